@@ -1,0 +1,1 @@
+"""Arrays in, arrays out. Signals are (channels, samples), in microvolts."""

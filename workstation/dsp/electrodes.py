@@ -1,0 +1,107 @@
+"""Standard electrode names and where they sit on the head."""
+
+import re
+from collections.abc import Sequence
+from enum import StrEnum
+from functools import cache
+
+import mne
+import numpy as np
+
+from workstation.dsp.arrays import Floats
+
+_OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+_REFERENCE_SUFFIX = re.compile(r"\s*[-:_/]\s*(REF|LE|AR|AVG|CAR|A1A2|A1|A2|M1|M2)$")
+_NEIGHBOUR_LIMIT_RAD = 0.75
+
+
+class Region(StrEnum):
+    FRONTAL = "frontal"
+    SENSORIMOTOR = "sensorimotor"
+    TEMPORAL = "temporal"
+    VISUAL = "visual"
+
+
+@cache
+def _directions() -> dict[str, Floats]:
+    """Unit vectors of the 10-05 electrodes: x to the right ear, y to the nose, z up."""
+    places = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
+    return {name: xyz / np.linalg.norm(xyz) for name, xyz in places.items()}
+
+
+@cache
+def _by_upper_name() -> dict[str, str]:
+    return {name.upper(): name for name in _directions()} | _OLD_NAMES
+
+
+def standard_name(label: str) -> str | None:
+    """The 10-10 name in a label such as `C3..`, `EEG C3-REF` or `t3`, if it gives one."""
+    text = re.sub(r"^EEG[\s:_-]*", "", label.strip(" .").upper())
+    return _by_upper_name().get(_REFERENCE_SUFFIX.sub("", text))
+
+
+def has_position(name: str) -> bool:
+    return name in _directions()
+
+
+def directions(names: Sequence[str]) -> Floats:
+    """Unit vectors, (electrodes, 3)."""
+    return np.array([_directions()[name] for name in names]).reshape(-1, 3)
+
+
+def map_positions(names: Sequence[str]) -> Floats:
+    """Places on a head seen from above, nose up, (electrodes, 2). Ear level is radius 1."""
+    x, y, z = directions(names).T
+    radius = np.arccos(np.clip(z, -1, 1)) / (np.pi / 2)
+    angle = np.arctan2(y, x)
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+
+
+def region(name: str) -> Region:
+    """The FC, C and CP rows are the motor strip; parietal and occipital rows count as visual."""
+    x, y, _ = _directions()[name]
+    if y > 0.42:
+        return Region.FRONTAL
+    if y < -0.42:
+        return Region.VISUAL
+    return Region.TEMPORAL if abs(x) > 0.86 else Region.SENSORIMOTOR
+
+
+def frontmost(names: Sequence[str]) -> list[str]:
+    """The row nearest the eyes; empty where the cap has no frontal electrode."""
+    frontal = [name for name in names if has_position(name) and region(name) is Region.FRONTAL]
+    if not frontal:
+        return []
+    forward = directions(frontal)[:, 1]
+    return [name for name, y in zip(frontal, forward, strict=True) if y > forward.max() - 0.1]
+
+
+def laplacian(centre: str, names: Sequence[str]) -> Floats | None:
+    """Hjorth's Laplacian at `centre` as weights over `names`; None with under two neighbours.
+
+    The neighbours are the nearest electrode ahead, behind, left and right, weighted by inverse
+    distance, so that one rule serves dense and sparse caps.
+    """
+    if centre not in names:
+        return None
+    here = _directions()[centre]
+    right = np.cross([0.0, 1.0, 0.0], here)
+    right /= np.linalg.norm(right)
+    ahead = np.cross(here, right)
+    nearest: dict[int, tuple[float, int]] = {}
+    for index, name in enumerate(names):
+        if name == centre or not has_position(name):
+            continue
+        there = _directions()[name]
+        distance = float(np.arccos(np.clip(here @ there, -1, 1)))
+        side = round(float(np.arctan2(there @ ahead, there @ right)) / (np.pi / 2)) % 4
+        if distance < nearest.get(side, (_NEIGHBOUR_LIMIT_RAD, 0))[0]:
+            nearest[side] = (distance, index)
+    if len(nearest) < 2:
+        return None
+    weights = np.zeros(len(names))
+    for distance, index in nearest.values():
+        weights[index] = -1 / distance
+    weights /= -weights.sum()
+    weights[names.index(centre)] = 1.0
+    return weights

@@ -1,0 +1,121 @@
+"""What the rows of a signal are."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from workstation.dsp.electrodes import standard_name
+from workstation.errors import MissingElectrode, Refusal
+
+MIN_RATE_HZ = 100.0
+"""The methods filter up to 45 Hz."""
+
+_EYE = re.compile(r"EOG|^[HV]EO|^[LR]OC\b|^EYE", re.IGNORECASE)
+_NOT_BRAIN = re.compile(
+    r"EMG|E[CK]G|EXG\d|RESP|TEMP|MARK|EVENT|TRIG|STI[M ]|STATUS|ACC|GYR|AUX|COUNTER|BATTERY"
+    r"|TIMESTAMP|INTERPOLATE|SAMPLE|PULSE|S[AP]O2|GSR|PHOTIC|MISC",
+    re.IGNORECASE,
+)
+_MICROVOLTS_PER = {
+    **dict.fromkeys(["v", "volt", "volts"], 1e6),
+    **dict.fromkeys(["mv", "millivolt", "millivolts"], 1e3),
+    **dict.fromkeys(["uv", "µv", "μv", "microvolt", "microvolts", ""], 1.0),
+    **dict.fromkeys(["nv", "nanovolt", "nanovolts"], 1e-3),
+}
+
+
+class ChannelKind(StrEnum):
+    EEG = "eeg"
+    EOG = "eog"
+    OTHER = "other"
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    kind: ChannelKind
+
+
+@dataclass(frozen=True)
+class Layout:
+    rate_hz: float
+    channels: tuple[Channel, ...]
+
+    @property
+    def names(self) -> list[str]:
+        return [channel.name for channel in self.channels]
+
+    @property
+    def eeg(self) -> list[str]:
+        return self.of_kind(ChannelKind.EEG)
+
+    def of_kind(self, kind: ChannelKind) -> list[str]:
+        return [channel.name for channel in self.channels if channel.kind is kind]
+
+    def rows(self, names: Sequence[str]) -> list[int]:
+        """The row of each named channel."""
+        present = self.names
+        if missing := [name for name in names if name not in present]:
+            raise MissingElectrode(
+                f"Electrode missing: {', '.join(missing)}. "
+                f"The EEG channels found are: {', '.join(self.eeg) or 'none'}."
+            )
+        return [present.index(name) for name in names]
+
+    def narrowed(self, labels: Sequence[str]) -> "Layout":
+        """The same rows, with only these counted as EEG."""
+        typed = {name.casefold(): name for name in self.names}
+        names = [typed.get(label.casefold()) or standard_name(label) or label for label in labels]
+        chosen = self.rows(names)
+        channels = [
+            replace(channel, kind=ChannelKind.OTHER) if channel.kind is ChannelKind.EEG else channel
+            for channel in self.channels
+        ]
+        for row in chosen:
+            channels[row] = replace(channels[row], kind=ChannelKind.EEG)
+        return replace(self, channels=tuple(channels))
+
+    def without_other(self) -> "Layout":
+        kept = tuple(channel for channel in self.channels if channel.kind is not ChannelKind.OTHER)
+        return replace(self, channels=kept)
+
+    def require_eeg(self) -> None:
+        """Refuse a signal that no method here can use."""
+        if not self.eeg:
+            raise MissingElectrode(f"No channel is EEG. Found: {', '.join(self.names)}.")
+        if self.rate_hz < MIN_RATE_HZ:
+            raise Refusal(
+                f"The EEG is sampled at {self.rate_hz:g} Hz; at least {MIN_RATE_HZ:g} Hz is needed."
+            )
+
+
+def microvolts_per(unit: str) -> float | None:
+    """The factor from a declared unit to microvolts; None if it is no voltage. Blank counts as 1."""
+    return _MICROVOLTS_PER.get(unit.strip().lower())
+
+
+def identify_channels(
+    labels: Sequence[str], units: Sequence[str] | None = None, types: Sequence[str] | None = None
+) -> tuple[Channel, ...]:
+    """Name and classify channels from what a file or stream declares. Order is never a clue."""
+    blank = [""] * len(labels)
+    channels: dict[str, Channel] = {}
+    for number, (label, unit, declared) in enumerate(
+        zip(labels, units or blank, types or blank, strict=True), start=1
+    ):
+        standard = standard_name(label)
+        if _EYE.search(label) or _EYE.search(declared):
+            kind = ChannelKind.EOG
+        elif _NOT_BRAIN.search(f"{label} {declared}"):
+            kind = ChannelKind.OTHER
+        else:
+            is_eeg = standard or microvolts_per(unit) is not None
+            kind = ChannelKind.EEG if is_eeg else ChannelKind.OTHER
+        name = base = standard or " ".join(label.split()) or f"Channel {number}"
+        copy = 1
+        while name in channels:
+            copy += 1
+            name = f"{base} ({copy})"
+        channels[name] = Channel(name, kind)
+    return tuple(channels.values())

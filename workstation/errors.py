@@ -1,0 +1,32 @@
+"""Errors that are the user's to mend.
+
+The message of a `Refusal` is shown as it stands, so it says what happened and what to do next.
+"""
+
+
+class Refusal(Exception):
+    """The request cannot be met. Nothing was changed."""
+
+
+class UnreadableFile(Refusal):
+    """A file is missing, damaged or not a recording."""
+
+
+class TooLittleEeg(Refusal):
+    """Too little clean EEG remains for a trustworthy result."""
+
+
+class MissingElectrode(Refusal):
+    """A method needs an electrode that is absent or has no usable signal."""
+
+
+class InvalidProtocol(Refusal):
+    """A protocol file breaks the schema."""
+
+
+class InvalidField(Refusal):
+    """One field of a form is wrong; `field` names it, so that a window can point at it."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field

@@ -1,0 +1,1 @@
+"""Resting-state screening and the neurofeedback score."""

@@ -1,0 +1,145 @@
+"""The day's baseline for the game: what is trained, and what counts as 100.
+
+Bamdadian 2014, section 5.4.1.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workstation.dsp.arrays import Floats
+from workstation.dsp.electrodes import Region, has_position, region
+from workstation.dsp.filters import CausalFilter, fit_analytic_fir, high_pass
+from workstation.dsp.spectra import welch
+from workstation.errors import MissingElectrode, Refusal, TooLittleEeg
+from workstation.parameters import FRAME_S, FeedbackParameters, ScoreKind, TargetKind
+from workstation.screening.components import Component, describe
+from workstation.screening.frames import DRIFT_EDGE_HZ, FrameMeter, Frames, RhythmFilters
+from workstation.screening.gate import Gate, RestingLevels, resting_levels
+from workstation.screening.rest import CleanRest
+from workstation.screening.ssd import decompose, noise_snr
+
+_SETTLE_FRAMES = 10
+"""The causal filters start cold on each resting stretch."""
+
+
+@dataclass(frozen=True)
+class Baseline:
+    parameters: FeedbackParameters
+    filters: RhythmFilters
+    components: list[Component]
+    noise_floor: float
+    """The ratio that the strongest component of pure noise would reach."""
+    full_power: float
+    """The power that scores 100."""
+    levels: RestingLevels
+
+    @property
+    def is_visual(self) -> bool:
+        return any(component.region is Region.VISUAL for component in self.components)
+
+    @property
+    def is_weak(self) -> bool:
+        return self.components[0].snr <= self.noise_floor
+
+    @property
+    def sentence(self) -> str:
+        if self.is_weak:
+            return "The target rhythm is no stronger than noise today, so the score may mean little."
+        if self.is_visual:
+            return (
+                "The target includes visual alpha, from the back of the head. Closing the eyes "
+                "raises it, so see that the patient keeps them open."
+            )
+        regions = {component.region for component in self.components}
+        if regions == {Region.SENSORIMOTOR}:
+            return "The target lies over the motor strip."
+        if None in regions:
+            return "The electrodes have no standard names, so the target cannot be located."
+        return "The target lies partly or wholly off the motor strip."
+
+
+def fit_baseline(clean: CleanRest, parameters: FeedbackParameters) -> Baseline:
+    """Filters from both eye conditions; scale and artefact levels from eyes open."""
+    rate_hz = clean.layout.rate_hz
+    both = clean.eeg([*clean.eyes_open, *clean.eyes_closed])
+    ssd = decompose(both, rate_hz, parameters, clean.projection)
+    components = describe(ssd, clean.channels)
+    noise_floor = float(noise_snr(len(ssd.snr), clean.lengths_s(both), parameters)[0])
+    if parameters.target is TargetKind.SENSORIMOTOR:
+        best, *others = _over_motor_strip(components, clean.channels)
+        # Far down the list, a pattern can lie over the motor strip by chance alone.
+        components = [best, *(other for other in others if other.snr > noise_floor)]
+    components = components[: parameters.components]
+    spatial = ssd.filters[[component.order - 1 for component in components]]
+
+    filters = RhythmFilters(
+        clean.channels, clean.eye_channels, spatial.tolist(), parameters.band_hz, None
+    )
+    if parameters.score is ScoreKind.RESPONSIVE:
+        rhythm = [spatial @ part for part in clean.eeg(clean.eyes_open)]
+        filters = replace(filters, analytic_taps=_analytic_taps(rhythm, rate_hz, parameters))
+
+    measured = [FrameMeter(filters, clean.layout).measure(part) for part in clean.eyes_open]
+    frames = [part for part in measured if part is not None]
+    levels = resting_levels(frames)
+    return Baseline(
+        parameters=parameters,
+        filters=filters,
+        components=components,
+        noise_floor=noise_floor,
+        full_power=_full_power(frames, levels, parameters),
+        levels=levels,
+    )
+
+
+def _over_motor_strip(components: list[Component], channels: Sequence[str]) -> list[Component]:
+    if not any(has_position(name) and region(name) is Region.SENSORIMOTOR for name in channels):
+        raise MissingElectrode(
+            "The sensorimotor target needs electrodes over the motor strip, such as C3, Cz and C4. "
+            f"The usable electrodes are: {', '.join(channels)}."
+        )
+    found = [component for component in components if component.region is Region.SENSORIMOTOR]
+    if not found:
+        raise Refusal(
+            "No alpha component lies over the motor strip in this resting EEG. "
+            "Choose the strongest alpha as the target, or record the rest again."
+        )
+    return found
+
+
+def _analytic_taps(
+    rhythm: Sequence[Floats], rate_hz: float, parameters: FeedbackParameters
+) -> tuple[list[float], list[float]]:
+    steady = [CausalFilter(high_pass(DRIFT_EDGE_HZ, rate_hz)).apply(part) for part in rhythm]
+    frequencies_hz, power = welch(steady, rate_hz)
+    taps = fit_analytic_fir(
+        frequencies_hz,
+        power.mean(axis=0),
+        parameters.band_hz,
+        rate_hz,
+        parameters.responsive_filter_s,
+        parameters.responsive_delay_s,
+    )
+    return taps.real.tolist(), taps.imag.tolist()
+
+
+def _full_power(
+    frames: Sequence[Frames], levels: RestingLevels, parameters: FeedbackParameters
+) -> float:
+    """The percentile of power in sliding windows, over the frames that the game would score."""
+    kept = []
+    for part in frames:
+        scored = np.array([hold is None for hold in Gate(levels, parameters).judge(part)])
+        scored[:_SETTLE_FRAMES] = False
+        kept.append(part.power[scored])
+    power = np.concatenate(kept)
+    window = round(parameters.baseline_window_s / FRAME_S)
+    if len(power) < 2 * window:
+        raise TooLittleEeg(
+            f"Too little clean EEG to scale the score: {len(power) * FRAME_S:.0f} s with eyes open "
+            "were free of blinks and muscle. Record the rest again."
+        )
+    means = np.convolve(power, np.ones(window) / window, "valid")
+    return float(np.percentile(means[:: round(parameters.step_s / FRAME_S)], parameters.percentile))

@@ -1,0 +1,117 @@
+"""Causal measurements of live EEG, one set for every 50 ms frame of the sample clock.
+
+The game and its resting baseline are measured by this same code, so they share one scale.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.dsp.arrays import Floats, Mask, fill_holes
+from workstation.dsp.filters import CausalFilter, CausalFir, band_pass, high_pass
+from workstation.dsp.layout import Layout
+from workstation.parameters import FRAME_S
+from workstation.screening.blinks import BLINK_BAND_HZ
+
+MUSCLE_BAND_HZ = (26.0, 40.0)
+"""Above the mu rhythm's harmonic, which rises when the patient succeeds, and below mains."""
+MOVEMENT_BAND_HZ = (1.0, 5.0)
+DRIFT_EDGE_HZ = 1.0
+_MUSCLE_MEMORY_S = 0.1
+
+
+@dataclass(frozen=True)
+class RhythmFilters:
+    """How the trained rhythm is read from the EEG."""
+
+    channels: list[str]
+    eye_channels: list[str]
+    spatial: list[list[float]]
+    """(components, channels), blink removal included."""
+    band_hz: tuple[float, float]
+    analytic_taps: tuple[list[float], list[float]] | None
+    """Real and imaginary taps of the responsive score; None for the classic band-pass."""
+
+
+@dataclass(frozen=True)
+class Frames:
+    """The last axis counts frames."""
+
+    ends: list[int]
+    """The number of samples received when each frame ended."""
+    power: Floats
+    eye: Floats
+    muscle: Floats
+    """Amplitude, (channels + components, frames)."""
+    movement: Floats
+    """Amplitude, (components, frames)."""
+    dead: Mask
+    """(channels, frames): no value, or the same value throughout."""
+
+
+class FrameMeter:
+    def __init__(self, filters: RhythmFilters, layout: Layout) -> None:
+        self._filters = filters
+        self._rate_hz = layout.rate_hz
+        self._rows = layout.rows([*filters.channels, *filters.eye_channels])
+        self._spatial = np.array(filters.spatial)
+        self._waiting = np.zeros((len(self._rows), 0))
+        self._frames = 0
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the filters' past, as after a gap."""
+        rate_hz = self._rate_hz
+        self._last: Floats | None = None
+        self._drift = CausalFilter(high_pass(DRIFT_EDGE_HZ, rate_hz))
+        self._rhythm: CausalFilter | CausalFir
+        if self._filters.analytic_taps is None:
+            self._rhythm = CausalFilter(band_pass(self._filters.band_hz, rate_hz))
+        else:
+            real, imaginary = np.array(self._filters.analytic_taps)
+            self._rhythm = CausalFir(real + 1j * imaginary, len(self._spatial))
+        self._eye = CausalFilter(band_pass(BLINK_BAND_HZ, rate_hz, 2))
+        self._muscle = CausalFilter(band_pass(MUSCLE_BAND_HZ, rate_hz))
+        self._movement = CausalFilter(band_pass(MOVEMENT_BAND_HZ, rate_hz, 2))
+        kept = np.exp(-FRAME_S / _MUSCLE_MEMORY_S)
+        self._muscle_memory = CausalFilter(np.array([[1 - kept, 0, 0, 1, -kept, 0]]))
+
+    def _end_of(self, frame: int) -> int:
+        return int(frame * FRAME_S * self._rate_hz + 0.5 + 1e-6)
+
+    def measure(self, chunk: Floats) -> Frames | None:
+        """The frames that this chunk completes, if any."""
+        self._waiting = np.hstack([self._waiting, chunk[self._rows]])
+        first = self._end_of(self._frames)
+        ends = []
+        while (end := self._end_of(self._frames + 1)) <= first + self._waiting.shape[1]:
+            ends.append(end)
+            self._frames += 1
+        if not ends:
+            return None
+        raw, self._waiting = np.split(self._waiting, [ends[-1] - first], axis=1)
+        lengths = np.diff(ends, prepend=first)
+        starts = np.cumsum(lengths) - lengths
+
+        def mean(values: Floats) -> Floats:
+            return np.add.reduceat(values, starts, axis=-1) / lengths
+
+        def highest(values: Floats) -> Floats:
+            return np.maximum.reduceat(values, starts, axis=-1)
+
+        count = len(self._filters.channels)
+        signal = fill_holes(raw, self._last)
+        self._last = signal[:, -1]
+        eeg, eye = signal[:count], signal[count:]
+        components = self._spatial @ eeg
+        rhythm = self._rhythm.apply(self._drift.apply(components))
+        muscle = mean(self._muscle.apply(np.vstack([eeg, components])) ** 2)
+        blink = self._eye.apply(eye.mean(axis=0, keepdims=True))[0] if len(eye) else 0 * eeg[0]
+        return Frames(
+            ends=ends,
+            power=mean(np.mean(np.abs(rhythm) ** 2, axis=0)),
+            eye=highest(np.abs(blink)),
+            muscle=np.sqrt(self._muscle_memory.apply(muscle)),
+            movement=highest(np.abs(self._movement.apply(components))),
+            dead=(highest(eeg) == -highest(-eeg)) | (mean(1.0 - np.isfinite(raw[:count])) > 0),
+        )

@@ -1,0 +1,67 @@
+"""The game's score, 0 to 100, from live EEG (Bamdadian 2014, section 5.4.2)."""
+
+from collections import deque
+from dataclasses import dataclass
+from statistics import fmean
+
+from workstation.dsp.arrays import Floats
+from workstation.dsp.layout import Layout
+from workstation.parameters import FRAME_S, ScoreKind
+from workstation.screening.baseline import Baseline
+from workstation.screening.frames import FrameMeter
+from workstation.screening.gate import Gate, Hold
+
+
+@dataclass(frozen=True)
+class Tick:
+    sample: int
+    """The number of samples received when this score was due."""
+    score: float
+    hold: Hold | None
+    """While held, the score stands at its last value and earns nothing."""
+
+
+class Scorer:
+    """Both scores are a mean power, scaled, then averaged; they differ in filter and in haste."""
+
+    def __init__(self, baseline: Baseline, layout: Layout) -> None:
+        parameters = baseline.parameters
+        if parameters.score is ScoreKind.CLASSIC:
+            window_s, average_of = parameters.window_s, parameters.average_of
+        else:
+            window_s, average_of = FRAME_S, round(parameters.responsive_smoothing_s / FRAME_S)
+        self.tick_s = parameters.tick_s
+        self._meter = FrameMeter(baseline.filters, layout)
+        self._gate = Gate(baseline.levels, parameters)
+        self._full_power = baseline.full_power
+        self._powers: deque[float] = deque(maxlen=round(window_s / FRAME_S))
+        self._scaled: deque[float] = deque(maxlen=average_of)
+        self._holds: list[Hold | None] = []
+
+    def gap(self) -> None:
+        """Samples were lost before the next chunk."""
+        self._meter.restart()
+        self._gate.hold(Hold.SIGNAL)
+
+    def feed(self, chunk: Floats) -> list[Tick]:
+        frames = self._meter.measure(chunk)
+        if frames is None:
+            return []
+        ticks = []
+        for end, power, hold in zip(
+            frames.ends, frames.power.tolist(), self._gate.judge(frames), strict=True
+        ):
+            # A held frame stays out of the window too, or it would pay out over the next seconds.
+            if hold is None:
+                self._powers.append(power)
+            self._holds.append(hold)
+            if len(self._holds) == round(self.tick_s / FRAME_S):
+                ticks.append(self._tick(end))
+        return ticks
+
+    def _tick(self, sample: int) -> Tick:
+        hold = next((cause for cause in Hold if cause in self._holds), None)
+        self._holds.clear()
+        if hold is None:
+            self._scaled.append(min(100.0, 100 * fmean(self._powers) / self._full_power))
+        return Tick(sample, fmean(self._scaled or [0.0]), hold)

@@ -1,0 +1,87 @@
+"""Spatio-spectral decomposition (Bamdadian 2014, section 4.2)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from workstation.dsp.arrays import Floats
+from workstation.dsp.filters import band_pass, zero_phase
+from workstation.parameters import SsdParameters
+
+_RANK_TOLERANCE = 1e-6
+"""Directions with less than this share of the strongest one's power hold only rounding."""
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """Components, strongest first. Filters and patterns are (components, channels)."""
+
+    snr: Floats
+    filters: Floats
+    patterns: Floats
+
+
+def band_covariances(
+    stretches: Sequence[Floats], rate_hz: float, bands: SsdParameters
+) -> tuple[Floats, Floats]:
+    """Covariances of the band and of its two flanks (eq. 4.1, 4.2), filtered stretch by stretch."""
+    (low, high), (lowest, highest) = bands.band_hz, bands.flank_edges_hz
+    channels = len(stretches[0])
+    signal, flanks = np.zeros((2, channels, channels))
+    for part in stretches:
+        inside, below, above = (
+            zero_phase(band_pass(band, rate_hz), part, rate_hz)
+            for band in ((low, high), (lowest, low), (high, highest))
+        )
+        outside = below + above
+        signal += inside @ inside.T
+        flanks += outside @ outside.T
+    samples = sum(part.shape[1] for part in stretches)
+    return signal / samples, flanks / samples
+
+
+def decompose(
+    stretches: Sequence[Floats],
+    rate_hz: float,
+    bands: SsdParameters,
+    projection: Floats | None = None,
+) -> Decomposition:
+    """Solve `Cs w = λ Cn w` (eq. 4.4) in the data's rank, with `wᵀ Cn w = 1`.
+
+    `projection` (blink removal) is folded into the filters, so they apply to raw EEG. Patterns
+    show each component in the raw EEG: the projection would bend them towards the forehead.
+    """
+    signal, flanks = band_covariances(stretches, rate_hz, bands)
+    if projection is None:
+        projection = np.eye(len(signal))
+    power, axes = np.linalg.eigh(projection @ flanks @ projection.T)
+    kept = power > _RANK_TOLERANCE * power[-1]
+    whitener = (axes[:, kept] / np.sqrt(power[kept])).T @ projection
+    snr, rotation = scipy.linalg.eigh(whitener @ signal @ whitener.T)
+    snr, filters = snr[::-1], rotation[:, ::-1].T @ whitener
+    patterns = filters @ signal / snr[:, None]
+    # The sign of an eigenvector is arbitrary; fixing it makes maps comparable from day to day.
+    signs = np.sign(np.take_along_axis(patterns, np.abs(patterns).argmax(1)[:, None], axis=1))
+    return Decomposition(snr, filters * signs, patterns * signs)
+
+
+def noise_snr(rank: int, lengths_s: Sequence[float], bands: SsdParameters) -> Floats:
+    """The ratios that white noise of the same size gives, strongest first.
+
+    SSD picks the best of many directions, so it finds ratios above 1 in pure noise, and more so
+    with many channels and little time. Only bandwidth and duration matter, not the sampling rate.
+    """
+    rate_hz = 128.0
+    random = np.random.default_rng(0)
+    draws = [
+        decompose(
+            [random.standard_normal((rank, round(length * rate_hz))) for length in lengths_s],
+            rate_hz,
+            bands,
+        ).snr
+        for _ in range(3)
+    ]
+    shortest = min(map(len, draws))
+    return np.mean([draw[:shortest] for draw in draws], axis=0)
