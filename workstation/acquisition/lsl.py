@@ -1,0 +1,154 @@
+"""An amplifier's Lab Streaming Layer stream as a source."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+
+from workstation.acquisition.lsl_library import lsl
+from workstation.acquisition.source import Chunk, Cue, Origin, SourceInfo
+from workstation.dsp.arrays import Floats
+from workstation.dsp.layout import Layout, identify_channels, microvolts_per
+from workstation.errors import Refusal
+
+CUE_STREAM = "Workstation cues"
+_CONNECT_S = 5.0
+_GAP_S = 0.25
+"""A longer jump in time stamps is a gap; a shorter one may be jitter."""
+
+
+@dataclass(frozen=True)
+class StreamChoice:
+    """One stream. `uid` tells twins apart, and changes when the amplifier's software restarts."""
+
+    uid: str
+    name: str
+    source_id: str
+    hostname: str
+    channel_count: int
+    rate_hz: float
+
+    @property
+    def amplifier(self) -> str:
+        """What stays the same when the amplifier returns."""
+        return f"{self.name}|{self.source_id}|{self.hostname}|{self.channel_count}|{self.rate_hz:g}"
+
+    def open(self) -> "LslSource":
+        return LslSource(self)
+
+
+def cue_stream_id(amplifier_uid: str) -> str:
+    return f"cues-for-{amplifier_uid}"
+
+
+def _choice(stream: Any) -> StreamChoice:
+    return StreamChoice(
+        stream.uid(),
+        stream.name(),
+        stream.source_id(),
+        stream.hostname(),
+        stream.channel_count(),
+        stream.nominal_srate(),
+    )
+
+
+class StreamFinder:
+    """Keeps a live list of the streams that could be EEG: numbers at a regular rate."""
+
+    def __init__(self) -> None:
+        self._resolver = lsl().ContinuousResolver(forget_after=3.0)
+
+    def found(self) -> dict[StreamChoice, Any]:
+        streams = [
+            stream
+            for stream in self._resolver.results()
+            if stream.nominal_srate() > 0 and stream.channel_format() != lsl().cf_string
+        ]
+        return {_choice(s): s for s in sorted(streams, key=lambda s: (s.name(), s.uid()))}
+
+
+class LslSource:
+    """Reads one stream, and publishes the cues as markers for other programs to record."""
+
+    def __init__(self, choice: StreamChoice) -> None:
+        self._choice = choice
+        self._finder: StreamFinder | None = None
+        self._last_stamp: float | None = None
+        self._returned = False
+        streams = lsl().resolve_byprop("uid", choice.uid, timeout=_CONNECT_S)
+        if not streams or not (opened := _open(streams[0], _CONNECT_S)):
+            raise Refusal(
+                f"The stream “{choice.name}” does not answer. "
+                "Check that the amplifier's software is still streaming, then choose it again."
+            )
+        self._inlet, self.info, self._scale = opened
+        self._cues = _cue_outlet(choice.uid)
+        # A stream that runs beside ours is another amplifier, however alike it looks.
+        self._others = {stream.uid() for stream in lsl().resolve_streams(0.3)}
+
+    def read(self, timeout_s: float) -> Chunk | None:
+        if self._inlet is None:
+            self._look_for_return(timeout_s)
+            return None
+        try:
+            samples, stamps = self._inlet.pull_chunk(timeout_s, 4096, min_samples=1, as_numpy=True)
+        except lsl().util.LostError:
+            self._inlet = None
+            return None
+        if not len(stamps):
+            return None
+        data = samples.T.astype(float) * self._scale
+        last, self._last_stamp = self._last_stamp, float(stamps[-1])
+        lost_s = 0.0 if last is None else float(stamps[0]) - last - 1 / self._choice.rate_hz
+        returned, self._returned = self._returned, False
+        return Chunk(data, returned or lost_s > _GAP_S, lost_s if lost_s > _GAP_S else None)
+
+    def _look_for_return(self, timeout_s: float) -> None:
+        """liblsl's own recovery goes by `source_id`, which amplifiers in two rooms can share."""
+        self._finder = self._finder or StreamFinder()
+        time.sleep(timeout_s)
+        candidates = [
+            stream
+            for choice, stream in self._finder.found().items()
+            if choice.amplifier == self._choice.amplifier
+            and (choice.uid == self._choice.uid or choice.uid not in self._others)
+        ]
+        opened = _open(candidates[0], 1.0) if len(candidates) == 1 else None
+        if opened and opened[1] == self.info:
+            self._inlet, _, self._scale = opened
+            self._cues = _cue_outlet(candidates[0].uid())
+            self._finder, self._returned = None, True
+
+    def announce(self, cue: Cue) -> None:
+        self._cues.push_sample([cue.value])
+
+    def close(self) -> None:
+        self._inlet = self._cues = self._finder = None
+
+
+def _cue_outlet(amplifier_uid: str) -> Any:
+    stream = lsl().StreamInfo(CUE_STREAM, "Markers", 1, 0, "string", cue_stream_id(amplifier_uid))
+    return lsl().StreamOutlet(stream)
+
+
+def _open(stream: Any, timeout_s: float) -> tuple[Any, SourceInfo, Floats] | None:
+    """An inlet, what it carries, and each channel's factor to microvolts; None if it is silent."""
+    inlet = lsl().StreamInlet(stream, recover=False)
+    try:
+        description = ElementTree.fromstring(inlet.info(timeout_s).as_xml())
+        inlet.open_stream(timeout_s)
+    except (lsl().util.TimeoutError, lsl().util.LostError):
+        return None
+    nodes = description.findall("desc/channels/channel")
+    if len(nodes) != stream.channel_count():
+        nodes = [ElementTree.Element("channel")] * stream.channel_count()
+    labels, units, types = (
+        [node.findtext(tag) or "" for node in nodes] for tag in ("label", "unit", "type")
+    )
+    declared = description.findtext("desc/acquisition/origin")
+    origin = next((origin for origin in Origin if origin == declared), Origin.AMPLIFIER)
+    layout = Layout(stream.nominal_srate(), identify_channels(labels, units, types))
+    scale = np.array([[microvolts_per(unit) or 1.0] for unit in units])
+    return inlet, SourceInfo(stream.name(), origin, layout), scale

@@ -1,0 +1,131 @@
+"""A run's folder: raw EEG as float32 BrainVision, and the journal beside it.
+
+Every file is only ever appended to and no header states a length, so whatever reached the disk
+before a crash is a whole recording.
+"""
+
+import json
+import os
+import threading
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from io import FileIO
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workstation.dsp.arrays import Floats
+from workstation.dsp.layout import Layout
+
+HEADER, SAMPLES, MARKERS, JOURNAL = "eeg.vhdr", "eeg.eeg", "eeg.vmrk", "journal.jsonl"
+_SYNC_S = 1.0
+
+
+def _escaped(text: str) -> str:
+    return text.replace(",", r"\1")
+
+
+def _header(layout: Layout) -> str:
+    lines = [
+        "Brain Vision Data Exchange Header File Version 1.0",
+        "",
+        "[Common Infos]",
+        "Codepage=UTF-8",
+        f"DataFile={SAMPLES}",
+        f"MarkerFile={MARKERS}",
+        "DataFormat=BINARY",
+        "DataOrientation=MULTIPLEXED",
+        f"NumberOfChannels={len(layout.channels)}",
+        f"SamplingInterval={1e6 / layout.rate_hz!r}",
+        "",
+        "[Binary Infos]",
+        "BinaryFormat=IEEE_FLOAT_32",
+        "",
+        "[Channel Infos]",
+        *(f"Ch{n}={_escaped(name)},,1,µV" for n, name in enumerate(layout.names, start=1)),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+_MARKER_HEADER = f"""Brain Vision Data Exchange Marker File, Version 1.0
+
+[Common Infos]
+Codepage=UTF-8
+DataFile={SAMPLES}
+
+[Marker Infos]
+"""
+
+
+def _append(file: FileIO, content: bytes) -> None:
+    # An unbuffered write may take only part of what it is given.
+    while content:
+        content = content[file.write(content) :]
+
+
+class Recorder:
+    """Writes reach the system at once. A thread syncs them, so a slow disk delays no feedback."""
+
+    def __init__(self, folder: Path, layout: Layout) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self._files = {
+            name: FileIO(folder / name, "x") for name in (HEADER, SAMPLES, MARKERS, JOURNAL)
+        }
+        self._marker_count = 0
+        self._sync_error: OSError | None = None
+        _append(self._files[HEADER], _header(layout).encode())
+        _append(self._files[MARKERS], _MARKER_HEADER.encode())
+        self._marker("New Segment", "", 0, f",{datetime.now(UTC):%Y%m%d%H%M%S%f}")
+        self._closing = threading.Event()
+        self._syncer = threading.Thread(target=self._sync_until_closed, daemon=True)
+        self._syncer.start()
+
+    def write(self, data: Floats) -> None:
+        if self._sync_error:
+            raise self._sync_error
+        _append(self._files[SAMPLES], data.T.astype("<f4").tobytes())
+
+    def note(self, entry: dict[str, Any]) -> None:
+        _append(self._files[JOURNAL], (json.dumps(entry, separators=(",", ":")) + "\n").encode())
+
+    def mark(self, sample: int, text: str) -> None:
+        self._marker("Comment", text, sample)
+
+    def mark_gap(self, sample: int) -> None:
+        self._marker("New Segment", "", sample)
+
+    def _marker(self, kind: str, text: str, sample: int, date: str = "") -> None:
+        self._marker_count += 1
+        line = f"Mk{self._marker_count}={kind},{_escaped(text)},{sample + 1},1,0{date}\n"
+        _append(self._files[MARKERS], line.encode())
+
+    def _sync_until_closed(self) -> None:
+        closing = False
+        while not closing:
+            closing = self._closing.wait(_SYNC_S)
+            try:
+                for file in self._files.values():
+                    os.fsync(file.fileno())
+            except OSError as error:
+                self._sync_error = error
+
+    def close(self) -> None:
+        self._closing.set()
+        self._syncer.join()
+        for file in self._files.values():
+            file.close()
+
+
+def read_samples(folder: Path, layout: Layout) -> Floats:
+    """Every whole sample of a run, exactly as the engine saw it."""
+    count = len(layout.channels)
+    whole = (folder / SAMPLES).stat().st_size // (4 * count)
+    values = np.fromfile(folder / SAMPLES, "<f4", whole * count)
+    return values.reshape(whole, count).T.astype(float)
+
+
+def read_journal(folder: Path) -> Iterator[dict[str, Any]]:
+    """The journal's entries. A last line that a crash cut short is passed over."""
+    for line in (folder / JOURNAL).read_bytes().split(b"\n")[:-1]:
+        yield json.loads(line)

@@ -1,0 +1,59 @@
+"""A recording in memory, whatever file it came from."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from workstation.dsp.arrays import Floats, fill_holes
+from workstation.dsp.filters import high_pass, zero_phase
+from workstation.dsp.layout import Layout
+
+
+@dataclass(frozen=True)
+class Event:
+    sample: int
+    name: str
+
+
+@dataclass(frozen=True)
+class Gap:
+    sample: int
+    """The first sample after the gap."""
+    length_s: float | None
+
+
+@dataclass(frozen=True)
+class Recording:
+    layout: Layout
+    data: Floats
+    events: tuple[Event, ...] = ()
+    gaps: tuple[Gap, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def samples(self) -> int:
+        return self.data.shape[1]
+
+    def stretches(self, start: int = 0, stop: int | None = None) -> list[Floats]:
+        """The signal from `start` to `stop`, cut at every gap."""
+        stop = self.samples if stop is None else min(stop, self.samples)
+        cuts = [start, *(gap.sample for gap in self.gaps if start < gap.sample < stop), stop]
+        return [self.data[:, first:last] for first, last in pairwise(cuts) if last > first]
+
+    def gap_times_s(self) -> list[tuple[float, float | None]]:
+        """When each gap began, on the recording's own clock, and how long it lasted."""
+        times, lost_s = [], 0.0
+        for gap in self.gaps:
+            times.append((gap.sample / self.layout.rate_hz + lost_s, gap.length_s))
+            lost_s += gap.length_s or 0.0
+        return times
+
+    def median_amplitude_uv(self) -> float | None:
+        """The median over EEG channels of the standard deviation above 1 Hz."""
+        rate_hz, rows = self.layout.rate_hz, self.layout.rows(self.layout.eeg)
+        parts = [fill_holes(part[rows]) for part in self.stretches() if part.shape[1] > 1]
+        if not rows or not parts or rate_hz <= 2:
+            return None
+        filtered = [zero_phase(high_pass(1.0, rate_hz, 4), part, rate_hz) for part in parts]
+        return float(np.median(np.hstack(filtered).std(axis=1)))

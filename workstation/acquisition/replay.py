@@ -1,0 +1,53 @@
+"""A recording played back as a source."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from workstation.acquisition.files import read_recording
+from workstation.acquisition.source import Chunk, Cue, Origin, Pace, SourceInfo
+
+
+@dataclass(frozen=True)
+class ReplayChoice:
+    path: Path
+    speed: float = 1.0
+    repeat: bool = True
+
+    def open(self) -> "ReplaySource":
+        return ReplaySource(self)
+
+
+class ReplaySource:
+    """Keeps the file's gaps. Where it starts over, the seam is a gap too."""
+
+    def __init__(self, choice: ReplayChoice) -> None:
+        self._recording = read_recording(choice.path)
+        self._repeat = choice.repeat
+        self._pace = Pace(self._recording.layout.rate_hz, choice.speed)
+        self._gaps = {gap.sample: gap.length_s for gap in self._recording.gaps}
+        self._position = 0
+        self._owed = 0
+        # The file's name stays out: it may be a patient's.
+        self.info = SourceInfo("Replayed recording", Origin.REPLAYED, self._recording.layout)
+
+    def read(self, timeout_s: float) -> Chunk | None:
+        if self._position == self._recording.samples:
+            if not self._repeat:
+                time.sleep(timeout_s)
+                return None
+            self._position, self._gaps[0] = 0, None
+        self._owed = self._owed or self._pace.due(timeout_s)
+        if not self._owed:
+            return None
+        start = self._position
+        data = self._recording.stretches(start, start + self._owed)[0]
+        self._position += data.shape[1]
+        self._owed -= data.shape[1]
+        return Chunk(data, start in self._gaps, self._gaps.get(start))
+
+    def announce(self, cue: Cue) -> None:
+        """A recording cannot react."""
+
+    def close(self) -> None:
+        """The file was read whole and is already closed."""

@@ -1,0 +1,92 @@
+"""The seam between the engine and wherever EEG comes from."""
+
+import math
+import time
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Protocol
+
+from workstation.dsp.arrays import Floats
+from workstation.dsp.layout import Layout
+
+
+class Origin(StrEnum):
+    """A label for people. No method may depend on it."""
+
+    AMPLIFIER = "amplifier"
+    REPLAYED = "replayed"
+    SIMULATED = "simulated"
+
+
+class Cue(StrEnum):
+    """What the patient is asked to do, from now until the next cue."""
+
+    READY = "ready"
+    EYES_OPEN = "eyes_open"
+    EYES_CLOSED = "eyes_closed"
+    PLAY = "play"
+    BREAK = "break"
+    LEFT_HAND = "left_hand"
+    RIGHT_HAND = "right_hand"
+    PAUSE = "pause"
+    END = "end"
+
+
+@dataclass(frozen=True)
+class SourceInfo:
+    name: str
+    origin: Origin
+    layout: Layout
+
+
+@dataclass(frozen=True)
+class Chunk:
+    data: Floats
+    after_gap: bool = False
+    """Samples are missing between the previous chunk and this one."""
+    gap_s: float | None = None
+    """How many seconds are missing, where that is known."""
+
+
+class Source(Protocol):
+    @property
+    def info(self) -> SourceInfo: ...
+
+    def read(self, timeout_s: float) -> Chunk | None:
+        """The samples that have arrived, waiting for the first; None if none came in time."""
+
+    def announce(self, cue: Cue) -> None:
+        """Tell the patient's side of the wire what the screen now asks for."""
+
+    def close(self) -> None: ...
+
+
+class SourceChoice(Protocol):
+    """A source that is not open yet, and so can be sent to the engine's process."""
+
+    def open(self) -> Source: ...
+
+
+class Pace:
+    """Says when stored or generated samples are due. At infinite speed they always are."""
+
+    _BLOCK_S = 0.02
+    _UNPACED_BLOCK_S = 0.5
+
+    def __init__(self, rate_hz: float, speed: float = 1.0) -> None:
+        self._rate_hz = rate_hz
+        self._speed = speed
+        self._started: float | None = None
+        self._given = 0
+
+    def due(self, timeout_s: float) -> int:
+        if math.isinf(self._speed):
+            return round(self._UNPACED_BLOCK_S * self._rate_hz)
+        if self._started is None:
+            self._started = time.perf_counter()
+        per_second = self._rate_hz * self._speed
+        next_block = self._started + self._given / per_second + self._BLOCK_S
+        time.sleep(min(max(next_block - time.perf_counter(), 0.0), timeout_s))
+        count = int((time.perf_counter() - self._started) * per_second) - self._given
+        self._given += count
+        return count
