@@ -1,0 +1,95 @@
+"""Smooth-edged shapes. pygame's are jagged, so they are drawn at double size and scaled down."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pygame
+
+Colour = tuple[int, int, int]
+Point = tuple[float, float]
+
+WHITE: Colour = (255, 255, 255)
+INK: Colour = (18, 34, 50)
+GOLD: Colour = (255, 205, 84)
+MINT: Colour = (110, 226, 190)
+
+
+def mix(first: Colour, second: Colour, share: float) -> Colour:
+    red, green, blue = (round(a + (b - a) * share) for a, b in zip(first, second, strict=True))
+    return red, green, blue
+
+
+def smoothstep(low: float, high: float, value: float) -> float:
+    share = min(max((value - low) / (high - low), 0.0), 1.0)
+    return share * share * (3 - 2 * share)
+
+
+def arc(centre: Point, radii: Point, start: float, stop: float, steps: int = 24) -> list[Point]:
+    """Points on an ellipse, with angles in degrees anticlockwise from the right."""
+    angles = (math.radians(start + (stop - start) * n / steps) for n in range(steps + 1))
+    return [(centre[0] + radii[0] * math.cos(a), centre[1] + radii[1] * math.sin(a)) for a in angles]
+
+
+@dataclass(frozen=True)
+class Sprite:
+    image: pygame.Surface
+    origin: Point
+
+    def draw(self, surface: pygame.Surface, x: float, y: float) -> None:
+        place = (round(x - self.origin[0]), round(y - self.origin[1]))
+        surface.blit(self.image, place, special_flags=pygame.BLEND_PREMULTIPLIED)
+
+
+class Pen:
+    """Draws in units of `scale` pixels, with y upwards, inside (left, bottom, right, top)."""
+
+    def __init__(
+        self,
+        scale: float,
+        bounds: tuple[float, float, float, float],
+        haze: tuple[Colour, float] = (WHITE, 0.0),
+    ) -> None:
+        left, bottom, right, top = bounds
+        self._scale, self._haze = 2 * scale, haze
+        self._size = (math.ceil((right - left) * scale), math.ceil((top - bottom) * scale))
+        self._origin = (-left * scale, top * scale)
+        self._canvas = pygame.Surface((2 * self._size[0], 2 * self._size[1]), pygame.SRCALPHA)
+
+    def _pixel(self, point: Point) -> Point:
+        x, y = self._origin
+        return 2 * x + point[0] * self._scale, 2 * y - point[1] * self._scale
+
+    def shape(self, colour: Colour, points: Sequence[Point]) -> None:
+        pixels = [self._pixel(point) for point in points]
+        pygame.draw.polygon(self._canvas, mix(colour, *self._haze), pixels)
+
+    def disc(self, colour: Colour, centre: Point, radius: float) -> None:
+        pixel = self._pixel(centre)
+        pygame.draw.circle(self._canvas, mix(colour, *self._haze), pixel, radius * self._scale)
+
+    def oval(self, colour: Colour, centre: Point, radii: Point) -> None:
+        self.shape(colour, arc(centre, radii, 0, 360, 40))
+
+    def box(self, colour: Colour, left: float, bottom: float, right: float, top: float) -> None:
+        self.shape(colour, [(left, bottom), (right, bottom), (right, top), (left, top)])
+
+    def limb(
+        self, colour: Colour, start: Point, end: Point, radius: float, end_radius: float = 0.0
+    ) -> None:
+        """A line with round ends, tapering to `end_radius` if that is given."""
+        end_radius = end_radius or radius
+        angle = math.atan2(end[1] - start[1], end[0] - start[0])
+        dx, dy = -math.sin(angle), math.cos(angle)
+        corners = ((start, radius), (end, end_radius), (end, -end_radius), (start, -radius))
+        self.shape(colour, [(x + dx * r, y + dy * r) for (x, y), r in corners])
+        self.disc(colour, start, radius)
+        self.disc(colour, end, end_radius)
+
+    def line(self, colour: Colour, points: Sequence[Point], radius: float) -> None:
+        for index in range(1, len(points)):
+            self.limb(colour, points[index - 1], points[index], radius)
+
+    def sprite(self) -> Sprite:
+        # Opaque shapes averaged with transparent black are premultiplied already.
+        return Sprite(pygame.transform.smoothscale(self._canvas, self._size), self._origin)

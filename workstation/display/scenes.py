@@ -1,0 +1,108 @@
+"""What the engine asks the patient's screen to show, and what the screen answers.
+
+A scene is complete in itself, so a busy screen can skip to the newest. No pygame here.
+"""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+TOP_SPEED_M_S = 3.2
+"""The avatar's speed at a score of 100."""
+
+
+class Symbol(Enum):
+    CALM = auto()
+    EYE_OPEN = auto()
+    EYE_CLOSED = auto()
+    PAUSE = auto()
+    DONE = auto()
+
+
+class Tone(Enum):
+    RISING = auto()
+    FALLING = auto()
+    FINISH = auto()
+    MILESTONE = auto()
+    BEST = auto()
+
+
+@dataclass(frozen=True)
+class Card:
+    """One picture and a few words."""
+
+    symbol: Symbol
+    text: str
+    progress: float | None = None
+
+
+@dataclass(frozen=True)
+class Journey:
+    """What stays the same throughout one game."""
+
+    start_m: float
+    """The distance of all earlier games: each one sets out where the last ended."""
+    best_m: float | None
+    milestone_m: float
+    score_label: str
+    best_label: str
+    new_best_label: str
+    metres_label: str
+
+
+@dataclass(frozen=True)
+class Game:
+    journey: Journey
+    score: float
+    speed_m_s: float
+    distance_m: float
+    progress: float
+    headline: str = ""
+    """Set whenever play is not running; it takes the score's place."""
+    countdown_s: int | None = None
+    hint: str = ""
+    finished: bool = False
+
+
+Scene = Card | Game
+
+
+@dataclass(frozen=True)
+class Show:
+    scene: Scene
+    banner: str = ""
+    cue_number: int = 0
+    """When this changes, the screen plays `tone` and answers with `Shown`."""
+    tone: Tone | None = None
+
+
+@dataclass(frozen=True)
+class ScreenSettings:
+    monitor: int | None = None
+    """None takes the last monitor."""
+    shift: int = 0
+    """-1 moves the content to the left and 1 to the right, for visual neglect."""
+    volume: float = 0.6
+
+
+@dataclass(frozen=True)
+class Opened:
+    has_sound: bool
+
+
+@dataclass(frozen=True)
+class Shown:
+    cue_number: int
+    at_s: float
+    """`time.perf_counter()` after the flip; the clock is shared between processes."""
+
+
+@dataclass(frozen=True)
+class Preview:
+    width: int
+    height: int
+    rgb: bytes
+
+
+@dataclass(frozen=True)
+class EscapePressed:
+    pass

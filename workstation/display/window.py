@@ -1,0 +1,123 @@
+"""The patient's window. pygame needs a main thread, so this is a process of its own."""
+
+import os
+import time
+from multiprocessing.connection import Connection
+
+import pygame
+
+from workstation.display.cards import draw_card
+from workstation.display.game import GameView
+from workstation.display.lettering import lettering
+from workstation.display.pen import GOLD, INK
+from workstation.display.scenes import (
+    TOP_SPEED_M_S,
+    Card,
+    EscapePressed,
+    Opened,
+    Preview,
+    ScreenSettings,
+    Show,
+    Shown,
+)
+from workstation.display.sounds import Sounds
+
+TITLE = "Patient screen"
+_FRAME_S = 1 / 60
+_CARD_FRAME_S = 0.1
+_PREVIEW_S = 0.1
+_PREVIEW_WIDTH = 512
+
+
+class Painter:
+    """Draws whatever is asked for, and keeps the game's motion from frame to frame."""
+
+    def __init__(self, settings: ScreenSettings, sounds: Sounds) -> None:
+        self._shift, self._sounds = settings.shift, sounds
+        self._view: GameView | None = None
+
+    def paint(self, surface: pygame.Surface, show: Show, elapsed_s: float) -> None:
+        centre_x = surface.get_width() * (0.5 + 0.22 * self._shift)
+        scene = show.scene
+        if isinstance(scene, Card):
+            self._view = None
+            self._sounds.swell(0.0, elapsed_s)
+            draw_card(surface, scene, centre_x)
+        else:
+            if self._view is None or self._view.journey != scene.journey:
+                self._view = GameView(scene)
+            self._sounds.play(self._view.advance(scene, elapsed_s))
+            self._sounds.swell(self._view.speed_m_s / TOP_SPEED_M_S, elapsed_s)
+            self._view.draw(surface, scene, centre_x)
+        if show.banner:
+            image = lettering(show.banner, max(surface.get_height() // 44, 8), INK)
+            plate = image.get_rect().inflate(16, 8)
+            plate.topleft = (0, 0)
+            surface.fill(GOLD, plate)
+            surface.blit(image, image.get_rect(center=plate.center))
+
+
+def _open_window(settings: ScreenSettings) -> None:
+    os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")
+    os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")
+    os.environ.setdefault("SDL_WINDOW_NO_ACTIVATION_WHEN_SHOWN", "1")
+    pygame.display.init()
+    pygame.font.init()
+    pygame.display.set_caption(TITLE)
+    pygame.display.set_allow_screensaver(False)
+    sizes = pygame.display.get_desktop_sizes()
+    if len(sizes) == 1:
+        width = sizes[0][0] // 2
+        pygame.display.set_mode((width, width * 9 // 16), pygame.RESIZABLE)
+        return
+    last = len(sizes) - 1
+    monitor = last if settings.monitor is None else min(settings.monitor, last)
+    pygame.display.set_mode(sizes[monitor], pygame.NOFRAME, display=monitor)
+    pygame.mouse.set_visible(False)
+
+
+def _preview(surface: pygame.Surface) -> Preview:
+    size = (_PREVIEW_WIDTH, max(_PREVIEW_WIDTH * surface.get_height() // surface.get_width(), 1))
+    coarse = pygame.transform.scale(surface, (2 * size[0], 2 * size[1]))
+    return Preview(*size, pygame.image.tobytes(pygame.transform.smoothscale(coarse, size), "RGB"))
+
+
+def run_window(engine: Connection, settings: ScreenSettings) -> None:
+    """Show what the engine sends, until the engine goes or the window is closed."""
+    _open_window(settings)
+    sounds = Sounds(settings.volume)
+    try:
+        engine.send(Opened(sounds.available))
+        _show_until_closed(engine, Painter(settings, sounds), sounds)
+    except (EOFError, ConnectionError):
+        pass
+    finally:
+        pygame.quit()
+
+
+def _show_until_closed(engine: Connection, painter: Painter, sounds: Sounds) -> None:
+    show: Show = engine.recv()
+    cue_number, drawn_s, previewed_s = show.cue_number, time.perf_counter(), 0.0
+    while True:
+        for event in pygame.event.get():
+            if event.type == pygame.QUIT:
+                return
+            if event.type == pygame.KEYDOWN and event.key == pygame.K_ESCAPE:
+                engine.send(EscapePressed())
+        # Paced by the clock: vsync cannot be trusted. A new cue is drawn at once.
+        due_s = drawn_s + (_CARD_FRAME_S if isinstance(show.scene, Card) else _FRAME_S)
+        while show.cue_number == cue_number and engine.poll(max(due_s - time.perf_counter(), 0)):
+            show = engine.recv()
+        now_s = time.perf_counter()
+        surface = pygame.display.get_surface()
+        assert surface is not None
+        painter.paint(surface, show, min(now_s - drawn_s, 0.25))
+        pygame.display.flip()
+        drawn_s = now_s
+        if show.cue_number != cue_number:
+            cue_number = show.cue_number
+            sounds.play(show.tone)
+            engine.send(Shown(cue_number, time.perf_counter()))
+        if now_s - previewed_s >= _PREVIEW_S:
+            previewed_s = now_s
+            engine.send(_preview(surface))

@@ -1,0 +1,1 @@
+"""Runs one step of a protocol, on the sample clock."""

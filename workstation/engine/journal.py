@@ -1,0 +1,122 @@
+"""What a run writes down beside its EEG, and how a run's folder is read back.
+
+Every `sample` counts the samples recorded before the entry took effect.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, TypeVar
+
+from workstation.acquisition.recorder import read_journal, read_samples
+from workstation.acquisition.recording import Gap, Recording
+from workstation.acquisition.source import Cue, SourceInfo
+from workstation.dsp.arrays import Floats
+from workstation.engine.step import RunSpec
+from workstation.errors import UnreadableFile
+from workstation.plain import from_plain, to_plain
+from workstation.screening.score import Tick
+
+FORMAT = 1
+T = TypeVar("T")
+
+
+class Ending(StrEnum):
+    COMPLETE = "complete"
+    STOPPED = "stopped"
+    INTERRUPTED = "interrupted"
+
+
+class Action(StrEnum):
+    PAUSE = "pause"
+    RESUME = "resume"
+
+
+@dataclass(frozen=True)
+class Started:
+    format: int
+    software: str
+    source: SourceInfo
+    spec: RunSpec
+
+
+@dataclass(frozen=True)
+class Cued:
+    sample: int
+    cue: Cue
+
+
+@dataclass(frozen=True)
+class CueShown:
+    sample: int
+    delay_s: float
+    """From the engine's decision to the flipped frame."""
+
+
+@dataclass(frozen=True)
+class Acted:
+    sample: int
+    action: Action
+
+
+@dataclass(frozen=True)
+class Ended:
+    sample: int
+    ending: Ending
+
+
+Entry = Started | Cued | CueShown | Acted | Gap | Tick | Ended
+_TYPES: dict[str, type[Entry]] = {
+    "start": Started,
+    "cue": Cued,
+    "shown": CueShown,
+    "action": Acted,
+    "gap": Gap,
+    "score": Tick,
+    "end": Ended,
+}
+_NAMES = {kind: name for name, kind in _TYPES.items()}
+
+
+def as_line(entry: Entry) -> dict[str, Any]:
+    return {"type": _NAMES[type(entry)], **to_plain(entry)}
+
+
+@dataclass(frozen=True)
+class RunLog:
+    """A run as it was recorded, also where it never reached its end."""
+
+    start: Started
+    recording: Recording
+    entries: list[Entry]
+
+    def all(self, kind: type[T]) -> list[T]:
+        return [entry for entry in self.entries if isinstance(entry, kind)]
+
+    @property
+    def ending(self) -> Ending:
+        return next((entry.ending for entry in self.all(Ended)), Ending.INTERRUPTED)
+
+    def spans(self, cue: Cue) -> list[tuple[int, int]]:
+        cues = self.all(Cued)
+        stops = [*(entry.sample for entry in cues[1:]), self.recording.samples]
+        return [(c.sample, stop) for c, stop in zip(cues, stops, strict=False) if c.cue is cue]
+
+    def under(self, cue: Cue, settle_s: float = 0.0) -> list[Floats]:
+        """The unbroken stretches recorded under a cue, less the time taken to follow it."""
+        settle = round(settle_s * self.recording.layout.rate_hz)
+        spans = self.spans(cue)
+        return [part for start, stop in spans for part in self.recording.stretches(start + settle, stop)]
+
+
+def read_run(folder: Path) -> RunLog:
+    try:
+        entries = [from_plain(_TYPES[line.pop("type")], line) for line in read_journal(folder)]
+        start = entries[0]
+        if not isinstance(start, Started) or start.format > FORMAT:
+            raise ValueError("its journal has an unknown format")
+        data = read_samples(folder, start.source.layout)
+    except (OSError, ValueError, LookupError) as error:
+        raise UnreadableFile(f"The recording in {folder} cannot be read ({error}).") from error
+    gaps = tuple(entry for entry in entries if isinstance(entry, Gap))
+    return RunLog(start, Recording(start.source.layout, data, gaps=gaps), entries)

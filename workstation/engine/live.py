@@ -1,0 +1,247 @@
+"""The engine's process. It owns the source, the recording and the patient's screen."""
+
+import signal
+import time
+from contextlib import suppress
+from multiprocessing.connection import Connection
+
+import scipy
+from threadpoolctl import threadpool_limits
+
+from workstation.acquisition.lsl import StreamFinder
+from workstation.acquisition.lsl_library import lsl
+from workstation.acquisition.recorder import Recorder
+from workstation.acquisition.source import Cue, Origin, Source, SourceChoice
+from workstation.display import scenes
+from workstation.display.process import screen_main
+from workstation.display.scenes import Card, Scene, Show, Symbol, Tone
+from workstation.dsp.arrays import Floats
+from workstation.dsp.electrodes import has_position, map_positions
+from workstation.engine import messages
+from workstation.engine.journal import Action, Cued, CueShown, Ending, Entry
+from workstation.engine.link import Child, Link
+from workstation.engine.monitor import Monitor
+from workstation.engine.run import FolderSink, Run
+from workstation.errors import Refusal
+from workstation.screening.score import Tick
+
+_WAIT_S = 0.02
+_STREAMS_S = 0.5
+_TONES = {
+    Cue.EYES_OPEN: Tone.RISING,
+    Cue.EYES_CLOSED: Tone.FALLING,
+    Cue.PLAY: Tone.RISING,
+    Cue.BREAK: Tone.FALLING,
+    # With eyes closed, the patient can only hear that the run has paused or ended.
+    Cue.PAUSE: Tone.RISING,
+    Cue.END: Tone.FINISH,
+}
+
+
+class _LiveRun:
+    """A run with its open recording, and the timing of its cues on the screen."""
+
+    def __init__(self, start: messages.StartRun, source: Source) -> None:
+        self._source = source
+        self.recorder = Recorder(start.folder, source.info.layout)
+        self._sink = FolderSink(self.recorder, self._on_cue)
+        self._decided: dict[int, tuple[int, float]] = {}
+        self.cue_number = 0
+        self.tick: Tick | None = None
+        try:
+            self.run = Run(start.spec, source.info, self)
+        except BaseException:
+            self.recorder.close()
+            raise
+
+    def samples(self, data: Floats) -> None:
+        self._sink.samples(data)
+
+    def entry(self, entry: Entry) -> None:
+        self._sink.entry(entry)
+        if isinstance(entry, Tick):
+            self.tick = entry
+
+    def _on_cue(self, cued: Cued) -> None:
+        self._source.announce(cued.cue)
+        # Unique across runs, so that the screen never takes a new cue for the last one.
+        self.cue_number = max(time.perf_counter_ns(), self.cue_number + 1)
+        self._decided[self.cue_number] = (cued.sample, time.perf_counter())
+
+    def note_shown(self, shown: scenes.Shown) -> None:
+        if shown.cue_number in self._decided:
+            sample, decided_s = self._decided.pop(shown.cue_number)
+            self._sink.entry(CueShown(sample, round(shown.at_s - decided_s, 4)))
+
+
+class Engine:
+    def __init__(self, app: Link) -> None:
+        self._app = app
+        self._finder: StreamFinder | None = None
+        self._streams_due_s = 0.0
+        self._source: Source | None = None
+        self._monitor: Monitor | None = None
+        self._screen: Child | None = None
+        self._screen_request: messages.OpenScreen | None = None
+        self._shown: Show | None = None
+        self._live: _LiveRun | None = None
+
+    def serve(self) -> None:
+        """Work until the app closes its end or dies."""
+        try:
+            while not self._app.is_broken:
+                try:
+                    self._turn()
+                except OSError as error:
+                    if self._live is None:
+                        raise
+                    self._end_run(Ending.INTERRUPTED, _disk_problem(error))
+        finally:
+            self._end_run(Ending.INTERRUPTED)
+            self._disconnect()
+            self._close_screen()
+
+    def _turn(self) -> None:
+        for command in self._app.receive(0.0 if self._source else _WAIT_S):
+            self._obey(command)
+        self._hear_screen()
+        if self._finder and time.perf_counter() > self._streams_due_s:
+            self._streams_due_s = time.perf_counter() + _STREAMS_S
+            self._app.update(messages.Streams(list(self._finder.found())))
+        if self._source is None or self._monitor is None:
+            return
+        # Read even between runs: an undrained stream would hand over old EEG as new.
+        if chunk := self._source.read(_WAIT_S):
+            self._monitor.add(chunk.data)
+            if self._live:
+                self._live.run.feed(chunk)
+        if live := self._live:
+            if live.run.ending:
+                self._end_run(live.run.ending)
+            else:
+                self._show_run(live, self._monitor.signal_lost)
+                self._app.update(messages.Progress(live.run.moment, live.tick))
+
+    def _obey(self, command: messages.Command) -> None:
+        match command:
+            case messages.FindStreams() if not self._live:
+                self._disconnect()
+                self._finder = self._finder or StreamFinder()
+            case messages.Connect() if not self._live:
+                self._connect(command.choice)
+            case messages.OpenScreen():
+                self._open_screen(command)
+            case messages.StartRun() if not self._live:
+                self._start_run(command)
+            case Action() if self._live:
+                self._live.run.act(command)
+            case messages.StopRun():
+                self._end_run(Ending.STOPPED)
+
+    def _connect(self, choice: SourceChoice) -> None:
+        self._disconnect()
+        try:
+            self._source = choice.open()
+            self._source.info.layout.require_eeg()
+        except Refusal as refusal:
+            self._disconnect()
+            self._app.send(messages.NotConnected(str(refusal)))
+            return
+        info, self._finder = self._source.info, None
+        placed = [name for name in info.layout.eeg if has_position(name)]
+        places = [(x, y) for x, y in map_positions(placed).tolist()]
+        self._app.send(messages.Connected(info, dict(zip(placed, places, strict=True))))
+        self._monitor = Monitor(info.layout, self._app.update)
+
+    def _disconnect(self) -> None:
+        if self._monitor:
+            self._monitor.close()
+        if self._source:
+            self._source.close()
+        self._source = self._monitor = None
+
+    def _start_run(self, start: messages.StartRun) -> None:
+        if self._source is None:
+            self._app.send(messages.RunOver("No source is connected."))
+            return
+        try:
+            self._live = _LiveRun(start, self._source)
+        except Refusal as refusal:
+            self._app.send(messages.RunOver(str(refusal)))
+        except OSError as error:
+            self._app.send(messages.RunOver(_disk_problem(error)))
+
+    def _end_run(self, ending: Ending, problem: str = "") -> None:
+        live, self._live = self._live, None
+        if live is None:
+            return
+        # If the last entry cannot be written, the run reads as interrupted, which it then was.
+        with suppress(OSError):
+            live.run.end(ending)
+        live.recorder.close()
+        self._show_run(live, signal_lost=False)
+        self._app.send(messages.RunOver(problem))
+
+    def _open_screen(self, request: messages.OpenScreen) -> None:
+        if request != self._screen_request:
+            self._close_screen()
+        self._screen_request = request
+        self._screen = self._screen or Child(screen_main, request.settings)
+        self._shown = None
+        if self._live is None:
+            self._show(Card(Symbol.CALM, request.texts.waiting))
+
+    def _close_screen(self) -> None:
+        if self._screen:
+            self._screen.close(patience_s=1.0)
+            self._screen = None
+
+    def _hear_screen(self) -> None:
+        if self._screen is None:
+            return
+        for message in self._screen.link.receive():
+            match message:
+                case scenes.Opened():
+                    self._app.send(messages.ScreenState(True, message.has_sound))
+                case scenes.Preview():
+                    self._app.update(message)
+                case scenes.Shown() if self._live:
+                    self._live.note_shown(message)
+                case scenes.EscapePressed():
+                    self._obey(Action.PAUSE)
+        if self._screen.link.is_broken:
+            self._obey(Action.PAUSE)
+            self._close_screen()
+            self._app.send(messages.ScreenState(False, False))
+
+    def _show_run(self, live: _LiveRun, signal_lost: bool) -> None:
+        self._show(live.run.scene(signal_lost), live.cue_number, _TONES.get(live.run.cue))
+
+    def _show(self, scene: Scene, cue_number: int = 0, tone: Tone | None = None) -> None:
+        if self._screen is None or self._screen_request is None:
+            return
+        texts = self._screen_request.texts
+        banners = {Origin.SIMULATED: texts.simulated, Origin.REPLAYED: texts.replayed}
+        banner = banners.get(self._source.info.origin, "") if self._source else ""
+        show = Show(scene, banner, cue_number, tone)
+        if show != self._shown:
+            self._shown = show
+            self._screen.link.update(show)
+
+
+def _disk_problem(error: OSError) -> str:
+    return (
+        f"The recording could not be written: {error.strerror or error}. What was recorded until "
+        "then is kept. Check the disk that holds the data folder, then repeat the step."
+    )
+
+
+def engine_main(app: Connection, search_network: bool) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the app decides when to stop
+    lsl(search_network)
+    # Loaded now, while the therapist is still fitting the cap, and never in the midst of a run.
+    _ = scipy.signal, has_position("Cz")
+    link = Link(app)
+    with threadpool_limits(1):
+        Engine(link).serve()
+    link.close()

@@ -1,0 +1,108 @@
+"""What the app and the engine's process say to each other."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from workstation.acquisition.lsl import StreamChoice
+from workstation.acquisition.source import SourceChoice, SourceInfo
+from workstation.display.scenes import Preview, ScreenSettings
+from workstation.dsp.arrays import Floats
+from workstation.dsp.quality import ElectrodeQuality
+from workstation.engine.journal import Action
+from workstation.engine.step import Moment, RunSpec
+from workstation.protocol.schema import PatientTexts
+from workstation.screening.score import Tick
+
+
+@dataclass(frozen=True)
+class FindStreams:
+    """Report the streams on offer until a source is connected."""
+
+
+@dataclass(frozen=True)
+class Connect:
+    choice: SourceChoice
+
+
+@dataclass(frozen=True)
+class OpenScreen:
+    settings: ScreenSettings
+    texts: PatientTexts
+
+
+@dataclass(frozen=True)
+class StartRun:
+    spec: RunSpec
+    folder: Path
+
+
+@dataclass(frozen=True)
+class StopRun:
+    pass
+
+
+Command = FindStreams | Connect | OpenScreen | StartRun | Action | StopRun
+
+
+@dataclass(frozen=True)
+class Streams:
+    choices: list[StreamChoice]
+
+
+@dataclass(frozen=True)
+class Connected:
+    source: SourceInfo
+    positions: dict[str, tuple[float, float]]
+    """Where the electrodes with standard names lie on the head map."""
+
+
+@dataclass(frozen=True)
+class NotConnected:
+    reason: str
+
+
+@dataclass(frozen=True)
+class Signal:
+    """The last seconds of EEG, filtered and thinned for the eye."""
+
+    traces: Floats
+    rate_hz: float
+    quality: tuple[ElectrodeQuality, ...]
+    lost: bool
+
+
+@dataclass(frozen=True)
+class ScreenState:
+    is_open: bool
+    has_sound: bool
+
+
+@dataclass(frozen=True)
+class Progress:
+    moment: Moment
+    tick: Tick | None
+
+
+@dataclass(frozen=True)
+class RunOver:
+    """The recording is closed. `problem` says what ended it, if it was a fault."""
+
+    problem: str = ""
+
+
+@dataclass(frozen=True)
+class EngineGone:
+    """Made on the app's side, when the engine's process has ended unasked."""
+
+
+Report = (
+    Streams
+    | Connected
+    | NotConnected
+    | Signal
+    | ScreenState
+    | Preview
+    | Progress
+    | RunOver
+    | EngineGone
+)

@@ -1,0 +1,35 @@
+"""The app's end of the engine."""
+
+from workstation.engine.link import Child
+from workstation.engine.live import engine_main
+from workstation.engine.messages import Command, EngineGone, Report
+
+
+class RemoteEngine:
+    """Starts the engine's process at once. Commands sent while it loads wait their turn."""
+
+    def __init__(self, search_network: bool = False) -> None:
+        self._child = Child(engine_main, search_network)
+        self._gone = False
+
+    @property
+    def pid(self) -> int | None:
+        return self._child.process.pid
+
+    def send(self, command: Command) -> None:
+        self._child.link.send(command)
+
+    def reports(self, timeout_s: float = 0.0) -> list[Report]:
+        if self._gone:
+            return []
+        reports: list[Report] = self._child.link.receive(timeout_s)
+        if self._child.link.is_broken:
+            self.close()
+            reports.append(EngineGone())
+        return reports
+
+    def close(self) -> None:
+        """Any run in progress is closed as interrupted before this returns."""
+        if not self._gone:
+            self._gone = True
+            self._child.close(patience_s=5.0)

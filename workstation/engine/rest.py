@@ -1,0 +1,43 @@
+"""The resting step: blocks with eyes open and closed, in a seeded order."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from workstation.acquisition.source import Cue
+from workstation.display.scenes import Card, Scene, Symbol
+from workstation.dsp.arrays import Floats
+from workstation.dsp.layout import Layout
+from workstation.engine.step import Moment, Phase, RunSpec
+from workstation.protocol.schema import RestStep
+from workstation.screening.score import Tick
+
+
+class RestLogic:
+    def __init__(self, spec: RunSpec, layout: Layout) -> None:
+        step, texts = spec.step, spec.texts
+        assert isinstance(step, RestStep)
+        cues = [Cue.EYES_OPEN] * step.open_blocks + [Cue.EYES_CLOSED] * step.closed_blocks
+        # RandomState, unlike Generator, is promised to give the same order in every numpy version.
+        order = np.random.RandomState(spec.seed).permutation(len(cues))
+        self.phases = [
+            Phase(Cue.READY, step.ready_s),
+            *(Phase(cues[index], step.block_s) for index in order),
+        ]
+        self._cards = {
+            Cue.READY: (Symbol.CALM, texts.ready),
+            Cue.EYES_OPEN: (Symbol.EYE_OPEN, texts.eyes_open),
+            Cue.EYES_CLOSED: (Symbol.EYE_CLOSED, texts.eyes_closed),
+            Cue.PAUSE: (Symbol.PAUSE, texts.paused),
+            Cue.END: (Symbol.DONE, texts.finished),
+        }
+
+    def feed(self, data: Floats, cue: Cue) -> Sequence[Tick]:
+        return ()
+
+    def gap(self) -> None:
+        """Rest is analysed afterwards, from the recording and its gaps."""
+
+    def scene(self, moment: Moment, signal_lost: bool) -> Scene:
+        progress = None if moment.cue is Cue.END else moment.progress
+        return Card(*self._cards[moment.cue], progress)
