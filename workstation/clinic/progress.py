@@ -1,0 +1,126 @@
+"""A patient's course in figures, for their page and their report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from workstation.acquisition.source import Origin
+from workstation.clinic.folder import Clinic
+from workstation.clinic.history import SessionRecord, history
+from workstation.clinic.protocols import protocol_named
+from workstation.protocol.schema import Protocol
+from workstation.screening.summary import GameSummary
+from workstation.store.records import Patient, Run
+
+FEWEST_FOR_TREND = 4
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A least-squares line over session number, with the slope's 95% interval."""
+
+    slope: float
+    intercept: float
+    low: float
+    high: float
+    p_value: float
+    sessions: int
+
+    @property
+    def direction(self) -> str:
+        return "rose" if self.low > 0 else "fell" if self.high < 0 else "showed no clear change"
+
+
+@dataclass(frozen=True)
+class Training:
+    """One attended session with a game in its plan; `number` counts them in time order."""
+
+    number: int
+    record: SessionRecord
+    game: GameSummary | None
+    alpha_before: float | None
+    alpha_after: float | None
+
+
+@dataclass(frozen=True)
+class Progress:
+    patient: Patient
+    protocol: Protocol
+    records: list[SessionRecord]
+    trainings: list[Training]
+
+    @property
+    def screening(self) -> tuple[SessionRecord, Run] | None:
+        """The latest screening session's rest, or else the first rest ever recorded."""
+        rests = [(record, run) for record in self.records if (run := record.rest_before)]
+        screenings = [(record, run) for record, run in rests if not record.is_training]
+        return screenings[-1] if screenings else next(iter(rests), None)
+
+    @property
+    def origins(self) -> set[Origin]:
+        return {origin for record in self.records for origin in record.origins}
+
+    @property
+    def attended(self) -> int:
+        """How many of the present protocol's sessions were attended."""
+        records = [r for r in self.records if r.attended and r.protocol.name == self.protocol.name]
+        return len({(record.session.plan_key, record.session.number) for record in records})
+
+    @property
+    def games(self) -> list[tuple[int, GameSummary]]:
+        return [(training.number, training.game) for training in self.trainings if training.game]
+
+    @property
+    def scored_alike(self) -> bool:
+        return len({game.parameters for _, game in self.games}) <= 1
+
+    @property
+    def scores(self) -> list[tuple[int, float]]:
+        return [(number, game.mean_score) for number, game in self.games]
+
+    @property
+    def score_trend(self) -> Trend | None:
+        """None too where the score or the target changed: those scores are on different scales."""
+        return trend(self.scores) if self.scored_alike else None
+
+    @property
+    def alpha_before(self) -> list[tuple[int, float]]:
+        return [(t.number, t.alpha_before) for t in self.trainings if t.alpha_before is not None]
+
+    @property
+    def alpha_after(self) -> list[tuple[int, float]]:
+        return [(t.number, t.alpha_after) for t in self.trainings if t.alpha_after is not None]
+
+
+def trend(points: Sequence[tuple[int, float]]) -> Trend | None:
+    if len(points) < FEWEST_FOR_TREND:
+        return None
+    numbers, values = np.array(points).T
+    if np.ptp(values) == 0:
+        return Trend(0.0, float(values[0]), 0.0, 0.0, 1.0, len(points))
+    line = scipy.stats.linregress(numbers, values)
+    margin = line.stderr * scipy.stats.t.ppf(0.975, len(points) - 2)
+    figures = (line.slope, line.intercept, line.slope - margin, line.slope + margin, line.pvalue)
+    slope, intercept, low, high, p_value = map(float, figures)
+    return Trend(slope, intercept, low, high, p_value, len(points))
+
+
+def resting_alpha(run: Run | None) -> float | None:
+    return run.screening.relative_alpha if run and run.screening else None
+
+
+def progress_of(clinic: Clinic, patient: Patient) -> Progress:
+    records = history(clinic, patient)
+    trainings = [
+        Training(
+            number=number,
+            record=record,
+            game=record.game.game if record.game else None,
+            alpha_before=resting_alpha(record.rest_before),
+            alpha_after=resting_alpha(record.rest_after),
+        )
+        for number, record in enumerate((r for r in records if r.is_training and r.attended), 1)
+    ]
+    return Progress(patient, protocol_named(clinic, patient.protocol), records, trainings)

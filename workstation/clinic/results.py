@@ -1,0 +1,93 @@
+"""A run's result, worked out from its folder alone."""
+
+import hashlib
+from dataclasses import replace
+
+import numpy as np
+
+from workstation.acquisition.recorder import SAMPLES
+from workstation.acquisition.source import Cue
+from workstation.clinic.folder import Clinic
+from workstation.clinic.history import session_record
+from workstation.dsp.quality import assess
+from workstation.engine.game import speed_m_s
+from workstation.engine.journal import RunLog, read_run
+from workstation.errors import Refusal, TooLittleEeg
+from workstation.parameters import ScreeningParameters
+from workstation.protocol.schema import GameStep
+from workstation.screening.rest import Rest
+from workstation.screening.score import Tick
+from workstation.screening.screen import screen
+from workstation.screening.summary import GameSummary, held_seconds, mean_score, score_curve
+from workstation.store.records import Run, RunStatus, Session
+
+_CURVE_POINTS = 40
+_QUALITY_SAMPLE_S = 120
+
+
+def rest_of(log: RunLog, parameters: ScreeningParameters) -> Rest:
+    eyes = (log.under(cue, parameters.settle_s) for cue in (Cue.EYES_OPEN, Cue.EYES_CLOSED))
+    return Rest(log.recording.layout, *eyes)
+
+
+def summarise_game(log: RunLog) -> GameSummary:
+    step, baseline, ticks = log.start.spec.step, log.start.spec.baseline, log.all(Tick)
+    assert isinstance(step, GameStep) and baseline is not None
+    mean, tick_s = mean_score(ticks), baseline.parameters.tick_s
+    if mean is None:
+        cause = "artefacts or a lost signal held it throughout" if ticks else "play had not begun"
+        raise TooLittleEeg(f"The game has no score: {cause}.")
+    layout, played = log.recording.layout, np.hstack(log.under(Cue.PLAY))
+    # Whole seconds from all over the game, enough to grade the electrodes.
+    second = np.arange(played.shape[1]) // round(layout.rate_hz)
+    sampled = played[:, second % (second[-1] // _QUALITY_SAMPLE_S + 1) == 0]
+    per_point = max(round(step.play_s / _CURVE_POINTS / tick_s), 1)
+    return GameSummary(
+        parameters=baseline.parameters,
+        mean_score=mean,
+        distance_m=sum(map(speed_m_s, ticks)) * tick_s,
+        planned_s=step.play_s,
+        played_s=len(ticks) * tick_s,
+        held_s=held_seconds(ticks, tick_s),
+        curve_step_s=per_point * tick_s,
+        curve=score_curve(ticks, per_point),
+        channels=baseline.filters.channels,
+        components=baseline.components,
+        target_sentence=baseline.sentence,
+        quality=assess(sampled[layout.rows(layout.eeg)], layout.eeg, layout.rate_hz),
+    )
+
+
+def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
+    """Enter a run whose recording is closed, however it ended. One without a result says why."""
+    folder = clinic.store.run_folder(run.id)
+    protocol = session_record(clinic, clinic.store.get(Session, run.session_id)).protocol
+    run = replace(run, status=RunStatus.INTERRUPTED, remark=problem)
+    try:
+        log = read_run(folder)
+        with (folder / SAMPLES).open("rb") as samples:
+            checksum = hashlib.file_digest(samples, "sha256").hexdigest()
+        run = replace(
+            run,
+            status=RunStatus(log.ending),
+            duration_s=log.recording.samples / log.recording.layout.rate_hz,
+            gaps=len(log.recording.gaps),
+            lost_s=sum(gap.length_s or 0.0 for gap in log.recording.gaps),
+            checksum=checksum,
+        )
+        if isinstance(log.start.spec.step, GameStep):
+            run = replace(run, game=summarise_game(log))
+        else:
+            run = replace(run, screening=screen(rest_of(log, protocol.screening), protocol.screening))
+    except Refusal as refusal:
+        run = replace(run, remark=f"{problem} {refusal}".strip())
+    finally:
+        # Also after a fault of ours: a run left as recording would trip every later start.
+        clinic.save(run)
+    return run
+
+
+def recover_runs(clinic: Clinic) -> list[Run]:
+    """Enter the runs that a crash left open. Only for whoever has the folder to themselves."""
+    left_open = clinic.store.find(Run, status=RunStatus.RECORDING)
+    return [finish_run(clinic, run, "The program closed during this run.") for run in left_open]

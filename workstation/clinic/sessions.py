@@ -1,0 +1,155 @@
+"""Conducting a session: beginning it, starting or skipping its steps, and closing it."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from workstation.acquisition.source import SourceInfo
+from workstation.clinic.folder import Clinic
+from workstation.clinic.history import SessionRecord, history, session_record
+from workstation.clinic.protocols import keep_protocol
+from workstation.clinic.results import rest_of
+from workstation.dsp.layout import Layout
+from workstation.engine.journal import read_run
+from workstation.engine.messages import StartRun
+from workstation.engine.step import RunSpec
+from workstation.errors import InvalidField, Refusal
+from workstation.parameters import FeedbackParameters
+from workstation.protocol.schema import GameStep, PlannedSession
+from workstation.screening.baseline import Baseline, fit_baseline
+from workstation.screening.rest import clean_rest
+from workstation.store.records import Patient, Run, RunStatus, Session
+
+
+@dataclass(frozen=True)
+class SessionNotes:
+    notes: str = ""
+    fatigue: int | None = None
+    """0 (none) to 10 (exhausted), as the patient rates it."""
+    strategy: str = ""
+    adverse_events: str = ""
+
+
+def begin_session(clinic: Clinic, patient: Patient, planned: PlannedSession) -> Session:
+    session = Session(
+        patient_id=patient.id,
+        protocol_id=keep_protocol(clinic, patient.protocol).id,
+        plan_key=planned.plan.key,
+        number=planned.number,
+        started_at=clinic.now(),
+        operator=clinic.operator,
+    )
+    clinic.save(session)
+    return session
+
+
+def todays_baseline(
+    clinic: Clinic,
+    session: Session,
+    feedback: FeedbackParameters,
+    layout: Layout,
+    leave_out: Sequence[str] = (),
+) -> Baseline:
+    """Fit the game to this session's first rest. `leave_out` names electrodes that have failed."""
+    record = session_record(clinic, session)
+    run = record.rest_before
+    if run is None or run.source is None:
+        raise Refusal(
+            "The game is set by the rest before it, and this session has no usable one. "
+            "Go back and record the rest."
+        )
+    if run.source.layout != layout:
+        raise Refusal(
+            "The rest was recorded with other channels or at another rate than the source now "
+            "connected. Go back and repeat the rest."
+        )
+    if (clinic.now() - run.started_at).total_seconds() > 4 * 3600:
+        raise Refusal(
+            "The rest was recorded more than four hours ago, so it no longer fits the cap as it "
+            "sits now. Go back and repeat the rest."
+        )
+    screening = record.protocol.screening
+    rest = rest_of(read_run(clinic.store.run_folder(run.id)), screening)
+    return fit_baseline(clean_rest(rest, screening, leave_out), feedback)
+
+
+def personal_best_m(
+    records: Sequence[SessionRecord], planned_s: float, feedback: FeedbackParameters
+) -> float | None:
+    """The furthest of the whole games that were as long and scored alike."""
+    distances = [
+        run.game.distance_m
+        for record in records
+        for run in record.runs
+        if run.game and run.status is RunStatus.COMPLETE
+        if (run.game.planned_s, run.game.parameters) == (planned_s, feedback)
+    ]
+    return max(distances, default=None)
+
+
+def start_run(
+    clinic: Clinic,
+    session: Session,
+    step_key: str,
+    source: SourceInfo,
+    baseline: Baseline | None = None,
+    seed: int | None = None,
+) -> tuple[Run, StartRun]:
+    """Enter the run before the engine is told, so that no recording is ever without its row."""
+    reason = ""
+    protocol = session_record(clinic, session).protocol
+    step = protocol.steps[step_key]
+    spec = RunSpec(step, protocol.texts, secrets.randbits(32) if seed is None else seed)
+    if isinstance(step, GameStep):
+        assert baseline is not None
+        records = history(clinic, clinic.store.get(Patient, session.patient_id))
+        spec = replace(
+            spec,
+            baseline=baseline,
+            journey_m=sum(run.game.distance_m for r in records for run in r.runs if run.game),
+            best_m=personal_best_m(records, step.play_s, baseline.parameters),
+        )
+        if baseline.parameters != protocol.feedback:
+            chosen = baseline.parameters
+            reason = f"Not the protocol's feedback: {chosen.score} score, {chosen.target} target."
+    run = Run(
+        session_id=session.id,
+        step_key=step_key,
+        status=RunStatus.RECORDING,
+        started_at=clinic.now(),
+        source=source,
+    )
+    clinic.save(run, reason)
+    return run, StartRun(spec, clinic.store.run_folder(run.id))
+
+
+def skip_step(clinic: Clinic, session: Session, step_key: str, reason: str) -> None:
+    if not reason.strip():
+        raise InvalidField("reason", "Say why the step is skipped.")
+    run = Run(
+        session_id=session.id,
+        step_key=step_key,
+        status=RunStatus.SKIPPED,
+        started_at=clinic.now(),
+        remark=reason.strip(),
+    )
+    clinic.save(run)
+
+
+def notes_of(session: Session) -> SessionNotes:
+    return SessionNotes(session.notes, session.fatigue, session.strategy, session.adverse_events)
+
+
+def save_notes(clinic: Clinic, session: Session, notes: SessionNotes) -> Session:
+    if notes.fatigue is not None and not 0 <= notes.fatigue <= 10:
+        raise InvalidField("fatigue", "Fatigue is rated from 0 to 10.")
+    session = replace(clinic.store.get(Session, session.id), **vars(notes))
+    clinic.save(session)
+    return session
+
+
+def end_session(clinic: Clinic, session: Session, notes: SessionNotes) -> Session:
+    session = save_notes(clinic, session, notes)
+    session = replace(session, ended_at=session.ended_at or clinic.now())
+    clinic.save(session)
+    return session

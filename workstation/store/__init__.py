@@ -1,0 +1,1 @@
+"""The data folder: SQLite, its migrations, the audit trail and the recordings."""

@@ -1,0 +1,133 @@
+"""The rows of the database. Times are UTC."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from enum import StrEnum
+from typing import Any
+from uuid import uuid4
+
+from workstation.acquisition.source import SourceInfo
+from workstation.screening.screen import Screening
+from workstation.screening.summary import GameSummary
+
+
+class Sex(StrEnum):
+    FEMALE = "female"
+    MALE = "male"
+    OTHER = "other"
+
+
+class Side(StrEnum):
+    LEFT = "left"
+    RIGHT = "right"
+    BOTH = "both"
+
+
+class Condition(StrEnum):
+    STROKE = "stroke"
+    SPINAL_CORD_INJURY = "spinal cord injury"
+    HEALTHY = "healthy"
+
+
+class RunStatus(StrEnum):
+    RECORDING = "recording"
+    COMPLETE = "complete"
+    STOPPED = "stopped"
+    INTERRUPTED = "interrupted"
+    SKIPPED = "skipped"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    id: str = field(default_factory=lambda: str(uuid4()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Record):
+    """The one row that describes a data folder."""
+
+    is_practice: bool
+    clinic_name: str = ""
+    operator: str = ""
+    monitor: int | None = None
+    volume: float = 0.6
+    search_network: bool = False
+    last_source: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Patient(Record):
+    code: str
+    protocol: str
+    """The name of the protocol that the patient follows."""
+    name: str = ""
+    birth_date: date | None = None
+    sex: Sex | None = None
+    handedness: Side | None = None
+    condition: Condition | None = None
+    onset_date: date | None = None
+    affected_side: Side | None = None
+    lesion: str = ""
+    consent_date: date | None = None
+    notes: str = ""
+    screen_shift: int = 0
+    archived: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProtocolText(Record):
+    """A protocol file as a session ran under it, or as the clinic added it. Never changed."""
+
+    name: str
+    text: str
+    added_by_clinic: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Session(Record):
+    patient_id: str
+    protocol_id: str
+    plan_key: str
+    number: int
+    started_at: datetime
+    ended_at: datetime | None = None
+    operator: str = ""
+    notes: str = ""
+    fatigue: int | None = None
+    strategy: str = ""
+    adverse_events: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run(Record):
+    session_id: str
+    step_key: str
+    status: RunStatus
+    started_at: datetime
+    source: SourceInfo | None = None
+    duration_s: float = 0.0
+    gaps: int = 0
+    lost_s: float = 0.0
+    checksum: str = ""
+    remark: str = ""
+    """Why it was skipped, what interrupted it, or why it has no result."""
+    screening: Screening | None = None
+    game: GameSummary | None = None
+
+    @property
+    def has_result(self) -> bool:
+        return self.screening is not None or self.game is not None
+
+
+@dataclass(frozen=True)
+class AuditEntry:
+    """`old` and `new` hold the fields that changed; `old` is None for a new row."""
+
+    number: int
+    at: datetime
+    actor: str
+    table_name: str
+    row_id: str
+    old: dict[str, Any] | None
+    new: dict[str, Any]
+    reason: str
