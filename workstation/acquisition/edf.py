@@ -32,7 +32,9 @@ def read_edf(path: Path) -> Recording:
 
     notes = []
     if (promised := int(content[236:244])) > edf.num_data_records:
-        notes.append(f"The file is cut short: it holds {edf.num_data_records} of {promised} records.")
+        notes.append(
+            f"The file is cut short: it holds {edf.num_data_records} of {promised} records."
+        )
     labels = [signal.label for signal in edf.signals]
     if repeated := sorted(label for label, count in Counter(labels).items() if count > 1):
         notes.append(f"Repeated channel labels were numbered: {', '.join(repeated)}.")

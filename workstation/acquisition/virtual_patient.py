@@ -22,6 +22,7 @@ CAP = (
 )
 _BACKGROUND_SOURCES = 24
 _RHYTHM_SITES = ("PO3", "PO4", "C3", "C4", "C3", "C4")  # alpha, mu and beta, left then right
+_RHYTHM_WIDTHS_RAD = np.repeat([0.95, 0.65, 0.55], 2)
 _ALPHA, _MU = [0, 1], [2, 3]
 _LEFT_HEMISPHERE, _RIGHT_HEMISPHERE = [2, 4], [3, 5]
 
@@ -108,7 +109,7 @@ def _pink(rate_hz: float) -> Floats:
     return scipy.signal.zpk2sos(zeros, poles, 1.0)
 
 
-def _spread(electrodes: Floats, sources: Floats, width_rad: float) -> Floats:
+def _spread(electrodes: Floats, sources: Floats, width_rad: float | Floats) -> Floats:
     """How strongly each source shows at each electrode, (electrodes, sources)."""
     sources = sources / np.linalg.norm(sources, axis=1, keepdims=True)
     angles = np.arccos(np.clip(electrodes @ sources.T, -1, 1))
@@ -127,7 +128,7 @@ class VirtualPatient:
         sites = directions(_RHYTHM_SITES) + person.normal(0, 0.05, (len(_RHYTHM_SITES), 3))
         scattered = person.normal(size=(_BACKGROUND_SOURCES, 3))
         scattered[:, 2] = np.abs(scattered[:, 2])
-        self.rhythm_patterns = _spread(cap, sites, 0.55)
+        self._rhythm_patterns = _spread(cap, sites, _RHYTHM_WIDTHS_RAD)
         self._background_patterns = np.hstack(
             [11 * _spread(cap, scattered, 0.8), np.diag(6 * today.lognormal(0, 0.12, len(CAP)))]
         )
@@ -139,9 +140,9 @@ class VirtualPatient:
         self._mains_uv = today.lognormal(0.7, 0.4, (len(CAP), 1))
 
         self._practice = (0.4 + aptitude) * (1 - np.exp(-choice.day / 6))
-        self._resting_uv = np.repeat([1.2 + 4.5 * aptitude, 0.8 + 3.6 * aptitude, 1 + aptitude], 2)
+        self._resting_uv = np.repeat([1.2 + 5.5 * aptitude, 0.8 + 4.0 * aptitude, 1 + aptitude], 2)
         self._resting_uv *= today.lognormal(0, 0.06) * today.lognormal(0, 0.05, 6)
-        self._resting_uv[_ALPHA + _MU] *= 1 + 0.6 * self._practice
+        self._resting_uv[_ALPHA + _MU] *= 1 + 0.8 * self._practice
 
         streams = iter(today.spawn(9))
         alpha_hz = person.uniform(9.2, 10.6)
@@ -195,7 +196,7 @@ class VirtualPatient:
         amplitude[_ALPHA + _MU] *= np.exp(0.12 * self._mood.take(samples))
         rhythms = amplitude * np.vstack([rhythm.take(samples) for rhythm in self._rhythms])
         scalp = (
-            self.rhythm_patterns @ rhythms
+            self._rhythm_patterns @ rhythms
             + self._background_patterns @ self._background.take(samples)
             + self._eye_pattern * self._blinks.take(samples, self._cue is not Cue.EYES_CLOSED)
             + self._jaw_patterns @ (self._jaw.take(samples) * self._clenches.take(samples))

@@ -73,7 +73,9 @@ class SessionRecord:
         return self.steps[0]
 
     def _games(self) -> list[int]:
-        return [n for n, key in enumerate(self.steps) if isinstance(self.protocol.steps[key], GameStep)]
+        return [
+            n for n, key in enumerate(self.steps) if isinstance(self.protocol.steps[key], GameStep)
+        ]
 
     def _first_rest(self, keys: tuple[str, ...]) -> Run | None:
         rests = (key for key in keys if isinstance(self.protocol.steps[key], RestStep))
@@ -82,6 +84,11 @@ class SessionRecord:
     @property
     def is_training(self) -> bool:
         return bool(self._games())
+
+    def is_screening(self, run: Run) -> bool:
+        """Whether a run's rest gives advice. The daily baselines of a course do not."""
+        step = self.protocol.steps[run.step_key]
+        return isinstance(step, RestStep) and (step.screening or not self.is_training)
 
     @property
     def rest_before(self) -> Run | None:
@@ -123,7 +130,9 @@ def next_due(clinic: Clinic, patient: Patient, records: list[SessionRecord]) -> 
     schedule = protocol_named(clinic, patient.protocol).schedule
     attended = [r for r in records if r.attended and r.protocol.name == patient.protocol]
     done = {(record.session.plan_key, record.session.number) for record in attended}
-    reached = [n for n, planned in enumerate(schedule) if (planned.plan.key, planned.number) in done]
+    reached = [
+        n for n, planned in enumerate(schedule) if (planned.plan.key, planned.number) in done
+    ]
     place = max(reached, default=-1) + 1
     if place == len(schedule):
         return None

@@ -89,4 +89,6 @@ def patient_with_code(clinic: Clinic, code: str) -> Patient:
 
 def age_years(patient: Patient, on: date) -> int | None:
     born = patient.birth_date
-    return born and on.year - born.year - ((on.month, on.day) < (born.month, born.day))
+    if born is None:
+        return None
+    return on.year - born.year - ((on.month, on.day) < (born.month, born.day))

@@ -53,9 +53,9 @@ class Progress:
 
     @property
     def screening(self) -> tuple[SessionRecord, Run] | None:
-        """The latest screening session's rest, or else the first rest ever recorded."""
+        """The latest screening, or else the first rest ever recorded."""
         rests = [(record, run) for record in self.records if (run := record.rest_before)]
-        screenings = [(record, run) for record, run in rests if not record.is_training]
+        screenings = [(record, run) for record, run in rests if record.is_screening(run)]
         return screenings[-1] if screenings else next(iter(rests), None)
 
     @property
@@ -88,6 +88,10 @@ class Progress:
     @property
     def alpha_before(self) -> list[tuple[int, float]]:
         return [(t.number, t.alpha_before) for t in self.trainings if t.alpha_before is not None]
+
+    @property
+    def alpha_trend(self) -> Trend | None:
+        return trend(self.alpha_before)
 
     @property
     def alpha_after(self) -> list[tuple[int, float]]:

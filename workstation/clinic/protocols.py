@@ -5,7 +5,7 @@ from pathlib import Path
 
 from workstation.bundled import PROTOCOLS
 from workstation.clinic.folder import Clinic
-from workstation.errors import InvalidProtocol
+from workstation.errors import InvalidProtocol, Refusal
 from workstation.protocol.loader import parse_protocol, read_protocol_text
 from workstation.protocol.schema import Protocol
 from workstation.store.records import ProtocolText
@@ -50,3 +50,10 @@ def keep_protocol(clinic: Clinic, name: str) -> ProtocolText:
     row = ProtocolText(name=name, text=text, added_by_clinic=False)
     clinic.save(row)
     return row
+
+
+def copy_protocol(clinic: Clinic, name: str, path: Path) -> None:
+    try:
+        path.write_text(protocol_texts(clinic)[name], encoding="utf-8")
+    except OSError as error:
+        raise Refusal(f"The copy could not be written to {path}: {error.strerror}.") from error

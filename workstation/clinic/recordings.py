@@ -30,6 +30,10 @@ def _like(recording: Recording, layout: Layout, path: Path) -> list[Floats]:
     return [part[rows] for part in recording.stretches()]
 
 
+def _warnings(recording: Recording, path: Path) -> list[str]:
+    return [f"{path.name}: {warning}" for warning in recording.warnings]
+
+
 def read_rest(
     eyes_open: Path, eyes_closed: Path | None, channels: Sequence[str] = ()
 ) -> tuple[Rest, list[str]]:
@@ -37,20 +41,24 @@ def read_rest(
     first = read_recording(eyes_open, channels)
     first.layout.require_eeg()
     layout = first.layout.without_other()
-    warnings = [f"{eyes_open.name}: {warning}" for warning in first.warnings]
+    warnings = _warnings(first, eyes_open)
     closed: list[Floats] = []
     if eyes_closed:
         second = read_recording(eyes_closed, channels)
         closed = _like(second, layout, eyes_closed)
-        warnings += [f"{eyes_closed.name}: {warning}" for warning in second.warnings]
+        warnings += _warnings(second, eyes_closed)
     return Rest(layout, _like(first, layout, eyes_open), closed), warnings
 
 
 def score_recording(
     rest: Rest, replay: Path, screening: ScreeningParameters, feedback: FeedbackParameters
-) -> tuple[Baseline, list[Tick]]:
-    """The scores that the game would have shown. As there, the window fills before play begins."""
-    stretches = _like(read_recording(replay), rest.layout, replay)
+) -> tuple[Baseline, list[Tick], list[str]]:
+    """The scores that the game would have shown, and what reading the file warned of.
+
+    As in the game, the score's window fills before play begins.
+    """
+    recording = read_recording(replay)
+    stretches = _like(recording, rest.layout, replay)
     baseline = fit_baseline(clean_rest(rest, screening), feedback)
     scorer, ticks = Scorer(baseline, rest.layout), []
     for part in stretches:
@@ -66,4 +74,4 @@ def score_recording(
             f"Too little clean EEG in {replay.name}: all of it was held, first for "
             f"{ticks[0].hold}. Check that it comes from the same set-up as the rest."
         )
-    return baseline, ticks
+    return baseline, ticks, _warnings(recording, replay)

@@ -78,7 +78,9 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
         if isinstance(log.start.spec.step, GameStep):
             run = replace(run, game=summarise_game(log))
         else:
-            run = replace(run, screening=screen(rest_of(log, protocol.screening), protocol.screening))
+            run = replace(
+                run, screening=screen(rest_of(log, protocol.screening), protocol.screening)
+            )
     except Refusal as refusal:
         run = replace(run, remark=f"{problem} {refusal}".strip())
     finally:

@@ -20,6 +20,11 @@ from workstation.screening.baseline import Baseline, fit_baseline
 from workstation.screening.rest import clean_rest
 from workstation.store.records import Patient, Run, RunStatus, Session
 
+NO_REST = (
+    "The game is set by the rest before it, and this session has no usable one. "
+    "Go back and record the rest."
+)
+
 
 @dataclass(frozen=True)
 class SessionNotes:
@@ -54,10 +59,7 @@ def todays_baseline(
     record = session_record(clinic, session)
     run = record.rest_before
     if run is None or run.source is None:
-        raise Refusal(
-            "The game is set by the rest before it, and this session has no usable one. "
-            "Go back and record the rest."
-        )
+        raise Refusal(NO_REST)
     if run.source.layout != layout:
         raise Refusal(
             "The rest was recorded with other channels or at another rate than the source now "

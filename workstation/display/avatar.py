@@ -39,7 +39,9 @@ def _head(pen: Pen, head: Point) -> None:
     pen.shape(_HAIR, arc(_beside(head, -0.005, 0.02), (0.158, 0.15), 22, 215))
     pen.disc(mix(_SKIN, INK, 0.1), _beside(head, -0.03, -0.02), 0.03)
     pen.disc(INK, _beside(head, 0.09, 0.008), 0.016)
-    pen.line(mix(_SKIN, INK, 0.6), arc(_beside(head, 0.11, -0.035), (0.05, 0.045), 215, 280, 4), 0.007)
+    pen.line(
+        mix(_SKIN, INK, 0.6), arc(_beside(head, 0.11, -0.035), (0.05, 0.045), 215, 280, 4), 0.007
+    )
 
 
 def _scarf(pen: Pen, neck: Point, speed_m_s: float, time_s: float) -> None:

@@ -44,7 +44,9 @@ def draw_card(surface: pygame.Surface, card: Card, centre_x: float) -> None:
     width, height = surface.get_size()
     room = 2 * min(centre_x, width - centre_x)
     surface.fill(INK)
-    _picture(card.symbol, round(min(0.19 * height, room / 3))).draw(surface, centre_x, 0.41 * height)
+    _picture(card.symbol, round(min(0.19 * height, room / 3))).draw(
+        surface, centre_x, 0.41 * height
+    )
     write(surface, card.text, (centre_x, 0.73 * height), 0.085 * height, _PALE, 0.9 * room)
     if card.progress is not None:
         track = pygame.Rect(0, 0, 0.4 * room, max(0.012 * height, 3))

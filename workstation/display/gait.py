@@ -86,7 +86,9 @@ def pose(phase: float, speed_m_s: float, time_s: float, cheer: float = 0.0) -> P
 
         swing = -math.cos(2 * math.pi * cycle) * min(0.3 * speed_m_s, 0.75) - 0.25 * running
         bend = 0.15 + 0.2 * moving + 1.2 * running + 0.3 * max(swing, 0.0)
-        raised = (1.75 + 0.12 * math.sin(4 * time_s)) if side else (3.85 + 0.1 * math.sin(4 * time_s))
+        raised = (
+            (1.75 + 0.12 * math.sin(4 * time_s)) if side else (3.85 + 0.1 * math.sin(4 * time_s))
+        )
         swing += (raised - swing) * cheer
         bend += ((0.9 if side else -0.45) - bend) * cheer
         elbow = _reach(shoulder, 0.28, swing)

@@ -85,7 +85,9 @@ class GameView:
             sign_x, foot = scenery.x_of(journey.start_m + place_m), (VERGE + 0.018) * height
             if -scale < sign_x < surface.get_width() + scale:
                 _signpost(board, round(scale)).draw(surface, sign_x, foot)
-                write(surface, words, (sign_x, foot - 1.18 * scale), 0.24 * scale, INK, 1.08 * scale)
+                write(
+                    surface, words, (sign_x, foot - 1.18 * scale), 0.24 * scale, INK, 1.08 * scale
+                )
 
         shadow = pygame.Rect(0, 0, 0.9 * scale, 0.12 * scale)
         shadow.center = (round(x), round(FEET * height))

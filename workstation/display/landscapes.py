@@ -4,6 +4,7 @@ import random
 import tomllib
 from dataclasses import dataclass, fields, replace
 from functools import cache, lru_cache
+from typing import Any
 
 import pygame
 
@@ -81,7 +82,7 @@ def look_at(distance_m: float, length_m: float) -> Look:
     share = smoothstep(border_m - blend_m / 2, border_m + blend_m / 2, distance_m)
     if share in (0.0, 1.0):
         return after if share else before
-    blended = {}
+    blended: dict[str, Any] = {}
     for field in fields(Look):
         old, new = getattr(before, field.name), getattr(after, field.name)
         is_colour = isinstance(old, tuple)

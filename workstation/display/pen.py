@@ -28,7 +28,9 @@ def smoothstep(low: float, high: float, value: float) -> float:
 def arc(centre: Point, radii: Point, start: float, stop: float, steps: int = 24) -> list[Point]:
     """Points on an ellipse, with angles in degrees anticlockwise from the right."""
     angles = (math.radians(start + (stop - start) * n / steps) for n in range(steps + 1))
-    return [(centre[0] + radii[0] * math.cos(a), centre[1] + radii[1] * math.sin(a)) for a in angles]
+    return [
+        (centre[0] + radii[0] * math.cos(a), centre[1] + radii[1] * math.sin(a)) for a in angles
+    ]
 
 
 @dataclass(frozen=True)

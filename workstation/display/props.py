@@ -23,7 +23,9 @@ def _crown(pen: Pen, leaf: Colour, random: Random, height: float, wide: float, t
         (mix(leaf, WHITE, 0.16), 0.42, 0.36),
     ):
         pen.oval(colour, (lit * wide, height + lit * tall), (0.7 * size * wide, 0.7 * size * tall))
-        for x, y in arc((lit * wide, height + lit * tall), (0.58 * size * wide, 0.6 * size * tall), 0, 320, 8):
+        for x, y in arc(
+            (lit * wide, height + lit * tall), (0.58 * size * wide, 0.6 * size * tall), 0, 320, 8
+        ):
             pen.disc(colour, (x, y), size * wide * random.uniform(0.3, 0.44))
 
 
@@ -67,8 +69,13 @@ def _palm(pen: Pen, leaf: Colour, random: Random) -> None:
     pen.line(mix(_BARK, _STRAW, 0.35), [(lean * (n / 8) ** 2, 2.7 * n / 8) for n in range(9)], 0.08)
     for number, angle in enumerate((-0.3, 0.25, 0.9, 2.2, 2.9, 3.45)):
         steps = [n / 6 for n in range(7)]
-        rib = [(lean + 1.1 * s * math.cos(angle), 2.7 + s * math.sin(angle) + 0.4 * s - 0.7 * s * s) for s in steps]
-        under = [(x, y - 0.24 * math.sin(math.pi * s)) for (x, y), s in zip(rib, steps, strict=True)]
+        rib = [
+            (lean + 1.1 * s * math.cos(angle), 2.7 + s * math.sin(angle) + 0.4 * s - 0.7 * s * s)
+            for s in steps
+        ]
+        under = [
+            (x, y - 0.24 * math.sin(math.pi * s)) for (x, y), s in zip(rib, steps, strict=True)
+        ]
         pen.shape(mix(leaf, INK, 0.2 * (number % 2)), rib + under[::-1])
 
 
@@ -76,7 +83,9 @@ def _cactus(pen: Pen, leaf: Colour, random: Random) -> None:
     height = random.uniform(1.3, 2.1)
     for side in (-1, 1):
         y = height * random.uniform(0.35, 0.6)
-        pen.line(mix(leaf, INK, 0.15), [(0, y), (0.4 * side, y + 0.05), (0.44 * side, y + 0.5)], 0.1)
+        pen.line(
+            mix(leaf, INK, 0.15), [(0, y), (0.4 * side, y + 0.05), (0.44 * side, y + 0.5)], 0.1
+        )
     pen.limb(leaf, (0, 0.08), (0, height), 0.16)
     pen.limb(mix(leaf, WHITE, 0.2), (0.06, 0.15), (0.06, height), 0.02)
 

@@ -124,7 +124,9 @@ class Scenery:
     def _slots(self, parallax: float, spacing_m: float) -> Iterator[tuple[float, float, Random]]:
         """For each place in view: its x, the distance at which it is passed, and its own dice."""
         left, right = self._along(parallax, np.array([0.0, self._width]))
-        for slot in range(math.floor((left - 2.5) / spacing_m), math.ceil((right + 1.5) / spacing_m)):
+        for slot in range(
+            math.floor((left - 2.5) / spacing_m), math.ceil((right + 1.5) / spacing_m)
+        ):
             random = Random(slot * 1000 + round(parallax * 100))
             along = (slot + 0.6 * random.random()) * spacing_m
             x = self._anchor_x + (along - self._distance_m * parallax) * self.pixels_per_m
@@ -168,6 +170,8 @@ class Scenery:
             if random.random() > filled * (1 - landscape.look.water * (1 - parallax)):
                 continue
             name = random.choice(landscape.near if parallax == 1 else landscape.far)
-            sprite = _prop(name, landscape, random.randrange(4), round(size * self.pixels_per_m), haze)
+            sprite = _prop(
+                name, landscape, random.randrange(4), round(size * self.pixels_per_m), haze
+            )
             y = float(ground(np.array([place_m * parallax]))[0]) + 0.006
             sprite.draw(self._surface, x, y * self._height)

@@ -91,7 +91,7 @@ class Layout:
 
 
 def microvolts_per(unit: str) -> float | None:
-    """The factor from a declared unit to microvolts; None if it is no voltage. Blank counts as 1."""
+    """The factor from a unit to microvolts; None if it is no voltage. Blank counts as 1."""
     return _MICROVOLTS_PER.get(unit.strip().lower())
 
 

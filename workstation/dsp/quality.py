@@ -7,7 +7,7 @@ from enum import StrEnum
 import numpy as np
 import scipy
 
-from workstation.dsp.arrays import Floats, fill_holes, robust_sd
+from workstation.dsp.arrays import Floats, Mask, fill_holes, robust_sd
 from workstation.dsp.filters import band_pass, zero_phase
 
 
@@ -56,6 +56,14 @@ class ElectrodeQuality:
         return _ADVICE[self.fault][2] if self.fault else ""
 
 
+def standing_still(eeg: Floats, rate_hz: float) -> Mask:
+    """Where a channel keeps one value for a tenth of a second or more. Live EEG never does."""
+    same = np.diff(eeg, prepend=np.nan) == 0
+    width = round(0.1 * rate_hz) | 1
+    inside = scipy.ndimage.minimum_filter1d(same, width, axis=1)
+    return scipy.ndimage.maximum_filter1d(inside, width + 2, axis=1)
+
+
 def assess(eeg: Floats, names: Sequence[str], rate_hz: float) -> tuple[ElectrodeQuality, ...]:
     """Grade each electrode from at least a second of raw EEG.
 
@@ -73,7 +81,7 @@ def assess(eeg: Floats, names: Sequence[str], rate_hz: float) -> tuple[Electrode
 
     band = zero_phase(band_pass((4.0, 40.0), rate_hz), eeg, rate_hz)
     amplitude = robust_sd(band)
-    still = moving.mean(axis=1) < 0.1
+    still = standing_still(eeg, rate_hz).mean(axis=1) > 0.15
     typical = np.median(amplitude[~still]) if not still.all() else 0.0
     flat = still | (amplitude < 0.02 * typical)
     at_rail = (eeg == eeg.max(axis=1, keepdims=True)) | (eeg == eeg.min(axis=1, keepdims=True))

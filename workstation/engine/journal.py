@@ -106,7 +106,9 @@ class RunLog:
         """The unbroken stretches recorded under a cue, less the time taken to follow it."""
         settle = round(settle_s * self.recording.layout.rate_hz)
         spans = self.spans(cue)
-        return [part for start, stop in spans for part in self.recording.stretches(start + settle, stop)]
+        return [
+            part for start, stop in spans for part in self.recording.stretches(start + settle, stop)
+        ]
 
 
 def read_run(folder: Path) -> RunLog:

@@ -1,26 +1,33 @@
-"""A pipe to another process on which sending never waits."""
+"""A pipe to another process on which neither sending nor receiving ever waits for that process."""
 
+import atexit
 import multiprocessing
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from itertools import count
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any
 
+_MOST_UNREAD = 64
+_PATIENCE_S = 0.5
+
 
 class Link:
-    """A thread does the writing, so a frozen window at the far end costs this end nothing."""
+    """Threads do the writing and reading, so a frozen window at the far end costs nothing here."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
-        self._outbox: dict[Hashable, object] = {}
+        self._outbox: dict[int | type, object] = {}
+        self._inbox: list[Any] = []
         self._numbers = count()
         self._changed = threading.Condition()
-        self._closing = False
+        self._closing = self._ended = False
         self.is_broken = False
-        self._writer = threading.Thread(target=self._write_until_closed, daemon=True)
-        self._writer.start()
+        """The far end has gone, and all that it sent has been received."""
+        self._threads = [threading.Thread(target=t, daemon=True) for t in (self._write, self._read)]
+        for thread in self._threads:
+            thread.start()
 
     def send(self, message: object) -> None:
         self._queue(next(self._numbers), message)
@@ -29,13 +36,23 @@ class Link:
         """Send, in place of any unsent message of the same type."""
         self._queue(type(message), message)
 
-    def _queue(self, key: Hashable, message: object) -> None:
+    def _queue(self, key: int | type, message: object) -> None:
         with self._changed:
             self._outbox.pop(key, None)
             self._outbox[key] = message
-            self._changed.notify()
+            self._changed.notify_all()
 
-    def _write_until_closed(self) -> None:
+    def receive(self, timeout_s: float = 0.0) -> list[Any]:
+        """Everything that has arrived, waiting up to `timeout_s` for the first message."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._inbox or self._ended, timeout_s)
+            messages, self._inbox = self._inbox, []
+            self.is_broken = self._ended
+            if messages:
+                self._changed.notify_all()
+        return messages
+
+    def _write(self) -> None:
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._outbox or self._closing)
@@ -45,23 +62,32 @@ class Link:
             try:
                 self._connection.send(message)
             except OSError:
-                return  # the reading side notices too, once it has read what is left
+                return  # the reader notices too, once it has read what is left
 
-    def receive(self, timeout_s: float = 0.0) -> list[Any]:
-        """Everything that has arrived, waiting up to `timeout_s` for the first message."""
-        messages: list[Any] = []
+    def _read(self) -> None:
         try:
-            while self._connection.poll(0.0 if messages else timeout_s):
-                messages.append(self._connection.recv())
+            while not self._closing:
+                # Polled, because the far end sees no close while a read is waiting on the pipe.
+                if self._connection.poll(0.05):
+                    self._deliver(self._connection.recv())
         except (EOFError, OSError):
-            self.is_broken = True
-        return messages
+            pass
+        with self._changed:
+            self._ended = True
+            self._changed.notify_all()
+
+    def _deliver(self, message: object) -> None:
+        with self._changed:
+            self._inbox.append(message)
+            self._changed.notify_all()
+            self._changed.wait_for(lambda: len(self._inbox) < _MOST_UNREAD or self._closing)
 
     def close(self) -> None:
         with self._changed:
             self._closing = True
-            self._changed.notify()
-        self._writer.join(0.5)
+            self._changed.notify_all()
+        for thread in self._threads:
+            thread.join(_PATIENCE_S)
         self._connection.close()
 
 
@@ -75,8 +101,11 @@ class Child:
         self.process.start()
         theirs.close()
         self.link = Link(ours)
+        # At exit Python waits for its children, and this one would be waiting for us.
+        atexit.register(self.link.close)
 
     def close(self, patience_s: float) -> None:
+        atexit.unregister(self.link.close)
         self.link.close()
         self.process.join(patience_s)
         if self.process.is_alive():

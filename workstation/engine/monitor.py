@@ -58,4 +58,6 @@ class Monitor:
             reports += 1
             if raw.shape[1] >= _ASSESS_AFTER_S * rate_hz and reports % _REPORTS_PER_ASSESSMENT == 0:
                 quality = assess(raw, names, rate_hz)
-            self._report(Signal(traces[:, ::thinning], rate_hz / thinning, quality, self.signal_lost))
+            self._report(
+                Signal(traces[:, ::thinning], rate_hz / thinning, quality, self.signal_lost)
+            )

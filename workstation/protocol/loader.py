@@ -54,7 +54,9 @@ def _worded(fault: Any) -> str:
             return f"{field}.kind is missing"
         case "union_tag_invalid":
             context = fault["ctx"]
-            return f"{field}.kind is {context['tag']!r}, but it should be {context['expected_tags']}"
+            return (
+                f"{field}.kind is {context['tag']!r}, but it should be {context['expected_tags']}"
+            )
         case "string_pattern_mismatch":
             rule = "it should hold only letters, digits, - and _"
         case "tuple_type":

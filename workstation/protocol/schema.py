@@ -50,6 +50,8 @@ class _Step(Parameters):
 
 class RestStep(_Step):
     kind: Literal["rest"]
+    screening: bool = False
+    """Gives the screening's advice even though its session holds a game."""
     open_blocks: Count = Field(default=10, ge=1, le=60)
     closed_blocks: Count = Field(default=10, ge=0, le=60)
     block_s: Number = Field(default=15.0, ge=6, le=600)

@@ -46,7 +46,9 @@ class Baseline:
     @property
     def sentence(self) -> str:
         if self.is_weak:
-            return "The target rhythm is no stronger than noise today, so the score may mean little."
+            return (
+                "The target rhythm is no stronger than noise today, so the score may mean little."
+            )
         if self.is_visual:
             return (
                 "The target includes visual alpha, from the back of the head. Closing the eyes "

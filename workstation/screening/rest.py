@@ -4,20 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
-from workstation.dsp.arrays import Floats, fill_holes, true_spans
+from workstation.dsp.arrays import Floats, Mask, fill_holes, true_spans
 from workstation.dsp.electrodes import frontmost
 from workstation.dsp.filters import band_pass, zero_phase
 from workstation.dsp.layout import ChannelKind, Layout
-from workstation.dsp.quality import ElectrodeQuality, Grade, assess
+from workstation.dsp.quality import ElectrodeQuality, Grade, assess, standing_still
 from workstation.dsp.spectra import WINDOW_S
 from workstation.errors import TooLittleEeg
 from workstation.parameters import ScreeningParameters
 from workstation.screening.blinks import find_blinks, projection_without
 
 _PIECE_S = 0.5
-_STILL_S = 0.1
 _ARTEFACT_LIMIT = 4.0
 _ARTEFACT_BANDS_HZ = ((4.0, 40.0), (26.0, 40.0))
 
@@ -120,7 +118,7 @@ def _eye_channels(layout: Layout, usable: Sequence[str], signal: Floats) -> list
     return frontmost(usable)
 
 
-def _long_spans(part: Floats, keep: np.ndarray, rate_hz: float) -> list[Floats]:
+def _long_spans(part: Floats, keep: Mask, rate_hz: float) -> list[Floats]:
     shortest = round(WINDOW_S * rate_hz)
     return [part[:, start:stop] for start, stop in true_spans(keep) if stop - start >= shortest]
 
@@ -132,10 +130,7 @@ def _unbroken(stretches: Sequence[Floats], rows: list[int], rate_hz: float) -> l
         if part.shape[1] < WINDOW_S * rate_hz:
             continue
         eeg = part[rows]
-        same = np.diff(fill_holes(eeg), prepend=np.nan) == 0
-        width = round(_STILL_S * rate_hz) | 1
-        still = scipy.ndimage.minimum_filter1d(same, width, axis=1).any(axis=0)
-        still = scipy.ndimage.maximum_filter1d(still, width + 2)
+        still = standing_still(fill_holes(eeg), rate_hz).any(axis=0)
         kept += _long_spans(fill_holes(part), np.isfinite(eeg).all(axis=0) & ~still, rate_hz)
     return kept
 

@@ -1,0 +1,9 @@
+#!/bin/sh
+# Installs what is missing and runs the tests. Arguments go to pytest.
+set -eu
+. "$(dirname "$0")/setup.sh"
+
+install_system_packages $QT_PACKAGES xvfb xdotool
+install_project "[dev]"
+cd "$ROOT"
+exec "$BIN/python" -m pytest "$@"

@@ -1,0 +1,8 @@
+"""Whatever imports the tests, benchmarks included, keeps LSL on this computer."""
+
+import os
+from pathlib import Path
+
+os.environ["LSLAPICFG"] = str(Path(__file__).with_name("lsl_loopback.cfg"))
+os.environ["SDL_AUDIODRIVER"] = "dummy"
+os.environ["PYGAME_HIDE_SUPPORT_PROMPT"] = "1"

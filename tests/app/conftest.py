@@ -1,0 +1,38 @@
+import pytest
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QApplication
+
+from tests.support.therapist import Therapist
+from workstation.app.theme import apply_theme
+
+
+@pytest.fixture(scope="session")
+def qapp(display):
+    application = QApplication([])
+    application.setQuitOnLastWindowClosed(False)
+    apply_theme(application)
+    yield application
+    application.shutdown()  # Qt ends the process if its display goes first
+
+
+@pytest.fixture
+def opened_files(monkeypatch):
+    """What the app asked the desktop's PDF reader to open."""
+    opened = []
+    monkeypatch.setattr(
+        QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()) or True
+    )
+    return opened
+
+
+@pytest.fixture
+def open_app(qapp, opened_files):
+    therapists = []
+
+    def open_on(folder):
+        therapists.append(Therapist(folder))
+        return therapists[-1]
+
+    yield open_on
+    for therapist in therapists:
+        therapist.close()

@@ -1,0 +1,87 @@
+"""From a new patient to the PDF, in real windows, with real EEG from another process."""
+
+import uuid
+
+import mne
+import numpy as np
+import pytest
+
+from tests.support.data import eyes_open, real_rest
+from tests.support.processes import amplifier, xdotool
+from tests.support.sessions import pdf_pages
+from workstation.acquisition.source import Origin
+from workstation.app.wizard.step_page import State
+from workstation.clinic.history import history
+from workstation.clinic.patients import patient_with_code
+from workstation.engine.journal import read_run
+from workstation.engine.offline import rederive
+from workstation.screening.score import Tick
+
+
+def test_a_new_patient_is_screened_plays_and_gets_a_report(open_app, opened_files, tmp_path):
+    stream = f"S001 {uuid.uuid4()}"
+    with amplifier("--replay", eyes_open("S001"), "--speed", "8", "--name", stream):
+        therapist = open_app(tmp_path / "clinic")
+        therapist.type(therapist.front.clinic_name, "Test clinic")
+        therapist.click("Set up this clinic")
+        therapist.click("New patient")
+        form = therapist.front
+        therapist.type(form.code, "T-001")
+        therapist.type(form.name, "Test <b>patient")
+        form.protocol.choose("Quick tour")
+        therapist.click("Save")
+        therapist.read("T-001 · Test <b>patient")
+
+        therapist.click("Start session")
+        therapist.click("Continue")
+        therapist.connect(stream)
+        therapist.read("27 good")
+        therapist.read("Replayed EEG")
+        therapist.click("Continue")
+        therapist.do_step()
+        therapist.read("the advice is")
+        assert therapist.await_figures()
+        assert xdotool("search", "--onlyvisible", "--name", "Patient screen")
+
+        therapist.click("Continue")
+        therapist.read("The target")
+        therapist.click("Start")
+        therapist.read("Score")
+        mirror = therapist.wizard.page.live.mirror
+        therapist.wait(lambda: mirror.image and mirror.image.pixelColor(500, 5).blue() > 200)
+        therapist.await_state(State.RESULT)
+        therapist.read("The mean score was")
+        therapist.click("Continue")
+        therapist.do_step()
+        therapist.read("before the game it was")
+        therapist.click("Continue")
+        therapist.type(therapist.wizard.summary_page.form.strategy, "Slow breathing")
+        assert therapist.window.minimumSizeHint().width() <= 1366
+        assert therapist.window.minimumSizeHint().height() <= 700
+        therapist.click("Save and open report")
+        therapist.read("The report is saved as")
+
+    clinic = therapist.clinic
+    (record,) = history(clinic, patient_with_code(clinic, "T-001"))
+    assert (record.status, record.origins) == ("complete", {Origin.REPLAYED})
+    assert record.rest_before.screening.relative_alpha == pytest.approx(0.30, abs=0.06)
+
+    # The file plays over and over, so the recording must be an unbroken piece of that loop.
+    folder, sent = clinic.store.run_folder(record.game.id), real_rest("S001").eyes_open[0]
+    recorded = mne.io.read_raw_brainvision(folder / "eeg.vhdr", verbose="error").get_data() * 1e6
+    assert recorded.shape == (27, 140 * 160)
+    probe = int(np.abs(recorded[0]).argmax())
+    start = int(np.abs(sent - recorded[:, [probe]]).sum(axis=0).argmin()) - probe
+    expected = sent.take(np.arange(start, start + 140 * 160), axis=1, mode="wrap")
+    np.testing.assert_allclose(recorded, expected, atol=1e-3)
+
+    log = read_run(folder)
+    replayed = [entry.score for entry in rederive(log) if isinstance(entry, Tick)]
+    assert [tick.score for tick in log.all(Tick)] == pytest.approx(replayed, abs=1e-6)
+
+    (report,) = opened_files
+    pages = pdf_pages(report)
+    assert all(words in pages[0] for words in ("Test <b>patient", "Test clinic", "Replayed EEG"))
+    assert f"{record.game.game.distance_m:.0f} m" in pages[1]
+    assert "Slow breathing" in " ".join(pages)
+    assert xdotool("search", "--name", "Patient screen") == []

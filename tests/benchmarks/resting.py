@@ -1,0 +1,46 @@
+"""Prints the figures of docs/methods.md: python -m tests.benchmarks.resting"""
+
+from tests.support.data import PEOPLE, real_rest
+from tests.support.references import agreement_with_mne, baseline_of, played_mean, tracking
+from workstation.parameters import ScreeningParameters
+from workstation.screening.rest import Rest
+from workstation.screening.screen import screen
+
+
+def followed(r, lag_s):
+    return f"{r:.2f} at {1000 * lag_s:.0f} ms"
+
+
+def figures(rest):
+    layout, (opened,), (closed,) = rest.layout, rest.eyes_open, rest.eyes_closed
+    result = screen(rest, ScreeningParameters())
+    plain = screen(rest, ScreeningParameters(remove_blinks=False))
+    classic = baseline_of(rest)
+    envelope, displayed, ceiling = tracking(baseline_of(rest, score="responsive"), layout, opened)
+    higher = tracking(baseline_of(rest, score="responsive", percentile=95), layout, opened)[1]
+    half = opened.shape[1] // 2
+    early = baseline_of(Rest(layout, [opened[:, :half]], [closed]), score="responsive")
+    scores = [played_mean(classic, layout, data) for data in (opened, closed)]
+    return {
+        "First component against `mne.decoding.SSD`, r": f"{agreement_with_mne(rest):.3f}",
+        "SSD ratios without blink removal": "{:.1f}, {:.1f}".format(*plain.ssd_snr),
+        "Relative alpha, open → closed": (
+            f"{result.relative_alpha:.2f} → {result.relative_alpha_closed:.2f}"
+        ),
+        "Classic score, open → closed": "{:.0f} → {:.0f}".format(*scores),
+        "Classic score against the envelope": followed(*tracking(classic, layout, opened)[1]),
+        "Responsive envelope": followed(*envelope),
+        "… on 30 s that it was not fitted to": followed(
+            *tracking(early, layout, opened[:, half:])[0]
+        ),
+        "Responsive score as displayed": followed(*displayed),
+        "… with `percentile = 95`": followed(*higher),
+        "A flawless envelope, cut off at 100": f"{ceiling:.2f}",
+    }
+
+
+if __name__ == "__main__":
+    columns = [figures(real_rest(person)) for person in PEOPLE]
+    print("| |", " | ".join(PEOPLE), "|\n|---|---|---|---|")
+    for name in columns[0]:
+        print("|", name, "|", " | ".join(column[name] for column in columns), "|")

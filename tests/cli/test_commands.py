@@ -1,0 +1,137 @@
+import json
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.support.data import eyes_closed, eyes_open, real_rest, shared, write_edf
+from tests.support.sessions import pdf_pages
+from workstation.cli.main import main
+from workstation.clinic.folder import open_clinic
+from workstation.clinic.patients import patient_with_code
+from workstation.clinic.progress import progress_of
+from workstation.engine.journal import read_run
+from workstation.engine.offline import rederive
+from workstation.screening.score import Tick
+
+
+@pytest.fixture
+def answer(capsys):
+    def ask(*arguments):
+        assert main([*map(str, arguments), "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return ask
+
+
+@pytest.fixture
+def refusal(capsys):
+    def ask(*arguments):
+        assert main([*map(str, arguments), "--json"]) == 2
+        printed = capsys.readouterr()
+        assert printed.out == "" and printed.err.count("\n") == 1
+        return printed.err
+
+    return ask
+
+
+def rests(person="S001"):
+    return ["--eyes-open", eyes_open(person), "--eyes-closed", eyes_closed(person)]
+
+
+def test_inspect(answer):
+    found = answer("inspect", shared("motor/S001/S001R04.edf"), "--channels", "c3,Cz")
+    assert (found["rate_hz"], found["samples"]) == (160, 20000)
+    assert (found["eeg_channels"], len(found["other_channels"])) == (["C3", "Cz"], 25)
+    assert found["events"] == {"T0": 15, "T1": 8, "T2": 7}
+    assert (found["gaps"], found["warnings"]) == ([], [])
+    assert 30 < found["median_amplitude_uv"] < 60
+
+
+def test_screen_and_its_report(answer, tmp_path):
+    found = answer("screen", *rests(), "--report", tmp_path / "out.pdf")
+    assert found["ssd_snr"] == sorted(found["ssd_snr"], reverse=True)
+    assert found["ssd_predictor"] == pytest.approx(np.mean(found["ssd_snr"][:2]))
+    assert found["relative_alpha"] == pytest.approx(0.30, abs=0.01)
+    assert found["peak_alpha_hz"] == pytest.approx(10, abs=0.3)
+    assert found["smr_predictor"] > 5 and found["bad_channels"] == []
+    (page,) = pdf_pages(tmp_path / "out.pdf")
+    assert f"{found['ssd_predictor']:.1f}" in page and "provisional" in page
+
+
+@pytest.mark.parametrize(("score", "count"), [("classic", 286), ("responsive", 1201)])
+def test_neurofeedback_whatever_the_order_of_the_channels(answer, tmp_path, score, count):
+    rest = real_rest("S001")
+    reversed_file = write_edf(
+        tmp_path / "reversed.edf", rest.eyes_open[0][::-1], rest.layout.names[::-1], 160
+    )
+    usual, other = (
+        answer("neurofeedback", *rests(), "--replay", path, "--score", score)
+        for path in (eyes_open("S001"), reversed_file)
+    )
+    assert len(usual["scores"]) == count
+    assert usual["mean_score"] == pytest.approx(np.mean(usual["scores"]), abs=1)
+    assert other["scores"] == pytest.approx(usual["scores"], abs=0.5)
+
+
+def test_without_json_the_output_is_for_people(capsys):
+    assert main(["screen", *map(str, rests("S003"))]) == 0
+    assert "the advice is neurofeedback first" in capsys.readouterr().out
+
+
+def test_bad_input_is_refused_in_one_line_that_names_the_cause(refusal, tmp_path, clinic):
+    rest = real_rest("S001")
+    data, names = rest.eyes_open[0], rest.layout.names
+    short = write_edf(tmp_path / "short.edf", data[:, :480], names, 160)
+    flat = write_edf(tmp_path / "flat.edf", 0 * data, names, 160)
+    fewer = write_edf(tmp_path / "fewer.edf", data[1:], names[1:], 160)
+    slower = write_edf(tmp_path / "slower.edf", data[:, ::2], names, 80)
+    (tmp_path / "bad.toml").write_text('name = "x"\n[screening]\ncomponents = 0')
+    report = ["report", "--patient", "X-9", "--out", tmp_path / "x.pdf", "--data-dir"]
+    for cause, arguments in [
+        ("no such file", ["inspect", tmp_path / "absent.edf"]),
+        ("3 s of the 3 s", ["screen", "--eyes-open", short]),
+        ("is flat", ["screen", "--eyes-open", flat]),
+        ("80 Hz", ["screen", "--eyes-open", slower]),
+        ("missing: Oz", ["screen", *rests(), "--channels", "C3,Oz"]),
+        ("screening.components is 0", ["screen", *rests(), "--protocol", tmp_path / "bad.toml"]),
+        ("missing: FC3", ["neurofeedback", *rests(), "--replay", fewer]),
+        ("too short", ["neurofeedback", *rests(), "--replay", short]),
+        ("all of it was held", ["neurofeedback", *rests(), "--replay", flat]),
+        ("80 Hz", ["neurofeedback", *rests(), "--replay", slower]),
+        ("no such file", ["simulate", "--replay", tmp_path / "absent.edf"]),
+        ("not a data folder", [*report, tmp_path / "none"]),
+        ("X-9", [*report, clinic.store.folder]),
+        ("clinic's data", ["demo", "--headless", "--data-dir", clinic.store.folder]),
+    ]:
+        assert cause in refusal(*arguments)
+
+
+def test_the_demo_really_runs_its_patients_and_reports_on_them(answer, tmp_path):
+    folder = tmp_path / "practice"
+    command = [sys.executable, "-m", "workstation", "demo", "--headless", "--json", "--data-dir"]
+    demo = json.loads(subprocess.run([*command, folder], capture_output=True, check=True).stdout)
+    assert len(demo["patients"]) == len(demo["reports"]) == 3
+    for code, path in zip(demo["patients"], demo["reports"], strict=True):
+        assert all(code in page and "Simulated EEG" in page for page in pdf_pages(path))
+
+    with closing(open_clinic(folder)) as clinic:
+        progress = progress_of(clinic, patient_with_code(clinic, demo["patients"][0]))
+        game = progress.records[-1].game
+        ticks = [
+            e for e in rederive(read_run(clinic.store.run_folder(game.id))) if isinstance(e, Tick)
+        ]
+        entries = len(clinic.store.audit_trail())
+    assert game.game.mean_score == pytest.approx(np.mean([t.score for t in ticks if not t.hold]))
+    assert (len(progress.games), progress.alpha_trend.direction) == (12, "rose")
+
+    assert answer("demo", "--headless", "--data-dir", folder) == demo
+    out = answer(
+        "report", "--data-dir", folder, "--patient", "virtual-02", "--out", tmp_path / "b.pdf"
+    )
+    assert "VIRTUAL-02" in pdf_pages(Path(out["path"]))[0]
+    with closing(open_clinic(folder)) as clinic:
+        assert len(clinic.store.audit_trail()) == entries

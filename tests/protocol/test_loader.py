@@ -1,0 +1,60 @@
+import re
+
+import pytest
+
+from tests.support.sessions import SHORT_PROTOCOL
+from workstation.bundled import PROTOCOLS
+from workstation.errors import InvalidProtocol
+from workstation.parameters import FeedbackParameters, ScreeningParameters
+from workstation.protocol.loader import load_protocol, parse_protocol
+from workstation.protocol.schema import GameStep, PatientTexts, RestStep, SessionPlan
+
+
+def test_the_course_is_the_published_one():
+    protocol = load_protocol(PROTOCOLS / "alpha-neurofeedback.toml")
+    training = protocol.planned("training", 1).plan
+    before, game, after = (protocol.steps[key] for key in training.steps)
+    assert (training.count, training.per_week, game.play_s) == (12, 3, 20 * 60)
+    for rest in (before, after):
+        assert (rest.open_blocks, rest.closed_blocks, rest.block_s) == (10, 10, 15)
+    assert protocol.feedback == FeedbackParameters()
+
+
+def test_the_tour_takes_about_five_minutes():
+    protocol = load_protocol(PROTOCOLS / "quick-tour.toml")
+    assert 240 < sum(protocol.duration_s(planned.plan) for planned in protocol.schedule) < 360
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("block_s = 10", "block_s = -3", "steps.before.block_s is -3, but it should be greater"),
+        ("block_s = 10", 'block_s = "long"', "steps.before.block_s is 'long'"),
+        ("block_s = 10", "block_s = nan", "steps.before.block_s is nan"),
+        ("block_s = 10", "blok_s = 10", "steps.before.blok_s is not a known setting"),
+        ("rounds = 2", "rounds = true", "steps.game.rounds is True"),
+        ('kind = "game"', 'kind = "chess"', "steps.game.kind is 'chess'"),
+        ('title = "Game"', "", "steps.game.title is missing"),
+        ("count = 6", "count = 0", "sessions[1].count is 0"),
+        ("count = 6", "count = ", "not valid TOML"),
+        ('"game", "after"', '"gaem"', "names the step “gaem”"),
+        ('["before", "game"', '["game"', "needs a rest step before its game"),
+        ("min_clean_s = 8", "min_clean_s = 80", "screening.min_clean_s asks for 80 s"),
+        ("min_clean_s = 8", "band_hz = [13, 8]", "screening.band_hz is [13, 8]"),
+        ("min_clean_s = 8", "band_hz = [5, 13]", "flank_edges_hz should lie"),
+        ("[screening]", '[feedback]\nscore = "fast"\n[screening]', "'classic' or 'responsive'"),
+        ("ready_s = 4", "ready_s = 2", "the score needs 4 s"),
+    ],
+)
+def test_a_wrong_value_is_refused_by_its_name(right, wrong, message):
+    with pytest.raises(InvalidProtocol, match=re.escape(message)):
+        parse_protocol(SHORT_PROTOCOL.replace(right, wrong, 1), "mine.toml")
+
+
+@pytest.mark.parametrize(
+    "model",
+    [ScreeningParameters, FeedbackParameters, RestStep, GameStep, SessionPlan, PatientTexts],
+)
+def test_the_manual_names_every_setting(model):
+    manual = (PROTOCOLS.parent / "docs" / "protocols.md").read_text(encoding="utf-8")
+    assert [name for name in model.model_fields if f"`{name}`" not in manual] == []

@@ -1,0 +1,98 @@
+"""Works the real windows with mouse and keyboard, as a therapist would."""
+
+import time
+
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QLabel, QPushButton
+
+from workstation.app.figure_view import FigureView
+from workstation.app.start import Launcher
+from workstation.app.wizard.step_page import State
+
+
+class Therapist:
+    def __init__(self, folder):
+        self.launcher = Launcher(folder)
+        self.launcher.start()
+        self.clicks = 0
+
+    @property
+    def window(self):
+        return self.launcher.window
+
+    @property
+    def clinic(self):
+        return self.window.context.clinic
+
+    @property
+    def wizard(self):
+        return self.window.wizard
+
+    @property
+    def front(self):
+        return QApplication.activeModalWidget() or self.window or self.launcher.welcome
+
+    def wait(self, condition, timeout_s=60):
+        deadline = time.monotonic() + timeout_s
+        while not (result := condition()):
+            assert time.monotonic() < deadline, f"gave up waiting; on screen: {self.words()}"
+            QTest.qWait(1)
+            time.sleep(0.01)  # qWait keeps the interpreter lock from the background worker
+        return result
+
+    def words(self):
+        return " | ".join(w.text() for w in self.front.findChildren(QLabel) if w.isVisible())
+
+    def read(self, text):
+        self.wait(lambda: text in self.words())
+
+    def buttons(self, text):
+        found = self.front.findChildren(QPushButton)
+        return [b for b in found if b.text() == text and b.isVisible() and b.isEnabled()]
+
+    def click(self, text):
+        QTest.mouseClick(self.wait(lambda: self.buttons(text))[0], Qt.MouseButton.LeftButton)
+        self.clicks += 1
+
+    def type(self, field, text):
+        field.selectAll()
+        QTest.keyClicks(field, text)
+
+    def go_to(self, section):
+        menu = self.window.menu
+        (item,) = menu.findItems(section, Qt.MatchFlag.MatchExactly)
+        place = menu.visualItemRect(item).center()
+        QTest.mouseClick(menu.viewport(), Qt.MouseButton.LeftButton, pos=place)
+
+    def pick(self, table, text):
+        item = self.wait(lambda: table.findItems(text, Qt.MatchFlag.MatchContains))[0]
+        place = table.visualItemRect(item).center()
+        QTest.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=place)
+
+    def connect(self, source):
+        self.wait(lambda: self.wizard.page is self.wizard.source_page)
+        self.pick(self.wizard.source_page.table, source)
+        self.click("Connect")
+        self.wait(lambda: self.wizard.page is self.wizard.signal_page)
+
+    def await_state(self, state, timeout_s=60):
+        self.wait(lambda: self.wizard.page.state is state, timeout_s)
+
+    def do_step(self):
+        self.click("Start")
+        self.await_state(State.RESULT, 200)
+        self.await_figures()
+
+    def await_figures(self):
+        QTest.qWait(200)
+        self.wait(lambda: not self.window.context.background.pending)
+        return [v for v in self.front.findChildren(FigureView) if v.isVisible() and v.image]
+
+    def close(self):
+        while dialog := QApplication.activeModalWidget():
+            dialog.reject()
+        if self.window and self.wizard:
+            self.wizard.shut_down()
+        self.front.close()
+        QTest.qWait(20)

@@ -1,0 +1,68 @@
+"""Work that must not freeze the window."""
+
+import gc
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import count
+from typing import Any, TypeVar
+
+import shiboken6
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from workstation.errors import Refusal
+
+T = TypeVar("T")
+FAULT = "Something went wrong in the program. What was recorded and entered so far is safe."
+
+
+class Background(QObject):
+    """One job at a time, in order. Results come back on the window's thread."""
+
+    _finished = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._worker = ThreadPoolExecutor(1)
+        self.pending = 0
+        self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        # Python collects garbage on any thread that allocates; Qt's objects must die on their own.
+        gc.disable()
+        self._sweeps = count(1)
+        self._sweeper = QTimer(self, interval=1000)
+        self._sweeper.timeout.connect(self._sweep)
+        self._sweeper.start()
+
+    def _sweep(self) -> None:
+        gc.collect(2 if next(self._sweeps) % 60 == 0 else 1)
+
+    def run(
+        self,
+        owner: QObject,
+        work: Callable[[], T],
+        on_done: Callable[[T], object],
+        on_refusal: Callable[[str], object],
+    ) -> None:
+        """Neither callback is made if `owner` has gone by then."""
+        self.pending += 1
+        future = self._worker.submit(work)
+        future.add_done_callback(
+            lambda done: self._finished.emit((owner, done, on_done, on_refusal))
+        )
+
+    def _deliver(self, outcome: tuple[QObject, "Future[Any]", Any, Any]) -> None:
+        owner, future, on_done, on_refusal = outcome
+        self.pending -= 1
+        error = future.exception()
+        if shiboken6.isValid(owner):
+            if error is None:
+                on_done(future.result())
+            else:
+                on_refusal(str(error) if isinstance(error, Refusal) else FAULT)
+        if error is not None and not isinstance(error, Refusal):
+            raise error
+
+    def finish(self) -> None:
+        """Wait for the jobs in hand: one of them may be entering a run."""
+        self._worker.shutdown()
+        self._sweeper.stop()
+        gc.enable()

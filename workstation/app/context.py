@@ -1,0 +1,41 @@
+"""What every page is given: the open folder, the background worker, and ways to other pages."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QUrl, Signal
+from PySide6.QtGui import QDesktopServices
+
+from workstation.app.background import Background
+from workstation.app.widgets import Notice
+from workstation.clinic.folder import Clinic
+from workstation.store.records import Patient
+
+
+class Context(QObject):
+    show_patient = Signal(object)
+    start_session = Signal(object)
+    switch_folder = Signal()
+
+    def __init__(self, clinic: Clinic) -> None:
+        super().__init__()
+        self.clinic = clinic
+        self.background = Background()
+
+    def make_report(self, patient: Patient, notice: Notice, path: Path | None = None) -> None:
+        """Write a patient's report, open it, and keep `notice` up to date meanwhile."""
+
+        def write() -> Path:
+            from workstation.reports.progress_report import report_path, write_progress_report
+
+            place = path or report_path(self.clinic, patient)
+            return write_progress_report(self.clinic, patient, place)
+
+        def written(place: Path) -> None:
+            notice.say(f"The report is saved as {place}", "info")
+            if not QDesktopServices.openUrl(QUrl.fromLocalFile(place)):
+                notice.say(
+                    f"No PDF reader could be started. The report is saved as {place}", "warning"
+                )
+
+        notice.say("Writing the report…", "busy")
+        self.background.run(notice, write, written, notice.say)

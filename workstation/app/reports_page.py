@@ -1,0 +1,54 @@
+"""Choose a patient, get their report."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from workstation.app.context import Context
+from workstation.app.table import RecordTable
+from workstation.app.widgets import STRETCH, Notice, button, column, label, row
+from workstation.clinic.patients import search_patients
+from workstation.clinic.progress import progress_of
+from workstation.reports import wording
+from workstation.store.records import Patient
+
+
+class ReportsPage(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, self.notice = context, Notice()
+        self.table: RecordTable[Patient] = RecordTable(
+            ["Patient", "Protocol", "Sessions attended", "Last session"], 0, self._write
+        )
+        self.open = button("Open report", lambda: self._write(self.table.chosen), "primary")
+        self._save = button("Save as…", self._save_as)
+        heading = row(label("Reports", "title", wrap=False), STRETCH, self._save, self.open)
+        about = label(
+            "A progress report is a PDF, made afresh from all of a patient's sessions.", "muted"
+        )
+        self.setLayout(column(heading, about, self.notice, (self.table, 1)))
+
+    def _write(self, patient: Patient | None, path: Path | None = None) -> None:
+        if patient:
+            self._context.make_report(patient, self.notice, path)
+        else:
+            self.notice.say("Choose a patient in the list first.", "warning")
+
+    def _save_as(self) -> None:
+        name = QFileDialog.getSaveFileName(self, "Save the report", "report.pdf", "PDF (*.pdf)")[0]
+        if name:
+            self._write(self.table.chosen, Path(name))
+
+    def refresh(self) -> None:
+        clinic, rows = self._context.clinic, []
+        for patient in search_patients(clinic):
+            progress = progress_of(clinic, patient)
+            attended = f"{progress.attended} of {len(progress.protocol.schedule)}"
+            last = wording.day(progress.records[-1].day if progress.records else None)
+            rows.append(
+                (patient, [wording.patient_title(patient), patient.protocol, attended, last])
+            )
+        self.table.fill(rows, "Reports appear here once there are patients.")
+        self.table.selectRow(0)
+        for action in (self.open, self._save):
+            action.setEnabled(bool(rows))

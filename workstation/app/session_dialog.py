@@ -1,0 +1,54 @@
+"""A past session: the result of each step, and its notes."""
+
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from workstation.app.context import Context
+from workstation.app.dialogs import FormDialog
+from workstation.app.notes_form import NotesForm
+from workstation.app.result_view import ResultView
+from workstation.app.widgets import STRETCH, Choice, label, row
+from workstation.clinic.history import SessionRecord
+from workstation.clinic.sessions import notes_of, save_notes
+from workstation.reports import wording
+from workstation.store.records import Run
+
+
+class SessionDialog(FormDialog):
+    def __init__(self, parent: QWidget, context: Context, record: SessionRecord) -> None:
+        super().__init__(parent, f"{record.planned.title}, {wording.day(record.day)}")
+        self._record = record
+        runs: list[tuple[str, Run | None]] = [
+            (f"{record.protocol.steps[run.step_key].title}: {wording.run_outcome(run)}", run)
+            for run in record.runs
+        ]
+        self.part = Choice([*runs, ("Notes, fatigue and adverse events", None)])
+        self.part.setCurrentIndex(0)
+        self.result_view, self._outcome = ResultView(context.background), label(role="large")
+        self.form = NotesForm(notes_of(record.session))
+        self._pages = QStackedWidget()
+        for page in (self.result_view, self._outcome, self.form):
+            self._pages.addWidget(page)
+        notice = wording.origin_badge(record.origins)
+        self.lay_out(
+            row((self.part, 1), label(notice, "badge", wrap=False) if notice else STRETCH),
+            (self._pages, 1),
+            submit=lambda: save_notes(context.clinic, record.session, self.form.value),
+            yes="Save notes",
+            no="Close",
+        )
+        self.resize(1080, 620)
+        self.yes.setEnabled(False)
+        self.form.changed.connect(lambda: self.yes.setEnabled(True))
+        self.part.currentIndexChanged.connect(self._show_part)
+        self._show_part()
+
+    def _show_part(self) -> None:
+        run = self.part.value
+        if run is None:
+            self._pages.setCurrentWidget(self.form)
+        elif run.has_result:
+            self.result_view.show_run(self._record, run)
+            self._pages.setCurrentWidget(self.result_view)
+        else:
+            self._outcome.setText(wording.run_outcome(run))
+            self._pages.setCurrentWidget(self._outcome)

@@ -1,0 +1,106 @@
+"""Starts the app, and decides which data folder its window shows."""
+
+import signal
+import sys
+import traceback
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QLockFile
+from PySide6.QtWidgets import QApplication
+
+from workstation.app.background import FAULT
+from workstation.app.dialogs import tell
+from workstation.app.theme import apply_theme
+from workstation.app.welcome import Welcome
+from workstation.app.window import TITLE, MainWindow
+from workstation.clinic.folder import Clinic, default_folder, is_data_folder, open_or_create
+from workstation.clinic.practice import add_tour_patient
+from workstation.errors import Refusal
+
+
+class Launcher:
+    """`folder` is the one named on the command line, if any."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._folder = folder
+        self.welcome: Welcome | None = None
+        self.window: MainWindow | None = None
+
+    def start(self) -> None:
+        folder = self._folder or default_folder(practice=False)
+        if is_data_folder(folder):
+            self._open(folder, practice=False)
+            return
+        self.welcome = Welcome(TITLE, self._practise, self._set_up)
+        self.welcome.show()
+
+    def _practise(self) -> None:
+        self._open(self._folder or default_folder(practice=True), practice=True)
+
+    def _set_up(self, clinic_name: str, operator: str) -> None:
+        folder = self._folder or default_folder(practice=False)
+        self._open(
+            folder, practice=False, clinic_name=clinic_name.strip(), operator=operator.strip()
+        )
+
+    def _open(self, folder: Path, practice: bool, **settings: str) -> None:
+        clinic = open_or_create(folder.resolve(), practice)
+        # Two windows on one folder would each take the other's live run for a crashed one.
+        lock = QLockFile(str(clinic.store.folder / "app.lock"))
+        lock.setStaleLockTime(0)
+        if not lock.tryLock(0):
+            clinic.close()
+            raise Refusal(f"The data folder {folder} is already open in another window.")
+        clinic.change_settings(**settings)
+        if clinic.settings.is_practice:
+            add_tour_patient(clinic)
+        previous = self.window
+        self.window = MainWindow(clinic)
+        self.window.closed.connect(lambda: _release(clinic, lock))
+        self.window.context.switch_folder.connect(self._switch)
+        self.window.show()
+        for old in filter(None, (previous, self.welcome)):
+            old.close()
+
+    def _switch(self) -> None:
+        assert self.window is not None
+        window, self._folder = self.window, None
+        try:
+            if not window.context.clinic.settings.is_practice:
+                self._practise()
+                return
+            self.start()
+        except Refusal as refusal:
+            window.settings.notice.say(str(refusal))
+            return
+        if self.window is window:  # the clinic is still to be set up
+            self.window = None
+            window.close()
+
+
+def _release(clinic: Clinic, lock: QLockFile) -> None:
+    clinic.close()
+    lock.unlock()
+
+
+def _show_error(
+    kind: type[BaseException], error: BaseException, trace: TracebackType | None
+) -> None:
+    if not isinstance(error, Refusal):
+        traceback.print_exception(kind, error, trace)
+    parent = QApplication.activeWindow()
+    if parent and not QApplication.activeModalWidget():
+        words = str(error) if isinstance(error, Refusal) else f"{FAULT}\n\n{kind.__name__}: {error}"
+        tell(parent, "That did not work", words)
+
+
+def run_app(folder: Path | None) -> None:
+    application = QApplication(sys.argv[:1])
+    application.setApplicationName(TITLE)
+    apply_theme(application)
+    launcher = Launcher(folder)
+    launcher.start()
+    sys.excepthook = _show_error
+    signal.signal(signal.SIGINT, lambda *_: application.closeAllWindows())
+    application.exec()

@@ -1,0 +1,175 @@
+"""The small parts that every page is built from. None of them reads text as HTML."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QProgressBar,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+T = TypeVar("T")
+STRETCH = None
+Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
+"""What a row or column holds: a widget or layout, the same with its stretch, or `STRETCH`."""
+
+
+def set_role(widget: QWidget, role: str) -> None:
+    if widget.property("role") != role:
+        widget.setProperty("role", role)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
+    made = QLabel()
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setText(text)
+    made.setWordWrap(wrap)
+    made.setProperty("role", role)
+    if wrap:
+        made.setMinimumWidth(1)  # or one long word would widen the window
+    return made
+
+
+def button(text: str, on_click: Callable[[], object], role: str = "") -> QPushButton:
+    made = QPushButton(text)
+    made.setProperty("role", role)
+    made.clicked.connect(lambda: on_click())
+    return made
+
+
+def _filled(layout: QBoxLayout, parts: Sequence[Part], spacing: int, margin: int) -> QBoxLayout:
+    layout.setSpacing(spacing)
+    layout.setContentsMargins(margin, margin, margin, margin)
+    for part in parts:
+        item, stretch = part if isinstance(part, tuple) else (part, 0)
+        if item is None:
+            layout.addStretch(1)
+        elif isinstance(item, QLayout):
+            layout.addLayout(item, stretch)
+        else:
+            layout.addWidget(item, stretch)
+    return layout
+
+
+def row(*parts: Part, spacing: int = 10, margin: int = 0) -> QBoxLayout:
+    return _filled(QHBoxLayout(), parts, spacing, margin)
+
+
+def column(*parts: Part, spacing: int = 12, margin: int = 0) -> QBoxLayout:
+    return _filled(QVBoxLayout(), parts, spacing, margin)
+
+
+def holding(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def card(*parts: Part, spacing: int = 8, margin: int = 14) -> QFrame:
+    frame = QFrame()
+    frame.setProperty("role", "card")
+    frame.setLayout(column(*parts, spacing=spacing, margin=margin))
+    return frame
+
+
+def scrolling(*parts: Part) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidgetResizable(True)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setWidget(holding(column(*parts, STRETCH, spacing=8)))
+    return area
+
+
+def sidebar(*parts: Part) -> QFrame:
+    frame = QFrame()
+    frame.setObjectName("sidebar")
+    frame.setFixedWidth(240)
+    frame.setLayout(column(*parts, spacing=6, margin=12))
+    return frame
+
+
+def progress_bar(steps: int = 0) -> QProgressBar:
+    """With no steps, it shows only that work is going on."""
+    bar = QProgressBar()
+    bar.setRange(0, steps)
+    bar.setValue(0)
+    bar.setTextVisible(False)
+    return bar
+
+
+def clear(layout: QLayout) -> None:
+    while item := layout.takeAt(0):
+        if widget := item.widget():
+            widget.hide()
+            widget.deleteLater()
+        elif inner := item.layout():
+            clear(inner)
+
+
+class Notice(QLabel):
+    """A message that takes no room until there is one. A sign stands beside its colour."""
+
+    _SIGNS = (("busy", "◷"), ("info", "✓"), ("warning", "⚠"), ("error", "✕"))
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setWordWrap(True)
+        self.setMinimumWidth(1)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.hide()
+
+    def say(self, text: str, role: str = "error") -> None:
+        self.setText(f"{dict(self._SIGNS)[role]}  {text}" if text else "")
+        set_role(self, role)
+        self.setVisible(bool(text))
+
+
+class Choice(QComboBox, Generic[T]):
+    """Keeps its values in Python: Qt would turn an enum into a string."""
+
+    def __init__(self, options: Sequence[tuple[str, T]], value: Any = None) -> None:
+        super().__init__()
+        self._values = [option for _, option in options]
+        self.addItems([text for text, _ in options])
+        self.setMaxVisibleItems(14)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(8)
+        self.choose(value)
+
+    @property
+    def value(self) -> T:
+        return self._values[self.currentIndex()]
+
+    def choose(self, value: Any) -> None:
+        if value in self._values:
+            self.setCurrentIndex(self._values.index(value))
+
+
+def tiles(figures: Sequence[tuple[str, str, str]]) -> QBoxLayout:
+    """Headline figures side by side: name, value, remark."""
+    cards = [
+        card(label(n, "small"), label(v, "value"), label(r, "small"), STRETCH, spacing=0, margin=10)
+        for n, v, r in figures
+    ]
+    return row(*((each, 1) for each in cards))
+
+
+def field(name: str, widget: QWidget) -> QBoxLayout:
+    caption = label(name, "small")
+    widget.setAccessibleName(name)
+    return column(caption, widget, spacing=3)

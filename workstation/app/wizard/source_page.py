@@ -1,0 +1,126 @@
+"""Choosing where the EEG comes from."""
+
+from collections import Counter
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog
+
+from workstation.acquisition.files import READERS
+from workstation.acquisition.lsl import StreamChoice
+from workstation.acquisition.replay import ReplayChoice
+from workstation.acquisition.source import SourceChoice
+from workstation.app.table import RecordTable
+from workstation.app.widgets import button, label, progress_bar
+from workstation.app.wizard.conductor import Conductor
+from workstation.app.wizard.page import WizardPage
+from workstation.clinic.practice import virtual_choice
+
+_VIRTUAL = "virtual patient"
+_NONE_FOUND = (
+    "Looking for amplifiers…\n\nSwitch the amplifier on and start its LSL stream in the maker's "
+    "software. It appears here by itself. If that software runs on another computer, allow the "
+    "network search under Settings."
+)
+
+
+def _remembered_as(choice: SourceChoice) -> str:
+    return choice.amplifier if isinstance(choice, StreamChoice) else _VIRTUAL
+
+
+class SourcePage(WizardPage):
+    def __init__(self, conductor: Conductor) -> None:
+        super().__init__(conductor, "Source")
+        clinic = conductor.clinic
+        practice = clinic.settings.is_practice
+        self._virtual = virtual_choice(clinic, conductor.patient) if practice else None
+        self._streams: list[StreamChoice] = []
+        self._connecting: SourceChoice | None = None
+        self._preselected = False
+        self.table: RecordTable[SourceChoice] = RecordTable(
+            ["Source", "Channels", "Rate", "Computer", "Remark"], 0, self.connect_to
+        )
+        self.table.verticalHeader().setDefaultSectionSize(46)
+        self.table.itemSelectionChanged.connect(self._update_buttons)
+        self.table.pressed.connect(lambda: setattr(self, "_preselected", False))
+        self.replay = button("Replay a recording…", self._pick_file)
+        self._working = progress_bar()
+        self.forward.setText("Connect")
+        self.lay_out(
+            label(
+                "Choose the amplifier that this patient is wearing. The list keeps itself up to date.",
+                "muted",
+            ),
+            (self.table, 1),
+            self._working,
+            left=(self.replay,),
+        )
+        conductor.streams_found.connect(self._found)
+        conductor.source_connected.connect(self._connected)
+        conductor.source_refused.connect(self._refused)
+
+    def enter(self) -> None:
+        self._connecting = None
+        self.notice.say("")
+        self.conductor.find_streams()
+        self._fill()
+
+    def _found(self, streams: list[StreamChoice]) -> None:
+        if streams != self._streams and self._connecting is None:
+            self._streams = streams
+            self._fill()
+
+    def _fill(self) -> None:
+        """Never chooses for the therapist, except last time's source where it has no twin."""
+        chosen = None if self._preselected else self.table.chosen
+        last = self.conductor.clinic.settings.last_source or _VIRTUAL
+        alike = Counter(stream.amplifier for stream in self._streams)
+        rows: list[tuple[SourceChoice, list[str]]] = []
+        for stream in self._streams:
+            remark = "Used last time" if stream.amplifier == last else ""
+            if alike[stream.amplifier] > 1:
+                remark = f"⚠ Has a twin; this is {stream.uid[:4]}"
+            size = [str(stream.channel_count), f"{stream.rate_hz:g} Hz"]
+            rows.append((stream, [stream.name, *size, stream.hostname, remark]))
+        if self._virtual:
+            rows.append(
+                (self._virtual, ["Virtual patient (built in)", "", "", "", "Simulated EEG"])
+            )
+        self.table.fill(rows, _NONE_FOUND)
+        usual = [choice for choice in self.table.records if _remembered_as(choice) == last]
+        self._preselected = chosen not in self.table.records and len(usual) == 1
+        if (chosen := usual[0] if self._preselected else chosen) in self.table.records:
+            self.table.selectRow(self.table.records.index(chosen))
+        self._update_buttons()
+
+    def _update_buttons(self) -> None:
+        idle = self._connecting is None
+        self.forward.setEnabled(idle and self.table.chosen is not None)
+        self._working.setVisible(not idle)
+        for widget in (self.table, self.replay, self.back):
+            widget.setEnabled(idle)
+
+    def go_on(self) -> None:
+        if choice := self.table.chosen:
+            self.connect_to(choice)
+
+    def _pick_file(self) -> None:
+        kinds = f"Recordings ({' '.join(f'*{suffix}' for suffix in READERS)})"
+        if path := QFileDialog.getOpenFileName(self, "Replay a recording", "", kinds)[0]:
+            self.connect_to(ReplayChoice(Path(path)))
+
+    def connect_to(self, choice: SourceChoice) -> None:
+        self._connecting = choice
+        self.notice.say("")
+        self._update_buttons()
+        self.conductor.connect_source(choice)
+
+    def _connected(self) -> None:
+        choice, self._connecting = self._connecting, None
+        if choice and not isinstance(choice, ReplayChoice):
+            self.conductor.clinic.change_settings(last_source=_remembered_as(choice))
+        self.went_on.emit()
+
+    def _refused(self, reason: str) -> None:
+        self._connecting = None
+        self.notice.say(reason)
+        self._update_buttons()

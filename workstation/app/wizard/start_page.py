@@ -1,0 +1,60 @@
+"""The wizard's first page: the right patient, and the session now due."""
+
+from PySide6.QtCore import Signal
+
+from workstation.app.widgets import STRETCH, Choice, card, field, label, row
+from workstation.app.wizard.conductor import Conductor
+from workstation.app.wizard.page import WizardPage
+from workstation.reports import wording
+
+
+class StartPage(WizardPage):
+    plan_changed = Signal()
+
+    def __init__(self, conductor: Conductor) -> None:
+        super().__init__(conductor, "Patient")
+        patient, due = conductor.patient, conductor.due
+        options = [
+            (planned.title + (" (next)" if due and planned == due.planned else ""), planned)
+            for planned in conductor.protocol.schedule
+        ]
+        self.session = Choice(options, conductor.planned)
+        self.session.currentIndexChanged.connect(self._choose)
+        self._steps = label()
+        facts = [
+            (card(label(name, "small"), label(value), spacing=0, margin=10), 1)
+            for name, value in wording.patient_facts(patient, conductor.clinic.today)
+            if name in ("Born", "Condition", "Affected side", "Protocol")
+        ]
+        self.back.hide()
+        self.lay_out(
+            label("Check that this is the person beside you.", "muted"),
+            label(wording.patient_title(patient), "value"),
+            row(*facts),
+            card(row((field("Session", self.session), 1), STRETCH), self._steps, spacing=12),
+            STRETCH,
+        )
+
+    def _choose(self) -> None:
+        self.conductor.planned = self.session.value
+        self.plan_changed.emit()
+        self.enter()
+
+    def enter(self) -> None:
+        conductor = self.conductor
+        protocol, plan = conductor.protocol, conductor.planned.plan
+        self.session.setEnabled(conductor.session is None)
+        steps = [protocol.steps[key] for key in plan.steps]
+        lines = [f"{n}.  {s.title} ({wording.clock(s.duration_s)})" for n, s in enumerate(steps, 1)]
+        total = f"\n{wording.minutes(protocol.duration_s(plan))} in all, once the cap is on."
+        self._steps.setText("\n".join([*lines, total]))
+        remarks = []
+        if record := conductor.record:
+            remarks.append(
+                f"This session was begun on {wording.day(record.day)}. It goes on where it stopped."
+            )
+        elif conductor.due is None:
+            remarks.append("All planned sessions are done. This one would be a repeat.")
+        if conductor.patient.consent_date is None and not conductor.clinic.settings.is_practice:
+            remarks.append("No consent date is recorded for this patient.")
+        self.notice.say(" ".join(remarks), "warning")

@@ -1,0 +1,257 @@
+"""One step of the protocol: before it, while it runs, and its result."""
+
+from enum import Enum, auto
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QPushButton, QStackedWidget
+
+from workstation.acquisition.source import Cue
+from workstation.app.background import FAULT
+from workstation.app.dialogs import ask_reason, confirm
+from workstation.app.result_view import ResultView
+from workstation.app.widgets import (
+    STRETCH,
+    button,
+    card,
+    column,
+    holding,
+    label,
+    progress_bar,
+    row,
+    scrolling,
+    set_role,
+)
+from workstation.app.wizard.conductor import Conductor
+from workstation.app.wizard.live_panel import LivePanel
+from workstation.app.wizard.page import WizardPage
+from workstation.app.wizard.signal_page import SIGNAL_LOST
+from workstation.app.wizard.target_panel import TargetPanel
+from workstation.clinic.sessions import skip_step
+from workstation.engine.journal import Action
+from workstation.engine.messages import Progress
+from workstation.protocol.schema import GameStep
+from workstation.reports import wording
+from workstation.store.records import Run, RunStatus
+
+_DOING = {
+    Cue.READY: "Getting ready",
+    Cue.EYES_OPEN: "Eyes open",
+    Cue.EYES_CLOSED: "Eyes closed",
+    Cue.PLAY: "Playing",
+    Cue.BREAK: "Break",
+    Cue.PAUSE: "Paused",
+}
+_BAR_STEPS = 1000
+_READABLE_S = 0.5
+
+
+class State(Enum):
+    READY = auto()
+    RUNNING = auto()
+    PAUSED = auto()
+    ANALYSING = auto()
+    RESULT = auto()
+
+
+class StepPage(WizardPage):
+    def __init__(self, conductor: Conductor, key: str) -> None:
+        self.key, self._step = key, conductor.protocol.steps[key]
+        super().__init__(conductor, self._step.title)
+        self.state = State.READY
+        self._outcome = ""
+        self._has_result = False
+        self._told_at_s = 0.0
+        self.target = TargetPanel(conductor) if isinstance(self._step, GameStep) else None
+        self.live, self.result = LivePanel(conductor), ResultView(conductor.context.background)
+        self.doing, self._time = label(role="value"), label(role="value", wrap=False)
+        self._bar = progress_bar(_BAR_STEPS)
+        self.start = button("Start", self._start, "primary")
+        self.start.setAutoDefault(True)
+        self.pause, self.stop = (
+            button("Pause", self._toggle_pause),
+            button("Stop", self._stop, "stop"),
+        )
+        self.repeat, self.skip = button("Repeat", self._get_ready), button("Skip…", self._skip)
+        self.reopen = button("Open patient's screen", conductor.open_screen)
+
+        script = card(
+            label("Say to the patient", "small"), scrolling(label(self._step.script, "large"))
+        )
+        self._now = card(label("Now", "small"), self.doing, self._bar)
+        told = column(
+            (script, 2), *([(self.target, 3)] if self.target else []), self._now, spacing=10
+        )
+        self._views = QStackedWidget()
+        self._running_view = holding(row((told, 1), (self.live, 1)))
+        working = column(
+            STRETCH, label("Working out the result…", "large"), progress_bar(), STRETCH
+        )
+        self._working_view = holding(row(STRETCH, (working, 1), STRETCH))
+        for view in (self._running_view, self._working_view, self.result):
+            self._views.addWidget(view)
+        self.lay_out(
+            (self._views, 1),
+            beside_title=self._time,
+            left=(self.skip, self.reopen),
+            right=(self.repeat, self.pause, self.stop, self.start),
+        )
+        QShortcut(QKeySequence(Qt.Key.Key_Escape), self).activated.connect(self._pause)
+        conductor.signal_changed.connect(self._update)
+        conductor.progressed.connect(self._progressed)
+        conductor.recording_ended.connect(self._recording_ended)
+        conductor.run_entered.connect(self._run_entered)
+        if self.target:
+            self.target.changed.connect(self._update)
+
+    @property
+    def _is_recording(self) -> bool:
+        return self.state in (State.RUNNING, State.PAUSED)
+
+    @property
+    def main_button(self) -> QPushButton:
+        return {State.READY: self.start, State.RESULT: self.forward}.get(self.state, self.pause)
+
+    def enter(self) -> None:
+        if self.state is State.ANALYSING:
+            return
+        record = self.conductor.record
+        attempts = record.attempts(self.key) if record else []
+        if record and (run := record.counted(self.key)):
+            self._show_result(run)
+        else:
+            self._get_ready(wording.run_outcome(attempts[-1]) if attempts else "")
+
+    def _get_ready(self, outcome: str = "") -> None:
+        self._outcome = outcome
+        self._time.setText(wording.clock(self._step.duration_s))
+        self._set(State.READY)
+        self.conductor.open_screen()
+        if self.target:
+            self.target.fit()
+
+    def _start(self) -> None:
+        self.conductor.start(self.key, self.target.baseline if self.target else None)
+        self._outcome = ""
+        self.doing.setText(_DOING[Cue.READY])
+        self._set(State.RUNNING)
+
+    def _pause(self) -> None:
+        self.conductor.act(Action.PAUSE)
+
+    def _toggle_pause(self) -> None:
+        self.conductor.act(Action.RESUME if self.state is State.PAUSED else Action.PAUSE)
+
+    def _stop(self) -> None:
+        self._pause()  # for the patient it is over at once; only ending it for good is asked
+        detail = (
+            "It is paused now. If you end it, what was recorded is kept, and you can repeat it."
+        )
+        confirm(self, "End this step?", detail, "End step", "Stay paused", self.conductor.stop)
+
+    def _skip(self) -> None:
+        def skip(reason: str) -> None:
+            skip_step(self.conductor.clinic, self.conductor.begun_session(), self.key, reason)
+            self.went_on.emit()
+
+        ask_reason(self, f"Skip “{self._step.title}”", "Skip", skip)
+
+    def _progressed(self, progress: Progress) -> None:
+        if not self._is_recording:
+            return
+        moment, tick = progress.moment, progress.tick
+        doing = _DOING.get(moment.cue, "")
+        if moment.cue is Cue.PLAY and tick:
+            doing = (
+                f"Held for {wording.HOLDS[tick.hold]}" if tick.hold else f"Score {tick.score:.0f}"
+            )
+        if moment.cue is not Cue.PLAY or not 0 <= self._told_at_s - moment.left_s < _READABLE_S:
+            self.doing.setText(doing)
+            self._told_at_s = moment.left_s
+        self._time.setText(f"{wording.clock(moment.left_s)} left")
+        self._bar.setValue(round(_BAR_STEPS * moment.progress))
+        self._set(State.PAUSED if moment.cue is Cue.PAUSE else State.RUNNING)
+
+    def _recording_ended(self) -> None:
+        if self._is_recording:
+            self._set(State.ANALYSING)
+
+    def _run_entered(self, run: Run | None) -> None:
+        if self.state is not State.ANALYSING:
+            return
+        if run and run.has_result:
+            self._show_result(run)
+        else:
+            self._get_ready(wording.run_outcome(run) if run else FAULT)
+
+    def _show_result(self, run: Run) -> None:
+        record = self.conductor.record
+        assert record is not None
+        self._outcome = "" if run.status is RunStatus.COMPLETE else wording.run_outcome(run)
+        if run != record.counted(self.key):
+            self._outcome += " An earlier, longer attempt counts instead of this one."
+        self._has_result = True
+        self.result.show_run(record, run, self.conductor.best_m)
+        self._time.clear()
+        self._set(State.RESULT)
+
+    def _set(self, state: State) -> None:
+        changed, self.state = state is not self.state, state
+        views = {State.ANALYSING: self._working_view, State.RESULT: self.result}
+        self._views.setCurrentWidget(views.get(state, self._running_view))
+        self._update()
+        if changed:
+            self.busy_changed.emit(state not in (State.READY, State.RESULT))
+            self.main_button.setFocus()
+
+    def _update(self) -> None:
+        conductor, state, recording = self.conductor, self.state, self._is_recording
+        screen_open = bool(conductor.screen and conductor.screen.is_open)
+        may_go_on = self._has_result and state in (State.READY, State.RESULT)
+        for widget, shown in (
+            (self.start, state is State.READY),
+            (self.skip, state is State.READY and not may_go_on),
+            (self.pause, recording),
+            (self.stop, recording),
+            (self._now, recording),
+            (self.repeat, state is State.RESULT),
+            (self.forward, may_go_on),
+            (self.reopen, conductor.screen is not None and not screen_open),
+        ):
+            widget.setVisible(shown)
+        set_role(self.forward, "primary" if state is State.RESULT else "")
+        self.back.setEnabled(state in (State.READY, State.RESULT))
+        self.pause.setText("Resume" if state is State.PAUSED else "Pause")
+        self.pause.setEnabled(screen_open or state is State.RUNNING)
+        fitted = self.target is None or self.target.baseline is not None
+        can_start = conductor.has_signal and screen_open and fitted
+        became_ready = can_start and not self.start.isEnabled()
+        self.start.setEnabled(can_start)
+        if became_ready and self.start.isVisible():
+            self.start.setFocus()
+        if self.target:
+            self.target.setVisible(state is State.READY)
+        self.notice.say(*self._trouble())
+
+    def _trouble(self) -> tuple[str, str]:
+        """The one thing that the therapist most needs to know."""
+        conductor, screen = self.conductor, self.conductor.screen
+        if self.state in (State.ANALYSING, State.RESULT):
+            return self._outcome, "warning"
+        if conductor.signal and conductor.signal.lost:
+            return SIGNAL_LOST + " The step goes on when it returns." * self._is_recording, "error"
+        if screen and not screen.is_open:
+            return "The patient's screen was closed. Open it again to go on.", "error"
+        if self.target and self.target.problem:
+            return self.target.problem, "error"
+        if self.target and (failed := ", ".join(self.target.failed_electrodes)):
+            return (
+                f"The score is read from {failed}, which has failed. Mend it; or, to play without "
+                "it, go back one page and return, or stop and repeat the game.",
+                "error",
+            )
+        if self._outcome:
+            return self._outcome, "warning"
+        if screen and not screen.has_sound and not self.target:
+            return "There is no sound, so tell the patient when to open their eyes.", "warning"
+        return "", "info"

@@ -1,0 +1,61 @@
+"""The wizard's last page: what was done, the therapist's notes, and the way to the report."""
+
+from PySide6.QtCore import QTimer, Signal
+
+from workstation.app.notes_form import NotesForm
+from workstation.app.widgets import button, card, clear, column, label, row
+from workstation.app.wizard.conductor import Conductor
+from workstation.app.wizard.page import WizardPage
+from workstation.clinic.sessions import SessionNotes, end_session, notes_of, save_notes
+from workstation.errors import Refusal
+from workstation.reports import wording
+
+
+class SummaryPage(WizardPage):
+    finished = Signal(bool)
+    """True if the report is wanted."""
+
+    def __init__(self, conductor: Conductor) -> None:
+        super().__init__(conductor, "Summary")
+        self._steps = column(spacing=6)
+        self.form = NotesForm(notes_of(conductor.session) if conductor.session else SessionNotes())
+        # Saved while it is typed, so that a crash takes none of it.
+        self._unsaved = QTimer(self, singleShot=True, interval=3000)
+        self._unsaved.timeout.connect(self._save_notes)
+        self.form.changed.connect(self._unsaved.start)
+        self.save = button("Save", lambda: self._finish(False))
+        self.forward.setText("Save and open report")
+        self.lay_out(card(self._steps), (card(self.form), 1), right=(self.save,))
+
+    def enter(self) -> None:
+        record = self.conductor.record
+        clear(self._steps)
+        for key in self.conductor.planned.plan.steps:
+            attempts = record.attempts(key) if record else []
+            run = (record.counted(key) or attempts[-1]) if record and attempts else None
+            title = label(self.conductor.protocol.steps[key].title, "muted")
+            outcome = label(wording.run_outcome(run) if run else "Not done.")
+            self._steps.addLayout(row((title, 1), (outcome, 3)))
+
+    def _save_notes(self) -> None:
+        try:
+            save_notes(self.conductor.clinic, self.conductor.begun_session(), self.form.value)
+        except Refusal as refusal:
+            self.notice.say(str(refusal))
+
+    def save_pending(self) -> None:
+        if self._unsaved.isActive():
+            self._unsaved.stop()
+            self._save_notes()
+
+    def go_on(self) -> None:
+        self._finish(True)
+
+    def _finish(self, wants_report: bool) -> None:
+        try:
+            end_session(self.conductor.clinic, self.conductor.begun_session(), self.form.value)
+        except Refusal as refusal:
+            self.notice.say(str(refusal))
+        else:
+            self._unsaved.stop()
+            self.finished.emit(wants_report)

@@ -1,0 +1,53 @@
+"""Scrolling EEG traces, at a fixed scale so that a wrong amplitude looks wrong."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph
+from PySide6.QtGui import QFont
+
+from workstation.dsp.quality import Grade
+from workstation.engine.messages import Signal
+from workstation.reports.palette import AMBER, INK, MUTED, RED
+
+SPACING_UV = 100.0
+_SHOWN_S = 5.0
+_MOST_NAMES = 34
+_COLOURS = {Grade.GOOD: INK, Grade.DOUBTFUL: AMBER, Grade.BAD: RED}
+
+
+class Traces(pyqtgraph.PlotWidget):
+    def __init__(self) -> None:
+        super().__init__(background="white", enableMenu=False)
+        self.setMouseEnabled(False, False)
+        self.hideButtons()
+        font = QFont()
+        font.setPixelSize(11)
+        for side in ("left", "bottom"):
+            axis = self.getAxis(side)
+            axis.setTextPen(MUTED)
+            axis.setStyle(tickFont=font, tickLength=0)
+        self.getAxis("left").setWidth(56)
+        seconds = [(-s, f"−{s} s") for s in range(1, int(_SHOWN_S))]
+        self.getAxis("bottom").setTicks([seconds])
+        self._curves = {g: pyqtgraph.PlotCurveItem(pen=colour) for g, colour in _COLOURS.items()}
+        for curve in self._curves.values():
+            self.addItem(curve)
+
+    def set_channels(self, names: Sequence[str]) -> None:
+        every = -(-len(names) // _MOST_NAMES)
+        self.getAxis("left").setTicks([[(-row, n[:7]) for row, n in enumerate(names)][::every]])
+        self.setRange(xRange=(-_SHOWN_S, 0), yRange=(-len(names), 1), padding=0)
+        for curve in self._curves.values():
+            curve.clear()
+
+    def show_signal(self, signal: Signal) -> None:
+        channels, samples = signal.traces.shape
+        # A closing NaN lifts the pen between one trace and the next.
+        seconds = np.append(np.arange(-samples, 0) / signal.rate_hz, np.nan)
+        heights = np.clip(signal.traces / SPACING_UV, -1.5, 1.5) - np.arange(channels)[:, None]
+        heights = np.column_stack([heights, np.full(channels, np.nan)])
+        grades = [electrode.grade for electrode in signal.quality] or [Grade.GOOD] * channels
+        for grade, curve in self._curves.items():
+            rows = [row for row, each in enumerate(grades) if each is grade and samples]
+            curve.setData(np.tile(seconds, len(rows)), heights[rows].ravel(), connect="finite")

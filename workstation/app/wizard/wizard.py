@@ -1,0 +1,142 @@
+"""The frame of a session: its pages, in the protocol's order, and the way between them."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QListWidget, QStackedWidget, QWidget
+
+from workstation.app.context import Context
+from workstation.app.dialogs import confirm
+from workstation.app.widgets import button, column, label, row, sidebar
+from workstation.app.wizard.conductor import Conductor
+from workstation.app.wizard.page import WizardPage
+from workstation.app.wizard.signal_page import SignalPage
+from workstation.app.wizard.source_page import SourcePage
+from workstation.app.wizard.start_page import StartPage
+from workstation.app.wizard.step_page import StepPage
+from workstation.app.wizard.summary_page import SummaryPage
+from workstation.engine.journal import Action
+from workstation.reports import wording
+from workstation.store.records import Patient
+
+
+class Wizard(QWidget):
+    left = Signal(bool)
+    """True if the report is wanted."""
+
+    def __init__(self, context: Context, patient: Patient) -> None:
+        super().__init__()
+        self.conductor = conductor = Conductor(self, context, patient)
+        self._stack, self._outline = QStackedWidget(), QListWidget()
+        self._outline.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._outline.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._outline.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.start_page, self.source_page = StartPage(conductor), SourcePage(conductor)
+        self.signal_page, self.summary_page = SignalPage(conductor), SummaryPage(conductor)
+        self.step_pages: list[StepPage] = []
+        self.origin = label(role="badge")
+        self.end_early = button("End session early", lambda: self._show(self.summary_page))
+        self.leave = button("", lambda: self.left.emit(False))
+        self._session = label(role="small")
+        side = sidebar(
+            label(patient.code, "heading"),
+            self._session,
+            (self._outline, 1),
+            self.origin,
+            self.end_early,
+            self.leave,
+        )
+        self.setLayout(row(side, (column(self._stack, margin=20), 1), spacing=0))
+        for page in self.pages:
+            self._adopt(page)
+        self._make_step_pages()
+        self.start_page.plan_changed.connect(self._make_step_pages)
+        self.summary_page.finished.connect(self.left)
+        conductor.engine_restarted.connect(self._engine_restarted)
+
+    @property
+    def pages(self) -> list[WizardPage]:
+        before = [self.start_page, self.source_page, self.signal_page]
+        return [*before, *self.step_pages, self.summary_page]
+
+    @property
+    def page(self) -> WizardPage:
+        page = self._stack.currentWidget()
+        assert isinstance(page, WizardPage)
+        return page
+
+    @property
+    def is_recording(self) -> bool:
+        return self.conductor.run is not None
+
+    def begin(self) -> None:
+        self._show(self.start_page)
+
+    def _adopt(self, page: WizardPage) -> None:
+        self._stack.addWidget(page)
+        page.went_on.connect(lambda: self._show(self._after(page)))
+        page.went_back.connect(lambda: self._show(self._before(page)))
+        page.busy_changed.connect(self._update_sidebar)
+
+    def _make_step_pages(self) -> None:
+        for page in self.step_pages:
+            page.deleteLater()
+        self.step_pages = [StepPage(self.conductor, k) for k in self.conductor.planned.plan.steps]
+        for page in self.step_pages:
+            self._adopt(page)
+        self._update_sidebar()
+
+    def _after(self, page: WizardPage) -> WizardPage:
+        record = self.conductor.record
+        if record and page in (self.start_page, self.signal_page):
+            waiting = [step for step in self.step_pages if step.key == record.next_step]
+            if not waiting:
+                return self.summary_page
+            if page is self.signal_page:
+                return waiting[0]
+        return self.pages[self.pages.index(page) + 1]
+
+    def _before(self, page: WizardPage) -> WizardPage:
+        if page is self.summary_page and self.conductor.source is None:
+            return self.source_page
+        return self.pages[self.pages.index(page) - 1]
+
+    def _show(self, page: WizardPage) -> None:
+        self._stack.setCurrentWidget(page)
+        page.enter()
+        page.main_button.setFocus()
+        self._update_sidebar()
+
+    def _update_sidebar(self, busy: bool = False) -> None:
+        conductor, source = self.conductor, self.conductor.source
+        record = conductor.record
+        done = [page for page in self.step_pages if record and record.counted(page.key)]
+        self._outline.clear()
+        for number, page in enumerate(self.pages, start=1):
+            self._outline.addItem(f"{'✓' if page in done else number}  {page.title}")
+        self._outline.setCurrentRow(self.pages.index(self.page))
+        self._session.setText(conductor.planned.title)
+        self.origin.setText(wording.origin_badge([source.origin] if source else []))
+        self.origin.setVisible(bool(self.origin.text()))
+        self.end_early.setVisible(record is not None and self.page is not self.summary_page)
+        self.leave.setText("Leave for now" if record else "Cancel session")
+        for action in (self.end_early, self.leave):
+            action.setEnabled(not busy)
+
+    def _engine_restarted(self) -> None:
+        if self.page in (self.start_page, self.summary_page):
+            return
+        self._show(self.source_page)
+        self.source_page.notice.say(
+            "The recording engine stopped and was started again. What had been recorded is kept. "
+            "Connect the source to go on."
+        )
+
+    def confirm_closing(self, on_yes: Callable[[], object]) -> None:
+        self.conductor.act(Action.PAUSE)
+        detail = "It is paused now. If you close, what was recorded is kept, but the step ends."
+        confirm(self, "Close during a recording?", detail, "Close", "Stay", on_yes)
+
+    def shut_down(self) -> None:
+        self.summary_page.save_pending()
+        self.conductor.shut_down()

@@ -1,0 +1,101 @@
+"""The command line's grammar. It imports nothing heavy, so `--help` answers at once."""
+
+import argparse
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+from workstation import __version__
+
+
+def _between(low: float, high: float, kind: type[int] | type[float]) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = kind(text)
+        except ValueError:
+            value = math.nan
+        if not low <= value <= high:
+            noun = "whole number" if kind is int else "number"
+            raise argparse.ArgumentTypeError(f"{text} is not a {noun} from {low:g} to {high:g}")
+        return value
+
+    return parse
+
+
+def _data_dir(parser: argparse.ArgumentParser) -> None:
+    # No default here, or it would overwrite a --data-dir given before the command's name.
+    parser.add_argument(
+        "--data-dir", type=Path, metavar="D", default=argparse.SUPPRESS, help="the data folder"
+    )
+
+
+def _channels(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--channels",
+        type=lambda text: [name.strip() for name in text.split(",") if name.strip()],
+        action="extend",
+        default=[],
+        metavar="C3,Cz",
+        help="count only these channels as EEG",
+    )
+
+
+def _rest_files(parser: argparse.ArgumentParser, needs_closed: bool) -> None:
+    parser.add_argument("--eyes-open", type=Path, required=True, metavar="FILE")
+    parser.add_argument("--eyes-closed", type=Path, required=needs_closed, metavar="FILE")
+    parser.add_argument(
+        "--protocol", type=Path, metavar="FILE", help="take the methods' settings from this file"
+    )
+    _channels(parser)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="workstation",
+        description="EEG neurofeedback workstation. With no command, it opens the app.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    _data_dir(parser)
+    parser.set_defaults(data_dir=None, json=False, run="folder_commands:app")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+
+    def command(name: str, module: str, purpose: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        added.add_argument("--json", action="store_true", help="print one JSON object")
+        added.set_defaults(run=f"{module}:{name}")
+        return added
+
+    demo = command("demo", "folder_commands", "fill a practice folder with virtual patients")
+    demo.add_argument("--headless", action="store_true", help="do not open the app afterwards")
+    _data_dir(demo)
+
+    inspect = command("inspect", "file_commands", "say what a recording holds")
+    inspect.add_argument("file", type=Path, metavar="FILE")
+    _channels(inspect)
+
+    screen = command("screen", "file_commands", "screen resting recordings")
+    _rest_files(screen, needs_closed=False)
+    screen.add_argument("--report", type=Path, metavar="OUT.pdf", help="also write a report")
+
+    feedback = command("neurofeedback", "file_commands", "score a recording as the game would")
+    _rest_files(feedback, needs_closed=True)
+    feedback.add_argument("--replay", type=Path, required=True, metavar="FILE")
+    feedback.add_argument("--score", choices=["classic", "responsive"])
+    feedback.add_argument("--target", choices=["strongest", "sensorimotor"])
+
+    report = command("report", "folder_commands", "write a patient's progress report")
+    _data_dir(report)
+    report.add_argument("--patient", required=True, metavar="CODE")
+    report.add_argument("--out", type=Path, required=True, metavar="F.pdf")
+
+    simulate = command("simulate", "simulate", "run a virtual amplifier on this computer")
+    simulate.add_argument("--replay", type=Path, metavar="FILE", help="play this, over and over")
+    simulate.add_argument("--name", help="the stream's name")
+    simulate.add_argument("--seed", type=_between(0, 2**32, int), default=0, help="which person")
+    simulate.add_argument("--aptitude", type=_between(0, 1, float), default=0.6, help="0 to 1")
+    simulate.add_argument("--day", type=_between(0, 1000, int), default=0, help="sessions so far")
+    simulate.add_argument("--speed", type=_between(0.1, 50, float), default=1.0, help="1 is live")
+    simulate.add_argument(
+        "--seconds", type=_between(0, math.inf, float), default=math.inf, help="stop after this"
+    )
+    return parser

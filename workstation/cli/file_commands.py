@@ -1,0 +1,113 @@
+"""Commands on recordings: inspect, screen, neurofeedback."""
+
+from argparse import Namespace
+from collections import Counter
+from dataclasses import replace
+
+from workstation.acquisition.files import read_recording
+from workstation.cli.answer import Answer
+from workstation.clinic.recordings import read_rest, score_recording
+from workstation.parameters import FeedbackParameters, ScoreKind, ScreeningParameters, TargetKind
+from workstation.protocol.loader import load_protocol
+from workstation.reports import wording
+from workstation.screening import screen as screening
+from workstation.screening.summary import held_seconds, mean_score
+
+
+def _warning_lines(warnings: list[str]) -> list[str]:
+    return [f"Warning: {warning}" for warning in warnings]
+
+
+def _parameters(options: Namespace) -> tuple[ScreeningParameters, FeedbackParameters]:
+    if options.protocol is None:
+        return ScreeningParameters(), FeedbackParameters()
+    protocol = load_protocol(options.protocol)
+    return protocol.screening, protocol.feedback
+
+
+def inspect(options: Namespace) -> None:
+    recording = read_recording(options.file, options.channels)
+    layout, amplitude = recording.layout, recording.median_amplitude_uv()
+    other = [name for name in layout.names if name not in layout.eeg]
+    events = dict(sorted(Counter(event.name for event in recording.events).items()))
+    gaps, warnings = recording.gap_times_s(), list(recording.warnings)
+    if amplitude is not None and not 1 <= amplitude <= 500:
+        warnings.append(f"{amplitude:.3g} µV is unlike EEG: check the unit that the file declares.")
+    values = {
+        "rate_hz": layout.rate_hz,
+        "samples": recording.samples,
+        "eeg_channels": layout.eeg,
+        "other_channels": other,
+        "events": events,
+        "gaps": gaps,
+        "median_amplitude_uv": amplitude,
+        "warnings": warnings,
+    }
+    gap_words = [f"at {at:g} s for {wording.number(s, 'g', ' s')}" for at, s in gaps]
+    lines = [
+        f"{recording.samples} samples at {layout.rate_hz:g} Hz "
+        f"({wording.clock(recording.samples / layout.rate_hz)})",
+        f"EEG channels ({len(layout.eeg)}): {', '.join(layout.eeg) or 'none'}",
+        f"Other channels: {', '.join(other) or 'none'}",
+        f"Events: {', '.join(f'{name} × {count}' for name, count in events.items()) or 'none'}",
+        f"Gaps: {', '.join(gap_words) or 'none'}",
+        f"Median amplitude above 1 Hz: {wording.number(amplitude, '.1f', ' µV')}",
+        *_warning_lines(warnings),
+    ]
+    Answer(values, lines).print(options.json)
+
+
+def screen(options: Namespace) -> None:
+    parameters, _ = _parameters(options)
+    rest, warnings = read_rest(options.eyes_open, options.eyes_closed, options.channels)
+    result = screening.screen(rest, parameters)
+    result = replace(result, warnings=warnings + result.warnings)
+    keys = (
+        *("ssd_snr", "ssd_predictor", "noise_floor", "advice_threshold", "advice"),
+        *("smr_predictor", "relative_alpha", "relative_alpha_closed", "peak_alpha_hz"),
+        *("bad_channels", "blinks", "eyes_open_s", "eyes_closed_s", "warnings"),
+    )
+    values = {key: getattr(result, key) for key in keys}
+    lines = [f"{name}: {value} ({note})" for name, value, note in wording.screening_figures(result)]
+    lines += [result.advice.sentence, result.caveat, *_warning_lines(result.warnings)]
+    if options.report:
+        from workstation.reports.screening_report import write_screening_report
+
+        files = list(filter(None, [options.eyes_open, options.eyes_closed]))
+        write_screening_report(options.report, result, parameters, files)
+        values["report"] = str(options.report.resolve())
+        lines.append(f"Report: {values['report']}")
+    Answer(values, lines).print(options.json)
+
+
+def neurofeedback(options: Namespace) -> None:
+    resting, feedback = _parameters(options)
+    feedback = feedback.model_copy(
+        update={
+            "score": ScoreKind(options.score or feedback.score),
+            "target": TargetKind(options.target or feedback.target),
+        }
+    )
+    rest, warnings = read_rest(options.eyes_open, options.eyes_closed, options.channels)
+    baseline, ticks, replay_warnings = score_recording(rest, options.replay, resting, feedback)
+    warnings += replay_warnings
+    held_s = held_seconds(ticks, feedback.tick_s)
+    values = {
+        "scores": [round(tick.score, 3) for tick in ticks],
+        "mean_score": mean_score(ticks),
+        "times_s": [tick.sample / rest.layout.rate_hz for tick in ticks],
+        "step_s": feedback.tick_s,
+        "held": [tick.hold is not None for tick in ticks],
+        "held_s": held_s,
+        "target_regions": [component.region for component in baseline.components],
+        "warnings": warnings,
+    }
+    held = ", ".join(f"{seconds:g} s for {wording.HOLDS[why]}" for why, seconds in held_s.items())
+    lines = [
+        f"Mean {feedback.score} score: {values['mean_score']:.1f} "
+        f"over {wording.clock(len(ticks) * feedback.tick_s)}",
+        f"Held: {held or 'never'}",
+        baseline.sentence,
+        *_warning_lines(warnings),
+    ]
+    Answer(values, lines).print(options.json)

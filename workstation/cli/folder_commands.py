@@ -1,0 +1,67 @@
+"""Commands on a data folder: the app itself, demo and report.
+
+Each imports what it needs when it runs, so that the window opens without waiting for reportlab.
+"""
+
+import os
+import sys
+from argparse import Namespace
+from contextlib import closing
+from pathlib import Path
+
+from workstation.cli.answer import Answer
+from workstation.clinic.folder import default_folder, open_clinic, open_or_create
+from workstation.clinic.patients import patient_with_code
+from workstation.errors import Refusal
+
+
+def _require_display() -> None:
+    names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform == "linux" and not any(os.environ.get(name) for name in names):
+        raise Refusal("There is no display to open the app on. Try `workstation demo --headless`.")
+
+
+def _open_app(folder: Path | None) -> None:
+    from workstation.app.start import run_app
+
+    run_app(folder)
+
+
+def app(options: Namespace) -> None:
+    _require_display()
+    _open_app(options.data_dir)
+
+
+def demo(options: Namespace) -> None:
+    from workstation.clinic.practice import add_tour_patient, fill_demo
+    from workstation.reports.progress_report import report_path, write_progress_report
+
+    def tell(done: int, total: int) -> None:
+        if not options.json:
+            print(f"Running simulated session {done + 1} of {total}", file=sys.stderr)
+
+    if not options.headless:
+        _require_display()
+    folder = (options.data_dir or default_folder(practice=True)).resolve()
+    with closing(open_or_create(folder, practice=True)) as clinic:
+        patients = fill_demo(clinic, tell)
+        add_tour_patient(clinic)
+        reports = [write_progress_report(clinic, p, report_path(clinic, p)) for p in patients]
+    values = {
+        "patients": [patient.code for patient in patients],
+        "reports": [str(path) for path in reports],
+        "data_dir": str(folder),
+    }
+    lines = [f"Practice folder: {folder}", "Reports, all from simulated EEG:"]
+    Answer(values, lines + [f"  {path}" for path in reports]).print(options.json)
+    if not options.headless:
+        _open_app(folder)
+
+
+def report(options: Namespace) -> None:
+    from workstation.reports.progress_report import write_progress_report
+
+    with closing(open_clinic(options.data_dir or default_folder(practice=False))) as clinic:
+        patient = patient_with_code(clinic, options.patient)
+        path = write_progress_report(clinic, patient, options.out.resolve())
+    Answer({"path": str(path)}, [f"Report: {path}"]).print(options.json)

@@ -1,0 +1,26 @@
+"""The `workstation` command."""
+
+import io
+import multiprocessing
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from workstation.cli.arguments import build_parser
+from workstation.errors import Refusal
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    multiprocessing.freeze_support()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a Windows pipe may have no µ
+    options = build_parser().parse_args(arguments)
+    module, name = options.run.split(":")
+    try:
+        getattr(import_module(f"workstation.cli.{module}"), name)(options)
+    except Refusal as refusal:
+        print(f"workstation: {refusal}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0

@@ -1,0 +1,31 @@
+"""The simulate command: a virtual patient or a recording, published as an amplifier."""
+
+import time
+from argparse import Namespace
+from contextlib import suppress
+
+from threadpoolctl import threadpool_limits
+
+from workstation.acquisition.amplifier import VirtualAmplifier
+from workstation.acquisition.replay import ReplayChoice
+from workstation.acquisition.source import SourceChoice
+from workstation.acquisition.virtual_patient import VirtualChoice
+from workstation.cli.answer import Answer
+
+
+def simulate(options: Namespace) -> None:
+    choice: SourceChoice
+    if options.replay:
+        choice = ReplayChoice(options.replay, options.speed)
+    else:
+        choice = VirtualChoice(options.seed, options.aptitude, options.day, speed=options.speed)
+    source = choice.open()
+    name, layout = options.name or source.info.name, source.info.layout
+    amplifier = VirtualAmplifier(source, name)
+    values = {"name": name, "rate_hz": layout.rate_hz, "channels": layout.names}
+    line = f"Streaming “{name}”: {len(layout.names)} channels at {layout.rate_hz:g} Hz."
+    Answer(values, [f"{line} Press Ctrl+C to stop."]).print(options.json)
+    until_s = time.perf_counter() + options.seconds
+    with suppress(KeyboardInterrupt), threadpool_limits(1):
+        while time.perf_counter() < until_s:
+            amplifier.pump()

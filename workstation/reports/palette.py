@@ -1,0 +1,11 @@
+"""The colours of figures, reports and the therapist's windows."""
+
+INK = "#16283a"
+MUTED = "#566676"
+RULE = "#d9e0e6"
+PAPER = "#f3f6f8"
+TEAL = "#0f766e"
+VIOLET = "#6d4fc2"
+AMBER = "#b45309"
+AMBER_TINT = "#fdf0d5"
+RED = "#b42318"
