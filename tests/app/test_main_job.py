@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.support.data import eyes_open, real_rest
-from tests.support.processes import amplifier, xdotool
+from tests.support.processes import amplifier, patient_windows
 from tests.support.sessions import pdf_pages
 from workstation.acquisition.source import Origin
 from workstation.app.wizard.step_page import State
@@ -41,7 +41,7 @@ def test_a_new_patient_is_screened_plays_and_gets_a_report(open_app, opened_file
         therapist.do_step()
         therapist.read("the advice is")
         assert therapist.await_figures()
-        assert xdotool("search", "--onlyvisible", "--name", "Patient screen")
+        assert patient_windows()
 
         therapist.click("Continue")
         therapist.read("The target")
@@ -84,4 +84,4 @@ def test_a_new_patient_is_screened_plays_and_gets_a_report(open_app, opened_file
     assert all(words in pages[0] for words in ("Test <b>patient", "Test clinic", "Replayed EEG"))
     assert f"{record.game.game.distance_m:.0f} m" in pages[1]
     assert "Slow breathing" in " ".join(pages)
-    assert xdotool("search", "--name", "Patient screen") == []
+    assert patient_windows() == []

@@ -5,11 +5,9 @@ import signal
 import uuid
 
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtTest import QTest
 
 from tests.support.data import real_rest, write_edf
-from tests.support.processes import amplifier, xdotool
+from tests.support.processes import amplifier, patient_windows, xdotool
 from tests.support.sessions import short_patient
 from workstation.acquisition.replay import ReplayChoice
 from workstation.app.wizard.step_page import State
@@ -81,9 +79,9 @@ def test_pause_stop_repeat_skip_and_five_clicks_on_return(therapist, stream, cli
         therapist.click(words)
     therapist.read("Eyes")
     assert therapist.clicks == 5
-    therapist.window.activateWindow()
+    xdotool("windowfocus", "--sync", therapist.window.winId())
     therapist.wait(therapist.window.isActiveWindow)
-    QTest.keyClick(therapist.window, Qt.Key.Key_Escape)
+    xdotool("key", "Escape")
     therapist.read("Paused")
 
 
@@ -96,7 +94,7 @@ def test_the_session_survives_the_death_of_the_screen_and_of_the_engine(
     therapist.click("Continue")
     therapist.click("Start")
     therapist.read("0:22 left")
-    xdotool("search", "--name", "Patient screen", "windowkill")
+    xdotool("windowkill", *patient_windows())
     therapist.read("The patient's screen was closed")
     therapist.await_state(State.PAUSED)
     therapist.click("Open patient's screen")

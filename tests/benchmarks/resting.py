@@ -1,10 +1,11 @@
 """Prints the figures of docs/methods.md: python -m tests.benchmarks.resting"""
 
-from tests.support.data import PEOPLE, real_rest
+from tests.support.data import CLOSING_ZEROS, PEOPLE, real_rest
 from tests.support.references import agreement_with_mne, baseline_of, played_mean, tracking
 from workstation.parameters import ScreeningParameters
 from workstation.screening.rest import Rest
 from workstation.screening.screen import screen
+from workstation.screening.ssd import decompose
 
 
 def followed(r, lag_s):
@@ -14,7 +15,7 @@ def followed(r, lag_s):
 def figures(rest):
     layout, (opened,), (closed,) = rest.layout, rest.eyes_open, rest.eyes_closed
     result = screen(rest, ScreeningParameters())
-    plain = screen(rest, ScreeningParameters(remove_blinks=False))
+    plain = decompose([opened[:, :-CLOSING_ZEROS]], layout.rate_hz, ScreeningParameters())
     classic = baseline_of(rest)
     envelope, displayed, ceiling = tracking(baseline_of(rest, score="responsive"), layout, opened)
     higher = tracking(baseline_of(rest, score="responsive", percentile=95), layout, opened)[1]
@@ -23,7 +24,7 @@ def figures(rest):
     scores = [played_mean(classic, layout, data) for data in (opened, closed)]
     return {
         "First component against `mne.decoding.SSD`, r": f"{agreement_with_mne(rest):.3f}",
-        "SSD ratios without blink removal": "{:.1f}, {:.1f}".format(*plain.ssd_snr),
+        "SSD ratios before cleaning": "{:.1f}, {:.1f}".format(*plain.snr),
         "Relative alpha, open → closed": (
             f"{result.relative_alpha:.2f} → {result.relative_alpha_closed:.2f}"
         ),

@@ -30,7 +30,7 @@ def test_real_eeg_has_no_bad_electrode_in_any_five_seconds(person):
         (Fault.MISSING, lambda row: row * np.nan),
         (Fault.CLIPPING, lambda row: np.minimum(row, np.percentile(row, 88))),
         (Fault.VERY_NOISY, lambda row: row + 300 * NOISE),
-        (Fault.NOISY, lambda row: row + 130 * NOISE),
+        (Fault.NOISY, lambda row: row + 100 * NOISE),
         (Fault.MAINS, lambda row: row + 150 * np.sin(2 * np.pi * 50 * SECONDS)),
     ],
 )

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from tests.support.data import real_rest
-from tests.support.processes import xdotool
+from tests.support.processes import patient_windows, xdotool
 from tests.support.streams import find_stream, outlet
 from workstation.acquisition.replay import ReplayChoice
 from workstation.acquisition.source import Cue
@@ -86,7 +86,7 @@ def test_a_silent_stream_is_reported_and_its_gap_recorded(engine, tmp_path):
 
 def test_escape_on_the_patients_screen_pauses_and_the_app_can_resume_and_stop(engine, tmp_path):
     begin(engine, VirtualChoice(), tmp_path)
-    (window,) = xdotool("search", "--name", "Patient screen")
+    (window,) = patient_windows()
     xdotool("windowfocus", "--sync", window, "sleep", "0.3", "key", "Escape")
     expect(engine, messages.Progress, lambda report: report.moment.cue is Cue.PAUSE)
     engine.send(Action.RESUME)
@@ -99,10 +99,11 @@ def test_escape_on_the_patients_screen_pauses_and_the_app_can_resume_and_stop(en
 def test_when_the_app_goes_the_recording_is_closed_and_the_window_too(engine, tmp_path):
     begin(engine, VirtualChoice(), tmp_path)
     expect(engine, messages.Progress, lambda report: report.moment.left_s < 59)
+    assert patient_windows()
     engine.close()
     log = read_run(tmp_path)
     assert log.entries[-1].ending is Ending.INTERRUPTED and log.recording.samples >= 250
-    assert xdotool("search", "--name", "Patient screen") == []
+    assert patient_windows() == []
 
 
 def test_a_bad_source_and_an_unwritable_folder_are_explained_and_survived(engine, tmp_path):

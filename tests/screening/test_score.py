@@ -51,10 +51,12 @@ def test_the_classic_score_is_the_published_formula():
     sections = signal.butter(4, (8, 12), "bandpass", fs=160, output="sos")
     power = np.mean(signal.sosfilt(sections, np.array(baseline.filters.spatial) @ data) ** 2, 0)
     top = np.percentile([power[end - 320 : end].mean() for end in range(320, 9601, 32)], 85)
+    assert baseline.full_power == pytest.approx(top, rel=0.05)
+    top = baseline.full_power
     scaled = [min(100, 100 * power[end - 640 : end].mean() / top) for end in range(640, 9601, 32)]
     expected = np.convolve(scaled, np.ones(10) / 10, "valid")
     scores = [tick.score for tick in ticks_of(baseline, rest.layout, [data])]
-    assert scores[-len(expected) :] == pytest.approx(expected, abs=2)
+    assert scores[-len(expected) :] == pytest.approx(expected, abs=0.5)
 
 
 @pytest.mark.parametrize("person", PEOPLE)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from tests.support.data import real_rest
+from tests.support.data import CLOSING_ZEROS, real_rest
 from workstation.acquisition.virtual_patient import CAP
 from workstation.dsp.layout import Layout, identify_channels
 from workstation.errors import TooLittleEeg
@@ -10,6 +10,7 @@ from workstation.parameters import ScreeningParameters
 from workstation.screening.predictors import peak_alpha_hz, smr_predictor
 from workstation.screening.rest import Rest, clean_rest
 from workstation.screening.screen import Advice, screen
+from workstation.screening.ssd import decompose
 
 DEFAULTS = ScreeningParameters()
 
@@ -29,9 +30,10 @@ def changed(rest, change):
     ],
 )
 def test_real_eeg_gives_the_reference_figures(person, ratios, opened, closed):
-    result = screen(real_rest(person), ScreeningParameters(remove_blinks=False))
-    assert result.ssd_snr[:2] == pytest.approx(ratios, abs=0.15)
+    uncleaned = decompose([real_rest(person).eyes_open[0][:, :-CLOSING_ZEROS]], 160.0, DEFAULTS)
+    assert uncleaned.snr[:2] == pytest.approx(ratios, abs=0.1)
     result = screen(real_rest(person), DEFAULTS)
+    assert result.ssd_predictor == pytest.approx(np.mean(ratios), rel=0.05)
     assert result.relative_alpha == pytest.approx(opened, abs=0.01)
     assert result.relative_alpha_closed == pytest.approx(closed, abs=0.01)
     assert 9.5 < result.peak_alpha_hz < 11

@@ -56,8 +56,9 @@ def test_the_first_component_is_the_one_that_mne_finds(person):
 
 
 def test_the_noise_floor_is_what_white_noise_gives_and_falls_with_time():
-    noise = np.random.default_rng(9).standard_normal((27, 15000))
+    noise = np.random.default_rng(9).standard_normal((8, 27, 15000))
     floor = noise_snr(27, [60], BANDS)[:2].mean()
     assert floor == pytest.approx(2.2, abs=0.15)
-    assert decompose([noise], RATE_HZ, BANDS).snr[:2].mean() == pytest.approx(floor, abs=0.2)
+    ratios = [decompose([draw], RATE_HZ, BANDS).snr[:2] for draw in noise]
+    assert np.mean(ratios) == pytest.approx(floor, abs=0.1)
     assert noise_snr(27, [300], BANDS)[:2].mean() < floor - 0.3

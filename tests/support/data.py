@@ -12,6 +12,8 @@ from workstation.clinic.recordings import read_rest
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 PEOPLE = ["S001", "S003", "S015"]
+CLOSING_ZEROS = 128
+"""Their resting files end in this many samples of padding."""
 
 
 def shared(relative):

@@ -42,6 +42,10 @@ def amplifier(*arguments):
         yield process
 
 
+def patient_windows():
+    return xdotool("search", "--onlyvisible", "--class", "workstation-patient-screen")
+
+
 def xdotool(*arguments):
     command = ["xdotool", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=20).stdout.split()

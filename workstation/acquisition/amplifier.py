@@ -31,6 +31,7 @@ class VirtualAmplifier:
             "source_id", cue_stream_id(self._outlet.get_info().uid()), forget_after=2.0
         )
         self._cues: Any = None
+        self._tried: set[str] = set()
         self._stamp: float = lsl().local_clock()
 
     def pump(self) -> None:
@@ -44,8 +45,12 @@ class VirtualAmplifier:
 
     def _pass_cues(self) -> None:
         if self._cues is None:
-            if streams := self._cue_finder.results():
-                self._cues = lsl().StreamInlet(streams[-1], recover=False)
+            # A stream that has gone stays in the finder's list for a while.
+            for stream in self._cue_finder.results():
+                if stream.uid() not in self._tried:
+                    self._tried.add(stream.uid())
+                    self._cues = lsl().StreamInlet(stream, recover=False)
+                    break
             return
         try:
             markers, _ = self._cues.pull_chunk(0.0, 16)

@@ -15,6 +15,9 @@ from workstation.errors import Refusal
 
 CUE_STREAM = "Workstation cues"
 _CONNECT_S = 5.0
+_RECONNECT_S = 0.5
+_SEARCH_S = 1.2
+"""One whole round of liblsl's queries. A shorter search misses streams."""
 _GAP_S = 0.25
 """A longer jump in time stamps is a gap; a shorter one may be jitter."""
 
@@ -73,20 +76,36 @@ class LslSource:
     """Reads one stream, and publishes the cues as markers for other programs to record."""
 
     def __init__(self, choice: StreamChoice) -> None:
-        self._choice = choice
-        self._finder: StreamFinder | None = None
+        self._choice, self._uid = choice, choice.uid
+        self._finder: StreamFinder | None = StreamFinder()
+        self._twins: set[str] = set()
+        self._twins_due_s = 0.0
         self._last_stamp: float | None = None
         self._returned = False
-        streams = lsl().resolve_byprop("uid", choice.uid, timeout=_CONNECT_S)
-        if not streams or not (opened := _open(streams[0], _CONNECT_S)):
+        time.sleep(_SEARCH_S)
+        deadline_s = time.monotonic() + _CONNECT_S
+        while self._uid not in (alike := self._alike()) and time.monotonic() < deadline_s:
+            time.sleep(0.1)
+        if self._uid not in alike or not (opened := _open(alike[self._uid], _CONNECT_S)):
             raise Refusal(
                 f"The stream “{choice.name}” does not answer. "
                 "Check that the amplifier's software is still streaming, then choose it again."
             )
         self._inlet, self.info, self._scale = opened
-        self._cues = _cue_outlet(choice.uid)
-        # A stream that runs beside ours is another amplifier, however alike it looks.
-        self._others = {stream.uid() for stream in lsl().resolve_streams(0.3)}
+        self._cues = _cue_outlet(self._uid)
+        self._note_twins()
+
+    def _alike(self) -> dict[str, Any]:
+        found = self._finder.found() if self._finder else {}
+        return {
+            c.uid: stream for c, stream in found.items() if c.amplifier == self._choice.amplifier
+        }
+
+    def _note_twins(self) -> None:
+        """A stream that runs beside ours is another amplifier, however alike it looks."""
+        if time.monotonic() >= self._twins_due_s:
+            self._twins_due_s = time.monotonic() + _SEARCH_S
+            self._twins = set(self._alike()) - {self._uid}
 
     def read(self, timeout_s: float) -> Chunk | None:
         if self._inlet is None:
@@ -99,6 +118,7 @@ class LslSource:
             return None
         if not len(stamps):
             return None
+        self._note_twins()
         data = samples.T.astype(float) * self._scale
         last, self._last_stamp = self._last_stamp, float(stamps[-1])
         lost_s = 0.0 if last is None else float(stamps[0]) - last - 1 / self._choice.rate_hz
@@ -107,19 +127,17 @@ class LslSource:
 
     def _look_for_return(self, timeout_s: float) -> None:
         """liblsl's own recovery goes by `source_id`, which amplifiers in two rooms can share."""
-        self._finder = self._finder or StreamFinder()
         time.sleep(timeout_s)
-        candidates = [
-            stream
-            for choice, stream in self._finder.found().items()
-            if choice.amplifier == self._choice.amplifier
-            and (choice.uid == self._choice.uid or choice.uid not in self._others)
-        ]
-        opened = _open(candidates[0], 1.0) if len(candidates) == 1 else None
+        alike = self._alike()
+        new = set(alike) - self._twins
+        # If a twin has gone too, a new stream could be either of them.
+        if len(new) != 1 or not (new == {self._uid} or self._twins <= set(alike)):
+            return
+        uid = new.pop()
+        opened = _open(alike[uid], _RECONNECT_S)
         if opened and opened[1] == self.info:
             self._inlet, _, self._scale = opened
-            self._cues = _cue_outlet(candidates[0].uid())
-            self._finder, self._returned = None, True
+            self._cues, self._uid, self._returned = _cue_outlet(uid), uid, True
 
     def announce(self, cue: Cue) -> None:
         self._cues.push_sample([cue.value])

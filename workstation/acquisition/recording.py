@@ -55,5 +55,5 @@ class Recording:
         parts = [fill_holes(part[rows]) for part in self.stretches() if part.shape[1] > 1]
         if not rows or not parts or rate_hz <= 2:
             return None
-        filtered = [zero_phase(high_pass(1.0, rate_hz, 4), part, rate_hz) for part in parts]
+        filtered = [zero_phase(high_pass(1.0, rate_hz, 4), part) for part in parts]
         return float(np.median(np.hstack(filtered).std(axis=1)))

@@ -6,6 +6,7 @@ from multiprocessing.connection import Connection
 
 import pygame
 
+from workstation.bundled import ASSETS
 from workstation.display.cards import draw_card
 from workstation.display.game import GameView
 from workstation.display.lettering import lettering
@@ -61,7 +62,9 @@ def _open_window(settings: ScreenSettings) -> None:
     os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")
     os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")
     os.environ.setdefault("SDL_WINDOW_NO_ACTIVATION_WHEN_SHOWN", "1")
+    os.environ["SDL_VIDEO_X11_WMCLASS"] = "workstation-patient-screen"
     pygame.display.init()
+    pygame.display.set_icon(pygame.image.load(ASSETS / "icon.svg"))
     pygame.font.init()
     pygame.display.set_caption(TITLE)
     pygame.display.set_allow_screensaver(False)

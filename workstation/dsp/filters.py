@@ -22,11 +22,10 @@ def high_pass(edge_hz: float, rate_hz: float, order: int = 2) -> Floats:
     return scipy.signal.butter(order, edge_hz, "highpass", fs=rate_hz, output="sos")
 
 
-def zero_phase(sections: Floats, signal: Floats, rate_hz: float) -> Floats:
+def zero_phase(sections: Floats, signal: Floats) -> Floats:
     """Filter forwards and backwards. This looks ahead: never use it on live EEG."""
-    return scipy.signal.sosfiltfilt(
-        sections, signal, padlen=min(round(rate_hz), signal.shape[-1] - 1)
-    )
+    padding = min(3 * (2 * len(sections) + 1), signal.shape[-1] - 1)
+    return scipy.signal.sosfiltfilt(sections, signal, padlen=padding)
 
 
 class CausalFilter:

@@ -79,7 +79,7 @@ def assess(eeg: Floats, names: Sequence[str], rate_hz: float) -> tuple[Electrode
         return tuple(map(ElectrodeQuality, names, faults))
     eeg, moving, missing = eeg[:, alive], moving[:, alive], missing[:, alive]
 
-    band = zero_phase(band_pass((4.0, 40.0), rate_hz), eeg, rate_hz)
+    band = zero_phase(band_pass((4.0, 40.0), rate_hz), eeg)
     amplitude = robust_sd(band)
     still = standing_still(eeg, rate_hz).mean(axis=1) > 0.15
     typical = np.median(amplitude[~still]) if not still.all() else 0.0

@@ -27,7 +27,7 @@ def within(frequencies_hz: Floats, band_hz: tuple[float, float]) -> Mask:
 
 
 def band_power(frequencies_hz: Floats, power: Floats, band_hz: tuple[float, float]) -> Floats:
-    return power[..., within(frequencies_hz, band_hz)].sum(axis=-1) * frequencies_hz[1]
+    return power[..., within(frequencies_hz, band_hz)].sum(axis=-1) * np.diff(frequencies_hz)[0]
 
 
 def decibels(power: Floats) -> Floats:

@@ -22,14 +22,14 @@ def find_blinks(
     wiring, so blinks are taken to lie on the side with the larger excursions.
     """
     sections = band_pass(BLINK_BAND_HZ, rate_hz, 2)
-    trace = np.concatenate([zero_phase(sections, part, rate_hz) for part in eye])
+    trace = np.concatenate([zero_phase(sections, part) for part in eye])
     trace *= np.sign(np.sum(trace**3))
     peaks, _ = scipy.signal.find_peaks(
         trace, height=_PEAK_LIMIT * robust_sd(trace), distance=round(0.3 * rate_hz)
     )
     if len(peaks) < _FEWEST_BLINKS:
         return len(peaks), None
-    at_peaks = np.hstack([zero_phase(sections, part, rate_hz) for part in eeg])[:, peaks]
+    at_peaks = np.hstack([zero_phase(sections, part) for part in eeg])[:, peaks]
     # The median keeps one cable tug from passing for the blink pattern.
     return len(peaks), np.median(at_peaks / trace[peaks], axis=1)
 

@@ -43,4 +43,4 @@ def peak_alpha_hz(frequencies_hz: Floats, power: Floats) -> float | None:
         return None
     # The vertex of the parabola through the three bins.
     offset = 0.5 * (before - after) / (before - 2 * top + after)
-    return float(fitted_hz[best] + offset * frequencies_hz[1])
+    return float(fitted_hz[best] + offset * (fitted_hz[1] - fitted_hz[0]))

@@ -130,8 +130,8 @@ def _unbroken(stretches: Sequence[Floats], rows: list[int], rate_hz: float) -> l
         if part.shape[1] < WINDOW_S * rate_hz:
             continue
         eeg = part[rows]
-        still = standing_still(fill_holes(eeg), rate_hz).any(axis=0)
-        kept += _long_spans(fill_holes(part), np.isfinite(eeg).all(axis=0) & ~still, rate_hz)
+        broken = standing_still(fill_holes(eeg), rate_hz) | ~np.isfinite(eeg)
+        kept += _long_spans(fill_holes(part), broken.sum(axis=0) == 0, rate_hz)
     return kept
 
 
@@ -147,7 +147,7 @@ def _undisturbed(
         eeg = part[rows] if projection is None else projection @ part[rows]
         starts = np.arange(0, eeg.shape[1] - piece + 1, piece)
         power = np.vstack(
-            [zero_phase(band_pass(band, rate_hz), eeg, rate_hz) ** 2 for band in _ARTEFACT_BANDS_HZ]
+            [zero_phase(band_pass(band, rate_hz), eeg) ** 2 for band in _ARTEFACT_BANDS_HZ]
         )
         lengths = np.diff(starts, append=eeg.shape[1])
         amplitudes.append(np.sqrt(np.add.reduceat(power, starts, axis=1) / lengths))

@@ -32,7 +32,7 @@ def band_covariances(
     signal, flanks = np.zeros((2, channels, channels))
     for part in stretches:
         inside, below, above = (
-            zero_phase(band_pass(band, rate_hz), part, rate_hz)
+            zero_phase(band_pass(band, rate_hz), part)
             for band in ((low, high), (lowest, low), (high, highest))
         )
         outside = below + above
@@ -81,7 +81,7 @@ def noise_snr(rank: int, lengths_s: Sequence[float], bands: SsdParameters) -> Fl
             rate_hz,
             bands,
         ).snr
-        for _ in range(3)
+        for _ in range(5)
     ]
     shortest = min(map(len, draws))
     return np.mean([draw[:shortest] for draw in draws], axis=0)

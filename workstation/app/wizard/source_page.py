@@ -47,7 +47,7 @@ class SourcePage(WizardPage):
         self.forward.setText("Connect")
         self.lay_out(
             label(
-                "Choose the amplifier that this patient is wearing. The list keeps itself up to date.",
+                "Choose the amplifier that this patient wears. The list updates by itself.",
                 "muted",
             ),
             (self.table, 1),
