@@ -86,6 +86,7 @@ class FeedbackParameters(SsdParameters):
     responsive_filter_s: Number = Field(default=1.0, ge=0.25, le=2)
     responsive_delay_s: Number = Field(default=0.125, ge=0, le=0.25)
     responsive_smoothing_s: FrameSeconds = 0.15
+    responsive_percentile: Number = Field(default=95.0, ge=50, le=100)
     blink_limit: Number = Field(default=5.0, ge=2, le=100)
     muscle_limit: Number = Field(default=3.0, ge=1.5, le=100)
     movement_limit: Number = Field(default=8.0, ge=3, le=100)

@@ -1,7 +1,13 @@
 """Prints the figures of docs/methods.md: python -m tests.benchmarks.resting"""
 
 from tests.support.data import CLOSING_ZEROS, PEOPLE, real_rest
-from tests.support.references import agreement_with_mne, baseline_of, played_mean, tracking
+from tests.support.references import (
+    agreement_with_mne,
+    baseline_of,
+    best_on_classic_scale,
+    played_mean,
+    tracking,
+)
 from workstation.parameters import ScreeningParameters
 from workstation.screening.rest import Rest
 from workstation.screening.screen import screen
@@ -17,8 +23,11 @@ def figures(rest):
     result = screen(rest, ScreeningParameters())
     plain = decompose([opened[:, :-CLOSING_ZEROS]], layout.rate_hz, ScreeningParameters())
     classic = baseline_of(rest)
-    envelope, displayed, ceiling = tracking(baseline_of(rest, score="responsive"), layout, opened)
-    higher = tracking(baseline_of(rest, score="responsive", percentile=95), layout, opened)[1]
+    responsive = baseline_of(rest, score="responsive")
+    envelope, displayed = tracking(responsive, layout, opened)
+    _, slow = tracking(classic, layout, opened)
+    ceiling = best_on_classic_scale(classic, layout, opened)
+    quick = [played_mean(responsive, layout, data) for data in (opened, closed)]
     half = opened.shape[1] // 2
     early = baseline_of(Rest(layout, [opened[:, :half]], [closed]), score="responsive")
     scores = [played_mean(classic, layout, data) for data in (opened, closed)]
@@ -29,14 +38,14 @@ def figures(rest):
             f"{result.relative_alpha:.2f} → {result.relative_alpha_closed:.2f}"
         ),
         "Classic score, open → closed": "{:.0f} → {:.0f}".format(*scores),
-        "Classic score against the envelope": followed(*tracking(classic, layout, opened)[1]),
+        "Classic score against the envelope": followed(*slow),
         "Responsive envelope": followed(*envelope),
         "… on 30 s that it was not fitted to": followed(
             *tracking(early, layout, opened[:, half:])[0]
         ),
         "Responsive score as displayed": followed(*displayed),
-        "… with `percentile = 95`": followed(*higher),
-        "A flawless envelope, cut off at 100": f"{ceiling:.2f}",
+        "Responsive score, open → closed": "{:.0f} → {:.0f}".format(*quick),
+        "A flawless envelope on the classic scale, r": f"{ceiling:.2f}",
     }
 
 

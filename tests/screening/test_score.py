@@ -62,11 +62,9 @@ def test_the_classic_score_is_the_published_formula():
 @pytest.mark.parametrize("person", PEOPLE)
 def test_the_responsive_score_follows_the_alpha_envelope(person):
     rest, baseline = real_rest(person), real_baseline(person, "responsive")
-    envelope, displayed, ceiling = tracking(baseline, rest.layout, rest.eyes_open[0])
+    envelope, displayed = tracking(baseline, rest.layout, rest.eyes_open[0])
     assert envelope[0] >= 0.85 and envelope[1] <= 0.2
-    assert displayed[1] <= 0.4
-    # The cut at 100 caps the displayed score's r, and the holds for blinks take a little more.
-    assert displayed[0] >= ceiling - 0.08
+    assert displayed[0] >= 0.85 and displayed[1] <= 0.4
 
 
 @both_scores

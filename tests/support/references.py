@@ -60,19 +60,24 @@ def _best_lag(values, known_at, envelope, rate_hz):
     return max(r), np.argmax(r) / rate_hz
 
 
-def tracking(baseline, layout, data):
-    """How the live envelope and the displayed score follow the zero-phase alpha envelope.
-
-    Returns (r, lag_s) for each, and the r of a flawless envelope cut off at a score of 100.
-    """
+def _alpha_envelope(baseline, layout, data):
     rhythm = np.array(baseline.filters.spatial) @ data[layout.rows(baseline.filters.channels)]
     analytic = signal.hilbert(_zero_phase(rhythm, (8, 12), layout.rate_hz))
-    power = np.mean(np.abs(analytic) ** 2, axis=0)
-    envelope = np.sqrt(power)
+    return np.sqrt(np.mean(np.abs(analytic) ** 2, axis=0))
+
+
+def tracking(baseline, layout, data):
+    """(r, lag_s) of the live envelope, and of the score, against the zero-phase envelope."""
+    envelope = _alpha_envelope(baseline, layout, data)
     frames = FrameMeter(baseline.filters, layout).measure(data)
     ticks = Scorer(baseline, layout).feed(data)
     return (
         _best_lag(np.sqrt(frames.power), frames.ends, envelope, layout.rate_hz),
         _best_lag([t.score for t in ticks], [t.sample for t in ticks], envelope, layout.rate_hz),
-        np.corrcoef(np.minimum(power, baseline.full_power), envelope)[0, 1],
     )
+
+
+def best_on_classic_scale(classic, layout, data):
+    """The r that is left of a flawless envelope once its power is cut off at the classic 100."""
+    envelope = _alpha_envelope(classic, layout, data)
+    return np.corrcoef(np.minimum(envelope**2 / 2, classic.full_power), envelope)[0, 1]

@@ -56,17 +56,19 @@ def feedback_method(parameters: FeedbackParameters) -> str:
     if parameters.score is ScoreKind.CLASSIC:
         score = (
             f"The classic score takes the power of the last {parameters.window_s:g} s every "
-            f"{parameters.step_s:g} s and averages the last {parameters.average_of} values."
+            f"{parameters.step_s:g} s and averages the last {parameters.average_of} values; 100 is "
+            f"percentile {parameters.percentile:g} of that rest's eyes-open power in "
+            f"{parameters.baseline_window_s:g} s windows."
         )
     else:
         score = (
-            f"The responsive score takes the power of {1000 * parameters.responsive_delay_s:g} ms "
-            f"ago from a causal filter, averaged over {parameters.responsive_smoothing_s:g} s."
+            f"The responsive score takes the envelope of {1000 * parameters.responsive_delay_s:g} "
+            f"ms ago from a causal filter, averaged over {parameters.responsive_smoothing_s:g} s; "
+            f"100 is percentile {parameters.responsive_percentile:g} of that rest's eyes-open "
+            "envelope."
         )
     return (
         f"The target is up to {parameters.components} SSD components, the strongest {where}, "
-        f"fitted to each day's first rest ({_ssd(parameters)}). {score} A score of 100 is "
-        f"percentile {parameters.percentile:g} of that rest's eyes-open power in "
-        f"{parameters.baseline_window_s:g} s windows. Blinks, muscle, movement and lost signal "
-        "hold the avatar and earn nothing."
+        f"fitted to each day's first rest ({_ssd(parameters)}). {score} Blinks, muscle, movement "
+        "and lost signal hold the avatar and earn nothing."
     )

@@ -130,7 +130,7 @@ def _analytic_taps(
 def _full_power(
     frames: Sequence[Frames], levels: RestingLevels, parameters: FeedbackParameters
 ) -> float:
-    """The percentile of power in sliding windows, over the frames that the game would score."""
+    """A percentile of the resting power, over the frames that the game would score."""
     kept = []
     for part in frames:
         scored = np.array([hold is None for hold in Gate(levels, parameters).judge(part)])
@@ -143,5 +143,8 @@ def _full_power(
             f"Too little clean EEG to scale the score: {len(power) * FRAME_S:.0f} s with eyes open "
             "were free of blinks and muscle. Record the rest again."
         )
+    if parameters.score is ScoreKind.RESPONSIVE:
+        # It shows single bursts, which rise far above any mean over seconds.
+        return float(np.percentile(power, parameters.responsive_percentile))
     means = np.convolve(power, np.ones(window) / window, "valid")
     return float(np.percentile(means[:: round(parameters.step_s / FRAME_S)], parameters.percentile))

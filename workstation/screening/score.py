@@ -22,14 +22,16 @@ class Tick:
 
 
 class Scorer:
-    """Both scores are a mean power, scaled, then averaged; they differ in filter and in haste."""
+    """The classic score shows the power of the last seconds; the responsive one, the envelope."""
 
     def __init__(self, baseline: Baseline, layout: Layout) -> None:
         parameters = baseline.parameters
         if parameters.score is ScoreKind.CLASSIC:
             window_s, average_of = parameters.window_s, parameters.average_of
+            self._exponent = 1.0
         else:
             window_s, average_of = FRAME_S, round(parameters.responsive_smoothing_s / FRAME_S)
+            self._exponent = 0.5
         self.tick_s = parameters.tick_s
         self._meter = FrameMeter(baseline.filters, layout)
         self._gate = Gate(baseline.levels, parameters)
@@ -63,5 +65,7 @@ class Scorer:
         hold = next((cause for cause in Hold if cause in self._holds), None)
         self._holds.clear()
         if hold is None:
-            self._scaled.append(min(100.0, 100 * fmean(self._powers) / self._full_power))
+            self._scaled.append(
+                100 * min(1.0, fmean(self._powers) / self._full_power) ** self._exponent
+            )
         return Tick(sample, fmean(self._scaled or [0.0]), hold)
