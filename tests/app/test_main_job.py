@@ -46,7 +46,7 @@ def test_a_new_patient_is_screened_plays_and_gets_a_report(open_app, opened_file
         therapist.click("Continue")
         therapist.read("The target")
         therapist.click("Start")
-        therapist.read("Score")
+        therapist.read("Playing")
         mirror = therapist.wizard.page.live.mirror
         therapist.wait(lambda: mirror.image and mirror.image.pixelColor(500, 5).blue() > 200)
         therapist.await_state(State.RESULT)

@@ -45,7 +45,7 @@ def figures(rest):
         ),
         "Responsive score as displayed": followed(*displayed),
         "Responsive score, open → closed": "{:.0f} → {:.0f}".format(*quick),
-        "A flawless envelope on the classic scale, r": f"{ceiling:.2f}",
+        "A flawless envelope, scaled in the classic way, r": f"{ceiling:.2f}",
     }
 
 

@@ -77,7 +77,8 @@ def tracking(baseline, layout, data):
     )
 
 
-def best_on_classic_scale(classic, layout, data):
-    """The r that is left of a flawless envelope once its power is cut off at the classic 100."""
-    envelope = _alpha_envelope(classic, layout, data)
-    return np.corrcoef(np.minimum(envelope**2 / 2, classic.full_power), envelope)[0, 1]
+def best_on_classic_scale(baseline, layout, data):
+    """The r left of a flawless envelope, cut off at the 85th percentile of its 2 s power."""
+    envelope, window = _alpha_envelope(baseline, layout, data), round(2 * layout.rate_hz)
+    top = np.percentile(np.convolve(envelope**2, np.ones(window) / window, "valid"), 85)
+    return np.corrcoef(np.minimum(envelope**2, top), envelope)[0, 1]

@@ -37,7 +37,7 @@ def _each(poor: Sequence[ElectrodeQuality]) -> str:
 class SignalPage(WizardPage):
     def __init__(self, conductor: Conductor) -> None:
         super().__init__(conductor, "Signal check")
-        self.traces, self.head = Traces(), HeadMap()
+        self.traces, self.head = Traces(conductor), HeadMap()
         self.summary, self.advice = label(role="heading"), label()
         self._scale = label(role="small")
         side = card((self.head, 3), self.summary, (scrolling(self.advice), 1))
@@ -47,7 +47,6 @@ class SignalPage(WizardPage):
 
     def enter(self) -> None:
         if source := self.conductor.source:
-            self.traces.set_channels(source.layout.eeg)
             self._scale.setText(
                 f"{source.name}, {source.layout.rate_hz:g} Hz. Traces lie {SPACING_UV:g} µV apart. "
                 "Ask the patient to blink: the front traces should jump."
@@ -60,8 +59,6 @@ class SignalPage(WizardPage):
 
     def _show(self, signal: Signal | None) -> None:
         conductor, quality = self.conductor, signal.quality if signal else ()
-        if signal:
-            self.traces.show_signal(signal)
         self.head.show_quality(conductor.positions, quality)
         self.summary.setText(quality_summary(quality))
         self.advice.setText(_advice(quality))

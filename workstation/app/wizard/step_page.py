@@ -27,6 +27,7 @@ from workstation.app.wizard.live_panel import LivePanel
 from workstation.app.wizard.page import WizardPage
 from workstation.app.wizard.signal_page import SIGNAL_LOST
 from workstation.app.wizard.target_panel import TargetPanel
+from workstation.app.wizard.traces import Traces
 from workstation.clinic.sessions import skip_step
 from workstation.engine.journal import Action
 from workstation.engine.messages import Progress
@@ -43,7 +44,6 @@ _DOING = {
     Cue.PAUSE: "Paused",
 }
 _BAR_STEPS = 1000
-_READABLE_S = 0.5
 
 
 class State(Enum):
@@ -61,7 +61,6 @@ class StepPage(WizardPage):
         self.state = State.READY
         self._outcome = ""
         self._has_result = False
-        self._told_at_s = 0.0
         self.target = TargetPanel(conductor) if isinstance(self._step, GameStep) else None
         self.live, self.result = LivePanel(conductor), ResultView(conductor.context.background)
         self.doing, self._time = label(role="value"), label(role="value", wrap=False)
@@ -79,9 +78,9 @@ class StepPage(WizardPage):
             label("Say to the patient", "small"), scrolling(label(self._step.script, "large"))
         )
         self._now = card(label("Now", "small"), self.doing, self._bar)
-        told = column(
-            (script, 2), *([(self.target, 3)] if self.target else []), self._now, spacing=10
-        )
+        self._traces = card(Traces(conductor), margin=6)
+        below = [(panel, 3) for panel in (self.target, self._traces) if panel]
+        told = column((script, 2), *below, self._now, spacing=10)
         self._views = QStackedWidget()
         self._running_view = holding(row((told, 1), (self.live, 1)))
         working = column(
@@ -160,14 +159,10 @@ class StepPage(WizardPage):
         if not self._is_recording:
             return
         moment, tick = progress.moment, progress.tick
-        doing = _DOING.get(moment.cue, "")
-        if moment.cue is Cue.PLAY and tick:
-            doing = (
-                f"Held for {wording.HOLDS[tick.hold]}" if tick.hold else f"Score {tick.score:.0f}"
-            )
-        if moment.cue is not Cue.PLAY or not 0 <= self._told_at_s - moment.left_s < _READABLE_S:
-            self.doing.setText(doing)
-            self._told_at_s = moment.left_s
+        if moment.cue is Cue.PLAY and tick and tick.hold:
+            self.doing.setText(f"Held for {wording.HOLDS[tick.hold]}")
+        else:
+            self.doing.setText(_DOING.get(moment.cue, ""))
         self._time.setText(f"{wording.clock(moment.left_s)} left")
         self._bar.setValue(round(_BAR_STEPS * moment.progress))
         self._set(State.PAUSED if moment.cue is Cue.PAUSE else State.RUNNING)
@@ -231,6 +226,7 @@ class StepPage(WizardPage):
             self.start.setFocus()
         if self.target:
             self.target.setVisible(state is State.READY)
+            self._traces.setVisible(state is not State.READY)
         self.notice.say(*self._trouble())
 
     def _trouble(self) -> tuple[str, str]:

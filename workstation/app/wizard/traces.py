@@ -1,24 +1,29 @@
 """Scrolling EEG traces, at a fixed scale so that a wrong amplitude looks wrong."""
 
-from collections.abc import Sequence
+import math
 
 import numpy as np
 import pyqtgraph
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QFont
 
+from workstation.app.wizard.conductor import Conductor
 from workstation.dsp.quality import Grade
-from workstation.engine.messages import Signal
 from workstation.reports.palette import AMBER, INK, MUTED, RED
 
 SPACING_UV = 100.0
 _SHOWN_S = 5.0
-_MOST_NAMES = 34
+_NAME_HEIGHT = 13
 _COLOURS = {Grade.GOOD: INK, Grade.DOUBTFUL: AMBER, Grade.BAD: RED}
 
 
 class Traces(pyqtgraph.PlotWidget):
-    def __init__(self) -> None:
+    def __init__(self, conductor: Conductor) -> None:
         super().__init__(background="white", enableMenu=False)
+        self._conductor = conductor
+        self._labelled: tuple[list[str], int] = ([], 0)
+        self.setMinimumHeight(120)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMouseEnabled(False, False)
         self.hideButtons()
         font = QFont()
@@ -33,15 +38,24 @@ class Traces(pyqtgraph.PlotWidget):
         self._curves = {g: pyqtgraph.PlotCurveItem(pen=colour) for g, colour in _COLOURS.items()}
         for curve in self._curves.values():
             self.addItem(curve)
+        conductor.signal_changed.connect(self._refresh)
 
-    def set_channels(self, names: Sequence[str]) -> None:
-        every = -(-len(names) // _MOST_NAMES)
-        self.getAxis("left").setTicks([[(-row, n[:7]) for row, n in enumerate(names)][::every]])
-        self.setRange(xRange=(-_SHOWN_S, 0), yRange=(-len(names), 1), padding=0)
-        for curve in self._curves.values():
-            curve.clear()
+    def sizeHint(self) -> QSize:
+        return QSize(300, 120)
 
-    def show_signal(self, signal: Signal) -> None:
+    def _label(self, names: list[str]) -> None:
+        """As many of the names as there is room for."""
+        every = math.ceil(len(names) * _NAME_HEIGHT / max(self.height() - 25, _NAME_HEIGHT))
+        if (names, every) != self._labelled:
+            self._labelled = (names, every)
+            self.getAxis("left").setTicks([[(-row, n[:7]) for row, n in enumerate(names)][::every]])
+            self.setRange(xRange=(-_SHOWN_S, 0), yRange=(-len(names), 1), padding=0)
+
+    def _refresh(self) -> None:
+        source, signal = self._conductor.source, self._conductor.signal
+        if source is None or signal is None or not self.isVisible():
+            return
+        self._label(source.layout.eeg)
         channels, samples = signal.traces.shape
         # A closing NaN lifts the pen between one trace and the next.
         seconds = np.append(np.arange(-samples, 0) / signal.rate_hz, np.nan)
