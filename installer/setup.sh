@@ -9,6 +9,9 @@ QT_PACKAGES="libegl1 libgl1 libglib2.0-0 libfontconfig1 libdbus-1-3 libxkbcommon
     libxkbcommon-x11-0 libx11-xcb1 libxcb-cursor0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1
     libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xkb1 libxext6"
 
+# Chinese, Japanese and Korean names.
+FONT_PACKAGES="fonts-wqy-microhei"
+
 say() { printf '%s\n' "$*" >&2; }
 
 is_installed() {

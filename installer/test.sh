@@ -3,7 +3,7 @@
 set -eu
 . "$(dirname "$0")/setup.sh"
 
-install_system_packages $QT_PACKAGES xvfb xdotool
+install_system_packages $QT_PACKAGES $FONT_PACKAGES xvfb xdotool
 install_project "[dev]"
 cd "$ROOT"
 exec "$BIN/python" -m pytest "$@"

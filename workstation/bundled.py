@@ -1,5 +1,6 @@
-"""Where the files that ship with the program are, in a wheel or in a checkout."""
+"""Where artwork, protocols and fonts are, in a wheel or in a checkout."""
 
+import os
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -17,3 +18,16 @@ def font_path(bold: bool = False) -> Path:
     assert spec is not None and spec.origin is not None
     name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
     return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / name
+
+
+def east_asian_font_paths() -> list[Path]:
+    """This computer's fonts for Chinese, Japanese and Korean, of the kind that a PDF can embed."""
+    windows = Path(os.environ.get("WINDIR", "C:/Windows")) / "Fonts"
+    candidates = [
+        Path("/usr/share/fonts/truetype/wqy/wqy-microhei.ttc"),
+        Path("/usr/share/fonts/truetype/droid/DroidSansFallbackFull.ttf"),
+        Path("/System/Library/Fonts/Supplemental/Arial Unicode.ttf"),
+        windows / "msyh.ttc",
+        windows / "malgun.ttf",
+    ]
+    return [path for path in candidates if path.is_file()]

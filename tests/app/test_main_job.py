@@ -56,8 +56,7 @@ def test_a_new_patient_is_screened_plays_and_gets_a_report(open_app, opened_file
         therapist.read("before the game it was")
         therapist.click("Continue")
         therapist.type(therapist.wizard.summary_page.form.strategy, "Slow breathing")
-        assert therapist.window.minimumSizeHint().width() <= 1366
-        assert therapist.window.minimumSizeHint().height() <= 700
+        assert therapist.window.size().toTuple() == (1366, 720), "no page has made the window grow"
         therapist.click("Save and open report")
         therapist.read("The report is saved as")
 

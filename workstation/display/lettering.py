@@ -4,17 +4,16 @@ from functools import cache, lru_cache
 
 import pygame
 
-from workstation.bundled import font_path
+from workstation.bundled import east_asian_font_paths, font_path
 from workstation.display.pen import WHITE, Colour
 
 _FIRST_EAST_ASIAN = 0x2E80
-_EAST_ASIAN_FONTS = "notosanscjksc,microsoftyahei,yugothic,malgungothic,droidsansfallback"
 
 
 @cache
 def _font(size: int, east_asian: bool) -> pygame.font.Font:
-    path = pygame.font.match_font(_EAST_ASIAN_FONTS) if east_asian else None
-    return pygame.font.Font(path or font_path(bold=True), size)
+    paths = east_asian_font_paths() if east_asian else []
+    return pygame.font.Font(paths[0] if paths else font_path(bold=True), size)
 
 
 @lru_cache(maxsize=256)

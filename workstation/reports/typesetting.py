@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import groupby
 from typing import Any
@@ -12,22 +13,26 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import inch, mm
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
-from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfbase.ttfonts import TTFError, TTFont
 from reportlab.platypus import Flowable, Image, Paragraph, Table
 
-from workstation.bundled import font_path
+from workstation.bundled import east_asian_font_paths, font_path
 from workstation.reports.figures import Drawing, render_png
 from workstation.reports.palette import INK, MUTED, PAPER, RULE, TEAL
 
 MARGIN = 18 * mm
 WIDTH = A4[0] - 2 * MARGIN
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
-_EAST_ASIAN = {"STSong-Light": "gbk", "HeiseiMin-W3": "shift_jis", "HYSMyeongJo-Medium": "euc_kr"}
-"""Fonts that PDF readers supply themselves, and an encoding that tells what each holds."""
+_READERS_FONTS = {
+    "STSong-Light": "gbk",
+    "HeiseiMin-W3": "shift_jis",
+    "HYSMyeongJo-Medium": "euc_kr",
+}
+"""The last resort: fonts that most readers supply, each with an encoding of its letters."""
 
 pdfmetrics.registerFont(TTFont(REGULAR, str(font_path())))
 pdfmetrics.registerFont(TTFont(BOLD, str(font_path(bold=True))))
-for _name in _EAST_ASIAN:
+for _name in _READERS_FONTS:
     pdfmetrics.registerFont(UnicodeCIDFont(_name))
 
 
@@ -51,10 +56,25 @@ _VALUE = _style(15, BOLD)
 
 
 @cache
+def _east_asian_fonts() -> list[str]:
+    names = []
+    for path in east_asian_font_paths():
+        with suppress(TTFError):
+            pdfmetrics.registerFont(TTFont(path.stem, str(path)))
+            names.append(path.stem)
+    return names
+
+
+@cache
 def _font_for(letter: str, font: str) -> str | None:
-    if letter == "\n" or ord(letter) in pdfmetrics.getFont(font).face.charToGlyph:
+    def holds_it(name: str) -> bool:
+        return ord(letter) in pdfmetrics.getFont(name).face.charToGlyph
+
+    if letter == "\n" or holds_it(font):
         return font
-    fitting = (name for name, code in _EAST_ASIAN.items() if letter.encode(code, "ignore"))
+    if embedded := next(filter(holds_it, [REGULAR, *_east_asian_fonts()]), None):
+        return embedded
+    fitting = (name for name, code in _READERS_FONTS.items() if letter.encode(code, "ignore"))
     return next(fitting, None) if letter.isprintable() else None
 
 

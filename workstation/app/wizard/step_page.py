@@ -102,6 +102,7 @@ class StepPage(WizardPage):
         conductor.run_entered.connect(self._run_entered)
         if self.target:
             self.target.changed.connect(self._update)
+        self._update()
 
     @property
     def _is_recording(self) -> bool:
