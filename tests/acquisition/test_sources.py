@@ -97,3 +97,15 @@ def test_a_lost_amplifier_is_taken_back_but_its_twin_is_never_taken():
         assert listen({-1.0: twin}, 2) == []
         (chunk,) = listen({-1.0: twin, 2.0: outlet(name, ["C3"], 250)}, 30)
     assert chunk.after_gap and (chunk.data == 2).all()
+
+
+def test_a_jump_in_the_time_stamps_is_a_gap_even_inside_a_chunk():
+    name = str(uuid.uuid4())
+    sender = outlet(name, ["C3"], 250)
+    with closing(find_stream(name).open()) as source:
+        stamps = [100 + n / 250 + 2 * (n >= 10) for n in range(20)]
+        sender.push_chunk(np.arange(20, dtype=np.float32)[:, None], stamps)
+        time.sleep(0.3)
+        chunks = take(source, 20)
+    assert [(c.data[0, 0], c.gap_s) for c in chunks if c.after_gap] == [(10, pytest.approx(2))]
+    np.testing.assert_array_equal(joined(chunks)[0], range(20))

@@ -28,6 +28,8 @@ def test_a_refused_form_keeps_what_was_typed(open_app, clinic):
     therapist.type(form.birth.day, "29")
     therapist.click("Save")
     therapist.read("P-1 already belongs to another patient")
+    therapist.click("Cancel")
+    therapist.click("Keep editing")
     therapist.type(form.code, "P-2")
     therapist.click("Save")
     saved = patient_with_code(clinic, "P-2")

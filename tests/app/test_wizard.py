@@ -5,6 +5,7 @@ import signal
 import uuid
 
 import pytest
+from PySide6.QtTest import QTest
 
 from tests.support.data import real_rest, write_edf
 from tests.support.processes import amplifier, patient_windows, xdotool
@@ -12,13 +13,14 @@ from tests.support.sessions import short_patient
 from workstation.acquisition.replay import ReplayChoice
 from workstation.app.wizard.step_page import State
 from workstation.clinic.history import history
+from workstation.engine.journal import read_run
 from workstation.store.records import RunStatus, Session
 
 
 @pytest.fixture
 def stream():
     name = str(uuid.uuid4())
-    with amplifier("--speed", "4", "--name", name):
+    with amplifier("--speed", "3", "--name", name):
         yield name
 
 
@@ -93,7 +95,9 @@ def test_the_session_survives_the_death_of_the_screen_and_of_the_engine(
     therapist.do_step()
     therapist.click("Continue")
     therapist.click("Start")
-    therapist.read("0:22 left")
+    folder = clinic.store.run_folder(therapist.wizard.conductor.run.id)
+    therapist.read("Playing")
+    therapist.wait(lambda: read_run(folder).recording.samples >= 8 * 250)
     xdotool("windowkill", *patient_windows())
     therapist.read("The patient's screen was closed")
     therapist.await_state(State.PAUSED)
@@ -134,6 +138,20 @@ def test_notes_typed_before_the_window_closes_are_kept(therapist, stream, clinic
     therapist.click("Continue")
     therapist.do_step()
     therapist.click("End session early")
+    therapist.click("Back")
+    assert therapist.wizard.page.key == "before"
+    therapist.click("End session early")
     therapist.type(therapist.wizard.summary_page.form.adverse, "Dizzy")
     therapist.window.close()
     assert history(clinic, patient)[0].session.adverse_events == "Dizzy"
+
+
+def test_a_double_click_on_continue_does_not_start_the_recording(therapist, stream, clinic):
+    therapist.connect(stream)
+    (button,) = therapist.wait(lambda: therapist.buttons("Continue"))
+    therapist.wait(lambda: therapist.wizard.conductor.screen)
+    place = button.mapToGlobal(button.rect().center())
+    xdotool("mousemove", place.x(), place.y(), "click", "--repeat", 2, "--delay", 100, 1)
+    therapist.wait(lambda: therapist.buttons("Start"))
+    QTest.qWait(500)
+    assert clinic.store.find(Session) == []

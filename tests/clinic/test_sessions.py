@@ -1,4 +1,6 @@
 import hashlib
+from contextlib import closing
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
@@ -13,13 +15,17 @@ from tests.support.sessions import (
     run_step,
     short_patient,
 )
+from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.source import Origin
 from workstation.clinic import sessions
 from workstation.clinic.history import history, next_due, session_record
 from workstation.clinic.progress import progress_of, trend
 from workstation.clinic.protocols import add_protocol, protocol_named
 from workstation.clinic.results import finish_run, recover_runs
+from workstation.engine.journal import Action
 from workstation.engine.offline import record_run
+from workstation.engine.run import FolderSink
+from workstation.engine.run import Run as LiveRun
 from workstation.errors import InvalidField, Refusal
 from workstation.parameters import FeedbackParameters, ScoreKind
 from workstation.store.records import Patient, ProtocolText, Run, RunStatus, Session, Settings
@@ -105,7 +111,7 @@ def test_the_game_needs_a_recent_rest_from_the_same_set_up(clinic):
     with pytest.raises(Refusal, match="another rate"):
         run_step(clinic, session, "game", fast_virtual(rate_hz=250.0))
     feedback, layout = FeedbackParameters(), source.info.layout
-    without = sessions.todays_baseline(clinic, session, feedback, layout, leave_out=["O1"])
+    without = sessions.todays_baseline(clinic, session, feedback, source.info, leave_out=["O1"])
     assert set(layout.eeg) - set(without.filters.channels) == {"O1"}
     clinic.now = lambda: datetime.now(UTC) + timedelta(days=1)
     with pytest.raises(Refusal, match="four hours"):
@@ -119,14 +125,15 @@ def test_the_journey_goes_on_and_the_best_is_of_games_scored_alike(clinic):
     assert "Not the protocol's feedback" in clinic.store.audit_trail(other.id)[0].reason
     session, source = begin(clinic, patient), fast_virtual()
     run_step(clinic, session, "before", source)
-    baseline = sessions.todays_baseline(clinic, session, FeedbackParameters(), source.info.layout)
+    baseline = sessions.todays_baseline(clinic, session, FeedbackParameters(), source.info)
     run, command = sessions.start_run(clinic, session, "game", source.info, baseline)
     assert command.spec.best_m == max(classic)
     assert command.spec.journey_m == pytest.approx(sum(classic) + other.game.distance_m)
     record_run(command.spec, source, command.folder)
     finish_run(clinic, run)
     progress = progress_of(clinic, patient)
-    assert len(progress.scores) == 4 and progress.alpha_trend and progress.score_trend is None
+    assert [number for number, _ in progress.scores] == [1, 2, 4]
+    assert progress.alpha_trend and progress.score_trend is None
 
 
 def test_a_past_session_keeps_the_protocol_that_it_ran_under(clinic, tmp_path):
@@ -147,3 +154,53 @@ def test_the_trend_is_the_least_squares_line_with_its_interval():
     assert found.direction == "rose"
     assert trend([(1, 0.3), (2, 0.4), (3, 0.2), (4, 0.35)]).direction == "showed no clear change"
     assert trend([(1, 0.1), (2, 0.2), (3, 0.3)]) is None
+
+
+def test_a_rest_counts_as_before_or_after_only_on_that_side_of_the_game_and_soon(clinic):
+    session, source = begin(clinic, short_patient(clinic)), fast_virtual()
+    before, game, again = (
+        run_step(clinic, session, k, source) for k in ("before", "game", "before")
+    )
+    record = session_record(clinic, session)
+    assert (record.rest_before, record.baseline_rest(clinic.now())) == (before, again)
+    clinic.now = lambda: datetime.now(UTC) + timedelta(days=5)
+    run_step(clinic, session, "after", source)
+    record = session_record(clinic, sessions.end_session(clinic, session, sessions.SessionNotes()))
+    assert (record.rest_after, record.status) == (None, "partly done")
+    assert list(filter(record.is_used, record.runs)) == [before, game]
+
+
+def test_a_session_chosen_by_mistake_does_not_end_the_course(clinic):
+    patient = short_patient(clinic)
+    session = sessions.begin_session(clinic, patient, protocol_named(clinic, "Short").schedule[-1])
+    run_step(clinic, session, "before", fast_virtual())
+    sessions.end_session(clinic, session, sessions.SessionNotes())
+    assert [run_session(clinic, patient).session.number for _ in range(2)] == [1, 2]
+
+
+def test_the_game_is_not_set_by_a_rest_from_another_source(clinic):
+    session, source = begin(clinic, short_patient(clinic)), fast_virtual()
+    run_step(clinic, session, "before", source)
+    source.info = replace(source.info, name="Next room", origin=Origin.AMPLIFIER)
+    with pytest.raises(Refusal, match="another source"):
+        run_step(clinic, session, "game", source)
+
+
+def test_a_game_cut_very_short_is_kept_but_is_no_point_in_the_trend(clinic):
+    patient = short_patient(clinic)
+    session = begin(clinic, patient)
+    run_step(clinic, session, "before", fast_virtual())
+    run_step(clinic, session, "game", cut_off(fast_virtual(), 7))
+    progress = progress_of(clinic, patient)
+    assert (len(progress.games), progress.scores) == (1, [])
+
+
+def test_paused_time_is_no_part_of_a_runs_length(clinic):
+    session, source = begin(clinic, short_patient(clinic)), fast_virtual()
+    run, command = sessions.start_run(clinic, session, "before", source.info)
+    with closing(Recorder(command.folder, source.info.layout)) as recorder:
+        live = LiveRun(command.spec, source.info, FolderSink(recorder, lambda _: None))
+        live.feed(source.read(0))
+        live.act(Action.PAUSE)
+        live.feed(source.read(0))
+    assert finish_run(clinic, run).duration_s == 0.5

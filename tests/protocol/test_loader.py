@@ -43,6 +43,11 @@ def test_the_tour_takes_about_five_minutes():
         ("min_clean_s = 8", "band_hz = [13, 8]", "screening.band_hz is [13, 8]"),
         ("min_clean_s = 8", "band_hz = [5, 13]", "flank_edges_hz should lie"),
         ("[screening]", '[feedback]\nscore = "fast"\n[screening]', "'classic' or 'responsive'"),
+        (
+            'steps = ["before", "game", "after"]\ncount = 6',
+            'steps = ["before", "game", "more"]\n[steps.more]\nkind = "game"\ntitle = "More"',
+            "more than one game",
+        ),
         ("ready_s = 4", "ready_s = 2", "the score needs 4 s"),
     ],
 )

@@ -1,7 +1,11 @@
+from dataclasses import replace
+
 import pytest
 from pypdf import PdfReader
 
 from tests.support.sessions import begin, pdf_pages, run_session, short_patient
+from workstation.clinic.patients import save_patient
+from workstation.clinic.protocols import COURSE
 from workstation.clinic.sessions import SessionNotes, skip_step
 from workstation.errors import Refusal
 from workstation.parameters import ScoreKind
@@ -70,3 +74,18 @@ def test_very_long_notes_run_over_pages_and_lose_nothing(clinic):
 def test_a_place_that_cannot_be_written_is_named(clinic, tmp_path):
     with pytest.raises(Refusal, match="could not be written to"):
         write_progress_report(clinic, short_patient(clinic), tmp_path)
+
+
+def test_a_report_replaces_a_report_but_no_other_file(clinic):
+    patient = short_patient(clinic)
+    assert report(clinic, patient) == report(clinic, patient)
+    with pytest.raises(Refusal, match="is not a PDF"):
+        write_progress_report(clinic, patient, clinic.store.folder / "workstation.sqlite")
+
+
+def test_a_change_of_protocol_is_stated_on_page_one(clinic):
+    patient = short_patient(clinic)
+    run_session(clinic, patient)
+    first = pdf_pages(report(clinic, save_patient(clinic, replace(patient, protocol=COURSE))))[0]
+    assert "Attended 0 of 13 planned sessions." in first
+    assert "1 session under another protocol (Short)" in first

@@ -162,7 +162,7 @@ def test_the_sensorimotor_target_answers_the_hand_and_the_strongest_the_eyes(rat
         eeg[cue] = patient.generate(round(62 * rate_hz))[:, round(2 * rate_hz) :]
     rest, change = Rest(layout, [eeg[Cue.EYES_OPEN]], [eeg[Cue.EYES_CLOSED]]), {}
     for target in ("strongest", "sensorimotor"):
-        baseline = baseline_of(rest, target=target, score="responsive")
+        baseline = baseline_of(rest, target=target)
         opened, closed, hand = (played_mean(baseline, layout, data) for data in eeg.values())
         change[target] = (closed - opened, hand - opened)
     assert change["strongest"][0] > change["sensorimotor"][0] + 15

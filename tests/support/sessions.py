@@ -21,6 +21,7 @@ min_clean_s = 8
 [steps.before]
 kind = "rest"
 title = "Rest before"
+screening = true
 script = "Sit still."
 ready_s = 1
 open_blocks = 2
@@ -69,7 +70,7 @@ def run_step(clinic, session, key, source, **feedback):
     baseline = None
     if key == "game":
         chosen = session_record(clinic, session).protocol.feedback.model_copy(update=feedback)
-        baseline = sessions.todays_baseline(clinic, session, chosen, source.info.layout)
+        baseline = sessions.todays_baseline(clinic, session, chosen, source.info)
     run, command = sessions.start_run(clinic, session, key, source.info, baseline, seed=1)
     record_run(command.spec, source, command.folder)
     return finish_run(clinic, run)

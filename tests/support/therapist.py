@@ -16,6 +16,7 @@ class Therapist:
         self.launcher = Launcher(folder)
         self.launcher.start()
         self.clicks = 0
+        self._clicked_s = 0.0
 
     @property
     def window(self):
@@ -52,8 +53,10 @@ class Therapist:
         return [b for b in found if b.text() == text and b.isVisible() and b.isEnabled()]
 
     def click(self, text):
+        self.wait(lambda: time.monotonic() - self._clicked_s > 0.42)  # or it is a double click
         QTest.mouseClick(self.wait(lambda: self.buttons(text))[0], Qt.MouseButton.LeftButton)
         self.clicks += 1
+        self._clicked_s = time.monotonic()
 
     def type(self, field, text):
         field.selectAll()
@@ -91,7 +94,7 @@ class Therapist:
 
     def close(self):
         while dialog := QApplication.activeModalWidget():
-            dialog.reject()
+            dialog.done(0)
         if self.window and self.wizard:
             self.wizard.shut_down()
         self.front.close()

@@ -36,7 +36,7 @@ def read_edf(path: Path) -> Recording:
             f"The file is cut short: it holds {edf.num_data_records} of {promised} records."
         )
     labels = [signal.label for signal in edf.signals]
-    if repeated := sorted(label for label, count in Counter(labels).items() if count > 1):
+    if repeated := sorted(label for label, count in Counter(labels).items() if label and count > 1):
         notes.append(f"Repeated channel labels were numbered: {', '.join(repeated)}.")
     units = [signal.physical_dimension for signal in edf.signals]
     channels = list(identify_channels(labels, units))

@@ -1,7 +1,9 @@
 """An amplifier's Lab Streaming Layer stream as a source."""
 
 import time
+from collections import deque
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
 
@@ -82,6 +84,7 @@ class LslSource:
         self._twins_due_s = 0.0
         self._last_stamp: float | None = None
         self._returned = False
+        self._pulled: deque[Chunk] = deque()
         time.sleep(_SEARCH_S)
         deadline_s = time.monotonic() + _CONNECT_S
         while self._uid not in (alike := self._alike()) and time.monotonic() < deadline_s:
@@ -108,22 +111,29 @@ class LslSource:
             self._twins = set(self._alike()) - {self._uid}
 
     def read(self, timeout_s: float) -> Chunk | None:
-        if self._inlet is None:
+        if not self._pulled and self._inlet is None:
             self._look_for_return(timeout_s)
-            return None
+        elif not self._pulled:
+            self._pull(timeout_s)
+        return self._pulled.popleft() if self._pulled else None
+
+    def _pull(self, timeout_s: float) -> None:
         try:
             samples, stamps = self._inlet.pull_chunk(timeout_s, 4096, min_samples=1, as_numpy=True)
         except lsl().util.LostError:
             self._inlet = None
-            return None
+            return
         if not len(stamps):
-            return None
+            return
         self._note_twins()
         data = samples.T.astype(float) * self._scale
-        last, self._last_stamp = self._last_stamp, float(stamps[-1])
-        lost_s = 0.0 if last is None else float(stamps[0]) - last - 1 / self._choice.rate_hz
-        returned, self._returned = self._returned, False
-        return Chunk(data, returned or lost_s > _GAP_S, lost_s if lost_s > _GAP_S else None)
+        before = stamps[0] if self._last_stamp is None else self._last_stamp
+        lost_s = np.diff(stamps, prepend=before) - 1 / self._choice.rate_hz
+        for start, stop in pairwise(sorted({0, *np.flatnonzero(lost_s > _GAP_S), len(stamps)})):
+            gap_s = float(lost_s[start]) if lost_s[start] > _GAP_S else None
+            self._pulled.append(Chunk(data[:, start:stop], self._returned or bool(gap_s), gap_s))
+            self._returned = False
+        self._last_stamp = float(stamps[-1])
 
     def _look_for_return(self, timeout_s: float) -> None:
         """liblsl's own recovery goes by `source_id`, which amplifiers in two rooms can share."""

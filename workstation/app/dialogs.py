@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QLineEdit, QPlainTextEdit, QWidget
 
 from workstation.app.widgets import STRETCH, Notice, Part, button, column, field, label, row
 from workstation.errors import InvalidField, Refusal
@@ -19,6 +19,7 @@ class FormDialog(QDialog):
         self.setMinimumWidth(480)
         self.notice = Notice()
         self.fields: dict[str, QWidget] = {}
+        self.was_edited = False
 
     def lay_out(
         self, *parts: Part, submit: Callable[[], object], yes: str, no: str = "Cancel"
@@ -31,6 +32,26 @@ class FormDialog(QDialog):
         self.setLayout(column(heading, *parts, self.notice, buttons, margin=20))
         self.yes.setDefault(True)
         self.resize(self.minimumWidth(), self.heightForWidth(self.minimumWidth()))
+
+    def guard_edits(self) -> None:
+        """From now on, leaving after any change asks first."""
+
+        def note() -> None:
+            self.was_edited = True
+
+        for line in self.findChildren(QLineEdit):
+            line.textChanged.connect(note)
+        for box in self.findChildren(QPlainTextEdit):
+            box.textChanged.connect(note)
+        for choice in self.findChildren(QComboBox):
+            choice.currentIndexChanged.connect(note)
+
+    def reject(self) -> None:
+        if self.was_edited:
+            question, detail = "Discard what you entered?", "It has not been saved."
+            confirm(self, question, detail, "Discard", "Keep editing", lambda: self.done(0))
+        else:
+            super().reject()
 
     def _try(self) -> None:
         try:

@@ -108,6 +108,7 @@ class PatientDialog(FormDialog):
             grid.setColumnStretch(number % 3, 1)
         self.setMinimumWidth(880)
         self.lay_out(grid, field("Notes", self.notes), submit=self._save, yes="Save")
+        self.guard_edits()
 
     def _save(self) -> None:
         patient = replace(

@@ -37,7 +37,9 @@ class ReportsPage(QWidget):
     def _save_as(self) -> None:
         name = QFileDialog.getSaveFileName(self, "Save the report", "report.pdf", "PDF (*.pdf)")[0]
         if name:
-            self._write(self.table.chosen, Path(name))
+            self._write(
+                self.table.chosen, Path(name if name.lower().endswith(".pdf") else f"{name}.pdf")
+            )
 
     def refresh(self) -> None:
         clinic, rows = self._context.clinic, []

@@ -38,9 +38,13 @@ class SessionDialog(FormDialog):
         )
         self.resize(1080, 620)
         self.yes.setEnabled(False)
-        self.form.changed.connect(lambda: self.yes.setEnabled(True))
+        self.form.changed.connect(self._edited)
         self.part.currentIndexChanged.connect(self._show_part)
         self._show_part()
+
+    def _edited(self) -> None:
+        self.was_edited = True
+        self.yes.setEnabled(True)
 
     def _show_part(self) -> None:
         run = self.part.value

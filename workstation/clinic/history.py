@@ -1,7 +1,8 @@
 """A patient's sessions so far, and the one that is due."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 from workstation.acquisition.source import Origin
 from workstation.clinic.folder import Clinic, local_date
@@ -9,6 +10,16 @@ from workstation.clinic.protocols import protocol_named
 from workstation.protocol.loader import parse_protocol
 from workstation.protocol.schema import GameStep, PlannedSession, Protocol, RestStep
 from workstation.store.records import Patient, ProtocolText, Run, RunStatus, Session
+
+ONE_SITTING = timedelta(hours=4)
+"""Runs further apart than this are not taken to share a cap and a state of mind."""
+
+
+def _best(attempts: Sequence[Run]) -> Run | None:
+    """The attempt that counts: the last complete one, or else the longest with a result."""
+    usable = [run for run in attempts if run.has_result]
+    complete = [run for run in usable if run.status is RunStatus.COMPLETE]
+    return complete[-1] if complete else max(usable, key=lambda run: run.duration_s, default=None)
 
 
 @dataclass(frozen=True)
@@ -44,7 +55,8 @@ class SessionRecord:
         if self.is_open:
             return "not finished"
         counted = [self.counted(key) for key in self.steps]
-        if all(run and run.status is RunStatus.COMPLETE for run in counted):
+        whole = [run.started_at for run in counted if run and run.status is RunStatus.COMPLETE]
+        if len(whole) == len(counted) and max(whole) - min(whole) <= ONE_SITTING:
             return "complete"
         return "partly done" if self.attended else "no result"
 
@@ -56,10 +68,7 @@ class SessionRecord:
         return [run for run in self.runs if run.step_key == step_key]
 
     def counted(self, step_key: str) -> Run | None:
-        """The attempt that counts: the last complete one, or else the longest with a result."""
-        usable = [run for run in self.attempts(step_key) if run.has_result]
-        complete = [run for run in usable if run.status is RunStatus.COMPLETE]
-        return complete[-1] if complete else max(usable, key=lambda r: r.duration_s, default=None)
+        return _best(self.attempts(step_key))
 
     @property
     def next_step(self) -> str | None:
@@ -72,18 +81,15 @@ class SessionRecord:
                 return next(iter(self.steps[self.steps.index(key) + settled :]), None)
         return self.steps[0]
 
-    def _games(self) -> list[int]:
-        return [
-            n for n, key in enumerate(self.steps) if isinstance(self.protocol.steps[key], GameStep)
-        ]
-
-    def _first_rest(self, keys: tuple[str, ...]) -> Run | None:
-        rests = (key for key in keys if isinstance(self.protocol.steps[key], RestStep))
-        return next(filter(None, map(self.counted, rests)), None)
+    @property
+    def _game_place(self) -> int:
+        """The game's place among the steps; past the last one if there is no game."""
+        is_game = [isinstance(self.protocol.steps[key], GameStep) for key in self.steps]
+        return [*is_game, True].index(True)
 
     @property
     def is_training(self) -> bool:
-        return bool(self._games())
+        return self._game_place < len(self.steps)
 
     def is_screening(self, run: Run) -> bool:
         """Whether a run's rest gives advice. The daily baselines of a course do not."""
@@ -91,16 +97,39 @@ class SessionRecord:
         return isinstance(step, RestStep) and (step.screening or not self.is_training)
 
     @property
-    def rest_before(self) -> Run | None:
-        return self._first_rest(self.steps[: min(self._games(), default=len(self.steps))])
+    def game(self) -> Run | None:
+        return self.counted(self.steps[self._game_place]) if self.is_training else None
+
+    def _rest(self, keys: Sequence[str], runs: Sequence[Run], near: datetime | None) -> Run | None:
+        """The counting attempt, among `runs` of one sitting, of the first of `keys` to have one."""
+        runs = [run for run in runs if near is None or abs(run.started_at - near) <= ONE_SITTING]
+        best = (_best([run for run in runs if run.step_key == key]) for key in keys)
+        return next(filter(None, best), None)
+
+    def baseline_rest(self, now: datetime | None) -> Run | None:
+        """The rest that a game starting `now` is set by."""
+        return self._rest(self.steps[: self._game_place], self.runs, now)
 
     @property
-    def game(self) -> Run | None:
-        return next(filter(None, (self.counted(self.steps[n]) for n in self._games())), None)
+    def rest_before(self) -> Run | None:
+        """A rest that was repeated after the game does not count as before it."""
+        if (game := self.game) is None:
+            return self.baseline_rest(None)
+        earlier = self.runs[: self.runs.index(game)]
+        return self._rest(self.steps[: self._game_place], earlier, game.started_at)
 
     @property
     def rest_after(self) -> Run | None:
-        return self._first_rest(self.steps[max(self._games(), default=len(self.steps)) :][::-1])
+        if (game := self.game) is None:
+            return None
+        later = self.runs[self.runs.index(game) :]
+        return self._rest(self.steps[: self._game_place : -1], later, game.started_at)
+
+    def is_used(self, run: Run) -> bool:
+        """Whether a run enters the patient's results."""
+        if self.is_training:
+            return run in (self.rest_before, self.game, self.rest_after)
+        return run == self.counted(run.step_key)
 
 
 @dataclass(frozen=True)
@@ -124,17 +153,19 @@ def history(clinic: Clinic, patient: Patient) -> list[SessionRecord]:
 
 
 def next_due(clinic: Clinic, patient: Patient, records: list[SessionRecord]) -> Due | None:
-    """An unfinished session, or the one after the furthest attended; None when all are done."""
+    """An unfinished session, or the one after the last attended; None when all are done."""
     if unfinished := [record for record in records if record.is_open]:
         return Due(patient, unfinished[-1].planned, unfinished[-1].day, unfinished[-1])
     schedule = protocol_named(clinic, patient.protocol).schedule
     attended = [r for r in records if r.attended and r.protocol.name == patient.protocol]
-    done = {(record.session.plan_key, record.session.number) for record in attended}
-    reached = [
-        n for n, planned in enumerate(schedule) if (planned.plan.key, planned.number) in done
-    ]
-    place = max(reached, default=-1) + 1
-    if place == len(schedule):
+    done = [(record.session.plan_key, record.session.number) for record in attended]
+    places = [(planned.plan.key, planned.number) for planned in schedule]
+    last = next((at for at in reversed(done) if at in places), None)
+    start = places.index(last) + 1 if last else 0
+    # Onwards from the latest; then any of its kind that were jumped over.
+    jumped = [n for n in range(start) if last and places[n][0] == last[0]]
+    place = next((n for n in [*range(start, len(places)), *jumped] if places[n] not in done), None)
+    if place is None:
         return None
     plan = schedule[place].plan
     days = [record.day for record in attended if record.session.plan_key == plan.key]

@@ -130,7 +130,7 @@ def _conduct(clinic: Clinic, patient: Patient, planned: PlannedSession, start: d
     for number, key in enumerate(planned.plan.steps):
         baseline = None
         if isinstance(protocol.steps[key], GameStep):
-            baseline = todays_baseline(clinic, session, protocol.feedback, source.info.layout)
+            baseline = todays_baseline(clinic, session, protocol.feedback, source.info)
         seed = 100 * choice.day + number
         run, command = start_run(clinic, session, key, source.info, baseline, seed)
         record_run(command.spec, source, command.folder)

@@ -10,6 +10,7 @@ from workstation.acquisition.source import Origin
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import SessionRecord, history
 from workstation.clinic.protocols import protocol_named
+from workstation.parameters import FeedbackParameters
 from workstation.protocol.schema import Protocol
 from workstation.screening.summary import GameSummary
 from workstation.store.records import Patient, Run
@@ -53,10 +54,9 @@ class Progress:
 
     @property
     def screening(self) -> tuple[SessionRecord, Run] | None:
-        """The latest screening, or else the first rest ever recorded."""
+        """The latest screening."""
         rests = [(record, run) for record in self.records if (run := record.rest_before)]
-        screenings = [(record, run) for record, run in rests if record.is_screening(run)]
-        return screenings[-1] if screenings else next(iter(rests), None)
+        return next(((r, run) for r, run in reversed(rests) if r.is_screening(run)), None)
 
     @property
     def origins(self) -> set[Origin]:
@@ -73,17 +73,23 @@ class Progress:
         return [(training.number, training.game) for training in self.trainings if training.game]
 
     @property
-    def scored_alike(self) -> bool:
-        return len({game.parameters for _, game in self.games}) <= 1
+    def score_series(self) -> dict[FeedbackParameters, list[tuple[int, float]]]:
+        """Mean scores, apart for each way of scoring. Games cut to under half are left out."""
+        series: dict[FeedbackParameters, list[tuple[int, float]]] = {}
+        for number, game in self.games:
+            if game.played_s >= game.planned_s / 2:
+                series.setdefault(game.parameters, []).append((number, game.mean_score))
+        return series
 
     @property
     def scores(self) -> list[tuple[int, float]]:
-        return [(number, game.mean_score) for number, game in self.games]
+        """The series that the latest score belongs to."""
+        return max(self.score_series.values(), key=lambda points: points[-1][0], default=[])
 
     @property
     def score_trend(self) -> Trend | None:
         """None too where the score or the target changed: those scores are on different scales."""
-        return trend(self.scores) if self.scored_alike else None
+        return trend(self.scores) if len(self.score_series) == 1 else None
 
     @property
     def alpha_before(self) -> list[tuple[int, float]]:

@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
+
 from workstation.acquisition.files import read_recording
 from workstation.acquisition.recording import Recording
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
+from workstation.dsp.quality import Grade, assess
 from workstation.errors import MissingElectrode, Refusal, TooLittleEeg
 from workstation.parameters import FeedbackParameters, ScreeningParameters
 from workstation.screening.baseline import Baseline, fit_baseline
-from workstation.screening.rest import Rest, clean_rest
+from workstation.screening.rest import Rest, clean_rest, cleaning_warnings
 from workstation.screening.score import Scorer, Tick
 
 
@@ -53,13 +56,14 @@ def read_rest(
 def score_recording(
     rest: Rest, replay: Path, screening: ScreeningParameters, feedback: FeedbackParameters
 ) -> tuple[Baseline, list[Tick], list[str]]:
-    """The scores that the game would have shown, and what reading the file warned of.
+    """The scores that the game would have shown, and any warnings.
 
     As in the game, the score's window fills before play begins.
     """
     recording = read_recording(replay)
     stretches = _like(recording, rest.layout, replay)
-    baseline = fit_baseline(clean_rest(rest, screening), feedback)
+    clean = clean_rest(rest, screening)
+    baseline = fit_baseline(clean, feedback)
     scorer, ticks = Scorer(baseline, rest.layout), []
     for part in stretches:
         ticks += scorer.feed(part)
@@ -70,8 +74,12 @@ def score_recording(
             f"{replay.name} is too short: the score needs {feedback.warm_up_s:g} s of EEG."
         )
     if all(tick.hold for tick in ticks):
+        used = np.hstack(stretches)[rest.layout.rows(clean.channels)]
+        quality = assess(used, clean.channels, rest.layout.rate_hz)
+        bad = [electrode.reason for electrode in quality if electrode.grade is Grade.BAD]
+        cause = "; ".join(bad[:5]) or f"first for {ticks[0].hold}"
         raise TooLittleEeg(
-            f"Too little clean EEG in {replay.name}: all of it was held, first for "
-            f"{ticks[0].hold}. Check that it comes from the same set-up as the rest."
+            f"Too little clean EEG in {replay.name}: all of it was held ({cause}). "
+            "It must come from the same set-up and electrodes as the rest."
         )
-    return baseline, ticks, _warnings(recording, replay)
+    return baseline, ticks, cleaning_warnings(rest, clean) + _warnings(recording, replay)

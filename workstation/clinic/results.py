@@ -67,10 +67,11 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
         log = read_run(folder)
         with (folder / SAMPLES).open("rb") as samples:
             checksum = hashlib.file_digest(samples, "sha256").hexdigest()
+        paused = sum(stop - start for start, stop in log.spans(Cue.PAUSE))
         run = replace(
             run,
             status=RunStatus(log.ending),
-            duration_s=log.recording.samples / log.recording.layout.rate_hz,
+            duration_s=(log.recording.samples - paused) / log.recording.layout.rate_hz,
             gaps=len(log.recording.gaps),
             lost_s=sum(gap.length_s or 0.0 for gap in log.recording.gaps),
             checksum=checksum,

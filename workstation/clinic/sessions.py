@@ -9,7 +9,6 @@ from workstation.clinic.folder import Clinic
 from workstation.clinic.history import SessionRecord, history, session_record
 from workstation.clinic.protocols import keep_protocol
 from workstation.clinic.results import rest_of
-from workstation.dsp.layout import Layout
 from workstation.engine.journal import read_run
 from workstation.engine.messages import StartRun
 from workstation.engine.step import RunSpec
@@ -52,23 +51,22 @@ def todays_baseline(
     clinic: Clinic,
     session: Session,
     feedback: FeedbackParameters,
-    layout: Layout,
+    source: SourceInfo,
     leave_out: Sequence[str] = (),
 ) -> Baseline:
     """Fit the game to this session's first rest. `leave_out` names electrodes that have failed."""
     record = session_record(clinic, session)
-    run = record.rest_before
-    if run is None or run.source is None:
-        raise Refusal(NO_REST)
-    if run.source.layout != layout:
-        raise Refusal(
-            "The rest was recorded with other channels or at another rate than the source now "
-            "connected. Go back and repeat the rest."
-        )
-    if (clinic.now() - run.started_at).total_seconds() > 4 * 3600:
-        raise Refusal(
+    run = record.baseline_rest(clinic.now())
+    if run is None:
+        stale = (
             "The rest was recorded more than four hours ago, so it no longer fits the cap as it "
             "sits now. Go back and repeat the rest."
+        )
+        raise Refusal(stale if record.baseline_rest(None) else NO_REST)
+    if run.source != source:
+        raise Refusal(
+            "The rest was recorded from another source than the one now connected, or with other "
+            "channels or another rate. Go back and repeat the rest."
         )
     screening = record.protocol.screening
     rest = rest_of(read_run(clinic.store.run_folder(run.id)), screening)

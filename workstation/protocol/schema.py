@@ -125,6 +125,8 @@ class Protocol(Parameters):
             if len(set(plan.steps)) < len(plan.steps):
                 raise ValueError(f"{where} names a step twice; define each under its own name")
             kinds = [self.steps[key].kind for key in plan.steps]
+            if kinds.count("game") > 1:
+                raise ValueError(f"{where} has more than one game; give one game more rounds")
             if "game" in kinds and "rest" not in kinds[: kinds.index("game")]:
                 raise ValueError(f"{where} needs a rest step before its game, as the baseline")
         return self

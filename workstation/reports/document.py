@@ -44,6 +44,15 @@ def _numbering_canvas(decorate: Callable[[Canvas, int, int], None]) -> type[Canv
     return Numbering
 
 
+def _spare_other_files(path: Path) -> None:
+    if path.is_file():
+        with path.open("rb") as file:
+            if file.read(4) not in (b"%PDF", b""):
+                raise Refusal(
+                    f"{path} exists and is not a PDF. Choose another name for the report."
+                )
+
+
 def write_pdf(path: Path, title: str, notice: str, story: list[Flowable]) -> None:
     """Every page carries `title` at its foot and `notice`, if any, in a band at its head."""
 
@@ -80,6 +89,7 @@ def write_pdf(path: Path, title: str, notice: str, story: list[Flowable]) -> Non
     # Written beside its place and moved there, so that a failure spares an earlier report.
     partial = path.parent / f".{path.name}.partial"
     try:
+        _spare_other_files(path)
         path.parent.mkdir(parents=True, exist_ok=True)
         partial.write_bytes(content.getvalue())
         partial.replace(path)

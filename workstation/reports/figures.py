@@ -4,6 +4,7 @@ import io
 import math
 import threading
 from collections.abc import Callable, Sequence
+from itertools import cycle
 
 import matplotlib
 import mne
@@ -25,6 +26,7 @@ matplotlib.use("Agg")
 Drawing = Callable[[Figure], None]
 WITHIN_COLUMNS = 6
 _FEWEST_FOR_MAP = 5
+_LOOKS = (("o-", TEAL), ("s--", VIOLET), ("^-.", AMBER), ("D-", INK))
 _ONE_AT_A_TIME = threading.Lock()
 """matplotlib's settings are global."""
 
@@ -131,10 +133,14 @@ def draw_target(figure: Figure, components: Sequence[Component], channels: Seque
 
 
 def _across_sessions(
-    axes: Axes, points: Sequence[tuple[int, float]], trend: Trend | None, label: str
+    axes: Axes,
+    points: Sequence[tuple[int, float]],
+    trend: Trend | None,
+    label: str,
+    look: tuple[str, str],
 ) -> None:
     if points:
-        axes.plot(*zip(*points, strict=True), "o-", color=TEAL, label=label)
+        axes.plot(*zip(*points, strict=True), look[0], color=look[1], label=label)
     if trend:
         ends = np.array([points[0][0], points[-1][0]])
         line = trend.intercept + trend.slope * ends
@@ -143,23 +149,30 @@ def _across_sessions(
 
 def draw_progress(figure: Figure, progress: Progress) -> None:
     alpha, scores = figure.subplots(1, 2)
-    _across_sessions(alpha, progress.alpha_before, progress.alpha_trend, "Before the game")
-    if progress.alpha_after:
-        after = zip(*progress.alpha_after, strict=True)
-        alpha.plot(*after, "s--", color=VIOLET, markerfacecolor="white", label="After the game")
-    shares = [share for _, share in progress.alpha_before + progress.alpha_after] or [0.3]
+    before, after = progress.alpha_before, progress.alpha_after
+    _across_sessions(alpha, before, progress.alpha_trend, "Before the game", _LOOKS[0])
+    _across_sessions(alpha, after, None, "After the game", _LOOKS[1])
+    shares = [share for _, share in before + after] or [0.3]
     alpha.set(title="Resting alpha, eyes open", ylabel="Share of power")
     alpha.set_ylim(max(min(shares) - 0.07, 0), max(shares) + 0.05)
     alpha.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     alpha.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    _across_sessions(scores, progress.scores, progress.score_trend, "Mean score")
+    series = progress.score_series
+    for (kind, points), look in zip(series.items(), cycle(_LOOKS)):
+        name = f"{kind.score}, {kind.target}" if len(series) > 1 else "Mean score"
+        _across_sessions(scores, points, progress.score_trend, name, look)
     scores.set(title="Game score", ylabel="Score", ylim=(0, 103))
     last = max(len(progress.trainings), 4)
     for axes in (alpha, scores):
         axes.set(xlabel="Training session", xlim=(0.5, last + 0.5))
         axes.xaxis.set_major_locator(MaxNLocator(14, integer=True))
         if axes.lines:
-            axes.legend(loc="lower right", ncols=3, handlelength=1.8, columnspacing=1.0)
+            axes.legend(
+                loc="lower right",
+                ncols=3 if axes is alpha else 2,
+                handlelength=1.8,
+                columnspacing=1.0,
+            )
         else:
             _say(axes, "Nothing recorded yet")
 

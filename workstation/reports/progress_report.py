@@ -9,7 +9,7 @@ from pathlib import Path
 from reportlab.lib.units import mm
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak
 
-from workstation.clinic.folder import Clinic
+from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.history import SessionRecord
 from workstation.clinic.progress import Progress, progress_of, resting_alpha
 from workstation.dsp.electrodes import Region
@@ -72,7 +72,8 @@ def _first_page(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
         yield picture(lambda figure: draw_progress(figure, progress), 70)
         yield text(
             "Resting alpha is the measure of progress. The score is set against each day's own "
-            "rest, so it shows how far the patient raised the rhythm on that day. Without a "
+            "rest, so it shows how far the patient raised the rhythm on that day; games cut to "
+            "under half are left out. Without a "
             "control, a change in either may have causes other than the training.",
             SMALL,
         )
@@ -80,7 +81,9 @@ def _first_page(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
 
 
 def _brief(progress: Progress) -> Iterator[str]:
-    attended = [record for record in progress.records if record.attended]
+    name = progress.protocol.name
+    attended = [r for r in progress.records if r.attended and r.protocol.name == name]
+    earlier = [r.protocol.name for r in progress.records if r.attended and r.protocol.name != name]
     if not progress.records:
         yield "No session has been held yet."
         return
@@ -91,7 +94,14 @@ def _brief(progress: Progress) -> Iterator[str]:
     yield f"Attended {progress.attended} of {planned}{period}" + (
         f"; {short} not in full." if short else "."
     )
-    if progress.screening:
+    if earlier:
+        yield (
+            f"The figures also include {counted(len(earlier), 'session')} under another protocol "
+            f"({', '.join(dict.fromkeys(earlier))})."
+        )
+    if progress.screening is None:
+        yield "No screening was held."
+    else:
         record, run = progress.screening
         assert run.screening is not None
         yield (
@@ -138,11 +148,11 @@ def _headline_figures(progress: Progress) -> list[tuple[str, str, str]]:
 def _attendance(progress: Progress) -> Iterator[Flowable]:
     rows = []
     for record in progress.records:
-        game = record.game.game if record.game else None
+        game, name = record.game.game if record.game else None, record.protocol.name
         rows.append(
             [
                 wording.day(record.day),
-                record.planned.title,
+                record.planned.title + (f" ({name})" if name != progress.protocol.name else ""),
                 wording.session_status(record),
                 number(resting_alpha(record.rest_before), ".1%"),
                 number(resting_alpha(record.rest_after), ".1%"),
@@ -178,7 +188,7 @@ def _within_sessions(progress: Progress) -> Iterator[Flowable]:
 def _signal_quality(progress: Progress) -> Iterator[Flowable]:
     rows = []
     for record in filter(lambda record: record.attended, progress.records):
-        runs = list(filter(None, map(record.counted, record.steps)))
+        runs = list(filter(record.is_used, record.runs))
         rests = [run.screening for run in runs if run.screening]
         games = [run.game for run in runs if run.game]
         held = [f"{wording.HOLDS[cause]} {s:.0f} s" for g in games for cause, s in g.held_s.items()]
@@ -211,10 +221,12 @@ def _session_notes(record: SessionRecord) -> Iterator[str]:
         if words.strip():
             yield f"{name}: {words.strip()}"
     for run in record.runs:
-        title, used = record.protocol.steps[run.step_key].title, record.counted(run.step_key)
-        if run.has_result and run != used:
-            yield f"{title}, an attempt that does not count: {wording.run_outcome(run)}"
-        elif run.status is not RunStatus.COMPLETE or run.remark:
+        title, day = record.protocol.steps[run.step_key].title, local_date(run.started_at)
+        if day != record.day:
+            title += f" (on {wording.day(day)})"
+        if run.has_result and not record.is_used(run):
+            yield f"{title}, not used in the results: {wording.run_outcome(run)}"
+        elif run.status is not RunStatus.COMPLETE or run.remark or day != record.day:
             yield f"{title}: {wording.run_outcome(run)}"
         if run.game and run.game.parameters != record.protocol.feedback:
             chosen = run.game.parameters

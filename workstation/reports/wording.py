@@ -104,7 +104,7 @@ def screening_figures(screening: Screening) -> list[tuple[str, str, str]]:
             f"{screening.ssd_predictor:.1f}",
             f"noise alone gives {screening.noise_floor:.1f}",
         ),
-        ("SMR predictor", number(screening.smr_predictor, ".1f", " dB"), "at C3 and C4"),
+        ("SMR predictor", number(screening.smr_predictor, ".1f", " dB"), "over the hand areas"),
         ("Relative alpha", f"{screening.relative_alpha:.0%}", f"eyes closed {closed}"),
         (
             "Peak alpha",
@@ -131,7 +131,8 @@ def game_figures(game: GameSummary) -> list[tuple[str, str, str]]:
 def result_sentence(record: SessionRecord, run: Run, best_m: float | None = None) -> str:
     """One sentence on a run that has a result."""
     if run.game:
-        is_best = best_m is not None and run.game.distance_m > best_m
+        whole = run.status is RunStatus.COMPLETE
+        is_best = whole and best_m is not None and run.game.distance_m > best_m
         return (
             f"The mean score was {run.game.mean_score:.0f} and the avatar went "
             f"{run.game.distance_m:.0f} m{', a new personal best' if is_best else ''}."
@@ -140,7 +141,7 @@ def result_sentence(record: SessionRecord, run: Run, best_m: float | None = None
     first = record.rest_before
     if record.is_screening(run):
         return run.screening.advice.sentence
-    if first is None or first.step_key == run.step_key:
+    if first is None or run != record.rest_after:
         return f"Resting alpha is {run.screening.relative_alpha:.0%} of the EEG's power today."
     return (
         f"Resting alpha is now {run.screening.relative_alpha:.0%} of the EEG's power; "
@@ -193,7 +194,7 @@ def alpha_sentence(progress: Progress) -> str:
 def score_sentence(progress: Progress) -> str:
     if trend := progress.score_trend:
         return f"The game's mean score {trend_clause(trend, 1, 'points')}."
-    if not progress.scored_alike:
+    if len(progress.score_series) > 1:
         return "The score or its target changed during the course, so scores have no common trend."
-    games = counted(len(progress.games), "game")
-    return f"The patient has played {games}; a trend in the score needs {FEWEST_FOR_TREND}."
+    games = counted(len(progress.scores), "game")
+    return f"The score is known for {games}; a trend needs {FEWEST_FOR_TREND}."

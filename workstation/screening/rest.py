@@ -99,6 +99,17 @@ def clean_rest(
     )
 
 
+def cleaning_warnings(rest: Rest, clean: CleanRest) -> list[str]:
+    warnings = []
+    if bad := [electrode.reason for electrode in clean.quality if electrode.grade is Grade.BAD]:
+        warnings.append(f"Left out: {'; '.join(bad)}.")
+    if not clean.eye_channels:
+        warnings.append("Blinks were not removed: there is no EOG or frontal electrode.")
+    if rest.eyes_closed and not clean.eyes_closed:
+        warnings.append("No clean EEG remained with eyes closed.")
+    return warnings
+
+
 def _require_enough(clean_s: float, recorded_s: float, parameters: ScreeningParameters) -> None:
     if clean_s < parameters.min_clean_s:
         raise TooLittleEeg(

@@ -12,7 +12,7 @@ from workstation.dsp.spectra import decibels, welch, within
 from workstation.parameters import ScreeningParameters
 from workstation.screening.components import Component, describe
 from workstation.screening.predictors import FIT_HZ, peak_alpha_hz, relative_alpha, smr_predictor
-from workstation.screening.rest import CleanRest, Rest, clean_rest
+from workstation.screening.rest import CleanRest, Rest, clean_rest, cleaning_warnings
 from workstation.screening.ssd import decompose, noise_snr
 
 _SHOWN_COMPONENTS = 4
@@ -124,7 +124,7 @@ def screen(rest: Rest, parameters: ScreeningParameters) -> Screening:
         eyes_open_s=sum(open_s),
         eyes_closed_s=sum(clean.lengths_s(eyes_closed)),
         recorded_s=clean.recorded_s,
-        warnings=_cleaning_warnings(rest, clean) + smr_warnings,
+        warnings=cleaning_warnings(rest, clean) + smr_warnings,
     )
 
 
@@ -146,14 +146,3 @@ def _smr(clean: CleanRest) -> tuple[float | None, list[str]]:
     surface = [np.array(filters) @ part for part in clean.eeg(clean.eyes_open)]
     predictor = smr_predictor(*welch(surface, clean.layout.rate_hz))
     return predictor, [f"The SMR predictor covers one side only: {why}." for why in lacking]
-
-
-def _cleaning_warnings(rest: Rest, clean: CleanRest) -> list[str]:
-    warnings = []
-    if bad := [electrode.reason for electrode in clean.quality if electrode.grade is Grade.BAD]:
-        warnings.append(f"Left out: {'; '.join(bad)}.")
-    if not clean.eye_channels:
-        warnings.append("Blinks were not removed: there is no EOG or frontal electrode.")
-    if rest.eyes_closed and not clean.eyes_closed:
-        warnings.append("No clean EEG remained with eyes closed.")
-    return warnings

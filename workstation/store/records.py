@@ -106,6 +106,7 @@ class Run(Record):
     started_at: datetime
     source: SourceInfo | None = None
     duration_s: float = 0.0
+    """Of the step itself: pauses are recorded, but do not count."""
     gaps: int = 0
     lost_s: float = 0.0
     checksum: str = ""

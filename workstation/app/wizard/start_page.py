@@ -55,6 +55,8 @@ class StartPage(WizardPage):
             )
         elif conductor.due is None:
             remarks.append("All planned sessions are done. This one would be a repeat.")
+        elif conductor.planned != conductor.due.planned:
+            remarks.append(f"The session that is due is {conductor.due.planned.title}.")
         if conductor.patient.consent_date is None and not conductor.clinic.settings.is_practice:
             remarks.append("No consent date is recorded for this patient.")
         self.notice.say(" ".join(remarks), "warning")

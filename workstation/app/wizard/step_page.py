@@ -60,7 +60,7 @@ class StepPage(WizardPage):
         super().__init__(conductor, self._step.title)
         self.state = State.READY
         self._outcome = ""
-        self._has_result = False
+        self._is_settled = False
         self.target = TargetPanel(conductor) if isinstance(self._step, GameStep) else None
         self.live, self.result = LivePanel(conductor), ResultView(conductor.context.background)
         self.doing, self._time = label(role="value"), label(role="value", wrap=False)
@@ -78,9 +78,10 @@ class StepPage(WizardPage):
             label("Say to the patient", "small"), scrolling(label(self._step.script, "large"))
         )
         self._now = card(label("Now", "small"), self.doing, self._bar)
-        self._traces = card(Traces(conductor), margin=6)
-        below = [(panel, 3) for panel in (self.target, self._traces) if panel]
-        told = column((script, 2), *below, self._now, spacing=10)
+        self._traces, self._below = card(Traces(conductor), margin=6), QStackedWidget()
+        for panel in filter(None, (self._traces, self.target)):
+            self._below.addWidget(panel)
+        told = column((script, 2), (self._below, 3), self._now, spacing=10)
         self._views = QStackedWidget()
         self._running_view = holding(row((told, 1), (self.live, 1)))
         working = column(
@@ -117,6 +118,7 @@ class StepPage(WizardPage):
             return
         record = self.conductor.record
         attempts = record.attempts(self.key) if record else []
+        self._is_settled = any(run.status is RunStatus.SKIPPED for run in attempts)
         if record and (run := record.counted(self.key)):
             self._show_result(run)
         else:
@@ -186,7 +188,7 @@ class StepPage(WizardPage):
         self._outcome = "" if run.status is RunStatus.COMPLETE else wording.run_outcome(run)
         if run != record.counted(self.key):
             self._outcome += " An earlier, longer attempt counts instead of this one."
-        self._has_result = True
+        self._is_settled = True
         self.result.show_run(record, run, self.conductor.best_m)
         self._time.clear()
         self._set(State.RESULT)
@@ -203,7 +205,7 @@ class StepPage(WizardPage):
     def _update(self) -> None:
         conductor, state, recording = self.conductor, self.state, self._is_recording
         screen_open = bool(conductor.screen and conductor.screen.is_open)
-        may_go_on = self._has_result and state in (State.READY, State.RESULT)
+        may_go_on = self._is_settled and state in (State.READY, State.RESULT)
         for widget, shown in (
             (self.start, state is State.READY),
             (self.skip, state is State.READY and not may_go_on),
@@ -226,8 +228,7 @@ class StepPage(WizardPage):
         if became_ready and self.start.isVisible():
             self.start.setFocus()
         if self.target:
-            self.target.setVisible(state is State.READY)
-            self._traces.setVisible(state is not State.READY)
+            self._below.setCurrentWidget(self.target if state is State.READY else self._traces)
         self.notice.say(*self._trouble())
 
     def _trouble(self) -> tuple[str, str]:
@@ -237,6 +238,8 @@ class StepPage(WizardPage):
             return self._outcome, "warning"
         if conductor.signal and conductor.signal.lost:
             return SIGNAL_LOST + " The step goes on when it returns." * self._is_recording, "error"
+        if conductor.signal and conductor.signal.quality and not conductor.has_signal:
+            return "No electrode has a usable signal. Check the ground and the reference.", "error"
         if screen and not screen.is_open:
             return "The patient's screen was closed. Open it again to go on.", "error"
         if self.target and self.target.problem:

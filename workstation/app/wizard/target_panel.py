@@ -47,7 +47,7 @@ class TargetPanel(QWidget):
         self.figure.say("Setting the game to today's rest…")
         conductor.context.background.run(
             self,
-            lambda: todays_baseline(conductor.clinic, session, feedback, source.layout, leave_out),
+            lambda: todays_baseline(conductor.clinic, session, feedback, source, leave_out),
             lambda baseline: self._settle(request, baseline),
             lambda problem: self._settle(request, None, problem),
         )

@@ -3,12 +3,13 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QListWidget, QStackedWidget, QWidget
+from PySide6.QtWidgets import QListWidget, QPushButton, QStackedWidget, QWidget
 
 from workstation.app.context import Context
 from workstation.app.dialogs import confirm
 from workstation.app.widgets import button, column, label, row, sidebar
 from workstation.app.wizard.conductor import Conductor
+from workstation.app.wizard.double_click import DoubleClickGuard
 from workstation.app.wizard.page import WizardPage
 from workstation.app.wizard.signal_page import SignalPage
 from workstation.app.wizard.source_page import SourcePage
@@ -28,6 +29,8 @@ class Wizard(QWidget):
         super().__init__()
         self.conductor = conductor = Conductor(self, context, patient)
         self._stack, self._outline = QStackedWidget(), QListWidget()
+        self._guard = DoubleClickGuard(self)
+        self._before_summary: WizardPage | None = None
         self._outline.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._outline.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._outline.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -74,6 +77,8 @@ class Wizard(QWidget):
 
     def _adopt(self, page: WizardPage) -> None:
         self._stack.addWidget(page)
+        for action in page.findChildren(QPushButton):
+            action.installEventFilter(self._guard)
         page.went_on.connect(lambda: self._show(self._after(page)))
         page.went_back.connect(lambda: self._show(self._before(page)))
         page.busy_changed.connect(self._update_sidebar)
@@ -97,11 +102,14 @@ class Wizard(QWidget):
         return self.pages[self.pages.index(page) + 1]
 
     def _before(self, page: WizardPage) -> WizardPage:
-        if page is self.summary_page and self.conductor.source is None:
-            return self.source_page
+        if page is self.summary_page:
+            connected = self.conductor.source is not None
+            return self._before_summary if connected and self._before_summary else self.source_page
         return self.pages[self.pages.index(page) - 1]
 
     def _show(self, page: WizardPage) -> None:
+        if page is self.summary_page:
+            self._before_summary = self.page
         self._stack.setCurrentWidget(page)
         page.enter()
         page.main_button.setFocus()
