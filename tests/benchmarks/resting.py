@@ -31,6 +31,8 @@ def figures(rest):
     half = opened.shape[1] // 2
     early = baseline_of(Rest(layout, [opened[:, :half]], [closed]), score="responsive")
     scores = [played_mean(classic, layout, data) for data in (opened, closed)]
+    motor = baseline_of(rest, target="sensorimotor")
+    motor_scores = [played_mean(motor, layout, data) for data in (opened, closed)]
     return {
         "First component against `mne.decoding.SSD`, r": f"{agreement_with_mne(rest):.3f}",
         "SSD ratios before cleaning": "{:.1f}, {:.1f}".format(*plain.snr),
@@ -38,6 +40,7 @@ def figures(rest):
             f"{result.relative_alpha:.2f} → {result.relative_alpha_closed:.2f}"
         ),
         "Classic score, open → closed": "{:.0f} → {:.0f}".format(*scores),
+        "… with the sensorimotor target": "{:.0f} → {:.0f}".format(*motor_scores),
         "Classic score against the envelope": followed(*slow),
         "Responsive envelope": followed(*envelope),
         "… on 30 s that it was not fitted to": followed(

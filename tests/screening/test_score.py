@@ -13,6 +13,7 @@ from workstation.acquisition.virtual_patient import CAP, VirtualChoice, VirtualP
 from workstation.dsp.electrodes import Region
 from workstation.dsp.layout import Layout, identify_channels
 from workstation.errors import MissingElectrode
+from workstation.screening.frames import FrameMeter
 from workstation.screening.gate import Hold
 from workstation.screening.rest import Rest
 from workstation.screening.score import Scorer
@@ -151,6 +152,11 @@ def test_the_strongest_target_is_called_visual_and_the_sensorimotor_one_is_not(p
     assert strongest.is_visual and "visual alpha" in strongest.sentence
     motor = baseline_of(real_rest(person), target="sensorimotor")
     assert {component.region for component in motor.components} == {Region.SENSORIMOTOR}
+    assert "over the motor strip" in motor.sentence
+
+
+def test_a_sensorimotor_target_that_closed_eyes_raise_says_so():
+    assert "keeps them open" in baseline_of(real_rest("S001"), target="sensorimotor").sentence
 
 
 @pytest.mark.parametrize("rate_hz", [125.0, 499.83])
@@ -162,11 +168,13 @@ def test_the_sensorimotor_target_answers_the_hand_and_the_strongest_the_eyes(rat
         eeg[cue] = patient.generate(round(62 * rate_hz))[:, round(2 * rate_hz) :]
     rest, change = Rest(layout, [eeg[Cue.EYES_OPEN]], [eeg[Cue.EYES_CLOSED]]), {}
     for target in ("strongest", "sensorimotor"):
-        baseline = baseline_of(rest, target=target)
-        opened, closed, hand = (played_mean(baseline, layout, data) for data in eeg.values())
-        change[target] = (closed - opened, hand - opened)
-    assert change["strongest"][0] > change["sensorimotor"][0] + 15
-    assert change["sensorimotor"][1] < -15
+        filters = baseline_of(rest, target=target).filters
+        opened, closed, hand = (
+            FrameMeter(filters, layout).measure(x).power.mean() for x in eeg.values()
+        )
+        change[target] = (closed / opened, hand / opened)
+    assert change["strongest"][0] > 3 * change["sensorimotor"][0]
+    assert change["sensorimotor"][1] < 0.8 < change["strongest"][1]
 
 
 def test_the_sensorimotor_target_names_the_electrodes_it_lacks():

@@ -49,7 +49,8 @@ def write_progress_report(clinic: Clinic, patient: Patient, path: Path) -> Path:
     story = list(_first_page(clinic, progress))
     if progress.records:
         story += [PageBreak(), *_attendance(progress)]
-    for section in (_screening, _within_sessions, _signal_quality, _notes, _methods):
+    sections = [_screening] if progress.trainings else []
+    for section in (*sections, _within_sessions, _signal_quality, _notes, _methods):
         if parts := list(section(progress)):
             story += [CondPageBreak(30 * mm), *parts]
     title = f"Progress report · {patient.code} · {wording.day(clinic.today)}"
@@ -77,6 +78,8 @@ def _first_page(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
             "control, a change in either may have causes other than the training.",
             SMALL,
         )
+    else:
+        yield from _screening(progress)
     yield KeepTogether([signature()])
 
 

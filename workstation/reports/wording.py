@@ -142,7 +142,7 @@ def result_sentence(record: SessionRecord, run: Run, best_m: float | None = None
     if record.is_screening(run):
         return run.screening.advice.sentence
     if first is None or run != record.rest_after:
-        return f"Resting alpha is {run.screening.relative_alpha:.0%} of the EEG's power today."
+        return f"Resting alpha is {run.screening.relative_alpha:.0%} of the EEG's power."
     return (
         f"Resting alpha is now {run.screening.relative_alpha:.0%} of the EEG's power; "
         f"before the game it was {resting_alpha(first):.0%}."

@@ -11,7 +11,7 @@ import numpy as np
 from workstation.dsp.arrays import Floats
 from workstation.dsp.electrodes import Region, has_position, region
 from workstation.dsp.filters import CausalFilter, fit_analytic_fir, high_pass
-from workstation.dsp.spectra import welch
+from workstation.dsp.spectra import band_power, welch
 from workstation.errors import MissingElectrode, Refusal, TooLittleEeg
 from workstation.parameters import FRAME_S, FeedbackParameters, ScoreKind, TargetKind
 from workstation.screening.components import Component, describe
@@ -20,6 +20,7 @@ from workstation.screening.gate import Gate, RestingLevels, resting_levels
 from workstation.screening.rest import CleanRest
 from workstation.screening.ssd import decompose, noise_snr
 
+_NOTABLE_GAIN = 1.5
 _SETTLE_FRAMES = 10
 """The causal filters start cold on each resting stretch."""
 
@@ -34,10 +35,16 @@ class Baseline:
     full_power: float
     """The power that scores 100."""
     levels: RestingLevels
+    closed_gain: float | None
+    """The target's power with eyes closed over that with eyes open."""
 
     @property
     def is_visual(self) -> bool:
         return any(component.region is Region.VISUAL for component in self.components)
+
+    @property
+    def rewards_closed_eyes(self) -> bool:
+        return self.is_visual or (self.closed_gain or 0.0) >= _NOTABLE_GAIN
 
     @property
     def is_weak(self) -> bool:
@@ -54,6 +61,15 @@ class Baseline:
                 "The target includes visual alpha, from the back of the head. Closing the eyes "
                 "raises it, so see that the patient keeps them open."
             )
+        if self.rewards_closed_eyes:
+            return (
+                f"{self._place} Closing the eyes raised it {self.closed_gain:.1f} times at rest, "
+                "so see that the patient keeps them open."
+            )
+        return self._place
+
+    @property
+    def _place(self) -> str:
         regions = {component.region for component in self.components}
         if regions == {Region.SENSORIMOTOR}:
             return "The target lies over the motor strip."
@@ -93,7 +109,16 @@ def fit_baseline(clean: CleanRest, parameters: FeedbackParameters) -> Baseline:
         noise_floor=noise_floor,
         full_power=_full_power(frames, levels, parameters),
         levels=levels,
+        closed_gain=_closed_gain(clean, spatial, parameters),
     )
+
+
+def _closed_gain(clean: CleanRest, spatial: Floats, parameters: FeedbackParameters) -> float | None:
+    def power(stretches: Sequence[Floats]) -> float:
+        spectrum = welch([spatial @ part for part in clean.eeg(stretches)], clean.layout.rate_hz)
+        return float(band_power(*spectrum, parameters.band_hz).mean())
+
+    return power(clean.eyes_closed) / power(clean.eyes_open) if clean.eyes_closed else None
 
 
 def _over_motor_strip(components: list[Component], channels: Sequence[str]) -> list[Component]:

@@ -57,7 +57,7 @@ class TargetPanel(QWidget):
             return
         self.baseline, self.problem = baseline, problem
         if baseline:
-            caution = "⚠ " if baseline.is_visual or baseline.is_weak else ""
+            caution = "⚠ " if baseline.rewards_closed_eyes or baseline.is_weak else ""
             self.sentence.setText(caution + baseline.sentence)
             self.figure.show_figure("draw_target", baseline.components, baseline.filters.channels)
         else:
