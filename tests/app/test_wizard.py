@@ -20,7 +20,7 @@ from workstation.store.records import RunStatus, Session
 @pytest.fixture
 def stream():
     name = str(uuid.uuid4())
-    with amplifier("--speed", "3", "--name", name):
+    with amplifier("--speed", "3", "--aptitude", "1", "--name", name):
         yield name
 
 

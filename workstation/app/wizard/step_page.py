@@ -78,6 +78,8 @@ class StepPage(WizardPage):
             label("Say to the patient", "small"), scrolling(label(self._step.script, "large"))
         )
         script.setMaximumHeight(200)
+        if not self._step.script:
+            script.hide()
         self._now = card(label("Now", "small"), self.doing, self._bar)
         self._traces, self._below = card(Traces(conductor), margin=6), QStackedWidget()
         for panel in filter(None, (self._traces, self.target)):
