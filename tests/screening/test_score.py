@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -182,3 +183,8 @@ def test_the_sensorimotor_target_names_the_electrodes_it_lacks():
     back = Rest(rest.layout.narrowed(["P3", "Pz", "P4"]), rest.eyes_open)
     with pytest.raises(MissingElectrode, match="C3, Cz and C4"):
         baseline_of(back, target="sensorimotor")
+
+
+def test_a_weak_target_is_called_weak_and_keeps_its_other_warning():
+    sentence = replace(real_baseline("S001", "classic"), noise_floor=99.0).sentence
+    assert "visual alpha" in sentence and "no stronger than noise" in sentence

@@ -52,10 +52,11 @@ class Baseline:
 
     @property
     def sentence(self) -> str:
-        if self.is_weak:
-            return (
-                "The target rhythm is no stronger than noise today, so the score may mean little."
-            )
+        weak = " It is no stronger than noise today, so the score may mean little."
+        return self._description + (weak if self.is_weak else "")
+
+    @property
+    def _description(self) -> str:
         if self.is_visual:
             return (
                 "The target includes visual alpha, from the back of the head. Closing the eyes "

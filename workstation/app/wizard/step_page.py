@@ -165,7 +165,10 @@ class StepPage(WizardPage):
         if not self._is_recording:
             return
         moment, tick = progress.moment, progress.tick
-        if moment.cue is Cue.PLAY and tick and tick.hold:
+        signal = self.conductor.signal
+        if signal and signal.lost and moment.cue is not Cue.PAUSE:
+            self.doing.setText("Waiting for the signal")
+        elif moment.cue is Cue.PLAY and tick and tick.hold:
             self.doing.setText(f"Held for {wording.HOLDS[tick.hold]}")
         else:
             self.doing.setText(_DOING.get(moment.cue, ""))
