@@ -16,6 +16,14 @@ class TooLittleEeg(Refusal):
     """Too little clean EEG remains for a trustworthy result."""
 
 
+class TooFewTrials(Refusal):
+    """Too few usable trials of some class to fit or to judge a decoder."""
+
+
+class DeviceError(Refusal):
+    """A device cannot be opened, or has stopped answering."""
+
+
 class MissingElectrode(Refusal):
     """A method needs an electrode that is absent or has no usable signal."""
 

@@ -55,6 +55,17 @@ def test_a_new_patient_is_screened_plays_and_gets_a_report(open_app, opened_file
         therapist.do_step()
         therapist.read("before the game it was")
         therapist.click("Continue")
+        # Rest does not answer cues, so this model is at chance and the knob needs an override.
+        therapist.do_step()
+        therapist.read("no better than chance")
+        therapist.click("Continue")
+        therapist.click("Start")
+        therapist.click("Override and start")
+        therapist.read("Say why it may drive")
+        therapist.type(therapist.front.fields["reason"], "For practice")
+        therapist.click("Override and start")
+        therapist.read("by override: For practice")
+        therapist.click("Continue")
         therapist.type(therapist.wizard.summary_page.form.strategy, "Slow breathing")
         assert therapist.window.size().toTuple() == (1366, 720), "no page has made the window grow"
         therapist.click("Save and open report")
@@ -68,10 +79,10 @@ def test_a_new_patient_is_screened_plays_and_gets_a_report(open_app, opened_file
     # The file plays over and over, so the recording must be an unbroken piece of that loop.
     folder, sent = clinic.store.run_folder(record.game.id), real_rest("S001").eyes_open[0]
     recorded = mne.io.read_raw_brainvision(folder / "eeg.vhdr", verbose="error").get_data() * 1e6
-    assert recorded.shape == (27, 140 * 160)
+    assert recorded.shape == (27, 65 * 160)
     probe = int(np.abs(recorded[0]).argmax())
     start = int(np.abs(sent - recorded[:, [probe]]).sum(axis=0).argmin()) - probe
-    expected = sent.take(np.arange(start, start + 140 * 160), axis=1, mode="wrap")
+    expected = sent.take(np.arange(start, start + 65 * 160), axis=1, mode="wrap")
     np.testing.assert_allclose(recorded, expected, atol=1e-3)
 
     log = read_run(folder)

@@ -56,7 +56,7 @@ def test_pause_stop_repeat_skip_and_five_clicks_on_return(therapist, stream, cli
     therapist.do_step()
     therapist.click("Continue")
 
-    therapist.wizard.page.target.target.choose("sensorimotor")
+    therapist.wizard.page.setup.target.choose("sensorimotor")
     therapist.read("over the motor strip")
     therapist.read("differs from the protocol")
     therapist.do_step()

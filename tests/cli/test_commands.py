@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support.data import eyes_closed, eyes_open, real_rest, shared, write_edf
+from tests.support.data import eyes_open, real_rest, shared, write_edf
 from tests.support.sessions import pdf_pages
 from workstation.cli.main import main
 from workstation.clinic.folder import open_clinic
@@ -16,30 +16,6 @@ from workstation.clinic.progress import progress_of
 from workstation.engine.journal import read_run
 from workstation.engine.offline import rederive
 from workstation.screening.score import Tick
-
-
-@pytest.fixture
-def answer(capsys):
-    def ask(*arguments):
-        assert main([*map(str, arguments), "--json"]) == 0
-        return json.loads(capsys.readouterr().out)
-
-    return ask
-
-
-@pytest.fixture
-def refusal(capsys):
-    def ask(*arguments):
-        assert main([*map(str, arguments), "--json"]) == 2
-        printed = capsys.readouterr()
-        assert printed.out == "" and printed.err.count("\n") == 1
-        return printed.err
-
-    return ask
-
-
-def rests(person="S001"):
-    return ["--eyes-open", eyes_open(person), "--eyes-closed", eyes_closed(person)]
 
 
 def test_inspect(answer):
@@ -114,7 +90,7 @@ def test_the_demo_really_runs_its_patients_and_reports_on_them(answer, tmp_path)
     folder = tmp_path / "practice"
     command = [sys.executable, "-m", "workstation", "demo", "--headless", "--json", "--data-dir"]
     demo = json.loads(subprocess.run([*command, folder], capture_output=True, check=True).stdout)
-    assert len(demo["patients"]) == len(demo["reports"]) == 3
+    assert len(demo["patients"]) == len(demo["reports"]) == 4
     for code, path in zip(demo["patients"], demo["reports"], strict=True):
         assert all(code in page and "Simulated EEG" in page for page in pdf_pages(path))
 

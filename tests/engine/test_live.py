@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from tests.support.data import real_rest
-from tests.support.processes import patient_windows, xdotool
+from tests.support.processes import expect, patient_windows, xdotool
 from tests.support.streams import find_stream, outlet
 from workstation.acquisition.replay import ReplayChoice
 from workstation.acquisition.source import Cue
@@ -19,7 +19,8 @@ from workstation.engine import messages
 from workstation.engine.journal import Action, CueShown, Ending, read_run
 from workstation.engine.remote import RemoteEngine
 from workstation.engine.step import RunSpec
-from workstation.protocol.schema import PatientTexts, RestStep
+from workstation.protocol.steps import RestStep
+from workstation.protocol.texts import PatientTexts
 
 MINUTE = RestStep(kind="rest", title="Rest", open_blocks=3, closed_blocks=2, block_s=11, ready_s=5)
 SPEC = RunSpec(MINUTE, PatientTexts(), seed=0)
@@ -29,15 +30,6 @@ SPEC = RunSpec(MINUTE, PatientTexts(), seed=0)
 def engine(display):
     with closing(RemoteEngine()) as remote:
         yield remote
-
-
-def expect(engine, kind, fits=lambda _: True):
-    deadline = time.monotonic() + 60
-    while time.monotonic() < deadline:
-        for report in engine.reports(0.1):
-            if isinstance(report, kind) and fits(report):
-                return report
-    pytest.fail(f"the engine never reported {kind.__name__}")
 
 
 def begin(engine, choice, folder):

@@ -13,7 +13,8 @@ from workstation.engine.journal import Action, Cued, Ending, read_run
 from workstation.engine.offline import rederive
 from workstation.engine.run import FolderSink, Run
 from workstation.engine.step import RunSpec
-from workstation.protocol.schema import GameStep, PatientTexts, RestStep
+from workstation.protocol.steps import GameStep, RestStep
+from workstation.protocol.texts import PatientTexts
 from workstation.screening.gate import Hold
 from workstation.screening.score import Tick
 

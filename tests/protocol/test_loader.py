@@ -2,12 +2,22 @@ import re
 
 import pytest
 
+from tests.support.cued import THERAPY_PROTOCOL
 from tests.support.sessions import SHORT_PROTOCOL
 from workstation.bundled import PROTOCOLS
 from workstation.errors import InvalidProtocol
-from workstation.parameters import FeedbackParameters, ScreeningParameters
+from workstation.parameters import DecodingParameters, FeedbackParameters, ScreeningParameters
 from workstation.protocol.loader import load_protocol, parse_protocol
-from workstation.protocol.schema import GameStep, PatientTexts, RestStep, SessionPlan
+from workstation.protocol.schema import SessionPlan
+from workstation.protocol.steps import (
+    BciScreeningStep,
+    CalibrationStep,
+    EvaluationStep,
+    GameStep,
+    RestStep,
+    TherapyStep,
+)
+from workstation.protocol.texts import PatientTexts
 
 
 def test_the_course_is_the_published_one():
@@ -18,6 +28,29 @@ def test_the_course_is_the_published_one():
     for rest in (before, after):
         assert (rest.open_blocks, rest.closed_blocks, rest.block_s) == (10, 10, 15)
     assert protocol.feedback == FeedbackParameters()
+
+
+def test_the_therapy_course_is_the_published_one():
+    protocol = load_protocol(PROTOCOLS / "stroke-robot-therapy.toml")
+    counts = [[protocol.steps[key].counts for key in plan.steps] for plan in protocol.sessions]
+    assert counts == [[(20, 20)] * 4, [(40, 40)] * 2, [(20, 20), *[(0, 30)] * 4]]
+    assert (protocol.sessions[2].count, protocol.decoding.strategy) == (18, "riemann-adaptive")
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("DECODING", 'strategy = "dsa"', "decoding.strategy is 'dsa', but it should be"),
+        ("DECODING", 'strategy = "fb-dsa"\ndecoder = "riemann"', "works with the decoder fbcsp"),
+        ("DECODING", "window_s = [0.5, 3.5]", "steps.passive-1.cue_s is 3, but the cue must"),
+        ("pulse_s = 2", "pulse_s = 3", "steps.therapy.pulse_s is 3, but the movement must end"),
+        ('["evaluation", "therapy"]', '["therapy"]', "needs an evaluation or a calibration"),
+        ('task = "passive"', 'task = "passive"\ncontrast = "left-right"', "is of one hand"),
+    ],
+)
+def test_a_cued_step_that_cannot_work_is_refused(right, wrong, message):
+    with pytest.raises(InvalidProtocol, match=re.escape(message)):
+        parse_protocol(THERAPY_PROTOCOL.replace(right, wrong, 1).replace("DECODING", ""))
 
 
 def test_the_tour_takes_about_five_minutes():
@@ -58,7 +91,10 @@ def test_a_wrong_value_is_refused_by_its_name(right, wrong, message):
 
 @pytest.mark.parametrize(
     "model",
-    [ScreeningParameters, FeedbackParameters, RestStep, GameStep, SessionPlan, PatientTexts],
+    [
+        *(ScreeningParameters, FeedbackParameters, DecodingParameters, SessionPlan, PatientTexts),
+        *(RestStep, GameStep, CalibrationStep, BciScreeningStep, EvaluationStep, TherapyStep),
+    ],
 )
 def test_the_manual_names_every_setting(model):
     manual = (PROTOCOLS.parent / "docs" / "protocols.md").read_text(encoding="utf-8")

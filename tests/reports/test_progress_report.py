@@ -87,5 +87,5 @@ def test_a_change_of_protocol_is_stated_on_page_one(clinic):
     patient = short_patient(clinic)
     run_session(clinic, patient)
     first = pdf_pages(report(clinic, save_patient(clinic, replace(patient, protocol=COURSE))))[0]
-    assert "Attended 0 of 13 planned sessions." in first
+    assert "Attended 0 of 15 planned sessions." in first
     assert "1 session under another protocol (Short)" in first

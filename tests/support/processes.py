@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 
 import pytest
@@ -49,3 +50,12 @@ def patient_windows():
 def xdotool(*arguments):
     command = ["xdotool", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=20).stdout.split()
+
+
+def expect(engine, kind, fits=lambda _: True):
+    deadline = time.monotonic() + 60
+    while time.monotonic() < deadline:
+        for report in engine.reports(0.1):
+            if isinstance(report, kind) and fits(report):
+                return report
+    pytest.fail(f"the engine never reported {kind.__name__}")

@@ -3,7 +3,7 @@
 import time
 
 from workstation.acquisition.lsl import StreamFinder
-from workstation.acquisition.lsl_library import lsl
+from workstation.lsl_library import lsl
 
 
 def outlet(name, labels, rate_hz, unit="microvolts"):

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from workstation.acquisition.lsl import cue_stream_id
-from workstation.acquisition.lsl_library import lsl
 from workstation.acquisition.source import Cue, Source
 from workstation.dsp.layout import ChannelKind
+from workstation.lsl_library import lsl
 
 _TYPES = {ChannelKind.EEG: "EEG", ChannelKind.EOG: "EOG", ChannelKind.OTHER: "MISC"}
 

@@ -22,4 +22,5 @@ def read_brainvision(path: Path) -> Recording:
         elif sample > 0:
             gaps.append(Gap(sample, None))
     data = raw.get_data() * np.where(in_volts, 1e6, 1.0)[:, None]
-    return Recording(Layout(rate_hz, channels), data, tuple(events), tuple(gaps))
+    started = raw.info["meas_date"] and raw.info["meas_date"].replace(tzinfo=None)
+    return Recording(Layout(rate_hz, channels), data, tuple(events), tuple(gaps), started=started)

@@ -5,6 +5,7 @@ import warnings
 from bisect import bisect_right
 from collections import Counter
 from dataclasses import replace
+from datetime import date, datetime, time
 from pathlib import Path
 
 import edfio
@@ -58,7 +59,21 @@ def read_edf(path: Path) -> Recording:
         )
 
     events, gaps = _events_and_gaps(content, edf.num_data_records, samples, rate_hz)
-    return Recording(Layout(rate_hz, tuple(channels)), data, events, gaps, tuple(notes))
+    return Recording(
+        Layout(rate_hz, tuple(channels)), data, events, gaps, tuple(notes), _started(content)
+    )
+
+
+def _started(content: bytes) -> datetime | None:
+    try:
+        day, month, year, hour, minute, second = (
+            int(content[at : at + 2]) for at in (168, 171, 174, 176, 179, 182)
+        )
+        return datetime.combine(
+            date(year + (1900 if year >= 85 else 2000), month, day), time(hour, minute, second)
+        )
+    except ValueError:
+        return None
 
 
 def _annotation_blocks(content: bytes, records: int) -> list[bytes]:

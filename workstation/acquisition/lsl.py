@@ -1,5 +1,6 @@
 """An amplifier's Lab Streaming Layer stream as a source."""
 
+import math
 import time
 from collections import deque
 from dataclasses import dataclass
@@ -9,11 +10,11 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from workstation.acquisition.lsl_library import lsl
 from workstation.acquisition.source import Chunk, Cue, Origin, SourceInfo
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout, identify_channels, microvolts_per
 from workstation.errors import Refusal
+from workstation.lsl_library import lsl
 
 CUE_STREAM = "Workstation cues"
 _CONNECT_S = 5.0
@@ -22,6 +23,8 @@ _SEARCH_S = 1.2
 """One whole round of liblsl's queries. A shorter search misses streams."""
 _GAP_S = 0.25
 """A longer jump in time stamps is a gap; a shorter one may be jitter."""
+_DRIFT = 0.002
+"""Clocks drift apart by less than this, so a delay that grows faster is a backlog."""
 
 
 @dataclass(frozen=True)
@@ -84,6 +87,7 @@ class LslSource:
         self._twins_due_s = 0.0
         self._last_stamp: float | None = None
         self._returned = False
+        self._usual_delay_s = self._arrived_s = math.inf
         self._pulled: deque[Chunk] = deque()
         time.sleep(_SEARCH_S)
         deadline_s = time.monotonic() + _CONNECT_S
@@ -129,11 +133,24 @@ class LslSource:
         data = samples.T.astype(float) * self._scale
         before = stamps[0] if self._last_stamp is None else self._last_stamp
         lost_s = np.diff(stamps, prepend=before) - 1 / self._choice.rate_hz
+        late_s = self._lateness_s(float(stamps[-1]))
         for start, stop in pairwise(sorted({0, *np.flatnonzero(lost_s > _GAP_S), len(stamps)})):
             gap_s = float(lost_s[start]) if lost_s[start] > _GAP_S else None
-            self._pulled.append(Chunk(data[:, start:stop], self._returned or bool(gap_s), gap_s))
+            after_gap, older_s = self._returned or bool(gap_s), float(stamps[-1] - stamps[stop - 1])
+            self._pulled.append(Chunk(data[:, start:stop], after_gap, gap_s, late_s + older_s))
             self._returned = False
         self._last_stamp = float(stamps[-1])
+
+    def _lateness_s(self, stamp: float) -> float:
+        """Against the quickest delivery so far, because the stamps may be on any clock."""
+        now_s = lsl().local_clock()
+        if self._returned or self._last_stamp is None or stamp < self._last_stamp - _GAP_S:
+            self._usual_delay_s = now_s - stamp
+        else:
+            drifted_s = self._usual_delay_s + _DRIFT * (now_s - self._arrived_s)
+            self._usual_delay_s = min(drifted_s, now_s - stamp)
+        self._arrived_s = now_s
+        return float(now_s - stamp - self._usual_delay_s)
 
     def _look_for_return(self, timeout_s: float) -> None:
         """liblsl's own recovery goes by `source_id`, which amplifiers in two rooms can share."""

@@ -1,6 +1,7 @@
 """A recording in memory, whatever file it came from."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
@@ -30,6 +31,8 @@ class Recording:
     events: tuple[Event, ...] = ()
     gaps: tuple[Gap, ...] = ()
     warnings: tuple[str, ...] = ()
+    started: datetime | None = None
+    """As the file states it, on the recorder's own clock."""
 
     @property
     def samples(self) -> int:

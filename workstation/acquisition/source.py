@@ -28,7 +28,14 @@ class Cue(StrEnum):
     BREAK = "break"
     LEFT_HAND = "left_hand"
     RIGHT_HAND = "right_hand"
+    LEFT_PASSIVE = "left_passive"
+    RIGHT_PASSIVE = "right_passive"
+    IDLE = "idle"
+    PREPARE = "prepare"
+    RELAX = "relax"
     PAUSE = "pause"
+    WAIT = "wait"
+    """For the signal to return."""
     END = "end"
 
 
@@ -46,6 +53,8 @@ class Chunk:
     """Samples are missing between the previous chunk and this one."""
     gap_s: float | None = None
     """How many seconds are missing, where that is known."""
+    late_s: float = 0.0
+    """How much longer than usual its last sample took to arrive."""
 
 
 class Source(Protocol):

@@ -140,7 +140,9 @@ class VirtualPatient:
         self._mains_uv = today.lognormal(0.7, 0.4, (len(CAP), 1))
 
         self._practice = (0.4 + aptitude) * (1 - np.exp(-choice.day / 6))
-        self._resting_uv = np.repeat([1.2 + 5.5 * aptitude, 0.8 + 4.0 * aptitude, 1 + aptitude], 2)
+        self._resting_uv = np.repeat(
+            [1.2 + 5.5 * aptitude, 0.8 + 4.0 * aptitude, 1 + 4.5 * aptitude], 2
+        )
         self._resting_uv *= today.lognormal(0, 0.06) * today.lognormal(0, 0.05, 6)
         self._resting_uv[_ALPHA + _MU] *= 1 + 0.8 * self._practice
 
@@ -173,7 +175,7 @@ class VirtualPatient:
     def _targets(self) -> Floats:
         """The amplitude of each rhythm under the present cue, relative to rest."""
         targets = np.ones(len(_RHYTHM_SITES))
-        drop = 0.1 + 0.6 * self._choice.aptitude
+        drop = 0.15 + 0.75 * self._choice.aptitude
         match self._cue:
             case Cue.EYES_CLOSED:
                 targets[_ALPHA] = 4.5
@@ -183,6 +185,11 @@ class VirtualPatient:
                 targets[_RIGHT_HEMISPHERE], targets[_LEFT_HEMISPHERE] = 1 - drop, 1 - drop / 4
             case Cue.RIGHT_HAND:
                 targets[_LEFT_HEMISPHERE], targets[_RIGHT_HEMISPHERE] = 1 - drop, 1 - drop / 4
+            # Being moved needs no aptitude, and reaches the other hemisphere more.
+            case Cue.LEFT_PASSIVE:
+                targets[_RIGHT_HEMISPHERE], targets[_LEFT_HEMISPHERE] = 0.3, 0.75
+            case Cue.RIGHT_PASSIVE:
+                targets[_LEFT_HEMISPHERE], targets[_RIGHT_HEMISPHERE] = 0.3, 0.75
         return targets
 
     def generate(self, samples: int) -> Floats:

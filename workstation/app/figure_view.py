@@ -1,4 +1,4 @@
-"""Shows a figure of `reports.figures`, drawn in the background at the size it has on screen."""
+"""Shows a figure of `reports`, drawn in the background at the size it has on screen."""
 
 from PySide6.QtCore import QRectF, Qt, QTimer
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent
@@ -40,10 +40,10 @@ class FigureView(QWidget):
         dpi = round(_DPI * self.devicePixelRatioF())
 
         def render() -> bytes:
-            from workstation.reports import figures
+            from workstation.reports import bci_figures, drawing, figures
 
-            draw = getattr(figures, request[0])
-            return figures.render_png(lambda figure: draw(figure, *request[1]), size_in, 9, dpi)
+            draw = getattr(figures, request[0], None) or getattr(bci_figures, request[0])
+            return drawing.render_png(lambda figure: draw(figure, *request[1]), size_in, 9, dpi)
 
         def rendered(png: bytes) -> None:
             if request is self._request:

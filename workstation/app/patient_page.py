@@ -11,17 +11,19 @@ from workstation.app.widgets import Notice, button, card, clear, column, label, 
 from workstation.clinic.history import Due, SessionRecord, next_due
 from workstation.clinic.patients import set_archived
 from workstation.clinic.progress import progress_of
+from workstation.protocol.steps import TherapyStep
 from workstation.reports import wording
+from workstation.reports.bci_wording import accuracy_sentence, session_gist
 from workstation.store.records import Patient
 
 
 def _gist(record: SessionRecord) -> str:
     if record.game and record.game.game:
         gist = f"Score {record.game.game.mean_score:.0f}, {record.game.game.distance_m:.0f} m"
-    elif record.rest_before and record.rest_before.screening and not record.is_training:
-        gist = f"Advice: {record.rest_before.screening.advice}"
+    elif (rest := record.rest_before) and rest.screening and record.is_screening(rest):
+        gist = f"Advice: {rest.screening.advice}"
     else:
-        gist = ""
+        gist = session_gist(record)
     return f"⚠ Adverse event. {gist}" if record.session.adverse_events.strip() else gist
 
 
@@ -89,12 +91,19 @@ class PatientPage(QWidget):
         ):
             self._facts.addLayout(column(label(name, "small"), label(value), spacing=0), place, 0)
 
-        if progress.trainings:
+        latest = progress.feedback[-1].record if progress.feedback else None
+        is_in_therapy = (
+            latest and latest.protocol.name == patient.protocol and latest.cued_runs(TherapyStep)
+        )
+        if progress.trainings and not is_in_therapy:
             self._trend.setText(wording.alpha_sentence(progress))
             self.figure.show_figure("draw_progress", progress)
+        elif progress.feedback:
+            self._trend.setText(accuracy_sentence(progress.feedback))
+            self.figure.show_figure("draw_feedback_sessions", progress.feedback)
         else:
             self._trend.clear()
-            self.figure.say("Progress appears here after the first session with the game.")
+            self.figure.say("Progress appears here after the first session with feedback.")
         self._fill_timeline(progress.records, due)
 
     def _fill_timeline(self, records: list[SessionRecord], due: Due | None) -> None:

@@ -18,8 +18,14 @@ from workstation.app.widgets import (
 )
 from workstation.clinic.protocols import add_protocol, copy_protocol, protocol_named, protocol_texts
 from workstation.errors import Refusal
+from workstation.protocol.steps import CuedStep, FeedbackStep, GameStep
 from workstation.reports import wording
-from workstation.reports.methods import feedback_method, step_method
+from workstation.reports.methods import (
+    decoder_method,
+    feedback_method,
+    step_method,
+    strategy_method,
+)
 
 _FILES = "Protocols (*.toml)"
 
@@ -57,7 +63,16 @@ class ProtocolsPage(QWidget):
             length = wording.minutes(protocol.duration_s(plan))
             parts.append(label(f"\n{plan.title}: {length}, {times}", "heading"))
             parts += [label(f"•  {step_method(protocol.steps[key])}") for key in plan.steps]
-        parts += [label("\nFeedback", "heading"), label(feedback_method(protocol.feedback))]
+        steps = protocol.steps.values()
+        if any(isinstance(step, GameStep) for step in steps):
+            parts += [label("\nThe game", "heading"), label(feedback_method(protocol.feedback))]
+        if cued := [protocol.decoding_for(step) for step in steps if isinstance(step, CuedStep)]:
+            parts += [
+                label("\nDecoding", "heading"),
+                *map(label, map(decoder_method, dict.fromkeys(cued))),
+            ]
+        if any(isinstance(step, FeedbackStep) for step in steps):
+            parts.append(label(strategy_method(protocol.decoding)))
         for part in parts:
             self._detail.addWidget(part)
 

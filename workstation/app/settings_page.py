@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from workstation import __version__
 from workstation.app.context import Context
+from workstation.app.device_dialog import DeviceDialog
 from workstation.app.dialogs import FormDialog
 from workstation.app.widgets import (
     STRETCH,
@@ -15,14 +16,17 @@ from workstation.app.widgets import (
     Notice,
     button,
     card,
+    clear,
     column,
     field,
     label,
     progress_bar,
     row,
 )
+from workstation.clinic.devices import clinic_devices
 from workstation.clinic.practice import fill_demo
 from workstation.errors import Refusal
+from workstation.store.records import ClinicDevice
 
 _VOLUMES = [("Off", 0.0), ("Quiet", 0.3), ("Medium", 0.6), ("Loud", 1.0)]
 
@@ -53,6 +57,7 @@ class SettingsPage(QWidget):
             choice.currentIndexChanged.connect(self._save)
         self.network.toggled.connect(self._save)
 
+        self._devices = row()
         other = "Go to the clinic's data" if settings.is_practice else "Go to practice"
         self.switch = button(other, context.switch_folder.emit)
         self.examples = button("Add virtual patients with past sessions", self._add_examples)
@@ -71,7 +76,17 @@ class SettingsPage(QWidget):
                 self.notice,
                 card(label("Clinic", "heading"), names),
                 card(label("Patient's screen", "heading"), screen),
-                card(label("Amplifiers", "heading"), self.network, label(network_note, "small")),
+                row(
+                    (
+                        card(
+                            label("Amplifiers", "heading"),
+                            self.network,
+                            label(network_note, "small"),
+                        ),
+                        1,
+                    ),
+                    (card(label("Robots and stimulators", "heading"), self._devices, STRETCH), 1),
+                ),
                 card(
                     label("Data folder", "heading"),
                     label(str(context.clinic.store.folder), "muted"),
@@ -87,6 +102,19 @@ class SettingsPage(QWidget):
 
     def refresh(self) -> None:
         self.notice.say("")
+        clear(self._devices)
+        if devices := clinic_devices(self._context.clinic):
+            self.device = Choice([(device.setup.name, device) for device in devices])
+            self._devices.addWidget(self.device, 1)
+            self._devices.addWidget(button("Edit or test…", lambda: self._edit(self.device.value)))
+        else:
+            self._devices.addWidget(label("Only the on-screen knob so far.", "muted"), 1)
+        self._devices.addWidget(button("Add a device…", lambda: self._edit(None)))
+
+    def _edit(self, device: ClinicDevice | None) -> None:
+        dialog = DeviceDialog(self, self._context, device)
+        dialog.finished.connect(self.refresh)
+        dialog.open()
 
     def _save(self) -> None:
         self._context.clinic.change_settings(

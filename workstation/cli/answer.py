@@ -16,3 +16,7 @@ class Answer:
     def print(self, as_json: bool) -> None:
         text = json.dumps(self.values, allow_nan=False) if as_json else "\n".join(self.lines)
         print(text, flush=True)
+
+
+def warning_lines(warnings: Sequence[str]) -> list[str]:
+    return [f"Warning: {warning}" for warning in warnings]

@@ -7,6 +7,12 @@ from pathlib import Path
 
 from workstation import __version__
 
+DECODER_NAMES = ("riemann", "fbcsp", "csp-elm", "band-power")
+STRATEGY_NAMES = (
+    *("riemann-adaptive", "fixed", "fb-dsa", "retrain-all", "retrain-recent"),
+    *("kl-weighted", "a-elm", "bias", "band-power"),
+)
+
 
 def _between(low: float, high: float, kind: type[int] | type[float]) -> Callable[[str], float]:
     def parse(text: str) -> float:
@@ -29,10 +35,16 @@ def _data_dir(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _names(text: str) -> list[str]:
+    if names := [name.strip() for name in text.split(",") if name.strip()]:
+        return names
+    raise argparse.ArgumentTypeError("give at least one name")
+
+
 def _channels(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--channels",
-        type=lambda text: [name.strip() for name in text.split(",") if name.strip()],
+        type=_names,
         action="extend",
         default=[],
         metavar="C3,Cz",
@@ -43,10 +55,30 @@ def _channels(parser: argparse.ArgumentParser) -> None:
 def _rest_files(parser: argparse.ArgumentParser, needs_closed: bool) -> None:
     parser.add_argument("--eyes-open", type=Path, required=True, metavar="FILE")
     parser.add_argument("--eyes-closed", type=Path, required=needs_closed, metavar="FILE")
+    _settings(parser)
+
+
+def _settings(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--protocol", type=Path, metavar="FILE", help="take the methods' settings from this file"
     )
     _channels(parser)
+
+
+def _decoding(parser: argparse.ArgumentParser) -> None:
+    for name, example in (("task", "T1,T2"), ("rest", "T0")):
+        parser.add_argument(
+            f"--{name}",
+            type=_names,
+            action="extend",
+            required=True,
+            metavar=example,
+            help=f"the events that cue {name}",
+        )
+    parser.add_argument("--decoder", choices=DECODER_NAMES)
+    parser.add_argument("--classifier", choices=["lda", "parzen", "svm"], help="of fbcsp")
+    parser.add_argument("--electrode", metavar="C3", help="the one that band-power reads")
+    _settings(parser)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -82,6 +114,26 @@ def build_parser() -> argparse.ArgumentParser:
     feedback.add_argument("--replay", type=Path, required=True, metavar="FILE")
     feedback.add_argument("--score", choices=["classic", "responsive"])
     feedback.add_argument("--target", choices=["strongest", "sensorimotor"])
+
+    calibrate = command("calibrate", "trial_commands", "cross-validate a decoder on cued trials")
+    calibrate.add_argument("files", type=Path, nargs="+", metavar="FILE")
+    calibrate.set_defaults(strategy=None)
+    _decoding(calibrate)
+
+    evaluate = command("evaluate", "trial_commands", "replay feedback trials under a strategy")
+    for name in ("--calibration", "--feedback"):
+        evaluate.add_argument(
+            name, type=Path, nargs="+", action="extend", required=True, metavar="FILE"
+        )
+    evaluate.add_argument("--strategy", choices=STRATEGY_NAMES)
+    evaluate.add_argument(
+        "--warmup",
+        type=_between(0, 100_000, int),
+        default=20,
+        metavar="N",
+        help="the first N trials only adapt (default 20)",
+    )
+    _decoding(evaluate)
 
     report = command("report", "folder_commands", "write a patient's progress report")
     _data_dir(report)

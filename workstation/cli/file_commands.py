@@ -5,17 +5,13 @@ from collections import Counter
 from dataclasses import replace
 
 from workstation.acquisition.files import read_recording
-from workstation.cli.answer import Answer
+from workstation.cli.answer import Answer, warning_lines
 from workstation.clinic.recordings import read_rest, score_recording
 from workstation.parameters import FeedbackParameters, ScoreKind, ScreeningParameters, TargetKind
 from workstation.protocol.loader import load_protocol
 from workstation.reports import wording
 from workstation.screening import screen as screening
 from workstation.screening.summary import held_seconds, mean_score
-
-
-def _warning_lines(warnings: list[str]) -> list[str]:
-    return [f"Warning: {warning}" for warning in warnings]
 
 
 def _parameters(options: Namespace) -> tuple[ScreeningParameters, FeedbackParameters]:
@@ -52,7 +48,7 @@ def inspect(options: Namespace) -> None:
         f"Events: {', '.join(f'{name} × {count}' for name, count in events.items()) or 'none'}",
         f"Gaps: {', '.join(gap_words) or 'none'}",
         f"Median amplitude above 1 Hz: {wording.number(amplitude, '.1f', ' µV')}",
-        *_warning_lines(warnings),
+        *warning_lines(warnings),
     ]
     Answer(values, lines).print(options.json)
 
@@ -68,8 +64,16 @@ def screen(options: Namespace) -> None:
         *("bad_channels", "blinks", "eyes_open_s", "eyes_closed_s", "warnings"),
     )
     values = {key: getattr(result, key) for key in keys}
+    assert result.three_band is not None
+    values["three_band_predictor"] = result.three_band.value
+    values["three_band_floor"] = result.three_band.noise_floor
     lines = [f"{name}: {value} ({note})" for name, value, note in wording.screening_figures(result)]
-    lines += [result.advice.sentence, result.caveat, *_warning_lines(result.warnings)]
+    lines += [
+        result.advice.sentence,
+        result.caveat,
+        *wording.three_band_clause(result),
+        *warning_lines(result.warnings),
+    ]
     if options.report:
         from workstation.reports.screening_report import write_screening_report
 
@@ -108,6 +112,6 @@ def neurofeedback(options: Namespace) -> None:
         f"over {wording.clock(len(ticks) * feedback.tick_s)}",
         f"Held: {held or 'never'}",
         baseline.sentence,
-        *_warning_lines(warnings),
+        *warning_lines(warnings),
     ]
     Answer(values, lines).print(options.json)

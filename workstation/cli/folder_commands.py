@@ -9,6 +9,8 @@ from argparse import Namespace
 from contextlib import closing
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from workstation.cli.answer import Answer
 from workstation.clinic.folder import default_folder, open_clinic, open_or_create
 from workstation.clinic.patients import patient_with_code
@@ -43,7 +45,7 @@ def demo(options: Namespace) -> None:
     if not options.headless:
         _require_display()
     folder = (options.data_dir or default_folder(practice=True)).resolve()
-    with closing(open_or_create(folder, practice=True)) as clinic:
+    with closing(open_or_create(folder, practice=True)) as clinic, threadpool_limits(1):
         patients = fill_demo(clinic, tell)
         add_tour_patient(clinic)
         reports = [write_progress_report(clinic, p, report_path(clinic, p)) for p in patients]

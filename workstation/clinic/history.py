@@ -8,7 +8,8 @@ from workstation.acquisition.source import Origin
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.protocols import protocol_named
 from workstation.protocol.loader import parse_protocol
-from workstation.protocol.schema import GameStep, PlannedSession, Protocol, RestStep
+from workstation.protocol.schema import PlannedSession, Protocol
+from workstation.protocol.steps import CuedStep, GameStep, TherapyStep
 from workstation.store.records import Patient, ProtocolText, Run, RunStatus, Session
 
 ONE_SITTING = timedelta(hours=4)
@@ -54,9 +55,8 @@ class SessionRecord:
     def status(self) -> str:
         if self.is_open:
             return "not finished"
-        counted = [self.counted(key) for key in self.steps]
-        whole = [run.started_at for run in counted if run and run.status is RunStatus.COMPLETE]
-        if len(whole) == len(counted) and max(whole) - min(whole) <= ONE_SITTING:
+        whole = [run.started_at for key in self.steps if (run := self._whole(key))]
+        if len(whole) == len(self.steps) and max(whole) - min(whole) <= ONE_SITTING:
             return "complete"
         return "partly done" if self.attended else "no result"
 
@@ -68,16 +68,43 @@ class SessionRecord:
         return [run for run in self.runs if run.step_key == step_key]
 
     def counted(self, step_key: str) -> Run | None:
+        if isinstance(self.protocol.steps[step_key], CuedStep):
+            return next(reversed(self.kept(step_key)), None)
         return _best(self.attempts(step_key))
+
+    def kept(self, step_key: str) -> list[Run]:
+        """The attempts at a cued step whose trials count.
+
+        A whole attempt supersedes those before it; broken-off ones add up. Every therapy run
+        counts, since its movements were made.
+        """
+        runs = [run for run in self.attempts(step_key) if run.trials]
+        if isinstance(self.protocol.steps[step_key], TherapyStep):
+            return runs
+        whole = [place for place, run in enumerate(runs) if run.status is RunStatus.COMPLETE]
+        return runs[max(whole, default=0) :]
+
+    def cued_runs(self, kind: type[CuedStep] = CuedStep) -> list[Run]:
+        """Those whose trials count, in time order."""
+        keys = [key for key in self.steps if isinstance(self.protocol.steps[key], kind)]
+        kept = {run.id for key in keys for run in self.kept(key)}
+        return [run for run in self.runs if run.id in kept]
+
+    @property
+    def pulses(self) -> int:
+        return sum(run.pulses for run in self.runs)
+
+    def _whole(self, step_key: str) -> Run | None:
+        attempts = reversed(self.attempts(step_key))
+        whole = (run for run in attempts if run.is_whole)
+        return next((r for r in whole if r.has_result or r.status is RunStatus.ENOUGH), None)
 
     @property
     def next_step(self) -> str | None:
         """Where an open session goes on; None if only its summary is left."""
         for key in reversed(self.steps):
             if attempts := self.attempts(key):
-                settled = attempts[-1].status is RunStatus.SKIPPED or any(
-                    run.status is RunStatus.COMPLETE and run.has_result for run in attempts
-                )
+                settled = attempts[-1].status is RunStatus.SKIPPED or bool(self._whole(key))
                 return next(iter(self.steps[self.steps.index(key) + settled :]), None)
         return self.steps[0]
 
@@ -93,8 +120,7 @@ class SessionRecord:
 
     def is_screening(self, run: Run) -> bool:
         """Whether a run's rest gives advice. The daily baselines of a course do not."""
-        step = self.protocol.steps[run.step_key]
-        return isinstance(step, RestStep) and (step.screening or not self.is_training)
+        return self.protocol.gives_advice(self.planned.plan, run.step_key)
 
     @property
     def game(self) -> Run | None:
@@ -102,6 +128,7 @@ class SessionRecord:
 
     def _rest(self, keys: Sequence[str], runs: Sequence[Run], near: datetime | None) -> Run | None:
         """The counting attempt, among `runs` of one sitting, of the first of `keys` to have one."""
+        runs = [run for run in runs if run.screening]
         runs = [run for run in runs if near is None or abs(run.started_at - near) <= ONE_SITTING]
         best = (_best([run for run in runs if run.step_key == key]) for key in keys)
         return next(filter(None, best), None)
@@ -127,6 +154,8 @@ class SessionRecord:
 
     def is_used(self, run: Run) -> bool:
         """Whether a run enters the patient's results."""
+        if run.cued:
+            return run in self.kept(run.step_key)
         if self.is_training:
             return run in (self.rest_before, self.game, self.rest_after)
         return run == self.counted(run.step_key)

@@ -6,11 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 
+from workstation.acquisition.source import SourceInfo
 from workstation.acquisition.virtual_patient import VirtualChoice
+from workstation.clinic.cued_runs import start_cued_run
 from workstation.clinic.folder import Clinic
-from workstation.clinic.history import history, next_due
+from workstation.clinic.history import history, next_due, session_record
 from workstation.clinic.patients import save_patient
-from workstation.clinic.protocols import PRACTICE_COURSE, TOUR, protocol_named
+from workstation.clinic.protocols import PRACTICE_COURSE, PRACTICE_THERAPY, TOUR
+from workstation.clinic.readiness import Occasion, ready_as_usual
 from workstation.clinic.results import finish_run
 from workstation.clinic.sessions import (
     SessionNotes,
@@ -19,10 +22,13 @@ from workstation.clinic.sessions import (
     start_run,
     todays_baseline,
 )
+from workstation.devices.setup import KNOB
+from workstation.engine.messages import StartRun
 from workstation.engine.offline import record_run
 from workstation.errors import Refusal
-from workstation.protocol.schema import GameStep, PlannedSession
-from workstation.store.records import Condition, Patient, Session, Sex, Side
+from workstation.protocol.schema import PlannedSession
+from workstation.protocol.steps import CuedStep, GameStep
+from workstation.store.records import Condition, Patient, Run, Session, Sex, Side
 
 _DEMO_RATE_HZ = 160.0
 """Lower than the live virtual patient's, to keep the demo quick and small on disk."""
@@ -36,12 +42,16 @@ class _Character:
     condition: Condition
     born: int
     sex: Sex
+    protocol: str = PRACTICE_COURSE
 
 
 _CAST = {
     "VIRTUAL-01": _Character("Virtual patient A", 0.6, 13, Condition.STROKE, 1959, Sex.FEMALE),
     "VIRTUAL-02": _Character("Virtual patient B", 0.15, 6, Condition.STROKE, 1952, Sex.MALE),
     "VIRTUAL-03": _Character("Virtual patient C", 0.85, 1, Condition.HEALTHY, 1988, Sex.FEMALE),
+    "VIRTUAL-04": _Character(
+        "Virtual patient D", 0.6, 5, Condition.STROKE, 1964, Sex.MALE, PRACTICE_THERAPY
+    ),
 }
 TOUR_CODE = "VIRTUAL-TOUR"
 
@@ -107,7 +117,7 @@ def _patient(code: str, character: _Character, first_day: date) -> Patient:
     patient = Patient(
         code=code,
         name=character.name,
-        protocol=PRACTICE_COURSE,
+        protocol=character.protocol,
         birth_date=date(character.born, 1, 1),
         sex=character.sex,
         handedness=Side.RIGHT,
@@ -121,18 +131,31 @@ def _patient(code: str, character: _Character, first_day: date) -> Patient:
     return replace(patient, onset_date=onset, affected_side=Side.LEFT, lesion="None (virtual)")
 
 
+def start_as_usual(
+    clinic: Clinic, session: Session, key: str, source: SourceInfo, seed: int
+) -> tuple[Run, StartRun]:
+    """Start any step as a therapist would who changes nothing, and overrides nothing."""
+    record = session_record(clinic, session)
+    protocol, step = record.protocol, record.protocol.steps[key]
+    if isinstance(step, CuedStep):
+        patient = clinic.store.get(Patient, session.patient_id)
+        occasion = Occasion(patient, protocol, record, key, source)
+        readiness = ready_as_usual(clinic, occasion)
+        device = KNOB if step.may_drive_device and not readiness.is_at_chance else None
+        return start_cued_run(clinic, occasion, readiness, device, seed=seed)
+    is_game = isinstance(step, GameStep)
+    baseline = todays_baseline(clinic, session, protocol.feedback, source) if is_game else None
+    return start_run(clinic, session, key, source, baseline, seed)
+
+
 def _conduct(clinic: Clinic, patient: Patient, planned: PlannedSession, start: datetime) -> None:
     choice = replace(virtual_choice(clinic, patient), rate_hz=_DEMO_RATE_HZ, speed=math.inf)
-    source, protocol = choice.open(), protocol_named(clinic, patient.protocol)
+    source = choice.open()
     now = start
     clinic.now = lambda: now
     session = begin_session(clinic, patient, planned)
     for number, key in enumerate(planned.plan.steps):
-        baseline = None
-        if isinstance(protocol.steps[key], GameStep):
-            baseline = todays_baseline(clinic, session, protocol.feedback, source.info)
-        seed = 100 * choice.day + number
-        run, command = start_run(clinic, session, key, source.info, baseline, seed)
+        run, command = start_as_usual(clinic, session, key, source.info, 100 * choice.day + number)
         record_run(command.spec, source, command.folder)
         now += timedelta(seconds=finish_run(clinic, run).duration_s + 60)
     notes = "Simulated session, run by the demo." if choice.day == 0 else ""

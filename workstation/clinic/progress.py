@@ -7,11 +7,14 @@ import numpy as np
 import scipy
 
 from workstation.acquisition.source import Origin
+from workstation.clinic.bci_progress import FeedbackSession, feedback_sessions
+from workstation.clinic.calibrations import Calibrated, calibrations
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import SessionRecord, history
 from workstation.clinic.protocols import protocol_named
 from workstation.parameters import FeedbackParameters
 from workstation.protocol.schema import Protocol
+from workstation.protocol.steps import CuedStep
 from workstation.screening.summary import GameSummary
 from workstation.store.records import Patient, Run
 
@@ -51,6 +54,9 @@ class Progress:
     protocol: Protocol
     records: list[SessionRecord]
     trainings: list[Training]
+    calibrations: list[Calibrated]
+    """BCI screenings too."""
+    feedback: list[FeedbackSession]
 
     @property
     def screening(self) -> tuple[SessionRecord, Run] | None:
@@ -133,4 +139,11 @@ def progress_of(clinic: Clinic, patient: Patient) -> Progress:
         )
         for number, record in enumerate((r for r in records if r.is_training and r.attended), 1)
     ]
-    return Progress(patient, protocol_named(clinic, patient.protocol), records, trainings)
+    return Progress(
+        patient,
+        protocol_named(clinic, patient.protocol),
+        records,
+        trainings,
+        calibrations(records, CuedStep),
+        feedback_sessions(records),
+    )

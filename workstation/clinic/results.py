@@ -7,6 +7,8 @@ import numpy as np
 
 from workstation.acquisition.recorder import SAMPLES
 from workstation.acquisition.source import Cue
+from workstation.clinic.calibrations import appraise_calibration
+from workstation.clinic.cued_logs import pulses_given, summarise_trials
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import session_record
 from workstation.dsp.quality import assess
@@ -14,7 +16,7 @@ from workstation.engine.game import speed_m_s
 from workstation.engine.journal import RunLog, read_run
 from workstation.errors import Refusal, TooLittleEeg
 from workstation.parameters import ScreeningParameters
-from workstation.protocol.schema import GameStep
+from workstation.protocol.steps import CuedStep, FeedbackStep, GameStep
 from workstation.screening.rest import Rest
 from workstation.screening.score import Tick
 from workstation.screening.screen import screen
@@ -61,13 +63,13 @@ def summarise_game(log: RunLog) -> GameSummary:
 def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
     """Enter a run whose recording is closed, however it ended. One without a result says why."""
     folder = clinic.store.run_folder(run.id)
-    protocol = session_record(clinic, clinic.store.get(Session, run.session_id)).protocol
+    record = session_record(clinic, clinic.store.get(Session, run.session_id))
     run = replace(run, status=RunStatus.INTERRUPTED, remark=problem)
     try:
         log = read_run(folder)
         with (folder / SAMPLES).open("rb") as samples:
             checksum = hashlib.file_digest(samples, "sha256").hexdigest()
-        paused = sum(stop - start for start, stop in log.spans(Cue.PAUSE))
+        paused = sum(stop - start for start, stop in log.spans(Cue.PAUSE) + log.spans(Cue.WAIT))
         run = replace(
             run,
             status=RunStatus(log.ending),
@@ -75,13 +77,20 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
             gaps=len(log.recording.gaps),
             lost_s=sum(gap.length_s or 0.0 for gap in log.recording.gaps),
             checksum=checksum,
+            pulses=pulses_given(log),
         )
         if isinstance(log.start.spec.step, GameStep):
             run = replace(run, game=summarise_game(log))
+        elif isinstance(log.start.spec.step, CuedStep):
+            run = replace(run, trials=summarise_trials(log))
+            if not isinstance(log.start.spec.step, FeedbackStep):
+                runs = [run if each.id == run.id else each for each in record.runs]
+                appraisal = appraise_calibration(clinic, replace(record, runs=runs), run)
+                run = replace(run, calibration=appraisal)
         else:
-            run = replace(
-                run, screening=screen(rest_of(log, protocol.screening), protocol.screening)
-            )
+            parameters = record.protocol.screening
+            result = screen(rest_of(log, parameters), parameters, record.is_screening(run))
+            run = replace(run, screening=result)
     except Refusal as refusal:
         run = replace(run, remark=f"{problem} {refusal}".strip())
     finally:

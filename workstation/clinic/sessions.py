@@ -14,9 +14,11 @@ from workstation.engine.messages import StartRun
 from workstation.engine.step import RunSpec
 from workstation.errors import InvalidField, Refusal
 from workstation.parameters import FeedbackParameters
-from workstation.protocol.schema import GameStep, PlannedSession
+from workstation.protocol.schema import PlannedSession
+from workstation.protocol.steps import GameStep
 from workstation.screening.baseline import Baseline, fit_baseline
 from workstation.screening.rest import clean_rest
+from workstation.store.cued import CuedSetup
 from workstation.store.records import Patient, Run, RunStatus, Session
 
 NO_REST = (
@@ -95,7 +97,7 @@ def start_run(
     baseline: Baseline | None = None,
     seed: int | None = None,
 ) -> tuple[Run, StartRun]:
-    """Enter the run before the engine is told, so that no recording is ever without its row."""
+    """Start a rest or a game."""
     reason = ""
     protocol = session_record(clinic, session).protocol
     step = protocol.steps[step_key]
@@ -112,24 +114,44 @@ def start_run(
         if baseline.parameters != protocol.feedback:
             chosen = baseline.parameters
             reason = f"Not the protocol's feedback: {chosen.score} score, {chosen.target} target."
+    return enter_run(clinic, session, step_key, source, spec, reason)
+
+
+def enter_run(
+    clinic: Clinic,
+    session: Session,
+    step_key: str,
+    source: SourceInfo,
+    spec: RunSpec,
+    reason: str,
+    cued: CuedSetup | None = None,
+) -> tuple[Run, StartRun]:
+    """The row is written before the engine is told, so that no recording is ever without one."""
     run = Run(
         session_id=session.id,
         step_key=step_key,
         status=RunStatus.RECORDING,
         started_at=clinic.now(),
         source=source,
+        cued=cued,
     )
     clinic.save(run, reason)
     return run, StartRun(spec, clinic.store.run_folder(run.id))
 
 
-def skip_step(clinic: Clinic, session: Session, step_key: str, reason: str) -> None:
+def skip_step(
+    clinic: Clinic,
+    session: Session,
+    step_key: str,
+    reason: str,
+    status: RunStatus = RunStatus.SKIPPED,
+) -> None:
     if not reason.strip():
         raise InvalidField("reason", "Say why the step is skipped.")
     run = Run(
         session_id=session.id,
         step_key=step_key,
-        status=RunStatus.SKIPPED,
+        status=status,
         started_at=clinic.now(),
         remark=reason.strip(),
     )

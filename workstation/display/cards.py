@@ -5,10 +5,8 @@ from functools import lru_cache
 import pygame
 
 from workstation.display.lettering import write
-from workstation.display.pen import INK, MINT, WHITE, Colour, Pen, Sprite, arc, mix
+from workstation.display.pen import INK, MINT, PALE, WHITE, Pen, Point, Sprite, arc, mix
 from workstation.display.scenes import Card, Symbol
-
-_PALE: Colour = (226, 236, 242)
 
 
 @lru_cache(maxsize=16)
@@ -17,18 +15,18 @@ def _picture(symbol: Symbol, scale: int) -> Sprite:
     match symbol:
         case Symbol.EYE_OPEN:
             upper, lower = arc((0, -0.7), (1.4, 1.4), 30, 150), arc((0, 0.7), (1.4, 1.4), 210, 330)
-            pen.shape(_PALE, upper + lower)
+            pen.shape(PALE, upper + lower)
             pen.disc((52, 150, 158), (0, 0), 0.52)
             pen.disc(INK, (0, 0), 0.26)
             pen.disc(WHITE, (0.13, 0.15), 0.09)
         case Symbol.EYE_CLOSED:
-            pen.line(_PALE, arc((0, 1.0), (1.35, 1.35), 212, 328), 0.07)
+            pen.line(PALE, arc((0, 1.0), (1.35, 1.35), 212, 328), 0.07)
             roots, tips = (arc((0, 1.0), (r, r), 226, 314, 4) for r in (1.35, 1.7))
             for root, tip in zip(roots, tips, strict=True):
-                pen.limb(_PALE, root, tip, 0.055)
+                pen.limb(PALE, root, tip, 0.055)
         case Symbol.PAUSE:
             for x in (-0.32, 0.32):
-                pen.limb(_PALE, (x, -0.55), (x, 0.55), 0.17)
+                pen.limb(PALE, (x, -0.55), (x, 0.55), 0.17)
         case Symbol.DONE:
             pen.disc(MINT, (0, 0), 0.9)
             pen.line(INK, [(-0.42, 0.0), (-0.12, -0.32), (0.44, 0.32)], 0.1)
@@ -47,10 +45,14 @@ def draw_card(surface: pygame.Surface, card: Card, centre_x: float) -> None:
     _picture(card.symbol, round(min(0.19 * height, room / 3))).draw(
         surface, centre_x, 0.41 * height
     )
-    write(surface, card.text, (centre_x, 0.73 * height), 0.085 * height, _PALE, 0.9 * room)
+    write(surface, card.text, (centre_x, 0.73 * height), 0.085 * height, PALE, 0.9 * room)
     if card.progress is not None:
-        track = pygame.Rect(0, 0, 0.4 * room, max(0.012 * height, 3))
-        track.center = (round(centre_x), round(0.88 * height))
-        pygame.draw.rect(surface, mix(INK, WHITE, 0.12), track, border_radius=track.height)
-        track.width = round(track.width * card.progress)
-        pygame.draw.rect(surface, mix(INK, MINT, 0.6), track, border_radius=track.height)
+        draw_progress_track(surface, card.progress, (centre_x, 0.88 * height), 0.4 * room)
+
+
+def draw_progress_track(surface: pygame.Surface, share: float, centre: Point, width: float) -> None:
+    track = pygame.Rect(0, 0, width, max(0.012 * surface.get_height(), 3))
+    track.center = (round(centre[0]), round(centre[1]))
+    pygame.draw.rect(surface, mix(INK, WHITE, 0.12), track, border_radius=track.height)
+    track.width = round(track.width * share)
+    pygame.draw.rect(surface, mix(INK, MINT, 0.6), track, border_radius=track.height)

@@ -10,6 +10,7 @@ Colour = tuple[int, int, int]
 Point = tuple[float, float]
 
 WHITE: Colour = (255, 255, 255)
+PALE: Colour = (226, 236, 242)
 INK: Colour = (18, 34, 50)
 GOLD: Colour = (255, 205, 84)
 MINT: Colour = (110, 226, 190)

@@ -21,6 +21,7 @@ class Symbol(Enum):
 class Tone(Enum):
     RISING = auto()
     FALLING = auto()
+    ATTEND = auto()
     FINISH = auto()
     MILESTONE = auto()
     BEST = auto()
@@ -63,7 +64,41 @@ class Game:
     finished: bool = False
 
 
-Scene = Card | Game
+class Picture(Enum):
+    CROSS = auto()
+    COUNTING = auto()
+    GRASP = auto()
+    TAP = auto()
+    CLOCK = auto()
+    NOTHING = auto()
+
+
+class Face(Enum):
+    HAPPY = auto()
+    NEUTRAL = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Trial:
+    """One moment of a cued trial. The screen moves the picture by its own clock."""
+
+    picture: Picture
+    progress: float
+    words: str = ""
+    side: int = 0
+    """The hand: -1 for the left, 1 for the right."""
+    sideways: bool = False
+    """Left is set against right, so the hand and the bar go to their own side."""
+    target: int = 0
+    """Of the clock exercise: 1 is at the top, and they go round to 8."""
+    bar: float | None = None
+    """-1 to 1; positive for the hand, or the right hand."""
+    face: Face | None = None
+    movement_s: float = 0.0
+    """The length of the movement that a detection has earned."""
+
+
+Scene = Card | Game | Trial
 
 
 @dataclass(frozen=True)
@@ -73,6 +108,8 @@ class Show:
     cue_number: int = 0
     """When this changes, the screen plays `tone` and answers with `Shown`."""
     tone: Tone | None = None
+    knob_s: float | None = None
+    """With the on-screen knob as the device: the length of its pulse, or 0 between pulses."""
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ _C4, _E4, _G4, _C5, _E5, _G5, _C6 = 261.6, 329.6, 392.0, 523.3, 659.3, 784.0, 10
 _MELODIES = {
     Tone.RISING: ((_G4, _E5), 0.5),
     Tone.FALLING: ((_E5, _G4), 0.5),
+    Tone.ATTEND: ((_C5,), 0.35),
     Tone.FINISH: ((_C4, _E4, _G4, _C5), 0.45),
     Tone.MILESTONE: ((_G5, _C6), 0.2),
     Tone.BEST: ((_C5, _E5, _G5, _C6, _G5, _C6), 0.3),

@@ -15,13 +15,16 @@ from workstation.display.scenes import (
     TOP_SPEED_M_S,
     Card,
     EscapePressed,
+    Game,
     Opened,
     Preview,
     ScreenSettings,
     Show,
     Shown,
+    Trial,
 )
 from workstation.display.sounds import Sounds
+from workstation.display.trial import TrialView
 
 TITLE = "Patient screen"
 _FRAME_S = 1 / 60
@@ -36,14 +39,20 @@ class Painter:
     def __init__(self, settings: ScreenSettings, sounds: Sounds) -> None:
         self._shift, self._sounds = settings.shift, sounds
         self._view: GameView | None = None
+        self._trial_view = TrialView()
 
     def paint(self, surface: pygame.Surface, show: Show, elapsed_s: float) -> None:
         centre_x = surface.get_width() * (0.5 + 0.22 * self._shift)
         scene = show.scene
-        if isinstance(scene, Card):
+        if not isinstance(scene, Game):
             self._view = None
             self._sounds.swell(0.0, elapsed_s)
+        if isinstance(scene, Card):
+            self._trial_view = TrialView()
             draw_card(surface, scene, centre_x)
+        elif isinstance(scene, Trial):
+            self._sounds.play(self._trial_view.advance(scene, show.knob_s, elapsed_s))
+            self._trial_view.draw(surface, centre_x)
         else:
             if self._view is None or self._view.journey != scene.journey:
                 self._view = GameView(scene)

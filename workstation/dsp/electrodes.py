@@ -67,6 +67,23 @@ def region(name: str) -> Region:
     return Region.TEMPORAL if abs(x) > 0.86 else Region.SENSORIMOTOR
 
 
+def pattern_region(pattern: Floats, channels: Sequence[str]) -> Region | None:
+    """The region that holds most of a pattern's peak; None if no electrode has a position.
+
+    Weights count by their fourth power, so the broad skirt that volume conduction and the
+    reference give every pattern does not outvote the peak.
+    """
+    weights: dict[Region, float] = {}
+    for name, weight in zip(channels, pattern / np.abs(pattern).max(), strict=True):
+        if has_position(name):
+            weights[region(name)] = weights.get(region(name), 0.0) + weight**4
+    return max(weights, key=weights.__getitem__, default=None)
+
+
+def on_motor_strip(names: Sequence[str]) -> list[str]:
+    return [name for name in names if has_position(name) and region(name) is Region.SENSORIMOTOR]
+
+
 def frontmost(names: Sequence[str]) -> list[str]:
     """The row nearest the eyes; empty where the cap has no frontal electrode."""
     frontal = [name for name in names if has_position(name) and region(name) is Region.FRONTAL]
@@ -105,3 +122,9 @@ def laplacian(centre: str, names: Sequence[str]) -> Floats | None:
     weights /= -weights.sum()
     weights[names.index(centre)] = 1.0
     return weights
+
+
+def local_signal(centre: str, names: Sequence[str]) -> Floats:
+    """The Laplacian at `centre`; on a cap too sparse for one, that electrode alone."""
+    weights = laplacian(centre, names)
+    return np.eye(len(names))[names.index(centre)] if weights is None else weights

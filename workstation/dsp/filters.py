@@ -18,8 +18,22 @@ def band_pass(band_hz: tuple[float, float], rate_hz: float, order: int = 4) -> F
 
 
 @cache
+def chebyshev_band(band_hz: tuple[float, float], rate_hz: float) -> Floats:
+    """A Chebyshev II band-pass: 3 dB down at the band's edges, and 30 dB from 2 Hz outside them."""
+    low, high = band_hz
+    stop_hz = (max(low - 2, low / 2), high + 2)
+    order, edges_hz = scipy.signal.cheb2ord(band_hz, stop_hz, 3, 30, fs=rate_hz)
+    return scipy.signal.cheby2(order, 30, edges_hz, "bandpass", fs=rate_hz, output="sos")
+
+
+@cache
 def high_pass(edge_hz: float, rate_hz: float, order: int = 2) -> Floats:
     return scipy.signal.butter(order, edge_hz, "highpass", fs=rate_hz, output="sos")
+
+
+@cache
+def low_pass(edge_hz: float, rate_hz: float, order: int = 2) -> Floats:
+    return scipy.signal.butter(order, edge_hz, "lowpass", fs=rate_hz, output="sos")
 
 
 def zero_phase(sections: Floats, signal: Floats) -> Floats:

@@ -7,8 +7,8 @@ from workstation.acquisition.source import Cue
 from workstation.display.scenes import TOP_SPEED_M_S, Game, Journey, Scene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
-from workstation.engine.step import Moment, Phase, RunSpec
-from workstation.protocol.schema import GameStep
+from workstation.engine.step import Aids, Moment, Phase, RunSpec, StepLogic
+from workstation.protocol.steps import GameStep
 from workstation.screening.gate import Hold
 from workstation.screening.score import Scorer, Tick
 
@@ -17,8 +17,8 @@ def speed_m_s(tick: Tick) -> float:
     return 0.0 if tick.hold else TOP_SPEED_M_S * tick.score / 100
 
 
-class GameLogic:
-    def __init__(self, spec: RunSpec, layout: Layout) -> None:
+class GameLogic(StepLogic):
+    def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
         step, texts = spec.step, spec.texts
         assert isinstance(step, GameStep) and spec.baseline is not None
         # Every round has a lead-in, so that what the patient did in the break leaves the window.

@@ -11,8 +11,10 @@ from typing import Any, TypeVar
 from workstation.acquisition.recorder import read_journal, read_samples
 from workstation.acquisition.recording import Gap, Recording
 from workstation.acquisition.source import Cue, SourceInfo
+from workstation.devices.guard import Command
 from workstation.dsp.arrays import Floats
 from workstation.engine.step import RunSpec
+from workstation.engine.trial_entries import Adapted, Bar, Decided, PulseWanted, TrialEntry, Voided
 from workstation.errors import UnreadableFile
 from workstation.plain import from_plain, to_plain
 from workstation.screening.score import Tick
@@ -23,13 +25,20 @@ T = TypeVar("T")
 
 class Ending(StrEnum):
     COMPLETE = "complete"
+    ENOUGH = "enough"
+    """A calibration ended early, because enough trials were in."""
     STOPPED = "stopped"
     INTERRUPTED = "interrupted"
 
 
 class Action(StrEnum):
+    """What reaches a run from outside its samples: from the therapist, or from the engine."""
+
     PAUSE = "pause"
     RESUME = "resume"
+    SIGNAL_LOST = "signal_lost"
+    SIGNAL_BACK = "signal_back"
+    REPEAT_TRIAL = "repeat_trial"
 
 
 @dataclass(frozen=True)
@@ -65,7 +74,13 @@ class Ended:
     ending: Ending
 
 
-Entry = Started | Cued | CueShown | Acted | Gap | Tick | Ended
+@dataclass(frozen=True)
+class Commanded:
+    sample: int
+    command: Command
+
+
+Entry = Started | Cued | CueShown | Acted | Gap | Tick | TrialEntry | Commanded | Ended
 _TYPES: dict[str, type[Entry]] = {
     "start": Started,
     "cue": Cued,
@@ -73,6 +88,12 @@ _TYPES: dict[str, type[Entry]] = {
     "action": Acted,
     "gap": Gap,
     "score": Tick,
+    "bar": Bar,
+    "trial": Decided,
+    "void": Voided,
+    "model": Adapted,
+    "pulse": PulseWanted,
+    "device": Commanded,
     "end": Ended,
 }
 _NAMES = {kind: name for name, kind in _TYPES.items()}
@@ -89,6 +110,7 @@ class RunLog:
     start: Started
     recording: Recording
     entries: list[Entry]
+    folder: Path
 
     def all(self, kind: type[T]) -> list[T]:
         return [entry for entry in self.entries if isinstance(entry, kind)]
@@ -121,4 +143,4 @@ def read_run(folder: Path) -> RunLog:
     except (OSError, ValueError, LookupError) as error:
         raise UnreadableFile(f"The recording in {folder} cannot be read ({error}).") from error
     gaps = tuple(entry for entry in entries if isinstance(entry, Gap))
-    return RunLog(start, Recording(start.source.layout, data, gaps=gaps), entries)
+    return RunLog(start, Recording(start.source.layout, data, gaps=gaps), entries, folder)

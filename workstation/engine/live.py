@@ -1,29 +1,29 @@
-"""The engine's process. It owns the source, the recording and the patient's screen."""
+"""The engine's process. It owns the source, the recording, the device and the patient's screen."""
 
 import signal
+import sys
 import time
-from contextlib import suppress
+from importlib import import_module
 from multiprocessing.connection import Connection
 
 import scipy
 from threadpoolctl import threadpool_limits
 
 from workstation.acquisition.lsl import StreamFinder
-from workstation.acquisition.lsl_library import lsl
-from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.source import Cue, Origin, Source, SourceChoice
+from workstation.devices.guard import Guard
+from workstation.devices.setup import DeviceSetup
 from workstation.display import scenes
 from workstation.display.process import screen_main
 from workstation.display.scenes import Card, Scene, Show, Symbol, Tone
-from workstation.dsp.arrays import Floats
 from workstation.dsp.electrodes import has_position, map_positions
 from workstation.engine import messages
-from workstation.engine.journal import Action, Cued, CueShown, Ending, Entry
+from workstation.engine.journal import Action, Ending
 from workstation.engine.link import Child, Link
+from workstation.engine.live_run import LiveRun
 from workstation.engine.monitor import Monitor
-from workstation.engine.run import FolderSink, Run
 from workstation.errors import Refusal
-from workstation.screening.score import Tick
+from workstation.lsl_library import lsl
 
 _WAIT_S = 0.02
 _STREAMS_S = 0.5
@@ -32,46 +32,11 @@ _TONES = {
     Cue.EYES_CLOSED: Tone.FALLING,
     Cue.PLAY: Tone.RISING,
     Cue.BREAK: Tone.FALLING,
+    Cue.PREPARE: Tone.ATTEND,
     # With eyes closed, the patient can only hear that the run has paused or ended.
     Cue.PAUSE: Tone.RISING,
     Cue.END: Tone.FINISH,
 }
-
-
-class _LiveRun:
-    """A run with its open recording, and the timing of its cues on the screen."""
-
-    def __init__(self, start: messages.StartRun, source: Source) -> None:
-        self._source = source
-        self.recorder = Recorder(start.folder, source.info.layout)
-        self._sink = FolderSink(self.recorder, self._on_cue)
-        self._decided: dict[int, tuple[int, float]] = {}
-        self.cue_number = 0
-        self.tick: Tick | None = None
-        try:
-            self.run = Run(start.spec, source.info, self)
-        except BaseException:
-            self.recorder.close()
-            raise
-
-    def samples(self, data: Floats) -> None:
-        self._sink.samples(data)
-
-    def entry(self, entry: Entry) -> None:
-        self._sink.entry(entry)
-        if isinstance(entry, Tick):
-            self.tick = entry
-
-    def _on_cue(self, cued: Cued) -> None:
-        self._source.announce(cued.cue)
-        # Unique across runs, so that the screen never takes a new cue for the last one.
-        self.cue_number = max(time.perf_counter_ns(), self.cue_number + 1)
-        self._decided[self.cue_number] = (cued.sample, time.perf_counter())
-
-    def note_shown(self, shown: scenes.Shown) -> None:
-        if shown.cue_number in self._decided:
-            sample, decided_s = self._decided.pop(shown.cue_number)
-            self._sink.entry(CueShown(sample, round(shown.at_s - decided_s, 4)))
 
 
 class Engine:
@@ -84,7 +49,9 @@ class Engine:
         self._screen: Child | None = None
         self._screen_request: messages.OpenScreen | None = None
         self._shown: Show | None = None
-        self._live: _LiveRun | None = None
+        self._live: LiveRun | None = None
+        self._guard: Guard | None = None
+        self._device_state = messages.DeviceState(None)
 
     def serve(self) -> None:
         """Work until the app closes its end or dies."""
@@ -98,6 +65,7 @@ class Engine:
                     self._end_run(Ending.INTERRUPTED, _disk_problem(error))
         finally:
             self._end_run(Ending.INTERRUPTED)
+            self._open_device(None)
             self._disconnect()
             self._close_screen()
 
@@ -108,19 +76,24 @@ class Engine:
         if self._finder and time.perf_counter() > self._streams_due_s:
             self._streams_due_s = time.perf_counter() + _STREAMS_S
             self._app.update(messages.Streams(list(self._finder.found())))
+        self._report_device()
         if self._source is None or self._monitor is None:
             return
         # Read even between runs: an undrained stream would hand over old EEG as new.
-        if chunk := self._source.read(_WAIT_S):
-            self._monitor.add(chunk.data)
-            if self._live:
-                self._live.run.feed(chunk)
+        chunk = self._source.read(_WAIT_S)
+        # Asked before and after: what arrives after a silence, or arrives late, decides nothing.
+        was_stale = self._monitor.is_stale
+        if chunk:
+            self._monitor.add(chunk)
         if live := self._live:
+            live.advance(chunk, was_stale or self._monitor.is_stale)
             if live.run.ending:
                 self._end_run(live.run.ending)
             else:
                 self._show_run(live, self._monitor.signal_lost)
-                self._app.update(messages.Progress(live.run.moment, live.tick))
+                self._app.update(
+                    messages.Progress(live.run.moment, live.tick, live.run.logic.tally())
+                )
 
     def _obey(self, command: messages.Command) -> None:
         match command:
@@ -133,10 +106,30 @@ class Engine:
                 self._open_screen(command)
             case messages.StartRun() if not self._live:
                 self._start_run(command)
+            case messages.OpenDevice() if not self._live:
+                self._open_device(command.setup)
             case Action() if self._live:
                 self._live.run.act(command)
             case messages.StopRun():
-                self._end_run(Ending.STOPPED)
+                self._end_run(command.ending)
+
+    def _open_device(self, setup: DeviceSetup | None) -> None:
+        if setup != (self._guard and self._guard.setup):
+            if self._guard:
+                self._guard.close()
+            self._guard = Guard(setup) if setup else None
+
+    def _report_device(self) -> None:
+        state = messages.DeviceState(None)
+        if guard := self._guard:
+            if self._live is None:
+                guard.poll()
+            state = messages.DeviceState(
+                guard.setup, guard.problem, guard.pulse_s > 0, guard.pulses
+            )
+        if state != self._device_state:
+            self._device_state = state
+            self._app.update(state)
 
     def _connect(self, choice: SourceChoice) -> None:
         self._disconnect()
@@ -164,8 +157,10 @@ class Engine:
         if self._source is None:
             self._app.send(messages.RunOver("No source is connected."))
             return
+        device = start.spec.cued.device if start.spec.cued else None
+        self._open_device(device)
         try:
-            self._live = _LiveRun(start, self._source)
+            self._live = LiveRun(start, self._source, self._guard)
         except Refusal as refusal:
             self._app.send(messages.RunOver(str(refusal)))
         except OSError as error:
@@ -175,10 +170,7 @@ class Engine:
         live, self._live = self._live, None
         if live is None:
             return
-        # If the last entry cannot be written, the run reads as interrupted, which it then was.
-        with suppress(OSError):
-            live.run.end(ending)
-        live.recorder.close()
+        live.close(ending)
         self._show_run(live, signal_lost=False)
         self._app.send(messages.RunOver(problem))
 
@@ -198,6 +190,9 @@ class Engine:
 
     def _hear_screen(self) -> None:
         if self._screen is None:
+            # Nothing may act on a patient who can neither see the cue nor reach Esc.
+            if self._live and self._live.run.logic.needs_live_signal:
+                self._obey(Action.PAUSE)
             return
         for message in self._screen.link.receive():
             match message:
@@ -214,7 +209,7 @@ class Engine:
             self._close_screen()
             self._app.send(messages.ScreenState(False, False))
 
-    def _show_run(self, live: _LiveRun, signal_lost: bool) -> None:
+    def _show_run(self, live: LiveRun, signal_lost: bool) -> None:
         self._show(live.run.scene(signal_lost), live.cue_number, _TONES.get(live.run.cue))
 
     def _show(self, scene: Scene, cue_number: int = 0, tone: Tone | None = None) -> None:
@@ -223,7 +218,8 @@ class Engine:
         texts = self._screen_request.texts
         banners = {Origin.SIMULATED: texts.simulated, Origin.REPLAYED: texts.replayed}
         banner = banners.get(self._source.info.origin, "") if self._source else ""
-        show = Show(scene, banner, cue_number, tone)
+        knob = self._guard if self._guard and not self._guard.setup.is_physical else None
+        show = Show(scene, banner, cue_number, tone, knob.pulse_s if knob else None)
         if show != self._shown:
             self._shown = show
             self._screen.link.update(show)
@@ -238,9 +234,10 @@ def _disk_problem(error: OSError) -> str:
 
 def engine_main(app: Connection, search_network: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the app decides when to stop
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # by way of the code that stops devices
     lsl(search_network)
     # Loaded now, while the therapist is still fitting the cap, and never in the midst of a run.
-    _ = scipy.signal, has_position("Cz")
+    _ = scipy.signal, has_position("Cz"), import_module("workstation.decoding.strategies")
     link = Link(app)
     with threadpool_limits(1):
         Engine(link).serve()

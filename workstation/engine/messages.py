@@ -5,12 +5,14 @@ from pathlib import Path
 
 from workstation.acquisition.lsl import StreamChoice
 from workstation.acquisition.source import SourceChoice, SourceInfo
+from workstation.devices.setup import DeviceSetup
 from workstation.display.scenes import Preview, ScreenSettings
 from workstation.dsp.arrays import Floats
 from workstation.dsp.quality import ElectrodeQuality
-from workstation.engine.journal import Action
+from workstation.engine.journal import Action, Ending
 from workstation.engine.step import Moment, RunSpec
-from workstation.protocol.schema import PatientTexts
+from workstation.engine.trial_entries import Tally
+from workstation.protocol.texts import PatientTexts
 from workstation.screening.score import Tick
 
 
@@ -38,10 +40,17 @@ class StartRun:
 
 @dataclass(frozen=True)
 class StopRun:
-    pass
+    ending: Ending = Ending.STOPPED
 
 
-Command = FindStreams | Connect | OpenScreen | StartRun | Action | StopRun
+@dataclass(frozen=True)
+class OpenDevice:
+    """Ahead of the run, so that a fault shows before Start. None closes the device."""
+
+    setup: DeviceSetup | None
+
+
+Command = FindStreams | Connect | OpenScreen | OpenDevice | StartRun | Action | StopRun
 
 
 @dataclass(frozen=True)
@@ -69,6 +78,7 @@ class Signal:
     rate_hz: float
     quality: tuple[ElectrodeQuality, ...]
     lost: bool
+    stale: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,6 +91,16 @@ class ScreenState:
 class Progress:
     moment: Moment
     tick: Tick | None
+    tally: Tally | None = None
+
+
+@dataclass(frozen=True)
+class DeviceState:
+    setup: DeviceSetup | None
+    problem: str = ""
+    is_moving: bool = False
+    pulses: int = 0
+    """In this session."""
 
 
 @dataclass(frozen=True)
@@ -103,6 +123,7 @@ Report = (
     | ScreenState
     | Preview
     | Progress
+    | DeviceState
     | RunOver
     | EngineGone
 )

@@ -5,19 +5,31 @@ from pathlib import Path
 
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.recording import Gap
-from workstation.acquisition.source import Chunk, Source
+from workstation.acquisition.source import Chunk, Cue, Source
+from workstation.devices.guard import Guard
 from workstation.dsp.arrays import Floats
+from workstation.engine.drive import Drive
 from workstation.engine.journal import Acted, Ended, Ending, Entry, RunLog
+from workstation.engine.learner import Scripted
 from workstation.engine.run import FolderSink, Run
-from workstation.engine.step import RunSpec
+from workstation.engine.step import Aids, RunSpec
+from workstation.engine.trial_entries import Adapted
+from workstation.errors import Refusal
 
 
 def record_run(spec: RunSpec, source: Source, folder: Path) -> None:
     """Carry out a step as fast as the source delivers. A source that runs dry interrupts it."""
+    setup, rate_hz, read = spec.cued and spec.cued.device, source.info.layout.rate_hz, 0
+    if setup and setup.is_physical:
+        raise Refusal(f"{setup.name} cannot be driven faster than real time.")
+    guard = Guard(setup, clock=lambda: read / rate_hz) if setup else None
     with closing(Recorder(folder, source.info.layout)) as recorder:
-        run = Run(spec, source.info, FolderSink(recorder, lambda cued: source.announce(cued.cue)))
-        while not run.ending and (chunk := source.read(1.0)):
+        drive = Drive(FolderSink(recorder, lambda cued: source.announce(cued.cue)), spec, guard)
+        run = Run(spec, source.info, drive, Aids(folder))
+        while not run.ending and run.cue is not Cue.PAUSE and (chunk := source.read(1.0)):
+            read += chunk.data.shape[1]
             run.feed(chunk)
+            drive.supervise(run)
         run.end(Ending.INTERRUPTED)
 
 
@@ -33,9 +45,13 @@ class _Collector:
 
 
 def rederive(log: RunLog) -> list[Entry]:
-    """The journal that follows from a run's raw EEG, gaps and therapist's actions alone."""
+    """The journal that follows from a run's raw EEG, model, gaps and actions alone.
+
+    A refitted model takes effect at the trial at which it did live.
+    """
     collector = _Collector()
-    run = Run(log.start.spec, log.start.source, collector)
+    learner = Scripted([(entry.sample, entry.trials) for entry in log.all(Adapted)])
+    run = Run(log.start.spec, log.start.source, collector, Aids(log.folder, learner))
     data, fed = log.recording.data, 0
     for entry in log.entries:
         if not isinstance(entry, Gap | Acted | Ended):

@@ -28,6 +28,14 @@ class RemoteEngine:
             reports.append(EngineGone())
         return reports
 
+    def kill(self) -> None:
+        """For an engine that has frozen. `reports` then says that it has gone."""
+        self._child.process.kill()
+
+    @property
+    def has_crashed(self) -> bool:
+        return self._gone and self._child.process.exitcode != 0
+
     def close(self) -> None:
         """Any run in progress is closed as interrupted before this returns."""
         if not self._gone:

@@ -1,20 +1,18 @@
 """The resting step: blocks with eyes open and closed, in a seeded order."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from workstation.acquisition.source import Cue
 from workstation.display.scenes import Card, Scene, Symbol
-from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
-from workstation.engine.step import Moment, Phase, RunSpec
-from workstation.protocol.schema import RestStep
-from workstation.screening.score import Tick
+from workstation.engine.step import Aids, Moment, Phase, RunSpec, StepLogic
+from workstation.protocol.steps import RestStep
 
 
-class RestLogic:
-    def __init__(self, spec: RunSpec, layout: Layout) -> None:
+class RestLogic(StepLogic):
+    """Rest is analysed afterwards, from the recording and its gaps."""
+
+    def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
         step, texts = spec.step, spec.texts
         assert isinstance(step, RestStep)
         cues = [Cue.EYES_OPEN] * step.open_blocks + [Cue.EYES_CLOSED] * step.closed_blocks
@@ -31,12 +29,6 @@ class RestLogic:
             Cue.PAUSE: (Symbol.PAUSE, texts.paused),
             Cue.END: (Symbol.DONE, texts.finished),
         }
-
-    def feed(self, data: Floats, cue: Cue) -> Sequence[Tick]:
-        return ()
-
-    def gap(self) -> None:
-        """Rest is analysed afterwards, from the recording and its gaps."""
 
     def scene(self, moment: Moment, signal_lost: bool) -> Scene:
         progress = None if moment.cue is Cue.END else moment.progress

@@ -1,6 +1,6 @@
 """One run of one step. It knows no clock but the samples, so live EEG and replay go alike."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import Protocol
 
@@ -13,6 +13,8 @@ from workstation.acquisition.source import Chunk, Cue, SourceInfo
 from workstation.display.scenes import Scene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
+from workstation.engine.calibration import CalibrationLogic
+from workstation.engine.feedback import FeedbackLogic
 from workstation.engine.game import GameLogic
 from workstation.engine.journal import (
     FORMAT,
@@ -26,9 +28,17 @@ from workstation.engine.journal import (
     as_line,
 )
 from workstation.engine.rest import RestLogic
-from workstation.engine.step import Moment, RunSpec, StepLogic
+from workstation.engine.step import Aids, Moment, RunSpec, StepLogic
+from workstation.engine.trials import TrialLogic
 
-STEPS: dict[str, Callable[[RunSpec, Layout], StepLogic]] = {"rest": RestLogic, "game": GameLogic}
+STEPS: dict[str, Callable[[RunSpec, Layout, Aids], StepLogic]] = {
+    "rest": RestLogic,
+    "game": GameLogic,
+    "calibration": CalibrationLogic,
+    "bci-screening": TrialLogic,
+    "evaluation": FeedbackLogic,
+    "therapy": FeedbackLogic,
+}
 
 
 class Sink(Protocol):
@@ -58,24 +68,33 @@ class FolderSink:
 
 
 class Run:
-    """A pause stops the step's clock, but not the recording."""
+    """A pause, or a wait for the signal, stops the step's clock but not the recording."""
 
-    def __init__(self, spec: RunSpec, source: SourceInfo, sink: Sink) -> None:
-        self._logic = STEPS[spec.step.kind](spec, source.layout)
+    def __init__(
+        self, spec: RunSpec, source: SourceInfo, sink: Sink, aids: Aids | None = None
+    ) -> None:
+        self.logic = STEPS[spec.step.kind](spec, source.layout, aids or Aids())
         self._sink, self._rate_hz = sink, source.layout.rate_hz
-        ends_s = accumulate(phase.duration_s for phase in self._logic.phases)
+        ends_s = accumulate(phase.duration_s for phase in self.logic.phases)
         self._phase_ends = [round(end_s * self._rate_hz) for end_s in ends_s]
-        self._phase = self._clock = self._recorded = 0
-        self._paused = False
+        self._phase = self._clock = self.recorded = 0
+        self._paused = self._waiting = False
+        self._is_begun = False
         self.ending: Ending | None = None
         sink.entry(Started(FORMAT, __version__, source, spec))
-        self._announce()
+        self._go_on()
+
+    @property
+    def _is_halted(self) -> bool:
+        return self._paused or self._waiting
 
     @property
     def cue(self) -> Cue:
         if self.ending:
             return Cue.END
-        return Cue.PAUSE if self._paused else self._logic.phases[self._phase].cue
+        if self._is_halted:
+            return Cue.PAUSE if self._paused else Cue.WAIT
+        return self.logic.phases[self._phase].cue
 
     @property
     def moment(self) -> Moment:
@@ -87,22 +106,24 @@ class Run:
         )
 
     def scene(self, signal_lost: bool = False) -> Scene:
-        return self._logic.scene(self.moment, signal_lost)
+        return self.logic.scene(self.moment, signal_lost)
 
     def feed(self, chunk: Chunk) -> None:
         # Rounded as the recording is, so that the recording gives the very same scores.
         data = chunk.data.astype(np.float32).astype(float)
-        if chunk.after_gap and self._recorded and not self.ending:
-            self._sink.entry(Gap(self._recorded, chunk.gap_s))
-            self._logic.gap()
+        if chunk.after_gap and self.recorded and not self.ending:
+            self._sink.entry(Gap(self.recorded, chunk.gap_s))
+            self.logic.gap()
+            if not self._is_halted and self._break_off():
+                self._go_on()
         while data.shape[1] and not self.ending:
-            room = data.shape[1] if self._paused else self._phase_ends[self._phase] - self._clock
+            halted = self._is_halted
+            room = data.shape[1] if halted else self._phase_ends[self._phase] - self._clock
             part, data = data[:, :room], data[:, room:]
             self._sink.samples(part)
-            self._recorded += part.shape[1]
-            for tick in self._logic.feed(part, self.cue):
-                self._sink.entry(tick)
-            if not self._paused:
+            self.recorded += part.shape[1]
+            self._write(self.logic.feed(part, self.cue))
+            if not halted:
                 self._advance(part.shape[1])
 
     def _advance(self, samples: int) -> None:
@@ -110,21 +131,43 @@ class Run:
         if self._clock == self._phase_ends[-1]:
             self.end(Ending.COMPLETE)
         elif self._clock == self._phase_ends[self._phase]:
-            self._phase += 1
-            self._announce()
+            self._phase, self._is_begun = self._phase + 1, False
+            self._go_on()
+
+    def _break_off(self) -> bool:
+        """Whether the step has gone back, or on, to the start of a phase."""
+        phase, entries = self.logic.break_off(self.recorded)
+        if phase is not None:
+            self._phase, self._is_begun = phase, False
+            self._clock = self._phase_ends[phase - 1] if phase else 0
+        self._write(entries)
+        return phase is not None
+
+    def _go_on(self) -> None:
+        self._sink.entry(Cued(self.recorded, self.cue))
+        if not (self._is_begun or self._is_halted or self.ending):
+            self._is_begun = True
+            self._write(self.logic.enter(self._phase, self.recorded))
 
     def act(self, action: Action) -> None:
-        pause = action is Action.PAUSE
-        if pause != self._paused and not self.ending:
-            self._paused = pause
-            self._sink.entry(Acted(self._recorded, action))
-            self._announce()
+        paused = {Action.PAUSE: True, Action.RESUME: False}.get(action, self._paused)
+        waiting = {Action.SIGNAL_LOST: True, Action.SIGNAL_BACK: False}.get(action, self._waiting)
+        was_halted, cue = self._is_halted, self.cue
+        repeats = action is Action.REPEAT_TRIAL and not was_halted
+        if self.ending or not (repeats or (paused, waiting) != (self._paused, self._waiting)):
+            return
+        self._paused, self._waiting = paused, waiting
+        self._sink.entry(Acted(self.recorded, action))
+        moved = not was_halted and self._break_off()
+        if moved or self.cue is not cue:
+            self._go_on()
 
     def end(self, ending: Ending) -> None:
         if not self.ending:
             self.ending = ending
-            self._announce()
-            self._sink.entry(Ended(self._recorded, ending))
+            self._go_on()
+            self._sink.entry(Ended(self.recorded, ending))
 
-    def _announce(self) -> None:
-        self._sink.entry(Cued(self._recorded, self.cue))
+    def _write(self, entries: Sequence[Entry]) -> None:
+        for entry in entries:
+            self._sink.entry(entry)

@@ -1,15 +1,45 @@
 """The seam between a run and the kind of step it carries out."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, field
+from pathlib import Path
 
 from workstation.acquisition.source import Cue
+from workstation.devices.setup import DeviceSetup
 from workstation.display.scenes import Scene
 from workstation.dsp.arrays import Floats
-from workstation.protocol.schema import PatientTexts, Step
+from workstation.engine.learner import Immediate, Learner
+from workstation.engine.trial_entries import Tally, TrialEntry
+from workstation.parameters import DecodingParameters
+from workstation.protocol.steps import Hand, Step, Task
+from workstation.protocol.texts import PatientTexts
 from workstation.screening.baseline import Baseline
 from workstation.screening.score import Tick
+
+
+@dataclass(frozen=True)
+class ModelUse:
+    version: int
+    path: str
+    """From the run's folder."""
+    checksum: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class CuedSpec:
+    """What the therapist and the day add to a cued step."""
+
+    decoding: DecodingParameters
+    task: Task
+    hand: Hand
+    channels: tuple[str, ...]
+    model: ModelUse | None = None
+    sitting: int = 0
+    """The number by which the model's trials know this sitting."""
+    device: DeviceSetup | None = None
+    pulses_before: int = 0
+    """In this session."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +52,15 @@ class RunSpec:
     baseline: Baseline | None = None
     journey_m: float = 0.0
     best_m: float | None = None
+    cued: CuedSpec | None = None
+
+
+@dataclass(frozen=True)
+class Aids:
+    """What a step needs that its journal cannot hold."""
+
+    folder: Path = Path()
+    learner: Learner = field(default_factory=Immediate)
 
 
 @dataclass(frozen=True)
@@ -40,14 +79,34 @@ class Moment:
     progress: float
 
 
-class StepLogic(Protocol):
-    @property
-    def phases(self) -> Sequence[Phase]: ...
+Output = Tick | TrialEntry
 
-    def feed(self, data: Floats, cue: Cue) -> Sequence[Tick]:
-        """Take samples that all fall under one cue; return the scores that count."""
+
+class StepLogic(ABC):
+    """A `sample` counts the samples recorded so far."""
+
+    phases: Sequence[Phase]
+    needs_live_signal = False
+    """The run waits while the signal is lost or stale."""
+
+    def enter(self, phase: int, sample: int) -> Sequence[Output]:
+        """A phase begins."""
+        return ()
+
+    def feed(self, data: Floats, cue: Cue) -> Sequence[Output]:
+        """Take samples that all fall under one cue; return what goes into the journal."""
+        return ()
 
     def gap(self) -> None:
         """Samples were lost before the next ones."""
+        return
 
+    def break_off(self, sample: int) -> tuple[int | None, Sequence[Output]]:
+        """The run is halted. Gives the phase to begin anew, or None to go on where it stands."""
+        return None, ()
+
+    def tally(self) -> Tally | None:
+        return None
+
+    @abstractmethod
     def scene(self, moment: Moment, signal_lost: bool) -> Scene: ...

@@ -1,83 +1,32 @@
 """What a protocol file may say."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from workstation.parameters import (
     Count,
+    DecodingParameters,
     FeedbackParameters,
-    Number,
     Parameters,
     ScreeningParameters,
 )
+from workstation.protocol.steps import (
+    BciScreeningStep,
+    CalibrationStep,
+    Contrast,
+    CuedStep,
+    EvaluationStep,
+    FeedbackStep,
+    RestStep,
+    Step,
+)
+from workstation.protocol.texts import Line, Paragraph, PatientTexts
 
 FORMAT = 1
 
 Key = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]+$", max_length=60)]
-Line = Annotated[str, Field(min_length=1, max_length=80)]
-Paragraph = Annotated[str, Field(max_length=2000)]
-
-
-class PatientTexts(Parameters):
-    """Every word on the patient's screen, so that a clinic can translate them."""
-
-    waiting: Line = "Sit comfortably"
-    ready: Line = "Get ready"
-    eyes_open: Line = "Eyes open"
-    eyes_closed: Line = "Close your eyes"
-    paused: Line = "Pause"
-    take_break: Line = "Time for a break"
-    finished: Line = "Well done"
-    score: Line = "Score"
-    best: Line = "Your best"
-    new_best: Line = "New personal best"
-    relax: Line = "Relax your face"
-    keep_still: Line = "Keep still"
-    signal_lost: Line = "One moment, please"
-    metres: Line = "m"
-    simulated: Line = "Practice: simulated EEG"
-    replayed: Line = "Practice: replayed EEG"
-
-
-class _Step(Parameters):
-    title: Line
-    script: Paragraph = ""
-    """Words for the therapist to read to the patient."""
-    ready_s: Number = Field(default=5.0, ge=1, le=60)
-
-
-class RestStep(_Step):
-    kind: Literal["rest"]
-    screening: bool = False
-    """Gives the screening's advice even though its session holds a game."""
-    open_blocks: Count = Field(default=10, ge=1, le=60)
-    closed_blocks: Count = Field(default=10, ge=0, le=60)
-    block_s: Number = Field(default=15.0, ge=6, le=600)
-
-    @property
-    def duration_s(self) -> float:
-        return self.ready_s + (self.open_blocks + self.closed_blocks) * self.block_s
-
-
-class GameStep(_Step):
-    kind: Literal["game"]
-    rounds: Count = Field(default=4, ge=1, le=20)
-    round_s: Number = Field(default=300.0, ge=5, le=3600)
-    break_s: Number = Field(default=30.0, ge=1, le=600)
-    milestone_m: Number = Field(default=100.0, ge=10, le=5000)
-
-    @property
-    def play_s(self) -> float:
-        return self.rounds * self.round_s
-
-    @property
-    def duration_s(self) -> float:
-        return self.play_s + self.rounds * self.ready_s + (self.rounds - 1) * self.break_s
-
-
-Step = Annotated[RestStep | GameStep, Field(discriminator="kind")]
 
 
 class SessionPlan(Parameters):
@@ -107,6 +56,7 @@ class Protocol(Parameters):
     description: Paragraph = ""
     screening: ScreeningParameters = ScreeningParameters()
     feedback: FeedbackParameters = FeedbackParameters()
+    decoding: DecodingParameters = DecodingParameters()
     texts: PatientTexts = PatientTexts()
     steps: dict[Key, Step]
     sessions: tuple[SessionPlan, ...] = Field(min_length=1)
@@ -129,6 +79,17 @@ class Protocol(Parameters):
                 raise ValueError(f"{where} has more than one game; give one game more rounds")
             if "game" in kinds and "rest" not in kinds[: kinds.index("game")]:
                 raise ValueError(f"{where} needs a rest step before its game, as the baseline")
+            first = [*kinds, "therapy"].index("therapy")
+            steps = [self.steps[key] for key in plan.steps[:first]]
+            if first < len(kinds) and not any(
+                isinstance(step, CalibrationStep | EvaluationStep)
+                and step.contrast is Contrast.HAND_IDLE
+                for step in steps
+            ):
+                raise ValueError(
+                    f"{where} needs an evaluation or a calibration of hand against idle before its "
+                    "therapy runs, which hold one class and cannot set the model to the day"
+                )
         return self
 
     @model_validator(mode="after")
@@ -142,12 +103,46 @@ class Protocol(Parameters):
                         f"steps.{key} gives at most {open_s:g} s with eyes open, but "
                         f"screening.min_clean_s asks for {self.screening.min_clean_s:g} s"
                     )
+            elif isinstance(step, CuedStep):
+                self._check_cued(f"steps.{key}", step)
             elif step.ready_s < warm_up_s:
                 raise ValueError(
                     f"steps.{key}.ready_s is {step.ready_s:g}, but the score needs "
                     f"{warm_up_s:g} s to fill its window"
                 )
         return self
+
+    def _check_cued(self, where: str, step: CuedStep) -> None:
+        decoding, end_s = self.decoding_for(step), self.decoding.window_s[1]
+        if step.cue_s < end_s + 0.1:
+            raise ValueError(
+                f"{where}.cue_s is {step.cue_s:g}, but the cue must outlast decoding.window_s, "
+                f"which ends at {end_s:g} s"
+            )
+        if isinstance(step, BciScreeningStep):
+            if min(step.ready_s, step.relax_s) + step.prepare_s < end_s + 0.5:
+                raise ValueError(
+                    f"{where} takes its rest from the {end_s:g} s before each cue, so ready_s and "
+                    f"relax_s, each with prepare_s, should come to {end_s + 0.5:g} s"
+                )
+        elif not decoding.needs_calibration and step.contrast is Contrast.LEFT_RIGHT:
+            raise ValueError(f"{where} is left against right, which band-power cannot decide")
+        if isinstance(step, FeedbackStep) and end_s + step.pulse_s > step.cue_s + step.relax_s:
+            raise ValueError(
+                f"{where}.pulse_s is {step.pulse_s:g}, but the movement must end with the trial, "
+                f"{step.cue_s + step.relax_s - end_s:g} s after the decision"
+            )
+
+    def gives_advice(self, plan: SessionPlan, key: str) -> bool:
+        """A rest does if it is marked as a screening, or if its session is nothing but rest."""
+        only_rest = all(isinstance(self.steps[each], RestStep) for each in plan.steps)
+        step = self.steps[key]
+        return isinstance(step, RestStep) and (step.screening or only_rest)
+
+    def decoding_for(self, step: CuedStep) -> DecodingParameters:
+        if isinstance(step, BciScreeningStep):
+            return self.decoding.choosing(step.decoder)
+        return self.decoding
 
     @property
     def schedule(self) -> list[PlannedSession]:
@@ -157,4 +152,6 @@ class Protocol(Parameters):
         return PlannedSession(next(plan for plan in self.sessions if plan.key == key), number)
 
     def duration_s(self, plan: SessionPlan) -> float:
-        return sum(self.steps[key].duration_s for key in plan.steps)
+        steps = [self.steps[key] for key in plan.steps]
+        cued = [step for step in steps if isinstance(step, CuedStep)]
+        return sum(step.duration_s for step in steps) + sum(step.break_s for step in cued[:-1])

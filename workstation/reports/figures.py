@@ -1,89 +1,29 @@
-"""The figures that the app and the reports share. Each draws on the figure that it is given."""
+"""The figures of rest and of the game. Each draws on the figure that it is given."""
 
-import io
 import math
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import cycle
 
-import matplotlib
-import mne
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from workstation.clinic.progress import Progress, Trend
-from workstation.dsp.electrodes import has_position, map_positions
-from workstation.reports.palette import AMBER, INK, MUTED, PAPER, RULE, TEAL, VIOLET
+from workstation.reports.drawing import say, scalp_map
+from workstation.reports.palette import AMBER, INK, MUTED, PAPER, TEAL, VIOLET
 from workstation.reports.wording import REGIONS
 from workstation.screening.components import Component
 from workstation.screening.screen import Screening
 from workstation.screening.summary import GameSummary
 
-matplotlib.use("Agg")
-
-Drawing = Callable[[Figure], None]
 WITHIN_COLUMNS = 6
-_FEWEST_FOR_MAP = 5
 _LOOKS = (("o-", TEAL), ("s--", VIOLET), ("^-.", AMBER), ("D-", INK))
-_ONE_AT_A_TIME = threading.Lock()
-"""matplotlib's settings are global."""
-
-
-def render_png(drawing: Drawing, size_in: tuple[float, float], font_pt: float, dpi: int) -> bytes:
-    style = {
-        "font.size": font_pt,
-        "axes.titlesize": "medium",
-        "axes.titleweight": "bold",
-        "axes.titlelocation": "left",
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "axes.edgecolor": MUTED,
-        "axes.labelcolor": MUTED,
-        "axes.grid": True,
-        "axes.grid.axis": "y",
-        "axes.axisbelow": True,
-        "grid.color": RULE,
-        "grid.linewidth": 0.6,
-        "xtick.color": MUTED,
-        "ytick.color": MUTED,
-        "text.color": INK,
-        "legend.frameon": False,
-        "legend.fontsize": "small",
-        "lines.linewidth": font_pt / 5.5,
-        "lines.markersize": font_pt / 1.8,
-    }
-    with _ONE_AT_A_TIME, matplotlib.rc_context(style):  # type: ignore[arg-type]
-        figure = Figure(figsize=size_in, layout="constrained")
-        drawing(figure)
-        png = io.BytesIO()
-        figure.savefig(png, format="png", dpi=dpi)
-    return png.getvalue()
-
-
-def _say(axes: Axes, words: str) -> None:
-    axes.text(0.5, 0.5, words, ha="center", va="center", color=MUTED, transform=axes.transAxes)
 
 
 def _scalp_map(axes: Axes, component: Component, channels: Sequence[str], title: str) -> None:
-    placed = [row for row, name in enumerate(channels) if has_position(name)]
-    axes.set_title(title, loc="center")
-    if len(placed) < _FEWEST_FOR_MAP:
-        axes.set_axis_off()
-        _say(axes, f"A map needs\n{_FEWEST_FOR_MAP} named\nelectrodes")
-        return
-    mne.viz.plot_topomap(
-        np.array(component.pattern)[placed],
-        map_positions([channels[row] for row in placed]) * 0.1,
-        axes=axes,
-        sphere=(0.0, 0.0, 0.0, 0.092),
-        cmap="RdBu_r",
-        vlim=(-1, 1),
-        contours=4,
-        show=False,
-    )
-    axes.set_xlabel(f"{REGIONS[component.region]}\nratio {component.snr:.1f}")
+    caption = f"{REGIONS[component.region]}\nratio {component.snr:.1f}"
+    scalp_map(axes, component.pattern, channels, title, caption)
 
 
 def draw_screening(figure: Figure, screening: Screening) -> None:
@@ -174,7 +114,7 @@ def draw_progress(figure: Figure, progress: Progress) -> None:
                 columnspacing=1.0,
             )
         else:
-            _say(axes, "Nothing recorded yet")
+            say(axes, "Nothing recorded yet")
 
 
 def draw_within_sessions(figure: Figure, games: Sequence[tuple[int, GameSummary]]) -> None:

@@ -2,24 +2,36 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 from reportlab.lib.units import mm
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak
 
-from workstation.clinic.folder import Clinic, local_date
-from workstation.clinic.history import SessionRecord
+from workstation.clinic.folder import Clinic
 from workstation.clinic.progress import Progress, progress_of, resting_alpha
 from workstation.dsp.electrodes import Region
-from workstation.reports import methods, wording
+from workstation.reports import wording
+from workstation.reports.appendices import (
+    LESION_ON_FIRST_PAGE,
+    methods_section,
+    notes_section,
+    quality_section,
+)
+from workstation.reports.bci_report import (
+    bci_brief,
+    bci_overview,
+    calibration_sections,
+    disparity_section,
+    feedback_section,
+)
+from workstation.reports.bci_wording import session_gist
 from workstation.reports.document import write_pdf
 from workstation.reports.figures import WITHIN_COLUMNS, draw_progress, draw_within_sessions
 from workstation.reports.screening_report import screening_section
 from workstation.reports.typesetting import (
     HEADING,
-    LEAD,
     POINT,
     SMALL,
     SUBTITLE,
@@ -32,10 +44,9 @@ from workstation.reports.typesetting import (
     tiles,
 )
 from workstation.reports.wording import NONE, counted, number
-from workstation.store.records import Patient, RunStatus
+from workstation.store.records import Patient
 
 _GAMES_PER_PICTURE = 4 * WITHIN_COLUMNS
-_LESION_ON_FIRST_PAGE = 240
 
 
 def report_path(clinic: Clinic, patient: Patient) -> Path:
@@ -49,8 +60,12 @@ def write_progress_report(clinic: Clinic, patient: Patient, path: Path) -> Path:
     story = list(_first_page(clinic, progress))
     if progress.records:
         story += [PageBreak(), *_attendance(progress)]
-    sections = [_screening] if progress.trainings else []
-    for section in (*sections, _within_sessions, _signal_quality, _notes, _methods):
+    sections: list[Callable[[Progress], Iterator[Flowable]]] = [
+        *([_screening] if progress.trainings or progress.feedback else []),
+        *(_within_sessions, feedback_section, calibration_sections),
+        *(partial(disparity_section, clinic), quality_section, notes_section, methods_section),
+    ]
+    for section in sections:
         if parts := list(section(progress)):
             story += [CondPageBreak(30 * mm), *parts]
     title = f"Progress report · {patient.code} · {wording.day(clinic.today)}"
@@ -60,11 +75,11 @@ def write_progress_report(clinic: Clinic, patient: Patient, path: Path) -> Path:
 
 def _first_page(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
     patient = progress.patient
-    yield text("Neurofeedback progress report", TITLE)
+    yield text("Progress report", TITLE)
     by = [wording.patient_title(patient), clinic.settings.clinic_name, wording.day(clinic.today)]
     yield text("  ·  ".join(filter(None, by)), SUBTITLE)
     yield facts(wording.patient_facts(patient, clinic.today))
-    if 0 < len(patient.lesion) <= _LESION_ON_FIRST_PAGE:
+    if 0 < len(patient.lesion) <= LESION_ON_FIRST_PAGE:
         yield facts([("Lesion", " ".join(patient.lesion.split()))], columns=1)
     yield text("In brief", HEADING)
     yield from (text(sentence, POINT) for sentence in _brief(progress))
@@ -78,6 +93,8 @@ def _first_page(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
             "control, a change in either may have causes other than the training.",
             SMALL,
         )
+    elif progress.feedback:
+        yield from bci_overview(progress)
     else:
         yield from _screening(progress)
     yield KeepTogether([signature()])
@@ -103,7 +120,7 @@ def _brief(progress: Progress) -> Iterator[str]:
             f"({', '.join(dict.fromkeys(earlier))})."
         )
     if progress.screening is None:
-        yield "No screening was held."
+        yield from ["No screening was held."] * (not progress.calibrations)
     else:
         record, run = progress.screening
         assert run.screening is not None
@@ -122,6 +139,7 @@ def _brief(progress: Progress) -> Iterator[str]:
             f"In {visual} of {counted(len(progress.games), 'game')} the trained rhythm included "
             "visual alpha, which also grows with drowsiness or closed eyes."
         )
+    yield from bci_brief(progress)
     events = sum(bool(record.session.adverse_events.strip()) for record in progress.records)
     if events:
         yield f"Adverse events were recorded in {counted(events, 'session')}: see Notes."
@@ -149,24 +167,31 @@ def _headline_figures(progress: Progress) -> list[tuple[str, str, str]]:
 
 
 def _attendance(progress: Progress) -> Iterator[Flowable]:
+    has_rest = any(record.rest_before or record.game for record in progress.records)
     rows = []
     for record in progress.records:
         game, name = record.game.game if record.game else None, record.protocol.name
+        results = [
+            number(resting_alpha(record.rest_before), ".1%"),
+            number(resting_alpha(record.rest_after), ".1%"),
+            number(game.mean_score if game else None, ".0f"),
+            number(game.distance_m if game else None, ".0f", " m"),
+        ]
         rows.append(
             [
                 wording.day(record.day),
                 record.planned.title + (f" ({name})" if name != progress.protocol.name else ""),
                 wording.session_status(record),
-                number(resting_alpha(record.rest_before), ".1%"),
-                number(resting_alpha(record.rest_after), ".1%"),
-                number(game.mean_score if game else None, ".0f"),
-                number(game.distance_m if game else None, ".0f", " m"),
+                *(results if has_rest else [session_gist(record) or NONE]),
                 number(record.session.fatigue, "d"),
             ]
         )
-    header = ["Date", "Session", "Status", "Alpha before", "Alpha after", "Mean score", "Distance"]
+    shares = {"Alpha before": 8.5, "Alpha after": 8.5, "Mean score": 8, "Distance": 10}
+    shares = {"Date": 12.5, "Session": 23, "Status": 20.5} | (
+        shares if has_rest else {"Result": 35}
+    )
     yield text("Attendance and results", HEADING)
-    yield table([*header, "Fatigue 0–10"], rows, [12.5, 23, 20.5, 8.5, 8.5, 8, 10, 9])
+    yield table([*shares, "Fatigue 0–10"], rows, [*shares.values(), 9])
 
 
 def _screening(progress: Progress) -> Iterator[Flowable]:
@@ -186,102 +211,3 @@ def _within_sessions(progress: Progress) -> Iterator[Flowable]:
         rows = math.ceil(len(games) / WITHIN_COLUMNS)
         yield picture(partial(draw_within_sessions, games=games), 12 + 23 * rows)
     yield text("The dotted line is the session's mean. Held time is left out.", SMALL)
-
-
-def _signal_quality(progress: Progress) -> Iterator[Flowable]:
-    rows = []
-    for record in filter(lambda record: record.attended, progress.records):
-        runs = list(filter(record.is_used, record.runs))
-        rests = [run.screening for run in runs if run.screening]
-        games = [run.game for run in runs if run.game]
-        held = [f"{wording.HOLDS[cause]} {s:.0f} s" for g in games for cause, s in g.held_s.items()]
-        quality = [q for r in rests for q in r.quality] + [q for g in games for q in g.quality]
-        regions = dict.fromkeys(wording.REGIONS[c.region] for g in games for c in g.components)
-        gaps, lost_s = sum(run.gaps for run in runs), sum(run.lost_s for run in runs)
-        rows.append(
-            [
-                record.planned.title,
-                number(min((rest.clean_share for rest in rests), default=None), ".0%"),
-                ", ".join(held) or NONE,
-                wording.electrode_trouble(quality) or "None",
-                f"{gaps} ({lost_s:.0f} s)" if lost_s else str(gaps),
-                ", ".join(regions) or NONE,
-            ]
-        )
-    if rows:
-        header = ["Session", "Clean rest", "Game held for", "Bad electrodes", "Gaps", "Target"]
-        yield text("Signal quality", HEADING)
-        yield table(header, rows, [23, 8, 25, 16, 9, 19])
-
-
-def _session_notes(record: SessionRecord) -> Iterator[str]:
-    session = record.session
-    for name, words in (
-        ("Adverse events", session.adverse_events),
-        ("Strategy", session.strategy),
-        ("Notes", session.notes),
-    ):
-        if words.strip():
-            yield f"{name}: {words.strip()}"
-    for run in record.runs:
-        title, day = record.protocol.steps[run.step_key].title, local_date(run.started_at)
-        if day != record.day:
-            title += f" (on {wording.day(day)})"
-        if run.has_result and not record.is_used(run):
-            yield f"{title}, not used in the results: {wording.run_outcome(run)}"
-        elif run.status is not RunStatus.COMPLETE or run.remark or day != record.day:
-            yield f"{title}: {wording.run_outcome(run)}"
-        if run.game and run.game.parameters != record.protocol.feedback:
-            chosen = run.game.parameters
-            yield f"{title}, unlike the protocol: {chosen.score} score, {chosen.target} target."
-
-
-def _notes(progress: Progress) -> Iterator[Flowable]:
-    patient = progress.patient
-    about = [patient.notes.strip()]
-    if len(patient.lesion) > _LESION_ON_FIRST_PAGE:
-        about.insert(0, f"Lesion: {patient.lesion}")
-    groups = [("About the patient", list(filter(None, about)))]
-    groups += [
-        (f"{record.planned.title}, {wording.day(record.day)}", list(_session_notes(record)))
-        for record in progress.records
-    ]
-    if groups := [(title, notes) for title, notes in groups if notes]:
-        yield text("Notes", HEADING)
-        for title, notes in groups:
-            yield text(title, LEAD)
-            yield from map(text, notes)
-
-
-def _as_run(name: str, uses: Iterable[tuple[SessionRecord, str]]) -> Iterator[Flowable]:
-    """Each distinct method once; where there were several, with the days it was used on."""
-    days: dict[str, dict[str, None]] = {}
-    for record, method in uses:
-        days.setdefault(method, {})[wording.day(record.day)] = None
-    if days:
-        yield text(name, LEAD)
-    for method, used_on in days.items():
-        yield text(method if len(days) == 1 else f"{', '.join(used_on)}: {method}")
-
-
-def _methods(progress: Progress) -> Iterator[Flowable]:
-    runs = [(record, run) for record in progress.records for run in record.runs if run.has_result]
-    if not runs:
-        return
-    yield text("Methods as run", HEADING)
-    yield from _as_run(
-        "Source", ((r, methods.source_method(x.source)) for r, x in runs if x.source)
-    )
-    yield text("Steps", LEAD)
-    steps = dict.fromkeys(methods.step_method(r.protocol.steps[x.step_key]) for r, x in runs)
-    yield text(" ".join(steps))
-    rests = ((r, methods.screening_method(r.protocol.screening)) for r, x in runs if x.screening)
-    yield from _as_run("Resting measures", rests)
-    games = ((r, methods.feedback_method(x.game.parameters)) for r, x in runs if x.game)
-    yield from _as_run("Feedback", games)
-    if progress.alpha_trend or progress.score_trend:
-        yield text("Trends", LEAD)
-        yield text(
-            "Least-squares lines over the training sessions, numbered in time order. A rise or "
-            "fall is stated only where the slope's 95% interval excludes zero."
-        )

@@ -32,7 +32,17 @@ def screening_section(screening: Screening) -> list[Flowable]:
         text(screening.advice.sentence, LEAD),
         figures,
         picture(lambda figure: draw_screening(figure, screening), 48),
-        text(" ".join([screening.caveat, *screening.warnings, wording.MAP_KEY]), SMALL),
+        text(
+            " ".join(
+                [
+                    screening.caveat,
+                    *wording.three_band_clause(screening),
+                    *screening.warnings,
+                    wording.MAP_KEY,
+                ]
+            ),
+            SMALL,
+        ),
     ]
 
 

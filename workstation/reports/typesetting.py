@@ -17,7 +17,7 @@ from reportlab.pdfbase.ttfonts import TTFError, TTFont
 from reportlab.platypus import Flowable, Image, Paragraph, Table
 
 from workstation.bundled import east_asian_font_paths, font_path
-from workstation.reports.figures import Drawing, render_png
+from workstation.reports.drawing import Drawing, render_png
 from workstation.reports.palette import INK, MUTED, PAPER, RULE, TEAL
 
 MARGIN = 18 * mm

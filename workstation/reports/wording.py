@@ -13,6 +13,7 @@ from workstation.parameters import ScoreKind, TargetKind
 from workstation.screening.gate import Hold
 from workstation.screening.screen import Screening
 from workstation.screening.summary import GameSummary
+from workstation.store.cued import pooled_performance
 from workstation.store.records import Condition, Patient, Run, RunStatus
 
 NONE = "–"
@@ -115,6 +116,15 @@ def screening_figures(screening: Screening) -> list[tuple[str, str, str]]:
     ]
 
 
+def three_band_clause(screening: Screening) -> list[str]:
+    if (three := screening.three_band) is None:
+        return []
+    return [
+        f"Over theta, alpha and beta the SSD predictor is {three.value:.1f} "
+        f"(noise gives {three.noise_floor:.1f})."
+    ]
+
+
 def game_figures(game: GameSummary) -> list[tuple[str, str, str]]:
     chief = max(game.held_s, key=game.held_s.__getitem__, default=None)
     return [
@@ -155,10 +165,20 @@ def run_outcome(run: Run) -> str:
         result = f"mean score {run.game.mean_score:.0f}, {run.game.distance_m:.0f} m"
     elif run.screening:
         result = f"relative alpha {run.screening.relative_alpha:.0%}"
+    elif run.trials:
+        result = counted(len(run.trials.labels), "trial")
+        if run.calibration:
+            pooled = run.calibration.decoding.performance
+            result += f"; accuracy {pooled.accuracy:.0%} over {pooled.trials} so far"
+        elif scored := pooled_performance([run.trials]):
+            result += f", accuracy {scored.accuracy:.0%}"
+        elif run.trials.detections[1]:
+            result += f", {run.trials.detections[0]} detected"
     else:
         result = ""
     ending = {
         RunStatus.SKIPPED: "skipped",
+        RunStatus.ENOUGH: "enough trials were in",
         RunStatus.STOPPED: f"stopped after {clock(run.duration_s)}",
         RunStatus.INTERRUPTED: f"interrupted after {clock(run.duration_s)}",
         RunStatus.RECORDING: "being recorded",

@@ -13,7 +13,7 @@ from workstation.parameters import ScreeningParameters
 from workstation.screening.components import Component, describe
 from workstation.screening.predictors import FIT_HZ, peak_alpha_hz, relative_alpha, smr_predictor
 from workstation.screening.rest import CleanRest, Rest, clean_rest, cleaning_warnings
-from workstation.screening.ssd import decompose, noise_snr
+from workstation.screening.ssd import Predictor, decompose, ssd_predictor, three_band_predictor
 
 _SHOWN_COMPONENTS = 4
 
@@ -60,6 +60,7 @@ class Screening:
     eyes_closed_s: float
     recorded_s: float
     warnings: list[str]
+    three_band: Predictor | None = None
 
     @property
     def bad_channels(self) -> list[str]:
@@ -77,17 +78,16 @@ class Screening:
         )
 
 
-def screen(rest: Rest, parameters: ScreeningParameters) -> Screening:
+def screen(rest: Rest, parameters: ScreeningParameters, three_bands: bool = True) -> Screening:
+    """`three_bands` triples the work, and a game's daily baseline has no use for it."""
     clean = clean_rest(rest, parameters)
     rate_hz, used = clean.layout.rate_hz, parameters.components
     eyes_open, eyes_closed = clean.eeg(clean.eyes_open), clean.eeg(clean.eyes_closed)
     open_s = clean.lengths_s(eyes_open)
 
     ssd = decompose(eyes_open, rate_hz, parameters, clean.projection)
-    # Eq. 4.7. With wᵀ Cn w = 1, a component's band power is its eigenvalue.
-    predictor = float(ssd.snr[:used].mean())
-    floor = float(noise_snr(len(ssd.snr), open_s, parameters)[:used].mean())
-    threshold = parameters.advice_ratio * floor
+    alpha = ssd_predictor(eyes_open, rate_hz, parameters, clean.projection)
+    threshold = parameters.advice_ratio * alpha.noise_floor
 
     hz, open_power = welch(eyes_open, rate_hz)
     closed_power = welch(eyes_closed, rate_hz)[1] if eyes_closed else None
@@ -100,10 +100,10 @@ def screen(rest: Rest, parameters: ScreeningParameters) -> Screening:
 
     return Screening(
         ssd_snr=ssd.snr.tolist(),
-        ssd_predictor=predictor,
-        noise_floor=floor,
+        ssd_predictor=alpha.value,
+        noise_floor=alpha.noise_floor,
         advice_threshold=threshold,
-        advice=Advice.CALIBRATE if predictor >= threshold else Advice.NEUROFEEDBACK_FIRST,
+        advice=Advice.CALIBRATE if alpha.value >= threshold else Advice.NEUROFEEDBACK_FIRST,
         smr_predictor=smr,
         relative_alpha=relative_alpha(hz, open_power, parameters),
         relative_alpha_closed=(
@@ -125,6 +125,11 @@ def screen(rest: Rest, parameters: ScreeningParameters) -> Screening:
         eyes_closed_s=sum(clean.lengths_s(eyes_closed)),
         recorded_s=clean.recorded_s,
         warnings=cleaning_warnings(rest, clean) + smr_warnings,
+        three_band=(
+            three_band_predictor(alpha, eyes_open, rate_hz, used, clean.projection)
+            if three_bands
+            else None
+        ),
     )
 
 

@@ -10,6 +10,7 @@ from workstation.dsp.arrays import Floats
 from workstation.dsp.filters import band_pass, zero_phase
 from workstation.parameters import SsdParameters
 
+THETA_HZ, BETA_HZ = (4.0, 8.0), (16.0, 24.0)
 _RANK_TOLERANCE = 1e-6
 """Directions with less than this share of the strongest one's power hold only rounding."""
 
@@ -24,21 +25,26 @@ class Decomposition:
 
 
 def band_covariances(
-    stretches: Sequence[Floats], rate_hz: float, bands: SsdParameters
+    stretches: Sequence[Floats], rate_hz: float, bands: SsdParameters, margin_s: float = 0.0
 ) -> tuple[Floats, Floats]:
-    """Covariances of the band and of its two flanks (eq. 4.1, 4.2), filtered stretch by stretch."""
+    """Covariances of the band and of its two flanks (eq. 4.1, 4.2), filtered stretch by stretch.
+
+    `margin_s` at each end of a stretch only lets the filters settle.
+    """
+    margin = round(margin_s * rate_hz)
     (low, high), (lowest, highest) = bands.band_hz, bands.flank_edges_hz
     channels = len(stretches[0])
     signal, flanks = np.zeros((2, channels, channels))
-    for part in stretches:
+    for length in {part.shape[1] for part in stretches}:
+        alike = np.array([part for part in stretches if part.shape[1] == length])
         inside, below, above = (
-            zero_phase(band_pass(band, rate_hz), part)
+            zero_phase(band_pass(band, rate_hz), alike)[..., margin : length - margin]
             for band in ((low, high), (lowest, low), (high, highest))
         )
         outside = below + above
-        signal += inside @ inside.T
-        flanks += outside @ outside.T
-    samples = sum(part.shape[1] for part in stretches)
+        signal += (inside @ inside.mT).sum(axis=0)
+        flanks += (outside @ outside.mT).sum(axis=0)
+    samples = sum(part.shape[1] - 2 * margin for part in stretches)
     return signal / samples, flanks / samples
 
 
@@ -47,13 +53,14 @@ def decompose(
     rate_hz: float,
     bands: SsdParameters,
     projection: Floats | None = None,
+    margin_s: float = 0.0,
 ) -> Decomposition:
     """Solve `Cs w = λ Cn w` (eq. 4.4) in the data's rank, with `wᵀ Cn w = 1`.
 
     `projection` (blink removal) is folded into the filters, so they apply to raw EEG. Patterns
     show each component in the raw EEG: the projection would bend them towards the forehead.
     """
-    signal, flanks = band_covariances(stretches, rate_hz, bands)
+    signal, flanks = band_covariances(stretches, rate_hz, bands, margin_s)
     if projection is None:
         projection = np.eye(len(signal))
     power, axes = np.linalg.eigh(projection @ flanks @ projection.T)
@@ -67,7 +74,9 @@ def decompose(
     return Decomposition(snr, filters * signs, patterns * signs)
 
 
-def noise_snr(rank: int, lengths_s: Sequence[float], bands: SsdParameters) -> Floats:
+def noise_snr(
+    rank: int, lengths_s: Sequence[float], bands: SsdParameters, margin_s: float = 0.0
+) -> Floats:
     """The ratios that white noise of the same size gives, strongest first.
 
     SSD picks the best of many directions, so it finds ratios above 1 in pure noise, and more so
@@ -80,8 +89,47 @@ def noise_snr(rank: int, lengths_s: Sequence[float], bands: SsdParameters) -> Fl
             [random.standard_normal((rank, round(length * rate_hz))) for length in lengths_s],
             rate_hz,
             bands,
+            margin_s=margin_s,
         ).snr
         for _ in range(5)
     ]
     shortest = min(map(len, draws))
     return np.mean([draw[:shortest] for draw in draws], axis=0)
+
+
+@dataclass(frozen=True)
+class Predictor:
+    value: float
+    noise_floor: float
+
+
+def ssd_predictor(
+    stretches: Sequence[Floats],
+    rate_hz: float,
+    bands: SsdParameters,
+    projection: Floats | None = None,
+    margin_s: float = 0.0,
+) -> Predictor:
+    """Eq. 4.7. With wᵀ Cn w = 1, a component's band power is its eigenvalue."""
+    snr = decompose(stretches, rate_hz, bands, projection, margin_s).snr
+    noise = noise_snr(len(snr), [part.shape[1] / rate_hz for part in stretches], bands, margin_s)
+    return Predictor(*(float(each[: bands.components].mean()) for each in (snr, noise)))
+
+
+def three_band_predictor(
+    alpha: Predictor,
+    stretches: Sequence[Floats],
+    rate_hz: float,
+    components: int,
+    projection: Floats | None = None,
+    margin_s: float = 0.0,
+) -> Predictor:
+    """The mean of the alpha predictor and its like in theta and beta (section 4.8)."""
+    others = (
+        SsdParameters(
+            band_hz=(low, high), flank_edges_hz=(low - 2, high + 2), components=components
+        )
+        for low, high in (THETA_HZ, BETA_HZ)
+    )
+    each = [alpha, *(ssd_predictor(stretches, rate_hz, b, projection, margin_s) for b in others)]
+    return Predictor(sum(p.value for p in each) / 3, sum(p.noise_floor for p in each) / 3)

@@ -16,6 +16,9 @@ from workstation.plain import from_plain, to_plain
 from workstation.store.migrations import migrations
 from workstation.store.records import (
     AuditEntry,
+    ClinicDevice,
+    DeviceCommand,
+    Model,
     Patient,
     ProtocolText,
     Record,
@@ -33,13 +36,19 @@ _TABLES: dict[type[Record], str] = {
     ProtocolText: "protocols",
     Session: "sessions",
     Run: "runs",
+    Model: "models",
+    ClinicDevice: "devices",
+    DeviceCommand: "device_commands",
 }
-_JSON_COLUMNS = {"source", "screening", "game", "old", "new"}
+_JSON_COLUMNS = {
+    *("source", "screening", "game", "cued", "trials", "calibration"),
+    *("parameters", "calibration_runs", "evaluation_runs", "setup", "command", "old", "new"),
+}
 
 
 def _to_row(values: dict[str, Any]) -> dict[str, Any]:
     return {
-        name: json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else value
+        name: json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
         for name, value in values.items()
     }
 
@@ -88,6 +97,9 @@ class Store:
 
     def run_folder(self, run_id: str) -> Path:
         return self.folder / "recordings" / run_id
+
+    def model_path(self, model_id: str) -> Path:
+        return self.folder / "models" / f"{model_id}.npz"
 
     def find(self, kind: type[R], **equal_to: object) -> list[R]:
         """The rows whose fields have these values, oldest first."""

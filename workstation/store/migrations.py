@@ -92,3 +92,38 @@ _FIRST_TABLES = [
 def first_tables(db: Database) -> None:
     for statement in _FIRST_TABLES:
         db.execute(statement)
+
+
+_CUED_RUNS = [
+    "ALTER TABLE runs ADD COLUMN cued TEXT",
+    "ALTER TABLE runs ADD COLUMN trials TEXT",
+    "ALTER TABLE runs ADD COLUMN calibration TEXT",
+    "ALTER TABLE runs ADD COLUMN pulses INTEGER NOT NULL DEFAULT 0",
+    """CREATE TABLE models (
+        id TEXT PRIMARY KEY NOT NULL,
+        patient_id TEXT NOT NULL REFERENCES patients (id) ON DELETE RESTRICT,
+        version INTEGER NOT NULL,
+        created_at TEXT NOT NULL,
+        parameters TEXT NOT NULL,
+        calibration_runs TEXT NOT NULL,
+        evaluation_runs TEXT NOT NULL,
+        checksum TEXT NOT NULL,
+        UNIQUE (patient_id, version)
+    )""",
+    """CREATE TABLE devices (
+        id TEXT PRIMARY KEY NOT NULL,
+        setup TEXT NOT NULL,
+        retired INTEGER NOT NULL
+    )""",
+    """CREATE TABLE device_commands (
+        id TEXT PRIMARY KEY NOT NULL,
+        setup TEXT NOT NULL,
+        command TEXT NOT NULL
+    )""",
+]
+
+
+@migrations()
+def cued_runs(db: Database) -> None:
+    for statement in _CUED_RUNS:
+        db.execute(statement)

@@ -7,8 +7,12 @@ from typing import Any
 from uuid import uuid4
 
 from workstation.acquisition.source import SourceInfo
+from workstation.devices.guard import Command
+from workstation.devices.setup import DeviceSetup
+from workstation.parameters import DecodingParameters
 from workstation.screening.screen import Screening
 from workstation.screening.summary import GameSummary
+from workstation.store.cued import CalibrationResult, CuedSetup, TrialSummary
 
 
 class Sex(StrEnum):
@@ -32,6 +36,8 @@ class Condition(StrEnum):
 class RunStatus(StrEnum):
     RECORDING = "recording"
     COMPLETE = "complete"
+    ENOUGH = "enough"
+    """A calibration run that was ended early, or left out, because enough trials were in."""
     STOPPED = "stopped"
     INTERRUPTED = "interrupted"
     SKIPPED = "skipped"
@@ -114,10 +120,46 @@ class Run(Record):
     """Why it was skipped, what interrupted it, or why it has no result."""
     screening: Screening | None = None
     game: GameSummary | None = None
+    cued: CuedSetup | None = None
+    trials: TrialSummary | None = None
+    calibration: CalibrationResult | None = None
+    pulses: int = 0
+    """Those that count towards the session's limit."""
 
     @property
     def has_result(self) -> bool:
-        return self.screening is not None or self.game is not None
+        return any(result is not None for result in (self.screening, self.game, self.trials))
+
+    @property
+    def is_whole(self) -> bool:
+        return self.status in (RunStatus.COMPLETE, RunStatus.ENOUGH)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(Record):
+    """One version of a patient's model. Its trials lie in a file. Never changed."""
+
+    patient_id: str
+    version: int
+    created_at: datetime
+    parameters: DecodingParameters
+    calibration_runs: tuple[str, ...]
+    evaluation_runs: tuple[str, ...]
+    checksum: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClinicDevice(Record):
+    setup: DeviceSetup
+    retired: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeviceCommand(Record):
+    """A command given outside a run, and so in no run's journal."""
+
+    setup: DeviceSetup
+    command: Command
 
 
 @dataclass(frozen=True)

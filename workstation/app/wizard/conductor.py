@@ -1,22 +1,32 @@
 """The state of the session in hand, kept in step with the engine and the database."""
 
+import time
+
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from workstation.acquisition.source import SourceChoice, SourceInfo
 from workstation.app.context import Context
 from workstation.clinic import sessions
+from workstation.clinic.cued_runs import start_cued_run
+from workstation.clinic.devices import stop_orphaned
 from workstation.clinic.history import SessionRecord, history, next_due, session_record
 from workstation.clinic.protocols import protocol_named
+from workstation.clinic.readiness import Occasion, Readiness
 from workstation.clinic.results import finish_run
+from workstation.devices.setup import DeviceSetup
 from workstation.display.scenes import Preview, ScreenSettings
 from workstation.dsp.quality import Grade
 from workstation.engine import messages
 from workstation.engine.journal import Action
 from workstation.engine.remote import RemoteEngine
+from workstation.errors import Refusal
+from workstation.protocol.steps import CuedStep
 from workstation.screening.baseline import Baseline
 from workstation.store.records import Patient, Run, Session
 
 _POLL_MS = 30
+_FROZEN_POLLS = 100
+"""The engine reports ten times a second. Counting polls, not time, spares it if we were slow."""
 
 
 class Conductor(QObject):
@@ -26,10 +36,12 @@ class Conductor(QObject):
     signal_changed = Signal()
     previewed = Signal(object)
     progressed = Signal(object)
+    recording_began = Signal()
     recording_ended = Signal()
     run_entered = Signal(object)
     """The run as stored; None if it could not be entered."""
-    engine_restarted = Signal()
+    engine_restarted = Signal(str)
+    """With what became of the device, if one was being driven."""
 
     def __init__(self, parent: QObject, context: Context, patient: Patient) -> None:
         super().__init__(parent)
@@ -41,6 +53,8 @@ class Conductor(QObject):
         self.planned = self.due.planned if self.due else self.protocol.schedule[-1]
         self.run: Run | None = None
         self.best_m: float | None = None
+        self.rested_s = 0.0
+        """When, on the monotonic clock, the break after the last cued run is over."""
         self.positions: dict[str, tuple[float, float]] = {}
         self._start_engine()
         self._poller = QTimer(self, interval=_POLL_MS)
@@ -52,6 +66,8 @@ class Conductor(QObject):
         self.source: SourceInfo | None = None
         self.signal: messages.Signal | None = None
         self.screen: messages.ScreenState | None = None
+        self.device = messages.DeviceState(None)
+        self._silent_polls = 0
 
     @property
     def record(self) -> SessionRecord | None:
@@ -85,14 +101,27 @@ class Conductor(QObject):
         screen = ScreenSettings(settings.monitor, self.patient.screen_shift, settings.volume)
         self.engine.send(messages.OpenScreen(screen, self.protocol.texts))
 
-    def start(self, step_key: str, baseline: Baseline | None) -> None:
+    def occasion(self, step_key: str) -> Occasion:
+        assert self.source is not None
+        return Occasion(self.patient, self.protocol, self.record, step_key, self.source)
+
+    def start(self, step_key: str, baseline: Baseline | None = None) -> None:
         assert self.source is not None and self.run is None
         session = self.begun_session()
-        self.run, command = sessions.start_run(
-            self.clinic, session, step_key, self.source, baseline
-        )
-        self.best_m = command.spec.best_m
+        self._launch(*sessions.start_run(self.clinic, session, step_key, self.source, baseline))
+
+    def start_cued(
+        self, step_key: str, readiness: Readiness, device: DeviceSetup | None, override: str = ""
+    ) -> None:
+        assert self.run is None
+        self.begun_session()
+        occasion = self.occasion(step_key)
+        self._launch(*start_cued_run(self.clinic, occasion, readiness, device, override))
+
+    def _launch(self, run: Run, command: messages.StartRun) -> None:
+        self.run, self.best_m = run, command.spec.best_m
         self.engine.send(command)
+        self.recording_began.emit()
 
     def act(self, action: Action) -> None:
         self.engine.send(action)
@@ -100,8 +129,27 @@ class Conductor(QObject):
     def stop(self) -> None:
         self.engine.send(messages.StopRun())
 
+    @property
+    def _driven(self) -> DeviceSetup | None:
+        device = self.run.cued.device if self.run and self.run.cued else None
+        return device if device and device.is_physical else None
+
+    def _stop_orphaned_device(self) -> str:
+        """On this thread and before all else: the engine may have died during a pulse."""
+        if (device := self._driven) is None:
+            return ""
+        try:
+            stop_orphaned(self.clinic, device)
+        except Refusal as refusal:
+            return f"{device.name} could not be told to stop: switch it off by hand. {refusal}"
+        return f"{device.name} was told to stop."
+
     def _poll(self) -> None:
-        for report in self.engine.reports():
+        reports = self.engine.reports()
+        self._silent_polls = 0 if reports else self._silent_polls + 1
+        if self._driven and self._silent_polls > _FROZEN_POLLS:
+            self.engine.kill()
+        for report in reports:
             match report:
                 case messages.Streams():
                     self.streams_found.emit(report.choices)
@@ -117,6 +165,9 @@ class Conductor(QObject):
                 case messages.ScreenState():
                     self.screen = report
                     self.signal_changed.emit()
+                case messages.DeviceState():
+                    self.device = report
+                    self.signal_changed.emit()
                 case Preview():
                     self.previewed.emit(report)
                 case messages.Progress():
@@ -124,13 +175,18 @@ class Conductor(QObject):
                 case messages.RunOver():
                     self._enter_run(report.problem)
                 case messages.EngineGone():
-                    self._enter_run("The recording engine stopped during this run.")
+                    device = self._stop_orphaned_device()
+                    self._enter_run(
+                        f"The recording engine stopped during this run. {device}".strip()
+                    )
                     self._start_engine()
-                    self.engine_restarted.emit()
+                    self.engine_restarted.emit(device)
 
     def _enter_run(self, problem: str) -> None:
         run, self.run = self.run, None
         if run:
+            step = self.protocol.steps[run.step_key]
+            self.rested_s = time.monotonic() + (step.break_s if isinstance(step, CuedStep) else 0)
             self.recording_ended.emit()
             self.context.background.run(
                 self,
@@ -142,4 +198,6 @@ class Conductor(QObject):
     def shut_down(self) -> None:
         self._poller.stop()
         self.engine.close()
+        if self.engine.has_crashed:
+            self._stop_orphaned_device()
         self._enter_run("The program was closed during this run.")

@@ -3,7 +3,7 @@
 from enum import Enum, auto
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QPushButton, QStackedWidget
 
 from workstation.acquisition.source import Cue
@@ -23,27 +23,24 @@ from workstation.app.widgets import (
     set_role,
 )
 from workstation.app.wizard.conductor import Conductor
+from workstation.app.wizard.cued_panel import CuedPanel
 from workstation.app.wizard.live_panel import LivePanel
+from workstation.app.wizard.now_panel import NowPanel
 from workstation.app.wizard.page import WizardPage
+from workstation.app.wizard.setup_panel import SetupPanel
 from workstation.app.wizard.signal_page import SIGNAL_LOST
 from workstation.app.wizard.target_panel import TargetPanel
 from workstation.app.wizard.traces import Traces
+from workstation.clinic.calibrations import runs_to_come
+from workstation.clinic.cued_runs import leave_out_remaining
 from workstation.clinic.sessions import skip_step
-from workstation.engine.journal import Action
+from workstation.engine import messages
+from workstation.engine.journal import Action, Ending
 from workstation.engine.messages import Progress
-from workstation.protocol.schema import GameStep
+from workstation.errors import Refusal
+from workstation.protocol.steps import CalibrationStep, CuedStep, GameStep, RestStep
 from workstation.reports import wording
-from workstation.store.records import Run, RunStatus
-
-_DOING = {
-    Cue.READY: "Getting ready",
-    Cue.EYES_OPEN: "Eyes open",
-    Cue.EYES_CLOSED: "Eyes closed",
-    Cue.PLAY: "Playing",
-    Cue.BREAK: "Break",
-    Cue.PAUSE: "Paused",
-}
-_BAR_STEPS = 1000
+from workstation.store.records import Run
 
 
 class State(Enum):
@@ -54,6 +51,13 @@ class State(Enum):
     RESULT = auto()
 
 
+def _setup_panel(conductor: Conductor, key: str) -> SetupPanel:
+    step = conductor.protocol.steps[key]
+    if isinstance(step, CuedStep):
+        return CuedPanel(conductor, key)
+    return (TargetPanel if isinstance(step, GameStep) else SetupPanel)(conductor, key)
+
+
 class StepPage(WizardPage):
     def __init__(self, conductor: Conductor, key: str) -> None:
         self.key, self._step = key, conductor.protocol.steps[key]
@@ -61,10 +65,11 @@ class StepPage(WizardPage):
         self.state = State.READY
         self._outcome = ""
         self._is_settled = False
-        self.target = TargetPanel(conductor) if isinstance(self._step, GameStep) else None
+        self.setup, self.now = _setup_panel(conductor, key), NowPanel(conductor, self._step)
         self.live, self.result = LivePanel(conductor), ResultView(conductor.context.background)
-        self.doing, self._time = label(role="value"), label(role="value", wrap=False)
-        self._bar = progress_bar(_BAR_STEPS)
+        self._time = label(role="value", wrap=False)
+        self._may_finish = False
+        self.finish = button("Finish calibration", self._finish_calibration, "primary")
         self.start = button("Start", self._start, "primary")
         self.start.setAutoDefault(True)
         self.pause, self.stop = (
@@ -74,17 +79,14 @@ class StepPage(WizardPage):
         self.repeat, self.skip = button("Repeat", self._get_ready), button("Skip…", self._skip)
         self.reopen = button("Open patient's screen", conductor.open_screen)
 
-        script = card(
+        self._script = script = card(
             label("Say to the patient", "small"), scrolling(label(self._step.script, "large"))
         )
         script.setMaximumHeight(200)
-        if not self._step.script:
-            script.hide()
-        self._now = card(label("Now", "small"), self.doing, self._bar)
         self._traces, self._below = card(Traces(conductor), margin=6), QStackedWidget()
-        for panel in filter(None, (self._traces, self.target)):
+        for panel in (self._traces, self.setup):
             self._below.addWidget(panel)
-        told = column((script, 2), (self._below, 3), self._now, spacing=10)
+        told = column((script, 2), (self._below, 3), self.now, spacing=10)
         self._views = QStackedWidget()
         self._running_view = holding(row((told, 1), (self.live, 1)))
         working = column(
@@ -97,15 +99,15 @@ class StepPage(WizardPage):
             (self._views, 1),
             beside_title=self._time,
             left=(self.skip, self.reopen),
-            right=(self.repeat, self.pause, self.stop, self.start),
+            right=(self.repeat, self.finish, self.pause, self.stop, self.start),
         )
         QShortcut(QKeySequence(Qt.Key.Key_Escape), self).activated.connect(self._pause)
-        conductor.signal_changed.connect(self._update)
+        conductor.signal_changed.connect(self._refresh)
         conductor.progressed.connect(self._progressed)
         conductor.recording_ended.connect(self._recording_ended)
         conductor.run_entered.connect(self._run_entered)
-        if self.target:
-            self.target.changed.connect(self._update)
+        conductor.recording_began.connect(self._recording_began)
+        self.setup.changed.connect(self._update)
         self._update()
 
     @property
@@ -121,7 +123,7 @@ class StepPage(WizardPage):
             return
         record = self.conductor.record
         attempts = record.attempts(self.key) if record else []
-        self._is_settled = any(run.status is RunStatus.SKIPPED for run in attempts)
+        self._is_settled = any(run.source is None for run in attempts)  # skipped, or not needed
         if record and (run := record.counted(self.key)):
             self._show_result(run)
         else:
@@ -132,14 +134,27 @@ class StepPage(WizardPage):
         self._time.setText(wording.clock(self._step.duration_s))
         self._set(State.READY)
         self.conductor.open_screen()
-        if self.target:
-            self.target.fit()
+        self.setup.fit()
 
     def _start(self) -> None:
-        self.conductor.start(self.key, self.target.baseline if self.target else None)
-        self._outcome = ""
-        self.doing.setText(_DOING[Cue.READY])
-        self._set(State.RUNNING)
+        try:
+            self.setup.start()
+        except Refusal as refusal:
+            self._outcome = str(refusal)
+            self._update()
+
+    def _recording_began(self) -> None:
+        if self.conductor.run and self.conductor.run.step_key == self.key:
+            self._outcome, self._may_finish = "", False
+            self.now.begin(self.conductor.run)
+            self._set(State.RUNNING)
+
+    def _finish_calibration(self) -> None:
+        if self._is_recording:
+            self.conductor.engine.send(messages.StopRun(Ending.ENOUGH))
+        elif (record := self.conductor.record) and (run := record.counted(self.key)):
+            leave_out_remaining(self.conductor.clinic, record, run)
+            self.went_on.emit()
 
     def _pause(self) -> None:
         self.conductor.act(Action.PAUSE)
@@ -164,16 +179,10 @@ class StepPage(WizardPage):
     def _progressed(self, progress: Progress) -> None:
         if not self._is_recording:
             return
-        moment, tick = progress.moment, progress.tick
-        signal = self.conductor.signal
-        if signal and signal.lost and moment.cue is not Cue.PAUSE:
-            self.doing.setText("Waiting for the signal")
-        elif moment.cue is Cue.PLAY and tick and tick.hold:
-            self.doing.setText(f"Held for {wording.HOLDS[tick.hold]}")
-        else:
-            self.doing.setText(_DOING.get(moment.cue, ""))
+        moment = progress.moment
+        self.now.show_progress(progress)
+        self._may_finish = bool(progress.tally and progress.tally.is_enough)
         self._time.setText(f"{wording.clock(moment.left_s)} left")
-        self._bar.setValue(round(_BAR_STEPS * moment.progress))
         self._set(State.PAUSED if moment.cue is Cue.PAUSE else State.RUNNING)
 
     def _recording_ended(self) -> None:
@@ -191,7 +200,10 @@ class StepPage(WizardPage):
     def _show_result(self, run: Run) -> None:
         record = self.conductor.record
         assert record is not None
-        self._outcome = "" if run.status is RunStatus.COMPLETE else wording.run_outcome(run)
+        self._outcome = "" if run.is_whole and not run.remark else wording.run_outcome(run)
+        is_enough = run.calibration and run.calibration.decoding.is_enough
+        is_calibration = isinstance(self._step, CalibrationStep)
+        self._may_finish = bool(is_calibration and is_enough and runs_to_come(record, run))
         if run != record.counted(self.key):
             self._outcome += " An earlier, longer attempt counts instead of this one."
         self._is_settled = True
@@ -208,33 +220,42 @@ class StepPage(WizardPage):
             self.busy_changed.emit(state not in (State.READY, State.RESULT))
             self.main_button.setFocus()
 
+    def showEvent(self, event: QShowEvent) -> None:
+        self._update()
+
+    def _refresh(self) -> None:
+        if self.isVisible():
+            self._update()
+
     def _update(self) -> None:
         conductor, state, recording = self.conductor, self.state, self._is_recording
         screen_open = bool(conductor.screen and conductor.screen.is_open)
+        is_cued = isinstance(self._step, CuedStep)
         may_go_on = self._is_settled and state in (State.READY, State.RESULT)
         for widget, shown in (
             (self.start, state is State.READY),
             (self.skip, state is State.READY and not may_go_on),
             (self.pause, recording),
             (self.stop, recording),
-            (self._now, recording),
+            (self.now, recording),
+            (self._script, bool(self._step.script) and not (recording and is_cued)),
+            (self.finish, self._may_finish and (recording or state is State.RESULT)),
             (self.repeat, state is State.RESULT),
             (self.forward, may_go_on),
             (self.reopen, conductor.screen is not None and not screen_open),
         ):
             widget.setVisible(shown)
-        set_role(self.forward, "primary" if state is State.RESULT else "")
+        set_role(self.forward, "primary" if state is State.RESULT and not self._may_finish else "")
         self.back.setEnabled(state in (State.READY, State.RESULT))
         self.pause.setText("Resume" if state is State.PAUSED else "Pause")
-        self.pause.setEnabled(screen_open or state is State.RUNNING)
-        fitted = self.target is None or self.target.baseline is not None
-        can_start = conductor.has_signal and screen_open and fitted
+        self.pause.setEnabled(state is State.RUNNING or (screen_open and self.setup.is_ready))
+        can_start = conductor.has_signal and screen_open and self.setup.is_ready
         became_ready = can_start and not self.start.isEnabled()
         self.start.setEnabled(can_start)
         if became_ready and self.start.isVisible():
             self.start.setFocus()
-        if self.target:
-            self._below.setCurrentWidget(self.target if state is State.READY else self._traces)
+        has_choices = state is State.READY and self.setup.layout() is not None
+        self._below.setCurrentWidget(self.setup if has_choices else self._traces)
         self.notice.say(*self._trouble())
 
     def _trouble(self) -> tuple[str, str]:
@@ -248,16 +269,10 @@ class StepPage(WizardPage):
             return "No electrode has a usable signal. Check the ground and the reference.", "error"
         if screen and not screen.is_open:
             return "The patient's screen was closed. Open it again to go on.", "error"
-        if self.target and self.target.problem:
-            return self.target.problem, "error"
-        if self.target and (failed := ", ".join(self.target.failed_electrodes)):
-            return (
-                f"The score is read from {failed}, which has failed. Mend it; or, to play without "
-                "it, go back one page and return, or stop and repeat the game.",
-                "error",
-            )
+        if trouble := self.setup.trouble(self._is_recording):
+            return trouble, "error"
         if self._outcome:
             return self._outcome, "warning"
-        if screen and not screen.has_sound and not self.target:
+        if screen and not screen.has_sound and isinstance(self._step, RestStep):
             return "There is no sound, so tell the patient when to open their eyes.", "warning"
         return "", "info"

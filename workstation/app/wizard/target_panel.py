@@ -1,22 +1,18 @@
 """Before the game: which score and which rhythm, and where on the scalp that rhythm lies."""
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
-
 from workstation.app.figure_view import FigureView
 from workstation.app.widgets import Choice, card, column, field, label, row
 from workstation.app.wizard.conductor import Conductor
+from workstation.app.wizard.setup_panel import SetupPanel
 from workstation.clinic.sessions import NO_REST, todays_baseline
 from workstation.reports.wording import SCORES, TARGETS
 from workstation.screening.baseline import Baseline
 
 
-class TargetPanel(QWidget):
-    changed = Signal()
-
-    def __init__(self, conductor: Conductor) -> None:
-        super().__init__()
-        self._conductor, feedback = conductor, conductor.protocol.feedback
+class TargetPanel(SetupPanel):
+    def __init__(self, conductor: Conductor, key: str) -> None:
+        super().__init__(conductor, key)
+        feedback = conductor.protocol.feedback
         self.baseline: Baseline | None = None
         self.problem = ""
         self._request = 0
@@ -66,7 +62,17 @@ class TargetPanel(QWidget):
         self.changed.emit()
 
     @property
-    def failed_electrodes(self) -> list[str]:
-        """Those that the target is read from and that are bad now."""
+    def is_ready(self) -> bool:
+        return self.baseline is not None
+
+    def start(self) -> None:
+        self._conductor.start(self._key, self.baseline)
+
+    def trouble(self, is_recording: bool) -> str:
         used = self.baseline.filters.channels if self.baseline else []
-        return [name for name in self._conductor.bad_electrodes if name in used]
+        if failed := ", ".join(name for name in self._conductor.bad_electrodes if name in used):
+            return (
+                f"The score is read from {failed}, which has failed. Mend it; or, to play without "
+                "it, go back one page and return, or stop and repeat the game."
+            )
+        return self.problem

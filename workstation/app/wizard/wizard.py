@@ -18,7 +18,7 @@ from workstation.app.wizard.step_page import StepPage
 from workstation.app.wizard.summary_page import SummaryPage
 from workstation.engine.journal import Action
 from workstation.reports import wording
-from workstation.store.records import Patient
+from workstation.store.records import Patient, RunStatus
 
 
 class Wizard(QWidget):
@@ -31,6 +31,7 @@ class Wizard(QWidget):
         self._stack, self._outline = QStackedWidget(), QListWidget()
         self._guard = DoubleClickGuard(self)
         self._before_summary: WizardPage | None = None
+        self._outline.setObjectName("outline")
         self._outline.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._outline.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._outline.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -99,7 +100,10 @@ class Wizard(QWidget):
                 return self.summary_page
             if page is self.signal_page:
                 return waiting[0]
-        return self.pages[self.pages.index(page) + 1]
+        runs = record.runs if record else []
+        needless = {r.step_key for r in runs if r.status is RunStatus.ENOUGH and r.source is None}
+        later = self.pages[self.pages.index(page) + 1 :]
+        return next(p for p in later if not (isinstance(p, StepPage) and p.key in needless))
 
     def _before(self, page: WizardPage) -> WizardPage:
         if page is self.summary_page:
@@ -131,13 +135,13 @@ class Wizard(QWidget):
         for action in (self.end_early, self.leave):
             action.setEnabled(not busy)
 
-    def _engine_restarted(self) -> None:
+    def _engine_restarted(self, device: str) -> None:
         if self.page in (self.start_page, self.summary_page):
             return
         self._show(self.source_page)
         self.source_page.notice.say(
-            "The recording engine stopped and was started again. What had been recorded is kept. "
-            "Connect the source to go on."
+            f"{device} The recording engine stopped and was started again. What had been recorded "
+            "is kept. Connect the source to go on.".lstrip()
         )
 
     def confirm_closing(self, on_yes: Callable[[], object]) -> None:

@@ -1,0 +1,30 @@
+import json
+
+import pytest
+
+from tests.support.data import eyes_closed, eyes_open
+from workstation.cli.main import main
+
+
+@pytest.fixture
+def answer(capsys):
+    def ask(*arguments):
+        assert main([*map(str, arguments), "--json"]) == 0
+        return json.loads(capsys.readouterr().out)
+
+    return ask
+
+
+@pytest.fixture
+def refusal(capsys):
+    def ask(*arguments):
+        assert main([*map(str, arguments), "--json"]) == 2
+        printed = capsys.readouterr()
+        assert printed.out == "" and printed.err.count("\n") == 1
+        return printed.err
+
+    return ask
+
+
+def rests(person="S001"):
+    return ["--eyes-open", eyes_open(person), "--eyes-closed", eyes_closed(person)]

@@ -1,0 +1,115 @@
+"""Cued sessions run through the real engine without windows, and real cued EEG."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import scipy
+
+from tests.support.data import shared
+from tests.support.sessions import begin
+from workstation.clinic.cued_files import Classes, read_cued
+from workstation.clinic.history import session_record
+from workstation.clinic.patients import save_patient
+from workstation.clinic.practice import start_as_usual
+from workstation.clinic.protocols import add_protocol
+from workstation.clinic.results import finish_run
+from workstation.clinic.sessions import SessionNotes, end_session
+from workstation.decoding.trials import measure, no_trials
+from workstation.dsp.electrodes import directions
+from workstation.engine.offline import record_run
+from workstation.parameters import DecodingParameters
+from workstation.store.records import Patient, Side
+
+_QUICK = "ready_s = 2\nprepare_s = 1\ncue_s = 3\nrelax_s = 1.5\nbreak_s = 5"
+THERAPY_PROTOCOL = f"""
+name = "Short therapy"
+[decoding]
+repeats = 2
+enough_per_class = 12
+DECODING
+[steps.passive-1]
+kind = "calibration"
+title = "Passive 1"
+task = "passive"
+trials_per_class = 18
+{_QUICK}
+[steps.passive-2]
+kind = "calibration"
+title = "Passive 2"
+task = "passive"
+trials_per_class = 12
+{_QUICK}
+[steps.evaluation]
+kind = "evaluation"
+title = "Evaluation"
+trials_per_class = 9
+pulse_s = 0.2
+{_QUICK}
+[steps.therapy]
+kind = "therapy"
+title = "Therapy run"
+exercise = "clock"
+trials = 6
+pulse_s = 2
+{_QUICK}
+[[sessions]]
+key = "calibration"
+title = "Calibration"
+steps = ["passive-1", "passive-2"]
+[[sessions]]
+key = "therapy"
+title = "Therapy"
+steps = ["evaluation", "therapy"]
+count = 6
+"""
+MOTOR_PEOPLE = [f"S{number:03d}" for number in range(1, 24, 2)]
+MOVEMENT, IMAGERY = (3, 7, 11), (4, 8, 12)
+CLASSES = Classes(["T1", "T2"], ["T0"])
+
+
+def therapy_patient(clinic, decoding="", text=THERAPY_PROTOCOL):
+    path = clinic.store.folder / "therapy.toml"
+    path.write_text(text.replace("DECODING", decoding))
+    name = add_protocol(clinic, path).name
+    return save_patient(clinic, Patient(code="P-1", protocol=name, affected_side=Side.LEFT))
+
+
+def run_as_usual(clinic, session, key, source, seed=1):
+    run, command = start_as_usual(clinic, session, key, source.info, seed)
+    record_run(command.spec, source, command.folder)
+    return finish_run(clinic, run)
+
+
+def hold_session(clinic, patient, source, steps=None):
+    session = begin(clinic, patient)
+    for key in steps or session_record(clinic, session).steps:
+        run_as_usual(clinic, session, key, source)
+    return session_record(clinic, end_session(clinic, session, SessionNotes()))
+
+
+def motor_files(person, runs):
+    return [shared(f"motor/{person}/{person}R{run:02d}.edf") for run in runs]
+
+
+@cache
+def motor_runs(person, runs, channels=()):
+    return read_cued(motor_files(person, runs), CLASSES, channels, DecodingParameters()).runs
+
+
+def as_trials(runs, parameters, sitting=0):
+    """Sitting 0 is a calibration, and any other holds evaluation runs."""
+    trials = no_trials(runs[0].channels, parameters)
+    for run in runs:
+        covariances = measure(run, parameters)[0]
+        trials = trials.with_run(run.channels, covariances, run.labels, sitting, sitting == 0)
+    return trials
+
+
+def shifted_cap(run, angle_rad=0.15, seed=0):
+    """The same EEG as a cap turned about the head would see it, with new contact at each site."""
+    places = directions(run.channels)
+    turned = scipy.spatial.transform.Rotation.from_rotvec([0, angle_rad, angle_rad]).apply(places)
+    spline = scipy.interpolate.RBFInterpolator(places, np.eye(len(places)))
+    contact = np.random.default_rng(seed).lognormal(0, 0.2, (len(places), 1))
+    return replace(run, eeg=contact * (spline(turned) @ run.eeg))

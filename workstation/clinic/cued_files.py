@@ -1,0 +1,200 @@
+"""Calibrating on, and replaying, cued recordings that were made elsewhere."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, compress, pairwise
+from pathlib import Path
+
+import numpy as np
+
+from workstation.acquisition.files import read_recording
+from workstation.acquisition.recording import Recording
+from workstation.acquisition.source import Cue
+from workstation.decoding.calibration import calibration_trials, require_trials
+from workstation.decoding.online import replay
+from workstation.decoding.scoring import Performance, performance
+from workstation.decoding.trials import measure
+from workstation.dsp.arrays import Ints, Mask
+from workstation.dsp.epochs import CuedEeg
+from workstation.errors import MissingElectrode, Refusal, TooFewTrials
+from workstation.parameters import DecodingParameters
+
+_BROKEN_OFF = (Cue.PAUSE, Cue.WAIT, Cue.PREPARE)
+"""In our own recordings, one of these inside a window marks a trial that was given again."""
+_LISTED = 20
+
+
+@dataclass(frozen=True)
+class Classes:
+    """The names of the events of each class."""
+
+    task: Sequence[str]
+    rest: Sequence[str]
+
+    def label(self, event: str) -> int | None:
+        for label, names in enumerate((self.rest, self.task)):
+            if any(_same(event, name) for name in names):
+                return label
+        return None
+
+
+@dataclass(frozen=True)
+class CuedFiles:
+    """In time order. Files of one date are one sitting."""
+
+    paths: list[Path]
+    runs: list[CuedEeg]
+    sittings: list[int]
+    events: Counter[str]
+    warnings: list[str]
+
+    @property
+    def counts(self) -> tuple[int, int]:
+        labels = np.concatenate([run.labels for run in self.runs])
+        return int((labels == 0).sum()), int((labels == 1).sum())
+
+    @property
+    def found(self) -> str:
+        listed = [f"{name} × {count}" for name, count in sorted(self.events.most_common(_LISTED))]
+        more = ", …" if len(self.events) > _LISTED else ""
+        return f"The events found are: {', '.join(listed) or 'none'}{more}."
+
+
+def _same(event: str, name: str) -> bool:
+    """BrainVision writes `Stimulus/S  1` for what people call `S 1`."""
+    spellings = (event, event.rpartition("/")[2])
+    return any(" ".join(each.split()) == " ".join(name.split()) for each in spellings)
+
+
+def _cued(
+    recording: Recording, classes: Classes, parameters: DecodingParameters
+) -> tuple[CuedEeg, int]:
+    """The recording's trials, and how many were passed over because they are not whole."""
+    layout, events = recording.layout, sorted(recording.events, key=lambda event: event.sample)
+    cues = [(e.sample, label) for e in events if (label := classes.label(e.name)) is not None]
+    onsets, labels = np.array(cues, dtype=int).reshape(-1, 2).T
+    eeg, gaps = recording.data[layout.rows(layout.eeg)], tuple(g.sample for g in recording.gaps)
+    run = CuedEeg(tuple(layout.eeg), layout.rate_hz, eeg, onsets, labels, gaps)
+    marks = [e.sample for e in events if e.name in _BROKEN_OFF and classes.label(e.name) is None]
+    spans = [run.span(onset, 0, parameters.window_s[1]) for onset in onsets]
+    whole = [s is not None and not any(s.start <= at < s.stop for at in marks) for s in spans]
+    return replace(run, onsets=onsets[whole], labels=labels[whole]), whole.count(False)
+
+
+def read_cued(
+    paths: Sequence[Path], classes: Classes, channels: Sequence[str], parameters: DecodingParameters
+) -> CuedFiles:
+    if both := set(classes.task) & set(classes.rest):
+        raise Refusal(f"The event {', '.join(sorted(both))} is named as both task and rest.")
+    distinct = list({path.resolve(): path for path in paths}.values())
+    warnings = ["A file that was named twice is used once."] * (len(distinct) < len(paths))
+    read = [(path, read_recording(path, channels)) for path in distinct]
+    if all(recording.started for _, recording in read):
+        read.sort(key=lambda each: each[1].started or 0)
+    runs = []
+    for path, recording in read:
+        try:
+            recording.layout.require_eeg()
+        except Refusal as refusal:
+            raise Refusal(f"{path.name}: {refusal}") from refusal
+        run, broken = _cued(recording, classes, parameters)
+        runs.append(run)
+        warnings += [f"{path.name}: {warning}" for warning in recording.warnings]
+        if broken:
+            warnings.append(
+                f"{path.name}: trials left out as cut by a gap, pause or end: {broken}."
+            )
+    days = [recording.started and recording.started.date() for _, recording in read]
+    return CuedFiles(
+        paths=[path for path, _ in read],
+        runs=runs,
+        sittings=list(accumulate((a != b for a, b in pairwise(days)), initial=0)),
+        events=Counter(event.name for _, recording in read for event in recording.events),
+        warnings=warnings,
+    )
+
+
+def _require_channels(files: CuedFiles, channels: Sequence[str], whose: str) -> None:
+    for path, run in zip(files.paths, files.runs, strict=True):
+        if missing := [name for name in channels if name not in run.channels]:
+            raise MissingElectrode(
+                f"The channels of {path.name} do not match those of {whose}: it lacks "
+                f"{', '.join(missing)}. Its EEG channels are: {', '.join(run.channels)}. "
+                "To use only those that all files have, name them with --channels."
+            )
+
+
+def read_calibration(
+    paths: Sequence[Path], classes: Classes, channels: Sequence[str], parameters: DecodingParameters
+) -> CuedFiles:
+    """As `read_cued`, but refuses files that cannot calibrate a decoder."""
+    files = read_cued(paths, classes, channels, parameters)
+    names = [*classes.task, *classes.rest]
+    if unknown := [n for n in names if not any(_same(event, n) for event in files.events)]:
+        one_class = ", which leaves one class only" * (
+            sorted(files.counts)[0] == 0 < max(files.counts)
+        )
+        raise Refusal(f"No event is named {', '.join(unknown)}{one_class}. {files.found}")
+    narrowest = min(range(len(files.runs)), key=lambda n: len(files.runs[n].channels))
+    shared, widest = files.runs[narrowest].channels, max(files.runs, key=lambda r: len(r.channels))
+    if len(shared) < len(widest.channels) / 2:
+        shared = widest.channels
+    _require_channels(files, shared, "the other files")
+    try:
+        require_trials(files.counts, parameters)
+    except TooFewTrials as refusal:
+        raise TooFewTrials(f"{refusal} {files.found}") from refusal
+    return files
+
+
+@dataclass(frozen=True)
+class Replayed:
+    """The trials after the warm-up."""
+
+    labels: Ints
+    values: list[float | None]
+    """None where a trial was withheld."""
+    from_two_classes: Mask
+    """False for the trials of a run that holds one class."""
+    left_out: dict[str, str]
+
+    @property
+    def detected(self) -> Mask:
+        return np.array([(value or 0.0) > 0 for value in self.values])
+
+    @property
+    def performance(self) -> Performance | None:
+        labels = self.labels[self.from_two_classes]
+        return performance(labels, self.detected[self.from_two_classes]) if len(labels) else None
+
+    @property
+    def detection_rate(self) -> float | None:
+        return float(self.detected[self.labels == 1].mean()) if self.labels.any() else None
+
+
+def replay_files(
+    calibration: CuedFiles, feedback: CuedFiles, parameters: DecodingParameters, warm_up: int
+) -> Replayed:
+    """The feedback files begin a new sitting, whatever their date."""
+    known, left_out = calibration_trials(calibration.runs, calibration.sittings, parameters)
+    _require_channels(feedback, known.channels, "the calibration")
+    if (count := sum(feedback.counts)) <= warm_up:
+        raise TooFewTrials(
+            f"Too few trials: the feedback files hold {count} of the events named, and the first "
+            f"{warm_up} only adapt (--warmup). {feedback.found}"
+        )
+    trials = known[:0]
+    for run, sitting in zip(feedback.runs, feedback.sittings, strict=True):
+        covariances = measure(run.picked(known.channels), parameters)[0]
+        sitting += calibration.sittings[-1] + 1
+        trials = trials.with_run(known.channels, covariances, run.labels, sitting, False)
+    two = np.concatenate([np.full(len(r.labels), len(set(r.labels)) == 2) for r in feedback.runs])
+    values = replay(known, trials, parameters)
+    if all(value is None for value in values[warm_up:]):
+        dead = compress(known.channels, np.isnan(trials.power).mean(axis=0) > 0.5)
+        raise MissingElectrode(
+            "Every feedback trial was withheld for artefacts or dead electrodes "
+            f"(dead: {', '.join(dead) or 'none'})."
+        )
+    return Replayed(trials.labels[warm_up:], values[warm_up:], two[warm_up:], left_out)

@@ -1,0 +1,95 @@
+"""Starting a cued run: the checks that stand between a model and a device."""
+
+import secrets
+from dataclasses import replace
+
+from workstation.acquisition.source import Origin
+from workstation.clinic.calibrations import runs_to_come
+from workstation.clinic.folder import Clinic
+from workstation.clinic.history import SessionRecord
+from workstation.clinic.readiness import Occasion, Readiness
+from workstation.clinic.sessions import enter_run, skip_step
+from workstation.devices.setup import DeviceSetup
+from workstation.engine.messages import StartRun
+from workstation.engine.step import RunSpec
+from workstation.errors import InvalidField, Refusal
+from workstation.protocol.steps import FeedbackStep, Task
+from workstation.store.records import Run, RunStatus
+
+
+def standing_override(occasion: Occasion, readiness: Readiness) -> str:
+    """An override holds for the rest of its session, and for that calibration alone."""
+    same = (s for s in occasion.earlier if s.calibration_run == readiness.setup.calibration_run)
+    return next((setup.override for setup in same if setup.override), "")
+
+
+def needs_override(occasion: Occasion, readiness: Readiness, device: DeviceSetup | None) -> bool:
+    return bool(device and readiness.is_at_chance and not standing_override(occasion, readiness))
+
+
+def device_warnings(occasion: Occasion, device: DeviceSetup) -> list[str]:
+    """What the device's limits will mean for this run. Refuses a run that they make pointless."""
+    step, used = occasion.step, occasion.record.pulses if occasion.record else 0
+    wanted_s = step.pulse_s if isinstance(step, FeedbackStep) else step.cue_s
+    pulse_s, left = min(wanted_s, device.longest_pulse_s), device.most_pulses - used
+    pause_s = step.prepare_s + step.cue_s + step.relax_s - pulse_s
+    is_passive, warnings = step.task is Task.PASSIVE, []
+    if left <= 0 or (is_passive and left < step.counts[1]):
+        raise Refusal(
+            f"{device.name} may give {device.most_pulses} pulses in a session and has given "
+            f"{used}, which leaves too few for this run. Go on without the device."
+        )
+    if pause_s < device.shortest_pause_s + 0.1:
+        clash = (
+            f"{device.name} must rest {device.shortest_pause_s:g} s between pulses, and this "
+            f"step's trials leave {pause_s:g} s."
+        )
+        if is_passive:
+            raise Refusal(f"{clash} Choose another device, or move the hand yourself.")
+        warnings.append(f"{clash} Some detections will move nothing.")
+    if left < step.counts[1]:
+        warnings.append(f"{device.name} has {left} pulses left in this session.")
+    if pulse_s < wanted_s:
+        warnings.append(f"Its limit cuts each pulse from {wanted_s:g} to {pulse_s:g} s.")
+    if device.is_physical and occasion.source.origin is not Origin.AMPLIFIER:
+        warnings.append(f"{occasion.source.origin.capitalize()} EEG drives it: attach nobody.")
+    return warnings
+
+
+def start_cued_run(
+    clinic: Clinic,
+    occasion: Occasion,
+    readiness: Readiness,
+    device: DeviceSetup | None = None,
+    override: str = "",
+    seed: int | None = None,
+) -> tuple[Run, StartRun]:
+    record, step, reason = occasion.record, occasion.protocol.steps[occasion.step_key], ""
+    assert record is not None
+    if device:
+        if not occasion.step.may_drive_device:
+            raise Refusal(f"The step “{step.title}” drives no device.")
+        device_warnings(occasion, device)
+    if device and readiness.is_at_chance:
+        override = override.strip() or standing_override(occasion, readiness)
+        if not override:
+            raise InvalidField(
+                "reason",
+                f"The model does no better than chance. Say why it may drive {device.name}.",
+            )
+        reason = f"Override: a model at chance drives {device.name}. {override}"
+    cued = replace(readiness.spec, device=device, pulses_before=record.pulses)
+    seed = secrets.randbits(32) if seed is None else seed
+    spec = RunSpec(step, occasion.protocol.texts, seed, cued=cued)
+    setup = replace(readiness.setup, device=device, override=override if reason else "")
+    return enter_run(
+        clinic, record.session, occasion.step_key, occasion.source, spec, reason, setup
+    )
+
+
+def leave_out_remaining(clinic: Clinic, record: SessionRecord, run: Run) -> None:
+    """End a calibration with this run, because its trials are enough."""
+    if not (run.calibration and run.calibration.decoding.is_enough):
+        raise Refusal("This calibration does not have enough trials yet.")
+    for key in runs_to_come(record, run):
+        skip_step(clinic, record.session, key, "Not needed.", RunStatus.ENOUGH)

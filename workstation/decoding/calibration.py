@@ -1,0 +1,175 @@
+"""What a calibration shows: how well its classes can be told apart, and by what."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.decoding import artefacts, validation
+from workstation.decoding.scoring import Performance, kappa
+from workstation.decoding.trials import Trials, measure, no_trials
+from workstation.dsp.arrays import Floats
+from workstation.dsp.electrodes import Region, on_motor_strip, pattern_region
+from workstation.dsp.epochs import CuedEeg
+from workstation.dsp.quality import ElectrodeQuality, Grade, assess
+from workstation.errors import MissingElectrode, TooFewTrials
+from workstation.parameters import DecodingParameters
+
+_LEADING = 6
+_COURSE_STEP_S = 0.5
+
+
+@dataclass(frozen=True)
+class Feature:
+    """One of the decoder's leading components."""
+
+    band_hz: tuple[float, float]
+    pattern: list[float]
+    region: Region | None
+    share: float
+    falls: bool
+
+
+@dataclass(frozen=True)
+class Calibration:
+    parameters: DecodingParameters
+    performance: Performance
+    spread: float
+    """The accuracy's standard deviation over the repeats."""
+    by_run: float | None
+    """Leave-one-run-out accuracy; None with one run."""
+    runs: int
+    counts: tuple[int, int]
+    withheld: int
+    is_enough: bool
+    channels: list[str]
+    left_out: dict[str, str]
+    """Electrode → why."""
+    features: list[Feature]
+    kappa_course: list[tuple[float, float]]
+    """Kappa of the window that ends so many seconds after the cue."""
+
+    @property
+    def motor_share(self) -> float | None:
+        placed = [feature for feature in self.features if feature.region]
+        motor = sum(f.share for f in placed if f.region is Region.SENSORIMOTOR)
+        return motor / sum(feature.share for feature in placed) if placed else None
+
+    @property
+    def is_off_motor_strip(self) -> bool:
+        share = self.motor_share
+        return self.performance.above_chance and share is not None and share < 0.5
+
+
+def bad_electrodes(run: CuedEeg, parameters: DecodingParameters) -> list[ElectrodeQuality]:
+    """Judged on all of a run's windows, so only for use once it is over."""
+    spans = filter(None, (run.span(onset, *parameters.window_s) for onset in run.onsets))
+    windows = [run.eeg[:, span] for span in spans]
+    quality = assess(np.hstack(windows), run.channels, run.rate_hz) if windows else ()
+    return [electrode for electrode in quality if electrode.grade is Grade.BAD]
+
+
+def wanted_channels(channels: Sequence[str], parameters: DecodingParameters) -> list[str]:
+    if parameters.electrodes == "all":
+        return list(channels)
+    if not (motor := on_motor_strip(channels)):
+        raise MissingElectrode(
+            "The protocol decodes from the motor strip only, and no usable electrode lies there. "
+            f"Found: {', '.join(channels)}."
+        )
+    return motor
+
+
+def require_trials(counts: tuple[int, int], parameters: DecodingParameters) -> None:
+    if min(counts) < parameters.fewest_per_class:
+        lead = "Too few trials" if min(counts) or not max(counts) else "Only one class"
+        raise TooFewTrials(
+            f"{lead}: there are {counts[1]} of the task and {counts[0]} of its contrast, and a "
+            f"calibration needs {parameters.fewest_per_class} of each."
+        )
+
+
+def calibration_trials(
+    runs: Sequence[CuedEeg], sittings: Sequence[int], parameters: DecodingParameters
+) -> tuple[Trials, dict[str, str]]:
+    """The runs' trials on the electrodes that were sound in all of them, and why others are not."""
+    left_out = {q.name: str(q.fault) for run in runs for q in bad_electrodes(run, parameters)}
+    for name in {name for run in runs for name in run.channels}:
+        if any(name not in run.channels for run in runs):
+            left_out[name] = "not in every run"
+    sound = [name for name in runs[0].channels if name not in left_out]
+    if not sound:
+        faults = ", ".join(f"{name} is {why}" for name, why in list(left_out.items())[:5])
+        raise MissingElectrode(f"No electrode has a usable signal ({faults}).")
+    trials = no_trials(wanted_channels(sound, parameters), parameters)
+    for run, sitting in zip(runs, sittings, strict=True):
+        covariances = measure(run.picked(trials.channels), parameters)[0]
+        trials = trials.with_run(trials.channels, covariances, run.labels, sitting, True)
+    kept = artefacts.without_disturbed(trials, parameters.artefact_limit)
+    disturbed = [name for name in trials.channels if name not in kept.channels]
+    return kept, left_out | dict.fromkeys(disturbed, "often disturbed")
+
+
+def _features(trials: Trials, parameters: DecodingParameters) -> list[Feature]:
+    from workstation.decoding.decoders import fitted
+
+    clean = trials[artefacts.is_clean(trials, parameters.artefact_limit)]
+    parts = [part for part in fitted(clean, parameters).contributions() if part.weight > 0]
+    parts = sorted(parts, key=lambda part: -part.weight)[:_LEADING]
+
+    def peak_up(pattern: Floats) -> list[float]:
+        return (pattern / pattern[np.abs(pattern).argmax()]).round(3).tolist()
+
+    return [
+        Feature(
+            band_hz=parameters.bands_hz[part.band],
+            pattern=peak_up(part.pattern),
+            region=pattern_region(part.pattern, trials.channels),
+            share=part.weight / sum(each.weight for each in parts),
+            falls=part.falls,
+        )
+        for part in parts
+    ]
+
+
+def _kappa_course(
+    runs: Sequence[CuedEeg], trials: Trials, parameters: DecodingParameters, until_s: float
+) -> list[tuple[float, float]]:
+    ends_s = np.arange(0, until_s + 1e-6, _COURSE_STEP_S).tolist()
+    windows = [measure(run.picked(trials.channels), parameters, ends_s) for run in runs]
+    partition = list(validation.folds_of(trials.labels, parameters.folds, seed=0))
+    (detected,) = validation.held_out_detections(
+        trials, parameters, [partition], np.concatenate(windows, axis=1)
+    )
+    return [
+        (s, round(kappa(trials.labels, row), 3)) for s, row in zip(ends_s, detected, strict=True)
+    ]
+
+
+def calibrate(
+    runs: Sequence[CuedEeg],
+    sittings: Sequence[int],
+    parameters: DecodingParameters,
+    paired: bool = False,
+    course_s: float = 0.0,
+) -> Calibration:
+    """`paired` says that each rest window comes just before its task's; `course_s`, how long after
+    the cue to follow kappa."""
+    counts = np.bincount(np.concatenate([run.labels for run in runs]).astype(int), minlength=2)
+    require_trials((int(counts[0]), int(counts[1])), parameters)
+    trials, left_out = calibration_trials(runs, sittings, parameters)
+    performance, spread = validation.cross_validate(trials, parameters, paired)
+    return Calibration(
+        parameters=parameters,
+        performance=performance,
+        spread=spread,
+        by_run=validation.leave_one_run_out(trials, parameters),
+        runs=len(runs),
+        counts=trials.counts,
+        withheld=int((~artefacts.is_clean(trials, parameters.artefact_limit)).sum()),
+        is_enough=validation.is_enough(trials.labels, performance.accuracy, parameters),
+        channels=list(trials.channels),
+        left_out=left_out,
+        features=_features(trials, parameters),
+        kappa_course=_kappa_course(runs, trials, parameters, course_s) if course_s else [],
+    )

@@ -1,0 +1,84 @@
+"""How imagery differs from passive movement (Arvaneh et al. 2016, section 4.2)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.decoding.artefacts import is_clean
+from workstation.decoding.calibration import calibration_trials
+from workstation.decoding.maps import perturbation_at
+from workstation.decoding.online import require_clean
+from workstation.decoding.trials import Trials
+from workstation.dsp.covariances import kl_divergence, shrunk
+from workstation.dsp.electrodes import on_motor_strip
+from workstation.dsp.epochs import CuedEeg
+from workstation.dsp.time_frequency import PowerMap, change_map, difference_map
+from workstation.parameters import DecoderKind, DecodingParameters
+
+
+@dataclass(frozen=True)
+class Disparity:
+    trials: tuple[int, int]
+    """Clean task trials of passive movement and of imagery."""
+    band_hz: tuple[float, float]
+    """The band of the passive calibration's most informative feature."""
+    divergence: float
+    motor_divergence: float | None
+    distances: list[tuple[tuple[float, float], float]]
+    """`‖V - I‖` in each band."""
+    maps: list[PowerMap]
+
+
+def _divergence(imagery: Trials, passive: Trials, band: int, channels: Sequence[str]) -> float:
+    means = [
+        shrunk(trials.on(channels).covariances[trials.labels == 1, band].mean(axis=0))
+        for trials in (imagery, passive)
+    ]
+    return float(kl_divergence(*means))
+
+
+def disparity(
+    passive_runs: Sequence[CuedEeg],
+    imagery_runs: Sequence[CuedEeg],
+    electrode: str,
+    until_s: float,
+    parameters: DecodingParameters,
+) -> Disparity:
+    from workstation.decoding.decoders import fitted
+    from workstation.decoding.estimator import class_means
+    from workstation.decoding.strategies.fb_dsa import dsa_transform
+
+    parameters = parameters.choosing(DecoderKind.FBCSP).model_copy(update={"electrodes": "all"})
+    sittings = [0] * len(passive_runs) + [1] * len(imagery_runs)
+    trials, _ = calibration_trials([*passive_runs, *imagery_runs], sittings, parameters)
+    trials = trials[is_clean(trials, parameters.artefact_limit)]
+    passive, imagery = (trials[trials.sittings == sitting] for sitting in (0, 1))
+    for each in (passive, imagery):
+        require_clean(each)
+    band = max(fitted(passive, parameters).contributions(), key=lambda part: part.weight).band
+    before, after = (class_means(each.covariances, each.labels) for each in (passive, imagery))
+    identity, motor = np.eye(len(trials.channels)), on_motor_strip(trials.channels)
+
+    moved, imagined = (
+        perturbation_at([run.picked(trials.channels) for run in runs], electrode, 1, until_s)
+        for runs in (passive_runs, imagery_runs)
+    )
+    maps = []
+    if moved and imagined:
+        maps = [
+            change_map(f"Passive, {electrode}", moved),
+            change_map(f"Imagery, {electrode}", imagined),
+            difference_map("Passive less imagery", moved, imagined),
+        ]
+    return Disparity(
+        trials=(passive.counts[1], imagery.counts[1]),
+        band_hz=parameters.bands_hz[band],
+        divergence=_divergence(imagery, passive, band, trials.channels),
+        motor_divergence=_divergence(imagery, passive, band, motor) if motor else None,
+        distances=[
+            (hz, float(np.linalg.norm(dsa_transform(before[:, n], after[:, n]) - identity)))
+            for n, hz in enumerate(parameters.bands_hz)
+        ],
+        maps=maps,
+    )

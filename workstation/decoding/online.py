@@ -1,0 +1,127 @@
+"""Deciding trial by trial: the artefact gate, failing electrodes, and the strategy behind them.
+
+The live engine and the `evaluate` command both work through `Online`.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import compress
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from workstation.decoding import artefacts
+from workstation.decoding.trials import Trials
+from workstation.dsp.arrays import Floats
+from workstation.errors import Refusal, TooFewTrials
+from workstation.parameters import DecodingParameters
+
+if TYPE_CHECKING:
+    from workstation.decoding.strategies.seam import Strategy
+
+_FEWEST_CLEAN = 4
+_LATEST = 3
+_SCALE_TRIALS = 12
+
+
+@dataclass(frozen=True)
+class Judge:
+    """The model as it stands between two trials. It never changes, so any thread may ask it."""
+
+    rows: list[int]
+    left_out: tuple[str, ...]
+    ceiling: Floats
+    decider: Callable[[Floats], Floats]
+    scale: float
+    is_warm: bool
+    """This sitting has given enough trials of each class for feedback to start."""
+
+    def value(self, covariances: Floats) -> float | None:
+        """Positive for the task, and about 1 for a clear trial; None if it is withheld."""
+        used = covariances[:, self.rows][..., self.rows]
+        if artefacts.is_faulty(np.einsum("bcc->c", used), self.ceiling).any():
+            return None
+        value = float(self.decider(used[None])[0]) / self.scale
+        return value if np.isfinite(value) else None
+
+
+class Online:
+    """One run's decisions. `known` holds every labelled trial before it, on the channels in use."""
+
+    def __init__(self, known: Trials, sitting: int, parameters: DecodingParameters) -> None:
+        self._known, self._sitting, self._parameters = known, sitting, parameters
+        self._strategies: dict[tuple[str, ...], Strategy] = {}
+
+    def judge(self, seen: Sequence[Floats] = (), labels: Sequence[int] = ()) -> Judge:
+        """The judge after the trials `seen` in this run, and depending on nothing else.
+
+        One class alone would pull the centre and the boundary onto itself. So until a run has
+        shown both, as a therapy run never does, its trials only show which electrodes have failed.
+        """
+        labels = labels if len(set(labels)) == 2 else []
+        known, limit = self._known, self._parameters.artefact_limit
+        stack = np.array(seen).reshape(len(seen), *known.covariances.shape[1:])
+        own = known[known.sittings == self._sitting]
+        own = own.with_run(known.channels, stack[: len(labels)], labels, self._sitting, False)
+        ceiling = artefacts.power_ceiling(own.power, limit)
+        latest = artefacts.is_faulty(np.einsum("tbcc->tc", stack[-_LATEST:]), ceiling)
+        failed = artefacts.electrodes_own(latest).sum(axis=0) >= 2
+        failed |= artefacts.often_faulty(artefacts.is_faulty(own.power, ceiling))
+        if 0 < failed.sum() <= len(failed) // 2:
+            # If the decoder cannot do without them, it keeps them and withholds their trials.
+            with suppress(Refusal):
+                return self._judge_on(tuple(compress(known.channels, ~failed)), own)
+        return self._judge_on(known.channels, own)
+
+    def _judge_on(self, channels: tuple[str, ...], own: Trials) -> Judge:
+        limit, own = self._parameters.artefact_limit, own.on(channels)
+        clean = own[artefacts.is_clean(own, limit)]
+        decider = self._strategy(channels).adapted(clean[~clean.is_calibration])
+        values = decider(clean.covariances[-_SCALE_TRIALS:]) if len(clean) else np.zeros(1)
+        return Judge(
+            rows=[self._known.channels.index(name) for name in channels],
+            left_out=tuple(name for name in self._known.channels if name not in channels),
+            ceiling=artefacts.power_ceiling(own.power, limit),
+            decider=decider,
+            scale=float(np.abs(values).mean()) or 1.0,
+            is_warm=min(clean.counts) >= self._parameters.warm_up_per_class,
+        )
+
+    def _strategy(self, channels: tuple[str, ...]) -> "Strategy":
+        from workstation.decoding.strategies import STRATEGIES
+        from workstation.decoding.strategies.seam import Outset
+
+        if channels not in self._strategies:
+            known, parameters = self._known, self._parameters
+            earlier = known[known.is_calibration | (known.sittings != self._sitting)].on(channels)
+            earlier = earlier[artefacts.is_clean(earlier, parameters.artefact_limit)]
+            outset = Outset(parameters, earlier, self._sitting)
+            if parameters.needs_calibration:
+                require_clean(outset.calibration)
+            if len(self._strategies) > 2:
+                self._strategies.clear()
+            self._strategies[channels] = STRATEGIES[parameters.strategy](outset)
+        return self._strategies[channels]
+
+
+def require_clean(clean: Trials) -> None:
+    if min(clean.counts) < _FEWEST_CLEAN:
+        raise TooFewTrials(
+            f"Too few trials are free of artefacts and dead electrodes: {clean.counts[1]} of the "
+            f"task and {clean.counts[0]} of its contrast, and {_FEWEST_CLEAN} of each are needed. "
+            "Check the cap, help the patient to relax, and calibrate again."
+        )
+
+
+def replay(known: Trials, feedback: Trials, parameters: DecodingParameters) -> list[float | None]:
+    """The value that each feedback trial would have got, decided before its label is used."""
+    values = []
+    for run in np.unique(feedback.runs):
+        trials = feedback[feedback.runs == run].on(known.channels)
+        sitting, labels = int(trials.sittings[0]), trials.labels.tolist()
+        online, seen = Online(known, sitting, parameters), list(trials.covariances)
+        values += [online.judge(seen[:n], labels[:n]).value(seen[n]) for n in range(len(seen))]
+        if min(trials.counts):
+            known = known.with_run(known.channels, trials.covariances, labels, sitting, False)
+    return values

@@ -1,0 +1,45 @@
+"""How well decisions match their cues."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+USEFUL_ACCURACY = 0.7
+"""The level usually taken as needed to control a brain-computer interface."""
+
+
+@dataclass(frozen=True)
+class Performance:
+    trials: int
+    accuracy: float
+    kappa: float
+    chance_lower: float
+    chance_upper: float
+
+    @property
+    def above_chance(self) -> bool:
+        return self.accuracy > self.chance_upper
+
+
+def chance_band(labels: ArrayLike, confidence: float = 0.95) -> tuple[float, float]:
+    """The binomial interval for this many trials. With unequal classes, naming the commoner one
+    every time is already right more than half of the time, and the interval is about that share.
+    """
+    counts = np.bincount(np.asarray(labels, dtype=int), minlength=2)
+    total = int(counts.sum())
+    low, high = scipy.stats.binom.interval(confidence, total, counts.max() / total)
+    return float(low / total), float(high / total)
+
+
+def kappa(labels: ArrayLike, detected: ArrayLike) -> float:
+    """Cohen's. `detected` may hold several repeats, (repeats, trials)."""
+    cued, found = np.asarray(labels).mean(), np.asarray(detected).mean()
+    expected = cued * found + (1 - cued) * (1 - found)
+    return float((np.equal(labels, detected).mean() - expected) / max(1 - expected, 1e-12))
+
+
+def performance(labels: ArrayLike, detected: ArrayLike) -> Performance:
+    accuracy = float(np.equal(labels, detected).mean())
+    return Performance(np.size(labels), accuracy, kappa(labels, detected), *chance_band(labels))

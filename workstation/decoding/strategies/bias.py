@@ -1,0 +1,24 @@
+"""LDA's bias set anew from the first trials of each run (Bamdadian 2014, section 4.5.2)."""
+
+import numpy as np
+
+from workstation.decoding.decoders import fitted
+from workstation.decoding.estimator import class_means
+from workstation.decoding.strategies.seam import Decider, Outset
+from workstation.decoding.trials import Trials
+
+
+class Bias:
+    """Until a run has given those trials, the bias of the run before it holds."""
+
+    def __init__(self, outset: Outset) -> None:
+        self._decoder = fitted(outset.calibration, outset.parameters)
+        self._count = outset.parameters.bias_trials
+
+    def adapted(self, today: Trials) -> Decider:
+        decide, midpoint = self._decoder.decision_function, 0.0
+        for run in np.unique(today.runs):
+            first = today[today.runs == run][: self._count]
+            if len(first) == self._count and min(first.counts):
+                midpoint = class_means(decide(first.covariances), first.labels).mean()
+        return lambda X: decide(X) - midpoint

@@ -1,0 +1,66 @@
+"""FBCSP updated in batches that it labels itself (Bamdadian 2014, section 6.3 and Algorithm 1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.base import clone
+
+from workstation.decoding.decoders import fitted
+from workstation.decoding.estimator import Decoder
+from workstation.decoding.strategies.seam import Decider, Outset
+from workstation.decoding.trials import Trials
+from workstation.dsp.arrays import Floats, Ints
+from workstation.dsp.covariances import kl_divergence, shrunk
+
+_LEAST_DIVERGENCE = 1.0
+"""At this floor eq. 6.5 becomes eq. 6.4; below it, a few trials would outweigh the calibration."""
+
+
+def weighted_means(means: Floats, calibrated: int, covariances: Floats, labels: Ints) -> Floats:
+    """Eq. 6.5. A class that the new trials lack keeps its mean."""
+    alpha = len(labels) / (calibrated + len(labels))
+    updated = means.copy()
+    for label in np.unique(labels):
+        new = covariances[labels == label].mean(axis=0)
+        divergence = np.maximum(kl_divergence(shrunk(new), shrunk(means[label])), _LEAST_DIVERGENCE)
+        updated[label] = (1 - alpha) * means[label] + alpha / divergence[:, None, None] * new
+    return updated
+
+
+@dataclass(frozen=True)
+class _Stage:
+    decoder: Decoder
+    covariances: Floats
+    labels: Ints
+
+
+class KlWeighted:
+    def __init__(self, outset: Outset) -> None:
+        self._parameters, self._calibration = outset.parameters, outset.calibration
+        none = self._calibration[:0]
+        decoder = fitted(self._calibration, outset.parameters)
+        self._first = self._latest = _Stage(decoder, none.covariances, none.labels)
+
+    def adapted(self, today: Trials) -> Decider:
+        stage, size = self._latest, self._parameters.kl_batch
+        if not np.array_equal(stage.covariances, today.covariances[: len(stage.labels)]):
+            stage = self._first
+        for end in range(len(stage.labels) + size, len(today) + 1, size):
+            stage = self._after_batch(stage, today.covariances[:end])
+        self._latest = stage
+        return stage.decoder.decision_function
+
+    def _after_batch(self, stage: _Stage, covariances: Floats) -> _Stage:
+        calibration, decoder = self._calibration, stage.decoder
+        everything = np.concatenate([calibration.covariances, covariances])
+        labels = stage.labels
+        for _ in range(self._parameters.kl_rounds):
+            guessed = decoder.decision_function(covariances[len(stage.labels) :]) > 0
+            before, labels = labels, np.concatenate([stage.labels, guessed.astype(int)])
+            if np.array_equal(before, labels):
+                break  # the next fit would be the same
+            means = weighted_means(
+                self._first.decoder.means_, len(calibration), covariances, labels
+            )
+            decoder = clone(decoder).fit(everything, np.r_[calibration.labels, labels], means)
+        return _Stage(decoder, covariances, labels)

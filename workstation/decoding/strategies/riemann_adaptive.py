@@ -1,0 +1,54 @@
+"""The default strategy: recentre on today's past trials, and refit with them weighing more."""
+
+import numpy as np
+
+from workstation.decoding.decoders import fitted
+from workstation.decoding.riemann import (
+    as_vectors,
+    balancing_weights,
+    can_recentre,
+    recentre,
+    ridge_weights,
+)
+from workstation.decoding.strategies.seam import Decider, Outset
+from workstation.decoding.trials import Trials
+
+
+class RiemannAdaptive:
+    """Earlier sittings are mapped once, so an update costs only today's trials and one solve."""
+
+    def __init__(self, outset: Outset) -> None:
+        earlier, self._parameters = outset.earlier, outset.parameters
+        self._decoder = fitted(earlier, outset.parameters)
+        self._own = earlier[earlier.sittings == outset.sitting]
+        # A calibration of this very sitting comes last, and is recentred with today's trials.
+        mapped_own = len(self._own) if can_recentre(self._own.labels) else 0
+        self._past = slice(len(self._decoder.labels_) - mapped_own)
+        self._latest: tuple[bytes, Decider] = b"", self._decoder.decision_function
+
+    def adapted(self, today: Trials) -> Decider:
+        blocks = len(today) - len(today) % self._parameters.refit_every
+        for count in (blocks, len(today)):
+            if can_recentre((used := self._own.then(today[:count])).labels):
+                key = used.covariances.tobytes() + used.labels.tobytes()
+                if key != self._latest[0]:
+                    self._latest = key, self._refitted(used)
+                return self._latest[1]
+        return self._decoder.decision_function
+
+    def _refitted(self, today: Trials) -> Decider:
+        decoder, past = self._decoder, self._past
+        centre, tangents = recentre(today.covariances, today.labels)
+        old, new = decoder.vectors_[past], as_vectors(tangents * decoder.emphasis_)
+        across = new @ old.T
+        per_trial = ridge_weights(
+            np.block([[decoder.gram_[past, past], across.T], [across, new @ new.T]]),
+            np.r_[decoder.labels_[past], today.labels],
+            np.r_[
+                decoder.weights_[past],
+                self._parameters.today_weight * balancing_weights(today.labels),
+            ],
+            self._parameters.ridge,
+        )
+        slope = per_trial[: len(old)] @ old + per_trial[len(old) :] @ new
+        return lambda X: as_vectors(centre.tangents(X) * decoder.emphasis_) @ slope

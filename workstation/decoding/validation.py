@@ -1,0 +1,109 @@
+"""Cross-validation. Everything that is fitted is fitted inside the fold."""
+
+import os
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from workstation.decoding.artefacts import is_clean
+from workstation.decoding.online import require_clean
+from workstation.decoding.scoring import Performance, chance_band, performance
+from workstation.decoding.trials import Trials
+from workstation.dsp.arrays import Floats, Ints, Mask
+from workstation.parameters import DecodingParameters
+
+_EARLY_CONFIDENCE = 0.999
+"""The check is repeated as trials come in, so it must be stricter than a single test."""
+
+
+def folds_of(labels: Ints, folds: int, seed: int, paired: bool = False) -> Iterator[Mask]:
+    """The held-out trials of each stratified fold. `paired` keeps trials 2k and 2k + 1 together."""
+    random = np.random.RandomState(seed)
+    if paired:
+        fold = np.repeat(random.permutation(len(labels) // 2) % folds, 2)
+    else:
+        order = np.lexsort((random.permutation(len(labels)), labels))
+        fold = np.argsort(order) % folds
+    return (fold == number for number in np.unique(fold))
+
+
+def _held_out(
+    trials: Trials, clean: Mask, test: Mask, windows: Floats, parameters: DecodingParameters
+) -> Mask:
+    """Detections in `windows` (windows, trials, …) for the trials of `test`; others are False."""
+    from workstation.decoding.decoders import fitted
+
+    detected = np.zeros(windows.shape[:2], dtype=bool)
+    training = trials[clean & ~test]
+    if min(training.counts) < 2:
+        return detected
+    decoder = fitted(training, parameters)
+    for sitting in np.unique(trials.sittings[clean & test]):
+        chosen = clean & test & (trials.sittings == sitting)
+        decoder.attend_to(int(sitting))
+        for row, window in enumerate(windows):
+            whole = np.flatnonzero(chosen)
+            whole = whole[np.isfinite(window[whole]).all(axis=(1, 2, 3))]
+            if len(whole):
+                detected[row, whole] = decoder.decision_function(window[whole]) > 0
+    return detected
+
+
+def held_out_detections(
+    trials: Trials,
+    parameters: DecodingParameters,
+    partitions: Sequence[Sequence[Mask]],
+    windows: Floats | None = None,
+    threads: int | None = None,
+) -> Mask:
+    """(partitions, windows, trials). A withheld trial trains nothing and counts as undetected."""
+    clean = is_clean(trials, parameters.artefact_limit)
+    require_clean(trials[clean])
+    tested = trials.covariances[None] if windows is None else windows
+
+    def detections(tests: Sequence[Mask]) -> Mask:
+        return np.logical_or.reduce(
+            [_held_out(trials, clean, t, tested, parameters) for t in tests]
+        )
+
+    # The matrices are small: threads do better on whole folds than inside BLAS.
+    with threadpool_limits(1), ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 4)) as pool:
+        return np.array(list(pool.map(detections, partitions)))
+
+
+def cross_validate(
+    trials: Trials, parameters: DecodingParameters, paired: bool = False
+) -> tuple[Performance, float]:
+    """Over all repeats, and the standard deviation of the accuracy between them."""
+    partitions = [
+        list(folds_of(trials.labels, parameters.folds, seed, paired))
+        for seed in range(parameters.repeats)
+    ]
+    detected = held_out_detections(trials, parameters, partitions)[:, 0]
+    spread = float((detected == trials.labels).mean(axis=1).std())
+    return performance(trials.labels, detected), spread
+
+
+def leave_one_run_out(trials: Trials, parameters: DecodingParameters) -> float | None:
+    runs = [trials.runs == run for run in np.unique(trials.runs)]
+    if len(runs) < 2:
+        return None
+    return float((held_out_detections(trials, parameters, [runs])[0, 0] == trials.labels).mean())
+
+
+def is_enough(labels: Ints, accuracy: float, parameters: DecodingParameters) -> bool:
+    """Whether a calibration may end with these trials."""
+    return bool(
+        np.bincount(labels, minlength=2).min() >= parameters.enough_per_class
+        and accuracy >= parameters.enough_accuracy
+        and accuracy > chance_band(labels, _EARLY_CONFIDENCE)[1]
+    )
+
+
+def quick_accuracy(trials: Trials, parameters: DecodingParameters) -> float:
+    """One round of folds on one thread, for use beside a running recording."""
+    partition = list(folds_of(trials.labels, parameters.folds, seed=0))
+    detected = held_out_detections(trials, parameters, [partition], threads=1)
+    return float((detected[0, 0] == trials.labels).mean())

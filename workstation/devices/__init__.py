@@ -1,0 +1,1 @@
+"""What acts on the patient: robots, orthoses and stimulators, each behind a guard."""

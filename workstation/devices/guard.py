@@ -1,0 +1,166 @@
+"""The only way to a device. It keeps the limits, ends every pulse, and notes every command."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from enum import StrEnum
+
+from workstation.devices.device import Device
+from workstation.devices.knob import Knob
+from workstation.devices.markers import MarkerDevice
+from workstation.devices.serial_port import SerialDevice
+from workstation.devices.setup import DeviceKind, DeviceSetup
+from workstation.errors import DeviceError
+
+DEVICES: dict[DeviceKind, Callable[[DeviceSetup], Device]] = {
+    DeviceKind.KNOB: Knob,
+    DeviceKind.SERIAL: SerialDevice,
+    DeviceKind.LSL: MarkerDevice,
+}
+_WATCH_S = 0.005
+_RETRY_S = 0.5
+
+
+class Outcome(StrEnum):
+    SENT = "sent"
+    TOO_SOON = "too soon"
+    SESSION_LIMIT = "session limit"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True)
+class Command:
+    at: datetime
+    pulse_s: float | None
+    """None for a stop."""
+    reason: str
+    outcome: Outcome
+
+    @property
+    def moved(self) -> bool:
+        return self.pulse_s is not None and self.outcome is Outcome.SENT
+
+
+class Guard:
+    """A thread of its own ends each pulse, so a stalled engine cannot lengthen one.
+
+    Given a `clock`, as in a run faster than real time, it leaves that to calls of `poll`.
+    """
+
+    def __init__(self, setup: DeviceSetup, clock: Callable[[], float] | None = None) -> None:
+        self.setup, self._clock = setup, clock or time.monotonic
+        self._is_watched = clock is None
+        self._lock = threading.RLock()
+        self._device: Device | None = None
+        self._commands: list[Command] = []
+        self._opened_s = self._clock()
+        self._ends_s = self._ended_s = self._retry_s = -math.inf
+        self._owes_stop = False
+        self.pulse_s = 0.0
+        """The length of the pulse in progress; 0 if there is none."""
+        self.pulses = 0
+        self.problem = ""
+        self.poll()
+
+    def count_from(self, pulses: int) -> None:
+        """Take on a session's earlier pulses. The last may have ended just before this guard."""
+        self.pulses = pulses
+        if pulses:
+            self._ended_s = max(self._ended_s, self._opened_s)
+
+    def pulse(self, pulse_s: float, reason: str, target: int = 0) -> Outcome:
+        with self._lock:
+            pulse_s = min(pulse_s, self.setup.longest_pulse_s)
+            if self.pulses >= self.setup.most_pulses:
+                outcome = Outcome.SESSION_LIMIT
+            elif self.pulse_s or self._clock() - self._ended_s < self.setup.shortest_pause_s:
+                outcome = Outcome.TOO_SOON
+            elif self.problem:
+                outcome = Outcome.FAILED
+            else:
+                # Counted even if the write fails: the device may have heard it.
+                self.pulses += 1
+                self.pulse_s, self._ends_s = pulse_s, self._clock() + pulse_s
+                outcome = self._send(lambda device: device.start(pulse_s, target))
+                if self._is_watched:
+                    threading.Thread(target=self._watch, daemon=True).start()
+            self._commands.append(Command(datetime.now(UTC), pulse_s, reason, outcome))
+            if outcome is Outcome.FAILED and self.pulse_s:
+                self.stop("device error")
+            return outcome
+
+    def stop(self, reason: str) -> Outcome:
+        """Sent even between pulses; if it fails, again when the device is back."""
+        with self._lock:
+            outcome = self._send(lambda device: device.stop())
+            self._owes_stop = outcome is Outcome.FAILED
+            if self.pulse_s:
+                self.pulse_s, self._ended_s = 0.0, self._clock()
+            self._commands.append(Command(datetime.now(UTC), None, reason, outcome))
+            return outcome
+
+    def _send(self, call: Callable[[Device], None]) -> Outcome:
+        if self._device is None:
+            return Outcome.FAILED
+        try:
+            call(self._device)
+        except DeviceError as error:
+            self.problem, self._retry_s = str(error), self._clock() + _RETRY_S
+            return Outcome.FAILED
+        return Outcome.SENT
+
+    def _watch(self) -> None:
+        while self.pulse_s:
+            time.sleep(_WATCH_S)
+            self._end_if_due()
+
+    def _end_if_due(self) -> None:
+        with self._lock:
+            if self.pulse_s and self._clock() >= self._ends_s:
+                self.stop("end of pulse")
+
+    def poll(self) -> None:
+        """Notice a device that has gone or come back, and end a pulse that is due."""
+        with self._lock:
+            self._end_if_due()
+            if self._device is None or self.problem:
+                self._recover()
+            elif self._send(lambda device: device.check()) is Outcome.FAILED and self.pulse_s:
+                self.stop("device error")
+
+    def _recover(self) -> None:
+        if self._clock() < self._retry_s:
+            return
+        self._retry_s = self._clock() + _RETRY_S
+        # A port must be opened anew. A stream must stay up, or no listener could find it.
+        if self.setup.kind is DeviceKind.SERIAL:
+            self._release()
+        try:
+            self._device = self._device or DEVICES[self.setup.kind](self.setup)
+            self._device.check()
+        except DeviceError as error:
+            self.problem = str(error)
+            return
+        self.problem = ""
+        if self._owes_stop:
+            self.stop("device is back")
+
+    def take_commands(self) -> list[Command]:
+        """Those since the last call."""
+        with self._lock:
+            commands, self._commands = self._commands, []
+            return commands
+
+    def _release(self) -> None:
+        if self._device:
+            self._device.close()
+        self._device = None
+
+    def close(self) -> None:
+        with self._lock:
+            if self.pulse_s:
+                self.stop("closing")
+            self._release()

@@ -1,0 +1,56 @@
+"""A robot or stimulator on a serial port."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import serial
+from serial.tools import list_ports
+
+from workstation.devices.setup import DeviceSetup, command_bytes
+from workstation.errors import DeviceError
+
+_WRITE_S = 0.2
+
+
+def ports_found() -> list[str]:
+    return sorted(port.device for port in list_ports.comports())
+
+
+class SerialDevice:
+    def __init__(self, setup: DeviceSetup) -> None:
+        self._setup = setup
+        with self._explained("cannot be opened"):
+            self._port = serial.Serial(
+                setup.address, setup.baud, timeout=0, write_timeout=_WRITE_S, exclusive=True
+            )
+
+    @contextmanager
+    def _explained(self, what: str) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:  # pyserial lets each system's own errors through
+            raise DeviceError(
+                f"{self._setup.name} {what} on {self._setup.address} ({error}). Check its cable "
+                "and power, and that no other program is using the port."
+            ) from error
+
+    def start(self, pulse_s: float, target: int) -> None:
+        with self._explained("does not take commands"):
+            try:
+                self._port.write(command_bytes(self._setup.start, pulse_s, target))
+            except serial.SerialTimeoutException:
+                self._port.reset_output_buffer()  # or the pulse could still start, much later
+                raise
+
+    def stop(self) -> None:
+        with self._explained("does not take commands"):
+            self._port.write(command_bytes(self._setup.stop))
+
+    def check(self) -> None:
+        # Answers are read and dropped: a device whose answers pile up may stop listening.
+        with self._explained("is no longer there"):
+            self._port.read(self._port.in_waiting)
+
+    def close(self) -> None:
+        with suppress(OSError):
+            self._port.close()

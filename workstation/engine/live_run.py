@@ -1,0 +1,65 @@
+"""A run with its open recording and its device, and the timing of its cues on the screen."""
+
+import time
+from contextlib import suppress
+
+from workstation.acquisition.recorder import Recorder
+from workstation.acquisition.source import Chunk, Source
+from workstation.devices.guard import Guard
+from workstation.display.scenes import Shown
+from workstation.dsp.arrays import Floats
+from workstation.engine.drive import Drive
+from workstation.engine.journal import Action, Cued, CueShown, Ending, Entry
+from workstation.engine.learner import Threaded
+from workstation.engine.messages import StartRun
+from workstation.engine.run import FolderSink, Run
+from workstation.engine.step import Aids
+from workstation.screening.score import Tick
+
+
+class LiveRun:
+    def __init__(self, start: StartRun, source: Source, guard: Guard | None) -> None:
+        self._source = source
+        self._recorder = Recorder(start.folder, source.info.layout)
+        self._drive = Drive(FolderSink(self._recorder, self._on_cue), start.spec, guard)
+        self._decided: dict[int, tuple[int, float]] = {}
+        self.cue_number = 0
+        self.tick: Tick | None = None
+        try:
+            self.run = Run(start.spec, source.info, self, Aids(start.folder, Threaded()))
+        except BaseException:
+            self._recorder.close()
+            raise
+
+    def samples(self, data: Floats) -> None:
+        self._drive.samples(data)
+
+    def entry(self, entry: Entry) -> None:
+        self._drive.entry(entry)
+        if isinstance(entry, Tick):
+            self.tick = entry
+
+    def advance(self, chunk: Chunk | None, is_stale: bool) -> None:
+        """Stale samples are recorded, but a cued run stands still through them."""
+        if self.run.logic.needs_live_signal:
+            self.run.act(Action.SIGNAL_LOST if is_stale else Action.SIGNAL_BACK)
+        if chunk:
+            self.run.feed(chunk)
+        self._drive.supervise(self.run)
+
+    def _on_cue(self, cued: Cued) -> None:
+        self._source.announce(cued.cue)
+        # Unique across runs, so that the screen never takes a new cue for the last one.
+        self.cue_number = max(time.perf_counter_ns(), self.cue_number + 1)
+        self._decided[self.cue_number] = (cued.sample, time.perf_counter())
+
+    def note_shown(self, shown: Shown) -> None:
+        if shown.cue_number in self._decided:
+            sample, decided_s = self._decided.pop(shown.cue_number)
+            self._drive.entry(CueShown(sample, round(shown.at_s - decided_s, 4)))
+
+    def close(self, ending: Ending) -> None:
+        # If the last entry cannot be written, the run reads as interrupted, which it then was.
+        with suppress(OSError):
+            self.run.end(ending)
+        self._recorder.close()

@@ -1,0 +1,39 @@
+"""The words of a protocol."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from workstation.parameters import Parameters
+
+Line = Annotated[str, Field(min_length=1, max_length=80)]
+Paragraph = Annotated[str, Field(max_length=2000)]
+
+
+class PatientTexts(Parameters):
+    """Every word on the patient's screen, so that a clinic can translate them."""
+
+    waiting: Line = "Sit comfortably"
+    ready: Line = "Get ready"
+    eyes_open: Line = "Eyes open"
+    eyes_closed: Line = "Close your eyes"
+    paused: Line = "Pause"
+    take_break: Line = "Time for a break"
+    finished: Line = "Well done"
+    score: Line = "Score"
+    best: Line = "Your best"
+    new_best: Line = "New personal best"
+    relax: Line = "Relax your face"
+    keep_still: Line = "Keep still"
+    signal_lost: Line = "One moment, please"
+    imagine_left: Line = "Imagine: left hand"
+    imagine_right: Line = "Imagine: right hand"
+    imagine_reaching: Line = "Imagine reaching"
+    tap_left: Line = "Tap: left finger"
+    tap_right: Line = "Tap: right finger"
+    be_moved: Line = "Let your hand be moved"
+    count: Line = "Count silently"
+    rest: Line = "Rest"
+    metres: Line = "m"
+    simulated: Line = "Practice: simulated EEG"
+    replayed: Line = "Practice: replayed EEG"

@@ -1,0 +1,148 @@
+"""The progress report's last sections: signal quality, notes, and the methods as run."""
+
+from collections.abc import Iterable, Iterator
+
+from reportlab.platypus import Flowable
+
+from workstation.clinic.calibrations import calibrations
+from workstation.clinic.folder import local_date
+from workstation.clinic.history import SessionRecord
+from workstation.clinic.progress import Progress
+from workstation.protocol.steps import CuedStep, FeedbackStep
+from workstation.reports import methods, wording
+from workstation.reports.bci_wording import trial_notes
+from workstation.reports.typesetting import HEADING, LEAD, table, text
+from workstation.reports.wording import NONE, number
+from workstation.store.records import RunStatus
+
+LESION_ON_FIRST_PAGE = 240
+
+
+def quality_section(progress: Progress) -> Iterator[Flowable]:
+    rows = []
+    for record in filter(lambda record: record.attended, progress.records):
+        runs = list(filter(record.is_used, record.runs))
+        rests = [run.screening for run in runs if run.screening]
+        summaries = [run.trials for run in runs if run.trials]
+        games = [run.game for run in runs if run.game]
+        held = [f"{wording.HOLDS[cause]} {s:.0f} s" for g in games for cause, s in g.held_s.items()]
+        quality = [q for r in rests for q in r.quality] + [q for g in games for q in g.quality]
+        regions = dict.fromkeys(wording.REGIONS[c.region] for g in games for c in g.components)
+        gaps, lost_s = sum(run.gaps for run in runs), sum(run.lost_s for run in runs)
+        results = [run.calibration.decoding for run in runs if run.calibration]
+        left_out = {name: why for result in results for name, why in result.left_out.items()}
+        left_out |= {name: "failed" for summary in summaries for name in summary.left_out}
+        bad = [wording.electrode_trouble(quality), *(f"{n} ({why})" for n, why in left_out.items())]
+        if summaries:
+            withheld = sum(summary.withheld for summary in summaries)
+            withheld += sum(
+                each.result.decoding.withheld for each in calibrations([record], CuedStep)
+            )
+            repeated = sum(summary.repeated for summary in summaries)
+            held.append(f"trials: {withheld} withheld, {repeated} repeated")
+        rows.append(
+            [
+                record.planned.title,
+                number(min((rest.clean_share for rest in rests), default=None), ".0%"),
+                ", ".join(held) or NONE,
+                ", ".join(filter(None, bad)) or "None",
+                f"{gaps} ({lost_s:.0f} s)" if lost_s else str(gaps),
+                ", ".join(regions) or NONE,
+            ]
+        )
+    if rows:
+        header = ["Session", "Clean rest", "Held back", "Bad electrodes", "Gaps", "Target"]
+        yield text("Signal quality", HEADING)
+        shares = [23, 8, 25, 16, 9, 19]
+        used = [n for n in range(len(header)) if any(row[n] != NONE for row in rows)]
+        yield table(
+            [header[n] for n in used],
+            [[row[n] for n in used] for row in rows],
+            [shares[n] for n in used],
+        )
+
+
+def _session_notes(record: SessionRecord) -> Iterator[str]:
+    session = record.session
+    for name, words in (
+        ("Adverse events", session.adverse_events),
+        ("Strategy", session.strategy),
+        ("Notes", session.notes),
+    ):
+        if words.strip():
+            yield f"{name}: {words.strip()}"
+    for run in record.runs:
+        title, day = record.protocol.steps[run.step_key].title, local_date(run.started_at)
+        if day != record.day:
+            title += f" (on {wording.day(day)})"
+        if run.has_result and not record.is_used(run):
+            yield f"{title}, not used in the results: {wording.run_outcome(run)}"
+        elif run.status is not RunStatus.COMPLETE or run.remark or day != record.day:
+            yield f"{title}: {wording.run_outcome(run)}"
+        yield from (f"{title}: {note}" for note in trial_notes(run))
+        if run.game and run.game.parameters != record.protocol.feedback:
+            chosen = run.game.parameters
+            yield f"{title}, unlike the protocol: {chosen.score} score, {chosen.target} target."
+
+
+def notes_section(progress: Progress) -> Iterator[Flowable]:
+    patient = progress.patient
+    about = [patient.notes.strip()]
+    if len(patient.lesion) > LESION_ON_FIRST_PAGE:
+        about.insert(0, f"Lesion: {patient.lesion}")
+    groups = [("About the patient", list(filter(None, about)))]
+    groups += [
+        (f"{record.planned.title}, {wording.day(record.day)}", list(_session_notes(record)))
+        for record in progress.records
+    ]
+    if groups := [(title, notes) for title, notes in groups if notes]:
+        yield text("Notes", HEADING)
+        for title, notes in groups:
+            yield text(title, LEAD)
+            yield from map(text, notes)
+
+
+def _as_run(name: str, uses: Iterable[tuple[SessionRecord, str]]) -> Iterator[Flowable]:
+    """Each distinct method once; where there were several, with the days it was used on."""
+    days: dict[str, dict[str, None]] = {}
+    for record, method in uses:
+        days.setdefault(method, {})[wording.day(record.day)] = None
+    if days:
+        yield text(name, LEAD)
+    for method, used_on in days.items():
+        yield text(method if len(days) == 1 else f"{', '.join(used_on)}: {method}")
+
+
+def methods_section(progress: Progress) -> Iterator[Flowable]:
+    runs = [(record, run) for record in progress.records for run in record.runs if run.has_result]
+    if not runs:
+        return
+    yield text("Methods as run", HEADING)
+    yield from _as_run(
+        "Source", ((r, methods.source_method(x.source)) for r, x in runs if x.source)
+    )
+    yield text("Steps", LEAD)
+    yield text(" ".join(methods.steps_method(r.protocol.steps[x.step_key] for r, x in runs)))
+    rests = ((r, methods.screening_method(r.protocol.screening)) for r, x in runs if x.screening)
+    yield from _as_run("Resting measures", rests)
+    games = ((r, methods.feedback_method(x.game.parameters)) for r, x in runs if x.game)
+    yield from _as_run("Feedback", games)
+    cued = [
+        (r, step, x) for r, x in runs if isinstance(step := r.protocol.steps[x.step_key], CuedStep)
+    ]
+    decoders = ((r, methods.decoder_method(r.protocol.decoding_for(step))) for r, step, _ in cued)
+    yield from _as_run("Decoding", decoders)
+    feedback = (r for r, step, _ in cued if isinstance(step, FeedbackStep))
+    yield from _as_run(
+        "Adaptation", ((r, methods.strategy_method(r.protocol.decoding)) for r in feedback)
+    )
+    devices = (
+        (r, methods.device_method(x.cued.device)) for r, x in runs if x.cued and x.cued.device
+    )
+    yield from _as_run("Device", devices)
+    if progress.alpha_trend or progress.score_trend:
+        yield text("Trends", LEAD)
+        yield text(
+            "Least-squares lines over the training sessions, numbered in time order. A rise or "
+            "fall is stated only where the slope's 95% interval excludes zero."
+        )
