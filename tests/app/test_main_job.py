@@ -20,7 +20,7 @@ from workstation.screening.score import Tick
 
 def test_a_new_patient_is_screened_plays_and_gets_a_report(open_app, opened_files, tmp_path):
     stream = f"S001 {uuid.uuid4()}"
-    with amplifier("--replay", eyes_open("S001"), "--speed", "8", "--name", stream):
+    with amplifier("--replay", eyes_open("S001"), "--speed", "12", "--name", stream):
         therapist = open_app(tmp_path / "clinic")
         therapist.type(therapist.front.clinic_name, "Test clinic")
         therapist.click("Set up this clinic")

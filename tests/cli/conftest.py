@@ -2,7 +2,6 @@ import json
 
 import pytest
 
-from tests.support.data import eyes_closed, eyes_open
 from workstation.cli.main import main
 
 
@@ -24,7 +23,3 @@ def refusal(capsys):
         return printed.err
 
     return ask
-
-
-def rests(person="S001"):
-    return ["--eyes-open", eyes_open(person), "--eyes-closed", eyes_closed(person)]

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support.data import eyes_open, real_rest, shared, write_edf
+from tests.support.data import eyes_closed, eyes_open, real_rest, shared, write_edf
 from tests.support.sessions import pdf_pages
 from workstation.cli.main import main
 from workstation.clinic.folder import open_clinic
@@ -16,6 +16,10 @@ from workstation.clinic.progress import progress_of
 from workstation.engine.journal import read_run
 from workstation.engine.offline import rederive
 from workstation.screening.score import Tick
+
+
+def rests(person="S001"):
+    return ["--eyes-open", eyes_open(person), "--eyes-closed", eyes_closed(person)]
 
 
 def test_inspect(answer):

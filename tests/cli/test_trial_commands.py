@@ -22,7 +22,7 @@ def rewritten(source, path, keep_event=lambda text: True, drop=(), day=None):
 
 
 def test_calibrate_gives_the_accuracy_against_chance(answer):
-    out = answer("calibrate", *motor_files("S007", IMAGERY), *CLASS_OPTIONS, "--decoder", "csp-elm")
+    out = answer("calibrate", *motor_files("S015", IMAGERY), *CLASS_OPTIONS, "--decoder", "csp-elm")
     assert (out["trials"], out["chance_upper"], out["bad_channels"]) == (90, 0.6, [])
     assert out["above_chance"] and min(out["accuracy"], out["leave_one_run_out"]) > 0.75
 

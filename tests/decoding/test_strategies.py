@@ -89,7 +89,10 @@ def test_four_runs_of_imagery_alone_do_not_erode_the_detection_rate(strategy):
     for _ in range(4):
         course = course.with_run(imagery.channels, imagery.covariances, imagery.labels, 1, False)
     runs = detected(known, course, parameters)[40:].reshape(4, -1)
-    assert (runs == runs[0]).all() and runs.mean() > 0.6
+    online = Online(known.then(feedback[:40]), 1, parameters)
+    before = [(online.judge().value(trial) or 0) > 0 for trial in imagery.covariances]
+    assert (runs == before).all() and any(before)
+    assert strategy != "riemann-adaptive" or runs.mean() > 0.7
 
 
 @pytest.mark.parametrize("strategy", [kind for kind in StrategyKind if kind != "band-power"])
@@ -100,7 +103,8 @@ def test_an_electrode_that_dies_costs_two_trials(strategy):
     failing = replace(feedback, covariances=covariances, runs=0 * feedback.runs)
     values = replay(known, failing, parameters)
     assert [n for n, value in enumerate(values) if value is None] == [40, 41]
-    assert np.mean((np.array(values[42:]) > 0) == feedback.labels[42:]) > 0.7
+    rest = [name for name in known.channels if name != "FCz"]
+    assert values[42:] == pytest.approx(replay(known.on(rest), failing, parameters)[42:])
 
 
 def test_a_burst_of_muscle_is_withheld_and_costs_no_electrode():

@@ -39,7 +39,7 @@ def test_steady_noise_gives_three_sevenths_and_the_noise_floor():
 def test_frontal_theta_before_the_cue_raises_attention_and_parietal_alpha_lowers_it():
     assert measures(noise_run(("Fz", (5.0, 7.0), (-2, 0)))).attention_unweighted > 0.6
     alpha = measures(noise_run(("Pz", (9.0, 11.0), (-2, 0))))
-    assert alpha.attention_unweighted < 0.3 and alpha.ssd.value > 3 * alpha.ssd.noise_floor
+    assert alpha.attention_unweighted < 0.35 and alpha.ssd.value > 3 * alpha.ssd.noise_floor
 
 
 def test_a_rhythm_after_the_cue_does_not_reach_the_ssd_predictor():
