@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 from tests.support.processes import amplifier, virtual_display
 from tests.support.therapist import Therapist
 from workstation.app.theme import apply_theme
+from workstation.app.wizard.step_page import State
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 
@@ -27,8 +28,18 @@ def tour(folder):
     photograph("screening")
     therapist.click("Continue")
     therapist.click("Start")
-    therapist.read("1:42 left")
+    therapist.read("0:42 left")
     photograph("game")
+    therapist.await_state(State.RESULT)
+    for _ in ("rest", "calibration"):
+        therapist.click("Continue")
+        therapist.do_step()
+    photograph("calibration")
+    therapist.click("Continue")
+    therapist.click("Start")
+    therapist.read("▶ moving")
+    QTest.qWait(600)
+    therapist.window.grab().save(str(IMAGES / "therapy.png"))
     therapist.close()
 
 

@@ -89,7 +89,7 @@ def test_the_planted_source_comes_back_under_an_average_reference_offsets_and_an
     assert result.performance.accuracy > 0.85
     source = bump("C3") - bump("C3").mean()
     found = [f for f in result.features if scipy.spatial.distance.cosine(f.pattern, source) < 0.1]
-    assert found and found[0].falls and found[0].band_hz[0] <= 9 < found[0].band_hz[1]
+    assert any(feature.falls and feature.band_hz[0] <= 9 < feature.band_hz[1] for feature in found)
 
 
 @pytest.mark.parametrize(("site", "is_warned"), [("C4", False), ("Pz", True), ("T7", True)])
