@@ -3,6 +3,7 @@
 import tempfile
 from pathlib import Path
 
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from tests.support.processes import amplifier, virtual_display

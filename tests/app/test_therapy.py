@@ -108,7 +108,7 @@ def test_a_calibration_outlives_a_restart_and_drives_a_robot_that_stops_when_tol
     logs = [read_run(therapist.clinic.store.run_folder(run.id)) for run in session.runs]
     commands = [entry.command for entry in logs[1].all(Commanded)]
     assert [b.reason for a, b in pairwise(commands) if a.moved].count("pause") == 2
-    assert session.pulses == len(robot.starts) - 1
+    assert session.pulses(robot.setup()) == len(robot.starts) - 1
     assert pooled_performance([session.runs[0].trials]).accuracy >= 0.75
     for log in logs:
         live, replayed = log.all(Decided), [e for e in rederive(log) if isinstance(e, Decided)]

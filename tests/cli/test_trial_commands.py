@@ -44,12 +44,13 @@ def test_imagery_alone_gets_a_detection_rate_and_no_accuracy(answer, tmp_path):
     start = ["evaluate", "--calibration", *motor_files("S007", MOVEMENT), *CLASS_OPTIONS, *FEW]
     out = answer(*start, "--feedback", only, "--warmup", "0")
     assert out["accuracy"] is None and out["detection_rate"] > 0.6
-    assert "one class only" in out["warnings"][0]
+    assert "a.edf has no event T0" in out["warnings"][0] and "one class only" in out["warnings"][-1]
 
 
 def test_each_refusal_names_its_cause_and_what_was_found(refusal, tmp_path):
     (run, other, _), events = motor_files("S001", IMAGERY), "T0 × 15, T1 × 8, T2 × 7"
     one_class = rewritten(run, tmp_path / "one.edf", lambda text: text != "T0")
+    no_task = rewritten(other, tmp_path / "rest.edf", lambda text: text == "T0")
     no_c3 = rewritten(other, tmp_path / "fewer.edf", drop=["C3"])
     evaluate = ["evaluate", "--calibration", run, *CLASS_OPTIONS, "--feedback"]
     for arguments, *words in [
@@ -62,6 +63,9 @@ def test_each_refusal_names_its_cause_and_what_was_found(refusal, tmp_path):
             ["calibrate", run, *CLASS_OPTIONS, "--channels", "C3", "--decoder", "fbcsp"],
             "two electrodes",
         ),
+        (["calibrate", run, other, run, *CLASS_OPTIONS], "holds the same EEG"),
+        (["calibrate", run, *CLASS_OPTIONS, "--electrode", "C4"], "is for the decoder band-power"),
+        ([*evaluate, no_task], "no event of the task", "T0 × 15"),
         ([*evaluate, no_c3], "fewer.edf", "lacks C3", "FC3, FCz"),
         ([*evaluate, other, "--warmup", "30"], "hold 30", "T0 × 15"),
         ([*evaluate, other, "--strategy", "a-elm", "--decoder", "riemann"], "csp-elm"),

@@ -2,11 +2,12 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tests.support.cued import THERAPY_PROTOCOL, hold_session, run_as_usual, therapy_patient
 from tests.support.sessions import begin, fast_virtual, pdf_pages
-from workstation.acquisition.source import Origin
+from workstation.acquisition.source import Chunk, Origin
 from workstation.acquisition.virtual_patient import CAP
 from workstation.bundled import PROTOCOLS
 from workstation.clinic.cued_runs import (
@@ -26,16 +27,17 @@ from workstation.clinic.readiness import (
 from workstation.clinic.results import finish_run
 from workstation.clinic.sessions import SessionNotes, begin_session, end_session
 from workstation.decoding.model_file import read_model
-from workstation.devices.setup import KNOB
+from workstation.devices.setup import KNOB, DeviceKind, DeviceSetup
 from workstation.engine.journal import Commanded, read_run
 from workstation.engine.offline import record_run, rederive
+from workstation.engine.trial_entries import Adapted, PulseWanted
 from workstation.errors import InvalidField, MissingElectrode, Refusal, TooFewTrials, UnreadableFile
 from workstation.parameters import StrategyKind
 from workstation.protocol.steps import Hand
-from workstation.reports.bci_wording import next_action
+from workstation.reports.bci_wording import next_action, trial_notes
 from workstation.reports.progress_report import write_progress_report
 from workstation.store.cued import pooled_performance
-from workstation.store.records import Model
+from workstation.store.records import Model, RunStatus
 
 
 def occasion(clinic, patient, key, source, session=None):
@@ -52,13 +54,14 @@ def calibrated_patient(clinic, decoding="", **traits):
 class Deaf:
     """A patient who does not answer the cues; or, with `samples`, one whose EEG ends early."""
 
-    def __init__(self, source, samples=math.inf, hears=False):
+    def __init__(self, source, samples=math.inf, hears=False, dead=(), gain=1.0):
+        self._gains = gain * np.array([[name not in dead] for name in CAP])
         self._source, self.info, self._left, self._hears = source, source.info, samples, hears
 
     def read(self, timeout_s):
         chunk = self._source.read(timeout_s)
         self._left -= chunk.data.shape[1]
-        return chunk if self._left >= 0 else None
+        return Chunk(chunk.data * self._gains) if self._left >= 0 else None
 
     def announce(self, cue):
         if self._hears:
@@ -139,11 +142,53 @@ def test_a_model_at_chance_drives_a_device_only_after_a_logged_override(clinic, 
 
     later = occasion(clinic, patient, "therapy", source, today.record.session)
     assert not needs_override(later, ready_as_usual(clinic, later), KNOB)
+    stimulator = DeviceSetup(name="Stimulator", kind=DeviceKind.SERIAL, address="COM3")
+    assert needs_override(later, ready_as_usual(clinic, later), stimulator)
     end_session(clinic, today.record.session, SessionNotes())
     another_day = occasion(clinic, patient, "evaluation", source)
     assert needs_override(another_day, ready_as_usual(clinic, another_day), KNOB)
     pages = pdf_pages(write_progress_report(clinic, patient, tmp_path / "report.pdf"))
     assert "by override" in pages[0] and "by override: Agreed <b>trial" in " ".join(pages)
+
+
+def test_a_model_that_falls_to_chance_in_a_run_stops_driving_the_device(clinic):
+    patient = calibrated_patient(clinic, 'electrodes = "sensorimotor"', aptitude=0.3)
+    session, source = begin(clinic, patient), fast_virtual(day=1, aptitude=0.3)
+    run_as_usual(clinic, session, "evaluation", source)
+    failing = Deaf(source, hears=True, dead=["C4", "CP4"])
+    log = read_run(clinic.store.run_folder(run_as_usual(clinic, session, "therapy", failing).id))
+    assert log.all(Adapted)[-1].left_out == ("C4", "CP4")
+    assert not log.all(Adapted)[-1].may_drive and not log.all(PulseWanted)
+
+
+def test_therapy_on_eeg_that_has_faded_since_the_evaluation_is_warned_of(clinic):
+    patient, source = calibrated_patient(clinic), fast_virtual(day=1)
+    session = begin(clinic, patient)
+    run_as_usual(clinic, session, "evaluation", source)
+    usual, faded = (
+        run_as_usual(clinic, session, "therapy", Deaf(source, gain=g)) for g in (1, 0.5)
+    )
+    assert trial_notes(usual) == [] and "even before the cue" in trial_notes(faded)[0]
+
+
+def test_one_aborted_trial_neither_uses_up_a_calibration_nor_spoils_one(clinic):
+    patient, source = therapy_patient(clinic), fast_virtual()
+    hold_session(clinic, patient, Deaf(source, 160 * 8), ["passive-1"])
+    session = begin(clinic, patient)
+    assert session.plan_key == "calibration"
+    good = run_as_usual(clinic, session, "passive-1", source).calibration.decoding
+    aborted = run_as_usual(clinic, session, "passive-2", Deaf(source, 160 * 8, dead=["C4", "CP4"]))
+    both = aborted.calibration.decoding
+    assert both.channels == good.channels and both.withheld == good.withheld + 1
+
+
+def test_a_repeat_that_ends_early_supersedes_a_whole_attempt(clinic):
+    patient, source = therapy_patient(clinic), fast_virtual()
+    session = begin(clinic, patient)
+    run_as_usual(clinic, session, "passive-1", Deaf(source))
+    repeat = run_as_usual(clinic, session, "passive-1", Deaf(source, 160 * 30, hears=True))
+    clinic.save(repeat := replace(repeat, status=RunStatus.ENOUGH))
+    assert session_record(clinic, session).kept("passive-1") == [repeat]
 
 
 def test_feedback_needs_a_calibration_of_its_own_origin_and_therapy_needs_todays_trials(clinic):

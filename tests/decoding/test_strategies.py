@@ -116,6 +116,13 @@ def test_a_burst_of_muscle_is_withheld_and_costs_no_electrode():
     assert judge.value(feedback.covariances[20]) is not None
 
 
+@each_strategy
+def test_a_signal_that_has_all_but_vanished_is_not_taken_for_imagery(strategy):
+    parameters, known, feedback = person("S001", strategy)
+    judge = Online(known.then(feedback[:20]), 1, parameters).judge()
+    assert {judge.value(trial / 200) for trial in feedback.covariances[20:]} == {None}
+
+
 def test_feedback_starts_after_three_trials_of_each_class():
     parameters, known, feedback = person("S001", StrategyKind.FIXED)
     online, labels = Online(known, 1, parameters), [0, 0, 0, 0, 1, 1, 1]

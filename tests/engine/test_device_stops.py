@@ -174,3 +174,10 @@ class TestWithOneEngine:
         bench.move()
         bench.engine.close()  # to the engine, a closed pipe is all that a killed app leaves
         assert bench.stopped_for() == "end of run"
+
+
+def test_a_closed_terminal(display, tmp_path):
+    with closing(Bench(tmp_path)) as bench:
+        bench.move()
+        os.kill(bench.engine.pid, signal.SIGHUP)
+        assert bench.stopped_for() == "end of run"

@@ -5,7 +5,8 @@ from argparse import Namespace
 from pydantic import ValidationError
 
 from workstation.cli.answer import Answer, warning_lines
-from workstation.clinic.cued_files import Classes, read_calibration, read_cued, replay_files
+from workstation.clinic.cued_files import Classes, read_calibration, read_cued
+from workstation.clinic.file_replay import replay_files
 from workstation.decoding import calibration as calibrating
 from workstation.errors import Refusal
 from workstation.parameters import DecoderKind, DecodingParameters
@@ -22,6 +23,9 @@ def _parameters(options: Namespace) -> DecodingParameters:
         chosen = usual.choosing(options.decoder, options.strategy)
         if options.classifier and not (options.decoder or options.strategy):
             chosen = chosen.choosing(DecoderKind.FBCSP)
+        for option, decoder in (("classifier", "fbcsp"), ("electrode", "band-power")):
+            if getattr(options, option) and chosen.decoder != decoder:
+                raise Refusal(f"--{option} is for the decoder {decoder}, not {chosen.decoder}.")
         return chosen.model_validate(chosen.model_dump() | {k: v for k, v in given.items() if v})
     except ValidationError as error:
         cause = error.errors()[0]["msg"].removeprefix("Value error, ")
@@ -64,6 +68,8 @@ def evaluate(options: Namespace) -> None:
     scored, warnings = result.performance, calibration.warnings + feedback.warnings
     if {p.resolve() for p in calibration.paths} & {p.resolve() for p in feedback.paths}:
         warnings.append("A feedback file is also a calibration file, which flatters the accuracy.")
+    if result.failed:
+        warnings.append(f"Dead or faulty in some feedback trials: {', '.join(result.failed)}.")
     if not result.from_two_classes.all():
         warnings.append(
             "Files that hold one class only are decided, but not learnt from or counted in the "
@@ -82,7 +88,7 @@ def evaluate(options: Namespace) -> None:
                 result.labels, result.detected, result.values, strict=True
             )
         ],
-        "bad_channels": list(result.left_out),
+        "bad_channels": [*result.left_out, *result.failed],
         "warnings": warnings,
     }
     lines = [f"{parameters.strategy}, after {wording.counted(options.warmup, 'warm-up trial')}:"]

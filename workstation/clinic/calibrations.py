@@ -99,9 +99,10 @@ def appraise_calibration(clinic: Clinic, record: SessionRecord, run: Run) -> Cal
     course_s = 0.0 if is_screening else step.cue_s
     result = calibrate(judged, sittings_of(runs), parameters, is_screening, course_s)
 
-    sound = [name for name in recorded[-1].channels if name not in result.left_out]
+    longest = max(recorded, key=lambda eeg: len(eeg.labels))
+    sound = [name for name in longest.channels if name not in result.left_out]
     clean = [eeg.picked(sound) for eeg in recorded]
-    one_rate = [eeg for eeg in clean if eeg.rate_hz == clean[-1].rate_hz]
+    one_rate = [eeg for eeg in clean if eeg.rate_hz == longest.rate_hz]
     version = None
     if not is_screening:
         version = model_of(clinic, record.session.patient_id, runs, [], parameters)[0].version

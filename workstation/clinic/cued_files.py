@@ -1,9 +1,9 @@
-"""Calibrating on, and replaying, cued recordings that were made elsewhere."""
+"""Reading cued recordings that were made elsewhere."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, compress, pairwise
+from itertools import accumulate, combinations, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +11,7 @@ import numpy as np
 from workstation.acquisition.files import read_recording
 from workstation.acquisition.recording import Recording
 from workstation.acquisition.source import Cue
-from workstation.decoding.calibration import calibration_trials, require_trials
-from workstation.decoding.online import replay
-from workstation.decoding.scoring import Performance, performance
-from workstation.decoding.trials import measure
-from workstation.dsp.arrays import Ints, Mask
+from workstation.decoding.calibration import require_trials
 from workstation.dsp.epochs import CuedEeg
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials
 from workstation.parameters import DecodingParameters
@@ -37,6 +33,10 @@ class Classes:
             if any(_same(event, name) for name in names):
                 return label
         return None
+
+    def absent_from(self, events: Collection[str]) -> list[str]:
+        names = [*self.task, *self.rest]
+        return [name for name in names if not any(_same(event, name) for event in events)]
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def _cued(
     """The recording's trials, and how many were passed over because they are not whole."""
     layout, events = recording.layout, sorted(recording.events, key=lambda event: event.sample)
     cues = [(e.sample, label) for e in events if (label := classes.label(e.name)) is not None]
-    onsets, labels = np.array(cues, dtype=int).reshape(-1, 2).T
+    onsets, labels = np.array(list(dict.fromkeys(cues)), dtype=int).reshape(-1, 2).T
     eeg, gaps = recording.data[layout.rows(layout.eeg)], tuple(g.sample for g in recording.gaps)
     run = CuedEeg(tuple(layout.eeg), layout.rate_hz, eeg, onsets, labels, gaps)
     marks = [e.sample for e in events if e.name in _BROKEN_OFF and classes.label(e.name) is None]
@@ -87,9 +87,8 @@ def read_cued(
 ) -> CuedFiles:
     if both := set(classes.task) & set(classes.rest):
         raise Refusal(f"The event {', '.join(sorted(both))} is named as both task and rest.")
-    distinct = list({path.resolve(): path for path in paths}.values())
-    warnings = ["A file that was named twice is used once."] * (len(distinct) < len(paths))
-    read = [(path, read_recording(path, channels)) for path in distinct]
+    read = [(path, read_recording(path, channels)) for path in paths]
+    warnings = []
     if all(recording.started for _, recording in read):
         read.sort(key=lambda each: each[1].started or 0)
     runs = []
@@ -101,6 +100,14 @@ def read_cued(
         run, broken = _cued(recording, classes, parameters)
         runs.append(run)
         warnings += [f"{path.name}: {warning}" for warning in recording.warnings]
+        present = {event.name for event in recording.events}
+        if absent := classes.absent_from(present):
+            found = ", ".join(sorted(present)[:_LISTED]) or "none"
+            warnings.append(
+                f"{path.name} has no event {', '.join(absent)}; its events are {found}."
+            )
+        if (np.diff(run.onsets) < np.diff(parameters.window_s)[0] * run.rate_hz - 1).any():
+            warnings.append(f"{path.name}: trials overlap, which flatters the accuracy.")
         if broken:
             warnings.append(
                 f"{path.name}: trials left out as cut by a gap, pause or end: {broken}."
@@ -115,7 +122,7 @@ def read_cued(
     )
 
 
-def _require_channels(files: CuedFiles, channels: Sequence[str], whose: str) -> None:
+def require_channels(files: CuedFiles, channels: Sequence[str], whose: str) -> None:
     for path, run in zip(files.paths, files.runs, strict=True):
         if missing := [name for name in channels if name not in run.channels]:
             raise MissingElectrode(
@@ -130,71 +137,24 @@ def read_calibration(
 ) -> CuedFiles:
     """As `read_cued`, but refuses files that cannot calibrate a decoder."""
     files = read_cued(paths, classes, channels, parameters)
-    names = [*classes.task, *classes.rest]
-    if unknown := [n for n in names if not any(_same(event, n) for event in files.events)]:
+    if unknown := classes.absent_from(files.events):
         one_class = ", which leaves one class only" * (
             sorted(files.counts)[0] == 0 < max(files.counts)
         )
         raise Refusal(f"No event is named {', '.join(unknown)}{one_class}. {files.found}")
+    for (path, run), (other, twin) in combinations(zip(files.paths, files.runs, strict=True), 2):
+        if np.array_equal(run.eeg, twin.eeg, equal_nan=True):
+            raise Refusal(
+                f"{other.name} holds the same EEG as {path.name}, so the decoder would be tested "
+                "on trials that it has seen. Name each recording once."
+            )
     narrowest = min(range(len(files.runs)), key=lambda n: len(files.runs[n].channels))
     shared, widest = files.runs[narrowest].channels, max(files.runs, key=lambda r: len(r.channels))
     if len(shared) < len(widest.channels) / 2:
         shared = widest.channels
-    _require_channels(files, shared, "the other files")
+    require_channels(files, shared, "the other files")
     try:
         require_trials(files.counts, parameters)
     except TooFewTrials as refusal:
         raise TooFewTrials(f"{refusal} {files.found}") from refusal
     return files
-
-
-@dataclass(frozen=True)
-class Replayed:
-    """The trials after the warm-up."""
-
-    labels: Ints
-    values: list[float | None]
-    """None where a trial was withheld."""
-    from_two_classes: Mask
-    """False for the trials of a run that holds one class."""
-    left_out: dict[str, str]
-
-    @property
-    def detected(self) -> Mask:
-        return np.array([(value or 0.0) > 0 for value in self.values])
-
-    @property
-    def performance(self) -> Performance | None:
-        labels = self.labels[self.from_two_classes]
-        return performance(labels, self.detected[self.from_two_classes]) if len(labels) else None
-
-    @property
-    def detection_rate(self) -> float | None:
-        return float(self.detected[self.labels == 1].mean()) if self.labels.any() else None
-
-
-def replay_files(
-    calibration: CuedFiles, feedback: CuedFiles, parameters: DecodingParameters, warm_up: int
-) -> Replayed:
-    """The feedback files begin a new sitting, whatever their date."""
-    known, left_out = calibration_trials(calibration.runs, calibration.sittings, parameters)
-    _require_channels(feedback, known.channels, "the calibration")
-    if (count := sum(feedback.counts)) <= warm_up:
-        raise TooFewTrials(
-            f"Too few trials: the feedback files hold {count} of the events named, and the first "
-            f"{warm_up} only adapt (--warmup). {feedback.found}"
-        )
-    trials = known[:0]
-    for run, sitting in zip(feedback.runs, feedback.sittings, strict=True):
-        covariances = measure(run.picked(known.channels), parameters)[0]
-        sitting += calibration.sittings[-1] + 1
-        trials = trials.with_run(known.channels, covariances, run.labels, sitting, False)
-    two = np.concatenate([np.full(len(r.labels), len(set(r.labels)) == 2) for r in feedback.runs])
-    values = replay(known, trials, parameters)
-    if all(value is None for value in values[warm_up:]):
-        dead = compress(known.channels, np.isnan(trials.power).mean(axis=0) > 0.5)
-        raise MissingElectrode(
-            "Every feedback trial was withheld for artefacts or dead electrodes "
-            f"(dead: {', '.join(dead) or 'none'})."
-        )
-    return Replayed(trials.labels[warm_up:], values[warm_up:], two[warm_up:], left_out)

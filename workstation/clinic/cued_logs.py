@@ -1,5 +1,6 @@
 """Reading a cued run from its folder."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -70,6 +71,13 @@ def _kappa_course(log: RunLog) -> list[tuple[float, float]]:
     ]
 
 
+def _detected_before_cue(log: RunLog) -> int:
+    onsets = {trial.trial: trial.onset for trial in log.all(Decided) if trial.verdict.is_scored}
+    bars = [bar for bar in log.all(Bar) if bar.sample > onsets.get(bar.trial, math.inf)]
+    first = {bar.trial: bar.value for bar in reversed(bars)}
+    return sum((value or 0.0) > 0 for value in first.values())
+
+
 def summarise_trials(log: RunLog) -> TrialSummary:
     decided = log.all(Decided)
     if not decided:
@@ -83,5 +91,6 @@ def summarise_trials(log: RunLog) -> TrialSummary:
         movements=sum(command.moved for command in commands),
         refused=sum(not command.moved for command in commands),
         left_out=list(dict.fromkeys(name for each in log.all(Adapted) for name in each.left_out)),
+        before_cue=_detected_before_cue(log),
         kappa_course=_kappa_course(log),
     )

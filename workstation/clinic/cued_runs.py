@@ -17,19 +17,22 @@ from workstation.protocol.steps import FeedbackStep, Task
 from workstation.store.records import Run, RunStatus
 
 
-def standing_override(occasion: Occasion, readiness: Readiness) -> str:
-    """An override holds for the rest of its session, and for that calibration alone."""
-    same = (s for s in occasion.earlier if s.calibration_run == readiness.setup.calibration_run)
+def standing_override(occasion: Occasion, readiness: Readiness, device: DeviceSetup) -> str:
+    """An override holds for the rest of its session, for that calibration and device alone."""
+    case = (readiness.setup.calibration_run, device)
+    same = (setup for setup in occasion.earlier if (setup.calibration_run, setup.device) == case)
     return next((setup.override for setup in same if setup.override), "")
 
 
 def needs_override(occasion: Occasion, readiness: Readiness, device: DeviceSetup | None) -> bool:
-    return bool(device and readiness.is_at_chance and not standing_override(occasion, readiness))
+    if device is None or not readiness.is_at_chance:
+        return False
+    return not standing_override(occasion, readiness, device)
 
 
 def device_warnings(occasion: Occasion, device: DeviceSetup) -> list[str]:
     """What the device's limits will mean for this run. Refuses a run that they make pointless."""
-    step, used = occasion.step, occasion.record.pulses if occasion.record else 0
+    step, used = occasion.step, occasion.record.pulses(device) if occasion.record else 0
     wanted_s = step.pulse_s if isinstance(step, FeedbackStep) else step.cue_s
     pulse_s, left = min(wanted_s, device.longest_pulse_s), device.most_pulses - used
     pause_s = step.prepare_s + step.cue_s + step.relax_s - pulse_s
@@ -71,14 +74,19 @@ def start_cued_run(
             raise Refusal(f"The step “{step.title}” drives no device.")
         device_warnings(occasion, device)
     if device and readiness.is_at_chance:
-        override = override.strip() or standing_override(occasion, readiness)
+        override = override.strip() or standing_override(occasion, readiness, device)
         if not override:
             raise InvalidField(
                 "reason",
                 f"The model does no better than chance. Say why it may drive {device.name}.",
             )
         reason = f"Override: a model at chance drives {device.name}. {override}"
-    cued = replace(readiness.spec, device=device, pulses_before=record.pulses)
+    cued = replace(
+        readiness.spec,
+        device=device,
+        is_overridden=bool(reason),
+        pulses_before=record.pulses(device) if device else 0,
+    )
     seed = secrets.randbits(32) if seed is None else seed
     spec = RunSpec(step, occasion.protocol.texts, seed, cued=cued)
     setup = replace(readiness.setup, device=device, override=override if reason else "")

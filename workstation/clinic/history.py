@@ -7,9 +7,16 @@ from datetime import date, datetime, timedelta
 from workstation.acquisition.source import Origin
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.protocols import protocol_named
+from workstation.devices.setup import DeviceSetup
 from workstation.protocol.loader import parse_protocol
 from workstation.protocol.schema import PlannedSession, Protocol
-from workstation.protocol.steps import CuedStep, GameStep, TherapyStep
+from workstation.protocol.steps import (
+    BciScreeningStep,
+    CalibrationStep,
+    CuedStep,
+    GameStep,
+    TherapyStep,
+)
 from workstation.store.records import Patient, ProtocolText, Run, RunStatus, Session
 
 ONE_SITTING = timedelta(hours=4)
@@ -49,7 +56,14 @@ class SessionRecord:
 
     @property
     def attended(self) -> bool:
-        return any(run.has_result for run in self.runs)
+        """A few trials that calibrate nothing do not use up a calibration session."""
+        without_feedback = (CalibrationStep, BciScreeningStep)
+        return any(
+            run.calibration
+            if isinstance(self.protocol.steps[run.step_key], without_feedback)
+            else run.has_result
+            for run in self.runs
+        )
 
     @property
     def status(self) -> str:
@@ -81,8 +95,13 @@ class SessionRecord:
         runs = [run for run in self.attempts(step_key) if run.trials]
         if isinstance(self.protocol.steps[step_key], TherapyStep):
             return runs
-        whole = [place for place, run in enumerate(runs) if run.status is RunStatus.COMPLETE]
-        return runs[max(whole, default=0) :]
+        first = after_whole = 0
+        for place, run in enumerate(runs):
+            if run.is_whole:
+                # One that ended early had enough only with the broken-off ones just before it.
+                first = after_whole if run.status is RunStatus.ENOUGH else place
+                after_whole = place + 1
+        return runs[first:]
 
     def cued_runs(self, kind: type[CuedStep] = CuedStep) -> list[Run]:
         """Those whose trials count, in time order."""
@@ -90,9 +109,10 @@ class SessionRecord:
         kept = {run.id for key in keys for run in self.kept(key)}
         return [run for run in self.runs if run.id in kept]
 
-    @property
-    def pulses(self) -> int:
-        return sum(run.pulses for run in self.runs)
+    def pulses(self, device: DeviceSetup) -> int:
+        """Those that count against a device's limit: all real devices, or the knob's."""
+        driven = [(run.cued.device, run.pulses) for run in self.runs if run.cued]
+        return sum(n for used, n in driven if used and used.is_physical == device.is_physical)
 
     def _whole(self, step_key: str) -> Run | None:
         attempts = reversed(self.attempts(step_key))

@@ -35,12 +35,8 @@ def sittings_of(runs: Sequence[Run]) -> list[int]:
 
 def _with_evaluation(trials: Trials, run: CuedEeg, sitting: int, p: DecodingParameters) -> Trials:
     bad = {electrode.name for electrode in bad_electrodes(run, p)}
-    channels = [name for name in trials.channels if name in run.channels and name not in bad]
-    if not channels:
-        return trials
-    return trials.with_run(
-        channels, measure(run.picked(channels), p)[0], run.labels, sitting, False
-    )
+    covariances = measure(run.picked(trials.channels, dead=bad), p)[0]
+    return trials.with_run(trials.channels, covariances, run.labels, sitting, False)
 
 
 def _longest_start(

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
 
 from workstation.acquisition.source import Origin, SourceInfo
 from workstation.clinic.calibrations import Calibrated, calibrations, for_hand, series_of
@@ -62,7 +65,7 @@ class Readiness:
     spec: CuedSpec
     setup: CuedSetup
     performance: Performance | None = None
-    """The calibration's, on the electrodes in use."""
+    """The calibration's, on the electrodes in use; without one, that of today's evaluation."""
     warnings: tuple[str, ...] = ()
 
     @property
@@ -102,8 +105,6 @@ def usable_calibrations(clinic: Clinic, occasion: Occasion) -> list[Calibrated]:
         for each in reversed(calibrations(records))
         if each.setup.contrast is occasion.step.contrast
         if each.run.source and each.run.source.origin is occasion.source.origin
-        if decoding.needs_calibration
-        or (occasion.record and each.run.session_id == occasion.record.session.id)
     ]
     uses = [
         run for record in records for run in record.runs if run.cued and run.cued.calibration_run
@@ -241,7 +242,14 @@ def ready_for_feedback(
     known = no_trials(present, parameters)
     if first or later:
         model, known = model_of(clinic, occasion.patient.id, first, later, parameters)
-    warnings = _hand_warnings(occasion, hand)
+    warnings, sitting = (
+        _hand_warnings(occasion, hand),
+        _todays_sitting(clinic, occasion, [*first, *later]),
+    )
+    if isinstance(step, TherapyStep) and len(own := known[known.sittings == sitting]):
+        # An electrode that was mended since the evaluation has not been set to the day.
+        unset = set(compress(known.channels, np.isnan(own.power).mean(axis=0) > 0.5))
+        present = [name for name in present if name not in unset]
     if lost := [name for name in known.channels if name not in present]:
         if len(lost) > len(known.channels) // 2:
             raise MissingElectrode(
@@ -251,7 +259,7 @@ def ready_for_feedback(
         known = known.on([name for name in known.channels if name in present])
         warnings.append(f"The model does without {', '.join(lost)} in this run.")
 
-    sitting = _todays_sitting(clinic, occasion, [*first, *later])
+    checked = _performance(calibrated, known, parameters) if calibrated else None
     judge = Online(known, sitting, parameters).judge()
     if isinstance(step, TherapyStep):
         if not judge.is_warm:
@@ -262,6 +270,7 @@ def ready_for_feedback(
             )
         today = occasion.record.cued_runs(EvaluationStep) if occasion.record else []
         seen = pooled_performance(run.trials for run in today if run.trials)
+        checked = checked or seen
         if seen and not seen.above_chance:
             warnings.append(
                 f"Today's evaluation reached {seen.accuracy:.0%}, which chance could give: "
@@ -282,7 +291,6 @@ def ready_for_feedback(
         model_version=model.version if model else None,
         calibration_run=calibrated.run.id if calibrated else None,
     )
-    checked = _performance(calibrated, known, parameters) if calibrated else None
     return Readiness(spec, setup, checked, tuple(warnings))
 
 

@@ -6,21 +6,32 @@ import numpy as np
 
 from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Floats, Mask
+from workstation.errors import TooFewTrials
 
 _FEWEST_FOR_USUAL = 3
+_FEWEST_CLEAN = 4
 _OFTEN = 0.2
 
 
-def power_ceiling(power: Floats, limit: float) -> Floats:
-    """The most that each channel may carry: `limit` times its median amplitude in these trials."""
+def usual_range(power: Floats, limit: float) -> Floats:
+    """The least and the most power that each channel may carry, (2, channels).
+
+    The most is `limit` times its median amplitude in these trials. There must be a least too:
+    decoders take a fall of power for the task, and a loose headbox is the deepest fall of all.
+    """
     alive = (column[np.isfinite(column)] for column in power.T)
-    usual = [np.median(column) if len(column) >= _FEWEST_FOR_USUAL else np.inf for column in alive]
-    return limit**2 * np.array(usual)
+    bounds = [
+        np.median(column) * np.array([(2 * limit) ** -2, limit**2])
+        if len(column) >= _FEWEST_FOR_USUAL
+        else (0.0, np.inf)
+        for column in alive
+    ]
+    return np.transpose(bounds)
 
 
-def is_faulty(power: Floats, ceiling: Floats) -> Mask:
-    """Dead, or far louder than usual."""
-    return ~((power > 0) & (power <= ceiling))
+def is_faulty(power: Floats, usual: Floats) -> Mask:
+    """Dead, or far louder or quieter than usual."""
+    return ~((power > usual[0]) & (power <= usual[1]))
 
 
 def faults(trials: Trials, limit: float) -> Mask:
@@ -29,7 +40,7 @@ def faults(trials: Trials, limit: float) -> Mask:
     found = np.zeros(power.shape, dtype=bool)
     for sitting in np.unique(trials.sittings):
         own = trials.sittings == sitting
-        found[own] = is_faulty(power[own], power_ceiling(power[own], limit))
+        found[own] = is_faulty(power[own], usual_range(power[own], limit))
     return found
 
 
@@ -54,3 +65,12 @@ def without_disturbed(trials: Trials, limit: float) -> Trials:
     often = often_faulty(faults(trials, limit))
     is_few = often.sum() <= len(often) // 2
     return trials.on(list(compress(trials.channels, ~often))) if is_few else trials
+
+
+def require_clean(clean: Trials) -> None:
+    if min(clean.counts) < _FEWEST_CLEAN:
+        raise TooFewTrials(
+            f"Too few trials are free of artefacts and dead electrodes: {clean.counts[1]} of the "
+            f"task and {clean.counts[0]} of its contrast, and {_FEWEST_CLEAN} of each are needed. "
+            "Check the cap, help the patient to relax, and calibrate again."
+        )

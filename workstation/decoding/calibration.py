@@ -16,6 +16,7 @@ from workstation.errors import MissingElectrode, TooFewTrials
 from workstation.parameters import DecodingParameters
 
 _LEADING = 6
+_SHORT_RUN = 0.1
 _COURSE_STEP_S = 0.5
 
 
@@ -92,18 +93,29 @@ def require_trials(counts: tuple[int, int], parameters: DecodingParameters) -> N
 def calibration_trials(
     runs: Sequence[CuedEeg], sittings: Sequence[int], parameters: DecodingParameters
 ) -> tuple[Trials, dict[str, str]]:
-    """The runs' trials on the electrodes that were sound in all of them, and why others are not."""
-    left_out = {q.name: str(q.fault) for run in runs for q in bad_electrodes(run, parameters)}
-    for name in {name for run in runs for name in run.channels}:
-        if any(name not in run.channels for run in runs):
-            left_out[name] = "not in every run"
-    sound = [name for name in runs[0].channels if name not in left_out]
-    if not sound:
-        faults = ", ".join(f"{name} is {why}" for name, why in list(left_out.items())[:5])
-        raise MissingElectrode(f"No electrode has a usable signal ({faults}).")
+    """The runs' trials on their sound electrodes, and why the others are left out.
+
+    An electrode that failed only in a short run stays, and that run's trials are withheld.
+    """
+    names = dict.fromkeys(name for run in runs for name in run.channels)
+    faults = [
+        {name: "not in every run" for name in names if name not in run.channels}
+        | {q.name: str(q.fault) for q in bad_electrodes(run, parameters)}
+        for run in runs
+    ]
+    shares = np.array([len(run.labels) for run in runs]) / sum(len(run.labels) for run in runs)
+    left_out = {
+        name: why
+        for found in faults
+        for name, why in found.items()
+        if shares[[name in each for each in faults]].sum() > _SHORT_RUN
+    }
+    if not (sound := [name for name in names if name not in left_out]):
+        causes = ", ".join(f"{name} is {why}" for name, why in list(left_out.items())[:5])
+        raise MissingElectrode(f"No electrode has a usable signal ({causes}).")
     trials = no_trials(wanted_channels(sound, parameters), parameters)
-    for run, sitting in zip(runs, sittings, strict=True):
-        covariances = measure(run.picked(trials.channels), parameters)[0]
+    for run, sitting, found in zip(runs, sittings, faults, strict=True):
+        covariances = measure(run.picked(trials.channels, dead=found), parameters)[0]
         trials = trials.with_run(trials.channels, covariances, run.labels, sitting, True)
     kept = artefacts.without_disturbed(trials, parameters.artefact_limit)
     disturbed = [name for name in trials.channels if name not in kept.channels]

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workstation.decoding.artefacts import is_clean
+from workstation.decoding.artefacts import is_clean, require_clean
 from workstation.decoding.calibration import calibration_trials
 from workstation.decoding.maps import perturbation_at
-from workstation.decoding.online import require_clean
 from workstation.decoding.trials import Trials
 from workstation.dsp.covariances import kl_divergence, shrunk
 from workstation.dsp.electrodes import on_motor_strip

@@ -3,7 +3,7 @@
 The live engine and the `evaluate` command both work through `Online`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import compress
@@ -12,15 +12,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from workstation.decoding import artefacts
+from workstation.decoding.scoring import chance_band
 from workstation.decoding.trials import Trials
+from workstation.decoding.validation import quick_accuracy
 from workstation.dsp.arrays import Floats
-from workstation.errors import Refusal, TooFewTrials
+from workstation.errors import Refusal
 from workstation.parameters import DecodingParameters
 
 if TYPE_CHECKING:
     from workstation.decoding.strategies.seam import Strategy
 
-_FEWEST_CLEAN = 4
 _LATEST = 3
 _SCALE_TRIALS = 12
 
@@ -31,7 +32,7 @@ class Judge:
 
     rows: list[int]
     left_out: tuple[str, ...]
-    ceiling: Floats
+    usual: Floats
     decider: Callable[[Floats], Floats]
     scale: float
     is_warm: bool
@@ -40,7 +41,7 @@ class Judge:
     def value(self, covariances: Floats) -> float | None:
         """Positive for the task, and about 1 for a clear trial; None if it is withheld."""
         used = covariances[:, self.rows][..., self.rows]
-        if artefacts.is_faulty(np.einsum("bcc->c", used), self.ceiling).any():
+        if artefacts.is_faulty(np.einsum("bcc->c", used), self.usual).any():
             return None
         value = float(self.decider(used[None])[0]) / self.scale
         return value if np.isfinite(value) else None
@@ -52,6 +53,7 @@ class Online:
     def __init__(self, known: Trials, sitting: int, parameters: DecodingParameters) -> None:
         self._known, self._sitting, self._parameters = known, sitting, parameters
         self._strategies: dict[tuple[str, ...], Strategy] = {}
+        self._at_chance: dict[tuple[str, ...], bool] = {}
 
     def judge(self, seen: Sequence[Floats] = (), labels: Sequence[int] = ()) -> Judge:
         """The judge after the trials `seen` in this run, and depending on nothing else.
@@ -64,10 +66,10 @@ class Online:
         stack = np.array(seen).reshape(len(seen), *known.covariances.shape[1:])
         own = known[known.sittings == self._sitting]
         own = own.with_run(known.channels, stack[: len(labels)], labels, self._sitting, False)
-        ceiling = artefacts.power_ceiling(own.power, limit)
-        latest = artefacts.is_faulty(np.einsum("tbcc->tc", stack[-_LATEST:]), ceiling)
+        usual = artefacts.usual_range(own.power, limit)
+        latest = artefacts.is_faulty(np.einsum("tbcc->tc", stack[-_LATEST:]), usual)
         failed = artefacts.electrodes_own(latest).sum(axis=0) >= 2
-        failed |= artefacts.often_faulty(artefacts.is_faulty(own.power, ceiling))
+        failed |= artefacts.often_faulty(artefacts.is_faulty(own.power, usual))
         if 0 < failed.sum() <= len(failed) // 2:
             # If the decoder cannot do without them, it keeps them and withholds their trials.
             with suppress(Refusal):
@@ -82,7 +84,7 @@ class Online:
         return Judge(
             rows=[self._known.channels.index(name) for name in channels],
             left_out=tuple(name for name in self._known.channels if name not in channels),
-            ceiling=artefacts.power_ceiling(own.power, limit),
+            usual=artefacts.usual_range(own.power, limit),
             decider=decider,
             scale=float(np.abs(values).mean()) or 1.0,
             is_warm=min(clean.counts) >= self._parameters.warm_up_per_class,
@@ -98,30 +100,38 @@ class Online:
             earlier = earlier[artefacts.is_clean(earlier, parameters.artefact_limit)]
             outset = Outset(parameters, earlier, self._sitting)
             if parameters.needs_calibration:
-                require_clean(outset.calibration)
+                artefacts.require_clean(outset.calibration)
             if len(self._strategies) > 2:
                 self._strategies.clear()
             self._strategies[channels] = STRATEGIES[parameters.strategy](outset)
         return self._strategies[channels]
 
+    def is_at_chance(self, judge: Judge) -> bool:
+        """Whether the electrodes that `judge` has left out took the calibration down to chance."""
+        known = self._known
+        if not judge.left_out or not known.is_calibration.any():
+            return False
+        if judge.left_out not in self._at_chance:
+            trials = known[known.is_calibration].on([known.channels[row] for row in judge.rows])
+            accuracy = quick_accuracy(trials, self._parameters)
+            self._at_chance[judge.left_out] = accuracy <= chance_band(trials.labels)[1]
+        return self._at_chance[judge.left_out]
 
-def require_clean(clean: Trials) -> None:
-    if min(clean.counts) < _FEWEST_CLEAN:
-        raise TooFewTrials(
-            f"Too few trials are free of artefacts and dead electrodes: {clean.counts[1]} of the "
-            f"task and {clean.counts[0]} of its contrast, and {_FEWEST_CLEAN} of each are needed. "
-            "Check the cap, help the patient to relax, and calibrate again."
-        )
 
-
-def replay(known: Trials, feedback: Trials, parameters: DecodingParameters) -> list[float | None]:
-    """The value that each feedback trial would have got, decided before its label is used."""
-    values = []
+def replay_judged(
+    known: Trials, feedback: Trials, parameters: DecodingParameters
+) -> Iterator[tuple[Judge, float | None]]:
+    """Each feedback trial's judge and value, decided before the trial's label is used."""
     for run in np.unique(feedback.runs):
         trials = feedback[feedback.runs == run].on(known.channels)
         sitting, labels = int(trials.sittings[0]), trials.labels.tolist()
         online, seen = Online(known, sitting, parameters), list(trials.covariances)
-        values += [online.judge(seen[:n], labels[:n]).value(seen[n]) for n in range(len(seen))]
+        for number, trial in enumerate(seen):
+            judge = online.judge(seen[:number], labels[:number])
+            yield judge, judge.value(trial)
         if min(trials.counts):
             known = known.with_run(known.channels, trials.covariances, labels, sitting, False)
-    return values
+
+
+def replay(known: Trials, feedback: Trials, parameters: DecodingParameters) -> list[float | None]:
+    return [value for _, value in replay_judged(known, feedback, parameters)]

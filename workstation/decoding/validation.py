@@ -7,8 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from workstation.decoding.artefacts import is_clean
-from workstation.decoding.online import require_clean
+from workstation.decoding.artefacts import is_clean, require_clean
 from workstation.decoding.scoring import Performance, chance_band, performance
 from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Floats, Ints, Mask

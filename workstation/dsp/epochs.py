@@ -1,7 +1,7 @@
 """EEG with the cues that were given during it."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -40,6 +40,10 @@ class CuedEeg:
             if np.isfinite(part).all() and not standing_still(part, self.rate_hz).any()
         ]
 
-    def picked(self, channels: Sequence[str]) -> "CuedEeg":
-        rows = [self.channels.index(name) for name in channels]
-        return replace(self, channels=tuple(channels), eeg=self.eeg[rows])
+    def picked(self, channels: Sequence[str], dead: Collection[str] = ()) -> "CuedEeg":
+        """Only these channels; NaN on those that are `dead` or were not recorded."""
+        eeg = np.full((len(channels), self.eeg.shape[1]), np.nan)
+        for row, name in enumerate(channels):
+            if name in self.channels and name not in dead:
+                eeg[row] = self.eeg[self.channels.index(name)]
+        return replace(self, channels=tuple(channels), eeg=eeg)

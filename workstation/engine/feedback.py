@@ -16,6 +16,7 @@ from workstation.engine.trials import TrialLogic, known_trials
 from workstation.protocol.steps import FeedbackStep
 
 _BAR_S = 0.1
+_AT_CHANCE = "Without them it is at chance, so the device is not driven. Mend them."
 
 
 class FeedbackLogic(TrialLogic):
@@ -30,6 +31,7 @@ class FeedbackLogic(TrialLogic):
         self._pulse_s = min(spec.step.pulse_s, limit_s)
         self._online = Online(known_trials(cued, aids.folder), cued.sitting, cued.decoding)
         self._judge: Judge | None = None
+        self._may_drive = True
         self._bar = 0.0
         self._decisions: list[Decided] = []
         self._feedback_until = 0
@@ -38,7 +40,11 @@ class FeedbackLogic(TrialLogic):
     def _learn(self) -> None:
         labels = self._labels[: len(self._seen)]
         self._submitted = len(self._seen)
-        self._learner.submit(len(self._seen), partial(self._online.judge, list(self._seen), labels))
+        self._learner.submit(len(self._seen), partial(self._refit, list(self._seen), labels))
+
+    def _refit(self, seen: list[Floats], labels: list[int]) -> tuple[Judge, bool]:
+        judge, cued = self._online.judge(seen, labels), self._cued
+        return judge, not cued.device or cued.is_overridden or not self._online.is_at_chance(judge)
 
     @property
     def _warm_judge(self) -> Judge | None:
@@ -54,9 +60,9 @@ class FeedbackLogic(TrialLogic):
         self._feedback_until = 0
         if not (finished := self._learner.finished(sample)):
             return ()
-        trials, judge = finished
+        trials, (judge, self._may_drive) = finished
         self._judge = judge
-        return [Adapted(sample, trials, judge.left_out)]
+        return [Adapted(sample, trials, judge.left_out, self._may_drive)]
 
     def _glance(self, covariances: Floats | None) -> list[Output]:
         assert self._judge is not None
@@ -74,7 +80,7 @@ class FeedbackLogic(TrialLogic):
                 decided = self._decided(
                     Verdict.DETECTED if value > 0 else Verdict.UNDETECTED, value
                 )
-            if decided.verdict is Verdict.DETECTED and decided.label:
+            if decided.verdict is Verdict.DETECTED and decided.label and self._may_drive:
                 pulse = self._pulse(self._pulse_s)
             self._bar = math.tanh(value or 0.0)
             cue_end = self._onset + round(self._step.cue_s * self._rate_hz)
@@ -101,7 +107,7 @@ class FeedbackLogic(TrialLogic):
             withheld=sum(d.verdict is Verdict.WITHHELD for d in scored),
             is_warming_up=self._warm_judge is None,
             left_out=self._judge.left_out if self._judge else (),
-            problem=self._learner.problem,
+            problem=self._learner.problem if self._may_drive else _AT_CHANCE,
         )
 
     def scene(self, moment: Moment, signal_lost: bool) -> Scene:

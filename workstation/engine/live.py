@@ -232,9 +232,17 @@ def _disk_problem(error: OSError) -> str:
     )
 
 
+def _leave(number: int, _: object) -> None:
+    """Exit by way of the code that stops the device, which a second signal must not cut short."""
+    signal.signal(number, signal.SIG_IGN)
+    sys.exit(1)
+
+
 def engine_main(app: Connection, search_network: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the app decides when to stop
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # by way of the code that stops devices
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # a log-out, or a closed terminal
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), _leave)
     lsl(search_network)
     # Loaded now, while the therapist is still fitting the cap, and never in the midst of a run.
     _ = scipy.signal, has_position("Cz"), import_module("workstation.decoding.strategies")

@@ -38,6 +38,8 @@ class CuedSpec:
     sitting: int = 0
     """The number by which the model's trials know this sitting."""
     device: DeviceSetup | None = None
+    is_overridden: bool = False
+    """The model may drive the device even if it is at chance."""
     pulses_before: int = 0
     """In this session."""
 

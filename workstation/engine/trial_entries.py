@@ -53,6 +53,8 @@ class Adapted:
     sample: int
     trials: int
     left_out: tuple[str, ...]
+    may_drive: bool = True
+    """False where the model, without those electrodes, is at chance."""
 
 
 @dataclass(frozen=True)

@@ -181,8 +181,15 @@ def trial_notes(run: Run) -> list[str]:
     summary, setup, notes = run.trials, run.cued, []
     if setup and setup.override and setup.device:
         notes.append(f"A model at chance drove {setup.device.name}, by override: {setup.override}")
+    is_therapy = summary and all(summary.labels)
+    if summary and is_therapy and summary.before_cue >= max(0.75 * len(summary.scored), 6):
+        notes.append(
+            f"In {summary.before_cue} of {len(summary.scored)} trials the hand was detected even "
+            "before the cue. The patient may start early, or the EEG has changed since the "
+            "evaluation run: check the cap, and consider repeating that run."
+        )
     if summary and summary.left_out:
-        notes.append(f"Failed during the run, and left out: {', '.join(summary.left_out)}.")
+        notes.append(f"Left out as faulty: {', '.join(summary.left_out)}.")
     if summary and summary.refused:
         notes.append(
             f"A limit or a fault of the device refused {counted(summary.refused, 'pulse')}."

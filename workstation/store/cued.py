@@ -47,6 +47,8 @@ class TrialSummary:
     """Pulses that a limit or a fault kept from it."""
     left_out: list[str]
     """Electrodes that failed during the run."""
+    before_cue: int
+    """Scored trials in which label 1 was already detected as the cue appeared."""
     kappa_course: list[tuple[float, float]]
     """Kappa of the window that ends so many seconds after the cue."""
 

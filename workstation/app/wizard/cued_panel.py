@@ -52,6 +52,9 @@ class CuedPanel(SetupPanel):
         return self.device.value if self.device else None
 
     def fit(self) -> None:
+        if self._conductor.source is None:  # the engine was restarted; the page is entered anew
+            self.readiness = None
+            return
         clinic, occasion = self._conductor.clinic, self._conductor.occasion(self._key)
         step, self._occasion = occasion.step, occasion
         usable = usable_calibrations(clinic, occasion) if isinstance(step, FeedbackStep) else []
@@ -117,9 +120,10 @@ class CuedPanel(SetupPanel):
             self._device_problem = str(refusal)
         lines = ["Getting the run ready…"] * (readiness is None and not self._problem)
         if readiness and (scored := readiness.performance):
+            basis = "Its calibration" if readiness.setup.calibration_run else "Today's evaluation"
             lines.append(
                 f"Model version {readiness.setup.model_version}, "
-                f"{readiness.spec.decoding.strategy}. Its calibration reached "
+                f"{readiness.spec.decoding.strategy}. {basis} reached "
                 f"{scored.accuracy:.0%}; {bci_wording.chance_clause(scored)}."
             )
             if needs_override(self._occasion, readiness, device):
