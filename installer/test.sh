@@ -6,4 +6,4 @@ set -eu
 install_system_packages $QT_PACKAGES $FONT_PACKAGES xvfb xdotool
 install_project "[dev]"
 cd "$ROOT"
-exec "$BIN/python" -m pytest "$@"
+exec "$BIN/python" -m pytest --numprocesses 2 --dist loadgroup "$@"

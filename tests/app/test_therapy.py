@@ -8,11 +8,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtTest import QTest
 
 from tests.support.cued import THERAPY_PROTOCOL, therapy_patient
-from tests.support.processes import amplifier
+from tests.support.processes import amplifier, xdotool
 from tests.support.serial_robot import Robot
 from workstation.clinic.folder import open_or_create
 from workstation.clinic.history import history
@@ -89,10 +87,10 @@ def test_a_calibration_outlives_a_restart_and_drives_a_robot_that_stops_when_tol
             therapist.wait(lambda: not robot.is_moving)
 
         def escape():
-            therapist.window.activateWindow()
-            therapist.wait(therapist.window.isActiveWindow)
-            QTest.keyClick(therapist.window, Qt.Key.Key_Escape)
+            xdotool("key", "Escape")
 
+        xdotool("windowfocus", "--sync", int(therapist.window.winId()))
+        therapist.wait(therapist.window.isActiveWindow)
         during_a_pulse(escape)
         therapist.click("Resume")
         during_a_pulse(lambda: therapist.click("Stop"))
