@@ -55,22 +55,23 @@ def bci_overview(progress: Progress) -> Iterator[Flowable]:
     detected, trials = (sum(session.detections[n] for session in sessions) for n in (0, 1))
     assisted, on_screen = _sum_of_movements(sessions)
     ends = " → ".join(f"{each.accuracy:.0%}" for each in scored[:1] + scored[1:][-1:])
-    yield tiles(
-        [
-            ("Feedback sessions", str(len(sessions)), ""),
-            ("Accuracy", ends or NONE, "first to last session" if len(scored) > 1 else ""),
-            (
-                "Detected in therapy",
-                number(detected / trials if trials else None, ".0%"),
-                f"{detected} of {trials} trials",
-            ),
+    figures = [
+        ("Feedback sessions", str(len(sessions)), ""),
+        ("Accuracy", ends or NONE, "first to last session" if len(scored) > 1 else ""),
+    ]
+    if trials:
+        figures.append(
+            ("Detected in therapy", f"{detected / trials:.0%}", f"{detected} of {trials} trials")
+        )
+    if trials or assisted or on_screen:
+        figures.append(
             (
                 "Assisted movements",
                 str(assisted),
                 f"and {on_screen} on screen only" * bool(on_screen),
-            ),
-        ]
-    )
+            )
+        )
+    yield tiles(figures)
     yield picture(partial(draw_feedback_sessions, sessions=sessions), 58)
     yield text(
         "Accuracy and kappa come from the evaluation runs, each trial decided before its cue was "

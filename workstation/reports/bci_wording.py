@@ -18,8 +18,9 @@ from workstation.store.records import Run
 Tile = tuple[str, str, str]
 TASKS = {Task.IMAGERY: "Imagery", Task.TAPPING: "Finger tapping", Task.PASSIVE: "Passive movement"}
 MAPS_KEY = (
-    "Scalp maps are seen from above, nose up. In the time maps, blue is a fall of power and red a "
-    f"rise against the second before the cue; blank is not significant (p ≥ {P_VALUE:g})."
+    "Scalp maps are seen from above, nose up; of two hands, they show the right. In the time maps, "
+    f"blue is a fall of power and red a rise against the second before the cue; blank is not "
+    f"significant (p ≥ {P_VALUE:g})."
 )
 
 
@@ -28,7 +29,7 @@ def hertz(band: tuple[float, float]) -> str:
 
 
 def chance_clause(scored: Performance) -> str:
-    return f"chance gives {100 * scored.chance_lower:.0f}–{scored.chance_upper:.0%}"
+    return f"chance gives {100 * scored.chance_lower:.3g}–{100 * scored.chance_upper:.3g}%"
 
 
 def setup_title(setup: CuedSetup, is_screening: bool = False) -> str:

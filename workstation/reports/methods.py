@@ -115,7 +115,8 @@ def decoder_method(p: DecodingParameters) -> str:
     return (
         f"Decoder {p.decoder}: {_decoder(p)}; {p.electrodes} electrodes, {p.window_s[0]:g}–"
         f"{p.window_s[1]:g} s after the cue. A trial is withheld if an electrode is dead, or "
-        f"exceeds {p.artefact_limit:g} times its usual amplitude in those bands."
+        f"exceeds {p.artefact_limit:g} times its usual amplitude in those bands, or falls far "
+        f"below it."
     )
 
 
