@@ -22,13 +22,6 @@ from workstation.store.cued import pooled_performance
 from workstation.store.records import DeviceCommand
 
 
-def begin_session_on(therapist, stream):
-    therapist.click("Start session")
-    therapist.click("Continue")
-    therapist.connect(stream)
-    therapist.click("Continue")
-
-
 def test_a_calibration_outlives_a_restart_and_drives_a_robot_that_stops_when_told(
     open_app, tmp_path
 ):
@@ -57,7 +50,7 @@ def test_a_calibration_outlives_a_restart_and_drives_a_robot_that_stops_when_tol
         therapist.click("Save")
 
         therapist.go_to("Today")
-        begin_session_on(therapist, stream)
+        therapist.begin_session(stream)
         therapist.wizard.page.setup.device.choose(None)
         therapist.click("Start")
         therapist.read("Move the left hand now")
@@ -70,7 +63,7 @@ def test_a_calibration_outlives_a_restart_and_drives_a_robot_that_stops_when_tol
         therapist.close()
 
         therapist = open_app(folder)
-        begin_session_on(therapist, stream)
+        therapist.begin_session(stream)
         therapist.read("Model version 1")
         assert therapist.wizard.page.setup.device.value == KNOB, "a real device is never presumed"
         therapist.wizard.page.setup.device.setCurrentText("Robot <b>")

@@ -15,7 +15,7 @@ from tests.support.cued import IMAGERY, MOTOR_PEOPLE, MOVEMENT, as_trials, motor
 from workstation.decoding.calibration import calibrate, calibration_trials
 from workstation.decoding.online import replay
 from workstation.decoding.validation import is_enough, quick_accuracy
-from workstation.parameters import ClassifierKind, DecodingParameters, StrategyKind
+from workstation.parameters.decoding import ClassifierKind, DecodingParameters, StrategyKind
 
 WARM_UP = 20
 THREE = ("C3", "Cz", "C4")

@@ -8,7 +8,7 @@ from tests.support.references import (
     played_mean,
     tracking,
 )
-from workstation.parameters import ScreeningParameters
+from workstation.parameters.screening import ScreeningParameters
 from workstation.screening.rest import Rest
 from workstation.screening.screen import screen
 from workstation.screening.ssd import decompose

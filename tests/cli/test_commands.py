@@ -94,7 +94,7 @@ def test_the_demo_really_runs_its_patients_and_reports_on_them(answer, tmp_path)
     folder = tmp_path / "practice"
     command = [sys.executable, "-m", "workstation", "demo", "--headless", "--json", "--data-dir"]
     demo = json.loads(subprocess.run([*command, folder], capture_output=True, check=True).stdout)
-    assert len(demo["patients"]) == len(demo["reports"]) == 4
+    assert len(demo["patients"]) == len(demo["reports"]) == 5
     for code, path in zip(demo["patients"], demo["reports"], strict=True):
         assert all(code in page and "Simulated EEG" in page for page in pdf_pages(path))
 

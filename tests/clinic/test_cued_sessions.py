@@ -14,16 +14,12 @@ from workstation.clinic.cued_runs import (
     device_warnings,
     leave_out_remaining,
     needs_override,
+    ready_as_usual,
     start_cued_run,
 )
 from workstation.clinic.history import history, session_record
 from workstation.clinic.protocols import protocol_named
-from workstation.clinic.readiness import (
-    Occasion,
-    ready_as_usual,
-    ready_for_feedback,
-    usable_calibrations,
-)
+from workstation.clinic.readiness import Occasion, ready_for_feedback, usable_calibrations
 from workstation.clinic.results import finish_run
 from workstation.clinic.sessions import SessionNotes, begin_session, end_session
 from workstation.decoding.model_file import read_model
@@ -32,7 +28,7 @@ from workstation.engine.journal import Commanded, read_run
 from workstation.engine.offline import record_run, rederive
 from workstation.engine.trial_entries import Adapted, PulseWanted
 from workstation.errors import InvalidField, MissingElectrode, Refusal, TooFewTrials, UnreadableFile
-from workstation.parameters import StrategyKind
+from workstation.parameters.decoding import StrategyKind
 from workstation.protocol.steps import Hand
 from workstation.reports.bci_wording import next_action, trial_notes
 from workstation.reports.progress_report import write_progress_report

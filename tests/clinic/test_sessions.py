@@ -27,7 +27,7 @@ from workstation.engine.offline import record_run
 from workstation.engine.run import FolderSink
 from workstation.engine.run import Run as LiveRun
 from workstation.errors import InvalidField, Refusal
-from workstation.parameters import FeedbackParameters, ScoreKind
+from workstation.parameters.screening import FeedbackParameters, ScoreKind
 from workstation.store.records import Patient, ProtocolText, Run, RunStatus, Session, Settings
 
 

@@ -28,7 +28,7 @@ from workstation.dsp.covariances import shrunk
 from workstation.dsp.electrodes import directions
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.filters import band_pass, zero_phase
-from workstation.parameters import (
+from workstation.parameters.decoding import (
     DECODERS_OF,
     ClassifierKind,
     DecoderKind,

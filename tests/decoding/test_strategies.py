@@ -18,7 +18,7 @@ from workstation.decoding.strategies.kl_weighted import weighted_means
 from workstation.decoding.strategies.seam import Outset
 from workstation.decoding.trials import measure
 from workstation.dsp.covariances import kl_divergence, shrunk
-from workstation.parameters import DecodingParameters, StrategyKind
+from workstation.parameters.decoding import DecodingParameters, StrategyKind
 
 MOTOR = ("FC3", "FCz", "FC4", "C3", "Cz", "C4", "CP3", "CPz", "CP4")
 each_strategy = pytest.mark.parametrize("strategy", list(StrategyKind))

@@ -24,7 +24,7 @@ from workstation.engine.step import CuedSpec, RunSpec
 from workstation.engine.trial_entries import PulseWanted, Voided
 from workstation.engine.trials import trial_order
 from workstation.lsl_library import lsl
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.steps import CalibrationStep, Hand, Task
 from workstation.protocol.texts import PatientTexts
 

@@ -6,7 +6,9 @@ from tests.support.cued import THERAPY_PROTOCOL
 from tests.support.sessions import SHORT_PROTOCOL
 from workstation.bundled import PROTOCOLS
 from workstation.errors import InvalidProtocol
-from workstation.parameters import DecodingParameters, FeedbackParameters, ScreeningParameters
+from workstation.parameters.decoding import DecodingParameters
+from workstation.parameters.intention import IntentionParameters
+from workstation.parameters.screening import FeedbackParameters, ScreeningParameters
 from workstation.protocol.loader import load_protocol, parse_protocol
 from workstation.protocol.schema import SessionPlan
 from workstation.protocol.steps import (
@@ -14,6 +16,8 @@ from workstation.protocol.steps import (
     CalibrationStep,
     EvaluationStep,
     GameStep,
+    IntentionCalibrationStep,
+    IntentionTherapyStep,
     RestStep,
     TherapyStep,
 )
@@ -94,6 +98,7 @@ def test_a_wrong_value_is_refused_by_its_name(right, wrong, message):
     [
         *(ScreeningParameters, FeedbackParameters, DecodingParameters, SessionPlan, PatientTexts),
         *(RestStep, GameStep, CalibrationStep, BciScreeningStep, EvaluationStep, TherapyStep),
+        *(IntentionParameters, IntentionCalibrationStep, IntentionTherapyStep),
     ],
 )
 def test_the_manual_names_every_setting(model):

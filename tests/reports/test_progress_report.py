@@ -8,7 +8,7 @@ from workstation.clinic.patients import save_patient
 from workstation.clinic.protocols import COURSE
 from workstation.clinic.sessions import SessionNotes, skip_step
 from workstation.errors import Refusal
-from workstation.parameters import ScoreKind
+from workstation.parameters.screening import ScoreKind
 from workstation.reports.progress_report import report_path, write_progress_report
 
 

@@ -8,7 +8,7 @@ from workstation.decoding.maps import perturbation_at
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.filters import band_pass, zero_phase
 from workstation.dsp.time_frequency import change_map, difference_map
-from workstation.parameters import ScreeningParameters
+from workstation.parameters.screening import ScreeningParameters
 from workstation.screening.precue import precue_measures
 
 

@@ -6,7 +6,7 @@ from tests.support.data import CLOSING_ZEROS, real_rest
 from workstation.acquisition.virtual_patient import CAP
 from workstation.dsp.layout import Layout, identify_channels
 from workstation.errors import TooLittleEeg
-from workstation.parameters import ScreeningParameters
+from workstation.parameters.screening import ScreeningParameters
 from workstation.screening.predictors import peak_alpha_hz, smr_predictor
 from workstation.screening.rest import Rest, clean_rest
 from workstation.screening.screen import Advice, screen

@@ -4,7 +4,7 @@ from scipy import signal
 
 from tests.support.data import PEOPLE, real_rest
 from tests.support.references import agreement_with_mne
-from workstation.parameters import SsdParameters
+from workstation.parameters.screening import SsdParameters
 from workstation.screening.ssd import band_covariances, decompose, noise_snr
 
 RATE_HZ, BANDS = 250.0, SsdParameters()

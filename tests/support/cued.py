@@ -18,7 +18,7 @@ from workstation.clinic.sessions import SessionNotes, end_session
 from workstation.decoding.trials import measure, no_trials
 from workstation.dsp.electrodes import directions
 from workstation.engine.offline import record_run
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 from workstation.store.records import Patient, Side
 
 _QUICK = "ready_s = 2\nprepare_s = 1\ncue_s = 3\nrelax_s = 1.5\nbreak_s = 5"

@@ -4,7 +4,7 @@ import mne
 import numpy as np
 from scipy import signal
 
-from workstation.parameters import FeedbackParameters, ScreeningParameters
+from workstation.parameters.screening import FeedbackParameters, ScreeningParameters
 from workstation.screening.baseline import fit_baseline
 from workstation.screening.frames import FrameMeter
 from workstation.screening.rest import clean_rest

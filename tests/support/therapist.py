@@ -79,6 +79,12 @@ class Therapist:
         self.click("Connect")
         self.wait(lambda: self.wizard.page is self.wizard.signal_page)
 
+    def begin_session(self, source):
+        for words in ("Start session", "Continue"):
+            self.click(words)
+        self.connect(source)
+        self.click("Continue")
+
     def await_state(self, state, timeout_s=60):
         self.wait(lambda: self.wizard.page.state is state, timeout_s)
 

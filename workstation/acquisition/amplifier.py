@@ -9,7 +9,7 @@ from workstation.acquisition.source import Cue, Source
 from workstation.dsp.layout import ChannelKind
 from workstation.lsl_library import lsl
 
-_TYPES = {ChannelKind.EEG: "EEG", ChannelKind.EOG: "EOG", ChannelKind.OTHER: "MISC"}
+_TYPES = {kind: kind.name for kind in ChannelKind} | {ChannelKind.OTHER: "MISC"}
 
 
 class VirtualAmplifier:

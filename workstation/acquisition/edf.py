@@ -1,4 +1,4 @@
-"""EDF and EDF+ files."""
+"""EDF, BDF and their + forms. BDF differs only in its three bytes a sample."""
 
 import re
 import warnings
@@ -7,6 +7,7 @@ from collections import Counter
 from dataclasses import replace
 from datetime import date, datetime, time
 from pathlib import Path
+from typing import Any
 
 import edfio
 import numpy as np
@@ -15,16 +16,18 @@ from workstation.acquisition.recording import Event, Gap, Recording
 from workstation.dsp.layout import ChannelKind, Layout, identify_channels, microvolts_per
 from workstation.errors import UnreadableFile
 
+_BDF = b"\xffBIOSEMI"
 _ANNOTATION_LIST = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*)")
 
 
 def read_edf(path: Path) -> Recording:
     content = path.read_bytes()
-    if len(content) < 256 or content[:8].strip() != b"0":
-        raise UnreadableFile("it does not begin with an EDF header")
+    if len(content) < 256 or content[:8].strip() not in (b"0", _BDF):
+        raise UnreadableFile("it does not begin with an EDF header, or a BDF one")
+    read: Any = edfio.read_bdf if content.startswith(_BDF) else edfio.read_edf
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # edfio's notes on truncation are reworded below
-        edf = edfio.read_edf(content, lazy_load_data=False, header_encoding="latin-1")
+        edf = read(content, header_encoding="latin-1")
         signals = [signal.data for signal in edf.signals]
     if not signals:
         raise UnreadableFile("it holds annotations but no signals")
@@ -85,9 +88,10 @@ def _annotation_blocks(content: bytes, records: int) -> list[bytes]:
     count = int(content[252:256])
     labels = [content[256 + 16 * n : 272 + 16 * n].strip() for n in range(count)]
     at = 256 + 216 * count
-    sizes = [2 * int(content[at + 8 * n : at + 8 * n + 8]) for n in range(count)]
+    width = 3 if content.startswith(_BDF) else 2
+    sizes = [width * int(content[at + 8 * n : at + 8 * n + 8]) for n in range(count)]
     offsets = np.cumsum([256 * (count + 1), *sizes]).tolist()
-    spans = [(offsets[n], sizes[n]) for n in range(count) if labels[n] == b"EDF Annotations"]
+    spans = [(offsets[n], sizes[n]) for n in range(count) if labels[n][1:] == b"DF Annotations"]
     return [
         b"\x00".join(content[start + shift : start + shift + size] for start, size in spans)
         for shift in range(0, records * sum(sizes), sum(sizes))
@@ -99,7 +103,7 @@ def _events_and_gaps(
 ) -> tuple[tuple[Event, ...], tuple[Gap, ...]]:
     per_record = samples // records
     record_s = per_record / rate_hz
-    may_have_gaps = content[192:197] == b"EDF+D"
+    may_have_gaps = content[193:197] == b"DF+D"
     starts_s: list[float] = []
     annotations: list[tuple[float, bytes]] = []
     gaps = []

@@ -9,7 +9,11 @@ from workstation.acquisition.edf import read_edf
 from workstation.acquisition.recording import Recording
 from workstation.errors import MissingElectrode, UnreadableFile
 
-READERS: dict[str, Callable[[Path], Recording]] = {".edf": read_edf, ".vhdr": read_brainvision}
+READERS: dict[str, Callable[[Path], Recording]] = {
+    ".edf": read_edf,
+    ".bdf": read_edf,
+    ".vhdr": read_brainvision,
+}
 
 
 def read_recording(path: Path, channels: Sequence[str] = ()) -> Recording:
@@ -30,7 +34,7 @@ def _read(path: Path) -> Recording:
     if not path.is_file():
         raise UnreadableFile("it is a folder" if path.is_dir() else "there is no such file")
     if path.suffix.lower() not in READERS:
-        raise UnreadableFile(f"the formats that can be read are {' and '.join(READERS)}")
+        raise UnreadableFile(f"the formats that can be read are {', '.join(READERS)}")
     try:
         return READERS[path.suffix.lower()](path)
     except UnreadableFile:

@@ -30,6 +30,8 @@ class Cue(StrEnum):
     RIGHT_HAND = "right_hand"
     LEFT_PASSIVE = "left_passive"
     RIGHT_PASSIVE = "right_passive"
+    LEFT_FREELY = "left_freely"
+    RIGHT_FREELY = "right_freely"
     IDLE = "idle"
     PREPARE = "prepare"
     RELAX = "relax"
@@ -37,6 +39,10 @@ class Cue(StrEnum):
     WAIT = "wait"
     """For the signal to return."""
     END = "end"
+
+
+FREELY = (Cue.LEFT_FREELY, Cue.RIGHT_FREELY)
+"""Move that hand whenever you like."""
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from workstation.acquisition.source import Chunk, Cue, Origin, Pace, SourceInfo
+from workstation.acquisition.virtual_movements import SENSOR_CHANNELS, Movements
 from workstation.dsp.arrays import Floats
 from workstation.dsp.electrodes import directions
 from workstation.dsp.filters import band_pass
@@ -38,6 +39,10 @@ class VirtualChoice:
     rate_hz: float = 250.0
     mains_hz: float = 50.0
     speed: float = 1.0
+    sensors: bool = False
+    """Adds EMG and a gyroscope, and the movements that they record."""
+    drift_rad: float = 0.0
+    """How far the sources of movement wander from one session to the next, as in recovery."""
 
     def open(self) -> "VirtualSource":
         return VirtualSource(self)
@@ -126,6 +131,13 @@ class VirtualPatient:
         cap_shift = scipy.spatial.transform.Rotation.from_rotvec(today.normal(0, 0.03, 3))
         cap = cap_shift.apply(directions(CAP))
         sites = directions(_RHYTHM_SITES) + person.normal(0, 0.05, (len(_RHYTHM_SITES), 3))
+        wander = scipy.spatial.transform.Rotation.from_rotvec([choice.drift_rad * choice.day, 0, 0])
+        sites[2:] = wander.apply(sites[2:])
+        medial = wander.apply(directions(["C2", "C1"]))
+        self.hand_patterns = {
+            cue: _spread(cap, medial[[n]], 0.55)
+            for n, cue in enumerate((Cue.LEFT_HAND, Cue.RIGHT_HAND))
+        }
         scattered = person.normal(size=(_BACKGROUND_SOURCES, 3))
         scattered[:, 2] = np.abs(scattered[:, 2])
         self._rhythm_patterns = _spread(cap, sites, _RHYTHM_WIDTHS_RAD)
@@ -215,17 +227,28 @@ class VirtualPatient:
 
 class VirtualSource:
     def __init__(self, choice: VirtualChoice) -> None:
-        self._patient = VirtualPatient(choice)
+        person = VirtualPatient(choice)
+        self.patient: VirtualPatient | Movements = person
+        if choice.sensors:
+            random = np.random.default_rng([choice.seed, 2, choice.day])
+            self.patient = Movements(
+                person.generate,
+                person.see,
+                person.hand_patterns,
+                choice.aptitude,
+                choice.rate_hz,
+                random,
+            )
         self._pace = Pace(choice.rate_hz, choice.speed)
-        layout = Layout(choice.rate_hz, identify_channels(CAP))
+        layout = Layout(choice.rate_hz, identify_channels(CAP + SENSOR_CHANNELS * choice.sensors))
         self.info = SourceInfo("Virtual patient", Origin.SIMULATED, layout)
 
     def read(self, timeout_s: float) -> Chunk | None:
         samples = self._pace.due(timeout_s)
-        return Chunk(self._patient.generate(samples)) if samples else None
+        return Chunk(self.patient.generate(samples)) if samples else None
 
     def announce(self, cue: Cue) -> None:
-        self._patient.see(cue)
+        self.patient.see(cue)
 
     def close(self) -> None:
         """There is nothing to release."""

@@ -14,6 +14,7 @@ from workstation.store.records import Patient
 class Context(QObject):
     show_patient = Signal(object)
     start_session = Signal(object)
+    compare = Signal(object)
     switch_folder = Signal()
 
     def __init__(self, clinic: Clinic) -> None:

@@ -40,9 +40,10 @@ class FigureView(QWidget):
         dpi = round(_DPI * self.devicePixelRatioF())
 
         def render() -> bytes:
-            from workstation.reports import bci_figures, drawing, figures
+            from workstation.reports import bci_figures, drawing, figures, intention_figures
 
-            draw = getattr(figures, request[0], None) or getattr(bci_figures, request[0])
+            modules = (figures, bci_figures, intention_figures)
+            draw = next(getattr(each, request[0]) for each in modules if hasattr(each, request[0]))
             return drawing.render_png(lambda figure: draw(figure, *request[1]), size_in, 9, dpi)
 
         def rendered(png: bytes) -> None:

@@ -8,12 +8,14 @@ from workstation.app.patient_dialog import PatientDialog
 from workstation.app.session_dialog import SessionDialog
 from workstation.app.table import RecordTable
 from workstation.app.widgets import Notice, button, card, clear, column, label, row, scrolling
+from workstation.clinic.comparison import comparable
 from workstation.clinic.history import Due, SessionRecord, next_due
 from workstation.clinic.patients import set_archived
 from workstation.clinic.progress import progress_of
 from workstation.protocol.steps import TherapyStep
 from workstation.reports import wording
 from workstation.reports.bci_wording import accuracy_sentence, session_gist
+from workstation.reports.intention_wording import intention_gist, intention_sentence
 from workstation.store.records import Patient
 
 
@@ -23,7 +25,7 @@ def _gist(record: SessionRecord) -> str:
     elif (rest := record.rest_before) and rest.screening and record.is_screening(rest):
         gist = f"Advice: {rest.screening.advice}"
     else:
-        gist = session_gist(record)
+        gist = session_gist(record) or intention_gist(record)
     return f"⚠ Adverse event. {gist}" if record.session.adverse_events.strip() else gist
 
 
@@ -43,6 +45,7 @@ class PatientPage(QWidget):
         self.archive = button("Archive", self._toggle_archived)
         self.report = button("Report", lambda: context.make_report(self.patient, self.notice))
         self.start = button("", lambda: context.start_session.emit(self.patient), "primary")
+        self.compare = button("Compare strategies", lambda: context.compare.emit(self.patient))
         about = card(scrolling(self._facts))
         about.setFixedWidth(236)
         progress = card(row((self._trend, 1), self._origin), (self.figure, 1))
@@ -53,7 +56,21 @@ class PatientPage(QWidget):
             column(
                 row((self.title, 1), self.edit, self.archive, self.report, self.start),
                 self.notice,
-                (row(about, (column((progress, 5), (self.timeline, 4), hint, spacing=8), 1)), 1),
+                (
+                    row(
+                        about,
+                        (
+                            column(
+                                (progress, 5),
+                                (self.timeline, 4),
+                                row((hint, 1), self.compare),
+                                spacing=8,
+                            ),
+                            1,
+                        ),
+                    ),
+                    1,
+                ),
             )
         )
 
@@ -69,7 +86,7 @@ class PatientPage(QWidget):
     def _open_session(self, record: SessionRecord | None) -> None:
         if record:
             dialog = SessionDialog(self, self._context, record)
-            dialog.accepted.connect(self.refresh)
+            dialog.finished.connect(self.refresh)
             dialog.open()
 
     def refresh(self) -> None:
@@ -95,7 +112,11 @@ class PatientPage(QWidget):
         is_in_therapy = (
             latest and latest.protocol.name == patient.protocol and latest.cued_runs(TherapyStep)
         )
-        if progress.trainings and not is_in_therapy:
+        self.compare.setVisible(bool(comparable(progress.records)))
+        if progress.intention and progress.intention[-1].record.protocol.name == patient.protocol:
+            self._trend.setText(intention_sentence(progress.intention))
+            self.figure.show_figure("draw_intention_sessions", progress.intention)
+        elif progress.trainings and not is_in_therapy:
             self._trend.setText(wording.alpha_sentence(progress))
             self.figure.show_figure("draw_progress", progress)
         elif progress.feedback:

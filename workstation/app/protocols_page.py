@@ -18,11 +18,12 @@ from workstation.app.widgets import (
 )
 from workstation.clinic.protocols import add_protocol, copy_protocol, protocol_named, protocol_texts
 from workstation.errors import Refusal
-from workstation.protocol.steps import CuedStep, FeedbackStep, GameStep
+from workstation.protocol.steps import CuedStep, FeedbackStep, GameStep, IntentionStep
 from workstation.reports import wording
 from workstation.reports.methods import (
     decoder_method,
     feedback_method,
+    intention_method,
     step_method,
     strategy_method,
 )
@@ -73,6 +74,11 @@ class ProtocolsPage(QWidget):
             ]
         if any(isinstance(step, FeedbackStep) for step in steps):
             parts.append(label(strategy_method(protocol.decoding)))
+        if any(isinstance(step, IntentionStep) for step in steps):
+            parts += [
+                label("\nThe detector", "heading"),
+                label(intention_method(protocol.intention)),
+            ]
         for part in parts:
             self._detail.addWidget(part)
 

@@ -1,22 +1,30 @@
 """A run's result: one plain sentence, the headline figures and a picture."""
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from workstation.app.background import Background
+from workstation.app.context import Context
 from workstation.app.figure_view import FigureView
-from workstation.app.widgets import Notice, card, clear, column, label, tiles
+from workstation.app.onset_dialog import OnsetDialog
+from workstation.app.widgets import Notice, button, card, clear, column, label, row, tiles
 from workstation.clinic.history import SessionRecord
 from workstation.protocol.steps import Contrast
-from workstation.reports import bci_wording, wording
+from workstation.reports import bci_wording, intention_wording, wording
 from workstation.store.records import Run
 
 
 class ResultView(QWidget):
-    def __init__(self, background: Background) -> None:
+    corrected = Signal(object)
+    """The run, after its onsets were corrected."""
+
+    def __init__(self, context: Context) -> None:
         super().__init__()
+        self._context = context
+        self._run: Run | None = None
+        self.check = button("Check the onsets…", self._check_onsets)
         self.sentence = label(role="heading")
         self._tiles, self.caution = column(), Notice()
-        self.figure = FigureView(background)
+        self.figure = FigureView(context.background)
         self._small_print = label(role="small")
         self.setLayout(
             column(
@@ -24,7 +32,7 @@ class ResultView(QWidget):
                 self.caution,
                 self._tiles,
                 (card(self.figure, margin=8), 1),
-                self._small_print,
+                row((self._small_print, 1), self.check),
                 spacing=8,
             )
         )
@@ -32,6 +40,11 @@ class ResultView(QWidget):
     def show_run(self, record: SessionRecord, run: Run, best_m: float | None = None) -> None:
         clear(self._tiles)
         self.caution.say("")
+        self._run = run
+        self.check.setVisible(run.attempts is not None)
+        if run.attempts or run.stimulation:
+            self._show_intention(run)
+            return
         if run.trials:
             self._show_trials(record, run)
             return
@@ -67,3 +80,23 @@ class ResultView(QWidget):
             model = f" Model version {version}." if version else ""
             self._small_print.setText(f"{bci_wording.setup_title(run.cued)}.{model}")
         self.caution.say(" ".join(notes), "warning")
+
+    def _show_intention(self, run: Run) -> None:
+        words, notes = intention_wording, [intention_wording.FEATURES_KEY]
+        self.figure.say("")
+        if run.stimulation:
+            self.sentence.setText(words.stimulation_sentence(run.stimulation))
+            self._tiles.addLayout(tiles(words.stimulation_figures(run)))
+            self.figure.show_figure("draw_stimulation", run.stimulation, run.duration_s)
+        elif run.attempts:
+            self.sentence.setText(words.attempts_sentence(run.attempts))
+            notes = [words.attempts_notes(run.attempts), *notes * bool(run.attempts.appraisal)]
+            if appraisal := run.attempts.appraisal:
+                self._tiles.addLayout(tiles(words.appraisal_figures(appraisal)))
+                self.figure.show_figure("draw_appraisal", appraisal)
+        self._small_print.setText(" ".join(notes))
+        self.caution.say(" ".join(bci_wording.trial_notes(run)), "warning")
+
+    def _check_onsets(self) -> None:
+        assert self._run is not None
+        OnsetDialog(self, self._context, self._run, self.corrected.emit).open()

@@ -1,5 +1,7 @@
 """A past session: the result of each step, and its notes."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from workstation.app.context import Context
@@ -23,7 +25,7 @@ class SessionDialog(FormDialog):
         ]
         self.part = Choice([*runs, ("Notes, fatigue and adverse events", None)])
         self.part.setCurrentIndex(0)
-        self.result_view, self._outcome = ResultView(context.background), label(role="large")
+        self.result_view, self._outcome = ResultView(context), label(role="large")
         self.form = NotesForm(notes_of(record.session))
         self._pages = QStackedWidget()
         for page in (self.result_view, self._outcome, self.form):
@@ -40,6 +42,15 @@ class SessionDialog(FormDialog):
         self.yes.setEnabled(False)
         self.form.changed.connect(self._edited)
         self.part.currentIndexChanged.connect(self._show_part)
+        self.result_view.corrected.connect(self._corrected)
+        self._show_part()
+
+    def _corrected(self, run: Run) -> None:
+        self._record = replace(
+            self._record, runs=[run if r.id == run.id else r for r in self._record.runs]
+        )
+        title = self._record.protocol.steps[run.step_key].title
+        self.part.setItemText(self.part.currentIndex(), f"{title}: {wording.run_outcome(run)}")
         self._show_part()
 
     def _edited(self) -> None:
@@ -47,7 +58,8 @@ class SessionDialog(FormDialog):
         self.yes.setEnabled(True)
 
     def _show_part(self) -> None:
-        run = self.part.value
+        chosen = self.part.value
+        run = next((each for each in self._record.runs if chosen and each.id == chosen.id), None)
         if run is None:
             self._pages.setCurrentWidget(self.form)
         elif run.has_result:

@@ -4,6 +4,7 @@ from PySide6.QtCore import QSize, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QListWidget, QMainWindow, QStackedWidget
 
+from workstation.app.compare_page import ComparePage
 from workstation.app.context import Context
 from workstation.app.patient_page import PatientPage
 from workstation.app.patients_page import PatientsPage
@@ -31,6 +32,7 @@ class MainWindow(QMainWindow):
         self.protocols, self.reports = ProtocolsPage(context), ReportsPage(context)
         self.settings = SettingsPage(context)
         self.patient: PatientPage | None = None
+        self.comparison: ComparePage | None = None
         self.wizard: Wizard | None = None
         self._sections = (self.today, self.patients, self.protocols, self.reports, self.settings)
 
@@ -51,6 +53,7 @@ class MainWindow(QMainWindow):
         self.menu.currentRowChanged.connect(self._show_section)
         self.menu.clicked.connect(lambda index: self._show_section(index.row()))
         context.show_patient.connect(self._show_patient)
+        context.compare.connect(self._compare)
         context.start_session.connect(self._start_session)
         self.menu.setCurrentRow(0)
         context.background.run(
@@ -79,6 +82,14 @@ class MainWindow(QMainWindow):
         self._pages.addWidget(self.patient)
         self._pages.setCurrentWidget(self.patient)
         self.patient.start.setFocus()
+
+    def _compare(self, patient: Patient) -> None:
+        if self.comparison:
+            self.comparison.deleteLater()
+        self.comparison = ComparePage(self.context, patient)
+        self._pages.addWidget(self.comparison)
+        self._pages.setCurrentWidget(self.comparison)
+        self.comparison.start()
 
     def _start_session(self, patient: Patient) -> None:
         if self.wizard:
@@ -109,6 +120,8 @@ class MainWindow(QMainWindow):
             self.wizard.confirm_closing(self._close_anyway)
             return
         self._close_wizard()
+        if self.comparison:
+            self.comparison.stop()
         if focused := self.focusWidget():
             focused.clearFocus()  # a setting that is being typed is saved on leaving its field
         self.context.background.finish()

@@ -135,6 +135,28 @@ def build_parser() -> argparse.ArgumentParser:
     )
     _decoding(evaluate)
 
+    intention = command(
+        "intention", "intention_commands", "test the detector of movement intention"
+    )
+    intention.add_argument("files", type=Path, nargs="+", metavar="FILE")
+    intention.add_argument(
+        "--event", type=_names, action="extend", default=[], metavar="NAME", help="onsets or cues"
+    )
+    intention.add_argument("--onsets", choices=["gyroscope", "emg"], help="find them there instead")
+    intention.add_argument("--paradigm", choices=["self-paced", "cued"], required=True)
+    intention.add_argument(
+        "--scheme", choices=["accumulated", "current", "previous", "all-previous"]
+    )
+    intention.add_argument("--preset", choices=["default", "published"])
+    _settings(intention)
+
+    compare = command("compare", "intention_commands", "replay a patient's sessions every way")
+    _data_dir(compare)
+    compare.add_argument("--patient", required=True, metavar="CODE")
+    compare.add_argument(
+        "--of", choices=["strategies", "schemes"], help="by default, those of the latest session"
+    )
+
     report = command("report", "folder_commands", "write a patient's progress report")
     _data_dir(report)
     report.add_argument("--patient", required=True, metavar="CODE")
@@ -145,6 +167,7 @@ def build_parser() -> argparse.ArgumentParser:
     simulate.add_argument("--name", help="the stream's name")
     simulate.add_argument("--seed", type=_between(0, 2**32, int), default=0, help="which person")
     simulate.add_argument("--aptitude", type=_between(0, 1, float), default=0.6, help="0 to 1")
+    simulate.add_argument("--sensors", action="store_true", help="add EMG and a gyroscope")
     simulate.add_argument("--day", type=_between(0, 1000, int), default=0, help="sessions so far")
     simulate.add_argument("--speed", type=_between(0.1, 50, float), default=1.0, help="1 is live")
     simulate.add_argument(

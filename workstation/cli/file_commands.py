@@ -7,7 +7,12 @@ from dataclasses import replace
 from workstation.acquisition.files import read_recording
 from workstation.cli.answer import Answer, warning_lines
 from workstation.clinic.recordings import read_rest, score_recording
-from workstation.parameters import FeedbackParameters, ScoreKind, ScreeningParameters, TargetKind
+from workstation.parameters.screening import (
+    FeedbackParameters,
+    ScoreKind,
+    ScreeningParameters,
+    TargetKind,
+)
 from workstation.protocol.loader import load_protocol
 from workstation.reports import wording
 from workstation.screening import screen as screening

@@ -18,7 +18,13 @@ def simulate(options: Namespace) -> None:
     if options.replay:
         choice = ReplayChoice(options.replay, options.speed)
     else:
-        choice = VirtualChoice(options.seed, options.aptitude, options.day, speed=options.speed)
+        choice = VirtualChoice(
+            options.seed,
+            options.aptitude,
+            options.day,
+            speed=options.speed,
+            sensors=options.sensors,
+        )
     source = choice.open()
     name, layout = options.name or source.info.name, source.info.layout
     amplifier = VirtualAmplifier(source, name)

@@ -9,7 +9,7 @@ from workstation.clinic.cued_files import Classes, read_calibration, read_cued
 from workstation.clinic.file_replay import replay_files
 from workstation.decoding import calibration as calibrating
 from workstation.errors import Refusal
-from workstation.parameters import DecoderKind, DecodingParameters
+from workstation.parameters.decoding import DecoderKind, DecodingParameters
 from workstation.protocol.loader import load_protocol
 from workstation.reports import bci_wording, wording
 

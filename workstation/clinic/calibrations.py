@@ -12,7 +12,7 @@ from workstation.decoding.calibration import calibrate
 from workstation.decoding.maps import perturbation_at
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.time_frequency import PowerMap, change_map
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.steps import BciScreeningStep, CalibrationStep, Contrast, CuedStep, Hand
 from workstation.screening.precue import precue_measures
 from workstation.store.cued import CalibrationResult, CuedSetup

@@ -12,9 +12,10 @@ from workstation.acquisition.files import read_recording
 from workstation.acquisition.recording import Recording
 from workstation.acquisition.source import Cue
 from workstation.decoding.calibration import require_trials
+from workstation.dsp.arrays import Ints
 from workstation.dsp.epochs import CuedEeg
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 
 _BROKEN_OFF = (Cue.PAUSE, Cue.WAIT, Cue.PREPARE)
 """In our own recordings, one of these inside a window marks a trial that was given again."""
@@ -67,15 +68,40 @@ def _same(event: str, name: str) -> bool:
     return any(" ".join(each.split()) == " ".join(name.split()) for each in spellings)
 
 
+def with_onsets(recording: Recording, onsets: Sequence[int] | Ints) -> CuedEeg:
+    """A recording's EEG channels, with trials of the task at these samples."""
+    layout, places = recording.layout, np.array(onsets, dtype=int)
+    eeg, gaps = recording.data[layout.rows(layout.eeg)], tuple(g.sample for g in recording.gaps)
+    return CuedEeg(tuple(layout.eeg), layout.rate_hz, eeg, places, np.ones_like(places), gaps)
+
+
+def read_in_time_order(
+    paths: Sequence[Path], channels: Sequence[str]
+) -> list[tuple[Path, Recording]]:
+    read = [(path, read_recording(path, channels)) for path in paths]
+    for path, recording in read:
+        try:
+            recording.layout.require_eeg()
+        except Refusal as refusal:
+            raise Refusal(f"{path.name}: {refusal}") from refusal
+    if all(recording.started for _, recording in read):
+        read.sort(key=lambda each: each[1].started or 0)
+    return read
+
+
+def sittings_by_date(read: Sequence[tuple[Path, Recording]]) -> list[int]:
+    days = [recording.started and recording.started.date() for _, recording in read]
+    return list(accumulate((a != b for a, b in pairwise(days)), initial=0))
+
+
 def _cued(
     recording: Recording, classes: Classes, parameters: DecodingParameters
 ) -> tuple[CuedEeg, int]:
     """The recording's trials, and how many were passed over because they are not whole."""
-    layout, events = recording.layout, sorted(recording.events, key=lambda event: event.sample)
+    events = sorted(recording.events, key=lambda event: event.sample)
     cues = [(e.sample, label) for e in events if (label := classes.label(e.name)) is not None]
     onsets, labels = np.array(list(dict.fromkeys(cues)), dtype=int).reshape(-1, 2).T
-    eeg, gaps = recording.data[layout.rows(layout.eeg)], tuple(g.sample for g in recording.gaps)
-    run = CuedEeg(tuple(layout.eeg), layout.rate_hz, eeg, onsets, labels, gaps)
+    run = replace(with_onsets(recording, onsets), labels=labels)
     marks = [e.sample for e in events if e.name in _BROKEN_OFF and classes.label(e.name) is None]
     spans = [run.span(onset, 0, parameters.window_s[1]) for onset in onsets]
     whole = [s is not None and not any(s.start <= at < s.stop for at in marks) for s in spans]
@@ -87,16 +113,8 @@ def read_cued(
 ) -> CuedFiles:
     if both := set(classes.task) & set(classes.rest):
         raise Refusal(f"The event {', '.join(sorted(both))} is named as both task and rest.")
-    read = [(path, read_recording(path, channels)) for path in paths]
-    warnings = []
-    if all(recording.started for _, recording in read):
-        read.sort(key=lambda each: each[1].started or 0)
-    runs = []
+    read, runs, warnings = read_in_time_order(paths, channels), [], []
     for path, recording in read:
-        try:
-            recording.layout.require_eeg()
-        except Refusal as refusal:
-            raise Refusal(f"{path.name}: {refusal}") from refusal
         run, broken = _cued(recording, classes, parameters)
         runs.append(run)
         warnings += [f"{path.name}: {warning}" for warning in recording.warnings]
@@ -112,11 +130,10 @@ def read_cued(
             warnings.append(
                 f"{path.name}: trials left out as cut by a gap, pause or end: {broken}."
             )
-    days = [recording.started and recording.started.date() for _, recording in read]
     return CuedFiles(
         paths=[path for path, _ in read],
         runs=runs,
-        sittings=list(accumulate((a != b for a, b in pairwise(days)), initial=0)),
+        sittings=sittings_by_date(read),
         events=Counter(event.name for _, recording in read for event in recording.events),
         warnings=warnings,
     )
@@ -132,6 +149,15 @@ def require_channels(files: CuedFiles, channels: Sequence[str], whose: str) -> N
             )
 
 
+def refuse_copies(files: CuedFiles) -> None:
+    for (path, run), (other, twin) in combinations(zip(files.paths, files.runs, strict=True), 2):
+        if np.array_equal(run.eeg, twin.eeg, equal_nan=True):
+            raise Refusal(
+                f"{other.name} holds the same EEG as {path.name}, so the decoder would be tested "
+                "on trials that it has seen. Name each recording once."
+            )
+
+
 def read_calibration(
     paths: Sequence[Path], classes: Classes, channels: Sequence[str], parameters: DecodingParameters
 ) -> CuedFiles:
@@ -142,12 +168,7 @@ def read_calibration(
             sorted(files.counts)[0] == 0 < max(files.counts)
         )
         raise Refusal(f"No event is named {', '.join(unknown)}{one_class}. {files.found}")
-    for (path, run), (other, twin) in combinations(zip(files.paths, files.runs, strict=True), 2):
-        if np.array_equal(run.eeg, twin.eeg, equal_nan=True):
-            raise Refusal(
-                f"{other.name} holds the same EEG as {path.name}, so the decoder would be tested "
-                "on trials that it has seen. Name each recording once."
-            )
+    refuse_copies(files)
     narrowest = min(range(len(files.runs)), key=lambda n: len(files.runs[n].channels))
     shared, widest = files.runs[narrowest].channels, max(files.runs, key=lambda r: len(r.channels))
     if len(shared) < len(widest.channels) / 2:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from workstation.clinic.cued_files import with_onsets
 from workstation.clinic.folder import Clinic
 from workstation.decoding.scoring import kappa
 from workstation.devices.guard import Outcome
@@ -12,23 +13,16 @@ from workstation.dsp.epochs import CuedEeg
 from workstation.engine.journal import Commanded, RunLog, read_run
 from workstation.engine.trial_entries import Adapted, Bar, Decided, PulseWanted, Verdict, Voided
 from workstation.errors import TooFewTrials
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 from workstation.store.cued import TrialSummary
 from workstation.store.records import Run
 
 
 def cued_eeg(log: RunLog) -> CuedEeg:
     """All EEG channels, with the trials that were recorded whole."""
-    recording, decided = log.recording, log.all(Decided)
-    layout = recording.layout
-    return CuedEeg(
-        channels=tuple(layout.eeg),
-        rate_hz=layout.rate_hz,
-        eeg=recording.data[layout.rows(layout.eeg)],
-        onsets=np.array([trial.onset for trial in decided], dtype=int),
-        labels=np.array([trial.label for trial in decided], dtype=int),
-        gaps=tuple(gap.sample for gap in recording.gaps),
-    )
+    decided = log.all(Decided)
+    run = with_onsets(log.recording, [trial.onset for trial in decided])
+    return replace(run, labels=np.array([trial.label for trial in decided], dtype=int))
 
 
 def eeg_of(clinic: Clinic, run: Run) -> CuedEeg:

@@ -1,4 +1,4 @@
-"""Starting a cued run: the checks that stand between a model and a device."""
+"""Starting a run of trials or attempts: the checks that stand between a model and a device."""
 
 import secrets
 from dataclasses import replace
@@ -7,14 +7,33 @@ from workstation.acquisition.source import Origin
 from workstation.clinic.calibrations import runs_to_come
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import SessionRecord
-from workstation.clinic.readiness import Occasion, Readiness
+from workstation.clinic.intention_readiness import ready_for_attempts
+from workstation.clinic.readiness import (
+    Occasion,
+    Readiness,
+    ready_for_feedback,
+    ready_to_record,
+    usable_calibrations,
+    usual_hand,
+    usual_task,
+)
 from workstation.clinic.sessions import enter_run, skip_step
 from workstation.devices.setup import DeviceSetup
 from workstation.engine.messages import StartRun
-from workstation.engine.step import RunSpec
+from workstation.engine.step import CuedSpec, RunSpec
 from workstation.errors import InvalidField, Refusal
-from workstation.protocol.steps import FeedbackStep, Task
+from workstation.protocol.steps import CuedStep, FeedbackStep, IntentionStep
 from workstation.store.records import Run, RunStatus
+
+
+def ready_as_usual(clinic: Clinic, occasion: Occasion) -> Readiness:
+    """With every choice left as the wizard would first offer it."""
+    if isinstance(occasion.motor_step, IntentionStep):
+        return ready_for_attempts(clinic, occasion, usual_hand(occasion))
+    if not isinstance(occasion.step, FeedbackStep):
+        return ready_to_record(clinic, occasion, usual_hand(occasion), usual_task(occasion))
+    calibrated = next(iter(usable_calibrations(clinic, occasion)), None)
+    return ready_for_feedback(clinic, occasion, calibrated, usual_hand(occasion))
 
 
 def standing_override(occasion: Occasion, readiness: Readiness, device: DeviceSetup) -> str:
@@ -32,12 +51,15 @@ def needs_override(occasion: Occasion, readiness: Readiness, device: DeviceSetup
 
 def device_warnings(occasion: Occasion, device: DeviceSetup) -> list[str]:
     """What the device's limits will mean for this run. Refuses a run that they make pointless."""
-    step, used = occasion.step, occasion.record.pulses(device) if occasion.record else 0
-    wanted_s = step.pulse_s if isinstance(step, FeedbackStep) else step.cue_s
+    step, used = occasion.motor_step, occasion.record.pulses(device) if occasion.record else 0
+    (planned, wanted_s), intention = step.pulses, occasion.protocol.intention
     pulse_s, left = min(wanted_s, device.longest_pulse_s), device.most_pulses - used
-    pause_s = step.prepare_s + step.cue_s + step.relax_s - pulse_s
-    is_passive, warnings = step.task is Task.PASSIVE, []
-    if left <= 0 or (is_passive and left < step.counts[1]):
+    if isinstance(step, CuedStep):
+        pause_s = step.prepare_s + step.cue_s + step.relax_s - pulse_s
+    else:
+        pause_s = intention.recovery_s + intention.settle_s + intention.window_s
+    is_passive, warnings = step.is_passive, []
+    if left <= 0 or (is_passive and left < planned):
         raise Refusal(
             f"{device.name} may give {device.most_pulses} pulses in a session and has given "
             f"{used}, which leaves too few for this run. Go on without the device."
@@ -50,7 +72,7 @@ def device_warnings(occasion: Occasion, device: DeviceSetup) -> list[str]:
         if is_passive:
             raise Refusal(f"{clash} Choose another device, or move the hand yourself.")
         warnings.append(f"{clash} Some detections will move nothing.")
-    if left < step.counts[1]:
+    if left < planned:
         warnings.append(f"{device.name} has {left} pulses left in this session.")
     if pulse_s < wanted_s:
         warnings.append(f"Its limit cuts each pulse from {wanted_s:g} to {pulse_s:g} s.")
@@ -70,7 +92,7 @@ def start_cued_run(
     record, step, reason = occasion.record, occasion.protocol.steps[occasion.step_key], ""
     assert record is not None
     if device:
-        if not occasion.step.may_drive_device:
+        if not occasion.motor_step.may_drive_device:
             raise Refusal(f"The step “{step.title}” drives no device.")
         device_warnings(occasion, device)
     if device and readiness.is_at_chance:
@@ -88,7 +110,8 @@ def start_cued_run(
         pulses_before=record.pulses(device) if device else 0,
     )
     seed = secrets.randbits(32) if seed is None else seed
-    spec = RunSpec(step, occasion.protocol.texts, seed, cued=cued)
+    spec = RunSpec(step, occasion.protocol.texts, seed)
+    spec = replace(spec, cued=cued) if isinstance(cued, CuedSpec) else replace(spec, intention=cued)
     setup = replace(readiness.setup, device=device, override=override if reason else "")
     return enter_run(
         clinic, record.session, occasion.step_key, occasion.source, spec, reason, setup

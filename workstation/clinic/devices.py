@@ -15,7 +15,7 @@ from workstation.devices.guard import Guard, Outcome
 from workstation.devices.setup import KNOB, DeviceKind, DeviceSetup, check_setup
 from workstation.errors import DeviceError, InvalidField
 from workstation.lsl_library import lsl
-from workstation.protocol.steps import CuedStep, Task
+from workstation.protocol.steps import MotorStep
 from workstation.store.records import ClinicDevice, DeviceCommand
 
 _TEST_PULSE_S = 1.0
@@ -37,8 +37,8 @@ def usual_device(clinic: Clinic, occasion: Occasion) -> DeviceSetup | None:
     for record in reversed(history(clinic, occasion.patient)):
         for run in reversed(record.runs):
             step = record.protocol.steps[run.step_key]
-            if run.cued and isinstance(step, CuedStep) and step.may_drive_device:
-                if (step.task is Task.PASSIVE) != (occasion.step.task is Task.PASSIVE):
+            if run.cued and isinstance(step, MotorStep) and step.may_drive_device:
+                if step.is_passive != occasion.motor_step.is_passive:
                     continue
                 last = run.cued.device
                 return last and next(

@@ -12,7 +12,7 @@ from workstation.decoding.scoring import Performance, performance
 from workstation.decoding.trials import measure
 from workstation.dsp.arrays import Ints, Mask
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,8 @@ from workstation.protocol.steps import (
     CalibrationStep,
     CuedStep,
     GameStep,
+    IntentionStep,
+    MotorStep,
     TherapyStep,
 )
 from workstation.store.records import Patient, ProtocolText, Run, RunStatus, Session
@@ -57,13 +59,12 @@ class SessionRecord:
     @property
     def attended(self) -> bool:
         """A few trials that calibrate nothing do not use up a calibration session."""
-        without_feedback = (CalibrationStep, BciScreeningStep)
-        return any(
-            run.calibration
-            if isinstance(self.protocol.steps[run.step_key], without_feedback)
-            else run.has_result
-            for run in self.runs
-        )
+        return any(map(self._has_served, self.runs))
+
+    def _has_served(self, run: Run) -> bool:
+        if isinstance(self.protocol.steps[run.step_key], CalibrationStep | BciScreeningStep):
+            return run.calibration is not None
+        return run.attempts.appraisal is not None if run.attempts else run.has_result
 
     @property
     def status(self) -> str:
@@ -82,7 +83,7 @@ class SessionRecord:
         return [run for run in self.runs if run.step_key == step_key]
 
     def counted(self, step_key: str) -> Run | None:
-        if isinstance(self.protocol.steps[step_key], CuedStep):
+        if isinstance(self.protocol.steps[step_key], MotorStep):
             return next(reversed(self.kept(step_key)), None)
         return _best(self.attempts(step_key))
 
@@ -90,10 +91,11 @@ class SessionRecord:
         """The attempts at a cued step whose trials count.
 
         A whole attempt supersedes those before it; broken-off ones add up. Every therapy run
-        counts, since its movements were made.
+        counts, since its movements were made; so does every run of attempted movements, whose bad
+        trials the therapist drops one by one.
         """
-        runs = [run for run in self.attempts(step_key) if run.trials]
-        if isinstance(self.protocol.steps[step_key], TherapyStep):
+        runs = [run for run in self.attempts(step_key) if run.cued and run.has_result]
+        if isinstance(self.protocol.steps[step_key], TherapyStep | IntentionStep):
             return runs
         first = after_whole = 0
         for place, run in enumerate(runs):
@@ -103,7 +105,7 @@ class SessionRecord:
                 after_whole = place + 1
         return runs[first:]
 
-    def cued_runs(self, kind: type[CuedStep] = CuedStep) -> list[Run]:
+    def cued_runs(self, kind: type[MotorStep] = CuedStep) -> list[Run]:
         """Those whose trials count, in time order."""
         keys = [key for key in self.steps if isinstance(self.protocol.steps[key], kind)]
         kept = {run.id for key in keys for run in self.kept(key)}

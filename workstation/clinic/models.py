@@ -17,7 +17,7 @@ from workstation.decoding.trials import Trials, measure, no_trials
 from workstation.dsp.epochs import CuedEeg
 from workstation.engine.step import ModelUse
 from workstation.errors import Refusal, UnreadableFile
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 from workstation.store.records import Model, Run
 
 _ONE_AT_A_TIME = threading.Lock()

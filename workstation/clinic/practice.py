@@ -8,12 +8,18 @@ from datetime import UTC, date, datetime, time, timedelta
 
 from workstation.acquisition.source import SourceInfo
 from workstation.acquisition.virtual_patient import VirtualChoice
-from workstation.clinic.cued_runs import start_cued_run
+from workstation.clinic.cued_runs import ready_as_usual, start_cued_run
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import history, next_due, session_record
 from workstation.clinic.patients import save_patient
-from workstation.clinic.protocols import PRACTICE_COURSE, PRACTICE_THERAPY, TOUR
-from workstation.clinic.readiness import Occasion, ready_as_usual
+from workstation.clinic.protocols import (
+    PRACTICE_COURSE,
+    PRACTICE_INTENTION,
+    PRACTICE_THERAPY,
+    TOUR,
+    protocol_named,
+)
+from workstation.clinic.readiness import Occasion
 from workstation.clinic.results import finish_run
 from workstation.clinic.sessions import (
     SessionNotes,
@@ -27,11 +33,12 @@ from workstation.engine.messages import StartRun
 from workstation.engine.offline import record_run
 from workstation.errors import Refusal
 from workstation.protocol.schema import PlannedSession
-from workstation.protocol.steps import CuedStep, GameStep
+from workstation.protocol.steps import GameStep, IntentionStep, MotorStep
 from workstation.store.records import Condition, Patient, Run, Session, Sex, Side
 
 _DEMO_RATE_HZ = 160.0
 """Lower than the live virtual patient's, to keep the demo quick and small on disk."""
+_DRIFT_RAD = 0.04
 
 
 @dataclass(frozen=True)
@@ -47,10 +54,19 @@ class _Character:
 
 _CAST = {
     "VIRTUAL-01": _Character("Virtual patient A", 0.6, 13, Condition.STROKE, 1959, Sex.FEMALE),
-    "VIRTUAL-02": _Character("Virtual patient B", 0.15, 6, Condition.STROKE, 1952, Sex.MALE),
+    "VIRTUAL-02": _Character("Virtual patient B", 0.15, 3, Condition.STROKE, 1952, Sex.MALE),
     "VIRTUAL-03": _Character("Virtual patient C", 0.85, 1, Condition.HEALTHY, 1988, Sex.FEMALE),
     "VIRTUAL-04": _Character(
-        "Virtual patient D", 0.6, 5, Condition.STROKE, 1964, Sex.MALE, PRACTICE_THERAPY
+        "Virtual patient D", 0.6, 4, Condition.STROKE, 1964, Sex.MALE, PRACTICE_THERAPY
+    ),
+    "VIRTUAL-05": _Character(
+        "Virtual patient E",
+        0.6,
+        3,
+        Condition.SPINAL_CORD_INJURY,
+        1979,
+        Sex.FEMALE,
+        PRACTICE_INTENTION,
     ),
 }
 TOUR_CODE = "VIRTUAL-TOUR"
@@ -58,10 +74,13 @@ TOUR_CODE = "VIRTUAL-TOUR"
 
 def virtual_choice(clinic: Clinic, patient: Patient) -> VirtualChoice:
     """The virtual patient who stands in for this one: the same each time, and a day further on."""
+    steps = protocol_named(clinic, patient.protocol).steps.values()
     choice = VirtualChoice(
         seed=zlib.crc32(patient.code.encode()),
         day=len(clinic.store.find(Session, patient_id=patient.id)),
+        sensors=any(isinstance(step, IntentionStep) for step in steps),
     )
+    choice = replace(choice, drift_rad=_DRIFT_RAD * choice.sensors)
     character = _CAST.get(patient.code)
     return replace(choice, aptitude=character.aptitude) if character else choice
 
@@ -137,7 +156,7 @@ def start_as_usual(
     """Start any step as a therapist would who changes nothing, and overrides nothing."""
     record = session_record(clinic, session)
     protocol, step = record.protocol, record.protocol.steps[key]
-    if isinstance(step, CuedStep):
+    if isinstance(step, MotorStep):
         patient = clinic.store.get(Patient, session.patient_id)
         occasion = Occasion(patient, protocol, record, key, source)
         readiness = ready_as_usual(clinic, occasion)

@@ -9,14 +9,16 @@ import scipy
 from workstation.acquisition.source import Origin
 from workstation.clinic.bci_progress import FeedbackSession, feedback_sessions
 from workstation.clinic.calibrations import Calibrated, calibrations
+from workstation.clinic.deviations import deviations_of
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import SessionRecord, history
+from workstation.clinic.intention_progress import IntentionSession, intention_sessions
 from workstation.clinic.protocols import protocol_named
-from workstation.parameters import FeedbackParameters
+from workstation.parameters.screening import FeedbackParameters
 from workstation.protocol.schema import Protocol
 from workstation.protocol.steps import CuedStep
 from workstation.screening.summary import GameSummary
-from workstation.store.records import Patient, Run
+from workstation.store.records import Deviation, Patient, Run
 
 FEWEST_FOR_TREND = 4
 
@@ -57,6 +59,8 @@ class Progress:
     calibrations: list[Calibrated]
     """BCI screenings too."""
     feedback: list[FeedbackSession]
+    intention: list[IntentionSession]
+    deviations: list[Deviation]
 
     @property
     def screening(self) -> tuple[SessionRecord, Run] | None:
@@ -146,4 +150,6 @@ def progress_of(clinic: Clinic, patient: Patient) -> Progress:
         trainings,
         calibrations(records, CuedStep),
         feedback_sessions(records),
+        intention_sessions(records),
+        deviations_of(clinic, patient),
     )

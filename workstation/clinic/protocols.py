@@ -11,7 +11,7 @@ from workstation.protocol.schema import Protocol
 from workstation.store.records import ProtocolText
 
 COURSE, PRACTICE_COURSE, TOUR = "Alpha neurofeedback", "Practice course", "Quick tour"
-PRACTICE_THERAPY = "Practice therapy"
+PRACTICE_THERAPY, PRACTICE_INTENTION = "Practice therapy", "Practice intention"
 
 
 @cache

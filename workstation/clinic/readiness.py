@@ -9,17 +9,19 @@ import numpy as np
 
 from workstation.acquisition.source import Origin, SourceInfo
 from workstation.clinic.calibrations import Calibrated, calibrations, for_hand, series_of
+from workstation.clinic.deviations import as_switched
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import SessionRecord, history
 from workstation.clinic.models import model_of, model_use, sittings_of
 from workstation.decoding.calibration import wanted_channels
+from workstation.decoding.intention.detector import Detections
 from workstation.decoding.online import Online
 from workstation.decoding.scoring import Performance
 from workstation.decoding.trials import Trials, no_trials
 from workstation.decoding.validation import cross_validate
-from workstation.engine.step import CuedSpec
+from workstation.engine.step import CuedSpec, IntentionSpec
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.schema import Protocol
 from workstation.protocol.steps import (
     BciScreeningStep,
@@ -27,8 +29,8 @@ from workstation.protocol.steps import (
     Contrast,
     CuedStep,
     EvaluationStep,
-    FeedbackStep,
     Hand,
+    MotorStep,
     Task,
     TherapyStep,
 )
@@ -55,6 +57,12 @@ class Occasion:
         return step
 
     @property
+    def motor_step(self) -> MotorStep:
+        step = self.protocol.steps[self.step_key]
+        assert isinstance(step, MotorStep)
+        return step
+
+    @property
     def earlier(self) -> list[CuedSetup]:
         """How this session's cued runs were set up, the latest first."""
         return [run.cued for run in reversed(self.record.runs if self.record else []) if run.cued]
@@ -62,14 +70,19 @@ class Occasion:
 
 @dataclass(frozen=True)
 class Readiness:
-    spec: CuedSpec
+    spec: CuedSpec | IntentionSpec
     setup: CuedSetup
     performance: Performance | None = None
     """The calibration's, on the electrodes in use; without one, that of today's evaluation."""
     warnings: tuple[str, ...] = ()
+    detections: Detections | None = None
+    """An intention detector's, on attempts that it had not seen."""
+    trained_on: int = 0
 
     @property
     def is_at_chance(self) -> bool:
+        if self.detections and isinstance(self.spec, IntentionSpec):
+            return not self.detections.above_chance(self.spec.parameters)
         return self.performance is not None and not self.performance.above_chance
 
 
@@ -138,18 +151,16 @@ def _todays_sitting(clinic: Clinic, occasion: Occasion, runs: Sequence[Run]) -> 
     return sittings_of([*runs, coming])[-1]
 
 
+def hand_warnings(patient: Patient, hand: Hand) -> list[str]:
+    if (affected := affected_hand(patient)) in (None, hand):
+        return []
+    return [f"This run is for the {hand} hand, but the patient's affected side is the {affected}."]
+
+
 def _hand_warnings(occasion: Occasion, hand: Hand) -> list[str]:
-    affected = affected_hand(occasion.patient)
-    one_hand = occasion.step.contrast is Contrast.HAND_IDLE
-    if (
-        affected
-        and hand is not affected
-        and (one_hand or isinstance(occasion.step, BciScreeningStep))
-    ):
-        return [
-            f"This run is for the {hand} hand, but the patient's affected side is the {affected}."
-        ]
-    return []
+    step = occasion.step
+    is_of_one_hand = step.contrast is Contrast.HAND_IDLE or isinstance(step, BciScreeningStep)
+    return hand_warnings(occasion.patient, hand) if is_of_one_hand else []
 
 
 def ready_to_record(
@@ -233,7 +244,7 @@ def ready_for_feedback(
 ) -> Readiness:
     """For an evaluation or therapy run. With a calibration, the hand is that calibration's."""
     step, hand = occasion.step, calibrated.setup.hand if calibrated else hand
-    parameters = for_hand(occasion.protocol.decoding, hand)
+    parameters = for_hand(as_switched(clinic, occasion.patient, occasion.protocol).decoding, hand)
     if calibrated is None and parameters.needs_calibration:
         raise _no_calibration(occasion)
     first = calibrated.runs if calibrated else []
@@ -288,15 +299,8 @@ def ready_for_feedback(
         task=step.task,
         contrast=step.contrast,
         hand=hand,
+        decoding=parameters,
         model_version=model.version if model else None,
         calibration_run=calibrated.run.id if calibrated else None,
     )
     return Readiness(spec, setup, checked, tuple(warnings))
-
-
-def ready_as_usual(clinic: Clinic, occasion: Occasion) -> Readiness:
-    """With every choice left as the wizard would first offer it."""
-    if not isinstance(occasion.step, FeedbackStep):
-        return ready_to_record(clinic, occasion, usual_hand(occasion), usual_task(occasion))
-    calibrated = next(iter(usable_calibrations(clinic, occasion)), None)
-    return ready_for_feedback(clinic, occasion, calibrated, usual_hand(occasion))

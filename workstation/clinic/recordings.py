@@ -11,7 +11,7 @@ from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
 from workstation.dsp.quality import Grade, assess
 from workstation.errors import MissingElectrode, Refusal, TooLittleEeg
-from workstation.parameters import FeedbackParameters, ScreeningParameters
+from workstation.parameters.screening import FeedbackParameters, ScreeningParameters
 from workstation.screening.baseline import Baseline, fit_baseline
 from workstation.screening.rest import Rest, clean_rest, cleaning_warnings
 from workstation.screening.score import Scorer, Tick

@@ -11,12 +11,19 @@ from workstation.clinic.calibrations import appraise_calibration
 from workstation.clinic.cued_logs import pulses_given, summarise_trials
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import session_record
+from workstation.clinic.intention_results import appraised, find_attempts, summarise_stimulation
 from workstation.dsp.quality import assess
 from workstation.engine.game import speed_m_s
 from workstation.engine.journal import RunLog, read_run
 from workstation.errors import Refusal, TooLittleEeg
-from workstation.parameters import ScreeningParameters
-from workstation.protocol.steps import CuedStep, FeedbackStep, GameStep
+from workstation.parameters.screening import ScreeningParameters
+from workstation.protocol.steps import (
+    CuedStep,
+    FeedbackStep,
+    GameStep,
+    IntentionStep,
+    IntentionTherapyStep,
+)
 from workstation.screening.rest import Rest
 from workstation.screening.score import Tick
 from workstation.screening.screen import screen
@@ -81,6 +88,11 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
         )
         if isinstance(log.start.spec.step, GameStep):
             run = replace(run, game=summarise_game(log))
+        elif isinstance(log.start.spec.step, IntentionTherapyStep):
+            run = replace(run, stimulation=summarise_stimulation(log))
+        elif isinstance(log.start.spec.step, IntentionStep):
+            run = replace(run, attempts=find_attempts(log))
+            run = appraised(clinic, run)
         elif isinstance(log.start.spec.step, CuedStep):
             run = replace(run, trials=summarise_trials(log))
             if not isinstance(log.start.spec.step, FeedbackStep):

@@ -13,7 +13,7 @@ from workstation.engine.journal import read_run
 from workstation.engine.messages import StartRun
 from workstation.engine.step import RunSpec
 from workstation.errors import InvalidField, Refusal
-from workstation.parameters import FeedbackParameters
+from workstation.parameters.screening import FeedbackParameters
 from workstation.protocol.schema import PlannedSession
 from workstation.protocol.steps import GameStep
 from workstation.screening.baseline import Baseline, fit_baseline

@@ -8,7 +8,7 @@ from workstation.dsp.arrays import Floats, fill_holes
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.filters import CausalFilter, band_pass, chebyshev_band, high_pass, low_pass
 from workstation.dsp.quality import standing_still
-from workstation.parameters import DecoderKind, DecodingParameters
+from workstation.parameters.decoding import DecoderKind, DecodingParameters
 
 _BATCH_S = 0.25
 

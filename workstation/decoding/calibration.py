@@ -13,7 +13,7 @@ from workstation.dsp.electrodes import Region, on_motor_strip, pattern_region
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.quality import ElectrodeQuality, Grade, assess
 from workstation.errors import MissingElectrode, TooFewTrials
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 
 _LEADING = 6
 _SHORT_RUN = 0.1

@@ -10,7 +10,7 @@ from workstation.decoding.estimator import Decoder
 from workstation.decoding.fbcsp import Fbcsp
 from workstation.decoding.riemann import Riemann
 from workstation.decoding.trials import Trials
-from workstation.parameters import DecoderKind, DecodingParameters
+from workstation.parameters.decoding import DecoderKind, DecodingParameters
 
 DECODERS: dict[DecoderKind, Callable[[DecodingParameters, Sequence[str]], Decoder]] = {
     DecoderKind.RIEMANN: lambda p, channels: Riemann(channels, p.ridge),

@@ -13,7 +13,7 @@ from workstation.dsp.covariances import kl_divergence, shrunk
 from workstation.dsp.electrodes import on_motor_strip
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.time_frequency import PowerMap, change_map, difference_map
-from workstation.parameters import DecoderKind, DecodingParameters
+from workstation.parameters.decoding import DecoderKind, DecodingParameters
 
 
 @dataclass(frozen=True)

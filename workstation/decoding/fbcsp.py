@@ -14,7 +14,7 @@ from workstation.decoding.csp import csp_contribution, csp_features, csp_filters
 from workstation.decoding.estimator import Contribution, Decoder, class_means
 from workstation.decoding.parzen import ParzenBayes, mutual_information
 from workstation.dsp.arrays import Floats, Ints
-from workstation.parameters import ClassifierKind
+from workstation.parameters.decoding import ClassifierKind
 
 _CLASSIFIERS: dict[str, Callable[[], Any]] = {
     ClassifierKind.LDA: lambda: LinearDiscriminantAnalysis(solver="lsqr"),

@@ -17,7 +17,7 @@ from workstation.decoding.trials import Trials
 from workstation.decoding.validation import quick_accuracy
 from workstation.dsp.arrays import Floats
 from workstation.errors import Refusal
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 
 if TYPE_CHECKING:
     from workstation.decoding.strategies.seam import Strategy

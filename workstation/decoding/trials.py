@@ -9,7 +9,7 @@ import numpy as np
 from workstation.decoding.bank import windows_ending_at
 from workstation.dsp.arrays import Floats, Ints, Mask
 from workstation.dsp.epochs import CuedEeg
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 
 _PER_TRIAL = ("covariances", "labels", "runs", "sittings", "is_calibration")
 

@@ -11,7 +11,7 @@ from workstation.decoding.artefacts import is_clean, require_clean
 from workstation.decoding.scoring import Performance, chance_band, performance
 from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Floats, Ints, Mask
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 
 _EARLY_CONFIDENCE = 0.999
 """The check is repeated as trials come in, so it must be stricter than a single test."""

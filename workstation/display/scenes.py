@@ -67,6 +67,7 @@ class Game:
 class Picture(Enum):
     CROSS = auto()
     COUNTING = auto()
+    HAND = auto()
     GRASP = auto()
     TAP = auto()
     CLOCK = auto()

@@ -73,14 +73,14 @@ class TrialView:
         earned = trial.movement_s > 0
         if earned and not taps:
             share = self._swing(self._since_s, trial.movement_s)
-        elif trial.face is Face.NEUTRAL:
+        elif trial.face is Face.NEUTRAL or trial.picture is Picture.HAND:
             share = 0.0
         else:
             share = _there_and_back(self._since_s, _TAP_S if taps else _GRASP_S)
         match trial.picture:
             case Picture.CROSS:
                 pictures.cross(unit).draw(surface, x, y)
-            case Picture.GRASP | Picture.TAP:
+            case Picture.HAND | Picture.GRASP | Picture.TAP:
                 hand(round(share * POSES), trial.side, taps, earned, unit).draw(surface, x, y)
             case Picture.CLOCK:
                 pictures.clock_face(trial.target, unit).draw(surface, x, y)

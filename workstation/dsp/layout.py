@@ -13,7 +13,7 @@ MIN_RATE_HZ = 100.0
 
 _EYE = re.compile(r"EOG|^[HV]EO|^[LR]OC\b|^EYE", re.IGNORECASE)
 _NOT_BRAIN = re.compile(
-    r"EMG|E[CK]G|EXG\d|RESP|TEMP|MARK|EVENT|TRIG|STI[M ]|STATUS|ACC|GYR|AUX|COUNTER|BATTERY"
+    r"E[CK]G|EXG\d|RESP|TEMP|MARK|EVENT|TRIG|STI[M ]|STATUS|ACC|AUX|COUNTER|BATTERY"
     r"|TIMESTAMP|INTERPOLATE|SAMPLE|PULSE|S[AP]O2|GSR|PHOTIC|MISC",
     re.IGNORECASE,
 )
@@ -28,6 +28,8 @@ _MICROVOLTS_PER = {
 class ChannelKind(StrEnum):
     EEG = "eeg"
     EOG = "eog"
+    EMG = "emg"
+    GYROSCOPE = "gyroscope"
     OTHER = "other"
 
 
@@ -68,6 +70,9 @@ class Layout:
         typed = {name.casefold(): name for name in self.names}
         names = [typed.get(label.casefold()) or standard_name(label) or label for label in labels]
         chosen = self.rows(names)
+        sensors = self.of_kind(ChannelKind.EMG) + self.of_kind(ChannelKind.GYROSCOPE)
+        if named := [name for name in names if name in sensors]:
+            raise Refusal(f"{', '.join(named)} records movement, and cannot be taken for EEG.")
         channels = [
             replace(channel, kind=ChannelKind.OTHER) if channel.kind is ChannelKind.EEG else channel
             for channel in self.channels
@@ -77,7 +82,11 @@ class Layout:
         return replace(self, channels=tuple(channels))
 
     def without_other(self) -> "Layout":
-        kept = tuple(channel for channel in self.channels if channel.kind is not ChannelKind.OTHER)
+        kept = tuple(
+            channel
+            for channel in self.channels
+            if channel.kind in (ChannelKind.EEG, ChannelKind.EOG)
+        )
         return replace(self, channels=kept)
 
     def require_eeg(self) -> None:
@@ -107,6 +116,10 @@ def identify_channels(
         standard = standard_name(label)
         if _EYE.search(label) or _EYE.search(declared):
             kind = ChannelKind.EOG
+        elif "EMG" in f"{label} {declared}".upper():
+            kind = ChannelKind.EMG
+        elif "GYR" in f"{label} {declared}".upper():
+            kind = ChannelKind.GYROSCOPE
         elif _NOT_BRAIN.search(f"{label} {declared}"):
             kind = ChannelKind.OTHER
         else:

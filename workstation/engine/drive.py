@@ -20,8 +20,8 @@ class Drive:
         self._sink, self._guard, self._sample = sink, guard, 0
         self._is_passive = bool(spec.cued and spec.cued.task is Task.PASSIVE)
         self._refused: Outcome | None = None
-        if guard and spec.cued:
-            guard.count_from(spec.cued.pulses_before)
+        if guard and spec.motor:
+            guard.count_from(spec.motor.pulses_before)
 
     def samples(self, data: Floats) -> None:
         self._sink.samples(data)

@@ -14,7 +14,17 @@ from workstation.acquisition.source import Cue, SourceInfo
 from workstation.devices.guard import Command
 from workstation.dsp.arrays import Floats
 from workstation.engine.step import RunSpec
-from workstation.engine.trial_entries import Adapted, Bar, Decided, PulseWanted, TrialEntry, Voided
+from workstation.engine.trial_entries import (
+    Adapted,
+    Attempted,
+    Bar,
+    Decided,
+    PulseWanted,
+    TrialEntry,
+    Triggered,
+    Voided,
+    Watched,
+)
 from workstation.errors import UnreadableFile
 from workstation.plain import from_plain, to_plain
 from workstation.screening.score import Tick
@@ -38,6 +48,7 @@ class Action(StrEnum):
     RESUME = "resume"
     SIGNAL_LOST = "signal_lost"
     SIGNAL_BACK = "signal_back"
+    MARK = "mark"
     REPEAT_TRIAL = "repeat_trial"
 
 
@@ -92,6 +103,9 @@ _TYPES: dict[str, type[Entry]] = {
     "trial": Decided,
     "void": Voided,
     "model": Adapted,
+    "attempt": Attempted,
+    "watch": Watched,
+    "trigger": Triggered,
     "pulse": PulseWanted,
     "device": Commanded,
     "end": Ended,

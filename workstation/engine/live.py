@@ -10,7 +10,7 @@ import scipy
 from threadpoolctl import threadpool_limits
 
 from workstation.acquisition.lsl import StreamFinder
-from workstation.acquisition.source import Cue, Origin, Source, SourceChoice
+from workstation.acquisition.source import FREELY, Cue, Origin, Source, SourceChoice
 from workstation.devices.guard import Guard
 from workstation.devices.setup import DeviceSetup
 from workstation.display import scenes
@@ -33,6 +33,7 @@ _TONES = {
     Cue.PLAY: Tone.RISING,
     Cue.BREAK: Tone.FALLING,
     Cue.PREPARE: Tone.ATTEND,
+    **dict.fromkeys(FREELY, Tone.ATTEND),
     # With eyes closed, the patient can only hear that the run has paused or ended.
     Cue.PAUSE: Tone.RISING,
     Cue.END: Tone.FINISH,
@@ -157,8 +158,7 @@ class Engine:
         if self._source is None:
             self._app.send(messages.RunOver("No source is connected."))
             return
-        device = start.spec.cued.device if start.spec.cued else None
-        self._open_device(device)
+        self._open_device(start.spec.device)
         try:
             self._live = LiveRun(start, self._source, self._guard)
         except Refusal as refusal:

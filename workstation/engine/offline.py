@@ -19,7 +19,7 @@ from workstation.errors import Refusal
 
 def record_run(spec: RunSpec, source: Source, folder: Path) -> None:
     """Carry out a step as fast as the source delivers. A source that runs dry interrupts it."""
-    setup, rate_hz, read = spec.cued and spec.cued.device, source.info.layout.rate_hz, 0
+    setup, rate_hz, read = spec.device, source.info.layout.rate_hz, 0
     if setup and setup.is_physical:
         raise Refusal(f"{setup.name} cannot be driven faster than real time.")
     guard = Guard(setup, clock=lambda: read / rate_hz) if setup else None

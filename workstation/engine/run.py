@@ -9,13 +9,15 @@ import numpy as np
 from workstation import __version__
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.recording import Gap
-from workstation.acquisition.source import Chunk, Cue, SourceInfo
+from workstation.acquisition.source import FREELY, Chunk, Cue, SourceInfo
 from workstation.display.scenes import Scene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
 from workstation.engine.calibration import CalibrationLogic
 from workstation.engine.feedback import FeedbackLogic
 from workstation.engine.game import GameLogic
+from workstation.engine.intention import IntentionCalibrationLogic
+from workstation.engine.intention_therapy import IntentionTherapyLogic
 from workstation.engine.journal import (
     FORMAT,
     Acted,
@@ -38,6 +40,8 @@ STEPS: dict[str, Callable[[RunSpec, Layout, Aids], StepLogic]] = {
     "bci-screening": TrialLogic,
     "evaluation": FeedbackLogic,
     "therapy": FeedbackLogic,
+    "intention-calibration": IntentionCalibrationLogic,
+    "intention-therapy": IntentionTherapyLogic,
 }
 
 
@@ -150,6 +154,9 @@ class Run:
             self._write(self.logic.enter(self._phase, self.recorded))
 
     def act(self, action: Action) -> None:
+        if action is Action.MARK and self.cue in FREELY:
+            self._sink.entry(Acted(self.recorded, action))
+            self.logic.mark()
         paused = {Action.PAUSE: True, Action.RESUME: False}.get(action, self._paused)
         waiting = {Action.SIGNAL_LOST: True, Action.SIGNAL_BACK: False}.get(action, self._waiting)
         was_halted, cue = self._is_halted, self.cue

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from workstation.acquisition.source import Cue
+from workstation.decoding.intention.detector import Detector
 from workstation.devices.setup import DeviceSetup
 from workstation.display.scenes import Scene
 from workstation.dsp.arrays import Floats
 from workstation.engine.learner import Immediate, Learner
 from workstation.engine.trial_entries import Tally, TrialEntry
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
+from workstation.parameters.intention import IntentionParameters
 from workstation.protocol.steps import Hand, Step, Task
 from workstation.protocol.texts import PatientTexts
 from workstation.screening.baseline import Baseline
@@ -27,21 +29,31 @@ class ModelUse:
 
 
 @dataclass(frozen=True, kw_only=True)
-class CuedSpec:
-    """What the therapist and the day add to a cued step."""
-
-    decoding: DecodingParameters
-    task: Task
+class MotorSpec:
     hand: Hand
     channels: tuple[str, ...]
-    model: ModelUse | None = None
-    sitting: int = 0
-    """The number by which the model's trials know this sitting."""
     device: DeviceSetup | None = None
     is_overridden: bool = False
     """The model may drive the device even if it is at chance."""
     pulses_before: int = 0
     """In this session."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class IntentionSpec(MotorSpec):
+    parameters: IntentionParameters
+    detector: Detector | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CuedSpec(MotorSpec):
+    """What the therapist and the day add to a cued step."""
+
+    decoding: DecodingParameters
+    task: Task
+    model: ModelUse | None = None
+    sitting: int = 0
+    """The number by which the model's trials know this sitting."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +67,15 @@ class RunSpec:
     journey_m: float = 0.0
     best_m: float | None = None
     cued: CuedSpec | None = None
+    intention: IntentionSpec | None = None
+
+    @property
+    def motor(self) -> MotorSpec | None:
+        return self.cued or self.intention
+
+    @property
+    def device(self) -> DeviceSetup | None:
+        return self.motor.device if self.motor else None
 
 
 @dataclass(frozen=True)
@@ -101,6 +122,10 @@ class StepLogic(ABC):
 
     def gap(self) -> None:
         """Samples were lost before the next ones."""
+        return
+
+    def mark(self) -> None:
+        """The therapist has marked a movement's onset."""
         return
 
     def break_off(self, sample: int) -> tuple[int | None, Sequence[Output]]:

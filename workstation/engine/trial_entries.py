@@ -65,7 +65,29 @@ class PulseWanted:
     target: int
 
 
-TrialEntry = Bar | Decided | Voided | Adapted | PulseWanted
+@dataclass(frozen=True)
+class Attempted:
+    """A cued attempt was recorded whole."""
+
+    sample: int
+    trial: int
+    onset: int
+
+
+@dataclass(frozen=True)
+class Watched:
+    """The intention detector's value, less its threshold; None if the window is withheld."""
+
+    sample: int
+    value: float | None
+
+
+@dataclass(frozen=True)
+class Triggered:
+    sample: int
+
+
+TrialEntry = Bar | Decided | Voided | Adapted | PulseWanted | Attempted | Watched | Triggered
 
 
 @dataclass(frozen=True, kw_only=True)

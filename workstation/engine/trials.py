@@ -16,6 +16,7 @@ from workstation.dsp.layout import Layout
 from workstation.engine.step import Aids, CuedSpec, Moment, Output, Phase, RunSpec, StepLogic
 from workstation.engine.trial_entries import Decided, PulseWanted, Tally, Verdict, Voided
 from workstation.protocol.steps import Contrast, CuedStep, Hand, Task
+from workstation.protocol.texts import PatientTexts
 
 _BLOCK_PER_CLASS = 3
 _CLOCK_TARGETS = 8
@@ -38,6 +39,16 @@ def known_trials(cued: CuedSpec, folder: Path) -> Trials:
         return no_trials(cued.channels, cued.decoding)
     path = Path(os.path.normpath(folder / cued.model.path))
     return read_model(path, cued.model.checksum).on(cued.channels)
+
+
+def halt_card(cue: Cue, texts: PatientTexts, progress: float) -> Card | None:
+    """What the patient sees whenever no trial is running."""
+    return {
+        Cue.READY: Card(Symbol.CALM, texts.ready, progress),
+        Cue.PAUSE: Card(Symbol.PAUSE, texts.paused, progress),
+        Cue.WAIT: Card(Symbol.CALM, texts.signal_lost, progress),
+        Cue.END: Card(Symbol.DONE, texts.finished),
+    }.get(cue)
 
 
 class TrialLogic(StepLogic):
@@ -145,15 +156,9 @@ class TrialLogic(StepLogic):
 
     def scene(self, moment: Moment, signal_lost: bool) -> Scene:
         texts, progress = self._texts, len(self._seen) / len(self._labels)
+        if card := halt_card(moment.cue, texts, progress):
+            return card
         match moment.cue:
-            case Cue.READY:
-                return Card(Symbol.CALM, texts.ready, progress)
-            case Cue.PAUSE:
-                return Card(Symbol.PAUSE, texts.paused, progress)
-            case Cue.WAIT:
-                return Card(Symbol.CALM, texts.signal_lost, progress)
-            case Cue.END:
-                return Card(Symbol.DONE, texts.finished)
             case Cue.PREPARE:
                 return Trial(picture=Picture.CROSS, progress=progress)
             case Cue.RELAX:

@@ -5,13 +5,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from workstation.parameters import (
-    Count,
-    DecodingParameters,
-    FeedbackParameters,
-    Parameters,
-    ScreeningParameters,
-)
+from workstation.parameters.base import Count, Parameters
+from workstation.parameters.decoding import DecodingParameters
+from workstation.parameters.intention import IntentionParameters, Paradigm
+from workstation.parameters.screening import FeedbackParameters, ScreeningParameters
 from workstation.protocol.steps import (
     BciScreeningStep,
     CalibrationStep,
@@ -19,6 +16,9 @@ from workstation.protocol.steps import (
     CuedStep,
     EvaluationStep,
     FeedbackStep,
+    IntentionStep,
+    IntentionTherapyStep,
+    MotorStep,
     RestStep,
     Step,
 )
@@ -57,6 +57,7 @@ class Protocol(Parameters):
     screening: ScreeningParameters = ScreeningParameters()
     feedback: FeedbackParameters = FeedbackParameters()
     decoding: DecodingParameters = DecodingParameters()
+    intention: IntentionParameters = IntentionParameters()
     texts: PatientTexts = PatientTexts()
     steps: dict[Key, Step]
     sessions: tuple[SessionPlan, ...] = Field(min_length=1)
@@ -105,6 +106,8 @@ class Protocol(Parameters):
                     )
             elif isinstance(step, CuedStep):
                 self._check_cued(f"steps.{key}", step)
+            elif isinstance(step, IntentionStep):
+                self._check_intention(f"steps.{key}", step)
             elif step.ready_s < warm_up_s:
                 raise ValueError(
                     f"steps.{key}.ready_s is {step.ready_s:g}, but the score needs "
@@ -133,6 +136,26 @@ class Protocol(Parameters):
                 f"{step.cue_s + step.relax_s - end_s:g} s after the decision"
             )
 
+    def _check_intention(self, where: str, step: IntentionStep) -> None:
+        p = self.intention
+        rest_s, move_s = p.window_s - p.false_s[0], max(p.true_s[1], p.movement_s[1])
+        if p.paradigm is Paradigm.CUED and (step.rest_s[0] < rest_s or step.move_s < move_s):
+            raise ValueError(
+                f"{where} needs rest_s of at least {rest_s:g} and move_s of at least {move_s:g}, "
+                "to hold the detector's windows"
+            )
+        if isinstance(step, IntentionTherapyStep) and step.closing_s < step.pulse_s:
+            raise ValueError(
+                f"{where}.closing_s should be at least pulse_s, so that the last pulse fits"
+            )
+
+    def length_s(self, step: Step) -> float:
+        return (
+            step.length_s(self.intention.paradigm)
+            if isinstance(step, IntentionStep)
+            else step.duration_s
+        )
+
     def gives_advice(self, plan: SessionPlan, key: str) -> bool:
         """A rest does if it is marked as a screening, or if its session is nothing but rest."""
         only_rest = all(isinstance(self.steps[each], RestStep) for each in plan.steps)
@@ -153,5 +176,5 @@ class Protocol(Parameters):
 
     def duration_s(self, plan: SessionPlan) -> float:
         steps = [self.steps[key] for key in plan.steps]
-        cued = [step for step in steps if isinstance(step, CuedStep)]
-        return sum(step.duration_s for step in steps) + sum(step.break_s for step in cued[:-1])
+        cued = [step for step in steps if isinstance(step, MotorStep)]
+        return sum(map(self.length_s, steps)) + sum(step.break_s for step in cued[:-1])

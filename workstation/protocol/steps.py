@@ -5,7 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from workstation.parameters import Count, DecoderKind, Number, Parameters
+from workstation.parameters.base import Count, Number, Parameters
+from workstation.parameters.decoding import DecoderKind
+from workstation.parameters.intention import Paradigm
 from workstation.protocol.texts import Line, Paragraph
 
 
@@ -49,6 +51,7 @@ class Task(StrEnum):
     IMAGERY = "imagery"
     TAPPING = "tapping"
     PASSIVE = "passive"
+    ATTEMPT = "attempt"
 
 
 class Hand(StrEnum):
@@ -68,17 +71,35 @@ class Contrast(StrEnum):
     LEFT_RIGHT = "left-right"
 
 
-class CuedStep(_Step):
+class MotorStep(_Step):
+    """A step that is about a hand, and may drive a device."""
+
+    break_s: Number = Field(default=120.0, ge=0, le=1800)
+    """Suggested before the next such run."""
+
+    @property
+    def may_drive_device(self) -> bool:
+        return False
+
+    @property
+    def is_passive(self) -> bool:
+        return False
+
+    @property
+    def pulses(self) -> tuple[int, float]:
+        """How many the run may ask for, and their length."""
+        return 0, 0.0
+
+
+class CuedStep(MotorStep):
     """A run of trials: preparation, cue, rest."""
 
-    task: Task = Task.IMAGERY
+    task: Literal[Task.IMAGERY, Task.TAPPING, Task.PASSIVE] = Task.IMAGERY
     contrast: Contrast = Contrast.HAND_IDLE
     exercise: Literal["hand", "clock"] = "hand"
     prepare_s: Number = Field(default=2.0, ge=1, le=30)
     cue_s: Number = Field(default=4.0, ge=1, le=30)
     relax_s: Number = Field(default=6.0, ge=1, le=60)
-    break_s: Number = Field(default=120.0, ge=0, le=1800)
-    """Suggested before the next cued run."""
 
     @model_validator(mode="after")
     def _can_be_shown(self) -> Self:
@@ -99,7 +120,15 @@ class CuedStep(_Step):
 
     @property
     def may_drive_device(self) -> bool:
+        return self.is_passive
+
+    @property
+    def is_passive(self) -> bool:
         return self.task is Task.PASSIVE
+
+    @property
+    def pulses(self) -> tuple[int, float]:
+        return self.counts[1], self.cue_s
 
 
 class _TwoClasses(CuedStep):
@@ -133,6 +162,10 @@ class FeedbackStep(CuedStep):
     def may_drive_device(self) -> bool:
         return self.device and self.contrast is Contrast.HAND_IDLE
 
+    @property
+    def pulses(self) -> tuple[int, float]:
+        return self.counts[1], self.pulse_s
+
 
 class EvaluationStep(FeedbackStep):
     kind: Literal["evaluation"]
@@ -153,7 +186,54 @@ class TherapyStep(FeedbackStep):
         return 0, self.trials
 
 
+class IntentionStep(MotorStep):
+    """Attempted movements. The protocol's paradigm says whether they are cued."""
+
+    trials: Count = Field(default=35, ge=1, le=400)
+    pace_s: Number = Field(default=12.0, ge=6, le=60)
+    """Self-paced: the time allowed for each."""
+    rest_s: tuple[Number, Number] = (4.0, 7.0)
+    move_s: Number = Field(default=3.0, ge=1, le=20)
+    closing_s: Number = Field(default=3.0, ge=1, le=60)
+
+    @model_validator(mode="after")
+    def _rest_is_a_range(self) -> Self:
+        if not 2 <= self.rest_s[0] <= self.rest_s[1] <= 60:
+            raise ValueError("rest_s is [shortest, longest], between 2 and 60 s")
+        return self
+
+    def length_s(self, paradigm: Paradigm) -> float:
+        each_s = sum(self.rest_s) / 2 + self.move_s if paradigm is Paradigm.CUED else self.pace_s
+        return self.ready_s + self.trials * each_s + self.closing_s
+
+
+class IntentionCalibrationStep(IntentionStep):
+    kind: Literal["intention-calibration"]
+
+
+class IntentionTherapyStep(IntentionStep):
+    kind: Literal["intention-therapy"]
+    trials: Count = Field(default=40, ge=1, le=400)
+    rest_s: tuple[Number, Number] = (6.0, 9.0)
+    pulse_s: Number = Field(default=2.0, ge=0.05, le=10)
+
+    @property
+    def may_drive_device(self) -> bool:
+        return True
+
+    @property
+    def pulses(self) -> tuple[int, float]:
+        return self.trials, self.pulse_s
+
+
 Step = Annotated[
-    RestStep | GameStep | CalibrationStep | BciScreeningStep | EvaluationStep | TherapyStep,
+    RestStep
+    | GameStep
+    | CalibrationStep
+    | BciScreeningStep
+    | EvaluationStep
+    | TherapyStep
+    | IntentionCalibrationStep
+    | IntentionTherapyStep,
     Field(discriminator="kind"),
 ]

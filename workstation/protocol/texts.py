@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from workstation.parameters import Parameters
+from workstation.parameters.base import Parameters
 
 Line = Annotated[str, Field(min_length=1, max_length=80)]
 Paragraph = Annotated[str, Field(max_length=2000)]
@@ -32,6 +32,9 @@ class PatientTexts(Parameters):
     tap_left: Line = "Tap: left finger"
     tap_right: Line = "Tap: right finger"
     be_moved: Line = "Let your hand be moved"
+    try_left: Line = "Move: left hand"
+    try_right: Line = "Move: right hand"
+    move_freely: Line = "Move when you are ready"
     count: Line = "Count silently"
     rest: Line = "Rest"
     metres: Line = "m"

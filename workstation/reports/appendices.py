@@ -8,9 +8,10 @@ from workstation.clinic.calibrations import calibrations
 from workstation.clinic.folder import local_date
 from workstation.clinic.history import SessionRecord
 from workstation.clinic.progress import Progress
-from workstation.protocol.steps import CuedStep, FeedbackStep
+from workstation.protocol.steps import CuedStep
 from workstation.reports import methods, wording
 from workstation.reports.bci_wording import trial_notes
+from workstation.reports.intention_wording import deviation_sentence
 from workstation.reports.typesetting import HEADING, LEAD, table, text
 from workstation.reports.wording import NONE, number
 from workstation.store.records import RunStatus
@@ -31,6 +32,12 @@ def quality_section(progress: Progress) -> Iterator[Flowable]:
         gaps, lost_s = sum(run.gaps for run in runs), sum(run.lost_s for run in runs)
         results = [run.calibration.decoding for run in runs if run.calibration]
         left_out = {name: why for result in results for name, why in result.left_out.items()}
+        appraisals = (run.attempts.appraisal for run in runs if run.attempts)
+        left_out |= {
+            name: why for each in appraisals if each for name, why in each.left_out.items()
+        }
+        if shares_withheld := [run.stimulation.withheld_share for run in runs if run.stimulation]:
+            held.append(f"detector: up to {max(shares_withheld):.0%} of the time")
         left_out |= {name: "failed" for summary in summaries for name in summary.left_out}
         bad = [wording.electrode_trouble(quality), *(f"{n} ({why})" for n, why in left_out.items())]
         if summaries:
@@ -91,6 +98,7 @@ def notes_section(progress: Progress) -> Iterator[Flowable]:
     if len(patient.lesion) > LESION_ON_FIRST_PAGE:
         about.insert(0, f"Lesion: {patient.lesion}")
     groups = [("About the patient", list(filter(None, about)))]
+    groups.append(("Deviations", list(map(deviation_sentence, progress.deviations))))
     groups += [
         (f"{record.planned.title}, {wording.day(record.day)}", list(_session_notes(record)))
         for record in progress.records
@@ -130,11 +138,14 @@ def methods_section(progress: Progress) -> Iterator[Flowable]:
     cued = [
         (r, step, x) for r, x in runs if isinstance(step := r.protocol.steps[x.step_key], CuedStep)
     ]
-    decoders = ((r, methods.decoder_method(r.protocol.decoding_for(step))) for r, step, _ in cued)
+    settings = ((r, (x.cued and x.cued.decoding) or r.protocol.decoding_for(s)) for r, s, x in cued)
+    decoders = ((r, methods.decoder_method(p)) for r, p in settings)
     yield from _as_run("Decoding", decoders)
-    feedback = (r for r, step, _ in cued if isinstance(step, FeedbackStep))
+    used = ((r, x.cued.decoding) for r, x in runs if x.cued and x.cued.decoding)
+    yield from _as_run("Adaptation", ((r, methods.strategy_method(p)) for r, p in used))
+    appraised = ((r, x.attempts.appraisal) for r, x in runs if x.attempts and x.attempts.appraisal)
     yield from _as_run(
-        "Adaptation", ((r, methods.strategy_method(r.protocol.decoding)) for r in feedback)
+        "Intention", ((r, methods.intention_method(a.parameters)) for r, a in appraised)
     )
     devices = (
         (r, methods.device_method(x.cued.device)) for r, x in runs if x.cued and x.cued.device

@@ -16,7 +16,12 @@ from workstation.store.cued import CalibrationResult, CuedSetup, TrialSummary, p
 from workstation.store.records import Run
 
 Tile = tuple[str, str, str]
-TASKS = {Task.IMAGERY: "Imagery", Task.TAPPING: "Finger tapping", Task.PASSIVE: "Passive movement"}
+TASKS = {
+    Task.IMAGERY: "Imagery",
+    Task.TAPPING: "Finger tapping",
+    Task.PASSIVE: "Passive movement",
+    Task.ATTEMPT: "Attempted movement",
+}
 MAPS_KEY = (
     "Scalp maps are seen from above, nose up; of two hands, they show the right. In the time maps, "
     f"blue is a fall of power and red a rise against the second before the cue; blank is not "

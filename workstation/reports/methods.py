@@ -4,17 +4,25 @@ from collections.abc import Iterable
 
 from workstation.acquisition.source import SourceInfo
 from workstation.devices.setup import DeviceSetup
-from workstation.parameters import (
-    DecoderKind,
-    DecodingParameters,
+from workstation.parameters.decoding import DecoderKind, DecodingParameters, StrategyKind
+from workstation.parameters.intention import IntentionParameters
+from workstation.parameters.screening import (
     FeedbackParameters,
     ScoreKind,
     ScreeningParameters,
     SsdParameters,
-    StrategyKind,
     TargetKind,
 )
-from workstation.protocol.steps import Contrast, CuedStep, FeedbackStep, RestStep, Step, TherapyStep
+from workstation.protocol.steps import (
+    Contrast,
+    CuedStep,
+    FeedbackStep,
+    IntentionStep,
+    IntentionTherapyStep,
+    RestStep,
+    Step,
+    TherapyStep,
+)
 from workstation.reports.bci_wording import TASKS, hertz
 
 
@@ -37,6 +45,13 @@ def step_method(step: Step) -> str:
             f"{step.title}: {step.open_blocks} eyes-open and {step.closed_blocks} eyes-closed "
             f"blocks of {step.block_s:g} s in random order."
         )
+    if isinstance(step, IntentionStep):
+        pulse = (
+            f", each earning {step.pulse_s:g} s of movement"
+            if isinstance(step, IntentionTherapyStep)
+            else ""
+        )
+        return f"{step.title}: time for {step.trials} attempted movements{pulse}."
     if isinstance(step, CuedStep):
         if isinstance(step, TherapyStep):
             trials = f"{step.trials} trials of the hand alone"
@@ -149,4 +164,16 @@ def device_method(device: DeviceSetup) -> str:
     return (
         f"{device.name} ({device.kind}): pulses of at most {device.longest_pulse_s:g} s, at least "
         f"{device.shortest_pause_s:g} s apart, at most {device.most_pulses} a session."
+    )
+
+
+def intention_method(p: IntentionParameters) -> str:
+    return (
+        f"{p.paradigm.capitalize()} attempts, after López-Larraz et al., with the {p.preset} "
+        f"settings. Every {1000 * p.step_s:g} ms the last {p.window_s:g} s give Laplacian power at "
+        f"{hertz(p.ar_band_hz)} (autoregressive, order {p.ar_order}) and the slow potential at "
+        f"{hertz(p.slow_band_hz)}; sparse discriminant analysis keeps up to {p.most_features} "
+        f"features. A detection is true from {p.true_s[0]:g} to {p.true_s[1]:g} s, and false from "
+        f"{p.false_s[0]:g} to {p.false_s[1]:g} s. Scheme: {p.scheme}. No EEG is read during a "
+        f"pulse or for {p.recovery_s:g} s after it, and therapy runs train nothing."
     )

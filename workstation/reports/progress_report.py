@@ -29,6 +29,8 @@ from workstation.reports.bci_report import (
 from workstation.reports.bci_wording import session_gist
 from workstation.reports.document import write_pdf
 from workstation.reports.figures import WITHIN_COLUMNS, draw_progress, draw_within_sessions
+from workstation.reports.intention_report import intention_overview, intention_section
+from workstation.reports.intention_wording import intention_gist, intention_sentence
 from workstation.reports.screening_report import screening_section
 from workstation.reports.typesetting import (
     HEADING,
@@ -61,8 +63,8 @@ def write_progress_report(clinic: Clinic, patient: Patient, path: Path) -> Path:
     if progress.records:
         story += [PageBreak(), *_attendance(progress)]
     sections: list[Callable[[Progress], Iterator[Flowable]]] = [
-        *([_screening] if progress.trainings or progress.feedback else []),
-        *(_within_sessions, feedback_section, calibration_sections),
+        *([_screening] if progress.trainings or progress.feedback or progress.intention else []),
+        *(_within_sessions, feedback_section, calibration_sections, intention_section),
         *(partial(disparity_section, clinic), quality_section, notes_section, methods_section),
     ]
     for section in sections:
@@ -95,6 +97,8 @@ def _first_page(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
         )
     elif progress.feedback:
         yield from bci_overview(progress)
+    elif progress.intention:
+        yield from intention_overview(progress)
     else:
         yield from _screening(progress)
     yield KeepTogether([signature()])
@@ -120,7 +124,9 @@ def _brief(progress: Progress) -> Iterator[str]:
             f"({', '.join(dict.fromkeys(earlier))})."
         )
     if progress.screening is None:
-        yield from ["No screening was held."] * (not progress.calibrations)
+        yield from ["No screening was held."] * (
+            not progress.calibrations and not progress.intention
+        )
     else:
         record, run = progress.screening
         assert run.screening is not None
@@ -140,6 +146,10 @@ def _brief(progress: Progress) -> Iterator[str]:
             "visual alpha, which also grows with drowsiness or closed eyes."
         )
     yield from bci_brief(progress)
+    if progress.intention:
+        yield intention_sentence(progress.intention)
+    if progress.deviations:
+        yield f"{counted(len(progress.deviations), 'deviation')} from the protocol: see Notes."
     events = sum(bool(record.session.adverse_events.strip()) for record in progress.records)
     if events:
         yield f"Adverse events were recorded in {counted(events, 'session')}: see Notes."
@@ -182,7 +192,11 @@ def _attendance(progress: Progress) -> Iterator[Flowable]:
                 wording.day(record.day),
                 record.planned.title + (f" ({name})" if name != progress.protocol.name else ""),
                 wording.session_status(record),
-                *(results if has_rest else [session_gist(record) or NONE]),
+                *(
+                    results
+                    if has_rest
+                    else [session_gist(record) or intention_gist(record) or NONE]
+                ),
                 number(record.session.fatigue, "d"),
             ]
         )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from reportlab.platypus import Flowable
 
-from workstation.parameters import ScreeningParameters
+from workstation.parameters.screening import ScreeningParameters
 from workstation.reports import wording
 from workstation.reports.document import write_pdf
 from workstation.reports.figures import draw_screening

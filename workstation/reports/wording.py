@@ -9,7 +9,7 @@ from workstation.clinic.patients import age_years
 from workstation.clinic.progress import FEWEST_FOR_TREND, Progress, Trend, resting_alpha
 from workstation.dsp.electrodes import Region
 from workstation.dsp.quality import ElectrodeQuality, Grade
-from workstation.parameters import ScoreKind, TargetKind
+from workstation.parameters.screening import ScoreKind, TargetKind
 from workstation.screening.gate import Hold
 from workstation.screening.screen import Screening
 from workstation.screening.summary import GameSummary
@@ -165,6 +165,13 @@ def run_outcome(run: Run) -> str:
         result = f"mean score {run.game.mean_score:.0f}, {run.game.distance_m:.0f} m"
     elif run.screening:
         result = f"relative alpha {run.screening.relative_alpha:.0%}"
+    elif run.attempts:
+        result = counted(len(run.attempts.kept), "attempt")
+        if appraisal := run.attempts.appraisal:
+            found = appraisal.detections
+            result += f"; {found.true_rate:.0%} true and {found.false_rate:.0%} false detections"
+    elif run.stimulation:
+        result = counted(len(run.stimulation.triggers_s), "detection")
     elif run.trials:
         result = counted(len(run.trials.labels), "trial")
         if run.calibration:

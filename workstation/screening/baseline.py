@@ -13,7 +13,8 @@ from workstation.dsp.electrodes import Region, has_position, region
 from workstation.dsp.filters import CausalFilter, fit_analytic_fir, high_pass
 from workstation.dsp.spectra import band_power, welch
 from workstation.errors import MissingElectrode, Refusal, TooLittleEeg
-from workstation.parameters import FRAME_S, FeedbackParameters, ScoreKind, TargetKind
+from workstation.parameters.base import FRAME_S
+from workstation.parameters.screening import FeedbackParameters, ScoreKind, TargetKind
 from workstation.screening.components import Component, describe
 from workstation.screening.frames import DRIFT_EDGE_HZ, FrameMeter, Frames, RhythmFilters
 from workstation.screening.gate import Gate, RestingLevels, resting_levels

@@ -10,7 +10,7 @@ import numpy as np
 from workstation.dsp.arrays import Floats, Mask, fill_holes
 from workstation.dsp.filters import CausalFilter, CausalFir, band_pass, high_pass
 from workstation.dsp.layout import Layout
-from workstation.parameters import FRAME_S
+from workstation.parameters.base import FRAME_S
 from workstation.screening.blinks import BLINK_BAND_HZ
 
 MUSCLE_BAND_HZ = (26.0, 40.0)

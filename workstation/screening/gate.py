@@ -10,7 +10,8 @@ from enum import StrEnum
 
 import numpy as np
 
-from workstation.parameters import FRAME_S, FeedbackParameters
+from workstation.parameters.base import FRAME_S
+from workstation.parameters.screening import FeedbackParameters
 from workstation.screening.frames import Frames
 
 

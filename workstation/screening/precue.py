@@ -9,7 +9,7 @@ from workstation.dsp.arrays import Floats
 from workstation.dsp.electrodes import local_signal
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.filters import band_pass, zero_phase
-from workstation.parameters import ScreeningParameters
+from workstation.parameters.screening import ScreeningParameters
 from workstation.screening.ssd import (
     BETA_HZ,
     THETA_HZ,

@@ -4,7 +4,7 @@ import numpy as np
 
 from workstation.dsp.arrays import Floats
 from workstation.dsp.spectra import aperiodic_floor_db, band_power, decibels, within
-from workstation.parameters import ScreeningParameters
+from workstation.parameters.screening import ScreeningParameters
 
 FIT_HZ = (2.0, 35.0)
 _RHYTHM_HZ = (7.0, 30.0)

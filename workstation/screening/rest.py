@@ -12,7 +12,7 @@ from workstation.dsp.layout import ChannelKind, Layout
 from workstation.dsp.quality import ElectrodeQuality, Grade, assess, standing_still
 from workstation.dsp.spectra import WINDOW_S
 from workstation.errors import TooLittleEeg
-from workstation.parameters import ScreeningParameters
+from workstation.parameters.screening import ScreeningParameters
 from workstation.screening.blinks import find_blinks, projection_without
 
 _PIECE_S = 0.5

@@ -6,7 +6,8 @@ from statistics import fmean
 
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
-from workstation.parameters import FRAME_S, ScoreKind
+from workstation.parameters.base import FRAME_S
+from workstation.parameters.screening import ScoreKind
 from workstation.screening.baseline import Baseline
 from workstation.screening.frames import FrameMeter
 from workstation.screening.gate import Gate, Hold

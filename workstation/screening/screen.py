@@ -9,7 +9,7 @@ from workstation.dsp.arrays import Floats
 from workstation.dsp.electrodes import laplacian
 from workstation.dsp.quality import ElectrodeQuality, Grade
 from workstation.dsp.spectra import decibels, welch, within
-from workstation.parameters import ScreeningParameters
+from workstation.parameters.screening import ScreeningParameters
 from workstation.screening.components import Component, describe
 from workstation.screening.predictors import FIT_HZ, peak_alpha_hz, relative_alpha, smr_predictor
 from workstation.screening.rest import CleanRest, Rest, clean_rest, cleaning_warnings

@@ -8,7 +8,7 @@ import scipy
 
 from workstation.dsp.arrays import Floats
 from workstation.dsp.filters import band_pass, zero_phase
-from workstation.parameters import SsdParameters
+from workstation.parameters.screening import SsdParameters
 
 THETA_HZ, BETA_HZ = (4.0, 8.0), (16.0, 24.0)
 _RANK_TOLERANCE = 1e-6

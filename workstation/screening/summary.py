@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.dsp.quality import ElectrodeQuality
-from workstation.parameters import FeedbackParameters
+from workstation.parameters.screening import FeedbackParameters
 from workstation.screening.components import Component
 from workstation.screening.gate import Hold
 from workstation.screening.score import Tick

@@ -9,6 +9,7 @@ from workstation.decoding.calibration import Calibration
 from workstation.decoding.scoring import Performance, performance
 from workstation.devices.setup import DeviceSetup
 from workstation.dsp.time_frequency import PowerMap
+from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.steps import Contrast, Hand, Task
 from workstation.screening.precue import PreCue
 
@@ -21,6 +22,8 @@ class CuedSetup:
     contrast: Contrast
     hand: Hand
     device: DeviceSetup | None = None
+    decoding: DecodingParameters | None = None
+    """Of a feedback run: the protocol's, or what the patient was switched to."""
     model_version: int | None = None
     calibration_run: str | None = None
     """The last run of the calibration that the model rests on."""

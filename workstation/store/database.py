@@ -3,7 +3,7 @@
 import json
 import sqlite3
 import threading
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -17,6 +17,7 @@ from workstation.store.migrations import migrations
 from workstation.store.records import (
     AuditEntry,
     ClinicDevice,
+    Deviation,
     DeviceCommand,
     Model,
     Patient,
@@ -37,12 +38,13 @@ _TABLES: dict[type[Record], str] = {
     Session: "sessions",
     Run: "runs",
     Model: "models",
+    Deviation: "deviations",
     ClinicDevice: "devices",
     DeviceCommand: "device_commands",
 }
 _JSON_COLUMNS = {
-    *("source", "screening", "game", "cued", "trials", "calibration"),
-    *("parameters", "calibration_runs", "evaluation_runs", "setup", "command", "old", "new"),
+    *("source", "screening", "game", "cued", "trials", "calibration", "attempts", "stimulation"),
+    *("parameters", "calibration_runs", "evaluation_runs", "setup", "command"),
 }
 
 
@@ -53,9 +55,9 @@ def _to_row(values: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _from_row(row: dict[str, Any]) -> dict[str, Any]:
+def _from_row(row: dict[str, Any], columns: Collection[str] = _JSON_COLUMNS) -> dict[str, Any]:
     return {
-        name: json.loads(value) if name in _JSON_COLUMNS and value is not None else value
+        name: json.loads(value) if name in columns and value is not None else value
         for name, value in row.items()
     }
 
@@ -117,7 +119,7 @@ class Store:
         where, values = ("row_id = ?", [row_id]) if row_id else (None, [])
         with self._lock:
             rows = list(self._db.table("audit").rows_where(where, values, order_by="number"))
-        return [from_plain(AuditEntry, _from_row(row)) for row in rows]
+        return [from_plain(AuditEntry, _from_row(row, ("old", "new"))) for row in rows]
 
     def save(self, record: Record, actor: str, reason: str = "") -> None:
         """Add or change a row and write its audit entry: both, or neither. Nothing is deleted."""

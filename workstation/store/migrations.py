@@ -127,3 +127,27 @@ _CUED_RUNS = [
 def cued_runs(db: Database) -> None:
     for statement in _CUED_RUNS:
         db.execute(statement)
+
+
+_INTENTION = [
+    "ALTER TABLE runs ADD COLUMN attempts TEXT",
+    "ALTER TABLE runs ADD COLUMN stimulation TEXT",
+    """CREATE TABLE deviations (
+        id TEXT PRIMARY KEY NOT NULL,
+        patient_id TEXT NOT NULL REFERENCES patients (id) ON DELETE RESTRICT,
+        at TEXT NOT NULL,
+        operator TEXT NOT NULL,
+        protocol TEXT NOT NULL,
+        setting TEXT NOT NULL,
+        old TEXT NOT NULL,
+        new TEXT NOT NULL,
+        reason TEXT NOT NULL
+    )""",
+    "CREATE INDEX deviations_by_patient ON deviations (patient_id)",
+]
+
+
+@migrations()
+def intention(db: Database) -> None:
+    for statement in _INTENTION:
+        db.execute(statement)

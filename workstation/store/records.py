@@ -9,10 +9,11 @@ from uuid import uuid4
 from workstation.acquisition.source import SourceInfo
 from workstation.devices.guard import Command
 from workstation.devices.setup import DeviceSetup
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 from workstation.screening.screen import Screening
 from workstation.screening.summary import GameSummary
 from workstation.store.cued import CalibrationResult, CuedSetup, TrialSummary
+from workstation.store.intention import AttemptsResult, StimulationResult
 
 
 class Sex(StrEnum):
@@ -123,12 +124,14 @@ class Run(Record):
     cued: CuedSetup | None = None
     trials: TrialSummary | None = None
     calibration: CalibrationResult | None = None
+    attempts: AttemptsResult | None = None
+    stimulation: StimulationResult | None = None
     pulses: int = 0
     """Those that count towards the session's limit."""
 
     @property
     def has_result(self) -> bool:
-        return any(result is not None for result in (self.screening, self.game, self.trials))
+        return any((self.screening, self.game, self.trials, self.attempts, self.stimulation))
 
     @property
     def is_whole(self) -> bool:
@@ -146,6 +149,20 @@ class Model(Record):
     calibration_runs: tuple[str, ...]
     evaluation_runs: tuple[str, ...]
     checksum: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Deviation(Record):
+    """A setting that holds for one patient in place of their protocol's. Never changed."""
+
+    patient_id: str
+    at: datetime
+    operator: str
+    protocol: str
+    setting: str
+    old: str
+    new: str
+    reason: str
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,7 +20,7 @@ from workstation.engine import messages
 from workstation.engine.journal import Action
 from workstation.engine.remote import RemoteEngine
 from workstation.errors import Refusal
-from workstation.protocol.steps import CuedStep
+from workstation.protocol.steps import MotorStep
 from workstation.screening.baseline import Baseline
 from workstation.store.records import Patient, Run, Session
 
@@ -186,7 +186,7 @@ class Conductor(QObject):
         run, self.run = self.run, None
         if run:
             step = self.protocol.steps[run.step_key]
-            self.rested_s = time.monotonic() + (step.break_s if isinstance(step, CuedStep) else 0)
+            self.rested_s = time.monotonic() + (step.break_s if isinstance(step, MotorStep) else 0)
             self.recording_ended.emit()
             self.context.background.run(
                 self,

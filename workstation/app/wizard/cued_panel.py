@@ -1,173 +1,58 @@
-"""Before a cued run: the hand, the calibration that the model rests on, and the device."""
+"""Before a cued run: the hand, the task, and the calibration that the model rests on."""
 
-import time
+from collections.abc import Callable
 from functools import partial
 
-from workstation.app.dialogs import ask_reason
-from workstation.app.widgets import Choice, card, clear, column, field, label, row, scrolling
-from workstation.app.wizard.conductor import Conductor
-from workstation.app.wizard.setup_panel import SetupPanel
+from PySide6.QtWidgets import QLayout
+
+from workstation.app.widgets import Choice, field, row
+from workstation.app.wizard.motor_panel import MotorPanel
 from workstation.clinic.calibrations import Calibrated
-from workstation.clinic.cued_runs import device_warnings, needs_override
-from workstation.clinic.devices import device_choices, usual_device
 from workstation.clinic.readiness import (
     Readiness,
-    affected_hand,
     ready_for_feedback,
     ready_to_record,
     usable_calibrations,
-    usual_hand,
     usual_task,
 )
-from workstation.devices.setup import DeviceSetup
-from workstation.engine import messages
-from workstation.errors import Refusal
-from workstation.protocol.steps import BciScreeningStep, Contrast, FeedbackStep, Hand, Task
-from workstation.reports import bci_wording, wording
-
-_STALE = (
-    "The EEG arrives late or stands still, so the trials wait and the device is stopped. If this "
-    "lasts, stop the step, go back to Source and connect the amplifier again."
-)
+from workstation.protocol.steps import BciScreeningStep, Contrast, FeedbackStep, Task
+from workstation.reports import bci_wording
 
 
-class CuedPanel(SetupPanel):
-    def __init__(self, conductor: Conductor, key: str) -> None:
-        super().__init__(conductor, key)
-        self.readiness: Readiness | None = None
-        self._problem = self._device_problem = ""
-        self._request = 0
-        self._fitted_without: list[str] = []
-        self.hand: Choice[Hand] | None = None
-        self.task: Choice[Task] | None = None
-        self.calibration: Choice[Calibrated] | None = None
-        self.device: Choice[DeviceSetup | None] | None = None
-        self._choices = column(spacing=6)
-        self.account, self._break = label(), label(role="heading")
-        self.setLayout(column(card(self._choices, (scrolling(self.account), 1), self._break)))
-        conductor.signal_changed.connect(self._keep_up)
+class CuedPanel(MotorPanel):
+    task: Choice[Task] | None = None
+    calibration: Choice[Calibrated] | None = None
 
-    @property
-    def _device(self) -> DeviceSetup | None:
-        return self.device.value if self.device else None
-
-    def fit(self) -> None:
-        if self._conductor.source is None:  # the engine was restarted; the page is entered anew
-            self.readiness = None
-            return
-        clinic, occasion = self._conductor.clinic, self._conductor.occasion(self._key)
-        step, self._occasion = occasion.step, occasion
-        usable = usable_calibrations(clinic, occasion) if isinstance(step, FeedbackStep) else []
-        is_screening = isinstance(step, BciScreeningStep)
-        self.hand = self.task = self.calibration = self.device = None
-        if usable:
+    def _offer(self) -> list[QLayout]:
+        occasion, step = self._occasion, self._occasion.step
+        self.task = self.calibration = None
+        if isinstance(step, FeedbackStep) and (
+            usable := usable_calibrations(self._conductor.clinic, occasion)
+        ):
             self.calibration = Choice([(bci_wording.calibration_title(c), c) for c in usable])
-        elif is_screening or step.contrast is Contrast.HAND_IDLE:
-            affected = affected_hand(occasion.patient)
-            hands = [(h.capitalize() + " (affected)" * (h is affected), h) for h in Hand]
-            self.hand = Choice(hands, usual_hand(occasion))
-        if is_screening:
+            self.calibration.currentIndexChanged.connect(self._prepare)
+            return [field("Calibration", self.calibration)]
+        if isinstance(step, BciScreeningStep):
             tasks = [(bci_wording.TASKS[task], task) for task in (Task.IMAGERY, Task.TAPPING)]
             self.task = Choice(tasks, usual_task(occasion))
-        if step.may_drive_device:
-            none = "None: I move the hand" if step.task is Task.PASSIVE else "None: the screen only"
-            devices: list[tuple[str, DeviceSetup | None]] = [(none, None)]
-            devices += [(device.name, device) for device in device_choices(clinic)]
-            self.device = Choice(devices, usual_device(clinic, occasion))
-            self.device.currentIndexChanged.connect(self._choose_device)
+            self.task.currentIndexChanged.connect(self._prepare)
+            return [row((self._hand_field(), 1), (field("Task", self.task), 1))]
+        return [self._hand_field()] if step.contrast is Contrast.HAND_IDLE else []
 
-        clear(self._choices)
-        if self.calibration:
-            self._choices.addLayout(field("Calibration", self.calibration))
-        named = (("Hand", self.hand), ("Task", self.task), ("Device", self.device))
-        self._choices.addLayout(row(*((field(n, choice), 1) for n, choice in named if choice)))
-        for choice in (self.hand, self.task, self.calibration):
-            if choice:
-                choice.currentIndexChanged.connect(self._prepare)
-        self._prepare()
-        self._choose_device()
-
-    def _prepare(self) -> None:
-        conductor, occasion = self._conductor, self._occasion
-        self._fitted_without = bad = conductor.bad_electrodes if conductor.has_signal else []
-        hand = self.hand.value if self.hand else usual_hand(occasion)
+    def _work(self, bad: list[str]) -> Callable[[], Readiness]:
+        clinic, occasion = self._conductor.clinic, self._occasion
         if isinstance(occasion.step, FeedbackStep):
             calibrated = self.calibration.value if self.calibration else None
-            work = partial(ready_for_feedback, conductor.clinic, occasion, calibrated, hand, bad)
-        else:
-            task = self.task.value if self.task else occasion.step.task
-            work = partial(ready_to_record, conductor.clinic, occasion, hand, task, bad)
-        self._request += 1
-        settle = partial(self._settle, self._request)
-        settle(None)
-        conductor.context.background.run(self, work, settle, partial(settle, None))
+            return partial(ready_for_feedback, clinic, occasion, calibrated, self._hand, bad)
+        task = self.task.value if self.task else occasion.step.task
+        return partial(ready_to_record, clinic, occasion, self._hand, task, bad)
 
-    def _settle(self, request: int, readiness: Readiness | None, problem: str = "") -> None:
-        if request == self._request:
-            self.readiness, self._problem = readiness, problem
-            self._describe()
-
-    def _choose_device(self) -> None:
-        self._conductor.engine.send(messages.OpenDevice(self._device))
-        self._describe()
-
-    def _describe(self) -> None:
-        readiness, device, step = self.readiness, self._device, self._occasion.step
-        warnings, self._device_problem = list(readiness.warnings if readiness else ()), ""
-        try:
-            warnings += device_warnings(self._occasion, device) if device else []
-        except Refusal as refusal:
-            self._device_problem = str(refusal)
-        lines = ["Getting the run ready…"] * (readiness is None and not self._problem)
-        if readiness and (scored := readiness.performance):
-            basis = "Its calibration" if readiness.setup.calibration_run else "Today's evaluation"
-            lines.append(
-                f"Model version {readiness.setup.model_version}, "
-                f"{readiness.spec.decoding.strategy}. {basis} reached "
-                f"{scored.accuracy:.0%}; {bci_wording.chance_clause(scored)}."
-            )
-            if needs_override(self._occasion, readiness, device):
-                warnings.insert(0, "The model is at chance. It drives a device only by override.")
-        if step.task is Task.PASSIVE and not (device and device.is_physical):
-            lines.append(
-                "You move the patient's hand: open and close it for as long as this window says so."
-            )
-        self.account.setText("\n".join([*(f"⚠ {warning}" for warning in warnings), *lines]))
-        self.changed.emit()
-
-    def _keep_up(self) -> None:
-        conductor = self._conductor
-        if not self.isVisible() or conductor.run or conductor.source is None:
-            return
-        left_s = conductor.rested_s - time.monotonic()
-        self._break.setText(f"Let the patient rest: {wording.clock(left_s)}" if left_s > 0 else "")
-        self._break.setVisible(left_s > 0)
-        is_settled = self.readiness is not None or self._problem
-        if is_settled and conductor.has_signal and conductor.bad_electrodes != self._fitted_without:
-            self._prepare()
-
-    @property
-    def is_ready(self) -> bool:
-        state = self._conductor.device
-        has_device = state.setup == self._device and not state.problem
-        return self.readiness is not None and has_device and not self._device_problem
-
-    def start(self) -> None:
-        assert self.readiness is not None
-        start = partial(self._conductor.start_cued, self._key, self.readiness, self._device)
-        if needs_override(self._occasion, self.readiness, self._device):
-            question = "The model is at chance. Let it drive the device all the same?"
-            ask_reason(self, question, "Override and start", start)
-        else:
-            start()
-
-    def trouble(self, is_recording: bool) -> str:
-        signal, state = self._conductor.signal, self._conductor.device
-        if state.problem and state.setup == self._device:
-            paused = " The step is paused; if the device still moves, switch it off by hand."
-            return state.problem + paused * is_recording
-        if signal and signal.stale:
-            return _STALE
-        if is_recording and state.setup and state.pulses >= state.setup.most_pulses:
-            return f"{state.setup.name} has given all {state.pulses} pulses that a session allows."
-        return self._problem or self._device_problem
+    def _account(self, readiness: Readiness) -> list[str]:
+        setup, scored = readiness.setup, readiness.performance
+        if scored is None or setup.decoding is None:
+            return []
+        basis = "Its calibration" if setup.calibration_run else "Today's evaluation"
+        return [
+            f"Model version {setup.model_version}, {setup.decoding.strategy}. {basis} reached "
+            f"{scored.accuracy:.0%}; {bci_wording.chance_clause(scored)}."
+        ]

@@ -2,14 +2,24 @@
 
 from collections.abc import Iterator
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from workstation.acquisition.source import Cue
-from workstation.app.widgets import card, column, label, progress_bar, set_role
+from workstation.app.widgets import button, card, column, label, progress_bar, set_role
 from workstation.app.wizard.conductor import Conductor
+from workstation.decoding.intention.onsets import sensor_of
+from workstation.engine.journal import Action
 from workstation.engine.messages import Progress
 from workstation.engine.trial_entries import Tally
-from workstation.protocol.steps import Step, TherapyStep
+from workstation.parameters.intention import Paradigm
+from workstation.protocol.steps import (
+    IntentionCalibrationStep,
+    IntentionStep,
+    IntentionTherapyStep,
+    Step,
+    TherapyStep,
+)
 from workstation.reports import wording
 from workstation.store.records import Run
 
@@ -24,6 +34,8 @@ _DOING = {
     Cue.RIGHT_HAND: "Right hand",
     Cue.LEFT_PASSIVE: "The left hand is being moved",
     Cue.RIGHT_PASSIVE: "The right hand is being moved",
+    Cue.LEFT_FREELY: "Moving the left hand at will",
+    Cue.RIGHT_FREELY: "Moving the right hand at will",
     Cue.IDLE: "Counting silently",
     Cue.RELAX: "Resting",
     Cue.PAUSE: "Paused",
@@ -36,7 +48,22 @@ _PROMPTS = {
 _BAR_STEPS = 1000
 
 
-def _tally_lines(tally: Tally, step: Step) -> Iterator[str]:
+def _attempt_lines(tally: Tally, step: IntentionStep, paradigm: Paradigm) -> Iterator[str]:
+    is_therapy = isinstance(step, IntentionTherapyStep)
+    if paradigm is Paradigm.CUED or not is_therapy:
+        yield f"{tally.done} of {tally.planned} attempts so far."
+    if is_therapy:
+        yield f"Detections: {tally.correct}."
+    if tally.is_enough:
+        yield "✓ Enough attempts are in. You may finish now."
+    if tally.problem:
+        yield f"⚠ {tally.problem}"
+
+
+def _tally_lines(tally: Tally, step: Step, paradigm: Paradigm) -> Iterator[str]:
+    if isinstance(step, IntentionStep):
+        yield from _attempt_lines(tally, step, paradigm)
+        return
     repeated = f", {tally.repeated} repeated" if tally.repeated else ""
     yield f"{tally.done} of {tally.planned} trials done{repeated}."
     if tally.is_warming_up:
@@ -61,13 +88,25 @@ class NowPanel(QWidget):
         self._conductor, self._step, self._moves_by_hand = conductor, step, False
         self.doing, self.details = label(role="value"), label()
         self._bar = progress_bar(_BAR_STEPS)
-        self.setLayout(column(card(label("Now", "small"), self.doing, self._bar, self.details)))
+        self.mark = button("Mark onset (M)", lambda: conductor.act(Action.MARK), "primary")
+        self.mark.setShortcut("M")
+        self.mark.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setLayout(
+            column(card(label("Now", "small"), self.doing, self._bar, self.details, self.mark))
+        )
 
     def begin(self, run: Run) -> None:
         device = run.cued.device if run.cued else None
         self._moves_by_hand = not (device and device.is_physical)
         self.doing.setText(_DOING[Cue.READY])
         self.details.clear()
+        p = self._conductor.protocol.intention
+        is_marked = (
+            isinstance(self._step, IntentionCalibrationStep) and p.paradigm is Paradigm.SELF_PACED
+        )
+        self.mark.setVisible(
+            is_marked and bool(run.source and not sensor_of(run.source.layout, p.onsets))
+        )
         self.details.setVisible(run.cued is not None)
 
     def show_progress(self, progress: Progress) -> None:
@@ -82,7 +121,14 @@ class NowPanel(QWidget):
         set_role(self.doing, "prompt" if prompt else "value")
         self._bar.setValue(round(_BAR_STEPS * progress.moment.progress))
         if progress.tally:
-            lines, device = list(_tally_lines(progress.tally, self._step)), self._conductor.device
+            lines, device = (
+                list(
+                    _tally_lines(
+                        progress.tally, self._step, self._conductor.protocol.intention.paradigm
+                    )
+                ),
+                self._conductor.device,
+            )
             if device.setup:
                 state = "▶ moving" if device.is_moving else "■ still"
                 pulses = f"{device.pulses} of at most {device.setup.most_pulses} pulses"

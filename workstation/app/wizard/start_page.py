@@ -45,7 +45,10 @@ class StartPage(WizardPage):
         protocol, plan = conductor.protocol, conductor.planned.plan
         self.session.setEnabled(conductor.session is None)
         steps = [protocol.steps[key] for key in plan.steps]
-        lines = [f"{n}.  {s.title} ({wording.clock(s.duration_s)})" for n, s in enumerate(steps, 1)]
+        lines = [
+            f"{n}.  {s.title} ({wording.clock(protocol.length_s(s))})"
+            for n, s in enumerate(steps, 1)
+        ]
         total = f"\n{wording.minutes(protocol.duration_s(plan))} in all, once the cap is on."
         self._steps.setText("\n".join([*lines, total]))
         remarks = []

@@ -24,6 +24,7 @@ from workstation.app.widgets import (
 )
 from workstation.app.wizard.conductor import Conductor
 from workstation.app.wizard.cued_panel import CuedPanel
+from workstation.app.wizard.intention_panel import IntentionPanel
 from workstation.app.wizard.live_panel import LivePanel
 from workstation.app.wizard.now_panel import NowPanel
 from workstation.app.wizard.page import WizardPage
@@ -38,7 +39,14 @@ from workstation.engine import messages
 from workstation.engine.journal import Action, Ending
 from workstation.engine.messages import Progress
 from workstation.errors import Refusal
-from workstation.protocol.steps import CalibrationStep, CuedStep, GameStep, RestStep
+from workstation.protocol.steps import (
+    CalibrationStep,
+    CuedStep,
+    GameStep,
+    IntentionStep,
+    MotorStep,
+    RestStep,
+)
 from workstation.reports import wording
 from workstation.store.records import Run
 
@@ -55,6 +63,8 @@ def _setup_panel(conductor: Conductor, key: str) -> SetupPanel:
     step = conductor.protocol.steps[key]
     if isinstance(step, CuedStep):
         return CuedPanel(conductor, key)
+    if isinstance(step, IntentionStep):
+        return IntentionPanel(conductor, key)
     return (TargetPanel if isinstance(step, GameStep) else SetupPanel)(conductor, key)
 
 
@@ -66,7 +76,7 @@ class StepPage(WizardPage):
         self._outcome = ""
         self._is_settled = False
         self.setup, self.now = _setup_panel(conductor, key), NowPanel(conductor, self._step)
-        self.live, self.result = LivePanel(conductor), ResultView(conductor.context.background)
+        self.live, self.result = LivePanel(conductor), ResultView(conductor.context)
         self._time = label(role="value", wrap=False)
         self._may_finish = False
         self.finish = button("Finish calibration", self._finish_calibration, "primary")
@@ -108,6 +118,7 @@ class StepPage(WizardPage):
         conductor.run_entered.connect(self._run_entered)
         conductor.recording_began.connect(self._recording_began)
         self.setup.changed.connect(self._update)
+        self.result.corrected.connect(self._show_result)
         self._update()
 
     @property
@@ -131,7 +142,7 @@ class StepPage(WizardPage):
 
     def _get_ready(self, outcome: str = "") -> None:
         self._outcome = outcome
-        self._time.setText(wording.clock(self._step.duration_s))
+        self._time.setText(wording.clock(self.conductor.protocol.length_s(self._step)))
         self._set(State.READY)
         self.conductor.open_screen()
         self.setup.fit()
@@ -230,7 +241,7 @@ class StepPage(WizardPage):
     def _update(self) -> None:
         conductor, state, recording = self.conductor, self.state, self._is_recording
         screen_open = bool(conductor.screen and conductor.screen.is_open)
-        is_cued = isinstance(self._step, CuedStep)
+        is_cued = isinstance(self._step, MotorStep)
         may_go_on = self._is_settled and state in (State.READY, State.RESULT)
         for widget, shown in (
             (self.start, state is State.READY),

@@ -10,7 +10,7 @@ from workstation.decoding.strategies.rest_level import RestLevel
 from workstation.decoding.strategies.retraining import fixed, retrain_all, retrain_recent
 from workstation.decoding.strategies.riemann_adaptive import RiemannAdaptive
 from workstation.decoding.strategies.seam import Outset, Strategy
-from workstation.parameters import StrategyKind
+from workstation.parameters.decoding import StrategyKind
 
 STRATEGIES: dict[StrategyKind, Callable[[Outset], Strategy]] = {
     StrategyKind.RIEMANN_ADAPTIVE: RiemannAdaptive,

@@ -3,7 +3,7 @@
 from workstation.decoding.decoders import fitted
 from workstation.decoding.strategies.seam import Decider, Outset
 from workstation.decoding.trials import Trials
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 
 
 class Unchanging:

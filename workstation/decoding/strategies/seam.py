@@ -6,7 +6,7 @@ from typing import Protocol
 
 from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Floats
-from workstation.parameters import DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 
 Decider = Callable[[Floats], Floats]
 """From trials' covariances to decision values. It never changes once it is made."""

@@ -1,0 +1,223 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.support.cued import hold_session, run_as_usual, therapy_patient
+from tests.support.intention import drifting_course, intention_patient, moving_virtual
+from tests.support.sessions import begin, fast_virtual, pdf_pages
+from workstation.acquisition.source import Chunk, Cue, Origin
+from workstation.clinic.comparison import compare
+from workstation.clinic.cued_files import with_onsets
+from workstation.clinic.cued_runs import needs_override, ready_as_usual
+from workstation.clinic.deviations import switch
+from workstation.clinic.history import session_record
+from workstation.clinic.intention_results import correct_onsets
+from workstation.clinic.readiness import Occasion
+from workstation.decoding.intention.features import Extractor
+from workstation.devices.setup import KNOB
+from workstation.engine.journal import Commanded, Cued, read_run
+from workstation.engine.offline import rederive
+from workstation.engine.run import Run as EngineRun
+from workstation.engine.trial_entries import PulseWanted, Triggered, Watched
+from workstation.errors import InvalidField, MissingElectrode, Refusal
+from workstation.parameters.decoding import StrategyKind
+from workstation.parameters.intention import Scheme
+from workstation.plain import to_plain
+from workstation.reports.progress_report import write_progress_report
+from workstation.store.cued import pooled_performance
+from workstation.store.intention import Onset
+
+
+def log_of(clinic, run):
+    return read_run(clinic.store.run_folder(run.id))
+
+
+def matched(triggers, planted, rate_hz=160):
+    """How many planted movements have a trigger within a second, and how many triggers have none."""
+    near = np.abs(np.subtract.outer(triggers, planted)) < rate_hz
+    return near.any(axis=0).sum(), (~near.any(axis=1)).sum()
+
+
+class Stimulated:
+    """The virtual patient under a stimulator: millivolts at 30 Hz, a step and a slow tail."""
+
+    def __init__(self, source):
+        self.source, self.info, self.pulses, self.sample = source, source.info, [], 0
+        self._weights = np.random.default_rng(0).normal(size=(29, 1))
+
+    def take(self, samples):
+        data, at = self.source.patient.generate(samples), self.sample + np.arange(samples)
+        self.sample += samples
+        for start in self.pulses:
+            since_s = (at - start) / 160
+            during = 3000 * np.sin(2 * np.pi * 30 * since_s) * (since_s < 1)
+            tail = 1000 * np.exp(-np.maximum(since_s - 1, 0) / 0.25) + 500
+            data += self._weights * (during + tail)
+        return Chunk(data)
+
+    def samples(self, data):
+        pass
+
+    def entry(self, entry):
+        if isinstance(entry, Cued):
+            self.source.announce(entry.cue)
+        if isinstance(entry, PulseWanted):
+            self.pulses.append(entry.sample)
+
+
+def test_a_self_paced_session_triggers_at_the_movements_and_replay_reproduces_it(clinic, tmp_path):
+    patient, source = intention_patient(clinic), moving_virtual()
+    calibration, therapy = hold_session(clinic, patient, source).runs
+    assert (
+        calibration.attempts.found_by == "gyroscope" and calibration.attempts.appraisal.above_chance
+    )
+    assert min(calibration.attempts.appraisal.potential.mean_uv) < -8
+    log, before = log_of(clinic, therapy), log_of(clinic, calibration).recording.samples
+    planted = [at - before for at in source.patient.onsets if at > before]
+    hits, strays = matched([each.sample for each in log.all(Triggered)], planted)
+    assert hits >= 6 and strays <= 2 and therapy.stimulation.movements == hits + strays
+    assert set(np.diff([each.sample for each in log.all(Watched)][:20])) == {10}
+    assert rederive(log) == [entry for entry in log.entries if not isinstance(entry, Commanded)]
+
+    pages = " ".join(pdf_pages(write_progress_report(clinic, patient, tmp_path / "report.pdf")))
+    found = calibration.attempts.appraisal.detections
+    for words in (
+        f"{found.true_rate:.0%} of {found.trials}",
+        f"{found.latency_s:+.2f} s",
+        "The detector on",
+    ):
+        assert words in pages
+
+
+def test_live_windows_equal_those_that_trained(clinic):
+    _, therapy = hold_session(clinic, intention_patient(clinic), moving_virtual()).runs
+    log = log_of(clinic, therapy)
+    spec, first = log.start.spec.intention, log.all(Triggered)[0].sample
+    live = [each for each in log.all(Watched) if each.sample <= first]
+    extractor = Extractor(spec.channels, 160.0, spec.parameters)
+    signals = extractor.apply(with_onsets(log.recording, []).picked(spec.channels).eeg)
+    windows = extractor.windows(signals, np.array([each.sample for each in live]))
+    assert spec.detector.values(*windows, 4.0) == pytest.approx(
+        [each.value for each in live], abs=1e-5
+    )
+
+
+def test_stimulation_artefacts_neither_retrigger_the_detector_nor_train_it(clinic):
+    patient = intention_patient(clinic)
+    record = hold_session(clinic, patient, moving_virtual())
+    stimulated = Stimulated(moving_virtual(seed=0))
+    spec = log_of(clinic, record.runs[1]).start.spec
+    run = EngineRun(
+        replace(spec, step=spec.step.model_copy(update={"trials": 20})), stimulated.info, stimulated
+    )
+    while not run.ending:
+        run.feed(stimulated.take(10))
+    hits, strays = matched(stimulated.pulses, stimulated.source.patient.onsets)
+    assert hits >= 16 and strays <= 3 and np.diff(stimulated.pulses).min() > 5 * 160
+
+    following = hold_session(clinic, patient, moving_virtual(day=1), ["calibration"]).runs[0]
+    kept = len(record.runs[0].attempts.kept) + len(following.attempts.kept)
+    assert following.attempts.appraisal.trained_on == kept
+
+
+def test_a_cued_session_moves_once_a_cue_and_never_at_rest(clinic):
+    patient = intention_patient(clinic, 'paradigm = "cued"')
+    calibration, therapy = hold_session(clinic, patient, fast_virtual(aptitude=0.9)).runs
+    assert (calibration.attempts.found_by, len(calibration.attempts.kept)) == ("cue", 14)
+    log = log_of(clinic, therapy)
+    cues = log.spans(Cue.LEFT_HAND)
+    inside = [sum(start < p.sample <= stop for p in log.all(PulseWanted)) for start, stop in cues]
+    assert max(inside) == 1 and sum(inside) == len(log.all(PulseWanted)) >= 6
+    assert (
+        therapy.stimulation.cued.true_rate == sum(inside) / 8
+        and therapy.stimulation.cued.latency_s > 0
+    )
+    assert rederive(log) == [entry for entry in log.entries if not isinstance(entry, Commanded)]
+
+
+def test_wrong_onsets_need_an_override_until_the_therapist_corrects_them(clinic):
+    patient, source = intention_patient(clinic), moving_virtual()
+    session = begin(clinic, patient)
+    run = run_as_usual(clinic, session, "calibration", source)
+
+    def therapy():
+        record = session_record(clinic, session)
+        occasion = Occasion(patient, record.protocol, record, "therapy", source.info)
+        return needs_override(occasion, ready_as_usual(clinic, occasion), KNOB)
+
+    correct_onsets(
+        clinic,
+        run,
+        [Onset(at + 160 * 3 + n % 4 * 80) for n, at in enumerate(run.attempts.kept[:-1])],
+    )
+    assert therapy()
+    too_few = correct_onsets(
+        clinic, run, [Onset(at, n < 3) for n, at in enumerate(run.attempts.kept)]
+    )
+    assert "has 3 usable" in too_few.remark and too_few.attempts.appraisal is None
+    mended = correct_onsets(
+        clinic, run, [Onset(at, n > 0) for n, at in enumerate(run.attempts.kept)]
+    )
+    assert not therapy() and mended.attempts.appraisal.trained_on == len(run.attempts.kept) - 1
+    first_change = clinic.store.audit_trail(run.id)[2]
+    assert first_change.reason == "Onsets corrected." and first_change.old["attempts"] == to_plain(
+        run.attempts
+    )
+    with pytest.raises(Refusal, match="within a second"):
+        correct_onsets(clinic, run, [Onset(2000), Onset(2010)])
+
+
+def test_an_asked_for_sensor_that_is_absent_is_named(clinic):
+    patient = intention_patient(clinic, 'onsets = "emg"')
+    with pytest.raises(MissingElectrode, match="kind EMG, and there is none"):
+        run_as_usual(clinic, begin(clinic, patient), "calibration", fast_virtual())
+
+
+def test_the_four_schemes_are_compared_on_eight_drifting_simulated_sessions(clinic):
+    patient = drifting_course(clinic)
+    compared = compare(clinic, patient)
+    margins = {method.name: method.mean("margin") for method in compared.methods}
+    assert set(margins) == set(Scheme) and compared.origins == {Origin.SIMULATED}
+    assert margins["accumulated"] > margins["all-previous"] - 0.02 and min(margins.values()) > 0.3
+    assert all(method.shuffled("margin") < 0.15 for method in compared.methods)
+    assert compared.ranking("margin").sessions == len(compared.days) == 7
+
+    def cancel(done, total):
+        if done:
+            raise Refusal("Cancelled")
+
+    with pytest.raises(Refusal, match="Cancelled"):
+        compare(clinic, patient, on_progress=cancel)
+
+    # With a scheme that needs nothing of today, therapy starts at once.
+    switch(clinic, patient, Scheme.PREVIOUS, "Tires quickly")
+    (therapy,) = hold_session(
+        clinic, patient, moving_virtual(day=7, drift_rad=0.08), ["therapy"]
+    ).runs
+    assert therapy.stimulation.scheme == "previous" and therapy.stimulation.movements >= 5
+
+
+def test_strategies_are_compared_and_a_switch_is_an_audited_deviation(clinic, tmp_path):
+    patient = therapy_patient(clinic, 'electrodes = "sensorimotor"')
+    with pytest.raises(Refusal, match="nothing to compare"):
+        compare(clinic, patient)
+    hold_session(clinic, patient, fast_virtual(), ["passive-1"])
+    runs = [
+        hold_session(clinic, patient, fast_virtual(day=d), ["evaluation"]).runs[0] for d in (1, 2)
+    ]
+    compared = compare(clinic, patient)
+    assert [method.name for method in compared.methods] == list(StrategyKind)
+    live = [pooled_performance([run.trials]).accuracy for run in runs]
+    assert compared.methods[0].series("accuracy") == pytest.approx(live)
+    assert np.mean([method.shuffled("accuracy") for method in compared.methods]) < 0.65
+    assert compared.ranking("accuracy") is None
+
+    with pytest.raises(InvalidField, match="Say why"):
+        switch(clinic, patient, StrategyKind.FB_DSA, " ")
+    switch(clinic, patient, StrategyKind.FB_DSA, "Did <i>better")
+    assert clinic.store.audit_trail()[-1].reason == "Protocol deviation: Did <i>better"
+    (run,) = hold_session(clinic, patient, fast_virtual(day=3), ["evaluation"]).runs
+    assert log_of(clinic, run).start.spec.cued.decoding.strategy == "fb-dsa"
+    pages = " ".join(pdf_pages(write_progress_report(clinic, patient, tmp_path / "report.pdf")))
+    assert "from riemann-adaptive to fb-dsa" in pages and "Strategy fb-dsa" in pages

@@ -1,0 +1,96 @@
+"""The commands intention and compare."""
+
+from argparse import Namespace
+from contextlib import closing
+from typing import Any
+
+from workstation.cli.answer import Answer, warning_lines
+from workstation.clinic import comparison
+from workstation.clinic.folder import default_folder, open_clinic
+from workstation.clinic.intention_files import detect_in_files
+from workstation.clinic.patients import patient_with_code
+from workstation.clinic.replay_plan import SHARES
+from workstation.decoding.intention.detector import Detections
+from workstation.errors import Refusal
+from workstation.parameters.intention import IntentionParameters
+from workstation.plain import to_plain
+from workstation.protocol.loader import load_protocol
+from workstation.reports import wording
+from workstation.reports.intention_wording import comparison_table, comparison_verdict
+
+
+def intention(options: Namespace) -> None:
+    usual = load_protocol(options.protocol).intention if options.protocol else IntentionParameters()
+    parameters = usual.changed(
+        paradigm=options.paradigm,
+        preset=options.preset,
+        scheme=options.scheme,
+        onsets=options.onsets,
+    )
+    if options.event and options.onsets:
+        raise Refusal("Give either --event or --onsets: each says where the onsets come from.")
+    result = detect_in_files(options.files, options.event, options.channels, parameters)
+    first, found = result.pooled, sum(result.redrawn, result.pooled)
+
+    def rates(detections: Detections) -> dict[str, Any]:
+        return {
+            "true_positive_rate": detections.true_rate,
+            "false_positive_rate": detections.false_rate,
+            "latency_s": detections.latency_s,
+            "trials": detections.trials,
+        }
+
+    values = rates(found) | {
+        "trials": first.trials,
+        "above_chance": first.above_chance(parameters),
+        "shuffled": rates(result.shuffled),
+        "sessions": [rates(session) for session in result.sessions],
+        "scheme": parameters.scheme,
+        "channels": result.channels,
+        "bad_channels": list(result.left_out),
+        "warnings": result.warnings,
+    }
+    lines = [
+        f"{parameters.paradigm.capitalize()}, {parameters.preset} settings, scheme "
+        f"{parameters.scheme}, {wording.counted(first.trials, 'trial')}:",
+        f"True detections: {found.true_rate:.0%} (shuffled labels {result.shuffled.true_rate:.0%})",
+        f"False detections: {found.false_rate:.0%} (shuffled labels "
+        f"{result.shuffled.false_rate:.0%})",
+        f"Mean latency: {wording.number(found.latency_s, '+.2f', ' s')}",
+        *(f"Left out: {name} ({why})" for name, why in result.left_out.items()),
+        *warning_lines(result.warnings),
+    ]
+    Answer(values, lines).print(options.json)
+
+
+def compare(options: Namespace) -> None:
+    with closing(open_clinic(options.data_dir or default_folder(practice=False))) as clinic:
+        compared = comparison.compare(
+            clinic, patient_with_code(clinic, options.patient), options.of
+        )
+    measures = compared.measures
+    strategies = {
+        method.name: {
+            **{measure: method.mean(measure) for measure in measures},
+            "sessions": {measure: method.series(measure) for measure in measures},
+            "shuffled": {measure: method.shuffled(measure) for measure in measures},
+            "by_share": {measure: method.by_share(measure) for measure in measures},
+        }
+        for method in compared.methods
+    }
+    values = {
+        "strategies": strategies,
+        "of": compared.of,
+        "in_use": compared.in_use,
+        "dates": [day.isoformat() for day in compared.days],
+        "shares": SHARES,
+        "tests": {m: to_plain(test) if (test := compared.ranking(m)) else None for m in measures},
+        "origins": sorted(compared.origins),
+    }
+    header, rows = comparison_table(compared)
+    table = [
+        "  ".join(f"{cell:<{26 if n == 0 else 16}}" for n, cell in enumerate(r))
+        for r in (header, *rows)
+    ]
+    lines = [wording.origin_notice(compared.origins), *table, comparison_verdict(compared)]
+    Answer(values, [line.rstrip() for line in lines if line]).print(options.json)

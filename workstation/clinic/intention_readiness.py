@@ -1,0 +1,64 @@
+"""Before a run of attempted movements: its electrodes, and for therapy its detector."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from workstation.clinic.attempt_history import attempt_sessions, fitted_and_tested, material
+from workstation.clinic.deviations import as_switched
+from workstation.clinic.folder import Clinic
+from workstation.clinic.history import ONE_SITTING, history
+from workstation.clinic.readiness import Occasion, Readiness, hand_warnings
+from workstation.decoding.intention.features import detector_channels
+from workstation.decoding.intention.onsets import sensor_of
+from workstation.engine.step import IntentionSpec
+from workstation.errors import TooFewTrials
+from workstation.parameters.intention import Paradigm
+from workstation.protocol.steps import Contrast, Hand, IntentionCalibrationStep, Task
+from workstation.store.cued import CuedSetup
+
+
+def ready_for_attempts(
+    clinic: Clinic, occasion: Occasion, hand: Hand, bad: Sequence[str] = ()
+) -> Readiness:
+    """`bad` names the electrodes that are bad now."""
+    p, source = as_switched(clinic, occasion.patient, occasion.protocol).intention, occasion.source
+    present = [name for name in source.layout.eeg if name not in bad]
+    setup = CuedSetup(task=Task.ATTEMPT, contrast=Contrast.HAND_IDLE, hand=hand)
+    warnings = hand_warnings(occasion.patient, hand)
+    if isinstance(occasion.motor_step, IntentionCalibrationStep):
+        if p.paradigm is Paradigm.SELF_PACED:
+            sensor_of(source.layout, p.onsets)
+        spec = IntentionSpec(parameters=p, hand=hand, channels=tuple(detector_channels(present)))
+        return Readiness(spec, setup, warnings=tuple(warnings))
+
+    sessions = attempt_sessions(history(clinic, occasion.patient), hand, p.paradigm, source.origin)
+    today, own = None, occasion.record.session.id if occasion.record else None
+    if sessions and sessions[-1].record.session.id == own:
+        runs = sessions[-1].runs
+        # A calibration from before the cap was last put on counts as an earlier session.
+        if runs[-1].source == source and clinic.now() - runs[-1].started_at <= ONE_SITTING:
+            today = sessions.pop()
+    if not (today or sessions):
+        raise TooFewTrials(
+            f"The detector needs calibration attempts with the {hand} hand, and this patient has "
+            "none from such a source. Go back to the calibration run."
+        )
+    found = material(clinic, sessions, today, present, p)
+    detector, detections, trained_on = fitted_and_tested(found, p)
+    if not found.earlier and not p.scheme.uses_today:
+        warnings.append(
+            "No earlier session can be used, so the detector rests on today's attempts."
+        )
+    elif len(found.today) < p.fewest_trials:
+        warnings.append(
+            "The detector has not been tried on today's EEG; its figures are of other days."
+        )
+    if lost := [
+        name for name in detector_channels(source.layout.eeg) if name not in found.channels
+    ]:
+        warnings.append(f"The detector does without {', '.join(lost)} in this run.")
+    spec = IntentionSpec(parameters=p, hand=hand, channels=tuple(found.channels), detector=detector)
+    setup = replace(setup, calibration_run=(today or sessions[-1]).runs[-1].id)
+    return Readiness(
+        spec, setup, warnings=tuple(warnings), detections=detections, trained_on=trained_on
+    )

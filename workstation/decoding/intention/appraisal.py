@@ -1,0 +1,112 @@
+"""What a session's attempts show: how well they are detected, by what, and the slow potential."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from workstation.decoding.intention.detector import Detections, Detector
+from workstation.decoding.intention.features import frequencies_hz, lags_s
+from workstation.dsp.arrays import Floats, fill_holes
+from workstation.dsp.epochs import CuedEeg
+from workstation.dsp.filters import band_pass
+from workstation.dsp.quality import Grade, assess
+from workstation.parameters.intention import IntentionParameters
+
+_POTENTIAL_S = (-3.0, 2.0)
+_POINTS_PER_S = 16
+
+
+@dataclass(frozen=True)
+class ChosenFeature:
+    channel: str
+    is_slow: bool
+    at: float
+    """The frequency in Hz; or, if it is slow, the seconds before the window's end."""
+    strength: float
+    """Negative where a fall means intention."""
+
+
+@dataclass(frozen=True)
+class Potential:
+    electrode: str
+    trials: int
+    times_s: list[float]
+    mean_uv: list[float]
+    error_uv: list[float]
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    parameters: IntentionParameters
+    detections: Detections
+    trained_on: int
+    """Attempts, of today and before."""
+    features: list[ChosenFeature]
+    potential: Potential | None
+    left_out: dict[str, str]
+
+    @property
+    def above_chance(self) -> bool:
+        return self.detections.above_chance(self.parameters)
+
+
+def chosen_features(
+    detector: Detector, channels: Sequence[str], p: IntentionParameters
+) -> list[ChosenFeature]:
+    """The strongest first."""
+    kinds = [(False, hz) for hz in frequencies_hz(p)] + [(True, lag) for lag in lags_s(p)]
+    features = []
+    for index, strength in zip(detector.features, detector.strengths, strict=True):
+        row, (is_slow, at) = index // len(kinds), kinds[index % len(kinds)]
+        features.append(ChosenFeature(channels[row], is_slow, float(at), round(strength, 4)))
+    return sorted(features, key=lambda feature: -abs(feature.strength))
+
+
+def slow_trace(run: CuedEeg, electrode: str) -> Floats:
+    """For the eye, so without the delay of the detector's causal filter."""
+    signal = fill_holes(run.picked([electrode]).eeg)
+    sections = band_pass((0.05, 3.0), run.rate_hz, 2)
+    parts = [part for part in np.split(signal, run.gaps, axis=1) if part.shape[1]]
+    smooth = (
+        scipy.signal.sosfiltfilt(
+            sections, part - part.mean(), padtype="even", padlen=part.shape[1] - 1
+        )
+        for part in parts
+    )
+    return np.hstack(list(smooth))[0]
+
+
+def potential_site(channels: Sequence[str], hand_area: str) -> str:
+    return next(name for name in ("Cz", hand_area, *channels) if name in channels)
+
+
+def averaged_potential(runs: Sequence[CuedEeg], electrode: str) -> Potential | None:
+    """Against its own first second."""
+    times_s = np.arange(_POTENTIAL_S[0], _POTENTIAL_S[1], 1 / _POINTS_PER_S)
+    trials = []
+    for run in runs:
+        trace, offsets = slow_trace(run, electrode), np.round(times_s * run.rate_hz).astype(int)
+        trials += [trace[at + offsets] for at in run.onsets if run.span(at, *_POTENTIAL_S)]
+    if len(trials) < 2:
+        return None
+    waves = np.array(trials) - np.array(trials)[:, :_POINTS_PER_S].mean(axis=1, keepdims=True)
+    mean, error = waves.mean(axis=0), waves.std(axis=0, ddof=1) / np.sqrt(len(waves))
+    return Potential(electrode, len(waves), *(x.round(3).tolist() for x in (times_s, mean, error)))
+
+
+def unsound_electrodes(runs: Sequence[CuedEeg], p: IntentionParameters) -> dict[str, str]:
+    """Electrode → fault, judged about the onsets of all these runs together."""
+    names = list(dict.fromkeys(name for run in runs for name in run.channels))
+    parts = [
+        eeg[:, span]
+        for run in runs
+        if run.rate_hz == runs[-1].rate_hz and (eeg := run.picked(names).eeg).size
+        for onset in run.onsets
+        if (span := run.span(onset, p.false_s[0], p.true_s[1]))
+    ]
+    # Each piece loses its own offset, or the joins would count as noise.
+    level = [part - np.median(fill_holes(part), axis=1, keepdims=True) for part in parts]
+    quality = assess(np.hstack(level), names, runs[-1].rate_hz) if parts else ()
+    return {each.name: str(each.fault) for each in quality if each.grade is Grade.BAD}

@@ -1,0 +1,155 @@
+"""Fitting the detector, choosing its threshold (section 2.3.4), and scoring it (2.3.5)."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from workstation.decoding.intention.attempts import Attempts, grid_of
+from workstation.decoding.intention.sda import Moments, sparse_discriminant
+from workstation.dsp.arrays import Floats, Mask
+from workstation.errors import TooFewTrials
+from workstation.parameters.intention import IntentionParameters
+
+_THRESHOLDS = 300
+_SMOOTHING = 0.25
+
+
+@dataclass(frozen=True)
+class Detector:
+    """All that a live run needs, as plain numbers."""
+
+    features: list[int]
+    weights: list[float]
+    offset: float
+    """The intercept, less the threshold."""
+    usual: list[list[float]]
+    """The median fast and slow power of each channel in training."""
+    strengths: list[float]
+    """Each weight times its feature's spread."""
+
+    def values(self, features: Floats, levels: Floats, limit: float) -> Floats:
+        """Positive where intention is detected; NaN where the window is withheld."""
+        values = features[..., self.features] @ np.array(self.weights) + self.offset
+        return np.where(disturbed(levels, np.array(self.usual), limit).any(axis=-1), np.nan, values)
+
+
+def disturbed(levels: Floats, usual: Floats, limit: float) -> Mask:
+    """For each channel: dead, far too quiet, or far too loud. Slow power varies more by nature."""
+    fast, slow = np.moveaxis(levels / np.maximum(usual, np.finfo(float).tiny), -2, 0)
+    return ~((fast >= (2 * limit) ** -2) & (fast <= limit**2) & (slow <= (2 * limit) ** 2))
+
+
+def _threshold(values: Floats, p: IntentionParameters) -> float:
+    """From held-out values, (trials, windows), with withheld windows at minus infinity."""
+    grid, seen = grid_of(p), values[np.isfinite(values)]
+    peaks = np.array([values[:, windows].max(axis=1) for windows in (grid.true, grid.false)])
+    peaks = np.maximum(peaks, seen.min() - 1)
+    candidates = np.linspace(peaks.min(), peaks.max(), _THRESHOLDS)
+    excess = peaks[:, None] - candidates[:, None]
+    if p.threshold == "clean-trials":
+        return float(candidates[((excess[0] > 0) & (excess[1] <= 0)).mean(axis=1).argmax()])
+    # Smoothed, so that the choice does not hang on the one trial that lies nearest to it.
+    width = _SMOOTHING * scipy.stats.iqr(peaks, axis=1, scale="normal").mean() + 1e-12
+    true, false = (0.5 + 0.5 * np.tanh(excess / width)).mean(axis=2)
+    return float(
+        candidates[
+            np.where(false <= p.most_false, true - p.false_weight * false, -false - 10).argmax()
+        ]
+    )
+
+
+def fit_detector(
+    attempts: Attempts, p: IntentionParameters, shuffle: int | None = None
+) -> Detector:
+    """With a `shuffle` seed, each trial's training labels are permuted: that gives chance."""
+    grid, alive = grid_of(p), np.isfinite(attempts.levels).all(axis=(2, 3))
+    if len(attempts) < 2 or not alive.any():
+        raise TooFewTrials(
+            f"Too few attempts to fit the detector: {len(attempts)}, or none usable."
+        )
+    usual = np.median(attempts.levels[alive], axis=0)
+    clean = disturbed(attempts.levels, usual, p.artefact_limit).sum(axis=-1) == 0
+    trains = grid.rest | grid.movement
+    features, is_movement = (
+        attempts.features[:, trains],
+        np.tile(grid.movement[trains], (len(attempts), 1)),
+    )
+    if shuffle is not None:
+        is_movement = np.random.default_rng(shuffle).permuted(is_movement, axis=1)
+    weights = clean[:, trains] / np.where(is_movement, grid.movement.sum(), grid.rest.sum())
+    if min((weights * side).any(axis=1).sum() for side in (is_movement, ~is_movement)) < 3:
+        raise TooFewTrials("Fewer than three attempts are free of artefacts. Check the cap.")
+
+    def moments(trials: Mask) -> Moments:
+        flat = features[trials].reshape(-1, features.shape[-1])
+        return Moments.of(flat, 2.0 * is_movement[trials].ravel() - 1, weights[trials].ravel())
+
+    fold = np.arange(len(attempts)) % p.folds
+    whole, held_out = moments(fold >= 0), np.empty(clean.shape)
+    for test in (fold == number for number in np.unique(fold)):
+        slope, intercept = sparse_discriminant(whole.without(moments(test)), p.most_features, p.l2)
+        held_out[test] = attempts.features[test] @ slope + intercept
+    threshold = _threshold(np.where(clean, held_out, -np.inf), p)
+    slope, intercept = sparse_discriminant(whole, p.most_features, p.l2)
+    chosen = np.flatnonzero(slope)
+    strengths = slope[chosen] * features[weights > 0][:, chosen].std(axis=0)
+    return Detector(
+        chosen.tolist(),
+        slope[chosen].tolist(),
+        intercept - threshold,
+        usual.tolist(),
+        strengths.tolist(),
+    )
+
+
+@dataclass(frozen=True)
+class Detections:
+    """Trial by trial."""
+
+    latencies_s: list[float | None]
+    """Of the first true detection; None where there was none."""
+    false: list[bool]
+
+    def __add__(self, other: "Detections") -> "Detections":
+        return Detections(self.latencies_s + other.latencies_s, self.false + other.false)
+
+    @property
+    def trials(self) -> int:
+        return len(self.false)
+
+    @property
+    def hits_s(self) -> list[float]:
+        return [latency for latency in self.latencies_s if latency is not None]
+
+    @property
+    def true_rate(self) -> float:
+        return len(self.hits_s) / self.trials
+
+    @property
+    def false_rate(self) -> float:
+        return sum(self.false) / self.trials
+
+    @property
+    def latency_s(self) -> float | None:
+        return float(np.mean(self.hits_s)) if self.hits_s else None
+
+    def above_chance(self, p: IntentionParameters) -> bool:
+        """A sign test on the trials with only one kind of detection. Detections that ignore the
+        patient fall into the two intervals in proportion to their lengths."""
+        pairs = Counter(zip((s is not None for s in self.latencies_s), self.false, strict=True))
+        good, bad = pairs[True, False], pairs[False, True]
+        true_s, false_s = (end - start for start, end in (p.true_s, p.false_s))
+        return bool(scipy.stats.binom.sf(good - 1, good + bad, true_s / (true_s + false_s)) < 0.05)
+
+
+NO_DETECTIONS = Detections([], [])
+
+
+def detections_of(detector: Detector, attempts: Attempts, p: IntentionParameters) -> Detections:
+    grid = grid_of(p)
+    found = detector.values(attempts.features, attempts.levels, p.artefact_limit) > 0
+    times_s = grid.ends_s[grid.true]
+    latencies = [float(times_s[row.argmax()]) if row.any() else None for row in found[:, grid.true]]
+    return Detections(latencies, [bool(row.any()) for row in found[:, grid.false]])

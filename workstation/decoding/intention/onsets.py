@@ -1,0 +1,90 @@
+"""Movement onsets from a gyroscope or EMG. They label a finished recording, so they look ahead."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.dsp.arrays import Floats, fill_holes, true_spans
+from workstation.dsp.filters import high_pass, low_pass, zero_phase
+from workstation.dsp.layout import ChannelKind, Layout
+from workstation.errors import MissingElectrode
+
+_EMG_WINDOW_S = 0.2
+_ACTIVE, _EMG_SHARE, _GYROSCOPE_SHARE = 0.3, 0.6, 0.05
+_SAME_MOVEMENT_S = 2.0
+_LONGEST_RISE_S = 1.0
+_OVER_QUIET = 4.0
+
+
+def emg_envelope(emg: Floats, rate_hz: float) -> Floats:
+    """The root mean square of the last 0.2 s above 10 Hz, over all channels."""
+    power = (zero_phase(high_pass(10.0, rate_hz, 4), fill_holes(emg)) ** 2).mean(axis=0)
+    width = round(_EMG_WINDOW_S * rate_hz)
+    return np.sqrt(np.convolve(power, np.ones(width) / width)[: len(power)])
+
+
+def angular_speed(gyroscope: Floats, rate_hz: float) -> Floats:
+    """Low-passed at 6 Hz (section 2.1.4), less each axis's bias, over all axes."""
+    smooth = zero_phase(low_pass(6.0, rate_hz), fill_holes(gyroscope))
+    return np.linalg.norm(smooth - np.median(smooth, axis=1, keepdims=True), axis=0)
+
+
+def _movements(level: Floats, rate_hz: float) -> list[tuple[int, int]]:
+    """Stretches of activity. A reach and its return are one, and mere noise has none."""
+    floor = max(_ACTIVE * np.percentile(level, 99.5), _OVER_QUIET * np.percentile(level, 30))
+    merged: list[tuple[int, int]] = []
+    for start, stop in true_spans(level > floor):
+        if merged and start - merged[-1][1] < _SAME_MOVEMENT_S * rate_hz:
+            start = merged.pop()[0]
+        merged.append((start, stop))
+    peak = np.percentile(level, 99.5)
+    return merged if peak > 2 * _OVER_QUIET * np.percentile(level, 30) else []
+
+
+def emg_onsets(envelope: Floats, rate_hz: float) -> list[int]:
+    """Where each burst reaches 60% of the usual peak, or else its own."""
+    bursts = [(start, envelope[start:stop]) for start, stop in _movements(envelope, rate_hz)]
+    usual = np.median([burst.max() for _, burst in bursts]) if bursts else 0.0
+    return [s + int(np.argmax(b >= min(_EMG_SHARE * usual, b.max()))) for s, b in bursts]
+
+
+def gyroscope_onsets(speed: Floats, rate_hz: float) -> list[int]:
+    """Where the speed last rose through 5% of the usual peak."""
+    movements = _movements(speed, rate_hz)
+    usual = np.median([speed[start:stop].max() for start, stop in movements]) if movements else 0.0
+    onsets = []
+    for start, _ in movements:
+        earliest = max(start - round(_LONGEST_RISE_S * rate_hz), 0)
+        below = np.flatnonzero(speed[earliest:start] < _GYROSCOPE_SHARE * usual)
+        onsets.append(earliest + int(below[-1]) + 1 if len(below) else start)
+    return onsets
+
+
+@dataclass(frozen=True)
+class Sensor:
+    name: str
+    kind: ChannelKind
+    level: Callable[[Floats, float], Floats]
+    onsets: Callable[[Floats, float], list[int]]
+
+
+SENSORS = {
+    "gyroscope": Sensor("gyroscope", ChannelKind.GYROSCOPE, angular_speed, gyroscope_onsets),
+    "emg": Sensor("EMG", ChannelKind.EMG, emg_envelope, emg_onsets),
+}
+
+
+def sensor_of(layout: Layout, wanted: str) -> Sensor | None:
+    """None stands for the therapist's key. `auto` takes the first kind that the layout has."""
+    present = {name: sensor for name, sensor in SENSORS.items() if layout.of_kind(sensor.kind)}
+    if wanted in SENSORS and wanted not in present:
+        raise MissingElectrode(
+            f"Onsets are to come from a channel of the kind {SENSORS[wanted].name}, and there is "
+            f"none. The channels are: {', '.join(layout.names)}."
+        )
+    return next(iter(present.values()), None) if wanted == "auto" else present.get(wanted)
+
+
+def sensor_level(sensor: Sensor, layout: Layout, data: Floats) -> Floats:
+    return sensor.level(data[layout.rows(layout.of_kind(sensor.kind))], layout.rate_hz)

@@ -1,0 +1,52 @@
+"""The four recalibration schemes (section 2.3.3): which attempts train the detector."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from workstation.decoding.intention.attempts import Attempts, joined
+from workstation.decoding.intention.detector import (
+    NO_DETECTIONS,
+    Detections,
+    detections_of,
+    fit_detector,
+)
+from workstation.parameters.intention import IntentionParameters, Scheme
+
+
+def training_set(scheme: Scheme, earlier: Sequence[Attempts], today: Attempts) -> Attempts:
+    parts = {
+        Scheme.PREVIOUS: earlier[-1:],
+        Scheme.ALL_PREVIOUS: earlier,
+        Scheme.CURRENT: [today],
+        Scheme.ACCUMULATED: [*earlier, today],
+    }[scheme]
+    return joined([today[:0], *parts])
+
+
+def tested(
+    scheme: Scheme,
+    earlier: Sequence[Attempts],
+    today: Attempts,
+    p: IntentionParameters,
+    *,
+    folds: int | None = None,
+    share: float = 1.0,
+    shuffle: int | None = None,
+) -> Detections:
+    """Each of today's attempts, judged by a detector and a threshold that never saw it.
+
+    `share` keeps only the first part of each fold's training attempts of today.
+    """
+    if not scheme.uses_today:
+        return detections_of(
+            fit_detector(training_set(scheme, earlier, today), p, shuffle), today, p
+        )
+    fold, found = np.arange(len(today)) % (folds or p.folds), NO_DETECTIONS
+    for number in np.unique(fold):
+        own = today[fold != number]
+        training = training_set(scheme, earlier, own[: math.ceil(share * len(own))])
+        seed = None if shuffle is None else shuffle + int(number)
+        found += detections_of(fit_detector(training, p, seed), today[fold == number], p)
+    return found
