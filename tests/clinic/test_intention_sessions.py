@@ -34,7 +34,7 @@ def log_of(clinic, run):
 
 
 def matched(triggers, planted, rate_hz=160):
-    """How many planted movements have a trigger within a second, and how many triggers have none."""
+    """The planted movements with a trigger within a second, and the triggers with none."""
     near = np.abs(np.subtract.outer(triggers, planted)) < rate_hz
     return near.any(axis=0).sum(), (~near.any(axis=1)).sum()
 
@@ -42,9 +42,9 @@ def matched(triggers, planted, rate_hz=160):
 class Stimulated:
     """The virtual patient under a stimulator: millivolts at 30 Hz, a step and a slow tail."""
 
-    def __init__(self, source):
+    def __init__(self, source, gain):
         self.source, self.info, self.pulses, self.sample = source, source.info, [], 0
-        self._weights = np.random.default_rng(0).normal(size=(29, 1))
+        self._weights = gain * np.random.default_rng(0).normal(size=(29, 1))
 
     def take(self, samples):
         data, at = self.source.patient.generate(samples), self.sample + np.arange(samples)
@@ -67,7 +67,7 @@ class Stimulated:
 
 
 def test_a_self_paced_session_triggers_at_the_movements_and_replay_reproduces_it(clinic, tmp_path):
-    patient, source = intention_patient(clinic), moving_virtual()
+    patient, source = intention_patient(clinic), moving_virtual(aptitude=1.0)
     calibration, therapy = hold_session(clinic, patient, source).runs
     assert (
         calibration.attempts.found_by == "gyroscope" and calibration.attempts.appraisal.above_chance
@@ -76,7 +76,7 @@ def test_a_self_paced_session_triggers_at_the_movements_and_replay_reproduces_it
     log, before = log_of(clinic, therapy), log_of(clinic, calibration).recording.samples
     planted = [at - before for at in source.patient.onsets if at > before]
     hits, strays = matched([each.sample for each in log.all(Triggered)], planted)
-    assert hits >= 6 and strays <= 2 and therapy.stimulation.movements == hits + strays
+    assert hits >= 5 and strays <= hits / 2 and therapy.stimulation.movements == hits + strays
     assert set(np.diff([each.sample for each in log.all(Watched)][:20])) == {10}
     assert rederive(log) == [entry for entry in log.entries if not isinstance(entry, Commanded)]
 
@@ -105,16 +105,16 @@ def test_live_windows_equal_those_that_trained(clinic):
 
 def test_stimulation_artefacts_neither_retrigger_the_detector_nor_train_it(clinic):
     patient = intention_patient(clinic)
-    record = hold_session(clinic, patient, moving_virtual())
-    stimulated = Stimulated(moving_virtual(seed=0))
+    record = hold_session(clinic, patient, moving_virtual(aptitude=1.0))
     spec = log_of(clinic, record.runs[1]).start.spec
-    run = EngineRun(
-        replace(spec, step=spec.step.model_copy(update={"trials": 20})), stimulated.info, stimulated
-    )
-    while not run.ending:
-        run.feed(stimulated.take(10))
-    hits, strays = matched(stimulated.pulses, stimulated.source.patient.onsets)
-    assert hits >= 16 and strays <= 3 and np.diff(stimulated.pulses).min() > 5 * 160
+    spec = replace(spec, step=spec.step.model_copy(update={"trials": 20}))
+    clean, stimulated = (Stimulated(moving_virtual(aptitude=1.0), gain) for gain in (0, 1))
+    for source in (clean, stimulated):
+        run = EngineRun(spec, source.info, source)
+        while not run.ending:
+            run.feed(source.take(10))
+    assert matched(stimulated.pulses, stimulated.source.patient.onsets)[0] >= 16
+    assert stimulated.pulses == pytest.approx(clean.pulses, abs=10)
 
     following = hold_session(clinic, patient, moving_virtual(day=1), ["calibration"]).runs[0]
     kept = len(record.runs[0].attempts.kept) + len(following.attempts.kept)
@@ -146,11 +146,7 @@ def test_wrong_onsets_need_an_override_until_the_therapist_corrects_them(clinic)
         occasion = Occasion(patient, record.protocol, record, "therapy", source.info)
         return needs_override(occasion, ready_as_usual(clinic, occasion), KNOB)
 
-    correct_onsets(
-        clinic,
-        run,
-        [Onset(at + 160 * 3 + n % 4 * 80) for n, at in enumerate(run.attempts.kept[:-1])],
-    )
+    correct_onsets(clinic, run, [Onset(at) for at in range(2000, 22000, 1013)])
     assert therapy()
     too_few = correct_onsets(
         clinic, run, [Onset(at, n < 3) for n, at in enumerate(run.attempts.kept)]

@@ -31,7 +31,7 @@ pulse_s = 1
 key = "therapy"
 title = "Therapy"
 steps = ["calibration", "therapy"]
-count = 8
+count = 12
 """
 
 

@@ -11,7 +11,8 @@ from workstation.dsp.arrays import Floats
 SENSOR_CHANNELS = ("EMG", "Gyro")
 _LEAD_S, _MOVEMENT_S, _RESPONSE_S = 1.2, 1.5, 0.4
 _BETWEEN_S = (7.5, 11.0)
-_POTENTIAL_UV = 40.0
+_POTENTIAL_UV = 55.0
+"""Several times a real one, as the model's slow background is too."""
 _FREELY = {Cue.LEFT_FREELY: Cue.LEFT_HAND, Cue.RIGHT_FREELY: Cue.RIGHT_HAND}
 
 

@@ -23,7 +23,7 @@ class Background(QObject):
     def __init__(self) -> None:
         super().__init__()
         self._worker = ThreadPoolExecutor(1)
-        self.pending = 0
+        self.pending, self._is_finished = 0, False
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         # Python collects garbage on any thread that allocates; Qt's objects must die on their own.
         gc.disable()
@@ -43,6 +43,8 @@ class Background(QObject):
         on_refusal: Callable[[str], object],
     ) -> None:
         """Neither callback is made if `owner` has gone by then."""
+        if self._is_finished:  # a timer may still fire in a window that has closed
+            return
         self.pending += 1
         future = self._worker.submit(work)
         future.add_done_callback(
@@ -63,6 +65,7 @@ class Background(QObject):
 
     def finish(self) -> None:
         """Wait for the jobs in hand: one of them may be entering a run."""
+        self._is_finished = True
         self._worker.shutdown()
         self._sweeper.stop()
         gc.enable()

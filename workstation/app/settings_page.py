@@ -130,7 +130,7 @@ class SettingsPage(QWidget):
             FormDialog(self, "Running virtual patients through their sessions"),
             progress_bar(100),
         )
-        dialog.lay_out(label("This takes about half a minute."), bar, submit=lambda: None, yes="")
+        dialog.lay_out(label("This takes about a minute."), bar, submit=lambda: None, yes="")
         dialog.yes.hide()
         cancelled = threading.Event()
         dialog.finished.connect(cancelled.set)

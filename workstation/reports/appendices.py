@@ -37,7 +37,7 @@ def quality_section(progress: Progress) -> Iterator[Flowable]:
             name: why for each in appraisals if each for name, why in each.left_out.items()
         }
         if shares_withheld := [run.stimulation.withheld_share for run in runs if run.stimulation]:
-            held.append(f"detector: up to {max(shares_withheld):.0%} of the time")
+            held.append(f"detector: {max(shares_withheld):.0%} of the worst run")
         left_out |= {name: "failed" for summary in summaries for name in summary.left_out}
         bad = [wording.electrode_trouble(quality), *(f"{n} ({why})" for n, why in left_out.items())]
         if summaries:

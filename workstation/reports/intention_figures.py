@@ -40,7 +40,7 @@ def _features(row: Sequence[Axes], features: Sequence[ChosenFeature]) -> None:
         axes.set_ylim(-0.8, len(names) - 0.2)
         axes.margins(x=0.12)
     row[0].set(title="Features: power", xlabel="Hz")
-    row[1].set(title="… slow potential", xlabel="Seconds from now")
+    row[1].set(title="… slow potential", xlabel="Seconds, to the window's end")
 
 
 def _latencies(axes: Axes, found: Detections, span_s: tuple[float, float]) -> None:
@@ -95,7 +95,7 @@ def draw_intention_sessions(figure: Figure, sessions: Sequence[IntentionSession]
     )
     latency.axhline(0, color=MUTED, linewidth=0.8)
     latency.set(title="Latency (s)")
-    latency.margins(y=0.4)
+    latency.set_ylim(min(latency.get_ylim()[0], -0.5), max(latency.get_ylim()[1], 0.5))
     therapy.bar([s.number for s in sessions], [s.triggers for s in sessions], 0.7, color=TEAL)
     therapy.set(title="Detections in therapy")
     therapy.yaxis.set_major_locator(MaxNLocator(5, integer=True))

@@ -13,8 +13,10 @@ from workstation.errors import MissingElectrode
 _EMG_WINDOW_S = 0.2
 _ACTIVE, _EMG_SHARE, _GYROSCOPE_SHARE = 0.3, 0.6, 0.05
 _SAME_MOVEMENT_S = 2.0
+_SHORTEST_S = 0.25
 _LONGEST_RISE_S = 1.0
-_OVER_QUIET = 4.0
+_EMG_OVER_QUIET, _GYROSCOPE_OVER_QUIET = 2.0, 12.0
+"""Noise alone reaches neither; an envelope is much steadier than a speed."""
 
 
 def emg_envelope(emg: Floats, rate_hz: float) -> Floats:
@@ -30,28 +32,30 @@ def angular_speed(gyroscope: Floats, rate_hz: float) -> Floats:
     return np.linalg.norm(smooth - np.median(smooth, axis=1, keepdims=True), axis=0)
 
 
-def _movements(level: Floats, rate_hz: float) -> list[tuple[int, int]]:
+def _movements(level: Floats, rate_hz: float, over_quiet: float) -> list[tuple[int, int]]:
     """Stretches of activity. A reach and its return are one, and mere noise has none."""
-    floor = max(_ACTIVE * np.percentile(level, 99.5), _OVER_QUIET * np.percentile(level, 30))
+    floor = max(_ACTIVE * np.percentile(level, 99.5), over_quiet * np.percentile(level, 30))
     merged: list[tuple[int, int]] = []
     for start, stop in true_spans(level > floor):
         if merged and start - merged[-1][1] < _SAME_MOVEMENT_S * rate_hz:
             start = merged.pop()[0]
         merged.append((start, stop))
-    peak = np.percentile(level, 99.5)
-    return merged if peak > 2 * _OVER_QUIET * np.percentile(level, 30) else []
+    return [(start, stop) for start, stop in merged if stop - start >= _SHORTEST_S * rate_hz]
 
 
 def emg_onsets(envelope: Floats, rate_hz: float) -> list[int]:
     """Where each burst reaches 60% of the usual peak, or else its own."""
-    bursts = [(start, envelope[start:stop]) for start, stop in _movements(envelope, rate_hz)]
+    bursts = [
+        (start, envelope[start:stop])
+        for start, stop in _movements(envelope, rate_hz, _EMG_OVER_QUIET)
+    ]
     usual = np.median([burst.max() for _, burst in bursts]) if bursts else 0.0
     return [s + int(np.argmax(b >= min(_EMG_SHARE * usual, b.max()))) for s, b in bursts]
 
 
 def gyroscope_onsets(speed: Floats, rate_hz: float) -> list[int]:
     """Where the speed last rose through 5% of the usual peak."""
-    movements = _movements(speed, rate_hz)
+    movements = _movements(speed, rate_hz, _GYROSCOPE_OVER_QUIET)
     usual = np.median([speed[start:stop].max() for start, stop in movements]) if movements else 0.0
     onsets = []
     for start, _ in movements:
