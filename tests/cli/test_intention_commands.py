@@ -46,6 +46,8 @@ def test_each_refusal_names_its_cause(refusal, clinic):
         ([*start, "--onsets", "gyroscope"], "kind gyroscope, and there is none"),
         ([*start, "--event", "onset", "--channels", "Cz,EMG"], "EMG records movement"),
         ([*start, "--event", "onset", "--channels", "Cz"], "at least two"),
+        (["intention", dorsiflexions_file(), "--paradigm", "cued"], "name their event"),
+        ([*start[:2], *start[1:], "--event", "onset"], "holds the same EEG"),
         (["compare", "--data-dir", clinic.store.folder, "--patient", code], "nothing to compare"),
     ]:
         assert words in refusal(*arguments)

@@ -1,4 +1,6 @@
+import math
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -9,9 +11,10 @@ from tests.support.sessions import begin, fast_virtual, pdf_pages
 from workstation.acquisition.source import Chunk, Cue, Origin
 from workstation.clinic.comparison import compare
 from workstation.clinic.cued_files import with_onsets
-from workstation.clinic.cued_runs import needs_override, ready_as_usual
+from workstation.clinic.cued_runs import needs_override, ready_as_usual, start_cued_run
 from workstation.clinic.deviations import switch
 from workstation.clinic.history import session_record
+from workstation.clinic.intention_readiness import ready_for_attempts
 from workstation.clinic.intention_results import correct_onsets
 from workstation.clinic.readiness import Occasion
 from workstation.decoding.intention.features import Extractor
@@ -20,10 +23,11 @@ from workstation.engine.journal import Commanded, Cued, read_run
 from workstation.engine.offline import rederive
 from workstation.engine.run import Run as EngineRun
 from workstation.engine.trial_entries import PulseWanted, Triggered, Watched
-from workstation.errors import InvalidField, MissingElectrode, Refusal
+from workstation.errors import InvalidField, MissingElectrode, Refusal, TooFewTrials
 from workstation.parameters.decoding import StrategyKind
 from workstation.parameters.intention import Scheme
 from workstation.plain import to_plain
+from workstation.protocol.steps import Hand
 from workstation.reports.progress_report import write_progress_report
 from workstation.store.cued import pooled_performance
 from workstation.store.intention import Onset
@@ -37,6 +41,24 @@ def matched(triggers, planted, rate_hz=160):
     """The planted movements with a trigger within a second, and the triggers with none."""
     near = np.abs(np.subtract.outer(triggers, planted)) < rate_hz
     return near.any(axis=0).sum(), (~near.any(axis=1)).sum()
+
+
+class Faulty:
+    """A source that ends early, or some of whose electrodes have another gain."""
+
+    def __init__(self, source, samples=math.inf, **gains):
+        self._source, self.info, self.announce, self._left = (
+            source,
+            source.info,
+            source.announce,
+            samples,
+        )
+        self._gains = np.array([[gains.get(name, 1)] for name in source.info.layout.names])
+
+    def read(self, timeout_s):
+        data = self._source.read(timeout_s).data
+        self._left -= data.shape[1]
+        return Chunk(self._gains * data) if self._left >= 0 else None
 
 
 class Stimulated:
@@ -142,8 +164,7 @@ def test_wrong_onsets_need_an_override_until_the_therapist_corrects_them(clinic)
     run = run_as_usual(clinic, session, "calibration", source)
 
     def therapy():
-        record = session_record(clinic, session)
-        occasion = Occasion(patient, record.protocol, record, "therapy", source.info)
+        occasion = therapy_occasion(clinic, patient, session, source)
         return needs_override(occasion, ready_as_usual(clinic, occasion), KNOB)
 
     correct_onsets(clinic, run, [Onset(at) for at in range(2000, 22000, 1013)])
@@ -151,7 +172,7 @@ def test_wrong_onsets_need_an_override_until_the_therapist_corrects_them(clinic)
     too_few = correct_onsets(
         clinic, run, [Onset(at, n < 3) for n, at in enumerate(run.attempts.kept)]
     )
-    assert "has 3 usable" in too_few.remark and too_few.attempts.appraisal is None
+    assert "3 usable" in too_few.remark and too_few.attempts.appraisal is None
     mended = correct_onsets(
         clinic, run, [Onset(at, n > 0) for n, at in enumerate(run.attempts.kept)]
     )
@@ -162,6 +183,63 @@ def test_wrong_onsets_need_an_override_until_the_therapist_corrects_them(clinic)
     )
     with pytest.raises(Refusal, match="within a second"):
         correct_onsets(clinic, run, [Onset(2000), Onset(2010)])
+
+
+def therapy_occasion(clinic, patient, session, source):
+    record = session_record(clinic, session)
+    return Occasion(patient, record.protocol, record, "therapy", source.info)
+
+
+def test_a_detector_that_is_stuck_on_moves_nothing_and_a_jumpy_one_no_more_than_planned(clinic):
+    log = log_of(clinic, hold_session(clinic, intention_patient(clinic), moving_virtual()).runs[1])
+    spec, pulses = log.start.spec, []
+    for raised in (100.0, 0.7):
+        detector = replace(spec.intention.detector, offset=spec.intention.detector.offset + raised)
+        source = Stimulated(moving_virtual(), 0)
+        run = EngineRun(
+            replace(spec, intention=replace(spec.intention, detector=detector)), source.info, source
+        )
+        while not run.ending:
+            run.feed(source.take(80))
+        pulses.append(source.pulses)
+    assert [len(each) for each in pulses] == [0, 8] and run.recorded == pulses[1][-1] + 3 * 160
+
+
+def test_attempts_from_before_the_cap_was_last_put_on_are_not_todays(clinic):
+    patient, source = intention_patient(clinic), moving_virtual()
+    session = begin(clinic, patient)
+    run_as_usual(clinic, session, "calibration", source)
+    later = clinic.now() + timedelta(days=8)
+    clinic.now = lambda: later
+    run_as_usual(clinic, session, "calibration", Faulty(source, samples=160 * 18))
+    with pytest.raises(
+        TooFewTrials, match="1 usable ones were recorded with the cap as it sits now"
+    ):
+        ready_as_usual(clinic, therapy_occasion(clinic, patient, session, source))
+
+
+@pytest.mark.parametrize("gain", [0, 30])
+def test_an_electrode_that_was_bad_on_an_earlier_day_costs_only_itself(clinic, gain):
+    patient = intention_patient(clinic)
+    first = hold_session(clinic, patient, Faulty(moving_virtual(), P4=gain), ["calibration"]).runs[
+        0
+    ]
+    second = hold_session(clinic, patient, moving_virtual(day=1), ["calibration"]).runs[0]
+    appraisal = second.attempts.appraisal
+    assert list(appraisal.left_out) == ["P4"] and appraisal.above_chance
+    assert appraisal.trained_on == len(first.attempts.kept) + len(second.attempts.kept)
+
+
+def test_an_override_does_not_outlast_its_detector(clinic):
+    patient, source = intention_patient(clinic), moving_virtual()
+    session = begin(clinic, patient)
+    run = run_as_usual(clinic, session, "calibration", source)
+    correct_onsets(clinic, run, [Onset(at) for at in range(2000, 22000, 1013)])
+    occasion = therapy_occasion(clinic, patient, session, source)
+    start_cued_run(clinic, occasion, ready_as_usual(clinic, occasion), KNOB, "Agreed")
+    occasion = therapy_occasion(clinic, patient, session, source)
+    same, other = (ready_for_attempts(clinic, occasion, Hand.LEFT, bad) for bad in ([], ["Cz"]))
+    assert [needs_override(occasion, each, KNOB) for each in (same, other)] == [False, True]
 
 
 def test_an_asked_for_sensor_that_is_absent_is_named(clinic):

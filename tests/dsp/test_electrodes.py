@@ -46,7 +46,7 @@ def test_the_laplacian_takes_four_neighbours_and_ignores_what_they_share():
 
 def test_eyes_muscle_and_counters_are_not_eeg():
     channels = identify_channels(["C3", "VEOG", "EMG arm", "Counter", "Ch5", "C3"])
-    assert [c.kind.value for c in channels] == ["eeg", "eog", "other", "other", "eeg", "eeg"]
+    assert [c.kind.value for c in channels] == ["eeg", "eog", "emg", "other", "eeg", "eeg"]
     assert channels[-1].name == "C3 (2)"
 
 

@@ -149,9 +149,18 @@ def require_channels(files: CuedFiles, channels: Sequence[str], whose: str) -> N
             )
 
 
+def _is_same_eeg(first: CuedEeg, second: CuedEeg) -> bool:
+    """Also where one copy has fewer channels, or was rounded on the way to another format."""
+    shared = [name for name in first.channels if name in second.channels]
+    if not shared or first.eeg.shape[1] != second.eeg.shape[1]:
+        return False
+    one, other = (np.diff(np.nan_to_num(run.picked(shared).eeg)) for run in (first, second))
+    return bool(np.abs(one - other).sum() <= 0.02 * np.abs(one).sum())
+
+
 def refuse_copies(files: CuedFiles) -> None:
     for (path, run), (other, twin) in combinations(zip(files.paths, files.runs, strict=True), 2):
-        if np.array_equal(run.eeg, twin.eeg, equal_nan=True):
+        if _is_same_eeg(run, twin):
             raise Refusal(
                 f"{other.name} holds the same EEG as {path.name}, so the decoder would be tested "
                 "on trials that it has seen. Name each recording once."

@@ -37,9 +37,9 @@ def ready_as_usual(clinic: Clinic, occasion: Occasion) -> Readiness:
 
 
 def standing_override(occasion: Occasion, readiness: Readiness, device: DeviceSetup) -> str:
-    """An override holds for the rest of its session, for that calibration and device alone."""
-    case = (readiness.setup.calibration_run, device)
-    same = (setup for setup in occasion.earlier if (setup.calibration_run, setup.device) == case)
+    """An override holds for the rest of its session, for that model and device alone."""
+    case = (readiness.setup.basis, device)
+    same = (setup for setup in occasion.earlier if (setup.basis, setup.device) == case)
     return next((setup.override for setup in same if setup.override), "")
 
 

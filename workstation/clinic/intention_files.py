@@ -25,7 +25,7 @@ from workstation.decoding.intention.features import detector_channels
 from workstation.decoding.intention.onsets import sensor_level, sensor_of
 from workstation.decoding.intention.schemes import tested
 from workstation.errors import Refusal, TooFewTrials
-from workstation.parameters.intention import IntentionParameters
+from workstation.parameters.intention import IntentionParameters, Paradigm
 
 _PARTITIONS = 5
 
@@ -50,6 +50,8 @@ def _onsets(recording: Recording, events: Sequence[str], p: IntentionParameters)
     if events:
         named = Classes(events, ())
         return sorted({event.sample for event in recording.events if named.label(event.name)})
+    if p.paradigm is Paradigm.CUED:
+        raise Refusal("The cued paradigm counts from its cues: name their event with --event.")
     layout = recording.layout
     if (sensor := sensor_of(layout, p.onsets)) is None:
         raise Refusal(
@@ -75,7 +77,7 @@ def detect_in_files(
         for day in set(files.sittings)
     ]
     left_out = {name: why for day in days for name, why in unsound_electrodes(day, p).items()}
-    used = detector_channels([name for name in runs[0].channels if name not in left_out])
+    used = detector_channels(runs[0].channels, left_out)
     require_channels(files, used, read[0][0].name)
 
     sessions = [joined([attempts_of(run.picked(used), p) for run in day]) for day in days]
@@ -92,6 +94,11 @@ def detect_in_files(
         )
     later = range(min(len(sessions) - 1, 1), len(sessions))
     warnings = [f"{path.name}: {warning}" for path, each in read for warning in each.warnings]
+    for (path, _), run in zip(read, runs, strict=True):
+        if not len(run.onsets):
+            warnings.append(f"{path.name} holds no trial.")
+        elif (np.diff(run.onsets) < (p.true_s[1] - p.false_s[0]) * run.rate_hz).any():
+            warnings.append(f"{path.name}: some trials' rest overlaps the attempt before.")
     if broken := sum(len(run.onsets) for run in runs) - sum(map(len, sessions)):
         warnings.append(f"Trials left out as too near a gap or a file's start or end: {broken}.")
     with threadpool_limits(1):

@@ -7,7 +7,7 @@ from workstation.clinic.attempt_history import attempt_sessions, fitted_and_test
 from workstation.clinic.deviations import as_switched
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import ONE_SITTING, history
-from workstation.clinic.readiness import Occasion, Readiness, hand_warnings
+from workstation.clinic.readiness import Occasion, Readiness, fingerprint, hand_warnings
 from workstation.decoding.intention.features import detector_channels
 from workstation.decoding.intention.onsets import sensor_of
 from workstation.engine.step import IntentionSpec
@@ -22,13 +22,13 @@ def ready_for_attempts(
 ) -> Readiness:
     """`bad` names the electrodes that are bad now."""
     p, source = as_switched(clinic, occasion.patient, occasion.protocol).intention, occasion.source
-    present = [name for name in source.layout.eeg if name not in bad]
+    cap = source.layout.eeg
     setup = CuedSetup(task=Task.ATTEMPT, contrast=Contrast.HAND_IDLE, hand=hand)
     warnings = hand_warnings(occasion.patient, hand)
     if isinstance(occasion.motor_step, IntentionCalibrationStep):
         if p.paradigm is Paradigm.SELF_PACED:
             sensor_of(source.layout, p.onsets)
-        spec = IntentionSpec(parameters=p, hand=hand, channels=tuple(detector_channels(present)))
+        spec = IntentionSpec(parameters=p, hand=hand, channels=tuple(detector_channels(cap, bad)))
         return Readiness(spec, setup, warnings=tuple(warnings))
 
     sessions = attempt_sessions(history(clinic, occasion.patient), hand, p.paradigm, source.origin)
@@ -43,22 +43,22 @@ def ready_for_attempts(
             f"The detector needs calibration attempts with the {hand} hand, and this patient has "
             "none from such a source. Go back to the calibration run."
         )
-    found = material(clinic, sessions, today, present, p)
-    detector, detections, trained_on = fitted_and_tested(found, p)
+    found = material(clinic, sessions, today, cap, bad, p)
+    fit = fitted_and_tested(found, p)
     if not found.earlier and not p.scheme.uses_today:
         warnings.append(
             "No earlier session can be used, so the detector rests on today's attempts."
         )
-    elif len(found.today) < p.fewest_trials:
+    if not fit.is_of_today:
+        warnings.append("The detector's figures are of other days, for want of attempts today.")
+    if found.skipped:
         warnings.append(
-            "The detector has not been tried on today's EEG; its figures are of other days."
+            f"Earlier sessions left out for lack of today's electrodes: {found.skipped}."
         )
-    if lost := [
-        name for name in detector_channels(source.layout.eeg) if name not in found.channels
-    ]:
+    if lost := [name for name in detector_channels(cap) if name not in found.channels]:
         warnings.append(f"The detector does without {', '.join(lost)} in this run.")
-    spec = IntentionSpec(parameters=p, hand=hand, channels=tuple(found.channels), detector=detector)
-    setup = replace(setup, calibration_run=(today or sessions[-1]).runs[-1].id)
-    return Readiness(
-        spec, setup, warnings=tuple(warnings), detections=detections, trained_on=trained_on
+    spec = IntentionSpec(
+        parameters=fit.parameters, hand=hand, channels=tuple(found.channels), detector=fit.detector
     )
+    setup = replace(setup, basis=fingerprint(fit.detector))
+    return Readiness(spec, setup, warnings=tuple(warnings), fit=fit)

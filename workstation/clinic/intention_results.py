@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -72,23 +71,40 @@ def appraised(clinic: Clinic, run: Run) -> Run:
     *before, record = records[: 1 + [r.session.id for r in records].index(run.session_id)]
     record = replace(record, runs=[run if each.id == run.id else each for each in record.runs])
     p, hand = as_switched(clinic, patient, record.protocol).intention, run.cued.hand
-    alike = partial(attempt_sessions, hand=hand, paradigm=p.paradigm, origin=run.source.origin)
-    if not (today := next(iter(alike([record])), None)):
+    sittings = attempt_sessions([*before, record], hand, p.paradigm, run.source.origin)
+    place = next((n for n, sitting in enumerate(sittings) if run in sitting.runs), None)
+    if place is None:
         raise TooFewTrials(
             f"No attempt was found by {run.attempts.found_by}. Add the onsets by hand."
         )
-    found = material(clinic, alike(before), today, run.source.layout.eeg, p)
-    detector, detections, trained_on = fitted_and_tested(found, p)
-    site = potential_site(found.channels, hand.electrode)
+    today = sittings[place]
+    found = material(clinic, sittings[:place], today, run.source.layout.eeg, (), p)
+    fit, site = (
+        fitted_and_tested(found, p, needs_today=True),
+        potential_site(found.channels, hand.electrode),
+    )
     appraisal = Appraisal(
-        parameters=p,
-        detections=detections,
-        trained_on=trained_on,
-        features=chosen_features(detector, found.channels, p),
+        parameters=fit.parameters,
+        detections=fit.detections,
+        trained_on=fit.trained_on,
+        features=chosen_features(fit.detector, found.channels, p),
         potential=averaged_potential([attempted_eeg(clinic, each) for each in today.runs], site),
         left_out=found.left_out,
+        above_chance=fit.is_trusted,
+        skipped_sessions=found.skipped,
     )
     return replace(run, attempts=replace(run.attempts, appraisal=appraisal))
+
+
+def _appraised_anew(clinic: Clinic, run: Run, reason: str) -> Run:
+    assert run.attempts is not None
+    run = replace(run, attempts=replace(run.attempts, appraisal=None), remark="")
+    try:
+        run = appraised(clinic, run)
+    except Refusal as refusal:
+        run = replace(run, remark=str(refusal))
+    clinic.save(run, reason)
+    return run
 
 
 def correct_onsets(clinic: Clinic, run: Run, onsets: Sequence[Onset]) -> Run:
@@ -103,13 +119,11 @@ def correct_onsets(clinic: Clinic, run: Run, onsets: Sequence[Onset]) -> Run:
             raise Refusal(
                 f"Two kept onsets lie within a second of each other, at {at:.0f} s. Drop one."
             )
-    corrected = replace(run.attempts, onsets=ordered, is_corrected=True, appraisal=None)
-    run = replace(run, attempts=corrected, remark="")
-    try:
-        run = appraised(clinic, run)
-    except Refusal as refusal:
-        run = replace(run, remark=str(refusal))
-    clinic.save(run, "Onsets corrected.")
+    corrected = replace(run.attempts, onsets=ordered, is_corrected=True)
+    run = _appraised_anew(clinic, replace(run, attempts=corrected), "Onsets corrected.")
+    for other in clinic.store.find(Run, session_id=run.session_id):
+        if other.attempts and other.id != run.id:
+            _appraised_anew(clinic, other, "The onsets of another run were corrected.")
     return run
 
 

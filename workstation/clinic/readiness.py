@@ -1,5 +1,6 @@
 """Before a cued run: which hand, which model on which electrodes, and whether it can be trusted."""
 
+import hashlib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -8,13 +9,13 @@ from itertools import compress
 import numpy as np
 
 from workstation.acquisition.source import Origin, SourceInfo
+from workstation.clinic.attempt_history import Fitted
 from workstation.clinic.calibrations import Calibrated, calibrations, for_hand, series_of
 from workstation.clinic.deviations import as_switched
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import SessionRecord, history
 from workstation.clinic.models import model_of, model_use, sittings_of
 from workstation.decoding.calibration import wanted_channels
-from workstation.decoding.intention.detector import Detections
 from workstation.decoding.online import Online
 from workstation.decoding.scoring import Performance
 from workstation.decoding.trials import Trials, no_trials
@@ -75,15 +76,18 @@ class Readiness:
     performance: Performance | None = None
     """The calibration's, on the electrodes in use; without one, that of today's evaluation."""
     warnings: tuple[str, ...] = ()
-    detections: Detections | None = None
-    """An intention detector's, on attempts that it had not seen."""
-    trained_on: int = 0
+    fit: Fitted | None = None
+    """An intention detector's."""
 
     @property
     def is_at_chance(self) -> bool:
-        if self.detections and isinstance(self.spec, IntentionSpec):
-            return not self.detections.above_chance(self.spec.parameters)
+        if self.fit:
+            return not self.fit.is_trusted
         return self.performance is not None and not self.performance.above_chance
+
+
+def fingerprint(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
 def affected_hand(patient: Patient) -> Hand | None:
@@ -300,6 +304,7 @@ def ready_for_feedback(
         contrast=step.contrast,
         hand=hand,
         decoding=parameters,
+        basis=fingerprint([run.id for run in first], parameters, known.channels),
         model_version=model.version if model else None,
         calibration_run=calibrated.run.id if calibrated else None,
     )

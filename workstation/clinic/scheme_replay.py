@@ -3,7 +3,11 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from workstation.clinic.attempt_history import attempt_sessions, material, session_attempts
+from workstation.clinic.attempt_history import (
+    AttemptSession,
+    attempt_sessions,
+    material,
+)
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import SessionRecord
 from workstation.clinic.replay_plan import INTENTION_MEASURES, SHARES, Plan, Replay, Scores
@@ -45,22 +49,24 @@ def _replayed(
 
 def plan(clinic: Clinic, records: Sequence[SessionRecord], on_step: Callable[[], None]) -> Plan:
     """Of the sessions like the latest. The first has nothing before it, and only trains."""
-    record = next(r for r in reversed(records) if r.cued_runs(IntentionCalibrationStep))
-    run, p = record.cued_runs(IntentionCalibrationStep)[-1], record.protocol.intention
+    runs = [(r, run) for r in records for run in r.cued_runs(IntentionCalibrationStep)]
+    appraised = [(r, run) for r, run in runs if run.attempts and run.attempts.appraisal]
+    record, run = (appraised or runs)[-1]
     assert run.cued and run.source
+    p = record.protocol.intention.changed(scheme=Scheme.ACCUMULATED)
     sessions = attempt_sessions(records, run.cued.hand, p.paradigm, run.source.origin)
     sessions = [session for session in sessions if session.count >= p.fewest_trials]
-    usable: list[tuple[SessionRecord, Attempts]] = []
+    usable: list[tuple[AttemptSession, Attempts]] = []
     if sessions:
-        channels = material(clinic, [], sessions[-1], run.source.layout.eeg, p).channels
-        for session in sessions:
-            on_step()
-            if len(attempts := session_attempts(clinic, session, channels, p)) >= p.fewest_trials:
-                usable.append((session.record, attempts))
+        on_step()
+        found = material(clinic, sessions[:-1], sessions[-1], run.source.layout.eeg, (), p)
+        usable = found.earlier + [(sessions[-1], found.today)] * (
+            len(found.today) >= p.fewest_trials
+        )
     if len(usable) < 2:
         raise TooFewTrials(
             f"Schemes are compared from the second session on. This patient has {len(usable)} with "
-            f"at least {p.fewest_trials} usable attempts."
+            f"at least {p.fewest_trials} usable {p.paradigm} attempts of the {run.cued.hand} hand."
         )
     each = [attempts for _, attempts in usable]
     jobs: list[Callable[[], Replay]] = [
@@ -68,4 +74,4 @@ def plan(clinic: Clinic, records: Sequence[SessionRecord], on_step: Callable[[],
         for scheme in Scheme
         for n in range(1, len(each))
     ]
-    return Plan(list(Scheme), [record for record, _ in usable[1:]], jobs)
+    return Plan(list(Scheme), [session.record for session, _ in usable[1:]], jobs)

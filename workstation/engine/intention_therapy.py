@@ -42,6 +42,7 @@ class IntentionTherapyLogic(AttemptLogic):
 
     def gap(self) -> None:
         self._extractor.restart()
+        self._is_armed = False
         self._waiting: list[Floats] = []
         self._signals: Floats = np.zeros((3, len(self._rows), 0))
 
@@ -84,16 +85,21 @@ class IntentionTherapyLogic(AttemptLogic):
         if math.isnan(value):
             found = disturbed(levels[0], np.array(self._detector.usual), self._p.artefact_limit)
             self._disturbed = list(compress(self._spec.channels, found))
+            self._is_armed = False
             return [Watched(self._sample, None)]
         self._clean_at, watched = self._sample, Watched(self._sample, round(value, 6))
         is_due = cue in FREELY or (cue is self._attempt and not self._has_triggered)
-        return [watched, *self._trigger()] if value > 0 and is_due else [watched]
+        # Only a rise through the threshold counts: a detector that is stuck on moves nothing.
+        rises, self._is_armed = self._is_armed and value > 0, value <= 0
+        return [watched, *self._trigger()] if rises and is_due and not self.ends_at else [watched]
 
     def _trigger(self) -> list[Output]:
         number, self._triggers, self._has_triggered = self._triggers, self._triggers + 1, True
         self._moves_until = self._sample + self._in(self._pulse_s)
         self._deaf_until = self._moves_until + self._in(self._p.recovery_s)
         self.gap()
+        if not self._is_cued and self._triggers == self._step.trials:
+            self.ends_at = self._sample + self._in(self._step.closing_s)
         pulse = [PulseWanted(self._sample, number, self._pulse_s, 0)] if self._spec.device else []
         return [*pulse, Triggered(self._sample)]
 

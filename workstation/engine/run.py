@@ -123,11 +123,15 @@ class Run:
         while data.shape[1] and not self.ending:
             halted = self._is_halted
             room = data.shape[1] if halted else self._phase_ends[self._phase] - self._clock
+            ends_at = self.logic.ends_at
+            room = min(room, ends_at - self.recorded if ends_at else int(self._rate_hz))
             part, data = data[:, :room], data[:, room:]
             self._sink.samples(part)
             self.recorded += part.shape[1]
             self._write(self.logic.feed(part, self.cue))
-            if not halted:
+            if self.recorded == self.logic.ends_at:
+                self.end(Ending.COMPLETE)
+            elif not halted:
                 self._advance(part.shape[1])
 
     def _advance(self, samples: int) -> None:

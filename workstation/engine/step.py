@@ -111,6 +111,8 @@ class StepLogic(ABC):
     phases: Sequence[Phase]
     needs_live_signal = False
     """The run waits while the signal is lost or stale."""
+    ends_at: int | None = None
+    """Ends the run early at this sample. It must be set at least a second ahead."""
 
     def enter(self, phase: int, sample: int) -> Sequence[Output]:
         """A phase begins."""

@@ -32,6 +32,7 @@ _PUBLISHED = {
     "slow_order": 2,
     "slow_rate_hz": 64.0,
     "l2": 0.5,
+    "settle_s": 3.0,
     "slow_band_hz": (0.1, 1.0),
     "threshold": "clean-trials",
     "rest_s": (-3.0, -2.0),

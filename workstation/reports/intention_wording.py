@@ -68,8 +68,10 @@ def attempts_sentence(result: AttemptsResult) -> str:
 def attempts_notes(result: AttemptsResult) -> str:
     dropped = len(result.onsets) - len(result.kept)
     corrected = ", corrected by the therapist" * result.is_corrected
+    skipped = result.appraisal.skipped_sessions if result.appraisal else 0
     left_out = result.appraisal.left_out if result.appraisal else {}
     bad = f" Left out: {', '.join(f'{n} ({why})' for n, why in left_out.items())}." * bool(left_out)
+    bad += f" {counted(skipped, 'earlier session')} lacked too many electrodes." * bool(skipped)
     return (
         f"Onsets by {result.found_by}{corrected}: {len(result.kept)} kept, {dropped} dropped.{bad}"
     )

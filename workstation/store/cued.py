@@ -27,6 +27,8 @@ class CuedSetup:
     model_version: int | None = None
     calibration_run: str | None = None
     """The last run of the calibration that the model rests on."""
+    basis: str = ""
+    """Changes with whatever changes how far the model can be trusted."""
     override: str = ""
     """Why a model at chance was allowed to drive the device."""
 

@@ -24,9 +24,10 @@ class IntentionPanel(MotorPanel):
     def _account(self, readiness: Readiness) -> list[str]:
         assert isinstance(readiness.spec, IntentionSpec)
         p = readiness.spec.parameters
-        if found := readiness.detections:
+        if fit := readiness.fit:
+            found = fit.detections
             return [
-                f"Scheme {p.scheme}, fitted to {readiness.trained_on} attempts: "
+                f"Scheme {p.scheme}, fitted to {fit.trained_on} attempts: "
                 f"{found.true_rate:.0%} true and {found.false_rate:.0%} false detections, latency "
                 f"{intention_wording.seconds(found.latency_s)}."
             ]

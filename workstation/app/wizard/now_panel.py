@@ -53,7 +53,7 @@ def _attempt_lines(tally: Tally, step: IntentionStep, paradigm: Paradigm) -> Ite
     if paradigm is Paradigm.CUED or not is_therapy:
         yield f"{tally.done} of {tally.planned} attempts so far."
     if is_therapy:
-        yield f"Detections: {tally.correct}."
+        yield f"Detections: {tally.correct} of at most {tally.planned}."
     if tally.is_enough:
         yield "✓ Enough attempts are in. You may finish now."
     if tally.problem:

@@ -46,10 +46,9 @@ class Appraisal:
     features: list[ChosenFeature]
     potential: Potential | None
     left_out: dict[str, str]
-
-    @property
-    def above_chance(self) -> bool:
-        return self.detections.above_chance(self.parameters)
+    above_chance: bool
+    skipped_sessions: int
+    """Earlier ones that lacked too many of today's electrodes."""
 
 
 def chosen_features(

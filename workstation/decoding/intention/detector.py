@@ -14,6 +14,7 @@ from workstation.parameters.intention import IntentionParameters
 
 _THRESHOLDS = 300
 _SMOOTHING = 0.25
+_GOOD_MARGIN = 0.3
 
 
 @dataclass(frozen=True)
@@ -142,6 +143,14 @@ class Detections:
         good, bad = pairs[True, False], pairs[False, True]
         true_s, false_s = (end - start for start, end in (p.true_s, p.false_s))
         return bool(scipy.stats.binom.sf(good - 1, good + bad, true_s / (true_s + false_s)) < 0.05)
+
+    def is_trusted(self, before: "Detections | None", p: IntentionParameters) -> bool:
+        """A dozen attempts often fail the test by bad luck. If they look good all the same, the
+        last session's may count with them."""
+        looks_good = self.true_rate - self.false_rate >= _GOOD_MARGIN
+        return self.above_chance(p) or bool(
+            before and looks_good and (self + before).above_chance(p)
+        )
 
 
 NO_DETECTIONS = Detections([], [])

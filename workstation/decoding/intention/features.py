@@ -1,6 +1,6 @@
 """A window's features: autoregressive power and the slow potential (section 2.3.2)."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -19,14 +19,14 @@ _PUBLISHED_SITES = (
 _LEVEL_S = 0.25
 
 
-def detector_channels(eeg: Sequence[str]) -> list[str]:
+def detector_channels(cap: Sequence[str], without: Collection[str] = ()) -> list[str]:
     """The paper's electrodes, which keep clear of the eyes and the jaw; on other caps, all."""
-    published = [name for name in eeg if name in _PUBLISHED_SITES]
-    chosen = published if len(published) >= 3 else list(eeg)
+    published = [name for name in cap if name in _PUBLISHED_SITES]
+    chosen = [name for name in (published if len(published) >= 3 else cap) if name not in without]
     if len(chosen) < 2:
         raise MissingElectrode(
             "The detector needs at least two usable EEG electrodes for its common average. "
-            f"Found: {', '.join(eeg) or 'none'}."
+            f"Found: {', '.join(chosen) or 'none'}."
         )
     return chosen
 

@@ -1,10 +1,14 @@
 """Sparse discriminant analysis. For two classes, optimal scoring is one elastic net on ±1."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from workstation.dsp.arrays import Floats
+
+# On two or three electrodes the path may end before it is full, which is no fault.
+warnings.filterwarnings("ignore", module="sklearn.linear_model._least_angle")
 
 
 @dataclass(frozen=True)
