@@ -18,8 +18,9 @@ from workstation.clinic.cued_runs import (
     start_cued_run,
 )
 from workstation.clinic.history import history, session_record
+from workstation.clinic.occasion import Occasion
 from workstation.clinic.protocols import protocol_named
-from workstation.clinic.readiness import Occasion, ready_for_feedback, usable_calibrations
+from workstation.clinic.readiness import ready_for_feedback, usable_calibrations
 from workstation.clinic.results import finish_run
 from workstation.clinic.sessions import SessionNotes, begin_session, end_session
 from workstation.decoding.model_file import read_model

@@ -16,7 +16,7 @@ from workstation.clinic.deviations import switch
 from workstation.clinic.history import session_record
 from workstation.clinic.intention_readiness import ready_for_attempts
 from workstation.clinic.intention_results import correct_onsets
-from workstation.clinic.readiness import Occasion
+from workstation.clinic.occasion import Occasion
 from workstation.decoding.intention.features import Extractor
 from workstation.devices.setup import KNOB
 from workstation.engine.journal import Commanded, Cued, read_run

@@ -8,13 +8,11 @@ from workstation.clinic.calibrations import runs_to_come
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import SessionRecord
 from workstation.clinic.intention_readiness import ready_for_attempts
+from workstation.clinic.occasion import Occasion, Readiness, usual_hand
 from workstation.clinic.readiness import (
-    Occasion,
-    Readiness,
     ready_for_feedback,
     ready_to_record,
     usable_calibrations,
-    usual_hand,
     usual_task,
 )
 from workstation.clinic.sessions import enter_run, skip_step

@@ -10,7 +10,7 @@ from datetime import UTC, datetime
 
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import history
-from workstation.clinic.readiness import Occasion
+from workstation.clinic.occasion import Occasion
 from workstation.devices.guard import Guard, Outcome
 from workstation.devices.setup import KNOB, DeviceKind, DeviceSetup, check_setup
 from workstation.errors import DeviceError, InvalidField

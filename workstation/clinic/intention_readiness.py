@@ -7,7 +7,7 @@ from workstation.clinic.attempt_history import attempt_sessions, fitted_and_test
 from workstation.clinic.deviations import as_switched
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import ONE_SITTING, history
-from workstation.clinic.readiness import Occasion, Readiness, fingerprint, hand_warnings
+from workstation.clinic.occasion import Occasion, Readiness, fingerprint, hand_warnings
 from workstation.decoding.intention.features import detector_channels
 from workstation.decoding.intention.onsets import sensor_of
 from workstation.engine.step import IntentionSpec

@@ -11,6 +11,7 @@ from workstation.acquisition.virtual_patient import VirtualChoice
 from workstation.clinic.cued_runs import ready_as_usual, start_cued_run
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import history, next_due, session_record
+from workstation.clinic.occasion import Occasion
 from workstation.clinic.patients import save_patient
 from workstation.clinic.protocols import (
     PRACTICE_COURSE,
@@ -19,7 +20,6 @@ from workstation.clinic.protocols import (
     TOUR,
     protocol_named,
 )
-from workstation.clinic.readiness import Occasion
 from workstation.clinic.results import finish_run
 from workstation.clinic.sessions import (
     SessionNotes,

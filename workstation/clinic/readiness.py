@@ -1,105 +1,40 @@
-"""Before a cued run: which hand, which model on which electrodes, and whether it can be trusted."""
+"""Before a cued run: which model on which electrodes, and whether it can be trusted."""
 
-import hashlib
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
-from workstation.acquisition.source import Origin, SourceInfo
-from workstation.clinic.attempt_history import Fitted
+from workstation.acquisition.source import Origin
 from workstation.clinic.calibrations import Calibrated, calibrations, for_hand, series_of
 from workstation.clinic.deviations import as_switched
 from workstation.clinic.folder import Clinic
-from workstation.clinic.history import SessionRecord, history
+from workstation.clinic.history import history
 from workstation.clinic.models import model_of, model_use, sittings_of
+from workstation.clinic.occasion import Occasion, Readiness, fingerprint, hand_warnings
 from workstation.decoding.calibration import wanted_channels
 from workstation.decoding.online import Online
 from workstation.decoding.scoring import Performance
 from workstation.decoding.trials import Trials, no_trials
 from workstation.decoding.validation import cross_validate
-from workstation.engine.step import CuedSpec, IntentionSpec
+from workstation.engine.step import CuedSpec
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials
 from workstation.parameters.decoding import DecodingParameters
-from workstation.protocol.schema import Protocol
 from workstation.protocol.steps import (
     BciScreeningStep,
     CalibrationStep,
     Contrast,
-    CuedStep,
     EvaluationStep,
     Hand,
-    MotorStep,
     Task,
     TherapyStep,
 )
 from workstation.store.cued import CuedSetup, pooled_performance
-from workstation.store.records import Patient, Run, RunStatus, Side
+from workstation.store.records import Run, RunStatus
 
 _RECHECKED: dict[tuple[str, tuple[str, ...], DecodingParameters], Performance] = {}
-
-
-@dataclass(frozen=True)
-class Occasion:
-    """The step about to be run. `record` is None until the session's first step has begun."""
-
-    patient: Patient
-    protocol: Protocol
-    record: SessionRecord | None
-    step_key: str
-    source: SourceInfo
-
-    @property
-    def step(self) -> CuedStep:
-        step = self.protocol.steps[self.step_key]
-        assert isinstance(step, CuedStep)
-        return step
-
-    @property
-    def motor_step(self) -> MotorStep:
-        step = self.protocol.steps[self.step_key]
-        assert isinstance(step, MotorStep)
-        return step
-
-    @property
-    def earlier(self) -> list[CuedSetup]:
-        """How this session's cued runs were set up, the latest first."""
-        return [run.cued for run in reversed(self.record.runs if self.record else []) if run.cued]
-
-
-@dataclass(frozen=True)
-class Readiness:
-    spec: CuedSpec | IntentionSpec
-    setup: CuedSetup
-    performance: Performance | None = None
-    """The calibration's, on the electrodes in use; without one, that of today's evaluation."""
-    warnings: tuple[str, ...] = ()
-    fit: Fitted | None = None
-    """An intention detector's."""
-
-    @property
-    def is_at_chance(self) -> bool:
-        if self.fit:
-            return not self.fit.is_trusted
-        return self.performance is not None and not self.performance.above_chance
-
-
-def fingerprint(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
-
-
-def affected_hand(patient: Patient) -> Hand | None:
-    side = patient.affected_side
-    return Hand(side) if side in (Side.LEFT, Side.RIGHT) else None
-
-
-def usual_hand(occasion: Occasion) -> Hand:
-    """The one used so far today; else the affected one; else the dominant one."""
-    patient = occasion.patient
-    dominant = Hand.LEFT if patient.handedness is Side.LEFT else Hand.RIGHT
-    return next((setup.hand for setup in occasion.earlier), affected_hand(patient) or dominant)
 
 
 def usual_task(occasion: Occasion) -> Task:
@@ -153,12 +88,6 @@ def _todays_sitting(clinic: Clinic, occasion: Occasion, runs: Sequence[Run]) -> 
         source=occasion.source,
     )
     return sittings_of([*runs, coming])[-1]
-
-
-def hand_warnings(patient: Patient, hand: Hand) -> list[str]:
-    if (affected := affected_hand(patient)) in (None, hand):
-        return []
-    return [f"This run is for the {hand} hand, but the patient's affected side is the {affected}."]
 
 
 def _hand_warnings(occasion: Occasion, hand: Hand) -> list[str]:

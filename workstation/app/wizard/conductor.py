@@ -10,8 +10,8 @@ from workstation.clinic import sessions
 from workstation.clinic.cued_runs import start_cued_run
 from workstation.clinic.devices import stop_orphaned
 from workstation.clinic.history import SessionRecord, history, next_due, session_record
+from workstation.clinic.occasion import Occasion, Readiness
 from workstation.clinic.protocols import protocol_named
-from workstation.clinic.readiness import Occasion, Readiness
 from workstation.clinic.results import finish_run
 from workstation.devices.setup import DeviceSetup
 from workstation.display.scenes import Preview, ScreenSettings

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QLayout
 from workstation.app.widgets import Choice, field, row
 from workstation.app.wizard.motor_panel import MotorPanel
 from workstation.clinic.calibrations import Calibrated
+from workstation.clinic.occasion import Readiness
 from workstation.clinic.readiness import (
-    Readiness,
     ready_for_feedback,
     ready_to_record,
     usable_calibrations,

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLayout
 
 from workstation.app.wizard.motor_panel import MotorPanel
 from workstation.clinic.intention_readiness import ready_for_attempts
-from workstation.clinic.readiness import Readiness
+from workstation.clinic.occasion import Readiness
 from workstation.decoding.intention.onsets import sensor_of
 from workstation.engine.step import IntentionSpec
 from workstation.parameters.intention import Paradigm

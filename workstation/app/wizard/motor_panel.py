@@ -12,11 +12,7 @@ from workstation.app.wizard.conductor import Conductor
 from workstation.app.wizard.setup_panel import SetupPanel
 from workstation.clinic.cued_runs import device_warnings, needs_override
 from workstation.clinic.devices import device_choices, usual_device
-from workstation.clinic.readiness import (
-    Readiness,
-    affected_hand,
-    usual_hand,
-)
+from workstation.clinic.occasion import Readiness, affected_hand, usual_hand
 from workstation.devices.setup import DeviceSetup
 from workstation.engine import messages
 from workstation.errors import Refusal
