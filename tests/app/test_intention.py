@@ -80,7 +80,7 @@ def test_a_self_paced_session_over_lsl_triggers_the_device_and_can_be_compared(o
     therapist.click("Switch the patient to the chosen one…")
     therapist.type(therapist.front.fields["reason"], "Did better")
     therapist.click("Switch")
-    therapist.read("P-1 has current")
+    therapist.read("P-1 is on the scheme “current”")
     assert in_use(clinic, patient, "scheme") == "current"
 
 

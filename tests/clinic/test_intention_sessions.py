@@ -106,7 +106,7 @@ def test_a_self_paced_session_triggers_at_the_movements_and_replay_reproduces_it
     found = calibration.attempts.appraisal.detections
     for words in (
         f"{found.true_rate:.0%} of {found.trials}",
-        f"{found.latency_s:+.2f} s",
+        f"{found.latency_s:+z.2f} s",
         "The detector on",
     ):
         assert words in pages

@@ -152,11 +152,11 @@ class ComparePage(QWidget):
             self.notice.say("Choose a row of the table first.", "warning")
             return
 
+        named = f"the {compared.setting} “{method.name}”"
+
         def submit(reason: str) -> None:
             switch(self._context.clinic, self._patient, method.name, reason)
-            done = f"From the next run on, {self._patient.code} has {method.name}."
+            done = f"From the next run on, {self._patient.code} is on {named}."
             self._show(replace(compared, in_use=method.name), done, "info")
 
-        ask_reason(
-            self, f"Switch to {method.name}? This is a protocol deviation.", "Switch", submit
-        )
+        ask_reason(self, f"Switch to {named}? This is a protocol deviation.", "Switch", submit)

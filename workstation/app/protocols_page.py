@@ -79,6 +79,7 @@ class ProtocolsPage(QWidget):
                 label("\nThe detector", "heading"),
                 label(intention_method(protocol.intention)),
             ]
+            parts.append(label(f"Recalibration scheme: {protocol.intention.scheme}."))
         for part in parts:
             self._detail.addWidget(part)
 

@@ -64,6 +64,10 @@ class Compared:
     in_use: str
 
     @property
+    def setting(self) -> str:
+        return "strategy" if self.of == "strategies" else "scheme"
+
+    @property
     def measures(self) -> tuple[str, ...]:
         """The first is the one that methods are ranked by."""
         return ("accuracy",) if self.of == "strategies" else INTENTION_MEASURES

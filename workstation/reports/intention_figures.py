@@ -97,7 +97,7 @@ def draw_intention_sessions(figure: Figure, sessions: Sequence[IntentionSession]
     latency.set(title="Latency (s)")
     latency.set_ylim(min(latency.get_ylim()[0], -0.5), max(latency.get_ylim()[1], 0.5))
     therapy.bar([s.number for s in sessions], [s.triggers for s in sessions], 0.7, color=TEAL)
-    therapy.set(title="Detections in therapy")
+    therapy.set(title="Detections in therapy", ylim=(0, max(therapy.get_ylim()[1], 4)))
     therapy.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     for axes in row:
         axes.set(xlabel="Session", xlim=(0.5, max(len(sessions), 4) + 0.5))

@@ -27,11 +27,11 @@ FEATURES_KEY = "A feature marked ▼ falls with the attempt and one marked ▲ r
 
 
 def seconds(value: float | None) -> str:
-    return number(value, "+.2f", " s")
+    return number(value, "+z.2f", " s")
 
 
 def measure_text(measure: str, value: float | None) -> str:
-    return seconds(value) if measure == "latency_s" else number(value, ".0%")
+    return seconds(value) if measure == "latency_s" else number(value, "z.0%")
 
 
 def detection_figures(found: Detections, paradigm: Paradigm) -> list[Tile]:
@@ -133,12 +133,11 @@ def comparison_verdict(compared: Compared) -> str:
     if (ranking := compared.ranking(measure)) is None:
         return f"Replayed on {sessions}. A test of the differences needs {FEWEST_SESSIONS}."
     test = f"Friedman p = {ranking.friedman_p:.2g} over {ranking.sessions} sessions"
+    lead = f"The {compared.setting} “{ranking.leader}” ranks first"
     if not ranking.beaten:
-        return (
-            f"{ranking.leader} ranks first, but is not shown to be better than any other ({test})."
-        )
+        return f"{lead}, but is not shown to be better than any other ({test})."
     beaten = ", ".join(ranking.beaten)
-    return f"{ranking.leader} ranks first, and beats {beaten} ({test}; Nemenyi p < 0.05)."
+    return f"{lead}, and beats {beaten} ({test}; Nemenyi p < 0.05)."
 
 
 def comparison_table(compared: Compared) -> tuple[list[str], list[list[str]]]:
@@ -159,7 +158,7 @@ def comparison_table(compared: Compared) -> tuple[list[str], list[list[str]]]:
                 ),
             ]
         )
-    name = "Strategy" if compared.of == "strategies" else "Scheme"
+    name = compared.setting.capitalize()
     return [
         name,
         *(MEASURES[m] for m in compared.measures),

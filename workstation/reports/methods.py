@@ -174,6 +174,6 @@ def intention_method(p: IntentionParameters) -> str:
         f"{hertz(p.ar_band_hz)} (autoregressive, order {p.ar_order}) and the slow potential at "
         f"{hertz(p.slow_band_hz)}; sparse discriminant analysis keeps up to {p.most_features} "
         f"features. A detection is true from {p.true_s[0]:g} to {p.true_s[1]:g} s, and false from "
-        f"{p.false_s[0]:g} to {p.false_s[1]:g} s. Scheme: {p.scheme}. No EEG is read during a "
+        f"{p.false_s[0]:g} to {p.false_s[1]:g} s. No EEG is read during a "
         f"pulse or for {p.recovery_s:g} s after it, and therapy runs train nothing."
     )
