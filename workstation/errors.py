@@ -28,6 +28,10 @@ class MissingElectrode(Refusal):
     """A method needs an electrode that is absent or has no usable signal."""
 
 
+class NotAllowed(Refusal):
+    """Nobody is signed in, or their role does not permit this."""
+
+
 class InvalidProtocol(Refusal):
     """A protocol file breaks the schema."""
 
@@ -38,3 +42,10 @@ class InvalidField(Refusal):
     def __init__(self, field: str, message: str) -> None:
         super().__init__(message)
         self.field = field
+
+
+def required(text: str, message: str, field: str = "reason") -> str:
+    """The text without its margins. An empty one is refused."""
+    if not text.strip():
+        raise InvalidField(field, message)
+    return text.strip()

@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QFileDialog
 
 from tests.support.therapist import Therapist
 from workstation.app.theme import apply_theme
@@ -29,10 +29,22 @@ def opened_files(monkeypatch):
 def open_app(qapp, opened_files):
     therapists = []
 
-    def open_on(folder):
-        therapists.append(Therapist(folder))
+    def open_on(folder, *name):
+        therapists.append(Therapist(folder, *name))
         return therapists[-1]
 
     yield open_on
     for therapist in therapists:
         therapist.close()
+
+
+@pytest.fixture
+def chosen_path(monkeypatch):
+    """Answers the desktop's file dialogs with the path that it is given."""
+
+    def choose(path):
+        for name in ("getOpenFileName", "getSaveFileName"):
+            monkeypatch.setattr(QFileDialog, name, lambda *_: (str(path), ""))
+        monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(path))
+
+    return choose

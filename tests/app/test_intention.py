@@ -76,7 +76,7 @@ def test_a_self_paced_session_over_lsl_triggers_the_device_and_can_be_compared(o
     therapist.read("Replayed on 1 session")
     therapist.read("Simulated EEG")
     assert therapist.await_figures() and therapist.window.size().toTuple() == (1366, 720)
-    therapist.pick(therapist.window.comparison.table, "current")
+    therapist.pick(therapist.home.comparison.table, "current")
     therapist.click("Switch the patient to the chosen one…")
     therapist.type(therapist.front.fields["reason"], "Did better")
     therapist.click("Switch")

@@ -24,6 +24,7 @@ def test_a_new_patient_is_screened_plays_and_gets_a_report(open_app, opened_file
         therapist = open_app(tmp_path / "clinic")
         therapist.type(therapist.front.clinic_name, "Test clinic")
         therapist.click("Set up this clinic")
+        therapist.sign_in()
         therapist.click("New patient")
         form = therapist.front
         therapist.type(form.code, "T-001")

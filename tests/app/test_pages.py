@@ -41,7 +41,7 @@ def test_search_edit_and_archive(open_app, clinic):
     short_patient(clinic, "P-2", name="<h1>Second")
     therapist = open_app(clinic.store.folder)
     therapist.go_to("Patients")
-    page = therapist.window.patients
+    page = therapist.home.patients
     therapist.type(page.search, "second")
     QTest.keyClick(page.search, Qt.Key.Key_Return)
     therapist.click("Edit")
@@ -67,7 +67,7 @@ def test_a_patients_page_shows_progress_past_results_and_the_report(open_app, cl
     therapist.click("Open patient")
     therapist.read("Simulated EEG")
     assert therapist.await_figures()
-    timeline = therapist.window.patient.timeline
+    timeline = therapist.home.patient.sessions.timeline
     assert [timeline.item(row, 2).text() for row in (0, 1)] == ["Planned", "Complete, simulated"]
     therapist.pick(timeline, "Training 1")
     QTest.keyClick(timeline, Qt.Key.Key_Return)
@@ -93,7 +93,7 @@ def test_a_protocol_file_is_added_or_its_fault_shown(open_app, clinic, tmp_path)
         (SHORT_PROTOCOL, "6 times, 3 a week"),
     ]:
         path.write_text(text)
-        therapist.window.protocols.add_file(path)
+        therapist.home.protocols.add_file(path)
         therapist.read(words)
 
 
@@ -108,10 +108,11 @@ def test_practice_and_clinic_are_kept_in_folders_of_their_own(open_app):
     therapist.go_to("Settings")
     therapist.click("Go to the clinic's data")
     therapist.click("Set up this clinic")
+    therapist.sign_in()
     assert not therapist.clinic.settings.is_practice
     assert search_patients(therapist.clinic) == []
     therapist.go_to("Settings")
-    therapist.window.settings.volume.choose(0.3)
+    therapist.home.settings.volume.choose(0.3)
     assert therapist.clinic.settings.volume == 0.3
     therapist.click("Go to practice")
     assert len(search_patients(therapist.clinic)) == 1

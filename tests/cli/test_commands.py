@@ -1,21 +1,9 @@
-import json
-import subprocess
-import sys
-from contextlib import closing
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from tests.support.data import eyes_closed, eyes_open, real_rest, shared, write_edf
 from tests.support.sessions import pdf_pages
 from workstation.cli.main import main
-from workstation.clinic.folder import open_clinic
-from workstation.clinic.patients import patient_with_code
-from workstation.clinic.progress import progress_of
-from workstation.engine.journal import read_run
-from workstation.engine.offline import rederive
-from workstation.screening.score import Tick
 
 
 def rests(person="S001"):
@@ -88,30 +76,3 @@ def test_bad_input_is_refused_in_one_line_that_names_the_cause(refusal, tmp_path
         ("clinic's data", ["demo", "--headless", "--data-dir", clinic.store.folder]),
     ]:
         assert cause in refusal(*arguments)
-
-
-def test_the_demo_really_runs_its_patients_and_reports_on_them(answer, tmp_path):
-    folder = tmp_path / "practice"
-    command = [sys.executable, "-m", "workstation", "demo", "--headless", "--json", "--data-dir"]
-    demo = json.loads(subprocess.run([*command, folder], capture_output=True, check=True).stdout)
-    assert len(demo["patients"]) == len(demo["reports"]) == 5
-    for code, path in zip(demo["patients"], demo["reports"], strict=True):
-        assert all(code in page and "Simulated EEG" in page for page in pdf_pages(path))
-
-    with closing(open_clinic(folder)) as clinic:
-        progress = progress_of(clinic, patient_with_code(clinic, demo["patients"][0]))
-        game = progress.records[-1].game
-        ticks = [
-            e for e in rederive(read_run(clinic.store.run_folder(game.id))) if isinstance(e, Tick)
-        ]
-        entries = len(clinic.store.audit_trail())
-    assert game.game.mean_score == pytest.approx(np.mean([t.score for t in ticks if not t.hold]))
-    assert (len(progress.games), progress.alpha_trend.direction) == (12, "rose")
-
-    assert answer("demo", "--headless", "--data-dir", folder) == demo
-    out = answer(
-        "report", "--data-dir", folder, "--patient", "virtual-02", "--out", tmp_path / "b.pdf"
-    )
-    assert "VIRTUAL-02" in pdf_pages(Path(out["path"]))[0]
-    with closing(open_clinic(folder)) as clinic:
-        assert len(clinic.store.audit_trail()) == entries

@@ -18,10 +18,11 @@ from tests.support.sessions import (
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.source import Origin
 from workstation.clinic import sessions
-from workstation.clinic.history import history, next_due, session_record
+from workstation.clinic.history import history, session_record
 from workstation.clinic.progress import progress_of, trend
 from workstation.clinic.protocols import add_protocol, protocol_named
 from workstation.clinic.results import finish_run, recover_runs
+from workstation.clinic.schedule import next_due
 from workstation.engine.journal import Action
 from workstation.engine.offline import record_run
 from workstation.engine.run import FolderSink

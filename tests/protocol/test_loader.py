@@ -4,12 +4,15 @@ import pytest
 
 from tests.support.cued import THERAPY_PROTOCOL
 from tests.support.sessions import SHORT_PROTOCOL
+from workstation.app.editor.captions import caption
 from workstation.bundled import PROTOCOLS
 from workstation.errors import InvalidProtocol
 from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import IntentionParameters
 from workstation.parameters.screening import FeedbackParameters, ScreeningParameters
+from workstation.protocol.design import Arm, Assessment, Criteria, Stratum
 from workstation.protocol.loader import load_protocol, parse_protocol
+from workstation.protocol.scales import OutcomePlan
 from workstation.protocol.schema import SessionPlan
 from workstation.protocol.steps import (
     BciScreeningStep,
@@ -36,7 +39,7 @@ def test_the_course_is_the_published_one():
 
 def test_the_therapy_course_is_the_published_one():
     protocol = load_protocol(PROTOCOLS / "stroke-robot-therapy.toml")
-    counts = [[protocol.steps[key].counts for key in plan.steps] for plan in protocol.sessions]
+    counts = [[protocol.steps[key].counts for key in plan.steps] for plan in protocol.sessions[:3]]
     assert counts == [[(20, 20)] * 4, [(40, 40)] * 2, [(20, 20), *[(0, 30)] * 4]]
     assert (protocol.sessions[2].count, protocol.decoding.strategy) == (18, "riemann-adaptive")
 
@@ -99,8 +102,11 @@ def test_a_wrong_value_is_refused_by_its_name(right, wrong, message):
         *(ScreeningParameters, FeedbackParameters, DecodingParameters, SessionPlan, PatientTexts),
         *(RestStep, GameStep, CalibrationStep, BciScreeningStep, EvaluationStep, TherapyStep),
         *(IntentionParameters, IntentionCalibrationStep, IntentionTherapyStep),
+        *(Criteria, Arm, Stratum, Assessment, OutcomePlan),
     ],
 )
-def test_the_manual_names_every_setting(model):
+def test_the_manual_and_the_editor_name_every_setting(model):
     manual = (PROTOCOLS.parent / "docs" / "protocols.md").read_text(encoding="utf-8")
     assert [name for name in model.model_fields if f"`{name}`" not in manual] == []
+    captions = (name for name in model.model_fields if name not in ("key", "kind"))
+    assert [name for name in captions if caption(model, name) == name] == []

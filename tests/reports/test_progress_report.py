@@ -27,7 +27,7 @@ def test_page_one_gives_the_picture_and_the_rest_the_evidence(clinic):
         "Attended 4 of 6 planned sessions",
         "over 4 sessions",
         f"{first:.0f} → {last:.0f}",
-        "Adverse events were recorded in 1 session",
+        "1 adverse event, 0 serious",
         "Signature",
     ):
         assert words in pages[0]
@@ -86,6 +86,8 @@ def test_a_report_replaces_a_report_but_no_other_file(clinic):
 def test_a_change_of_protocol_is_stated_on_page_one(clinic):
     patient = short_patient(clinic)
     run_session(clinic, patient)
-    first = pdf_pages(report(clinic, save_patient(clinic, replace(patient, protocol=COURSE))))[0]
+    first = pdf_pages(
+        report(clinic, save_patient(clinic, replace(patient, protocol=COURSE), "Moved on"))
+    )[0]
     assert "Attended 0 of 15 planned sessions." in first
     assert "1 session under another protocol (Short)" in first

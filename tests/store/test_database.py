@@ -5,10 +5,12 @@ from dataclasses import replace
 from datetime import UTC, date, datetime
 
 import pytest
+from sqlite_utils import Database
 
 from workstation.errors import Refusal
 from workstation.store.database import DATABASE, Store
-from workstation.store.records import Condition, Patient, Session
+from workstation.store.migrations import migrations
+from workstation.store.records import Condition, Patient, Session, Settings
 
 PATIENT = Patient(
     code="P-1",
@@ -94,3 +96,31 @@ def test_a_file_that_is_no_database_is_refused_and_left_alone(tmp_path):
     with pytest.raises(Refusal, match="not a database"):
         Store(tmp_path)
     assert (tmp_path / DATABASE).read_text() == "a letter" * 100
+
+
+def test_a_transaction_is_kept_whole_or_not_at_all(store):
+    with pytest.raises(Refusal), store.transaction():
+        store.save(PATIENT, "someone")
+        raise Refusal("No.")
+    assert (store.find(Patient), store.audit_trail()) == ([], [])
+    store.save(PATIENT, "someone")
+    assert ([entry.number for entry in store.audit_trail()], store.problems()) == ([1], [])
+
+
+def test_a_trail_from_before_the_chain_is_taken_into_it(tmp_path):
+    with closing(Database(tmp_path / DATABASE)) as db:
+        migrations.apply(db, stop_before="studies")
+        old = {
+            "id": "s",
+            "is_practice": False,
+            "clinic_name": "Ward",
+            "operator": "",
+            "monitor": None,
+        }
+        old |= {"volume": 0.6, "search_network": False, "last_source": ""}
+        db.table("settings").insert(old)
+        entry = {"at": "2026-01-01T00:00:00+00:00", "actor": "someone", "reason": "", "old": None}
+        db.table("audit").insert(entry | {"table_name": "settings", "row_id": "s", "new": old})
+    with closing(Store(tmp_path)) as store:
+        store.save(replace(store.get(Settings, "s"), lock_minutes=5), "someone")
+        assert store.problems() == [] and len({e.hash for e in store.audit_trail()}) == 2

@@ -7,10 +7,11 @@ from pypdf import PdfReader
 
 from workstation.acquisition.virtual_patient import VirtualChoice
 from workstation.clinic import sessions
-from workstation.clinic.history import history, next_due, session_record
+from workstation.clinic.history import history, session_record
 from workstation.clinic.patients import save_patient
 from workstation.clinic.protocols import add_protocol
 from workstation.clinic.results import finish_run
+from workstation.clinic.schedule import next_due
 from workstation.engine.offline import record_run
 from workstation.store.records import Patient
 

@@ -4,19 +4,42 @@ import time
 
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLabel, QPushButton
+from PySide6.QtWidgets import QApplication, QLabel, QPushButton, QTabWidget
 
+from tests.support.study import COORDINATOR, PASSWORD
 from workstation.app.figure_view import FigureView
 from workstation.app.start import Launcher
 from workstation.app.wizard.step_page import State
 
 
 class Therapist:
-    def __init__(self, folder):
+    def __init__(self, folder, name=COORDINATOR):
         self.launcher = Launcher(folder)
         self.launcher.start()
+        self._clicked_s = self.clicks = 0
+        if self.window and self.window.is_locked and name:
+            self.sign_in(name)
         self.clicks = 0
-        self._clicked_s = 0.0
+
+    def sign_in(self, name=COORDINATOR):
+        """In a folder without accounts, make the first."""
+        gate = self.window.gate
+        self.type(gate.password, PASSWORD)
+        if self.clinic.has_accounts:
+            gate.who.choose(name)
+            self.click("Sign in")
+        else:
+            self.type(gate.name, name)
+            self.type(gate.again, PASSWORD)
+            self.click("Create account")
+            self.recovery_code = gate.code
+            gate.noted.click()
+            self.click("Continue")
+        self.wait(lambda: not self.window.is_locked)
+
+    @property
+    def home(self):
+        return self.window.home
 
     @property
     def window(self):
@@ -53,7 +76,8 @@ class Therapist:
         return [b for b in found if b.text() == text and b.isVisible() and b.isEnabled()]
 
     def click(self, text):
-        self.wait(lambda: time.monotonic() - self._clicked_s > 0.42)  # or it is a double click
+        if self.window and self.wizard:  # which takes a quicker click for a double one
+            self.wait(lambda: time.monotonic() - self._clicked_s > 0.42)
         QTest.mouseClick(self.wait(lambda: self.buttons(text))[0], Qt.MouseButton.LeftButton)
         self.clicks += 1
         self._clicked_s = time.monotonic()
@@ -63,10 +87,21 @@ class Therapist:
         QTest.keyClicks(field, text)
 
     def go_to(self, section):
-        menu = self.window.menu
+        menu = self.home.menu
         (item,) = menu.findItems(section, Qt.MatchFlag.MatchExactly)
         place = menu.visualItemRect(item).center()
         QTest.mouseClick(menu.viewport(), Qt.MouseButton.LeftButton, pos=place)
+
+    def open_tab(self, name):
+        (tabs,) = [each for each in self.front.findChildren(QTabWidget) if each.isVisible()]
+        place = [tabs.tabText(n) for n in range(tabs.count())].index(name)
+        middle = tabs.tabBar().tabRect(place).center()
+        QTest.mouseClick(tabs.tabBar(), Qt.MouseButton.LeftButton, pos=middle)
+
+    def open_patient(self, code):
+        self.go_to("Patients")
+        self.pick(self.home.patients.table, code)
+        self.click("Open patient")
 
     def pick(self, table, text):
         item = self.wait(lambda: table.findItems(text, Qt.MatchFlag.MatchContains))[0]

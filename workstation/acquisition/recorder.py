@@ -4,6 +4,7 @@ Every file is only ever appended to and no header states a length, so whatever r
 before a crash is a whole recording.
 """
 
+import hashlib
 import json
 import os
 import threading
@@ -26,14 +27,14 @@ def _escaped(text: str) -> str:
     return text.replace(",", r"\1")
 
 
-def _header(layout: Layout) -> str:
+def header_text(layout: Layout, samples: str = SAMPLES, markers: str = MARKERS) -> str:
     lines = [
         "Brain Vision Data Exchange Header File Version 1.0",
         "",
         "[Common Infos]",
         "Codepage=UTF-8",
-        f"DataFile={SAMPLES}",
-        f"MarkerFile={MARKERS}",
+        f"DataFile={samples}",
+        f"MarkerFile={markers}",
         "DataFormat=BINARY",
         "DataOrientation=MULTIPLEXED",
         f"NumberOfChannels={len(layout.channels)}",
@@ -48,14 +49,15 @@ def _header(layout: Layout) -> str:
     return "\n".join(lines) + "\n"
 
 
-_MARKER_HEADER = f"""Brain Vision Data Exchange Marker File, Version 1.0
+def marker_header(samples: str = SAMPLES) -> str:
+    return (
+        "Brain Vision Data Exchange Marker File, Version 1.0\n\n"
+        f"[Common Infos]\nCodepage=UTF-8\nDataFile={samples}\n\n[Marker Infos]\n"
+    )
 
-[Common Infos]
-Codepage=UTF-8
-DataFile={SAMPLES}
 
-[Marker Infos]
-"""
+def marker_line(number: int, kind: str, text: str, sample: int, date: str = "") -> str:
+    return f"Mk{number}={kind},{_escaped(text)},{sample + 1},1,0{date}\n"
 
 
 def _append(file: FileIO, content: bytes) -> None:
@@ -74,8 +76,8 @@ class Recorder:
         }
         self._marker_count = 0
         self._sync_error: OSError | None = None
-        _append(self._files[HEADER], _header(layout).encode())
-        _append(self._files[MARKERS], _MARKER_HEADER.encode())
+        _append(self._files[HEADER], header_text(layout).encode())
+        _append(self._files[MARKERS], marker_header().encode())
         self._marker("New Segment", "", 0, f",{datetime.now(UTC):%Y%m%d%H%M%S%f}")
         self._closing = threading.Event()
         self._syncer = threading.Thread(target=self._sync_until_closed, daemon=True)
@@ -97,7 +99,7 @@ class Recorder:
 
     def _marker(self, kind: str, text: str, sample: int, date: str = "") -> None:
         self._marker_count += 1
-        line = f"Mk{self._marker_count}={kind},{_escaped(text)},{sample + 1},1,0{date}\n"
+        line = marker_line(self._marker_count, kind, text, sample, date)
         _append(self._files[MARKERS], line.encode())
 
     def _sync_until_closed(self) -> None:
@@ -123,6 +125,14 @@ def read_samples(folder: Path, layout: Layout) -> Floats:
     whole = (folder / SAMPLES).stat().st_size // (4 * count)
     values = np.fromfile(folder / SAMPLES, "<f4", whole * count)
     return values.reshape(whole, count).T.astype(float)
+
+
+def checksums(folder: Path) -> tuple[str, str]:
+    """SHA-256 of the samples, and of the header, markers and journal in a row."""
+    with (folder / SAMPLES).open("rb") as samples:
+        digest = hashlib.file_digest(samples, "sha256")
+    texts = b"".join((folder / name).read_bytes() for name in (HEADER, MARKERS, JOURNAL))
+    return digest.hexdigest(), hashlib.sha256(texts).hexdigest()
 
 
 def read_journal(folder: Path) -> Iterator[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """What every page is given: the open folder, the background worker, and ways to other pages."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QUrl, Signal
@@ -16,6 +17,8 @@ class Context(QObject):
     start_session = Signal(object)
     compare = Signal(object)
     switch_folder = Signal()
+    replace_folder = Signal(object)
+    """With a restored folder, to take the open one's place."""
 
     def __init__(self, clinic: Clinic) -> None:
         super().__init__()
@@ -31,6 +34,9 @@ class Context(QObject):
             place = path or report_path(self.clinic, patient)
             return write_progress_report(self.clinic, patient, place)
 
+        self.write_and_open(write, notice)
+
+    def write_and_open(self, write: Callable[[], Path], notice: Notice) -> None:
         def written(place: Path) -> None:
             notice.say(f"The report is saved as {place}", "info")
             if not QDesktopServices.openUrl(QUrl.fromLocalFile(place)):

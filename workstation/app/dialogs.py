@@ -1,9 +1,20 @@
 """Questions, and the frame that forms share."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QBoxLayout,
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QLineEdit,
+    QPlainTextEdit,
+    QPushButton,
+    QWidget,
+)
 
 from workstation.app.widgets import STRETCH, Notice, Part, button, column, field, label, row
 from workstation.errors import InvalidField, Refusal
@@ -20,16 +31,27 @@ class FormDialog(QDialog):
         self.notice = Notice()
         self.fields: dict[str, QWidget] = {}
         self.was_edited = False
+        self.reason = self.fields["reason"] = QLineEdit()
+
+    def labelled(self, key: str, name: str, widget: QWidget) -> QBoxLayout:
+        """A field that takes the focus when a refusal names `key`."""
+        self.fields[key] = widget
+        return field(name, widget)
+
+    def reason_if(self, is_correction: object) -> list[QBoxLayout]:
+        name = "Reason, if you change what was recorded before"
+        return [self.labelled("reason", name, self.reason)] if is_correction else []
 
     def lay_out(
         self, *parts: Part, submit: Callable[[], object], yes: str, no: str = "Cancel"
     ) -> None:
         self._submit = submit
         self.yes, self.no = button(yes, self._try, "primary"), button(no, self.reject)
-        self.no.setAutoDefault(False)
         heading = label(self.windowTitle(), "heading")
         buttons = row(STRETCH, self.no, self.yes)
         self.setLayout(column(heading, *parts, self.notice, buttons, margin=20))
+        for other in self.findChildren(QPushButton):
+            other.setAutoDefault(other is self.yes)
         self.yes.setDefault(True)
         self.resize(self.minimumWidth(), self.heightForWidth(self.minimumWidth()))
 
@@ -45,6 +67,8 @@ class FormDialog(QDialog):
             box.textChanged.connect(note)
         for choice in self.findChildren(QComboBox):
             choice.currentIndexChanged.connect(note)
+        for tick in self.findChildren(QAbstractButton):
+            tick.toggled.connect(note)
 
     def reject(self) -> None:
         if self.was_edited:
@@ -76,12 +100,16 @@ def confirm(
     dialog.open()
 
 
-def ask_reason(parent: QWidget, title: str, yes: str, submit: Callable[[str], object]) -> None:
-    dialog, reason = FormDialog(parent, title), QLineEdit()
-    dialog.fields["reason"] = reason
-    prompt = field("Reason (it appears in the report)", reason)
-    dialog.lay_out(prompt, submit=lambda: submit(reason.text()), yes=yes)
+def ask_reason(
+    parent: QWidget, title: str, yes: str, submit: Callable[[str], object], detail: str = ""
+) -> FormDialog:
+    """`detail` says what will follow, and so where the reason goes."""
+    dialog = FormDialog(parent, title)
+    prompt = field("Reason" if detail else "Reason (it appears in the report)", dialog.reason)
+    parts: list[Part] = [label(detail), prompt] if detail else [prompt]
+    dialog.lay_out(*parts, submit=lambda: submit(dialog.reason.text()), yes=yes)
     dialog.open()
+    return dialog
 
 
 def tell(parent: QWidget, title: str, detail: str) -> QDialog:
@@ -90,3 +118,24 @@ def tell(parent: QWidget, title: str, detail: str) -> QDialog:
     dialog.no.hide()
     dialog.open()
     return dialog
+
+
+def ask_open_path(parent: QWidget, title: str, kinds: str) -> Path | None:
+    name = QFileDialog.getOpenFileName(parent, title, "", kinds)[0]
+    return Path(name) if name else None
+
+
+def ask_save_path(parent: QWidget, title: str, suggestion: str) -> Path | None:
+    suffix = Path(suggestion).suffix
+    name = QFileDialog.getSaveFileName(parent, title, suggestion, f"*{suffix}")[0]
+    return Path(name if name.lower().endswith(suffix) else name + suffix) if name else None
+
+
+def ask_folder(parent: QWidget, title: str, start: str = "") -> Path | None:
+    name = QFileDialog.getExistingDirectory(parent, title, start)
+    return Path(name) if name else None
+
+
+def show_form(dialog: QDialog, then: Callable[[], object]) -> None:
+    dialog.finished.connect(lambda: then())
+    dialog.open()

@@ -40,9 +40,15 @@ class FigureView(QWidget):
         dpi = round(_DPI * self.devicePixelRatioF())
 
         def render() -> bytes:
-            from workstation.reports import bci_figures, drawing, figures, intention_figures
+            from workstation.reports import (
+                bci_figures,
+                drawing,
+                figures,
+                intention_figures,
+                study_figures,
+            )
 
-            modules = (figures, bci_figures, intention_figures)
+            modules = (figures, bci_figures, intention_figures, study_figures)
             draw = next(getattr(each, request[0]) for each in modules if hasattr(each, request[0]))
             return drawing.render_png(lambda figure: draw(figure, *request[1]), size_in, 9, dpi)
 

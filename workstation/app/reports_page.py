@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
+from workstation.app.dialogs import ask_save_path
 from workstation.app.table import RecordTable
 from workstation.app.widgets import STRETCH, Notice, button, column, label, row
 from workstation.clinic.patients import search_patients
@@ -24,7 +25,9 @@ class ReportsPage(QWidget):
         self._save = button("Save as…", self._save_as)
         heading = row(label("Reports", "title", wrap=False), STRETCH, self._save, self.open)
         about = label(
-            "A progress report is a PDF, made afresh from all of a patient's sessions.", "muted"
+            "A progress report is a PDF, made afresh from all of a patient's sessions. A study's "
+            "trial report is under Studies.",
+            "muted",
         )
         self.setLayout(column(heading, about, self.notice, (self.table, 1)))
 
@@ -35,11 +38,8 @@ class ReportsPage(QWidget):
             self.notice.say("Choose a patient in the list first.", "warning")
 
     def _save_as(self) -> None:
-        name = QFileDialog.getSaveFileName(self, "Save the report", "report.pdf", "PDF (*.pdf)")[0]
-        if name:
-            self._write(
-                self.table.chosen, Path(name if name.lower().endswith(".pdf") else f"{name}.pdf")
-            )
+        if path := ask_save_path(self, "Save the report", "report.pdf"):
+            self._write(self.table.chosen, path)
 
     def refresh(self) -> None:
         clinic, rows = self._context.clinic, []

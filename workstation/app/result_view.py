@@ -8,8 +8,11 @@ from workstation.app.figure_view import FigureView
 from workstation.app.onset_dialog import OnsetDialog
 from workstation.app.widgets import Notice, button, card, clear, column, label, row, tiles
 from workstation.clinic.history import SessionRecord
+from workstation.clinic.patients import patient_with_id
+from workstation.clinic.predictors import Forecast, forecast_for
 from workstation.protocol.steps import Contrast
 from workstation.reports import bci_wording, intention_wording, wording
+from workstation.reports.study_wording import forecast_sentence
 from workstation.store.records import Run
 
 
@@ -60,6 +63,20 @@ class ResultView(QWidget):
             caveat = [run.screening.caveat] if record.is_screening(run) else []
             notes = caveat + wording.three_band_clause(run.screening) + run.screening.warnings
         self._small_print.setText(" ".join([*notes, wording.MAP_KEY]))
+        if record.is_screening(run) and record.session.amendment_id:
+            self._add_forecast(record, run)
+
+    def _add_forecast(self, record: SessionRecord, run: Run) -> None:
+        clinic = self._context.clinic
+
+        def show(forecast: Forecast | None) -> None:
+            if forecast and self._run is run:
+                self._small_print.setText(
+                    f"{forecast_sentence(forecast)} {self._small_print.text()}"
+                )
+
+        patient = patient_with_id(clinic, record.session.patient_id)
+        self._context.background.run(self, lambda: forecast_for(clinic, patient), show, str)
 
     def _show_trials(self, record: SessionRecord, run: Run) -> None:
         assert run.trials and run.cued

@@ -3,17 +3,20 @@
 import signal
 import sys
 import traceback
+from functools import partial
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QLockFile
+from PySide6.QtCore import QLockFile, Qt
 from PySide6.QtWidgets import QApplication
 
-from workstation.app.background import FAULT
-from workstation.app.dialogs import tell
+from workstation.app.background import FAULT, Background
+from workstation.app.dialogs import ask_open_path, tell
+from workstation.app.progress_dialog import run_with_progress
 from workstation.app.theme import apply_theme
 from workstation.app.welcome import Welcome
 from workstation.app.window import TITLE, MainWindow
+from workstation.clinic.backups import restore, take_the_place_of
 from workstation.clinic.folder import Clinic, default_folder, is_data_folder, open_or_create
 from workstation.clinic.practice import add_tour_patient
 from workstation.errors import Refusal
@@ -32,19 +35,51 @@ class Launcher:
         if is_data_folder(folder):
             self._open(folder, practice=False)
             return
-        self.welcome = Welcome(TITLE, self._practise, self._set_up)
+        self.welcome = Welcome(TITLE, self._practise, self._set_up, self._restore)
         self.welcome.show()
 
     def _practise(self) -> None:
         self._open(self._folder or default_folder(practice=True), practice=True)
 
-    def _set_up(self, clinic_name: str, operator: str) -> None:
+    def _set_up(self, clinic_name: str) -> None:
         folder = self._folder or default_folder(practice=False)
-        self._open(
-            folder, practice=False, clinic_name=clinic_name.strip(), operator=operator.strip()
-        )
+        self._open(folder, practice=False, clinic_name=clinic_name.strip())
 
-    def _open(self, folder: Path, practice: bool, **settings: str) -> None:
+    def _restore(self) -> None:
+        welcome, folder = self.welcome, self._folder or default_folder(practice=False)
+        assert welcome is not None
+        if (path := ask_open_path(welcome, "Restore a backup", "Backups (*.zip)")) is None:
+            return
+        background = Background()
+
+        def restored(_: None) -> None:
+            background.finish()
+            self._open(folder, practice=False)
+
+        def failed(words: str) -> None:
+            background.finish()
+            welcome.notice.say(words)
+
+        work = partial(restore, path, folder)
+        run_with_progress(welcome, background, "Restoring the backup", work, restored, failed)
+
+    def _replace(self, staged: Path) -> None:
+        assert self.window is not None
+        folder, application = self.window.context.clinic.store.folder, QApplication.instance()
+        assert isinstance(application, QApplication)
+        quits = application.quitOnLastWindowClosed()
+        application.setQuitOnLastWindowClosed(False)
+        self.window.close()  # Windows cannot move a folder whose files are open
+        self.window = None
+        try:
+            former = take_the_place_of(folder, staged)
+            words = f"The backup is restored. What was here is kept in {former}"
+        except Refusal as refusal:
+            words = str(refusal)
+        tell(self._open(folder, practice=False), "Restore", words)
+        application.setQuitOnLastWindowClosed(quits)
+
+    def _open(self, folder: Path, practice: bool, **settings: str) -> MainWindow:
         clinic = open_or_create(folder.resolve(), practice)
         # Two windows on one folder would each take the other's live run for a crashed one.
         lock = QLockFile(str(clinic.store.folder / "app.lock"))
@@ -59,9 +94,13 @@ class Launcher:
         self.window = MainWindow(clinic)
         self.window.closed.connect(lambda: _release(clinic, lock))
         self.window.context.switch_folder.connect(self._switch)
+        self.window.context.replace_folder.connect(
+            self._replace, Qt.ConnectionType.QueuedConnection
+        )
         self.window.show()
         for old in filter(None, (previous, self.welcome)):
             old.close()
+        return self.window
 
     def _switch(self) -> None:
         assert self.window is not None
@@ -72,7 +111,7 @@ class Launcher:
                 return
             self.start()
         except Refusal as refusal:
-            window.settings.notice.say(str(refusal))
+            tell(window, "The folder could not be opened", str(refusal))
             return
         if self.window is window:  # the clinic is still to be set up
             self.window = None

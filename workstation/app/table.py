@@ -18,7 +18,7 @@ class RecordTable(QTableWidget, Generic[T]):
     def __init__(self, columns: Sequence[str], wide: int, on_open: Callable[[T], object]) -> None:
         super().__init__(0, len(columns))
         self.records: list[T] = []
-        self._when_empty = ""
+        self._when_empty, self._wide = "", wide
         self.setHorizontalHeaderLabels(list(columns))
         header = self.horizontalHeader()
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
@@ -34,6 +34,15 @@ class RecordTable(QTableWidget, Generic[T]):
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.activated.connect(lambda index: on_open(self.records[index.row()]))
+
+    def cap_widths(self, pixels: int) -> None:
+        """So that one long name cannot push the other columns out of sight."""
+        header = self.horizontalHeader()
+        for place in range(self.columnCount()):
+            if place != self._wide:
+                header.setSectionResizeMode(place, QHeaderView.ResizeMode.Fixed)
+                needed = max(self.sizeHintForColumn(place) + 4, header.sectionSizeHint(place))
+                self.setColumnWidth(place, min(needed, pixels))
 
     @property
     def chosen(self) -> T | None:

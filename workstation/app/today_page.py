@@ -1,25 +1,30 @@
-"""Today: whose session is due, one click from starting it."""
+"""Today: what is due or overdue, one click from doing it."""
 
 from datetime import date
 from functools import partial
 
-from PySide6.QtWidgets import QHeaderView, QWidget
+from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
-from workstation.app.patient_dialog import PatientDialog
+from workstation.app.patient.details_dialog import PatientDialog
+from workstation.app.patient.jobs import JOB_NAMES, do_job, may_do
 from workstation.app.table import RecordTable
 from workstation.app.widgets import STRETCH, Notice, button, column, holding, label, row
-from workstation.clinic.history import Due, agenda
+from workstation.clinic.agenda import Item, Job, agenda
+from workstation.clinic.backups import backup_reminder
 from workstation.clinic.patients import search_patients
+from workstation.clinic.rights import Right
 from workstation.reports import wording
 
 
-def _when(due: Due, today: date) -> str:
-    if due.open_record:
-        return f"Begun {wording.day(due.day)}"
-    if due.day < today:
-        return f"{wording.counted((today - due.day).days, 'day')} overdue"
-    return "Today" if due.day == today else wording.day(due.day)
+def _when(item: Item, today: date) -> str:
+    if item.job in (Job.CONTINUE, Job.GRADE):
+        return f"{'Begun' if item.job is Job.CONTINUE else 'Noted'} {wording.day(item.day)}"
+    if item.last_day < today:
+        return f"⚠ {wording.counted((today - item.last_day).days, 'day')} overdue"
+    if item.day > today:
+        return f"{'From ' * bool(item.until)}{wording.day(item.day)}"
+    return "Today" if item.last_day == today else f"By {wording.day(item.last_day)}"
 
 
 class TodayPage(QWidget):
@@ -27,20 +32,16 @@ class TodayPage(QWidget):
         super().__init__()
         self._context = context
         self._date = label(role="muted", wrap=False)
-        self.notice = Notice()
-        self.table: RecordTable[Due] = RecordTable(
-            ["Patient", "Next session", "Due", ""],
-            0,
-            lambda d: context.show_patient.emit(d.patient),
+        self.notice, self.reminder = Notice(), Notice()
+        self.table: RecordTable[Item] = RecordTable(
+            ["Patient", "Next", "Due", ""], 0, lambda item: context.show_patient.emit(item.patient)
         )
         self.table.verticalHeader().setDefaultSectionSize(54)
-        self.table.horizontalHeader().setSectionResizeMode(3, QHeaderView.ResizeMode.Fixed)
-        self.table.setColumnWidth(3, 210)
         self.add = button("New patient", self._add)
         heading = row(
             label("Today", "title", wrap=False), self._date, STRETCH, self.add, spacing=16
         )
-        self.setLayout(column(heading, self.notice, (self.table, 1)))
+        self.setLayout(column(heading, self.notice, self.reminder, (self.table, 1)))
 
     def _add(self) -> None:
         PatientDialog(self, self._context.clinic, None, self._context.show_patient.emit).open()
@@ -48,18 +49,22 @@ class TodayPage(QWidget):
     def refresh(self) -> None:
         clinic = self._context.clinic
         self._date.setText(wording.day(clinic.today))
+        self.add.setVisible(clinic.may(Right.EDIT_PATIENTS))
+        self.reminder.say(backup_reminder(clinic), "warning")
         patients = search_patients(clinic)
-        dues = agenda(clinic, patients)
+        items = agenda(clinic, patients)
         rows = [
-            (due, [wording.patient_title(due.patient), due.planned.title, _when(due, clinic.today)])
-            for due in dues
+            (item, [wording.patient_title(item.patient), item.title, _when(item, clinic.today)])
+            for item in items
         ]
+        is_new = not patients and clinic.may(Right.EDIT_PATIENTS)
         nobody = "No patients yet. Choose “New patient” to add the first."
-        self.table.fill(rows, "Every patient has finished their sessions." if patients else nobody)
-        for number, due in enumerate(dues):
-            start = button(
-                "Continue session" if due.open_record else "Start session",
-                partial(self._context.start_session.emit, due.patient),
-                "primary" if due.day <= clinic.today else "",
-            )
-            self.table.setCellWidget(number, 3, holding(row(start, margin=6)))
+        self.table.fill(rows, nobody if is_new else "Nothing is due.")
+        self.table.cap_widths(380)
+        self.table.setColumnWidth(3, 210)
+        for number, item in enumerate(items):
+            action: QWidget = label("For the assessor", "small")
+            if may_do(clinic, item):
+                do = partial(do_job, self, self._context, item, self.refresh)
+                action = button(JOB_NAMES[item.job], do, "primary" * (item.day <= clinic.today))
+            self.table.setCellWidget(number, 3, holding(row(action, margin=6)))

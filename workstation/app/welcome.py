@@ -11,20 +11,24 @@ from workstation.errors import Refusal
 
 class Welcome(QWidget):
     def __init__(
-        self, title: str, on_practise: Callable[[], object], on_set_up: Callable[[str, str], object]
+        self,
+        title: str,
+        on_practise: Callable[[], object],
+        on_set_up: Callable[[str], object],
+        on_restore: Callable[[], object],
     ) -> None:
         super().__init__()
         self.setObjectName("welcome")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.setWindowTitle(title)
         self.notice = Notice()
-        self.clinic_name, self.operator = QLineEdit(maxLength=120), QLineEdit()
+        self.clinic_name = QLineEdit(maxLength=120)
         self.practise = button(
             "Practise with a virtual patient", lambda: self._try(on_practise), "primary"
         )
         self.set_up = button(
             "Set up this clinic",
-            lambda: self._try(lambda: on_set_up(self.clinic_name.text(), self.operator.text())),
+            lambda: self._try(lambda: on_set_up(self.clinic_name.text())),
             "primary",
         )
         practice = card(
@@ -40,8 +44,9 @@ class Welcome(QWidget):
         clinic = card(
             label("Work with patients", "heading"),
             field("Clinic's name (on reports)", self.clinic_name),
-            field("Your name (in the audit trail)", self.operator),
+            label("Next you make the first account, which is a coordinator's.", "muted"),
             STRETCH,
+            button("Restore a backup…", lambda: self._try(on_restore)),
             self.set_up,
             margin=20,
         )

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
@@ -173,3 +174,20 @@ def field(name: str, widget: QWidget) -> QBoxLayout:
     caption = label(name, "small")
     widget.setAccessibleName(name)
     return column(caption, widget, spacing=3)
+
+
+def tabs(*pages: tuple[str, QWidget, bool]) -> QTabWidget:
+    """Each page with its name, and whether it is offered."""
+    made = QTabWidget()
+    made.setDocumentMode(True)
+    made.tabBar().setDrawBase(False)
+    made.tabBar().setExpanding(False)
+    for name, page, is_offered in pages:
+        if is_offered:
+            page.setContentsMargins(0, 8, 0, 0)
+            made.addTab(page, name)
+    return made
+
+
+def facts(pairs: Sequence[tuple[str, str]]) -> list[QBoxLayout]:
+    return [column(label(name, "small"), label(value), spacing=0) for name, value in pairs]

@@ -1,22 +1,25 @@
-"""The main window: the sidebar and its pages, or the wizard in their place."""
+"""The main window. It shows the gate, the sidebar with its pages, or the wizard."""
 
-from PySide6.QtCore import QSize, Signal
+from collections.abc import Callable
+
+import shiboken6
+from PySide6.QtCore import QSize, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QListWidget, QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QStackedWidget
 
-from workstation.app.compare_page import ComparePage
 from workstation.app.context import Context
-from workstation.app.patient_page import PatientPage
-from workstation.app.patients_page import PatientsPage
-from workstation.app.protocols_page import ProtocolsPage
-from workstation.app.reports_page import ReportsPage
-from workstation.app.settings_page import SettingsPage
-from workstation.app.today_page import TodayPage
-from workstation.app.widgets import column, holding, label, row, sidebar
+from workstation.app.dialogs import FormDialog, tell
+from workstation.app.gate import Gate
+from workstation.app.home import Home
+from workstation.app.idle import IdleWatch
 from workstation.app.wizard.wizard import Wizard
+from workstation.clinic.accounts import practise_as
 from workstation.clinic.folder import Clinic
 from workstation.clinic.results import recover_runs
+from workstation.clinic.rights import Right
+from workstation.clinic.schedule import bar_to_wizard
 from workstation.reports.wording import counted
+from workstation.store.access import Account, Role
 from workstation.store.records import Patient, Run
 
 TITLE = "Neurorehab Workstation"
@@ -28,85 +31,132 @@ class MainWindow(QMainWindow):
     def __init__(self, clinic: Clinic) -> None:
         super().__init__()
         self.context = context = Context(clinic)
-        self.today, self.patients = TodayPage(context), PatientsPage(context)
-        self.protocols, self.reports = ProtocolsPage(context), ReportsPage(context)
-        self.settings = SettingsPage(context)
-        self.patient: PatientPage | None = None
-        self.comparison: ComparePage | None = None
+        self.gate, self._screens = Gate(clinic, context.switch_folder.emit), QStackedWidget()
+        self._home: Home | None = None
         self.wizard: Wizard | None = None
-        self._sections = (self.today, self.patients, self.protocols, self.reports, self.settings)
-
-        self.menu, self._pages = QListWidget(), QStackedWidget()
-        self.menu.addItems(["Today", "Patients", "Protocols", "Reports", "Settings"])
-        for page in self._sections:
-            self._pages.addWidget(page)
-        practice = clinic.settings.is_practice
-        foot = label("Practice folder: not for real patients", "badge") if practice else label()
-        side = sidebar(label(TITLE, "heading"), (self.menu, 1), foot)
-        self._home = holding(row(side, (column(self._pages, margin=20), 1), spacing=0))
-        self._screens = QStackedWidget()
-        self._screens.addWidget(self._home)
+        self._hidden: list[FormDialog] = []
+        self._screens.addWidget(self.gate)
         self.setCentralWidget(self._screens)
+        practice = clinic.settings.is_practice
         self.setWindowTitle(f"{TITLE} – Practice" if practice else TITLE)
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 720)))
 
-        self.menu.currentRowChanged.connect(self._show_section)
-        self.menu.clicked.connect(lambda index: self._show_section(index.row()))
-        context.show_patient.connect(self._show_patient)
-        context.compare.connect(self._compare)
+        self.gate.passed.connect(self._admit)
+        context.show_patient.connect(lambda patient: self.home.show_patient(patient))
+        context.compare.connect(lambda patient: self.home.compare(patient))
         context.start_session.connect(self._start_session)
-        self.menu.setCurrentRow(0)
-        context.background.run(
-            self, lambda: recover_runs(clinic), self._recovered, self.today.notice.say
-        )
+        self.idle, self._watch = IdleWatch(self), QTimer(self, interval=1000)
+        self._watch.timeout.connect(self._lock_if_idle)
+        if practice:
+            self._build_home()
+        else:
+            self.gate.begin()
+            self._watch.start()
+
+    @property
+    def home(self) -> Home:
+        assert self._home is not None
+        return self._home
+
+    @property
+    def is_locked(self) -> bool:
+        return self._screens.currentWidget() is self.gate
+
+    def _lock_if_idle(self) -> None:
+        if self.idle.idle_s > 60 * self.context.clinic.settings.lock_minutes:
+            self.lock()
+
+    def lock(self) -> None:
+        """Never during a run, paused or not: Stop must not wait for a password."""
+        if self.wizard and self.wizard.is_recording:
+            self.idle.touch()
+        elif not self.is_locked:
+            while popup := QApplication.activePopupWidget():
+                popup.close()
+            for dialog in (each for each in self.findChildren(QDialog) if each.isVisible()):
+                if isinstance(dialog, FormDialog):
+                    self._hidden.append(dialog)
+                    dialog.hide()
+                else:
+                    dialog.reject()
+            self._screens.setCurrentWidget(self.gate)
+            self.gate.practise.setVisible(self.wizard is None)
+            self.gate.begin()
+
+    def _admit(self, account: Account) -> None:
+        """Whoever locked the window finds it as they left it. Anyone else starts afresh."""
+        clinic, hidden = self.context.clinic, [d for d in self._hidden if shiboken6.isValid(d)]
+        self._hidden, is_same = [], clinic.user is not None and clinic.user.id == account.id
+        self.idle.touch()
+        if self._home and is_same:
+            self._screens.setCurrentWidget(self.wizard or self._home)
+            for dialog in hidden:
+                dialog.open()
+            return
+        for dialog in reversed(hidden):
+            dialog.done(0)
+        self._change_user(lambda: setattr(clinic, "user", account))
+
+    def _practise_as(self, role: Role) -> None:
+        self._change_user(lambda: practise_as(self.context.clinic, role))
+
+    def _change_user(self, change: Callable[[], object]) -> None:
+        """After the jobs in hand, which belong to the last user and need their rights."""
+        self._close_wizard()
+        if self._home:
+            self._home.stop()
+        self.setEnabled(False)
+
+        def changed(_: object) -> None:
+            self.setEnabled(True)
+            change()
+            self._build_home()
+
+        self.context.background.run(self, lambda: None, changed, changed)
+
+    def _build_home(self) -> None:
+        if self._home:
+            self._screens.removeWidget(self._home)
+            self._home.deleteLater()
+        self._home = home = Home(self.context, TITLE)
+        home.lock_wanted.connect(self.lock)
+        home.role_wanted.connect(self._practise_as)
+        self._screens.addWidget(home)
+        self._screens.setCurrentWidget(home)
+        if (clinic := self.context.clinic).may(Right.CONDUCT):
+            self.context.background.run(
+                home, lambda: recover_runs(clinic), self._recovered, home.today.notice.say
+            )
 
     def _recovered(self, runs: list[Run]) -> None:
         if runs:
-            self.today.notice.say(
+            self.home.today.notice.say(
                 f"The program closed during {counted(len(runs), 'recording')}. What had been "
                 "recorded is kept. Choose “Continue session” to go on.",
                 "warning",
             )
-            self.today.refresh()
-
-    def _show_section(self, number: int) -> None:
-        self._sections[number].refresh()
-        self._pages.setCurrentWidget(self._sections[number])
-
-    def _show_patient(self, patient: Patient) -> None:
-        self.menu.setCurrentRow(self._sections.index(self.patients))
-        if self.patient:
-            self.patient.deleteLater()
-        self.patient = PatientPage(self.context, patient)
-        self.patient.refresh()
-        self._pages.addWidget(self.patient)
-        self._pages.setCurrentWidget(self.patient)
-        self.patient.start.setFocus()
-
-    def _compare(self, patient: Patient) -> None:
-        if self.comparison:
-            self.comparison.deleteLater()
-        self.comparison = ComparePage(self.context, patient)
-        self._pages.addWidget(self.comparison)
-        self._pages.setCurrentWidget(self.comparison)
-        self.comparison.start()
+            self.home.today.refresh()
 
     def _start_session(self, patient: Patient) -> None:
         if self.wizard:
             return
-        self.today.notice.say("")
+        if bar := bar_to_wizard(self.context.clinic, patient):
+            tell(self, "No session can be started", bar)
+            return
+        self.home.today.notice.say("")
         self.wizard = Wizard(self.context, patient)
         self.wizard.left.connect(lambda wants_report: self._leave_wizard(patient, wants_report))
+        self.wizard.conductor.recording_ended.connect(self.idle.touch)
         self._screens.addWidget(self.wizard)
         self._screens.setCurrentWidget(self.wizard)
         self.wizard.begin()
 
     def _leave_wizard(self, patient: Patient, wants_report: bool) -> None:
         self._close_wizard()
-        self._screens.setCurrentWidget(self._home)
-        self._show_patient(patient)
-        if wants_report and self.patient:
-            self.patient.report.click()
+        self._screens.setCurrentWidget(self.home)
+        self.home.show_patient(patient)
+        if wants_report and self.home.patient:
+            self.home.patient.report.click()
 
     def _close_wizard(self) -> None:
         if self.wizard:
@@ -120,8 +170,11 @@ class MainWindow(QMainWindow):
             self.wizard.confirm_closing(self._close_anyway)
             return
         self._close_wizard()
-        if self.comparison:
-            self.comparison.stop()
+        self._watch.stop()
+        for dialog in filter(shiboken6.isValid, reversed(self._hidden)):
+            dialog.done(0)  # which cancels its work
+        if self._home:
+            self._home.stop()
         if focused := self.focusWidget():
             focused.clearFocus()  # a setting that is being typed is saved on leaving its field
         self.context.background.finish()

@@ -35,6 +35,15 @@ def _data_dir(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _folder(parser: argparse.ArgumentParser) -> None:
+    _data_dir(parser)
+    parser.add_argument(
+        "--user",
+        metavar="NAME",
+        help="the account; its password is asked for, or read from standard input",
+    )
+
+
 def _names(text: str) -> list[str]:
     if names := [name.strip() for name in text.split(",") if name.strip()]:
         return names
@@ -81,6 +90,43 @@ def _decoding(parser: argparse.ArgumentParser) -> None:
     _settings(parser)
 
 
+def _folder_commands(command: Callable[[str, str, str], argparse.ArgumentParser]) -> None:
+    report = command("report", "folder_commands", "write a patient's or a study's report")
+    whose = report.add_mutually_exclusive_group(required=True)
+    whose.add_argument("--patient", metavar="CODE")
+    whose.add_argument("--study", metavar="NAME")
+    report.add_argument("--out", type=Path, required=True, metavar="F.pdf")
+
+    export = command("export", "data_commands", "export data without identifiers")
+    export.add_argument("form", choices=["bids", "csv"])
+    export.add_argument("--out", type=Path, required=True, metavar="DIR", help="a new folder")
+    export.add_argument("--study", metavar="NAME", help="only this study's patients")
+
+    take_in = command("import", "data_commands", "import patients or outcomes from CSV or xlsx")
+    take_in.set_defaults(run="data_commands:import_table")
+    take_in.add_argument("what", choices=["patients", "outcomes"])
+    take_in.add_argument("file", type=Path, metavar="FILE")
+    take_in.add_argument("--dry-run", action="store_true", help="show the rows, and save nothing")
+    take_in.add_argument("--dates", choices=["day-first", "month-first"], help="as in 01/02/2026")
+    take_in.add_argument("--encoding", metavar="cp1251", help="of a file that is not Unicode")
+
+    protocol = command("protocol", "data_commands", "check a protocol file")
+    protocol.add_argument("action", choices=["check"])
+    protocol.add_argument("file", type=Path, metavar="FILE")
+
+    verify = command("verify", "data_commands", "check the audit trail and the recordings")
+    verify.add_argument("--seal", default="", help="that of an earlier check, to look for")
+
+    backup = command("backup", "data_commands", "write the whole data folder into one file")
+    backup.add_argument("--out", type=Path, required=True, metavar="F.zip", help="or a folder")
+
+    restore = command("restore", "data_commands", "restore a backup into a new data folder")
+    restore.add_argument("file", type=Path, metavar="F.zip")
+    _data_dir(restore)
+    for each in (report, export, take_in, verify, backup):
+        _folder(each)
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="workstation",
@@ -92,7 +138,9 @@ def build_parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
 
     def command(name: str, module: str, purpose: str) -> argparse.ArgumentParser:
-        added = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        added = commands.add_parser(
+            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
+        )
         added.add_argument("--json", action="store_true", help="print one JSON object")
         added.set_defaults(run=f"{module}:{name}")
         return added
@@ -151,16 +199,13 @@ def build_parser() -> argparse.ArgumentParser:
     _settings(intention)
 
     compare = command("compare", "intention_commands", "replay a patient's sessions every way")
-    _data_dir(compare)
+    _folder(compare)
     compare.add_argument("--patient", required=True, metavar="CODE")
     compare.add_argument(
         "--of", choices=["strategies", "schemes"], help="by default, those of the latest session"
     )
 
-    report = command("report", "folder_commands", "write a patient's progress report")
-    _data_dir(report)
-    report.add_argument("--patient", required=True, metavar="CODE")
-    report.add_argument("--out", type=Path, required=True, metavar="F.pdf")
+    _folder_commands(command)
 
     simulate = command("simulate", "simulate", "run a virtual amplifier on this computer")
     simulate.add_argument("--replay", type=Path, metavar="FILE", help="play this, over and over")

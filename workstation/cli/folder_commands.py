@@ -12,8 +12,10 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from workstation.cli.answer import Answer
-from workstation.clinic.folder import default_folder, open_clinic, open_or_create
+from workstation.cli.signing_in import signed_in
+from workstation.clinic.folder import default_folder, open_or_create
 from workstation.clinic.patients import patient_with_code
+from workstation.clinic.studies import study_named
 from workstation.errors import Refusal
 
 
@@ -35,12 +37,14 @@ def app(options: Namespace) -> None:
 
 
 def demo(options: Namespace) -> None:
-    from workstation.clinic.practice import add_tour_patient, fill_demo
+    from workstation.clinic.demo import STUDY, fill_demo
+    from workstation.clinic.practice import add_tour_patient
     from workstation.reports.progress_report import report_path, write_progress_report
+    from workstation.reports.trial_report import write_trial_report
 
     def tell(done: int, total: int) -> None:
         if not options.json:
-            print(f"Running simulated session {done + 1} of {total}", file=sys.stderr)
+            print(f"Running virtual patient {done + 1} of {total}", file=sys.stderr)
 
     if not options.headless:
         _require_display()
@@ -48,10 +52,13 @@ def demo(options: Namespace) -> None:
     with closing(open_or_create(folder, practice=True)) as clinic, threadpool_limits(1):
         patients = fill_demo(clinic, tell)
         add_tour_patient(clinic)
+        study = study_named(clinic, STUDY)
         reports = [write_progress_report(clinic, p, report_path(clinic, p)) for p in patients]
+        reports.append(write_trial_report(clinic, study, folder / "reports" / "trial-report.pdf"))
     values = {
         "patients": [patient.code for patient in patients],
         "reports": [str(path) for path in reports],
+        "study": study.name,
         "data_dir": str(folder),
     }
     lines = [f"Practice folder: {folder}", "Reports, all from simulated EEG:"]
@@ -62,8 +69,12 @@ def demo(options: Namespace) -> None:
 
 def report(options: Namespace) -> None:
     from workstation.reports.progress_report import write_progress_report
+    from workstation.reports.trial_report import write_trial_report
 
-    with closing(open_clinic(options.data_dir or default_folder(practice=False))) as clinic:
-        patient = patient_with_code(clinic, options.patient)
-        path = write_progress_report(clinic, patient, options.out.resolve())
+    with signed_in(options) as clinic:
+        path = options.out.resolve()
+        if options.study is None:
+            write_progress_report(clinic, patient_with_code(clinic, options.patient), path)
+        else:
+            write_trial_report(clinic, study_named(clinic, options.study), path)
     Answer({"path": str(path)}, [f"Report: {path}"]).print(options.json)

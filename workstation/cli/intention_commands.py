@@ -1,12 +1,11 @@
 """The commands intention and compare."""
 
 from argparse import Namespace
-from contextlib import closing
 from typing import Any
 
 from workstation.cli.answer import Answer, warning_lines
+from workstation.cli.signing_in import signed_in
 from workstation.clinic import comparison
-from workstation.clinic.folder import default_folder, open_clinic
 from workstation.clinic.intention_files import detect_in_files
 from workstation.clinic.patients import patient_with_code
 from workstation.clinic.replay_plan import SHARES
@@ -64,7 +63,7 @@ def intention(options: Namespace) -> None:
 
 
 def compare(options: Namespace) -> None:
-    with closing(open_clinic(options.data_dir or default_folder(practice=False))) as clinic:
+    with signed_in(options) as clinic:
         compared = comparison.compare(
             clinic, patient_with_code(clinic, options.patient), options.of
         )

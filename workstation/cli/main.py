@@ -17,10 +17,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(arguments)
     module, name = options.run.split(":")
     try:
-        getattr(import_module(f"workstation.cli.{module}"), name)(options)
+        return getattr(import_module(f"workstation.cli.{module}"), name)(options) or 0
     except Refusal as refusal:
         print(f"workstation: {refusal}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
-    return 0

@@ -12,6 +12,7 @@ from joblib import Parallel, delayed
 
 from workstation.acquisition.source import Origin
 from workstation.clinic import scheme_replay, strategy_replay
+from workstation.clinic.blinding import is_concealed
 from workstation.clinic.deviations import in_use
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import SessionRecord, history
@@ -100,6 +101,11 @@ def compare(
 ) -> Compared:
     """`on_progress(done, total)` is called often, and may raise to cancel."""
     records = history(clinic, patient)
+    if is_concealed(clinic, patient):
+        raise Refusal(
+            f"The arm of {patient.code} is concealed. A replay would show whether the feedback "
+            "followed their EEG, so it must wait until the study is closed."
+        )
     possible = comparable(records)
     if (of := of or next(iter(possible), None)) not in possible or of is None:
         raise Refusal(

@@ -15,6 +15,7 @@ from workstation.clinic.readiness import (
     usable_calibrations,
     usual_task,
 )
+from workstation.clinic.rights import Right
 from workstation.clinic.sessions import enter_run, skip_step
 from workstation.devices.setup import DeviceSetup
 from workstation.engine.messages import StartRun
@@ -87,6 +88,7 @@ def start_cued_run(
     override: str = "",
     seed: int | None = None,
 ) -> tuple[Run, StartRun]:
+    clinic.require(Right.CONDUCT)
     record, step, reason = occasion.record, occasion.protocol.steps[occasion.step_key], ""
     assert record is not None
     if device:
@@ -111,9 +113,9 @@ def start_cued_run(
     spec = RunSpec(step, occasion.protocol.texts, seed)
     spec = replace(spec, cued=cued) if isinstance(cued, CuedSpec) else replace(spec, intention=cued)
     setup = replace(readiness.setup, device=device, override=override if reason else "")
-    return enter_run(
-        clinic, record.session, occasion.step_key, occasion.source, spec, reason, setup
-    )
+    ability = readiness.fit.detections if readiness.fit else readiness.performance
+    session, key = record.session, occasion.step_key
+    return enter_run(clinic, session, key, occasion.source, spec, reason, setup, ability)
 
 
 def leave_out_remaining(clinic: Clinic, record: SessionRecord, run: Run) -> None:

@@ -1,17 +1,52 @@
-"""Switching a patient to another strategy or scheme than their protocol's."""
+"""Deviations that staff enter: a switch of strategy or scheme, or anything else."""
+
+from dataclasses import replace
+from datetime import UTC, date, datetime, time
 
 from workstation.clinic.folder import Clinic
-from workstation.clinic.protocols import protocol_named
-from workstation.errors import InvalidField, Refusal
+from workstation.clinic.patients import check_day
+from workstation.clinic.rights import Right
+from workstation.clinic.schedule import protocol_of
+from workstation.clinic.standing import require_open
+from workstation.errors import Refusal, required
 from workstation.parameters.decoding import ClassifierKind, DecodingParameters, StrategyKind
 from workstation.parameters.intention import Scheme
 from workstation.protocol.schema import Protocol
 from workstation.protocol.steps import Contrast, FeedbackStep
-from workstation.store.records import Deviation, Patient
+from workstation.store.records import Deviation, DeviationKind, Patient
 
 
 def deviations_of(clinic: Clinic, patient: Patient) -> list[Deviation]:
-    return clinic.store.find(Deviation, patient_id=patient.id)
+    clinic.require(Right.SEE_SESSIONS)
+    return clinic.store.find(Deviation, patient_id=patient.id, voided="")
+
+
+def record_deviation(
+    clinic: Clinic, patient: Patient, day: date, kind: DeviationKind, words: str, is_major: bool
+) -> Deviation:
+    clinic.require(Right.CONDUCT)
+    require_open(clinic, patient)
+    check_day(clinic, patient, day)
+    deviation = Deviation(
+        patient_id=patient.id,
+        at=datetime.combine(day, time(12)).astimezone(UTC),
+        operator=clinic.operator,
+        protocol=patient.protocol,
+        reason=required(words, "Say what happened."),
+        kind=kind,
+        is_major=is_major,
+    )
+    clinic.save(deviation)
+    return deviation
+
+
+def void_deviation(clinic: Clinic, deviation: Deviation, reason: str) -> None:
+    clinic.require(Right.CONDUCT)
+    require_open(clinic, clinic.store.get(Patient, deviation.patient_id))
+    if deviation.setting:
+        raise Refusal("A switch cannot be struck out. Switch the patient back instead.")
+    voided = required(reason, "Say why the deviation is struck out.")
+    clinic.save(replace(deviation, voided=voided), voided)
 
 
 def with_strategy(parameters: DecodingParameters, strategy: str) -> DecodingParameters:
@@ -36,13 +71,15 @@ def as_switched(clinic: Clinic, patient: Patient, protocol: Protocol) -> Protoco
 
 
 def in_use(clinic: Clinic, patient: Patient, setting: str) -> str:
-    protocol = as_switched(clinic, patient, protocol_named(clinic, patient.protocol))
+    protocol = as_switched(clinic, patient, protocol_of(clinic, patient))
     return protocol.decoding.strategy if setting == "strategy" else protocol.intention.scheme
 
 
 def switch(clinic: Clinic, patient: Patient, to: StrategyKind | Scheme, reason: str) -> None:
+    clinic.require(Right.CONDUCT)
+    require_open(clinic, patient)
     setting = "scheme" if isinstance(to, Scheme) else "strategy"
-    old, steps = in_use(clinic, patient, setting), protocol_named(clinic, patient.protocol).steps
+    old, steps = in_use(clinic, patient, setting), protocol_of(clinic, patient).steps
     if to == old:
         raise Refusal(f"{patient.code} already has the {setting} {to}.")
     two_hands = any(
@@ -50,8 +87,6 @@ def switch(clinic: Clinic, patient: Patient, to: StrategyKind | Scheme, reason: 
     )
     if to is StrategyKind.BAND_POWER and two_hands:
         raise Refusal("This protocol sets left against right, which band-power cannot decide.")
-    if not reason.strip():
-        raise InvalidField("reason", "Say why the patient is switched.")
     deviation = Deviation(
         patient_id=patient.id,
         at=clinic.now(),
@@ -60,6 +95,6 @@ def switch(clinic: Clinic, patient: Patient, to: StrategyKind | Scheme, reason: 
         setting=setting,
         old=str(old),
         new=str(to),
-        reason=reason.strip(),
+        reason=required(reason, "Say why the patient is switched."),
     )
     clinic.save(deviation, f"Protocol deviation: {deviation.reason}")

@@ -11,6 +11,7 @@ from datetime import UTC, datetime
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import history
 from workstation.clinic.occasion import Occasion
+from workstation.clinic.rights import Right
 from workstation.devices.guard import Guard, Outcome
 from workstation.devices.setup import KNOB, DeviceKind, DeviceSetup, check_setup
 from workstation.errors import DeviceError, InvalidField
@@ -48,6 +49,7 @@ def usual_device(clinic: Clinic, occasion: Occasion) -> DeviceSetup | None:
 
 
 def save_device(clinic: Clinic, device: ClinicDevice) -> None:
+    clinic.require(Right.SET_UP)
     check_setup(device.setup)
     others = [KNOB, *(each.setup for each in clinic_devices(clinic) if each.id != device.id)]
     if any(other.name.casefold() == device.setup.name.casefold() for other in others):
@@ -56,6 +58,7 @@ def save_device(clinic: Clinic, device: ClinicDevice) -> None:
 
 
 def retire_device(clinic: Clinic, device: ClinicDevice) -> None:
+    clinic.require(Right.SET_UP)
     clinic.save(replace(device, retired=True))
 
 
@@ -85,6 +88,7 @@ def _reached(clinic: Clinic, setup: DeviceSetup) -> Iterator[Guard]:
 
 def try_device(clinic: Clinic, setup: DeviceSetup, stopped: threading.Event) -> None:
     """One short pulse, held to the device's limits; `stopped` ends it at once."""
+    clinic.require(Right.CONDUCT)
     check_setup(setup)
     tests = [
         each for each in clinic.store.find(DeviceCommand) if each.setup.address == setup.address

@@ -1,4 +1,4 @@
-"""A patient's sessions so far, and the one that is due."""
+"""A patient's sessions so far, and the runs that count."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 
 from workstation.acquisition.source import Origin
 from workstation.clinic.folder import Clinic, local_date
-from workstation.clinic.protocols import protocol_named
+from workstation.clinic.rights import Right
 from workstation.devices.setup import DeviceSetup
 from workstation.protocol.loader import parse_protocol
 from workstation.protocol.schema import PlannedSession, Protocol
@@ -59,7 +59,7 @@ class SessionRecord:
     @property
     def attended(self) -> bool:
         """A few trials that calibrate nothing do not use up a calibration session."""
-        return any(map(self._has_served, self.runs))
+        return bool(self.session.minutes) or any(map(self._has_served, self.runs))
 
     def _has_served(self, run: Run) -> bool:
         if isinstance(self.protocol.steps[run.step_key], CalibrationStep | BciScreeningStep):
@@ -70,6 +70,8 @@ class SessionRecord:
     def status(self) -> str:
         if self.is_open:
             return "not finished"
+        if planned := self.planned.plan.minutes:
+            return "complete" if (self.session.minutes or 0) >= planned else "partly done"
         whole = [run.started_at for key in self.steps if (run := self._whole(key))]
         if len(whole) == len(self.steps) and max(whole) - min(whole) <= ONE_SITTING:
             return "complete"
@@ -183,50 +185,14 @@ class SessionRecord:
         return run == self.counted(run.step_key)
 
 
-@dataclass(frozen=True)
-class Due:
-    """The next session. `open_record` is set where it was begun and not finished."""
-
-    patient: Patient
-    planned: PlannedSession
-    day: date
-    open_record: SessionRecord | None = None
-
-
 def session_record(clinic: Clinic, session: Session) -> SessionRecord:
+    clinic.require(Right.SEE_SESSIONS)
     protocol = parse_protocol(clinic.store.get(ProtocolText, session.protocol_id).text)
     return SessionRecord(session, protocol, clinic.store.find(Run, session_id=session.id))
 
 
-def history(clinic: Clinic, patient: Patient) -> list[SessionRecord]:
+def history(clinic: Clinic, patient: Patient, voided: bool = False) -> list[SessionRecord]:
+    """In time order. Sessions that were struck out count for nothing, and come only if asked."""
+    clinic.require(Right.SEE_SESSIONS)
     sessions = sorted(clinic.store.find(Session, patient_id=patient.id), key=lambda s: s.started_at)
-    return [session_record(clinic, session) for session in sessions]
-
-
-def next_due(clinic: Clinic, patient: Patient, records: list[SessionRecord]) -> Due | None:
-    """An unfinished session, or the one after the last attended; None when all are done."""
-    if unfinished := [record for record in records if record.is_open]:
-        return Due(patient, unfinished[-1].planned, unfinished[-1].day, unfinished[-1])
-    schedule = protocol_named(clinic, patient.protocol).schedule
-    attended = [r for r in records if r.attended and r.protocol.name == patient.protocol]
-    done = [(record.session.plan_key, record.session.number) for record in attended]
-    places = [(planned.plan.key, planned.number) for planned in schedule]
-    last = next((at for at in reversed(done) if at in places), None)
-    start = places.index(last) + 1 if last else 0
-    # Onwards from the latest; then any of its kind that were jumped over.
-    jumped = [n for n in range(start) if last and places[n][0] == last[0]]
-    place = next((n for n in [*range(start, len(places)), *jumped] if places[n] not in done), None)
-    if place is None:
-        return None
-    plan = schedule[place].plan
-    days = [record.day for record in attended if record.session.plan_key == plan.key]
-    day = days[-1] + timedelta(days=7 // plan.per_week) if days else clinic.today
-    if len(days) >= plan.per_week:
-        day = max(day, days[-plan.per_week] + timedelta(days=7))
-    return Due(patient, schedule[place], day)
-
-
-def agenda(clinic: Clinic, patients: list[Patient]) -> list[Due]:
-    """Each patient's next session: unfinished ones first, then by date."""
-    dues = [next_due(clinic, patient, history(clinic, patient)) for patient in patients]
-    return sorted(filter(None, dues), key=lambda due: (due.open_record is None, due.day))
+    return [session_record(clinic, s) for s in sessions if bool(s.voided) == voided]

@@ -17,6 +17,7 @@ from workstation.clinic.cued_files import with_onsets
 from workstation.clinic.deviations import as_switched
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import history
+from workstation.clinic.rights import Right
 from workstation.decoding.intention.appraisal import (
     Appraisal,
     averaged_potential,
@@ -109,6 +110,7 @@ def _appraised_anew(clinic: Clinic, run: Run, reason: str) -> Run:
 
 def correct_onsets(clinic: Clinic, run: Run, onsets: Sequence[Onset]) -> Run:
     """The audit trail keeps the onsets as they were. Past therapy runs keep their detector."""
+    clinic.require(Right.CONDUCT)
     run = clinic.store.get(Run, run.id)
     assert run.attempts is not None and run.source is not None
     ordered = sorted(onsets, key=lambda onset: onset.sample)

@@ -4,10 +4,12 @@ import unicodedata
 from dataclasses import replace
 from datetime import date
 
-from workstation.clinic.folder import Clinic
+from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.protocols import protocol_texts
+from workstation.clinic.rights import Right
+from workstation.clinic.standing import standing_of
 from workstation.errors import InvalidField, Refusal
-from workstation.store.records import Patient
+from workstation.store.records import Patient, Session
 
 _LONGEST_CODE = 40
 _LONGEST_NAME = 200
@@ -22,6 +24,7 @@ def _folded(text: str) -> str:
 
 def save_patient(clinic: Clinic, patient: Patient, reason: str = "") -> Patient:
     """Add a patient, or change the one with this id."""
+    clinic.require(Right.EDIT_PATIENTS)
     patient = replace(patient, code=" ".join(patient.code.split()), name=patient.name.strip())
     _check_code(clinic, patient)
     _check_dates(patient, clinic.today)
@@ -29,8 +32,27 @@ def save_patient(clinic: Clinic, patient: Patient, reason: str = "") -> Patient:
         raise InvalidField("name", f"The name is longer than {_LONGEST_NAME} characters.")
     if patient.protocol not in protocol_texts(clinic):
         raise InvalidField("protocol", f"There is no protocol named “{patient.protocol}”.")
-    clinic.save(patient, reason)
+    _check_study(clinic, patient)
+    clinic.correct(patient, reason, exempt=("screen_shift", "archived"))
     return patient
+
+
+def _check_study(clinic: Clinic, patient: Patient) -> None:
+    if (standing := standing_of(clinic, patient)) is None:
+        return
+    if patient.protocol != standing.protocol.name:
+        raise InvalidField(
+            "protocol", f"{patient.code} is in {standing.study.name}, and follows its protocol."
+        )
+    sessions = clinic.store.find(Session, patient_id=patient.id, voided="")
+    days = [local_date(session.started_at) for session in sessions if session.amendment_id]
+    first = min(filter(None, [*days, standing.allocated_on]), default=None)
+    if first and (patient.consent_date or date.max) > first:
+        raise InvalidField(
+            "consent_date",
+            f"The study began with {patient.code} on {first}, so consent cannot be later or "
+            "missing. If it was, record a deviation.",
+        )
 
 
 def _check_code(clinic: Clinic, patient: Patient) -> None:
@@ -38,12 +60,21 @@ def _check_code(clinic: Clinic, patient: Patient) -> None:
         raise InvalidField("code", "Enter a study code, such as P-001.")
     if len(patient.code) > _LONGEST_CODE:
         raise InvalidField("code", f"The study code is longer than {_LONGEST_CODE} characters.")
-    for other in clinic.store.find(Patient):
-        if other.id != patient.id and other.code.casefold() == patient.code.casefold():
+    for other_id, code in clinic.store.column(Patient, "code").items():
+        if other_id != patient.id and code.casefold() == patient.code.casefold():
+            other = clinic.store.get(Patient, other_id)
             owner = "an archived patient" if other.archived else "another patient"
             raise InvalidField(
                 "code", f"The study code {other.code} already belongs to {owner}. Choose another."
             )
+
+
+def check_day(clinic: Clinic, patient: Patient, day: date, field: str = "day") -> None:
+    """For the date of anything that has happened to a patient."""
+    if day > clinic.today:
+        raise InvalidField(field, f"The date, {day}, lies in the future.")
+    if day < (patient.birth_date or date(1900, 1, 1)):
+        raise InvalidField(field, f"The date, {day}, lies before the patient was born.")
 
 
 def _check_dates(patient: Patient, today: date) -> None:
@@ -61,20 +92,33 @@ def _check_dates(patient: Patient, today: date) -> None:
 
 def set_archived(clinic: Clinic, patient: Patient, archived: bool) -> Patient:
     """An archived patient leaves the lists and keeps all their data."""
+    clinic.require(Right.EDIT_PATIENTS)
     patient = replace(clinic.store.get(Patient, patient.id), archived=archived)
     clinic.save(patient)
     return patient
 
 
+def as_seen(clinic: Clinic, patient: Patient) -> Patient:
+    """A therapist's notes may well tell the arm, so an assessor gets none."""
+    clinic.require(Right.SEE_PATIENTS)
+    return patient if clinic.may(Right.SEE_SESSIONS) else replace(patient, notes="")
+
+
+def patient_with_id(clinic: Clinic, patient_id: str) -> Patient:
+    return as_seen(clinic, clinic.store.get(Patient, patient_id))
+
+
 def search_patients(clinic: Clinic, words: str = "", archived: bool = False) -> list[Patient]:
     """Those whose code, name or condition holds every word; archived ones too if asked."""
+    clinic.require(Right.SEE_PATIENTS)
     wanted = _folded(words).split()
 
     def matches(patient: Patient) -> bool:
         text = _folded(f"{patient.code} {patient.name} {patient.condition or ''}")
         return (archived or not patient.archived) and all(word in text for word in wanted)
 
-    return sorted(filter(matches, clinic.store.find(Patient)), key=lambda p: p.code.casefold())
+    found = (as_seen(clinic, patient) for patient in clinic.store.find(Patient) if matches(patient))
+    return sorted(found, key=lambda patient: patient.code.casefold())
 
 
 def patient_with_code(clinic: Clinic, code: str) -> Patient:

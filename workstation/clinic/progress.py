@@ -8,17 +8,23 @@ import scipy
 
 from workstation.acquisition.source import Origin
 from workstation.clinic.bci_progress import FeedbackSession, feedback_sessions
+from workstation.clinic.blinding import known_arm
 from workstation.clinic.calibrations import Calibrated, calibrations
-from workstation.clinic.deviations import deviations_of
+from workstation.clinic.departures import Departure, departures_of
 from workstation.clinic.folder import Clinic
+from workstation.clinic.harms import harms_of
 from workstation.clinic.history import SessionRecord, history
 from workstation.clinic.intention_progress import IntentionSession, intention_sessions
-from workstation.clinic.protocols import protocol_named
+from workstation.clinic.outcomes import Reading, readings_of
+from workstation.clinic.schedule import attended_in_course, protocol_of
+from workstation.clinic.standing import Standing, standing_of
 from workstation.parameters.screening import FeedbackParameters
+from workstation.protocol.design import Arm
 from workstation.protocol.schema import Protocol
 from workstation.protocol.steps import CuedStep
 from workstation.screening.summary import GameSummary
-from workstation.store.records import Deviation, Patient, Run
+from workstation.store.findings import AdverseEvent
+from workstation.store.records import Patient, Run
 
 FEWEST_FOR_TREND = 4
 
@@ -60,7 +66,16 @@ class Progress:
     """BCI screenings too."""
     feedback: list[FeedbackSession]
     intention: list[IntentionSession]
-    deviations: list[Deviation]
+    standing: Standing | None
+    arm: Arm | None
+    """None where it is concealed from this user."""
+    readings: list[Reading]
+    harms: list[AdverseEvent]
+    departures: list[Departure]
+
+    @property
+    def course(self) -> list[SessionRecord]:
+        return attended_in_course(self.patient, self.standing, self.records)
 
     @property
     def screening(self) -> tuple[SessionRecord, Run] | None:
@@ -75,8 +90,7 @@ class Progress:
     @property
     def attended(self) -> int:
         """How many of the present protocol's sessions were attended."""
-        records = [r for r in self.records if r.attended and r.protocol.name == self.protocol.name]
-        return len({(record.session.plan_key, record.session.number) for record in records})
+        return len({(record.session.plan_key, record.session.number) for record in self.course})
 
     @property
     def games(self) -> list[tuple[int, GameSummary]]:
@@ -132,7 +146,7 @@ def resting_alpha(run: Run | None) -> float | None:
 
 
 def progress_of(clinic: Clinic, patient: Patient) -> Progress:
-    records = history(clinic, patient)
+    records, standing = history(clinic, patient), standing_of(clinic, patient)
     trainings = [
         Training(
             number=number,
@@ -145,11 +159,15 @@ def progress_of(clinic: Clinic, patient: Patient) -> Progress:
     ]
     return Progress(
         patient,
-        protocol_named(clinic, patient.protocol),
+        protocol_of(clinic, patient),
         records,
         trainings,
         calibrations(records, CuedStep),
         feedback_sessions(records),
         intention_sessions(records),
-        deviations_of(clinic, patient),
+        standing,
+        known_arm(clinic, standing) if standing else None,
+        readings_of(clinic, patient),
+        harms_of(clinic, patient, records),
+        departures_of(clinic, patient, records),
     )

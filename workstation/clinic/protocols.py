@@ -5,12 +5,13 @@ from pathlib import Path
 
 from workstation.bundled import PROTOCOLS
 from workstation.clinic.folder import Clinic
+from workstation.clinic.rights import Right
 from workstation.errors import InvalidProtocol, Refusal
 from workstation.protocol.loader import parse_protocol, read_protocol_text
 from workstation.protocol.schema import Protocol
 from workstation.store.records import ProtocolText
 
-COURSE, PRACTICE_COURSE, TOUR = "Alpha neurofeedback", "Practice course", "Quick tour"
+COURSE, PRACTICE_TRIAL, TOUR = "Alpha neurofeedback", "Practice trial", "Quick tour"
 PRACTICE_THERAPY, PRACTICE_INTENTION = "Practice therapy", "Practice intention"
 
 
@@ -31,30 +32,42 @@ def protocol_named(clinic: Clinic, name: str) -> Protocol:
 
 
 def add_protocol(clinic: Clinic, path: Path) -> Protocol:
-    """Add a protocol file. One of the same name is superseded; past sessions keep their own."""
-    text = read_protocol_text(path)
-    protocol = parse_protocol(text, path.name)
+    return save_protocol(clinic, read_protocol_text(path), path.name)
+
+
+def is_built_in(name: str) -> bool:
+    return name in _built_in()
+
+
+def save_protocol(clinic: Clinic, text: str, called: str = "The protocol") -> Protocol:
+    """One of the same name is superseded; studies and past sessions keep their own."""
+    clinic.require(Right.MANAGE_STUDIES)
+    protocol = parse_protocol(text, called)
     if protocol.name in _built_in():
         raise InvalidProtocol(
-            f"{path.name} cannot be added: “{protocol.name}” is the name of a built-in protocol. "
-            "Give it a name of its own on the line that begins with name =."
+            f"{called} cannot be saved: “{protocol.name}” is the name of a built-in protocol. "
+            "Give it a name of its own."
         )
     clinic.save(ProtocolText(name=protocol.name, text=text, added_by_clinic=True))
     return protocol
 
 
-def keep_protocol(clinic: Clinic, name: str) -> ProtocolText:
-    """The stored copy of a protocol's present text, for a session to point at."""
-    text = protocol_texts(clinic)[name]
+def keep_protocol(clinic: Clinic, text: str) -> ProtocolText:
+    """The stored copy of a protocol's text, for a session or a study to point at."""
     if kept := clinic.store.find(ProtocolText, text=text):
         return kept[-1]
-    row = ProtocolText(name=name, text=text, added_by_clinic=False)
+    row = ProtocolText(name=parse_protocol(text).name, text=text, added_by_clinic=False)
     clinic.save(row)
     return row
 
 
-def copy_protocol(clinic: Clinic, name: str, path: Path) -> None:
+def export_protocol(text: str, path: Path) -> None:
     try:
-        path.write_text(protocol_texts(clinic)[name], encoding="utf-8")
+        path.write_text(text, encoding="utf-8", newline="")
     except OSError as error:
         raise Refusal(f"The copy could not be written to {path}: {error.strerror}.") from error
+
+
+def usual_protocol(clinic: Clinic) -> str:
+    """For a new patient."""
+    return TOUR if clinic.settings.is_practice else COURSE

@@ -1,17 +1,18 @@
 """A run's result, worked out from its folder alone."""
 
-import hashlib
 from dataclasses import replace
 
 import numpy as np
 
-from workstation.acquisition.recorder import SAMPLES
+from workstation.acquisition.recorder import checksums
 from workstation.acquisition.source import Cue
 from workstation.clinic.calibrations import appraise_calibration
 from workstation.clinic.cued_logs import pulses_given, summarise_trials
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import session_record
 from workstation.clinic.intention_results import appraised, find_attempts, summarise_stimulation
+from workstation.clinic.rights import Right
+from workstation.clinic.sham import seal_own_result
 from workstation.dsp.quality import assess
 from workstation.engine.game import speed_m_s
 from workstation.engine.journal import RunLog, read_run
@@ -69,13 +70,13 @@ def summarise_game(log: RunLog) -> GameSummary:
 
 def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
     """Enter a run whose recording is closed, however it ended. One without a result says why."""
-    folder = clinic.store.run_folder(run.id)
+    clinic.require(Right.CONDUCT)
+    folder, log = clinic.store.run_folder(run.id), None
     record = session_record(clinic, clinic.store.get(Session, run.session_id))
     run = replace(run, status=RunStatus.INTERRUPTED, remark=problem)
     try:
         log = read_run(folder)
-        with (folder / SAMPLES).open("rb") as samples:
-            checksum = hashlib.file_digest(samples, "sha256").hexdigest()
+        checksum, journal_checksum = checksums(folder)
         paused = sum(stop - start for start, stop in log.spans(Cue.PAUSE) + log.spans(Cue.WAIT))
         run = replace(
             run,
@@ -84,6 +85,7 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
             gaps=len(log.recording.gaps),
             lost_s=sum(gap.length_s or 0.0 for gap in log.recording.gaps),
             checksum=checksum,
+            journal_checksum=journal_checksum,
             pulses=pulses_given(log),
         )
         if isinstance(log.start.spec.step, GameStep):
@@ -107,7 +109,9 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
         run = replace(run, remark=f"{problem} {refusal}".strip())
     finally:
         # Also after a fault of ours: a run left as recording would trip every later start.
-        clinic.save(run)
+        with clinic.store.transaction():
+            clinic.save(run)
+            seal_own_result(clinic, run, log)
     return run
 
 

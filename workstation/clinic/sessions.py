@@ -3,16 +3,23 @@
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, time
 
 from workstation.acquisition.source import SourceInfo
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import SessionRecord, history, session_record
-from workstation.clinic.protocols import keep_protocol
+from workstation.clinic.patients import check_day
+from workstation.clinic.protocols import keep_protocol, protocol_texts
 from workstation.clinic.results import rest_of
+from workstation.clinic.rights import Right
+from workstation.clinic.schedule import protocol_of
+from workstation.clinic.sham import feedback_for
+from workstation.clinic.standing import require_open, require_treatable, standing_of
+from workstation.clinic.yokes import Ability
 from workstation.engine.journal import read_run
 from workstation.engine.messages import StartRun
 from workstation.engine.step import RunSpec
-from workstation.errors import InvalidField, Refusal
+from workstation.errors import InvalidField, Refusal, required
 from workstation.parameters.screening import FeedbackParameters
 from workstation.protocol.schema import PlannedSession
 from workstation.protocol.steps import GameStep
@@ -36,17 +43,66 @@ class SessionNotes:
     adverse_events: str = ""
 
 
-def begin_session(clinic: Clinic, patient: Patient, planned: PlannedSession) -> Session:
-    session = Session(
+def _new_session(clinic: Clinic, patient: Patient, planned: PlannedSession) -> Session:
+    standing = require_treatable(clinic, patient)
+    if planned not in protocol_of(clinic, patient).schedule:
+        raise Refusal(f"“{planned.title}” is not among the sessions of {patient.code}.")
+    if standing:
+        protocol_id = standing.amendment.protocol_id
+    else:
+        protocol_id = keep_protocol(clinic, protocol_texts(clinic)[patient.protocol]).id
+    return Session(
         patient_id=patient.id,
-        protocol_id=keep_protocol(clinic, patient.protocol).id,
+        protocol_id=protocol_id,
+        amendment_id=standing.amendment.id if standing else None,
         plan_key=planned.plan.key,
         number=planned.number,
         started_at=clinic.now(),
         operator=clinic.operator,
     )
+
+
+def begin_session(clinic: Clinic, patient: Patient, planned: PlannedSession) -> Session:
+    session = _new_session(clinic, patient, planned)
+    if not planned.plan.steps:
+        raise Refusal(f"“{planned.title}” has no EEG. Log it instead.")
     clinic.save(session)
     return session
+
+
+def log_session(
+    clinic: Clinic,
+    patient: Patient,
+    planned: PlannedSession,
+    day: date,
+    minutes: int,
+    notes: SessionNotes,
+) -> Session:
+    """Enter a session without EEG, which may have been held on an earlier day."""
+    session = _new_session(clinic, patient, planned)
+    if planned.plan.steps:
+        raise Refusal(f"“{planned.title}” is recorded with EEG, and cannot be logged.")
+    check_day(clinic, patient, day)
+    standing = standing_of(clinic, patient)
+    if standing and day < (first := standing.allocated_on or patient.consent_date or day):
+        raise InvalidField("day", f"This session cannot lie before {first}.")
+    if not 1 <= minutes <= 600:
+        raise InvalidField("minutes", "The length is a number of minutes from 1 to 600.")
+    _check_notes(notes)
+    at = session.started_at
+    if day != clinic.today:
+        at = datetime.combine(day, time(12)).astimezone(UTC)
+    session = replace(session, started_at=at, ended_at=at, minutes=minutes, **vars(notes))
+    clinic.save(session)
+    return session
+
+
+def void_session(clinic: Clinic, session: Session, reason: str) -> None:
+    """Strike out a session that was entered by mistake. Its recordings are kept."""
+    clinic.require(Right.CONDUCT)
+    require_open(clinic, clinic.store.get(Patient, session.patient_id))
+    voided = required(reason, "Say why the session is struck out.")
+    clinic.save(replace(clinic.store.get(Session, session.id), voided=voided), voided)
 
 
 def todays_baseline(
@@ -98,6 +154,7 @@ def start_run(
     seed: int | None = None,
 ) -> tuple[Run, StartRun]:
     """Start a rest or a game."""
+    clinic.require(Right.CONDUCT)
     reason = ""
     protocol = session_record(clinic, session).protocol
     step = protocol.steps[step_key]
@@ -125,8 +182,10 @@ def enter_run(
     spec: RunSpec,
     reason: str,
     cued: CuedSetup | None = None,
+    ability: Ability | None = None,
 ) -> tuple[Run, StartRun]:
     """The row is written before the engine is told, so that no recording is ever without one."""
+    require_treatable(clinic, clinic.store.get(Patient, session.patient_id))
     run = Run(
         session_id=session.id,
         step_key=step_key,
@@ -135,8 +194,12 @@ def enter_run(
         source=source,
         cued=cued,
     )
-    clinic.save(run, reason)
-    return run, StartRun(spec, clinic.store.run_folder(run.id))
+    yoke, sealed = feedback_for(clinic, session_record(clinic, session), run, spec, ability)
+    with clinic.store.transaction():
+        clinic.save(run, reason)
+        if sealed:
+            clinic.save(sealed)
+    return run, StartRun(replace(spec, yoke=yoke), clinic.store.run_folder(run.id))
 
 
 def skip_step(
@@ -146,14 +209,13 @@ def skip_step(
     reason: str,
     status: RunStatus = RunStatus.SKIPPED,
 ) -> None:
-    if not reason.strip():
-        raise InvalidField("reason", "Say why the step is skipped.")
+    clinic.require(Right.CONDUCT)
     run = Run(
         session_id=session.id,
         step_key=step_key,
         status=status,
         started_at=clinic.now(),
-        remark=reason.strip(),
+        remark=required(reason, "Say why the step is skipped."),
     )
     clinic.save(run)
 
@@ -162,11 +224,19 @@ def notes_of(session: Session) -> SessionNotes:
     return SessionNotes(session.notes, session.fatigue, session.strategy, session.adverse_events)
 
 
-def save_notes(clinic: Clinic, session: Session, notes: SessionNotes) -> Session:
+def _check_notes(notes: SessionNotes) -> None:
     if notes.fatigue is not None and not 0 <= notes.fatigue <= 10:
         raise InvalidField("fatigue", "Fatigue is rated from 0 to 10.")
+
+
+def save_notes(clinic: Clinic, session: Session, notes: SessionNotes, reason: str = "") -> Session:
+    """Until the session has ended, its notes are a draft that changes without a reason."""
+    clinic.require(Right.CONDUCT)
+    _check_notes(notes)
     session = replace(clinic.store.get(Session, session.id), **vars(notes))
-    clinic.save(session)
+    if session.ended_at:
+        require_open(clinic, clinic.store.get(Patient, session.patient_id))
+    clinic.correct(session, reason, exempt=() if session.ended_at else vars(notes))
     return session
 
 

@@ -13,6 +13,7 @@ from workstation.dsp.layout import Layout
 from workstation.engine.step import Aids, Moment, Output, RunSpec
 from workstation.engine.trial_entries import Adapted, Bar, Decided, Tally, Verdict
 from workstation.engine.trials import TrialLogic, known_trials
+from workstation.engine.yoke import to_and_fro
 from workstation.protocol.steps import FeedbackStep
 
 _BAR_S = 0.1
@@ -35,6 +36,7 @@ class FeedbackLogic(TrialLogic):
         self._bar = 0.0
         self._decisions: list[Decided] = []
         self._feedback_until = 0
+        self._yoke = spec.yoke
         self._learn()
 
     def _learn(self) -> None:
@@ -64,22 +66,30 @@ class FeedbackLogic(TrialLogic):
         self._judge = judge
         return [Adapted(sample, trials, judge.left_out, self._may_drive)]
 
+    def _as_shown(self, value: float | None) -> float | None:
+        if self._yoke is None or value is None:
+            return value
+        label = self._labels[self._trial]
+        given = sum(d.label == label and d.value is not None for d in self._decisions)
+        curve = to_and_fro(self._yoke.curves[label], given)
+        return curve[max(len(curve) - 1 - len(self._stops), 0)]
+
     def _glance(self, covariances: Floats | None) -> list[Output]:
         assert self._judge is not None
-        value = None if covariances is None else self._judge.value(covariances)
+        value = None if covariances is None else self._as_shown(self._judge.value(covariances))
         self._bar = self._bar if value is None else math.tanh(value)
         return [Bar(self._sample, self._trial, value)]
 
     def _conclude(self, covariances: Floats) -> list[Output]:
         decided, pulse = self._decided(Verdict.WARM_UP), []
         if judge := self._warm_judge:
-            value = judge.value(covariances)
+            own = judge.value(covariances)
+            value = self._as_shown(own)
             if value is None:
                 decided = self._decided(Verdict.WITHHELD)
             else:
-                decided = self._decided(
-                    Verdict.DETECTED if value > 0 else Verdict.UNDETECTED, value
-                )
+                verdict = Verdict.DETECTED if value > 0 else Verdict.UNDETECTED
+                decided = replace(self._decided(verdict, value), own=own if self._yoke else None)
             if decided.verdict is Verdict.DETECTED and decided.label and self._may_drive:
                 pulse = self._pulse(self._pulse_s)
             self._bar = math.tanh(value or 0.0)

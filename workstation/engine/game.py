@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from workstation.acquisition.source import Cue
 from workstation.display.scenes import TOP_SPEED_M_S, Game, Journey, Scene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
 from workstation.engine.step import Aids, Moment, Phase, RunSpec, StepLogic
+from workstation.engine.yoke import to_and_fro
 from workstation.protocol.steps import GameStep
 from workstation.screening.gate import Hold
 from workstation.screening.score import Scorer, Tick
@@ -48,9 +50,17 @@ class GameLogic(StepLogic):
         }
         self._latest = Tick(0, 0.0, None)
         self._distance_m = 0.0
+        self._yoke, self._unheld = spec.yoke, 0
+
+    def _as_shown(self, tick: Tick) -> Tick:
+        if self._yoke is None:
+            return tick
+        self._unheld += tick.hold is None
+        score = to_and_fro(self._yoke.scores, self._unheld - 1) if self._unheld else tick.score
+        return replace(tick, score=score, own=tick.score)
 
     def feed(self, data: Floats, cue: Cue) -> Sequence[Tick]:
-        ticks = self._scorer.feed(data)
+        ticks = [self._as_shown(tick) for tick in self._scorer.feed(data)]
         self._latest = ticks[-1] if ticks else self._latest
         if cue is not Cue.PLAY:
             return ()

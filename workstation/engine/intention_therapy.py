@@ -16,6 +16,7 @@ from workstation.dsp.layout import Layout
 from workstation.engine.intention import AttemptLogic
 from workstation.engine.step import Aids, Moment, Output, RunSpec
 from workstation.engine.trial_entries import PulseWanted, Tally, Triggered, Watched
+from workstation.engine.yoke import Yoke, to_and_fro
 from workstation.protocol.steps import IntentionTherapyStep
 
 _NAMED_AFTER_S = 3.0
@@ -35,6 +36,7 @@ class IntentionTherapyLogic(AttemptLogic):
         self._ticks = self._triggers = self._moves_until = self._deaf_until = self._clean_at = 0
         self._disturbed: list[str] = []
         self._has_triggered = False
+        self._yoke, self._listened_s = spec.yoke, 0.0
         self.gap()
 
     def _in(self, seconds: float) -> int:
@@ -91,9 +93,24 @@ class IntentionTherapyLogic(AttemptLogic):
         is_due = cue in FREELY or (cue is self._attempt and not self._has_triggered)
         # Only a rise through the threshold counts: a detector that is stuck on moves nothing.
         rises, self._is_armed = self._is_armed and value > 0, value <= 0
+        if self._yoke and is_due:
+            rises = self._is_yoke_due(self._yoke)
         return [watched, *self._trigger()] if rises and is_due and not self.ends_at else [watched]
 
+    def _is_yoke_due(self, yoke: Yoke) -> bool:
+        """Asked only of clean windows. A cued trigger that falls into an artefact is lost, as a
+        real one would be, and not given late."""
+        self._listened_s += self._p.step_s
+        delay_s = to_and_fro(yoke.delays_s, self._done if self._is_cued else self._triggers)
+        if delay_s is None:
+            return False
+        if self._is_cued:
+            late = self._sample - self._onset - self._in(delay_s)
+            return 0 <= late <= self._in(self._p.step_s)
+        return self._listened_s >= delay_s - 1e-9
+
     def _trigger(self) -> list[Output]:
+        self._listened_s = 0.0
         number, self._triggers, self._has_triggered = self._triggers, self._triggers + 1, True
         self._moves_until = self._sample + self._in(self._pulse_s)
         self._deaf_until = self._moves_until + self._in(self._p.recovery_s)

@@ -8,6 +8,8 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from workstation.acquisition.recorder import read_journal, read_samples
 from workstation.acquisition.recording import Gap, Recording
 from workstation.acquisition.source import Cue, SourceInfo
@@ -147,14 +149,15 @@ class RunLog:
         ]
 
 
-def read_run(folder: Path) -> RunLog:
+def read_run(folder: Path, with_samples: bool = True) -> RunLog:
     try:
         entries = [from_plain(_TYPES[line.pop("type")], line) for line in read_journal(folder)]
         start = entries[0]
         if not isinstance(start, Started) or start.format > FORMAT:
             raise ValueError("its journal has an unknown format")
-        data = read_samples(folder, start.source.layout)
-    except (OSError, ValueError, LookupError) as error:
+        layout = start.source.layout
+        data = read_samples(folder, layout) if with_samples else np.zeros((len(layout.names), 0))
+    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise UnreadableFile(f"The recording in {folder} cannot be read ({error}).") from error
     gaps = tuple(entry for entry in entries if isinstance(entry, Gap))
     return RunLog(start, Recording(start.source.layout, data, gaps=gaps), entries, folder)

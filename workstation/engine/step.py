@@ -12,6 +12,7 @@ from workstation.display.scenes import Scene
 from workstation.dsp.arrays import Floats
 from workstation.engine.learner import Immediate, Learner
 from workstation.engine.trial_entries import Tally, TrialEntry
+from workstation.engine.yoke import Yoke
 from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import IntentionParameters
 from workstation.protocol.steps import Hand, Step, Task
@@ -68,6 +69,7 @@ class RunSpec:
     best_m: float | None = None
     cued: CuedSpec | None = None
     intention: IntentionSpec | None = None
+    yoke: Yoke | None = None
 
     @property
     def motor(self) -> MotorSpec | None:

@@ -36,6 +36,8 @@ class Decided:
     label: int
     verdict: Verdict
     value: float | None = None
+    own: float | None = None
+    """Under sham, the value that the patient's own EEG gave."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,8 @@
 """Reads protocol files, and words their faults for whoever edits them."""
 
+import re
+import tomllib
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -9,9 +12,11 @@ from pydantic import ValidationError
 from tomlkit.exceptions import TOMLKitError
 
 from workstation.errors import InvalidProtocol
+from workstation.protocol.checks import Misfit, field_name
+from workstation.protocol.lines import line_of
 from workstation.protocol.schema import Protocol
 
-_SHOWN_FAULTS = 5
+_SHOWN_FAULTS, _MOST_FAULTS = 5, 50
 
 
 def read_protocol_text(path: Path) -> str:
@@ -27,24 +32,78 @@ def load_protocol(path: Path) -> Protocol:
     return parse_protocol(read_protocol_text(path), path.name)
 
 
+@dataclass(frozen=True)
+class Fault:
+    place: tuple[str | int, ...]
+    line: int
+    message: str
+
+    @property
+    def field(self) -> str:
+        return field_name(self.place)
+
+    def __str__(self) -> str:
+        return f"line {self.line}: {self.message}"
+
+
+def _validated(text: str) -> Protocol:
+    return Protocol.model_validate(tomlkit.parse(text).unwrap())
+
+
+def faults_of(text: str) -> list[Fault]:
+    try:
+        _validated(text)
+    except TOMLKitError as error:
+        return [_syntax_fault(text, error)]
+    except ValidationError as error:
+        # A list whose only item is wrong is also reported as too short, which would mislead.
+        found = [
+            f for f in error.errors() if not (f["type"] == "too_short" and _has_parts(f, error))
+        ]
+        return [_fault(text, each) for each in found[:_MOST_FAULTS]]
+    return []
+
+
 @lru_cache(maxsize=64)
 def parse_protocol(text: str, name: str = "The protocol") -> Protocol:
     try:
-        return Protocol.model_validate(tomlkit.parse(text).unwrap())
-    except TOMLKitError as error:
-        raise InvalidProtocol(f"{name} is not valid TOML: {error}.") from error
-    except ValidationError as error:
-        # A list whose only item is wrong is also reported as too short, which would mislead.
-        faults = [f for f in error.errors() if not (f["type"] == "too_short" and f["input"])]
-        worded = [_worded(fault) for fault in (faults or error.errors())[:_SHOWN_FAULTS]]
-        raise InvalidProtocol(f"{name} cannot be used: {'; '.join(worded)}.") from error
+        return _validated(text)
+    except (TOMLKitError, ValidationError) as error:
+        faults = "; ".join(map(str, faults_of(text)[:_SHOWN_FAULTS]))
+        raise InvalidProtocol(f"{name} cannot be used: {faults}.") from error
 
 
-def _worded(fault: Any) -> str:
-    path = list(fault["loc"])
-    if path[:1] == ["steps"] and len(path) > 2:
-        del path[2]  # pydantic inserts the step's kind, which is no part of the file
-    field = "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in path).lstrip(".")
+def _has_parts(fault: Any, error: ValidationError) -> bool:
+    place = fault["loc"]
+    return any(f["loc"] != place and f["loc"][: len(place)] == place for f in error.errors())
+
+
+def _syntax_fault(text: str, error: TOMLKitError) -> Fault:
+    line, cause = getattr(error, "line", 1), re.sub(r" at line \d+ col \d+$", "", str(error))
+    try:
+        tomllib.loads(text)
+    except tomllib.TOMLDecodeError as other:  # it knows the line of a repeated key too
+        if at := re.search(r"at line (\d+)", str(other)):
+            line = int(at[1])
+    written = "".join(text.split("\n")[line - 1 : line]).strip()
+    return Fault((), line, f"“{written:.60}” is not valid TOML ({cause.rstrip('.')})")
+
+
+def _fault(text: str, fault: Any) -> Fault:
+    place, cause = list(fault["loc"]), fault.get("ctx", {}).get("error")
+    if place[:1] == ["steps"] and len(place) > 2:
+        del place[2]  # pydantic inserts the step's kind, which is no part of the file
+    message = _worded(field_name(place), fault)
+    if isinstance(cause, Misfit):
+        place, message = list(cause.place), str(cause)
+    elif fault["type"].startswith("union_tag"):
+        place.append("kind")
+    elif cause and isinstance(fault["input"], dict):
+        place += [word for word in re.findall(r"\w+", str(cause)) if word in fault["input"]][:1]
+    return Fault(tuple(place), line_of(text, place), message)
+
+
+def _worded(field: str, fault: Any) -> str:
     match fault["type"]:
         case "missing":
             return f"{field} is missing"

@@ -237,3 +237,7 @@ Step = Annotated[
     | IntentionTherapyStep,
     Field(discriminator="kind"),
 ]
+
+
+def gives_feedback(step: Step) -> bool:
+    return isinstance(step, GameStep | FeedbackStep | IntentionTherapyStep)

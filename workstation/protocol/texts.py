@@ -6,6 +6,7 @@ from pydantic import Field
 
 from workstation.parameters.base import Parameters
 
+Key = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]+$", max_length=60)]
 Line = Annotated[str, Field(min_length=1, max_length=80)]
 Paragraph = Annotated[str, Field(max_length=2000)]
 

@@ -1,6 +1,6 @@
 """The progress report's last sections: signal quality, notes, and the methods as run."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from reportlab.platypus import Flowable
 
@@ -11,7 +11,7 @@ from workstation.clinic.progress import Progress
 from workstation.protocol.steps import CuedStep
 from workstation.reports import methods, wording
 from workstation.reports.bci_wording import trial_notes
-from workstation.reports.intention_wording import deviation_sentence
+from workstation.reports.study_wording import departure_sentence, harm_sentence
 from workstation.reports.typesetting import HEADING, LEAD, table, text
 from workstation.reports.wording import NONE, number
 from workstation.store.records import RunStatus
@@ -21,7 +21,7 @@ LESION_ON_FIRST_PAGE = 240
 
 def quality_section(progress: Progress) -> Iterator[Flowable]:
     rows = []
-    for record in filter(lambda record: record.attended, progress.records):
+    for record in (each for each in progress.records if each.attended and each.runs):
         runs = list(filter(record.is_used, record.runs))
         rests = [run.screening for run in runs if run.screening]
         summaries = [run.trials for run in runs if run.trials]
@@ -69,10 +69,13 @@ def quality_section(progress: Progress) -> Iterator[Flowable]:
         )
 
 
-def _session_notes(record: SessionRecord) -> Iterator[str]:
+def _session_notes(record: SessionRecord, listed: Collection[str]) -> Iterator[str]:
     session = record.session
     for name, words in (
-        ("Adverse events", session.adverse_events),
+        (
+            "Adverse events",
+            session.adverse_events if session.adverse_events.strip() not in listed else "",
+        ),
         ("Strategy", session.strategy),
         ("Notes", session.notes),
     ):
@@ -98,9 +101,11 @@ def notes_section(progress: Progress) -> Iterator[Flowable]:
     if len(patient.lesion) > LESION_ON_FIRST_PAGE:
         about.insert(0, f"Lesion: {patient.lesion}")
     groups = [("About the patient", list(filter(None, about)))]
-    groups.append(("Deviations", list(map(deviation_sentence, progress.deviations))))
+    groups.append(("Adverse events", list(map(harm_sentence, progress.harms))))
+    groups.append(("Deviations", list(map(departure_sentence, progress.departures))))
+    listed = {event.description for event in progress.harms}
     groups += [
-        (f"{record.planned.title}, {wording.day(record.day)}", list(_session_notes(record)))
+        (f"{record.planned.title}, {wording.day(record.day)}", list(_session_notes(record, listed)))
         for record in progress.records
     ]
     if groups := [(title, notes) for title, notes in groups if notes]:

@@ -1,19 +1,27 @@
 """What all figures share, in the app and on paper: their style, and the scalp map."""
 
 import io
+import logging
+import textwrap
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import cache
 
 import matplotlib
 import mne
 import numpy as np
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from workstation.bundled import east_asian_font_paths
 from workstation.dsp.electrodes import has_position, map_positions
 from workstation.reports.palette import INK, MUTED, RULE
 
 matplotlib.use("Agg")
+# It would remark on every East Asian font that has no bold face.
+logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
 
 Drawing = Callable[[Figure], None]
 _FEWEST_FOR_MAP = 5
@@ -21,9 +29,21 @@ _ONE_AT_A_TIME = threading.Lock()
 """matplotlib's settings are global."""
 
 
+@cache
+def _families() -> list[str]:
+    """A protocol may name its arms in Chinese."""
+    names = ["DejaVu Sans"]
+    for path in east_asian_font_paths():
+        with suppress(RuntimeError, OSError):
+            font_manager.fontManager.addfont(path)
+            names.append(font_manager.FontProperties(fname=path).get_name())
+    return names
+
+
 def render_png(drawing: Drawing, size_in: tuple[float, float], font_pt: float, dpi: int) -> bytes:
     style = {
         "font.size": font_pt,
+        "font.family": _families(),
         "axes.titlesize": "medium",
         "axes.titleweight": "bold",
         "axes.titlelocation": "left",
@@ -76,3 +96,8 @@ def scalp_map(
         show=False,
     )
     axes.set_xlabel(caption)
+
+
+def literal(words: str, width: int = 60) -> str:
+    """Users' words for a figure, where dollar signs would otherwise begin a formula."""
+    return textwrap.fill(words, width).replace("$", r"\$")

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from workstation.clinic.comparison import Compared
-from workstation.clinic.folder import local_date
 from workstation.clinic.history import SessionRecord
 from workstation.clinic.intention_progress import IntentionSession, intention_sessions
 from workstation.decoding.intention.appraisal import Appraisal
@@ -14,7 +13,7 @@ from workstation.reports import wording
 from workstation.reports.bci_wording import Tile
 from workstation.reports.wording import counted, number
 from workstation.store.intention import AttemptsResult, StimulationResult
-from workstation.store.records import Deviation, Run
+from workstation.store.records import Run
 
 MEASURES = {
     "accuracy": "Accuracy",
@@ -117,14 +116,6 @@ def intention_sentence(sessions: Sequence[IntentionSession]) -> str:
         f"Over {counted(len(each), 'session')}, {found.true_rate:.0%} of {found.trials} "
         f"calibration attempts were detected, with a false detection before "
         f"{found.false_rate:.0%}; the mean latency was {seconds(found.latency_s)}."
-    )
-
-
-def deviation_sentence(deviation: Deviation) -> str:
-    return (
-        f"Protocol deviation on {wording.day(local_date(deviation.at))}: the {deviation.setting} "
-        f"was switched from {deviation.old} to {deviation.new} by {deviation.operator}. "
-        f"{deviation.reason}"
     )
 
 

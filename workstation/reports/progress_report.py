@@ -32,6 +32,14 @@ from workstation.reports.figures import WITHIN_COLUMNS, draw_progress, draw_with
 from workstation.reports.intention_report import intention_overview, intention_section
 from workstation.reports.intention_wording import intention_gist, intention_sentence
 from workstation.reports.screening_report import screening_section
+from workstation.reports.study_wording import (
+    PRACTICE_NOTICE,
+    READING_COLUMNS,
+    latest_changes,
+    logged_gist,
+    reading_cells,
+    standing_sentence,
+)
 from workstation.reports.typesetting import (
     HEADING,
     POINT,
@@ -63,6 +71,7 @@ def write_progress_report(clinic: Clinic, patient: Patient, path: Path) -> Path:
     if progress.records:
         story += [PageBreak(), *_attendance(progress)]
     sections: list[Callable[[Progress], Iterator[Flowable]]] = [
+        _outcomes,
         *([_screening] if progress.trainings or progress.feedback or progress.intention else []),
         *(_within_sessions, feedback_section, calibration_sections, intention_section),
         *(partial(disparity_section, clinic), quality_section, notes_section, methods_section),
@@ -71,7 +80,8 @@ def write_progress_report(clinic: Clinic, patient: Patient, path: Path) -> Path:
         if parts := list(section(progress)):
             story += [CondPageBreak(30 * mm), *parts]
     title = f"Progress report · {patient.code} · {wording.day(clinic.today)}"
-    write_pdf(path, title, wording.origin_notice(progress.origins), story)
+    practice = PRACTICE_NOTICE * clinic.settings.is_practice
+    write_pdf(path, title, wording.origin_notice(progress.origins) or practice, story)
     return path
 
 
@@ -84,7 +94,9 @@ def _first_page(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
     if 0 < len(patient.lesion) <= LESION_ON_FIRST_PAGE:
         yield facts([("Lesion", " ".join(patient.lesion.split()))], columns=1)
     yield text("In brief", HEADING)
-    yield from (text(sentence, POINT) for sentence in _brief(progress))
+    study = [standing_sentence(progress.standing, progress.arm)] if progress.standing else []
+    brief = (*study, *_brief(progress), *latest_changes(progress.readings)[:2], *_trouble(progress))
+    yield from (text(sentence, POINT) for sentence in brief)
     if progress.trainings:
         yield tiles(_headline_figures(progress))
         yield picture(lambda figure: draw_progress(figure, progress), 70)
@@ -105,9 +117,8 @@ def _first_page(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
 
 
 def _brief(progress: Progress) -> Iterator[str]:
-    name = progress.protocol.name
-    attended = [r for r in progress.records if r.attended and r.protocol.name == name]
-    earlier = [r.protocol.name for r in progress.records if r.attended and r.protocol.name != name]
+    attended = progress.course
+    earlier = [r.protocol.name for r in progress.records if r.attended and r not in attended]
     if not progress.records:
         yield "No session has been held yet."
         return
@@ -148,12 +159,15 @@ def _brief(progress: Progress) -> Iterator[str]:
     yield from bci_brief(progress)
     if progress.intention:
         yield intention_sentence(progress.intention)
-    if progress.deviations:
-        yield f"{counted(len(progress.deviations), 'deviation')} from the protocol: see Notes."
-    events = sum(bool(record.session.adverse_events.strip()) for record in progress.records)
-    if events:
-        yield f"Adverse events were recorded in {counted(events, 'session')}: see Notes."
-    else:
+
+
+def _trouble(progress: Progress) -> Iterator[str]:
+    if progress.departures:
+        yield f"{counted(len(progress.departures), 'deviation')} from the protocol: see Notes."
+    if progress.harms:
+        serious = sum(event.is_serious for event in progress.harms)
+        yield f"{counted(len(progress.harms), 'adverse event')}, {serious} serious: see Notes."
+    elif progress.records:
         yield "No adverse event was recorded."
 
 
@@ -195,7 +209,12 @@ def _attendance(progress: Progress) -> Iterator[Flowable]:
                 *(
                     results
                     if has_rest
-                    else [session_gist(record) or intention_gist(record) or NONE]
+                    else [
+                        session_gist(record)
+                        or intention_gist(record)
+                        or logged_gist(record)
+                        or NONE
+                    ]
                 ),
                 number(record.session.fatigue, "d"),
             ]
@@ -206,6 +225,12 @@ def _attendance(progress: Progress) -> Iterator[Flowable]:
     )
     yield text("Attendance and results", HEADING)
     yield table([*shares, "Fatigue 0–10"], rows, [*shares.values(), 9])
+
+
+def _outcomes(progress: Progress) -> Iterator[Flowable]:
+    if progress.readings:
+        yield text("Outcomes", HEADING)
+        yield table(READING_COLUMNS, [*map(reading_cells, progress.readings)], [25, 16, 12, 14, 33])
 
 
 def _screening(progress: Progress) -> Iterator[Flowable]:

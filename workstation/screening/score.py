@@ -20,6 +20,8 @@ class Tick:
     score: float
     hold: Hold | None
     """While held, the score stands at its last value and earns nothing."""
+    own: float | None = None
+    """Under sham, the score that the patient's own EEG gave."""
 
 
 class Scorer:

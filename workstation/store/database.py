@@ -1,65 +1,28 @@
 """The data folder and its database. `Store.save` is the only way to write."""
 
-import json
 import sqlite3
 import threading
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, TypeVar
 
 from sqlite_utils import Database
 
-from workstation.errors import Refusal
+from workstation.errors import Refusal, UnreadableFile
 from workstation.plain import from_plain, to_plain
+from workstation.store.chain import link, problems_in, without_secrets
 from workstation.store.migrations import migrations
 from workstation.store.records import (
     AuditEntry,
-    ClinicDevice,
-    Deviation,
-    DeviceCommand,
-    Model,
-    Patient,
-    ProtocolText,
     Record,
-    Run,
-    Session,
-    Settings,
 )
+from workstation.store.tables import TABLES, from_row, to_row
 
 DATABASE = "workstation.sqlite"
+T = TypeVar("T")
 R = TypeVar("R", bound=Record)
-
-_TABLES: dict[type[Record], str] = {
-    Settings: "settings",
-    Patient: "patients",
-    ProtocolText: "protocols",
-    Session: "sessions",
-    Run: "runs",
-    Model: "models",
-    Deviation: "deviations",
-    ClinicDevice: "devices",
-    DeviceCommand: "device_commands",
-}
-_JSON_COLUMNS = {
-    *("source", "screening", "game", "cued", "trials", "calibration", "attempts", "stimulation"),
-    *("parameters", "calibration_runs", "evaluation_runs", "setup", "command"),
-}
-
-
-def _to_row(values: dict[str, Any]) -> dict[str, Any]:
-    return {
-        name: json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
-        for name, value in values.items()
-    }
-
-
-def _from_row(row: dict[str, Any], columns: Collection[str] = _JSON_COLUMNS) -> dict[str, Any]:
-    return {
-        name: json.loads(value) if name in columns and value is not None else value
-        for name, value in row.items()
-    }
 
 
 class Store:
@@ -68,6 +31,7 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._lock = threading.RLock()
+        self._is_writing = False
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             (folder / "recordings").mkdir(mode=0o700, exist_ok=True)
@@ -103,61 +67,124 @@ class Store:
     def model_path(self, model_id: str) -> Path:
         return self.folder / "models" / f"{model_id}.npz"
 
-    def find(self, kind: type[R], **equal_to: object) -> list[R]:
+    def find(self, kind: type[R], /, **equal_to: object) -> list[R]:
         """The rows whose fields have these values, oldest first."""
-        where = " AND ".join(f"[{name}] = ?" for name in equal_to) or None
+        where = " AND ".join(f"[{name}] IS ?" for name in equal_to) or None
         with self._lock:
-            table = self._db.table(_TABLES[kind])
+            table = self._db.table(TABLES[kind])
             rows = list(table.rows_where(where, list(equal_to.values()), order_by="rowid"))
-        return [from_plain(kind, _from_row(row)) for row in rows]
+        return [self._record(kind, row) for row in rows]
+
+    def _record(self, kind: type[T], row: dict[str, Any], *json_columns: Collection[str]) -> T:
+        try:
+            return from_plain(kind, from_row(row, *json_columns))
+        except ValueError as error:
+            raise UnreadableFile(
+                f"A row of the database in {self.folder} is damaged. A coordinator can find it "
+                "with “Verify”, and restore a backup."
+            ) from error
+
+    def column(self, kind: type[Record], name: str) -> dict[str, Any]:
+        """One field of every row, by id: far quicker than the rows themselves."""
+        with self._lock:
+            return dict(self._db.execute(f"SELECT id, [{name}] FROM {TABLES[kind]}").fetchall())
+
+    def count(self, kind: type[Record]) -> int:
+        with self._lock:
+            return self._db.table(TABLES[kind]).count
 
     def get(self, kind: type[R], row_id: str) -> R:
         (record,) = self.find(kind, id=row_id)
         return record
 
-    def audit_trail(self, row_id: str | None = None) -> list[AuditEntry]:
+    def first(self, kind: type[R], /, **equal_to: object) -> R | None:
+        return next(iter(self.find(kind, **equal_to)), None)
+
+    def audit_trail(self, row_id: str | None = None, last: int | None = None) -> list[AuditEntry]:
+        """Oldest first."""
         where, values = ("row_id = ?", [row_id]) if row_id else (None, [])
         with self._lock:
-            rows = list(self._db.table("audit").rows_where(where, values, order_by="number"))
-        return [from_plain(AuditEntry, _from_row(row, ("old", "new"))) for row in rows]
+            rows = list(
+                self._db.table("audit").rows_where(where, values, "number DESC", limit=last)
+            )
+        return [self._record(AuditEntry, row, ("old", "new")) for row in reversed(rows)]
+
+    def has_seal(self, seal: str) -> bool:
+        """Whether some entry's hash begins so."""
+        with self._lock:
+            found = self._db.table("audit").count_where("substr(hash, 1, ?) = ?", [len(seal), seal])
+        return found > 0
+
+    def problems(self) -> list[str]:
+        """Where the chain is broken, and where the rows are not as it says."""
+        # A connection of its own sees one moment throughout, and holds up nobody.
+        try:
+            with closing(sqlite3.connect(self.folder / DATABASE)) as connection:
+                connection.execute("BEGIN")
+                return list(problems_in(Database(connection, execute_plugins=False)))
+        except sqlite3.Error as error:
+            return [f"The database is damaged: {error}."]
+
+    def snapshot(self, path: Path) -> None:
+        """Write the database as it stands into one file."""
+        try:
+            with self._lock, closing(sqlite3.connect(path)) as copy:
+                self._db.conn.backup(copy)
+        except sqlite3.Error as error:
+            raise Refusal(f"The database could not be copied: {error}.") from error
 
     def save(self, record: Record, actor: str, reason: str = "") -> None:
         """Add or change a row and write its audit entry: both, or neither. Nothing is deleted."""
-        table_name = _TABLES[type(record)]
+        table_name = TABLES[type(record)]
         new: dict[str, Any] = to_plain(record)
-        with self._writing():
+        with self.transaction():
             table = self._db.table(table_name)
             old = next((to_plain(row) for row in self.find(type(record), id=record.id)), None)
             if old is None:
-                table.insert(_to_row(new))
+                table.insert(to_row(new))
             else:
                 new = {name: value for name, value in new.items() if value != old[name]}
                 old = {name: old[name] for name in new}
                 if not new:
                     return
-                table.update(record.id, _to_row(new))
+                table.update(record.id, to_row(new))
+            counted = self._db.execute("SELECT seq FROM sqlite_sequence WHERE name = 'audit'")
             entry = {
+                "number": (counted.fetchall() or [[0]])[0][0] + 1,
                 "at": datetime.now(UTC).isoformat(),
                 "actor": actor,
                 "table_name": table_name,
                 "row_id": record.id,
-                "old": old,
-                "new": new,
+                "old": old and without_secrets(old),
+                "new": without_secrets(new),
                 "reason": reason,
             }
-            self._db.table("audit").insert(_to_row(entry))
+            row = to_row(entry)
+            last = self._db.execute("SELECT hash FROM audit ORDER BY number DESC LIMIT 1")
+            self._db.table("audit").insert(
+                row | {"hash": link((last.fetchall() or [[""]])[0][0], row)}
+            )
 
     @contextmanager
-    def _writing(self) -> Iterator[None]:
+    def transaction(self) -> Iterator[None]:
+        """All that is saved inside is kept, or none of it. Nobody else writes meanwhile."""
         with self._lock:
-            self._db.execute("PRAGMA query_only = OFF")
+            is_outermost, self._is_writing = not self._is_writing, True
             try:
+                if is_outermost:
+                    self._db.execute("PRAGMA query_only = OFF")
+                    self._db.execute("BEGIN IMMEDIATE")
                 with self._db.atomic():
                     yield
+                if is_outermost:
+                    self._db.commit()
             except sqlite3.OperationalError as error:
                 raise Refusal(
                     f"The database could not be written: {error}. Earlier entries are safe. "
                     "Check the disk that holds the data folder, then try again."
                 ) from error
             finally:
-                self._db.execute("PRAGMA query_only = ON")
+                if is_outermost:
+                    self._is_writing = False
+                    self._db.rollback()
+                    self._db.execute("PRAGMA query_only = ON")

@@ -2,6 +2,8 @@
 
 from sqlite_utils import Database, Migrations
 
+from workstation.store.chain import link
+
 migrations = Migrations("workstation")
 
 _FIRST_TABLES = [
@@ -151,3 +153,154 @@ _INTENTION = [
 def intention(db: Database) -> None:
     for statement in _INTENTION:
         db.execute(statement)
+
+
+def _refers(column: str, table: str, more: str = "NOT NULL") -> str:
+    return f"{column} TEXT {more} REFERENCES {table} (id) ON DELETE RESTRICT"
+
+
+_STUDIES = [
+    "ALTER TABLE settings ADD COLUMN lock_minutes INTEGER NOT NULL DEFAULT 10",
+    "ALTER TABLE settings ADD COLUMN backup_days INTEGER NOT NULL DEFAULT 7",
+    "ALTER TABLE settings ADD COLUMN mains_hz INTEGER",
+    "ALTER TABLE settings ADD COLUMN eeg_reference TEXT NOT NULL DEFAULT ''",
+    "ALTER TABLE runs ADD COLUMN journal_checksum TEXT NOT NULL DEFAULT ''",
+    "ALTER TABLE deviations ADD COLUMN kind TEXT NOT NULL DEFAULT 'other method'",
+    "ALTER TABLE deviations ADD COLUMN is_major INTEGER NOT NULL DEFAULT 0",
+    "ALTER TABLE deviations ADD COLUMN voided TEXT NOT NULL DEFAULT ''",
+    """CREATE TABLE accounts (
+        id TEXT PRIMARY KEY NOT NULL,
+        name TEXT NOT NULL COLLATE NOCASE UNIQUE,
+        role TEXT NOT NULL,
+        is_active INTEGER NOT NULL,
+        password_hash TEXT NOT NULL,
+        recovery_hash TEXT NOT NULL,
+        failures INTEGER NOT NULL,
+        failed_at TEXT
+    )""",
+    """CREATE TABLE events (
+        id TEXT PRIMARY KEY NOT NULL,
+        at TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        detail TEXT NOT NULL
+    )""",
+    "CREATE INDEX events_by_kind ON events (kind)",
+    """CREATE TABLE studies (
+        id TEXT PRIMARY KEY NOT NULL,
+        name TEXT NOT NULL COLLATE NOCASE UNIQUE,
+        registration TEXT NOT NULL,
+        target INTEGER,
+        target_reason TEXT NOT NULL,
+        is_closed INTEGER NOT NULL
+    )""",
+    f"""CREATE TABLE amendments (
+        id TEXT PRIMARY KEY NOT NULL,
+        {_refers("study_id", "studies")},
+        number INTEGER NOT NULL,
+        {_refers("protocol_id", "protocols")},
+        at TEXT NOT NULL,
+        operator TEXT NOT NULL,
+        reason TEXT NOT NULL,
+        UNIQUE (study_id, number)
+    )""",
+    f"ALTER TABLE sessions ADD COLUMN {_refers('amendment_id', 'amendments', '')}",
+    "ALTER TABLE sessions ADD COLUMN minutes INTEGER",
+    "ALTER TABLE sessions ADD COLUMN voided TEXT NOT NULL DEFAULT ''",
+    f"""CREATE TABLE enrolments (
+        id TEXT PRIMARY KEY NOT NULL,
+        {_refers("patient_id", "patients", "NOT NULL UNIQUE")},
+        {_refers("study_id", "studies")},
+        day TEXT NOT NULL,
+        consent_form TEXT NOT NULL,
+        answers TEXT NOT NULL,
+        passed_screening INTEGER,
+        excluded TEXT,
+        note TEXT NOT NULL,
+        withdrawal TEXT,
+        guess TEXT
+    )""",
+    f"""CREATE TABLE allocations (
+        id TEXT PRIMARY KEY NOT NULL,
+        {_refers("patient_id", "patients", "NOT NULL UNIQUE")},
+        {_refers("study_id", "studies")},
+        at TEXT NOT NULL,
+        stratum TEXT NOT NULL,
+        arm TEXT NOT NULL,
+        block INTEGER NOT NULL,
+        block_size INTEGER NOT NULL
+    )""",
+    *(
+        f"""CREATE TRIGGER {table}_refuse_{change.lower()} BEFORE {change} ON {table}
+            BEGIN SELECT RAISE(ABORT, 'The {table} are never changed.'); END"""
+        for table in ("allocations", "amendments")
+        for change in ("UPDATE", "DELETE")
+    ),
+    f"""CREATE TABLE unblindings (
+        id TEXT PRIMARY KEY NOT NULL,
+        {_refers("study_id", "studies")},
+        {_refers("patient_id", "patients", "")},
+        at TEXT NOT NULL,
+        account_id TEXT NOT NULL,
+        operator TEXT NOT NULL,
+        reason TEXT NOT NULL,
+        allocated INTEGER NOT NULL
+    )""",
+    "CREATE INDEX unblindings_by_patient ON unblindings (patient_id)",
+    f"""CREATE TABLE sealed_runs (
+        id TEXT PRIMARY KEY NOT NULL,
+        {_refers("run_id", "runs", "NOT NULL UNIQUE")},
+        feedback TEXT NOT NULL,
+        {_refers("donor_run_id", "runs", "")},
+        is_finished INTEGER NOT NULL,
+        own_score REAL,
+        own_course TEXT,
+        own_detected TEXT
+    )""",
+    f"""CREATE TABLE measurements (
+        id TEXT PRIMARY KEY NOT NULL,
+        {_refers("patient_id", "patients")},
+        scale TEXT NOT NULL,
+        assessment TEXT NOT NULL,
+        day TEXT NOT NULL,
+        value REAL,
+        level TEXT NOT NULL,
+        items TEXT NOT NULL,
+        missing TEXT NOT NULL,
+        operator TEXT NOT NULL,
+        role TEXT,
+        voided TEXT NOT NULL
+    )""",
+    "CREATE INDEX measurements_by_patient ON measurements (patient_id)",
+    f"""CREATE TABLE adverse_events (
+        id TEXT PRIMARY KEY NOT NULL,
+        {_refers("patient_id", "patients")},
+        {_refers("session_id", "sessions", "")},
+        day TEXT NOT NULL,
+        description TEXT NOT NULL,
+        kind TEXT,
+        severity TEXT,
+        relation TEXT,
+        is_serious INTEGER NOT NULL,
+        action TEXT NOT NULL,
+        resolved_on TEXT,
+        voided TEXT NOT NULL
+    )""",
+    "CREATE INDEX adverse_events_by_patient ON adverse_events (patient_id)",
+]
+
+
+@migrations()
+def studies(db: Database) -> None:
+    for statement in _STUDIES:
+        db.execute(statement)
+
+
+@migrations()
+def hash_chain(db: Database) -> None:
+    db.execute("ALTER TABLE audit ADD COLUMN hash TEXT NOT NULL DEFAULT ''")
+    db.execute("DROP TRIGGER audit_is_never_changed")
+    previous = ""
+    for entry in list(db.table("audit").rows_where(order_by="number")):
+        previous = link(previous, entry)
+        db.execute("UPDATE audit SET hash = ? WHERE number = ?", [previous, entry["number"]])
+    db.execute(next(each for each in _FIRST_TABLES if "audit_is_never_changed" in each))

@@ -56,10 +56,15 @@ class Settings(Record):
     is_practice: bool
     clinic_name: str = ""
     operator: str = ""
+    """The name in the audit trail of a folder without accounts."""
     monitor: int | None = None
     volume: float = 0.6
     search_network: bool = False
     last_source: str = ""
+    lock_minutes: int = 10
+    backup_days: int = 7
+    mains_hz: int | None = None
+    eeg_reference: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,6 +108,12 @@ class Session(Record):
     fatigue: int | None = None
     strategy: str = ""
     adverse_events: str = ""
+    amendment_id: str | None = None
+    """The version of its study's protocol that it ran under; None outside a study."""
+    minutes: int | None = None
+    """Of a session without EEG."""
+    voided: str = ""
+    """Why it was struck out."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,6 +128,8 @@ class Run(Record):
     gaps: int = 0
     lost_s: float = 0.0
     checksum: str = ""
+    journal_checksum: str = ""
+    """Of the header, the markers and the journal."""
     remark: str = ""
     """Why it was skipped, what interrupted it, or why it has no result."""
     screening: Screening | None = None
@@ -151,18 +164,32 @@ class Model(Record):
     checksum: str
 
 
+class DeviationKind(StrEnum):
+    ELIGIBILITY = "eligibility"
+    CONSENT = "consent"
+    SCHEDULE = "missed or late visit"
+    TREATMENT = "treatment not as planned"
+    ASSESSMENT = "assessment not as planned"
+    BLINDING = "blinding"
+    METHOD = "other method"
+    OTHER = "other"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Deviation(Record):
-    """A setting that holds for one patient in place of their protocol's. Never changed."""
+    """A departure from the protocol. With a `setting`, `new` holds for the patient from now on."""
 
     patient_id: str
     at: datetime
     operator: str
     protocol: str
-    setting: str
-    old: str
-    new: str
+    setting: str = ""
+    old: str = ""
+    new: str = ""
     reason: str
+    kind: DeviationKind = DeviationKind.METHOD
+    is_major: bool = False
+    voided: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -191,3 +218,4 @@ class AuditEntry:
     old: dict[str, Any] | None
     new: dict[str, Any]
     reason: str
+    hash: str

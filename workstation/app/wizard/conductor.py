@@ -9,10 +9,10 @@ from workstation.app.context import Context
 from workstation.clinic import sessions
 from workstation.clinic.cued_runs import start_cued_run
 from workstation.clinic.devices import stop_orphaned
-from workstation.clinic.history import SessionRecord, history, next_due, session_record
+from workstation.clinic.history import SessionRecord, history, session_record
 from workstation.clinic.occasion import Occasion, Readiness
-from workstation.clinic.protocols import protocol_named
 from workstation.clinic.results import finish_run
+from workstation.clinic.schedule import next_due, protocol_of
 from workstation.devices.setup import DeviceSetup
 from workstation.display.scenes import Preview, ScreenSettings
 from workstation.dsp.quality import Grade
@@ -49,8 +49,11 @@ class Conductor(QObject):
         self.due = next_due(self.clinic, patient, history(self.clinic, patient))
         begun = self.due.open_record if self.due else None
         self.session: Session | None = begun.session if begun else None
-        self.protocol = begun.protocol if begun else protocol_named(self.clinic, patient.protocol)
-        self.planned = self.due.planned if self.due else self.protocol.schedule[-1]
+        self.protocol = begun.protocol if begun else protocol_of(self.clinic, patient)
+        self.choices = [each for each in self.protocol.schedule if each.plan.steps]
+        """The sessions that could be held now."""
+        is_due = self.due and self.due.planned.plan.steps
+        self.planned = self.due.planned if self.due and is_due else self.choices[-1]
         self.run: Run | None = None
         self.best_m: float | None = None
         self.rested_s = 0.0

@@ -16,7 +16,7 @@ class StartPage(WizardPage):
         patient, due = conductor.patient, conductor.due
         options = [
             (planned.title + (" (next)" if due and planned == due.planned else ""), planned)
-            for planned in conductor.protocol.schedule
+            for planned in ([conductor.planned] if conductor.session else conductor.choices)
         ]
         self.session = Choice(options, conductor.planned)
         self.session.currentIndexChanged.connect(self._choose)
@@ -57,7 +57,7 @@ class StartPage(WizardPage):
                 f"This session was begun on {wording.day(record.day)}. It goes on where it stopped."
             )
         elif conductor.due is None:
-            remarks.append("All planned sessions are done. This one would be a repeat.")
+            remarks.append("No session is due. This one would be a repeat.")
         elif conductor.planned != conductor.due.planned:
             remarks.append(f"The session that is due is {conductor.due.planned.title}.")
         if conductor.patient.consent_date is None and not conductor.clinic.settings.is_practice:

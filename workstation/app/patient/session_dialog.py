@@ -1,16 +1,17 @@
 """A past session: the result of each step, and its notes."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from workstation.app.context import Context
-from workstation.app.dialogs import FormDialog
+from workstation.app.dialogs import FormDialog, ask_reason
 from workstation.app.notes_form import NotesForm
 from workstation.app.result_view import ResultView
-from workstation.app.widgets import STRETCH, Choice, label, row
+from workstation.app.widgets import STRETCH, Choice, button, column, holding, label, row
 from workstation.clinic.history import SessionRecord
-from workstation.clinic.sessions import notes_of, save_notes
+from workstation.clinic.sessions import notes_of, save_notes, void_session
 from workstation.reports import wording
 from workstation.store.records import Run
 
@@ -18,7 +19,7 @@ from workstation.store.records import Run
 class SessionDialog(FormDialog):
     def __init__(self, parent: QWidget, context: Context, record: SessionRecord) -> None:
         super().__init__(parent, f"{record.planned.title}, {wording.day(record.day)}")
-        self._record = record
+        self._record, self._clinic = record, context.clinic
         runs: list[tuple[str, Run | None]] = [
             (f"{record.protocol.steps[run.step_key].title}: {wording.run_outcome(run)}", run)
             for run in record.runs
@@ -28,13 +29,18 @@ class SessionDialog(FormDialog):
         self.result_view, self._outcome = ResultView(context), label(role="large")
         self.form = NotesForm(notes_of(record.session))
         self._pages = QStackedWidget()
-        for page in (self.result_view, self._outcome, self.form):
+        self._notes = holding(column((self.form, 1), *self.reason_if(not record.is_open)))
+        for page in (self.result_view, self._outcome, self._notes):
             self._pages.addWidget(page)
         notice = wording.origin_badge(record.origins)
         self.lay_out(
-            row((self.part, 1), label(notice, "badge", wrap=False) if notice else STRETCH),
+            row(
+                (self.part, 1),
+                label(notice, "badge", wrap=False) if notice else STRETCH,
+                button("Strike out…", self._strike_out),
+            ),
             (self._pages, 1),
-            submit=lambda: save_notes(context.clinic, record.session, self.form.value),
+            submit=self._save,
             yes="Save notes",
             no="Close",
         )
@@ -44,6 +50,19 @@ class SessionDialog(FormDialog):
         self.part.currentIndexChanged.connect(self._show_part)
         self.result_view.corrected.connect(self._corrected)
         self._show_part()
+
+    def _save(self) -> None:
+        self.part.choose(None)  # where the reason is asked for
+        save_notes(self._clinic, self._record.session, self.form.value, self.reason.text())
+
+    def _strike_out(self) -> None:
+        detail = (
+            "For a session entered by mistake, such as under the wrong patient. It then counts for "
+            "nothing and falls due again. Its recordings and the audit trail are kept."
+        )
+        void = partial(void_session, self._clinic, self._record.session)
+        asking = ask_reason(self, "Strike out this session?", "Strike out", void, detail)
+        asking.accepted.connect(lambda: self.done(0))
 
     def _corrected(self, run: Run) -> None:
         self._record = replace(
@@ -61,7 +80,7 @@ class SessionDialog(FormDialog):
         chosen = self.part.value
         run = next((each for each in self._record.runs if chosen and each.id == chosen.id), None)
         if run is None:
-            self._pages.setCurrentWidget(self.form)
+            self._pages.setCurrentWidget(self._notes)
         elif run.has_result:
             self.result_view.show_run(self._record, run)
             self._pages.setCurrentWidget(self.result_view)

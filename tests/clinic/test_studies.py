@@ -1,0 +1,196 @@
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from tests.support.sessions import begin, pdf_pages
+from tests.support.study import OPEN_STUDY, SHAM_STUDY, days_later, in_arm, measure, new_study
+from workstation.clinic import sessions
+from workstation.clinic.agenda import Job, items_of
+from workstation.clinic.blinding import set_closed
+from workstation.clinic.departures import departures_of
+from workstation.clinic.enrolment import enrol, withdraw
+from workstation.clinic.harms import harms_of, record_harm
+from workstation.clinic.history import history
+from workstation.clinic.outcomes import readings_of, record_outcome, void_outcome
+from workstation.clinic.patients import save_patient
+from workstation.clinic.protocols import save_protocol
+from workstation.clinic.schedule import next_due, protocol_of
+from workstation.clinic.studies import amend, amendments_of
+from workstation.errors import Refusal
+from workstation.reports.progress_report import write_progress_report
+from workstation.reports.study_wording import change_words
+from workstation.store.findings import Harm, Measurement, Relation, Severity
+from workstation.store.records import Patient
+from workstation.store.study import Withdrawal, WithdrawalCause
+
+NOTES = sessions.SessionNotes()
+
+
+def log(clinic, patient, minutes=45, notes=NOTES):
+    due = next_due(clinic, patient, history(clinic, patient))
+    return sessions.log_session(clinic, patient, due.planned, clinic.today, minutes, notes)
+
+
+def due(clinic, patient):
+    return {item.job: item for item in items_of(clinic, patient)}
+
+
+def test_a_study_keeps_its_protocol_until_amended_and_each_session_knows_its_version(clinic):
+    study = new_study(clinic, OPEN_STUDY)
+    patient, longer = in_arm(clinic, study, "P-1", "usual"), OPEN_STUDY.replace("= 45", "= 60")
+    save_protocol(clinic, longer)
+    first = log(clinic, patient)
+    with pytest.raises(Refusal, match="what is amended"):
+        amend(clinic, study, longer, " ")
+    assert amend(clinic, study, longer, "Longer sessions").number == 1
+    second = log(clinic, patient)
+    assert [first.amendment_id, second.amendment_id] == [a.id for a in amendments_of(clinic, study)]
+    records = history(clinic, patient)
+    assert [(r.planned.plan.minutes, r.status) for r in records] == [
+        (45, "complete"),
+        (60, "partly done"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('title = "Verum"', 'title = "Verum"\nratio = 2', "ratios cannot change"),
+        ('sham = ["training"]', "", "are sham cannot change"),
+        ('"south"]', '"south", "east"]', "strata cannot change"),
+        ('key = "fma-ue"', 'key = "arat"', "“fma-ue” has values"),
+        ('key = "baseline"', 'key = "start"', "“baseline” has values"),
+        ('name = "Short"', 'name = "Long"', "keeps the protocol's name"),
+        ("[criteria]", "# A remark\n[criteria]", "Nothing in the protocol"),
+    ],
+)
+def test_an_amendment_cannot_undo_allocations_or_results(clinic, old, new, words):
+    study = new_study(clinic)
+    in_arm(clinic, study, "P-1", "verum")
+    with pytest.raises(Refusal, match=words):
+        amend(clinic, study, SHAM_STUDY.replace(old, new), "Why")
+    assert len(amendments_of(clinic, study)) == 1
+
+
+def test_today_follows_a_patient_without_eeg_from_session_to_assessment(clinic):
+    patient, start = in_arm(clinic, new_study(clinic, OPEN_STUDY), "P-1", "usual"), clinic.today
+    measure(clinic, patient, "baseline", "2", "ashworth")
+    assert {job: item.day for job, item in due(clinic, patient).items()} == {Job.LOG: start}
+    mistaken = log(clinic, patient)
+    assert due(clinic, patient)[Job.LOG].title == "Usual care 2 of 2"
+    sessions.void_session(clinic, mistaken, "Wrong patient")
+    log(clinic, patient, notes=replace(NOTES, adverse_events="Sore wrist"))
+    assert due(clinic, patient)[Job.LOG].day == start + timedelta(days=2)
+    event = due(clinic, patient)[Job.GRADE].event
+    graded = replace(event, kind=Harm.PAIN, severity=Severity.MILD, relation=Relation.POSSIBLE)
+    record_harm(clinic, graded)
+    assert harms_of(clinic, patient, history(clinic, patient)) == [graded]
+    days_later(clinic, 20)
+    log(clinic, patient)
+    ((job, item),) = due(clinic, patient).items()
+    assert (job, item.last_day) == (Job.ASSESS, start + timedelta(days=16))
+    measure(clinic, patient, "end", 26.0)
+    measure(clinic, patient, "end", "1+", "ashworth")
+    assert due(clinic, patient) == {}
+    (late,) = departures_of(clinic, patient, history(clinic, patient))
+    assert "outside its window" in late.words
+    words = " ".join(
+        pdf_pages(write_progress_report(clinic, patient, clinic.store.folder / "p.pdf"))
+    )
+    for expected in (
+        "Arm: Usual",
+        "Attended 2 of 2",
+        "45 min, without EEG",
+        "Sore wrist",
+        "+6, better; reaches the important difference of 5",
+    ):
+        assert expected in words
+
+
+def test_no_session_without_consent_after_withdrawal_or_in_a_closed_study(clinic):
+    study = new_study(clinic)
+    patient = in_arm(clinic, study, "P-1", "verum")
+    planned = protocol_of(clinic, patient).schedule[0]
+    newcomer = enrol(clinic, save_patient(clinic, Patient(code="P-2", protocol="Short")), study)
+
+    def refused(words, who):
+        with pytest.raises(Refusal, match=words):
+            sessions.begin_session(clinic, who, planned)
+
+    refused("consent of P-2", newcomer.patient)
+    refused(
+        "not among the sessions",
+        save_patient(clinic, replace(newcomer.patient, consent_date=clinic.today)),
+    )
+    with pytest.raises(Refusal, match="consent cannot be later or missing"):
+        save_patient(clinic, replace(patient, consent_date=None), "Why")
+    withdraw(
+        clinic,
+        patient,
+        Withdrawal(day=clinic.today, cause=WithdrawalCause.OWN_WISH, is_still_assessed=True),
+    )
+    refused("withdrawn", patient)
+    assert list(due(clinic, patient)) == [Job.ASSESS]
+    withdraw(clinic, patient, None, "Entered for the wrong patient")
+    assert begin(clinic, patient).amendment_id
+    set_closed(clinic, study, True, "Finished")
+    refused("closed", patient)
+    with pytest.raises(Refusal, match="closed"):
+        measure(clinic, patient, "end", 30.0)
+
+
+@pytest.mark.parametrize(
+    ("result", "words"),
+    [
+        ({"scale": "fma-ue", "value": 67.0}, "whole number from 0 to 66, not 67"),
+        ({"scale": "fma-ue", "value": 20.5}, "not 20.5"),
+        ({"scale": "fma-ue", "value": float("nan")}, "from 0 to 66"),
+        ({"scale": "fma-ue", "items": (2,) * 32}, "33 items"),
+        ({"scale": "fma-ue", "items": (3,) * 33}, "0, 1 or 2"),
+        ({"scale": "fma-ue", "items": (1,) * 33, "value": 30.0}, "add up to 33"),
+        ({"scale": "arat", "value": 58.0}, "from 0 to 57"),
+        ({"scale": "box-and-block", "value": -1.0}, "from 0 to 150"),
+        ({"scale": "ashworth", "value": 1.5}, r"one of 0, 1, 1\+, 2, 3, 4"),
+        ({"scale": "asia", "level": "F"}, "one of A, B, C, D, E, not F"),
+        ({"scale": "grip", "value": 1.0}, "no outcome “grip”"),
+        ({"scale": "arat", "value": 1.0, "missing": "Ill"}, "not both"),
+    ],
+)
+def test_a_result_outside_its_scale_is_refused(clinic, result, words):
+    patient = save_patient(clinic, Patient(code="P-1", protocol="Quick tour"))
+    with pytest.raises(Refusal, match=words):
+        record_outcome(
+            clinic, Measurement(patient_id=patient.id, assessment="", day=clinic.today, **result)
+        )
+
+
+def test_results_are_set_against_their_baseline_and_corrected_only_with_a_reason(clinic):
+    own = '[[outcomes]]\nkey = "time"\ntitle = "Time"\nminimum = 0\nmaximum = 120\nwhole = false\n'
+    own += "higher_is_better = false\nimportant_difference = 0.3\n"
+    patient = in_arm(clinic, new_study(clinic, SHAM_STUDY + own), "P-1", "verum")
+    for scale, before, after in (("ashworth", "1+", "2"), ("time", 10.2, 9.9)):
+        measure(clinic, patient, "baseline", before, scale)
+        measure(clinic, patient, "end", after, scale)
+    by_item = Measurement(
+        patient_id=patient.id,
+        scale="fma-ue",
+        assessment="end",
+        day=clinic.today,
+        items=(1,) * 24 + (0,) * 9,
+    )
+    found = record_outcome(clinic, by_item)
+    assert [change_words(each) for each in readings_of(clinic, patient)][1::2] == [
+        "+4, better; below the important difference of 5",
+        "worse",
+        "-0.3, better; reaches the important difference of 0.3",
+    ]
+    with pytest.raises(Refusal, match="for that assessment already"):
+        measure(clinic, patient, "end", 25.0)
+    with pytest.raises(Refusal, match="Say why"):
+        record_outcome(clinic, replace(found, items=(), value=25.0))
+    record_outcome(clinic, replace(found, items=(), value=25.0), "Added up wrongly")
+    entry = clinic.store.audit_trail(found.id)[-1]
+    assert (entry.old["value"], entry.new["value"], entry.reason) == (24, 25, "Added up wrongly")
+    void_outcome(clinic, found, "Another patient's")
+    assert measure(clinic, patient, "end", 21.0).value == 21

@@ -1,0 +1,141 @@
+"""The protocol editor: a tab for each part, checked as it is typed."""
+
+import re
+from collections.abc import Callable
+
+from pydantic import BaseModel
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from workstation.app.context import Context
+from workstation.app.dialogs import FormDialog
+from workstation.app.editor.captions import CAPTIONS
+from workstation.app.editor.form import SettingsForm
+from workstation.app.editor.parts import PartsEditor, entries_of, title_of
+from workstation.app.protocol_view import ProtocolView
+from workstation.app.widgets import column, field, holding, label, scrolling, tabs
+from workstation.errors import InvalidProtocol
+from workstation.parameters.decoding import DecodingParameters
+from workstation.parameters.intention import IntentionParameters
+from workstation.parameters.screening import FeedbackParameters, ScreeningParameters
+from workstation.protocol.design import Criteria
+from workstation.protocol.editing import draft_of, text_of
+from workstation.protocol.loader import Fault, faults_of, parse_protocol
+from workstation.protocol.schema import Protocol
+from workstation.protocol.texts import PatientTexts
+
+_TABLES: dict[str, tuple[str, type[BaseModel]]] = {
+    "criteria": ("Criteria", Criteria),
+    "texts": ("Patient's texts", PatientTexts),
+    "screening": ("Resting screening", ScreeningParameters),
+    "feedback": ("The game", FeedbackParameters),
+    "decoding": ("Decoding", DecodingParameters),
+    "intention": ("Movement intention", IntentionParameters),
+}
+_METHODS = ("screening", "feedback", "decoding", "intention")
+_LISTS = ("arms", "strata", "sessions", "steps", "outcomes", "assessments")
+
+
+class ProtocolEditor(FormDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        context: Context,
+        title: str,
+        text: str,
+        save: Callable[[str, str], object],
+        is_amendment: bool = False,
+    ) -> None:
+        """`save` is given the new text, and the reason for an amendment."""
+        super().__init__(parent, title)
+        self._original, self._draft, self._keep = text, draft_of(text), save
+        self._settle = QTimer(self, singleShot=True, interval=500)
+        self._settle.timeout.connect(self._check)
+        names = ["name", "block_sizes", "description"]
+        self.general = SettingsForm(Protocol, self._draft, self._changed, names)
+        self.general.inputs["name"].setEnabled(not is_amendment)
+        self.forms = {
+            key: SettingsForm(model, self._draft.setdefault(key, {}), self._changed)
+            for key, (_, model) in _TABLES.items()
+        }
+        self.lists = {part: PartsEditor(self._draft, part, self._changed) for part in _LISTS}
+        self.view = ProtocolView(context)
+        methods = (
+            p for key in _METHODS for p in (label(_TABLES[key][0], "heading"), self.forms[key])
+        )
+        self._pages: dict[str, QWidget] = {
+            "general": holding(column(self.general, (self.view, 1))),
+            "criteria": holding(column(scrolling(self.forms["criteria"]))),
+            **self.lists,
+            "methods": holding(column(scrolling(*methods))),
+            "texts": holding(column(scrolling(self.forms["texts"]))),
+        }
+        self.tabs = tabs(*((self._tab_name(key), page, True) for key, page in self._pages.items()))
+        self.tabs.currentChanged.connect(self._enter_tab)
+        reason = [field("What is amended, and why", self.reason)] if is_amendment else []
+        self.setMinimumWidth(1240)
+        self.lay_out((self.tabs, 1), *reason, submit=self._save, yes="Save")
+        self.resize(1240, 670)
+        self._check()
+
+    @staticmethod
+    def _tab_name(key: str) -> str:
+        return _TABLES[key][0] if key in _TABLES else key.capitalize()
+
+    def rename(self, name: str) -> None:
+        line = self.general.inputs["name"]
+        assert isinstance(line, QLineEdit)
+        line.setText(name)
+        self.was_edited = False
+
+    @property
+    def text(self) -> str:
+        kept = {key: value for key, value in self._draft.items() if value not in ({}, [])}
+        return text_of(kept, self._original)
+
+    def _changed(self) -> None:
+        self.was_edited = True
+        self._settle.start()
+
+    def _enter_tab(self) -> None:
+        if isinstance(page := self.tabs.currentWidget(), PartsEditor):
+            page.refresh()
+
+    def _worded(self, fault: Fault) -> str:
+        """With the place as the forms name it."""
+        part, *rest = fault.place or ("",)
+        where = (
+            [self._tab_name(str(part))]
+            if part in (*_LISTS, *_TABLES)
+            else [CAPTIONS.get(str(part), "")]
+        )
+        if part in _LISTS and rest:
+            entries = entries_of(self._draft, str(part))
+            key = list(entries)[rest[0]] if isinstance(rest[0], int) else rest[0]
+            where.append(title_of(key, entries[key]))
+            rest = rest[1:]
+        where += [f"“{CAPTIONS.get(name, name)}”" for name in rest[:1] if isinstance(name, str)]
+        words = re.sub(r"^[\w.\[\]-]+(:?)", r"\1", fault.message)
+        return f"{' › '.join(where)}{words}."
+
+    def _check(self) -> list[Fault]:
+        self._settle.stop()
+        text = self.text
+        faults = faults_of(text)
+        self.notice.say(self._worded(faults[0]) if faults else "", "warning")
+        if not faults:
+            self.view.show_protocol(parse_protocol(text))
+        return faults
+
+    def _save(self) -> None:
+        if faults := self._check():
+            part, *rest = faults[0].place or ("",)
+            page = self._pages.get(
+                "methods" if part in _METHODS else str(part), self._pages["general"]
+            )
+            self.tabs.setCurrentWidget(page)
+            if isinstance(page, PartsEditor) and rest:
+                keys = list(entries_of(self._draft, str(part)))
+                page.refresh(rest[0] if isinstance(rest[0], int) else keys.index(rest[0]))
+            raise InvalidProtocol(self._worded(faults[0]))
+        self._keep(self.text, self.reason.text())

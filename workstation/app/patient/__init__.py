@@ -1,0 +1,1 @@
+"""One patient: their page, its tabs, and the forms that enter something about them."""

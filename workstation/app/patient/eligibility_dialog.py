@@ -1,0 +1,115 @@
+"""Consent, the checklist of criteria, and the result of the screening."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QButtonGroup, QLineEdit, QRadioButton, QWidget
+
+from workstation.app.context import Context
+from workstation.app.dialogs import FormDialog
+from workstation.app.inputs import DateField, optional_choice
+from workstation.app.widgets import Choice, card, field, label, row, scrolling
+from workstation.clinic.enrolment import Eligibility, record_eligibility
+from workstation.clinic.history import history
+from workstation.clinic.predictors import (
+    Forecast,
+    first_accuracy_of,
+    forecast_for,
+    ssd_predictor_of,
+)
+from workstation.clinic.standing import require_enrolled
+from workstation.reports.study_wording import forecast_sentence
+from workstation.store.records import Patient
+from workstation.store.study import Answer, Exclusion
+
+
+class _Question(QWidget):
+    def __init__(self, answer: Answer) -> None:
+        super().__init__()
+        self._answer, self.yes, self.no = answer, QRadioButton("Yes"), QRadioButton("No")
+        group = QButtonGroup(self)
+        for choice, holds in ((self.yes, True), (self.no, False)):
+            group.addButton(choice)
+            choice.setAccessibleName(f"{answer.criterion}: {choice.text()}")
+            choice.setChecked(answer.holds is holds)
+        self.setLayout(row((label(answer.criterion), 1), self.yes, self.no))
+
+    @property
+    def value(self) -> Answer:
+        is_answered = self.yes.isChecked() or self.no.isChecked()
+        return replace(self._answer, holds=self.yes.isChecked() if is_answered else None)
+
+
+class EligibilityDialog(FormDialog):
+    def __init__(self, parent: QWidget, context: Context, patient: Patient) -> None:
+        super().__init__(parent, f"Consent and eligibility of {patient.code}")
+        self._clinic = clinic = context.clinic
+        standing = require_enrolled(clinic, patient)
+        self._patient, old = standing.patient, standing.enrolment
+        self.consent = DateField("consent_date", self._patient.consent_date)
+        self.form, self.note = QLineEdit(old.consent_form), QLineEdit(old.note)
+        results: list[tuple[str, bool | None]] = [
+            ("Not yet known", None),
+            ("Passed", True),
+            ("Failed", False),
+        ]
+        self.screening = Choice(results, old.passed_screening)
+        self.excluded = optional_choice(Exclusion, old.excluded, "No, unless a criterion says so")
+        self.questions = [_Question(answer) for answer in standing.checklist]
+        lists = [
+            (
+                card(
+                    label(title, "heading"), scrolling(*own, *[label("None.", "muted")] * (not own))
+                ),
+                1,
+            )
+            for title, excludes in (
+                ("Inclusion: all must hold", False),
+                ("Exclusion: none may hold", True),
+            )
+            for own in [[each for each in self.questions if each.value.excludes is excludes]]
+        ]
+        self.measured = label(self._measured(), "small")
+        self.setMinimumWidth(1100)
+        self.lay_out(
+            row(
+                (self.labelled("consent_date", "Consent given on", self.consent), 4),
+                (field("Version of the consent form", self.form), 3),
+                (field("Screening result", self.screening), 3),
+                (self.labelled("excluded", "Excluded", self.excluded), 4),
+            ),
+            self.measured,
+            (row(*lists), 1),
+            row(
+                self.labelled("note", "Note", self.note),
+                *self.reason_if(old.answers or self._patient.consent_date),
+            ),
+            submit=self._save,
+            yes="Save",
+        )
+        self.resize(1100, 640)
+        self.guard_edits()
+        context.background.run(self, lambda: forecast_for(clinic, patient), self._add_forecast, str)
+
+    def _measured(self) -> str:
+        records = [r for r in history(self._clinic, self._patient) if r.session.amendment_id]
+        predictor, accuracy = ssd_predictor_of(records), first_accuracy_of(records)
+        parts = [f"SSD predictor {predictor:.1f}"] if predictor is not None else []
+        parts += [f"accuracy {accuracy:.0%}"] if accuracy is not None else []
+        if not parts:
+            return "No screening has been recorded in this study."
+        return f"Measured: {', '.join(parts)}. The result is your decision, by the study's rule."
+
+    def _add_forecast(self, forecast: Forecast | None) -> None:
+        if forecast:
+            self.measured.setText(f"{self.measured.text()} {forecast_sentence(forecast)}")
+
+    def _save(self) -> None:
+        found = Eligibility(
+            consent_date=self.consent.value,
+            consent_form=self.form.text(),
+            answers=[each.value for each in self.questions],
+            passed_screening=self.screening.value,
+            excluded=self.excluded.value,
+            note=self.note.text(),
+        )
+        record_eligibility(self._clinic, self._patient, found, self.reason.text())

@@ -1,0 +1,111 @@
+"""The forms for an adverse event and for a deviation."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
+
+from workstation.app.dialogs import FormDialog, ask_reason
+from workstation.app.inputs import DateField, optional_choice, text_box
+from workstation.app.widgets import STRETCH, button, field, label, row
+from workstation.clinic.deviations import record_deviation
+from workstation.clinic.folder import Clinic
+from workstation.clinic.harms import record_harm, void_harm
+from workstation.errors import InvalidField
+from workstation.store.findings import AdverseEvent, Harm, Relation, Severity
+from workstation.store.records import DeviationKind, Patient
+
+
+class HarmDialog(FormDialog):
+    def __init__(
+        self, parent: QWidget, clinic: Clinic, patient: Patient, old: AdverseEvent | None = None
+    ) -> None:
+        super().__init__(parent, f"Adverse event of {patient.code}")
+        self._clinic = clinic
+        self._event = event = old or AdverseEvent(
+            patient_id=patient.id, day=clinic.today, description=""
+        )
+        self.day, self.end = (
+            DateField("day", event.day),
+            DateField("resolved_on", event.resolved_on),
+        )
+        self.description, self.action = text_box(event.description), QLineEdit(event.action)
+        self.kind = optional_choice(Harm, event.kind, "Not yet graded")
+        self.severity = optional_choice(Severity, event.severity, "Not yet graded")
+        self.relation = optional_choice(Relation, event.relation, "Not yet graded")
+        self.serious = QCheckBox(
+            "Serious: death, danger to life, a stay in hospital, or lasting disability"
+        )
+        self.serious.setChecked(event.is_serious)
+        self._duty = label("Tell the study's sponsor now: this program notifies nobody.", "badge")
+        if not event.is_serious:
+            self._duty.hide()
+        self.serious.toggled.connect(self._duty.setVisible)
+        self.setMinimumWidth(820)
+        self.lay_out(
+            self.labelled("description", "What happened", self.description),
+            row(
+                (self.labelled("kind", "Kind", self.kind), 1),
+                (self.labelled("severity", "Severity", self.severity), 1),
+                (self.labelled("relation", "To the treatment", self.relation), 1),
+            ),
+            row(self.serious, STRETCH, *[button("Strike out…", self._strike_out)] if old else []),
+            self._duty,
+            row(
+                (self.labelled("day", "Began on", self.day), 1),
+                (self.labelled("resolved_on", "Resolved on (empty while it lasts)", self.end), 1),
+            ),
+            field("Action taken", self.action),
+            *self.reason_if(old),
+            submit=self._save,
+            yes="Save",
+        )
+        self.guard_edits()
+
+    def _strike_out(self) -> None:
+        detail = "For an entry that was no adverse event. The audit trail keeps it."
+        void = partial(void_harm, self._clinic, self._event)
+        asking = ask_reason(self, "Strike out this event?", "Strike out", void, detail)
+        asking.accepted.connect(lambda: self.done(0))
+
+    def _save(self) -> None:
+        event = replace(
+            self._event,
+            day=self.day.required,
+            description=self.description.toPlainText(),
+            kind=self.kind.value,
+            severity=self.severity.value,
+            relation=self.relation.value,
+            is_serious=self.serious.isChecked(),
+            action=self.action.text(),
+            resolved_on=self.end.value,
+        )
+        record_harm(self._clinic, event, self.reason.text())
+
+
+def deviation_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
+    dialog = FormDialog(parent, f"Protocol deviation of {patient.code}")
+    day, kind, words = (
+        DateField("day", clinic.today),
+        optional_choice(DeviationKind, None, "Choose…"),
+        text_box(),
+    )
+    major = QCheckBox("Major: it may affect the patient's safety or the study's result")
+
+    def submit() -> None:
+        if kind.value is None:
+            raise InvalidField("kind", "Choose the kind of deviation.")
+        record_deviation(
+            clinic, patient, day.required, kind.value, words.toPlainText(), major.isChecked()
+        )
+
+    dialog.setMinimumWidth(640)
+    dialog.lay_out(
+        dialog.labelled("reason", "What happened, and why", words),
+        row((dialog.labelled("kind", "Kind", kind), 1), (dialog.labelled("day", "Date", day), 1)),
+        major,
+        submit=submit,
+        yes="Save",
+    )
+    dialog.guard_edits()
+    return dialog

@@ -1,0 +1,86 @@
+"""A patient's adverse events and deviations."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from workstation.app.context import Context
+from workstation.app.dialogs import ask_reason, show_form, tell
+from workstation.app.patient.event_dialogs import HarmDialog, deviation_form
+from workstation.app.table import RecordTable
+from workstation.app.widgets import button, column, label, row
+from workstation.clinic.departures import Departure, departures_of
+from workstation.clinic.deviations import void_deviation
+from workstation.clinic.harms import harms_of
+from workstation.clinic.history import history
+from workstation.reports.study_wording import grade_words, sentence
+from workstation.reports.wording import day
+from workstation.store.findings import AdverseEvent
+from workstation.store.records import Patient
+
+
+class EventsTab(QWidget):
+    def __init__(self, context: Context, changed: Callable[[], object]) -> None:
+        super().__init__()
+        self._clinic, self._changed = context.clinic, changed
+        self.harms: RecordTable[AdverseEvent] = RecordTable(
+            ["Began", "Grade", "What happened", "Resolved"], 2, self._open_harm
+        )
+        self.departures: RecordTable[Departure] = RecordTable(
+            ["Date", "Kind", "What happened"], 2, self._open_departure
+        )
+        self.setLayout(
+            column(
+                row(
+                    (label("Adverse events", "heading"), 1),
+                    button("Report an adverse event…", self._open_harm),
+                ),
+                (self.harms, 1),
+                row(
+                    (label("Deviations", "heading"), 1),
+                    button("Record a deviation…", self._add_deviation),
+                ),
+                (self.departures, 1),
+                label("Double-click a row, or press Enter on it, to open it.", "small"),
+                spacing=8,
+            )
+        )
+
+    def _open_harm(self, event: AdverseEvent | None = None) -> None:
+        show_form(HarmDialog(self, self._clinic, self._patient, event), self._changed)
+
+    def _add_deviation(self) -> None:
+        show_form(deviation_form(self, self._clinic, self._patient), self._changed)
+
+    def _open_departure(self, departure: Departure) -> None:
+        title = f"Deviation on {day(departure.day)}"
+        if departure.entered is None or departure.entered.setting:
+            tell(self, title, f"{departure.words}\n\nThis follows from the patient's records.")
+            return
+        void = partial(void_deviation, self._clinic, departure.entered)
+        detail = f"{departure.words}\n\nIf it was entered by mistake, you can strike it out."
+        ask_reason(self, title, "Strike out", void, detail).accepted.connect(self._changed)
+
+    def refresh(self, patient: Patient) -> None:
+        self._patient, records = patient, history(self._clinic, patient)
+        harms = [
+            (e, [day(e.day), grade_words(e), " ".join(e.description.split()), day(e.resolved_on)])
+            for e in harms_of(self._clinic, patient, records)
+        ]
+        departures = [
+            (
+                d,
+                [
+                    day(d.day),
+                    sentence(f"{'major, ' * d.is_major}{d.kind}"),
+                    " ".join(d.words.split()),
+                ],
+            )
+            for d in departures_of(self._clinic, patient, records)
+        ]
+        self.harms.fill(harms, "None is recorded.")
+        self.harms.cap_widths(320)
+        self.departures.fill(
+            departures, "None. Skipped steps and late assessments appear by themselves."
+        )

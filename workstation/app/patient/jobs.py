@@ -1,0 +1,47 @@
+"""From an item of the agenda to the form, or the wizard, that does it."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QDialog, QWidget
+
+from workstation.app.context import Context
+from workstation.app.dialogs import show_form
+from workstation.app.patient import study_dialogs
+from workstation.app.patient.eligibility_dialog import EligibilityDialog
+from workstation.app.patient.event_dialogs import HarmDialog
+from workstation.app.patient.log_dialog import LogDialog
+from workstation.app.patient.outcome_dialog import OutcomeDialog
+from workstation.clinic.agenda import Item, Job
+from workstation.clinic.folder import Clinic
+from workstation.clinic.outcomes import may_assess
+
+JOB_NAMES = {
+    Job.CONTINUE: "Continue session",
+    Job.SESSION: "Start session",
+    Job.LOG: "Log session…",
+    Job.GRADE: "Grade…",
+    Job.ASSESS: "Enter outcomes…",
+    Job.ELIGIBILITY: "Eligibility…",
+    Job.ALLOCATE: "Allocate…",
+    Job.GUESS: "Record guess…",
+}
+
+
+def may_do(clinic: Clinic, item: Item) -> bool:
+    return item.job is not Job.ASSESS or may_assess(clinic, item.patient)
+
+
+def do_job(parent: QWidget, context: Context, item: Item, then: Callable[[], object]) -> None:
+    clinic, patient = context.clinic, item.patient
+    forms: dict[Job, Callable[[], QDialog]] = {
+        Job.LOG: lambda: LogDialog(parent, clinic, patient),
+        Job.GRADE: lambda: HarmDialog(parent, clinic, patient, item.event),
+        Job.ASSESS: lambda: OutcomeDialog(parent, clinic, patient, item.assessment),
+        Job.ELIGIBILITY: lambda: EligibilityDialog(parent, context, patient),
+        Job.ALLOCATE: lambda: study_dialogs.allocation_form(parent, clinic, patient),
+        Job.GUESS: lambda: study_dialogs.guess_form(parent, clinic, patient),
+    }
+    if item.job in forms:
+        show_form(forms[item.job](), then)
+    else:
+        context.start_session.emit(patient)

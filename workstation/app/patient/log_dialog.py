@@ -1,0 +1,41 @@
+"""A session without EEG."""
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from workstation.app.dialogs import FormDialog
+from workstation.app.inputs import DateField, whole_number
+from workstation.app.notes_form import NotesForm
+from workstation.app.widgets import Choice, field, row
+from workstation.clinic.folder import Clinic
+from workstation.clinic.history import history
+from workstation.clinic.schedule import next_due, protocol_of
+from workstation.clinic.sessions import SessionNotes, log_session
+from workstation.store.records import Patient
+
+
+class LogDialog(FormDialog):
+    def __init__(self, parent: QWidget, clinic: Clinic, patient: Patient) -> None:
+        super().__init__(parent, f"Log a session of {patient.code}")
+        self._clinic, self._patient = clinic, patient
+        due = next_due(clinic, patient, history(clinic, patient))
+        plain = [each for each in protocol_of(clinic, patient).schedule if each.plan.minutes]
+        self.session = Choice([(each.title, each) for each in plain], due and due.planned)
+        self.day, self.form = DateField("day", clinic.today), NotesForm(SessionNotes())
+        self.minutes = QLineEdit(str(self.session.value.plan.minutes))
+        self.setMinimumWidth(820)
+        first = row(
+            (field("Session", self.session), 3),
+            (self.labelled("day", "Held on", self.day), 3),
+            (self.labelled("minutes", "Minutes of therapy", self.minutes), 2),
+        )
+        self.lay_out(first, self.form, submit=self._save, yes="Save")
+        self.guard_edits()
+
+    def _save(self) -> None:
+        minutes, planned = (
+            whole_number(self.minutes, "minutes", "The length") or 0,
+            self.session.value,
+        )
+        log_session(
+            self._clinic, self._patient, planned, self.day.required, minutes, self.form.value
+        )

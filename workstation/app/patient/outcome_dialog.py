@@ -1,0 +1,121 @@
+"""Entering the scales of one assessment, or correcting one result."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from workstation.app.dialogs import FormDialog
+from workstation.app.inputs import DateField
+from workstation.app.patient.fugl_meyer_dialog import FuglMeyerDialog
+from workstation.app.widgets import Choice, button, column, label, row, scrolling
+from workstation.clinic import outcomes
+from workstation.clinic.folder import Clinic
+from workstation.clinic.standing import standing_of
+from workstation.protocol.scales import FUGL_MEYER, Scale
+from workstation.store.findings import Measurement
+from workstation.store.records import Patient
+
+
+class ScaleRow(QWidget):
+    def __init__(self, scale: Scale, old: Measurement | None) -> None:
+        super().__init__()
+        self.scale, self.items = scale, old.items if old else ()
+        typed = f"{old.value:g}" if old and old.value is not None else ""
+        self.value = QLineEdit(typed, placeholderText=f"{scale.minimum:g} to {scale.maximum:g}")
+        self.level = Choice([("", ""), *((each, each) for each in scale.levels)], old and old.level)
+        self.missing = QLineEdit(
+            old.missing if old else "", placeholderText="Or why it was not done"
+        )
+        self.entry: QWidget = self.level if scale.levels else self.value
+        self.entry.setAccessibleName(scale.title)
+        result = row((self.entry, 1), spacing=6)
+        if scale.key == FUGL_MEYER:
+            result.addWidget(button("By item…", self._by_item))
+        self.value.textEdited.connect(lambda: setattr(self, "items", ()))
+        self.setLayout(row((label(scale.title), 4), (result, 4), (self.missing, 4)))
+
+    def _by_item(self) -> None:
+        def scored(items: tuple[int, ...]) -> None:
+            self.items = items
+            self.value.setText(str(sum(items)))
+
+        FuglMeyerDialog(self, self.items, scored).open()
+
+    def result(self, blank: Measurement) -> Measurement | None:
+        text = self.level.value if self.scale.levels else self.value.text().strip()
+        found = replace(blank, scale=self.scale.key, items=self.items, missing=self.missing.text())
+        if text:
+            return outcomes.with_reading(found, self.scale, text)
+        return found if found.missing.strip() else None
+
+
+class OutcomeDialog(FormDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        clinic: Clinic,
+        patient: Patient,
+        assessment: str | None = None,
+        old: Measurement | None = None,
+    ) -> None:
+        super().__init__(parent, f"{'Correct an outcome' if old else 'Outcomes'} of {patient.code}")
+        self._clinic, self._patient, self._old = clinic, patient, old
+        self._protocol = protocol = outcomes.outcome_protocol(clinic, patient)
+        found = outcomes.measurements_of(clinic, patient)
+        self._done = {(each.assessment, each.scale) for each in found if each.assessment}
+        standing, visits = standing_of(clinic, patient), protocol.assessments
+        visits = visits[:1] if standing and not standing.allocated_on else visits
+        if assessment is None:
+            assessment = next((each.key for each in visits if self._left(each.key)), "")
+        self.assessment = Choice(
+            [*((v.title, v.key) for v in visits), ("Unscheduled", "")], assessment
+        )
+        self.day, self._rows = DateField("day", old.day if old else clinic.today), column(spacing=6)
+        self.rows: dict[str, ScaleRow] = {}
+        self.setMinimumWidth(820)
+        self.lay_out(
+            row(
+                (self.labelled("assessment", "Assessment", self.assessment), 1),
+                (self.labelled("day", "Assessed on", self.day), 1),
+            ),
+            (scrolling(self._rows), 1),
+            *self.reason_if(old),
+            submit=self._save,
+            yes="Save",
+        )
+        self._offer()
+        self.resize(820, min(250 + 44 * max(len(self.rows), 3), 640))
+        if old is None:
+            self.assessment.currentIndexChanged.connect(self._offer)
+
+    def _left(self, assessment: str) -> list[Scale]:
+        scales = (
+            self._protocol.scales if assessment else outcomes.scales_of(self._protocol).values()
+        )
+        return [scale for scale in scales if (assessment, scale.key) not in self._done]
+
+    def _offer(self) -> None:
+        """What was typed stays when another assessment is chosen."""
+        scales, old = outcomes.scales_of(self._protocol), self._old
+        wanted = self._left(self.assessment.value)
+        if old:
+            wanted = [scales.get(old.scale) or Scale(key=old.scale, title=old.scale)]
+        for scale in (each for each in wanted if each.key not in self.rows):
+            self.rows[scale.key] = ScaleRow(scale, old)
+            self._rows.addWidget(self.rows[scale.key])
+        for each in self.rows.values():
+            each.setVisible(each.scale in wanted)
+        done = "This assessment is complete. To change a result, correct it in the list."
+        self.notice.say("" if wanted else done, "info")
+        self.guard_edits()
+
+    def _save(self) -> None:
+        day, found = self.day.required, list[Measurement]()
+        for each in (one for one in self.rows.values() if not one.isHidden()):
+            blank = Measurement(
+                patient_id=self._patient.id, scale="", assessment=self.assessment.value, day=day
+            )
+            if old := self._old:
+                blank = replace(blank, id=old.id, operator=old.operator, role=old.role)
+            found += filter(None, [each.result(blank)])
+        outcomes.record_outcomes(self._clinic, found, self.reason.text())

@@ -1,0 +1,70 @@
+"""A patient's outcomes, each beside its baseline."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from workstation.app.context import Context
+from workstation.app.dialogs import ask_reason, show_form
+from workstation.app.patient.event_dialogs import HarmDialog
+from workstation.app.patient.outcome_dialog import OutcomeDialog
+from workstation.app.table import RecordTable
+from workstation.app.widgets import button, column, label, row
+from workstation.clinic.outcomes import Reading, may_assess, readings_of, void_outcome
+from workstation.clinic.rights import Right
+from workstation.reports.study_wording import READING_COLUMNS, reading_cells
+from workstation.store.records import Patient
+
+
+class OutcomesTab(QWidget):
+    def __init__(self, context: Context, changed: Callable[[], object]) -> None:
+        super().__init__()
+        self._clinic, self._changed = context.clinic, changed
+        self.table: RecordTable[Reading] = RecordTable(READING_COLUMNS, 4, self._correct)
+        self.table.setWordWrap(True)
+        self.table.verticalHeader().setDefaultSectionSize(46)
+        self.add = button("Enter outcomes…", self._add, "primary")
+        self._of_a_row = (
+            button("Correct…", lambda: self._correct(self.table.chosen)),
+            button("Strike out…", self._strike_out),
+        )
+        self._harm = button("Report an adverse event…", self._report_harm)
+        self._barred = label(role="small")
+        actions = row(self._harm, (self._barred, 1), *self._of_a_row, self.add)
+        self.setLayout(column((self.table, 1), actions, spacing=8))
+        self.table.itemSelectionChanged.connect(self._update)
+
+    def _add(self) -> None:
+        show_form(OutcomeDialog(self, self._clinic, self._patient), self._changed)
+
+    def _correct(self, reading: Reading | None) -> None:
+        if reading and self.add.isEnabled():
+            old = reading.measurement
+            show_form(
+                OutcomeDialog(self, self._clinic, self._patient, old.assessment, old), self._changed
+            )
+
+    def _strike_out(self) -> None:
+        if reading := self.table.chosen:
+            void = partial(void_outcome, self._clinic, reading.measurement)
+            detail = f"{reading.scale.title}, {reading.visit}. The audit trail keeps it."
+            asking = ask_reason(self, "Strike out this result?", "Strike out", void, detail)
+            asking.accepted.connect(self._changed)
+
+    def _report_harm(self) -> None:
+        HarmDialog(self, self._clinic, self._patient).open()
+
+    def _update(self) -> None:
+        for action in self._of_a_row:
+            action.setEnabled(self.add.isEnabled() and self.table.chosen is not None)
+
+    def refresh(self, patient: Patient) -> None:
+        self._patient, readings = patient, readings_of(self._clinic, patient)
+        self.table.fill([(each, reading_cells(each)) for each in readings], "No outcomes yet.")
+        self.table.cap_widths(200)
+        self.add.setEnabled(may_assess(self._clinic, patient))
+        barred = "After allocation, an assessor or a coordinator enters outcomes."
+        self._barred.setText("" if self.add.isEnabled() else barred)
+        self._harm.setVisible(not self._clinic.may(Right.SEE_SESSIONS))
+        self._update()

@@ -1,0 +1,117 @@
+"""One patient: who they are, and a tab for each part of their record."""
+
+from PySide6.QtWidgets import QWidget
+
+from workstation.app.audit_view import AuditView
+from workstation.app.context import Context
+from workstation.app.patient.details_dialog import PatientDialog
+from workstation.app.patient.events_tab import EventsTab
+from workstation.app.patient.jobs import JOB_NAMES, do_job
+from workstation.app.patient.outcomes_tab import OutcomesTab
+from workstation.app.patient.sessions_tab import SessionsTab
+from workstation.app.patient.study_tab import StudyTab
+from workstation.app.widgets import (
+    Notice,
+    button,
+    card,
+    clear,
+    column,
+    facts,
+    label,
+    row,
+    scrolling,
+    tabs,
+)
+from workstation.clinic.agenda import Item, Job, items_of
+from workstation.clinic.audit import patient_trail
+from workstation.clinic.patients import patient_with_id, set_archived
+from workstation.clinic.rights import Right
+from workstation.clinic.schedule import bar_to_wizard
+from workstation.clinic.standing import standing_of
+from workstation.reports import wording
+from workstation.reports.study_wording import stage_words
+from workstation.store.records import Patient
+
+_FIRST = (Job.CONTINUE, Job.SESSION, Job.LOG, Job.ELIGIBILITY, Job.ALLOCATE, Job.GUESS)
+
+
+class PatientPage(QWidget):
+    def __init__(self, context: Context, patient: Patient) -> None:
+        super().__init__()
+        self._context, self.patient, clinic = context, patient, context.clinic
+        self._next: Item | None = None
+        self.title, self.notice, self._facts = label(role="title"), Notice(), column(spacing=6)
+        self.edit = button("Edit", self._edit)
+        self.archive = button("Archive", self._toggle_archived)
+        self.report = button("Report", lambda: context.make_report(self.patient, self.notice))
+        self.start = button("", self._do_next, "primary")
+        self.sessions, self.study = (
+            SessionsTab(context, self.refresh),
+            StudyTab(context, self.refresh),
+        )
+        self.outcomes, self.events = (
+            OutcomesTab(context, self.refresh),
+            EventsTab(context, self.refresh),
+        )
+        self.trail = AuditView(context, lambda: patient_trail(clinic, self.patient))
+        is_sighted = clinic.may(Right.SEE_SESSIONS)
+        self.tabs = tabs(
+            ("Sessions", self.sessions, is_sighted),
+            ("Study", self.study, is_sighted),
+            ("Outcomes", self.outcomes, True),
+            ("Adverse events and deviations", self.events, is_sighted),
+            ("Audit trail", self.trail, is_sighted),
+        )
+        self.tabs.currentChanged.connect(self._refresh_tab)
+        about = card(scrolling(self._facts))
+        about.setFixedWidth(220)
+        heading = row((self.title, 1), self.edit, self.archive, self.report, self.start)
+        self.setLayout(column(heading, self.notice, (row(about, (self.tabs, 1)), 1)))
+        for action in (self.edit, self.archive, self.report):
+            action.setVisible(is_sighted)
+
+    def _edit(self) -> None:
+        PatientDialog(self, self._context.clinic, self.patient, lambda _: self.refresh()).open()
+
+    def _toggle_archived(self) -> None:
+        patient = set_archived(self._context.clinic, self.patient, not self.patient.archived)
+        kept = "Archived. Everything is kept; tick “Show archived” under Patients to find it again."
+        self.notice.say(kept if patient.archived else "", "info")
+        self.refresh()
+
+    def _do_next(self) -> None:
+        if self._next:
+            do_job(self, self._context, self._next, self.refresh)
+
+    def _find_next(self) -> Item | None:
+        clinic, patient = self._context.clinic, self.patient
+        if not clinic.may(Right.CONDUCT):
+            return None
+        items = {item.job: item for item in items_of(clinic, patient)}
+        repeat = (
+            None if bar_to_wizard(clinic, patient) else Item(patient, Job.SESSION, "", clinic.today)
+        )
+        return next((items[job] for job in _FIRST if job in items), repeat)
+
+    def refresh(self) -> None:
+        clinic = self._context.clinic
+        self.patient = patient = patient_with_id(clinic, self.patient.id)
+        standing, self._next = standing_of(clinic, patient), self._find_next()
+        self.title.setText(wording.patient_title(patient))
+        self.archive.setText("Restore" if patient.archived else "Archive")
+        self.start.setText(JOB_NAMES[self._next.job] if self._next else "")
+        self.start.setVisible(self._next is not None)
+        self.start.setEnabled(not patient.archived)
+        study = [("Study", f"{standing.study.name}, {stage_words(standing)}")] if standing else []
+        written = [(n, v) for n, v in (("Lesion", patient.lesion), ("Notes", patient.notes)) if v]
+        clear(self._facts)
+        for fact in facts(study + wording.patient_facts(patient, clinic.today) + written):
+            self._facts.addLayout(fact)
+        self._refresh_tab()
+
+    def _refresh_tab(self) -> None:
+        tab = self.tabs.currentWidget()
+        if isinstance(tab, SessionsTab | StudyTab | OutcomesTab | EventsTab):
+            tab.refresh(self.patient)
+        else:
+            self.trail.refresh()

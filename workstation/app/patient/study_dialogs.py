@@ -1,0 +1,147 @@
+"""The short forms of a study: enrolling, allocating, withdrawing, guessing and unblinding."""
+
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
+
+from workstation.app.dialogs import FormDialog, tell
+from workstation.app.inputs import DateField, optional_choice
+from workstation.app.widgets import Choice, field, label, row
+from workstation.clinic import enrolment
+from workstation.clinic.allocation import allocate
+from workstation.clinic.blinding import known_arm, unblind
+from workstation.clinic.folder import Clinic
+from workstation.clinic.outcomes import readings_of
+from workstation.clinic.standing import require_enrolled
+from workstation.clinic.studies import studies_of
+from workstation.errors import InvalidField
+from workstation.reports.study_wording import arm_sentence, result_words
+from workstation.store.records import Patient
+from workstation.store.study import Withdrawal, WithdrawalCause
+
+
+def enrolment_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
+    dialog = FormDialog(parent, f"Enrol {patient.code}")
+    study = Choice([(each.name, each) for each in studies_of(clinic) if not each.is_closed])
+    about = "From now on the patient follows the study's protocol. This cannot be undone."
+    dialog.lay_out(
+        dialog.labelled("study", "Study", study),
+        label(about, "muted"),
+        submit=lambda: enrolment.enrol(clinic, patient, study.value),
+        yes="Enrol",
+    )
+    return dialog
+
+
+def allocation_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
+    dialog, strata = (
+        FormDialog(parent, f"Allocate {patient.code}"),
+        require_enrolled(clinic, patient).protocol.strata,
+    )
+    choices = {
+        s.key: Choice([("Choose…", ""), *((each, each) for each in s.levels)]) for s in strata
+    }
+    known = [f"{r.scale.title}: {result_words(r)}" for r in readings_of(clinic, patient)]
+
+    def submit() -> None:
+        allocate(clinic, patient, {key: choice.value for key, choice in choices.items()})
+
+    def allocated() -> None:
+        arm = known_arm(clinic, require_enrolled(clinic, patient))
+        tell(
+            parent,
+            f"{patient.code} is allocated",
+            arm_sentence(arm),
+        )
+
+    dialog.lay_out(
+        label("The arm is drawn once. Neither it nor the groups chosen here can be changed."),
+        *[label("\n".join(known), "muted")] * bool(known and strata),
+        *(dialog.labelled(each.key, each.title, choices[each.key]) for each in strata),
+        submit=submit,
+        yes="Allocate",
+    )
+    dialog.accepted.connect(allocated)
+    return dialog
+
+
+def withdrawal_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
+    dialog, old = (
+        FormDialog(parent, f"Withdraw {patient.code}"),
+        require_enrolled(clinic, patient).enrolment.withdrawal,
+    )
+    day, note = (
+        DateField("day", old.day if old else clinic.today),
+        QLineEdit(old.note if old else ""),
+    )
+    cause = optional_choice(
+        WithdrawalCause, old.cause if old else None, "Not withdrawn" if old else "Choose…"
+    )
+    stays = QCheckBox("The patient will still come for the assessments")
+    stays.setChecked(bool(old and old.is_still_assessed))
+
+    def submit() -> None:
+        if cause.value is None and old is None:
+            raise InvalidField("cause", "Choose why the patient is withdrawn.")
+        left = (
+            None
+            if cause.value is None
+            else Withdrawal(
+                day=day.required,
+                cause=cause.value,
+                note=note.text().strip(),
+                is_still_assessed=stays.isChecked(),
+            )
+        )
+        enrolment.withdraw(clinic, patient, left, dialog.reason.text())
+
+    dialog.setMinimumWidth(600)
+    dialog.lay_out(
+        label("No more sessions are held. What was recorded stays, and is analysed in its arm."),
+        row((dialog.labelled("day", "Date", day), 1), (dialog.labelled("cause", "Why", cause), 1)),
+        dialog.labelled("note", "Details", note),
+        stays,
+        *dialog.reason_if(old),
+        submit=submit,
+        yes="Save" if old else "Withdraw",
+    )
+    return dialog
+
+
+def guess_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
+    dialog, standing = (
+        FormDialog(parent, f"The guess of {patient.code}"),
+        require_enrolled(clinic, patient),
+    )
+    arms: list[tuple[str, str | None]] = [
+        (a.title, a.key) for a in enrolment.arms_to_guess(clinic, standing)
+    ]
+    guess = Choice([("Choose…", None), *arms, ("Cannot say", "")], standing.enrolment.guess)
+
+    def submit() -> None:
+        if guess.value is None:
+            raise InvalidField("guess", "Choose the patient's answer.")
+        enrolment.record_guess(clinic, patient, guess.value, dialog.reason.text())
+
+    question = dialog.labelled("guess", "Ask: “Which group do you think you were in?”", guess)
+    dialog.lay_out(
+        question, *dialog.reason_if(standing.enrolment.guess is not None), submit=submit, yes="Save"
+    )
+    return dialog
+
+
+def unblinding_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
+    dialog, about = (
+        FormDialog(parent, f"Unblind {patient.code}?"),
+        (
+            "Only if the patient's care depends on it. You alone are shown the arm. Your name and "
+            "your reason go into the audit trail and the trial report, as a major deviation."
+        ),
+    )
+    shown: list[str] = []
+    dialog.lay_out(
+        label(about),
+        field("Reason", dialog.reason),
+        submit=lambda: shown.append(unblind(clinic, patient, dialog.reason.text()).title),
+        yes="Unblind",
+    )
+    dialog.accepted.connect(lambda: tell(parent, f"The arm of {patient.code}", shown[0]))
+    return dialog

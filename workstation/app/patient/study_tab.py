@@ -1,0 +1,120 @@
+"""A patient's way through their study, stage by stage."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QDialog, QPushButton, QWidget
+
+from workstation.app.context import Context
+from workstation.app.dialogs import show_form
+from workstation.app.patient import study_dialogs
+from workstation.app.patient.eligibility_dialog import EligibilityDialog
+from workstation.app.widgets import STRETCH, button, card, clear, column, label, row, scrolling
+from workstation.clinic.allocation import still_needed
+from workstation.clinic.blinding import known_arm, unblindings_of
+from workstation.clinic.enrolment import arms_to_guess
+from workstation.clinic.folder import local_date
+from workstation.clinic.standing import Standing, standing_of
+from workstation.clinic.studies import studies_of
+from workstation.reports.study_wording import arm_sentence, sentence, version_name
+from workstation.reports.wording import day
+from workstation.store.records import Patient
+
+
+def _eligibility(standing: Standing) -> list[str]:
+    enrolment, consent = standing.enrolment, standing.patient.consent_date
+    form = f" (form {enrolment.consent_form})" * bool(enrolment.consent_form)
+    answered = sum(answer.holds is not None for answer in standing.checklist)
+    screening = {None: "", True: " Screening passed.", False: ""}[enrolment.passed_screening]
+    lines = [
+        f"{f'Consent on {day(consent)}{form}.' if consent else 'No consent is recorded.'} "
+        f"{answered} of {len(standing.checklist)} criteria answered.{screening}"
+    ]
+    lines += [f"⚠ {reason}." for reason in standing.failed]
+    lines += [f"Excluded: {standing.exclusion}."] * bool(standing.exclusion)
+    return [*lines, enrolment.note]
+
+
+class StudyTab(QWidget):
+    def __init__(self, context: Context, changed: Callable[[], object]) -> None:
+        super().__init__()
+        self._context, self._changed, self._cards = context, changed, column(spacing=8)
+        self.setLayout(column(scrolling(self._cards)))
+
+    def _opens(self, words: str, form: Callable[..., QDialog], role: str = "") -> QPushButton:
+        def show() -> None:
+            show_form(form(self, self._context.clinic, self._patient), self._changed)
+
+        return button(words, show, role)
+
+    def _add(self, title: str, lines: list[str], *actions: QPushButton) -> None:
+        words = column(label(title, "heading"), *(label(each) for each in lines if each), spacing=3)
+        self._cards.addWidget(card(row((words, 1), column(*actions, STRETCH)), margin=12))
+
+    def refresh(self, patient: Patient) -> None:
+        clinic, self._patient = self._context.clinic, patient
+        clear(self._cards)
+        if (standing := standing_of(clinic, patient)) is None:
+            if any(not study.is_closed for study in studies_of(clinic)):
+                about = (
+                    "Enrol everyone who is considered, so that those who are excluded count too."
+                )
+                self._add(
+                    "In no study",
+                    [about],
+                    self._opens("Enrol…", study_dialogs.enrolment_form, "primary"),
+                )
+            else:
+                self._add(
+                    "In no study", ["No study is open. A coordinator makes one under Studies."]
+                )
+            return
+        about = (
+            f"Since {day(standing.enrolment.day)}. In force: {version_name(standing.amendment)}."
+        )
+        self._add(standing.study.name, [about + " The study is closed." * standing.study.is_closed])
+        eligibility = self._opens(
+            "Eligibility…", lambda p, _, who: EligibilityDialog(p, self._context, who)
+        )
+        self._add("Consent and eligibility", _eligibility(standing), eligibility)
+        if standing.allocated_on:
+            self._add_allocated(standing)
+        elif not standing.exclusion:
+            allocate = self._opens("Allocate…", study_dialogs.allocation_form, "primary")
+            needed = still_needed(clinic, standing)
+            allocate.setEnabled(not needed)
+            state = f"It waits for {', '.join(needed)}." if needed else "All is ready."
+            self._add("Allocation", [state], allocate)
+
+    def _add_allocated(self, standing: Standing) -> None:
+        clinic, enrolment = self._context.clinic, standing.enrolment
+        arm, titles = known_arm(clinic, standing), {a.key: a.title for a in standing.protocol.arms}
+        lines = [f"On {day(standing.allocated_on)}. {arm_sentence(arm)}"]
+        lines += [
+            f"{each.title}: {standing.stratum[each.key]}." for each in standing.protocol.strata
+        ]
+        lines += [
+            f"⚠ Unblinded by {each.operator} on {day(local_date(each.at))}: {each.reason}"
+            for each in unblindings_of(clinic, standing.patient)
+        ]
+        unblind = (
+            [] if arm else [self._opens("Unblind in an emergency…", study_dialogs.unblinding_form)]
+        )
+        self._add("Allocation", lines, *unblind)
+        if arms_to_guess(clinic, standing):
+            guess = "Ask after the last session, before the patient is told."
+            if enrolment.guess is not None:
+                guess = titles.get(enrolment.guess, "Could not say")
+            self._add(
+                "The patient's guess of the arm",
+                [guess],
+                self._opens("Record guess…", study_dialogs.guess_form),
+            )
+        lines = ["The patient is still in the study."]
+        if left := enrolment.withdrawal:
+            stays = " Assessments go on." * left.is_still_assessed
+            lines = [f"On {day(left.day)}. {sentence(left.cause)}.{stays}", left.note]
+        self._add(
+            "Withdrawal",
+            lines,
+            self._opens("Change…" if left else "Withdraw…", study_dialogs.withdrawal_form),
+        )

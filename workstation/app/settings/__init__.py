@@ -1,0 +1,1 @@
+"""The Settings page: the clinic, its devices, its accounts and its data."""

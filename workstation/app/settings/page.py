@@ -1,0 +1,106 @@
+"""Settings of this data folder. A change is saved as it is made."""
+
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
+
+from workstation import __version__
+from workstation.app.context import Context
+from workstation.app.settings.accounts_panel import AccountsPanel
+from workstation.app.settings.data_panel import DataPanel
+from workstation.app.settings.device_dialog import DeviceDialog
+from workstation.app.widgets import (
+    STRETCH,
+    Choice,
+    Notice,
+    button,
+    card,
+    clear,
+    column,
+    field,
+    holding,
+    label,
+    row,
+    tabs,
+)
+from workstation.clinic.devices import clinic_devices
+from workstation.clinic.rights import Right
+from workstation.store.records import ClinicDevice
+
+_VOLUMES = [("Off", 0.0), ("Quiet", 0.3), ("Medium", 0.6), ("Loud", 1.0)]
+
+
+class SettingsPage(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, settings = context, context.clinic.settings
+        self.notice = Notice()
+        self.clinic_name = QLineEdit(settings.clinic_name, maxLength=120)
+        self.clinic_name.setEnabled(context.clinic.may(Right.SET_UP))
+        monitors: list[tuple[str, int | None]] = [("The last monitor", None)]
+        monitors += [(f"Monitor {n + 1}", n) for n in range(len(QGuiApplication.screens()))]
+        self.monitor, self.volume = (
+            Choice(monitors, settings.monitor),
+            Choice(_VOLUMES, settings.volume),
+        )
+        self.network = QCheckBox("Also search the network for amplifiers")
+        self.network.setChecked(settings.search_network)
+        self.clinic_name.editingFinished.connect(self._save)
+        for choice in (self.monitor, self.volume):
+            choice.currentIndexChanged.connect(self._save)
+        self.network.toggled.connect(self._save)
+
+        self._devices = row()
+        other = "Go to the clinic's data" if settings.is_practice else "Go to practice"
+        self.switch = button(other, context.switch_folder.emit)
+        screen = row(
+            field("Monitor, if there are several", self.monitor), field("Sound", self.volume)
+        )
+        network_note = "Leave this off unless the amplifier's software runs on another computer."
+        self._general = holding(
+            column(
+                card(label("Clinic", "heading"), field("Name (on reports)", self.clinic_name)),
+                card(label("Patient's screen", "heading"), screen),
+                card(label("Amplifiers", "heading"), self.network, label(network_note, "small")),
+                card(label("Robots and stimulators", "heading"), self._devices),
+                STRETCH,
+            )
+        )
+        self.accounts, self.data = (
+            AccountsPanel(context, self.notice),
+            DataPanel(context, self.notice),
+        )
+        self.tabs = tabs(
+            ("General", self._general, context.clinic.may(Right.CONDUCT)),
+            ("Accounts", self.accounts, not settings.is_practice),
+            ("Data", self.data, context.clinic.may(Right.MANAGE_DATA)),
+        )
+        about = f"Version {__version__}. Research software, not a certified medical device."
+        heading = row((label("Settings", "title"), 1), self.switch)
+        self.setLayout(column(heading, self.notice, (self.tabs, 1), label(about, "small")))
+
+    def refresh(self) -> None:
+        self.notice.say("")
+        clear(self._devices)
+        if devices := clinic_devices(self._context.clinic):
+            self.device = Choice([(device.setup.name, device) for device in devices])
+            self._devices.addWidget(self.device, 1)
+            self._devices.addWidget(button("Edit or test…", lambda: self._edit(self.device.value)))
+        else:
+            self._devices.addWidget(label("Only the on-screen knob so far.", "muted"), 1)
+        if self._context.clinic.may(Right.SET_UP):
+            self._devices.addWidget(button("Add a device…", lambda: self._edit(None)))
+        self.accounts.refresh()
+        self.data.refresh()
+
+    def _edit(self, device: ClinicDevice | None) -> None:
+        dialog = DeviceDialog(self, self._context, device)
+        dialog.finished.connect(self.refresh)
+        dialog.open()
+
+    def _save(self) -> None:
+        self._context.clinic.change_settings(
+            clinic_name=self.clinic_name.text().strip(),
+            monitor=self.monitor.value,
+            volume=self.volume.value,
+            search_network=self.network.isChecked(),
+        )

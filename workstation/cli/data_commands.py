@@ -1,0 +1,78 @@
+"""The commands export, import, protocol check, verify, backup and restore."""
+
+from argparse import Namespace
+
+from workstation.cli.answer import Answer
+from workstation.cli.signing_in import signed_in
+from workstation.clinic import backups, imports, verification
+from workstation.clinic.dates import DateOrder
+from workstation.clinic.folder import default_folder
+from workstation.clinic.studies import study_named
+from workstation.errors import InvalidProtocol, Refusal
+from workstation.protocol.loader import faults_of, parse_protocol, read_protocol_text
+from workstation.reports.bids_export import export_bids
+from workstation.reports.csv_export import export_csv
+from workstation.reports.data_wording import verified_sentence
+from workstation.reports.protocol_wording import length_sentence
+from workstation.reports.wording import counted
+
+
+def export(options: Namespace) -> None:
+    with signed_in(options) as clinic:
+        study = None if options.study is None else study_named(clinic, options.study)
+        write = export_bids if options.form == "bids" else export_csv
+        path = write(clinic, options.out.resolve(), study)
+    Answer({"path": str(path)}, [f"Exported to {path}"]).print(options.json)
+
+
+def import_table(options: Namespace) -> None:
+    spelling = imports.Spelling(options.dates and DateOrder(options.dates), options.encoding)
+    take_in = imports.import_patients if options.what == "patients" else imports.import_outcomes
+    with signed_in(options) as clinic:
+        result = take_in(clinic, options.file, options.dry_run, spelling)
+    rows, problems = counted(len(result.lines), "row"), result.problems
+    read = [f"{line.code}: {line.words}" for line in result.lines if line.is_sound]
+    values = {
+        "rows": len(result.lines),
+        "problems": problems,
+        "imported": result.is_saved,
+        "preview": read,
+        "warnings": result.notes,
+    }
+    outcome = f"Imported {rows}." if result.is_saved else f"{rows} can be imported; none was."
+    lines = [*read * options.dry_run, *result.notes, *(problems or [outcome])]
+    Answer(values, lines).print(options.json)
+    if problems:
+        first = " ".join(problems[0].split())
+        raise Refusal(f"Nothing was imported: {len(problems)} of {rows} cannot be. {first}")
+
+
+def protocol(options: Namespace) -> None:
+    text = read_protocol_text(options.file)
+    if faults := faults_of(text):
+        places = [{"field": fault.field, "line": fault.line} for fault in faults]
+        problems = [str(fault) for fault in faults]
+        Answer({"problems": problems, "places": places}, problems).print(options.json)
+        raise InvalidProtocol(f"{options.file.name} cannot be used: {faults[0]}.")
+    sound = parse_protocol(text)
+    lines = [f"“{sound.name}” can be used.", *(length_sentence(sound, a) for a in sound.study_arms)]
+    Answer({"problems": [], "places": []}, lines).print(options.json)
+
+
+def verify(options: Namespace) -> int:
+    with signed_in(options) as clinic:
+        result = verification.verify(clinic, options.seal)
+    Answer(vars(result), [*result.problems, verified_sentence(result)]).print(options.json)
+    return 1 if result.problems else 0
+
+
+def backup(options: Namespace) -> None:
+    with signed_in(options) as clinic:
+        path = backups.back_up(clinic, options.out)
+    Answer({"path": str(path), "problems": []}, [f"Backup: {path}"]).print(options.json)
+
+
+def restore(options: Namespace) -> None:
+    folder = (options.data_dir or default_folder(practice=False)).resolve()
+    backups.restore(options.file, folder)
+    Answer({"path": str(folder), "problems": []}, [f"Restored to {folder}"]).print(options.json)

@@ -1,0 +1,91 @@
+"""What is to be done: sessions, assessments, enrolments to finish, and events to grade."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from enum import Enum, auto
+
+from workstation.clinic.allocation import still_needed
+from workstation.clinic.enrolment import arms_to_guess
+from workstation.clinic.folder import Clinic
+from workstation.clinic.harms import harms_of
+from workstation.clinic.history import history
+from workstation.clinic.outcomes import measurements_of, outstanding, window_of
+from workstation.clinic.rights import Right
+from workstation.clinic.schedule import next_due
+from workstation.clinic.standing import Stage, Standing, standing_of
+from workstation.store.findings import AdverseEvent
+from workstation.store.records import Patient
+
+_NOTICE = timedelta(days=7)
+
+
+class Job(Enum):
+    CONTINUE = auto()
+    GRADE = auto()
+    SESSION = auto()
+    LOG = auto()
+    ASSESS = auto()
+    ELIGIBILITY = auto()
+    ALLOCATE = auto()
+    GUESS = auto()
+
+
+@dataclass(frozen=True)
+class Item:
+    patient: Patient
+    job: Job
+    title: str
+    day: date
+    until: date | None = None
+    """An assessment is due from `day` until this one."""
+    assessment: str = ""
+    event: AdverseEvent | None = None
+
+    @property
+    def last_day(self) -> date:
+        return self.until or self.day
+
+
+def _assessments(clinic: Clinic, patient: Patient, standing: Standing) -> Iterator[Item]:
+    for assessment in outstanding(standing, measurements_of(clinic, patient)):
+        baseline = standing.allocated_on or clinic.today
+        first, _, last = window_of(standing, assessment) or (baseline,) * 3
+        if standing.is_assessed and first <= clinic.today + _NOTICE:
+            title = f"Assessment: {assessment.title}"
+            yield Item(patient, Job.ASSESS, title, first, last, assessment.key)
+
+
+def _treatment(clinic: Clinic, patient: Patient, standing: Standing | None) -> Iterator[Item]:
+    records, today = history(clinic, patient), clinic.today
+    for event in harms_of(clinic, patient, records):
+        if event.kind is None:
+            yield Item(patient, Job.GRADE, "Adverse event to grade", event.day, event=event)
+    if due := next_due(clinic, patient, records):
+        job = Job.CONTINUE if due.open_record else Job.LOG if due.planned.plan.minutes else None
+        yield Item(patient, job or Job.SESSION, due.planned.title, due.day)
+    if standing is None or standing.study.is_closed:
+        return
+    if standing.stage is Stage.SCREENING:
+        needed = still_needed(clinic, standing)
+        asked = [each for each in needed if not each.startswith("the baseline")]
+        if not needed:
+            yield Item(patient, Job.ALLOCATE, f"Allocation in {standing.study.name}", today)
+        elif asked and not (due and asked == ["the screening result"]):
+            yield Item(patient, Job.ELIGIBILITY, f"To record: {', '.join(asked)}", today)
+    is_through = standing.stage is Stage.ALLOCATED and not due
+    if is_through and standing.enrolment.guess is None and arms_to_guess(clinic, standing):
+        yield Item(patient, Job.GUESS, "The patient's guess of the arm", today)
+
+
+def items_of(clinic: Clinic, patient: Patient) -> list[Item]:
+    """An assessor gets the assessments alone."""
+    standing = standing_of(clinic, patient)
+    items = list(_treatment(clinic, patient, standing)) if clinic.may(Right.SEE_SESSIONS) else []
+    return items + (list(_assessments(clinic, patient, standing)) if standing else [])
+
+
+def agenda(clinic: Clinic, patients: list[Patient]) -> list[Item]:
+    """Unfinished sessions first, then by date."""
+    items = [item for patient in patients for item in items_of(clinic, patient)]
+    return sorted(items, key=lambda item: (item.job is not Job.CONTINUE, item.day))

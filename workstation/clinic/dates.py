@@ -1,0 +1,79 @@
+"""Dates as people spell them."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+from enum import StrEnum
+
+from workstation.errors import Refusal
+
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_TIME = re.compile(r"(?<=\d)[T ,]+\d{1,2}:\d\d.*$")
+
+
+class DateOrder(StrEnum):
+    DAY_FIRST = "day-first"
+    MONTH_FIRST = "month-first"
+
+
+def _parts(text: str) -> list[str]:
+    bare = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _TIME.sub("", text.strip()).lower())
+    if re.fullmatch(r"(19|20)\d{6}", bare):
+        return [bare[:4], bare[4:6], bare[6:]]
+    return re.findall(r"\d+|[a-z]+|[^\s./,\-年月日]", bare)
+
+
+def _is_year_last(parts: list[str]) -> bool:
+    return len(parts) == 3 and all(map(str.isdecimal, parts)) and len(parts[0]) <= 2
+
+
+def order_shown_by(texts: Iterable[str]) -> DateOrder | None:
+    """A 13 or more in one place settles a whole file, unless another date contradicts it."""
+    numeric = [parts for parts in map(_parts, texts) if _is_year_last(parts)]
+    orders = {
+        order
+        for place, order in enumerate(DateOrder)
+        for parts in numeric
+        if 12 < int(parts[place]) <= 31 and int(parts[1 - place]) <= 12
+    }
+    return orders.pop() if len(orders) == 1 else None
+
+
+def _numbers(text: str, order: DateOrder | None) -> tuple[str, str, str] | None:
+    """Year, month and day."""
+    parts = _parts(text)
+    words = [part for part in parts if not part.isdecimal()]
+    if len(parts) != 3 or len(words) > 1:
+        return None
+    if words:
+        named = (
+            n for n, m in enumerate(_MONTHS, 1) if len(words[0]) > 2 and m.startswith(words[0])
+        )
+        first, second = (part for part in parts if part.isdecimal())
+        year, day = (first, second) if len(first) == 4 else (second, first)
+        return next(((year, str(month), day) for month in named), None)
+    if not _is_year_last(parts):
+        return parts[0], parts[1], parts[2]
+    first, second, year = parts
+    if order is None and len(year) == 4 and int(first) != int(second):
+        raise Refusal(
+            f"“{text}” could have the day or the month first. Say which, or write it as "
+            "year-month-day."
+        )
+    return (year, first, second) if order is DateOrder.MONTH_FIRST else (year, second, first)
+
+
+def date_in(text: str, order: DateOrder | None) -> date:
+    if (numbers := _numbers(text, order)) is None:
+        raise Refusal(f"“{text:.40}” is not a date. Write it as year-month-day.")
+    if len(numbers[0]) != 4:
+        raise Refusal(f"“{text:.40}” needs a four-digit year.")
+    try:
+        return date(*map(int, numbers))
+    except (ValueError, OverflowError) as error:
+        raise Refusal(
+            f"“{text:.40}” is not a date that exists{f', read {order}' if order else ''}."
+        ) from error

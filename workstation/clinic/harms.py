@@ -1,0 +1,64 @@
+"""Adverse events."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from workstation.clinic.folder import Clinic
+from workstation.clinic.history import SessionRecord
+from workstation.clinic.patients import check_day
+from workstation.clinic.rights import Right
+from workstation.errors import InvalidField, required
+from workstation.store.findings import AdverseEvent
+from workstation.store.records import Patient
+
+
+def harms_of(
+    clinic: Clinic, patient: Patient, records: Sequence[SessionRecord]
+) -> list[AdverseEvent]:
+    """What a session's notes mention counts too, as an event that is still to be graded."""
+    clinic.require(Right.SEE_SESSIONS)
+    stored = clinic.store.find(AdverseEvent, patient_id=patient.id)
+    covered = {event.session_id for event in stored}
+    noted = [
+        AdverseEvent(
+            patient_id=patient.id,
+            session_id=record.session.id,
+            day=record.day,
+            description=record.session.adverse_events.strip(),
+        )
+        for record in records
+        if record.session.adverse_events.strip() and record.session.id not in covered
+    ]
+    return sorted((e for e in [*stored, *noted] if not e.voided), key=lambda event: event.day)
+
+
+def record_harm(clinic: Clinic, event: AdverseEvent, reason: str = "") -> AdverseEvent:
+    """Add an event, or change the one with this id. A closed study still takes them."""
+    clinic.require(Right.REPORT_HARMS)
+    old, patient = (
+        clinic.store.first(AdverseEvent, id=event.id),
+        clinic.store.get(Patient, event.patient_id),
+    )
+    if old:
+        clinic.require(Right.CONDUCT)
+    description = required(event.description, "Say what happened.", "description")
+    check_day(clinic, patient, event.day)
+    if event.resolved_on:
+        check_day(clinic, patient, event.resolved_on, "resolved_on")
+        if event.resolved_on < event.day:
+            raise InvalidField("resolved_on", "The event cannot have ended before it began.")
+    grades = {"kind": event.kind, "severity": event.severity, "relation": event.relation}
+    if any(grades.values()) and (lacking := [name for name, v in grades.items() if v is None]):
+        raise InvalidField(lacking[0], "Grading takes the kind, the severity and the relation.")
+    event = replace(event, description=description, action=event.action.strip())
+    clinic.correct(
+        event, reason, exempt=["is_serious"] * bool(old and not old.kind and event.is_serious)
+    )
+    return event
+
+
+def void_harm(clinic: Clinic, event: AdverseEvent, reason: str) -> None:
+    """Also for a session's note, such as “none”, that was no adverse event."""
+    clinic.require(Right.CONDUCT)
+    voided = required(reason, "Say why this is no adverse event.")
+    clinic.save(replace(event, voided=voided), voided)

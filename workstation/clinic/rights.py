@@ -1,0 +1,45 @@
+"""Who may do and see what."""
+
+from enum import StrEnum
+
+from workstation.store.access import Account, Role
+
+
+class Right(StrEnum):
+    """Each value completes the sentence “A therapist may not …”."""
+
+    SEE_PATIENTS = "see patients"
+    RECORD_OUTCOMES = "record outcomes"
+    REPORT_HARMS = "report adverse events"
+    ASSESS_ALLOCATED = "record outcomes after allocation"
+    EDIT_PATIENTS = "add or change patients"
+    SEE_SESSIONS = "see sessions, notes or a patient's report"
+    CONDUCT = "conduct sessions or change their records"
+    ENROL = "enrol, allocate or withdraw patients"
+    UNBLIND = "unblind a patient"
+    MANAGE_STUDIES = "change protocols or studies"
+    SEE_ARMS = "see a study's results by arm, or export data"
+    MANAGE_DATA = "import, verify, back up or restore data"
+    SET_UP = "change the clinic's settings, devices or accounts"
+
+
+_OF_ALL = {Right.SEE_PATIENTS, Right.RECORD_OUTCOMES, Right.REPORT_HARMS}
+RIGHTS = {
+    Role.COORDINATOR: set(Right),
+    Role.THERAPIST: _OF_ALL
+    | {Right.EDIT_PATIENTS, Right.SEE_SESSIONS, Right.CONDUCT, Right.ENROL, Right.UNBLIND},
+    Role.ASSESSOR: _OF_ALL | {Right.ASSESS_ALLOCATED},
+}
+
+
+def role_name(role: Role) -> str:
+    return "blinded assessor" if role is Role.ASSESSOR else str(role)
+
+
+def titled(role: Role) -> str:
+    return f"a {role_name(role)}"
+
+
+def practice_account(role: Role) -> Account:
+    """It is stored nowhere, and has no password."""
+    return Account(id=f"practice {role}", name=f"Practice {role_name(role)}", role=role)

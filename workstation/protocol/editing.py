@@ -1,0 +1,42 @@
+"""Writes changed settings back into a protocol's text, keeping its comments and order."""
+
+import tomllib
+from typing import Any
+
+import tomlkit
+
+Draft = dict[str, Any]
+"""A protocol as plain data, which need not be valid yet."""
+_LONG = 90
+
+
+def draft_of(text: str) -> Draft:
+    return tomlkit.parse(text).unwrap()
+
+
+def _item(value: Any) -> Any:
+    is_words = isinstance(value, list) and all(isinstance(each, str) for each in value)
+    if is_words and len(repr(value)) > _LONG:
+        return tomlkit.item(value).multiline(True)
+    return value
+
+
+def _update(table: Any, old: Draft, new: Draft) -> None:
+    for key in old.keys() - new.keys():
+        del table[key]
+    for key, value in new.items():
+        if isinstance(value, dict) and isinstance(old.get(key), dict):
+            _update(table[key], old[key], value)
+        elif key not in old or value != old[key]:
+            table[key] = _item(value)
+
+
+def text_of(draft: Draft, original: str) -> str:
+    document = tomlkit.parse(original)
+    _update(document, document.unwrap(), draft)
+    text = tomlkit.dumps(document)
+    try:
+        # In a file whose tables are out of order, tomlkit can put a setting into the wrong one.
+        return text if tomllib.loads(text) == draft else tomlkit.dumps(draft)
+    except tomllib.TOMLDecodeError:
+        return tomlkit.dumps(draft)

@@ -1,0 +1,44 @@
+"""Text as people save it: in UTF-8, in UTF-16, or in a Windows code page."""
+
+import codecs
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "gb18030": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
+
+
+def unicode_encoding(content: bytes) -> str | None:
+    """None for a code page, which nothing in a file names."""
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return name
+    even, odd = (content[start:2000:2].count(0) for start in (0, 1))
+    if max(even, odd) > len(content[:2000]) / 8:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def looks_western(content: bytes) -> bool:
+    """Western text has its accented letters singly or in pairs; other scripts come in long runs."""
+    text = content.decode("cp1252", "replace")
+    foreign = "".join(" " if letter.isascii() else letter for letter in text).split()
+    return "\ufffd" not in text and all(len(run) <= 2 for run in foreign)
