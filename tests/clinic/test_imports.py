@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support.study import AWKWARD, days_later, in_arm, new_study
+from tests.support.study import AWKWARD, SHAM_STUDY, days_later, in_arm, new_study
 from workstation.clinic.dates import DateOrder, date_in
 from workstation.clinic.imports import Spelling, import_outcomes, import_patients
 from workstation.clinic.outcomes import measurements_of
@@ -165,3 +165,19 @@ def test_a_date_is_read_rightly_in_every_spelling(day):
     assert date_in(day.strftime("%m/%d/%Y"), DateOrder.MONTH_FIRST) == day
     with pytest.raises(Refusal, match="four-digit year"):
         date_in(day.strftime("%d/%m/%y"), DateOrder.DAY_FIRST)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "words"),
+    [
+        ("steps", '"4,000"', "could be 4 or 4000"),
+        ("total," + ",".join(f"item {n}" for n in range(1, 34)), "50" + ",1" * 33, "add up to 33"),
+        ("fma,outcome,value", "30,fma,40", "twice"),
+        ("fma,steps,missing", "30,,Too tired", "Fugl-Meyer, upper extremity: 30; Steps: not done"),
+    ],
+)
+def test_no_result_is_taken_for_another(clinic, tmp_path, columns, cells, words):
+    steps = '[[outcomes]]\nkey = "steps"\ntitle = "Steps"\nminimum = 0\nmaximum = 50000\n'
+    in_arm(clinic, new_study(clinic, SHAM_STUDY + steps), "P-1", "verum")
+    text = f"code,visit,date,{columns}\nP-1,end,{clinic.today},{cells}"
+    assert words in import_outcomes(clinic, written(tmp_path, text)).lines[0].words

@@ -76,7 +76,7 @@ ACTIONS = {
     "set_archived": (CT, lambda c, w: patients.set_archived(c, w.patient, True)),
     "history": (CT, lambda c, w: history.history(c, w.patient)),
     "progress_of": (CT, lambda c, w: progress.progress_of(c, w.patient)),
-    "harms_of": (CT, lambda c, w: harms.harms_of(c, w.patient, [])),
+    "harms_of": (CT, lambda c, w: harms.harms_of(c, w.patient)),
     "standings_in": (CT, lambda c, w: standing.standings_in(c, w.study)),
     "patient_trail": (CT, lambda c, w: audit.patient_trail(c, w.patient)),
     "patient's report": (
@@ -105,6 +105,7 @@ ACTIONS = {
     "try_device": (CT, lambda c, w: devices.try_device(c, w.device.setup, w.stopped)),
     "enrol": (CT, lambda c, w: enrolment.enrol(c, w.outsider, w.study)),
     "record_eligibility": (CT, lambda c, w: enrolment.record_eligibility(c, w.waiting, w.found)),
+    "void_enrolment": (CT, lambda c, w: enrolment.void_enrolment(c, w.mistaken, "Why")),
     "allocate": (CT, lambda c, w: allocation.allocate(c, w.waiting, {"site": "south"})),
     "withdraw": (CT, lambda c, w: enrolment.withdraw(c, w.patient, w.withdrawal)),
     "record_guess": (CT, lambda c, w: enrolment.record_guess(c, w.blind, "")),
@@ -165,6 +166,8 @@ def world(tmp_path_factory):
         w.waiting = candidate(c, w.study, "P-3")
         w.found = replace(eligible(c, standing.standing_of(c, w.waiting)), note="A note")
         w.outsider = patients.save_patient(c, Patient(code="P-4", protocol="Short"))
+        w.mistaken = patients.save_patient(c, Patient(code="P-5", protocol="Short"))
+        enrolment.enrol(c, w.mistaken, w.study)
         w.session, w.source = begin(c, w.patient), fast_virtual().info
         w.planned, w.plain = (studies.study_protocol(c, w.study).schedule[n] for n in (0, -1))
         w.run, command = sessions.start_run(c, w.session, "before", w.source)

@@ -101,6 +101,8 @@ def test_nothing_that_a_therapist_can_read_or_print_differs_between_the_arms(gam
         words = " ".join(pdf_pages(write_progress_report(clinic, patient, tmp_path / "p.pdf")))
         readable = f"{words} {trail} {[record.runs for record in progress.records]}"
         assert not re.search("verum|placebo|sham|donor|surrogate|yoke", readable, re.IGNORECASE)
+        distance_m = progress.games[0][1].distance_m
+        assert abs(distance_m - round(distance_m, 7)) > 1e-11, "no figure is rounder under sham"
         assert progress.arm is None and "The arm is concealed" in words
         numbers = [entry.number for entry in trail if entry.table_name in ("sessions", "runs")]
         shapes.append(

@@ -7,12 +7,20 @@ from tests.support.sessions import begin, pdf_pages
 from tests.support.study import OPEN_STUDY, SHAM_STUDY, days_later, in_arm, measure, new_study
 from workstation.clinic import sessions
 from workstation.clinic.agenda import Job, items_of
+from workstation.clinic.allocation import still_needed
 from workstation.clinic.blinding import set_closed
 from workstation.clinic.departures import departures_of
-from workstation.clinic.enrolment import enrol, withdraw
-from workstation.clinic.harms import harms_of, record_harm
+from workstation.clinic.enrolment import (
+    Eligibility,
+    enrol,
+    record_eligibility,
+    void_enrolment,
+    withdraw,
+)
+from workstation.clinic.harms import harms_of, record_harm, void_harm
 from workstation.clinic.history import history
 from workstation.clinic.outcomes import readings_of, record_outcome, void_outcome
+from workstation.clinic.participants import participants_of
 from workstation.clinic.patients import save_patient
 from workstation.clinic.protocols import save_protocol
 from workstation.clinic.schedule import next_due, protocol_of
@@ -20,7 +28,8 @@ from workstation.clinic.studies import amend, amendments_of
 from workstation.errors import Refusal
 from workstation.reports.progress_report import write_progress_report
 from workstation.reports.study_wording import change_words
-from workstation.store.findings import Harm, Measurement, Relation, Severity
+from workstation.reports.trial_report import write_trial_report
+from workstation.store.findings import AdverseEvent, Harm, Measurement, Relation, Severity
 from workstation.store.records import Patient
 from workstation.store.study import Withdrawal, WithdrawalCause
 
@@ -60,7 +69,12 @@ def test_a_study_keeps_its_protocol_until_amended_and_each_session_knows_its_ver
         ('sham = ["training"]', "", "are sham cannot change"),
         ('"south"]', '"south", "east"]', "strata cannot change"),
         ('key = "fma-ue"', 'key = "arat"', "“fma-ue” has values"),
-        ('key = "baseline"', 'key = "start"', "“baseline” has values"),
+        ('key = "baseline"', 'key = "start"', "is the baseline cannot change"),
+        (
+            'key = "end"',
+            'key = "mid"\ntitle = "Mid"\nday = 7\n[[assessments]]\nkey = "end"',
+            "move the primary",
+        ),
         ('name = "Short"', 'name = "Long"', "keeps the protocol's name"),
         ("[criteria]", "# A remark\n[criteria]", "Nothing in the protocol"),
     ],
@@ -85,7 +99,7 @@ def test_today_follows_a_patient_without_eeg_from_session_to_assessment(clinic):
     event = due(clinic, patient)[Job.GRADE].event
     graded = replace(event, kind=Harm.PAIN, severity=Severity.MILD, relation=Relation.POSSIBLE)
     record_harm(clinic, graded)
-    assert harms_of(clinic, patient, history(clinic, patient)) == [graded]
+    assert harms_of(clinic, patient) == [graded]
     days_later(clinic, 20)
     log(clinic, patient)
     ((job, item),) = due(clinic, patient).items()
@@ -194,3 +208,69 @@ def test_results_are_set_against_their_baseline_and_corrected_only_with_a_reason
     assert (entry.old["value"], entry.new["value"], entry.reason) == (24, 25, "Added up wrongly")
     void_outcome(clinic, found, "Another patient's")
     assert measure(clinic, patient, "end", 21.0).value == 21
+
+
+def test_an_amendment_rewrites_nobodys_past(clinic):
+    study = new_study(clinic, OPEN_STUDY)
+    finished, halfway = (in_arm(clinic, study, code, "usual") for code in ("P-1", "P-2"))
+    for patient in (finished, finished, halfway):
+        log(clinic, patient)
+    unfit = enrol(clinic, save_patient(clinic, Patient(code="P-3", protocol="Short")), study)
+    record_eligibility(
+        clinic, unfit.patient, Eligibility(answers=[replace(unfit.checklist[1], holds=True)])
+    )
+    days_later(clinic, 14)
+    measure(clinic, finished, "end", 30.0)
+    days_later(clinic, 1)
+    with pytest.raises(Refusal, match="has been held"):
+        amend(
+            clinic,
+            study,
+            OPEN_STUDY.replace('"usual"]', '"x"]').replace(
+                '"usual"\ntitle = "Usual c', '"x"\ntitle = "Usual c'
+            ),
+            "Why",
+        )
+    text = OPEN_STUDY.replace("count = 2", "count = 4").replace("day = 14", "day = 28")
+    text = text.replace("Has seizures", "Has had seizures").replace(
+        'key = "fma-ue"', 'key = "arat"\n[[outcomes]]\nkey = "fma-ue"'
+    )
+    amend(clinic, study, text, "Second thoughts")
+    assert [len(protocol_of(clinic, each).schedule) for each in (finished, halfway)] == [2, 4]
+    assert departures_of(clinic, finished, history(clinic, finished)) == []
+    words = " ".join(pdf_pages(write_trial_report(clinic, study, clinic.store.folder / "t.pdf")))
+    for expected in (
+        "Ineligible (n = 1)",
+        "3 of 6 (50%)",
+        "amendment 1 changed the primary outcome",
+    ):
+        assert expected in words
+
+
+def test_what_happened_before_enrolment_is_no_part_of_the_study(clinic):
+    study = new_study(clinic)
+    patient = save_patient(clinic, Patient(code="P-1", protocol="Short", consent_date=clinic.today))
+    measure(clinic, patient, "baseline", 10.0)
+    record_harm(clinic, AdverseEvent(patient_id=patient.id, day=clinic.today, description="Old"))
+    days_later(clinic, 300)
+    enrol(clinic, patient, new_study(clinic, name="The wrong one"))
+    void_enrolment(clinic, patient, "Wrong study")
+    needed = still_needed(clinic, enrol(clinic, patient, study))
+    assert needed[0] == "consent" and needed[-1].startswith("the baseline")
+    (inside,), (whole,) = (participants_of(clinic, each, "") for each in (study, None))
+    assert (inside.harms, inside.measurements) == ([], [])
+    assert (len(whole.harms), [each.value for each in whole.measurements]) == (1, [10])
+
+
+def test_a_sessions_note_of_an_adverse_event_is_never_lost(clinic):
+    patient = in_arm(clinic, new_study(clinic, OPEN_STUDY), "P-1", "usual")
+    session = log(clinic, patient, notes=replace(NOTES, adverse_events="None"))
+    void_harm(clinic, *harms_of(clinic, patient), "It says none")
+    assert harms_of(clinic, patient) == []
+    sessions.save_notes(clinic, session, replace(NOTES, adverse_events="A seizure"), "Phoned in")
+    sessions.void_session(clinic, session, "Logged twice")
+    assert [event.description for event in harms_of(clinic, patient)] == ["A seizure"]
+    withdraw(clinic, patient, Withdrawal(day=clinic.today, cause=WithdrawalCause.DEATH))
+    days_later(clinic, 14)
+    with pytest.raises(Refusal, match="left the study"):
+        measure(clinic, patient, "end", 30.0)

@@ -58,7 +58,7 @@ def _assessments(clinic: Clinic, patient: Patient, standing: Standing) -> Iterat
 
 def _treatment(clinic: Clinic, patient: Patient, standing: Standing | None) -> Iterator[Item]:
     records, today = history(clinic, patient), clinic.today
-    for event in harms_of(clinic, patient, records):
+    for event in harms_of(clinic, patient):
         if event.kind is None:
             yield Item(patient, Job.GRADE, "Adverse event to grade", event.day, event=event)
     if due := next_due(clinic, patient, records):

@@ -10,6 +10,9 @@ from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.history import SessionRecord
 from workstation.clinic.outcomes import measurements_of, window_of
 from workstation.clinic.standing import Standing, standing_of
+from workstation.clinic.studies import versions_of
+from workstation.protocol.schema import Protocol
+from workstation.store.findings import Measurement
 from workstation.store.records import Deviation, DeviationKind, Patient, RunStatus
 
 
@@ -47,23 +50,46 @@ def _in_session(record: SessionRecord) -> Iterator[Departure]:
             yield Departure(record.day, DeviationKind.METHOD, words)
 
 
-def _in_study(clinic: Clinic, standing: Standing) -> Iterator[Departure]:
+def _is_on_time(standing: Standing, protocol: Protocol, found: Measurement) -> bool:
+    own = (each for each in protocol.assessments if each.key == found.assessment)
+    windows = (window_of(standing, each) or (date.min, None, standing.allocated_on) for each in own)
+    return any(first <= found.day <= (last or date.max) for first, _, last in windows)
+
+
+def _in_study(
+    clinic: Clinic, standing: Standing, records: Sequence[SessionRecord]
+) -> Iterator[Departure]:
     if (allocated_on := standing.allocated_on) is None:
         return
     if standing.failed:
         words = f"Found ineligible after allocation. {'; '.join(standing.failed)}."
         yield Departure(allocated_on, DeviationKind.ELIGIBILITY, words, is_major=True)
-    found = measurements_of(clinic, standing.patient)
+    versions = versions_of(clinic, standing.study)
+
+    def in_force(day: date) -> list[Protocol]:
+        """On the day of an amendment, either version may have held."""
+        before = [protocol for each, protocol in versions if local_date(each.at) < day]
+        same = [protocol for each, protocol in versions if local_date(each.at) == day]
+        return before[-1:] + same or [versions[0][1]]
+
+    held = {r.session.plan_key for r in records if r.attended and r.session.amendment_id}
+    for plan in (each for each in in_force(allocated_on)[0].plans_of(None) if each.key not in held):
+        words = f"Allocated without the session “{plan.title}”."
+        yield Departure(allocated_on, DeviationKind.SCHEDULE, words)
+    found = [each for each in measurements_of(clinic, standing.patient) if not each.missing]
     for assessment in standing.protocol.assessments:
-        first, _, last = window_of(standing, assessment) or (date.min, None, allocated_on)
-        days = [m.day for m in found if m.assessment == assessment.key and not m.missing]
-        if outside := [day for day in days if not first <= day <= last]:
-            when = "outside its window" if assessment.day else "after allocation"
-            words = f"“{assessment.title}” was assessed {when}."
-            yield Departure(outside[0], DeviationKind.SCHEDULE, words)
-    for each in unblindings_of(clinic, standing.patient):
-        words = f"Unblinded by {each.operator}. {each.reason}"
-        yield Departure(local_date(each.at), DeviationKind.BLINDING, words, is_major=True)
+        for each in (m for m in found if m.assessment == assessment.key):
+            if not any(
+                _is_on_time(standing, p, each) for p in (*in_force(each.day), standing.protocol)
+            ):
+                when = "outside its window" if assessment.day else "after allocation"
+                yield Departure(
+                    each.day, DeviationKind.SCHEDULE, f"“{assessment.title}” was assessed {when}."
+                )
+                break
+    for told in unblindings_of(clinic, standing.patient):
+        words = f"Unblinded by {told.operator}. {told.reason}"
+        yield Departure(local_date(told.at), DeviationKind.BLINDING, words, is_major=True)
 
 
 def departures_of(
@@ -72,5 +98,5 @@ def departures_of(
     found = [*map(_entered, deviations_of(clinic, patient))]
     found += [departure for record in records for departure in _in_session(record)]
     if standing := standing_of(clinic, patient):
-        found += _in_study(clinic, standing)
+        found += _in_study(clinic, standing, records)
     return sorted(found, key=lambda departure: departure.day)

@@ -7,6 +7,7 @@ from datetime import date
 from workstation.clinic.blinding import sealed_arm
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import history
+from workstation.clinic.outcomes import measurements_of
 from workstation.clinic.patients import check_day, save_patient
 from workstation.clinic.rights import Right
 from workstation.clinic.standing import Standing, require_enrolled, standing_of
@@ -48,10 +49,33 @@ def enrol(clinic: Clinic, patient: Patient, study: Study) -> Standing:
         )
     if any(record.is_open for record in history(clinic, patient)):
         raise Refusal(f"{patient.code} has an unfinished session. Finish it first.")
+    why, earlier = f"Enrolled in {study.name}.", measurements_of(clinic, patient)
+    if earlier or history(clinic, patient):
+        patient = replace(patient, consent_date=None)  # it was given for something else
+    enrolment = Enrolment(patient_id=patient.id, study_id=study.id, day=clinic.today)
+    if struck_out := clinic.store.first(Enrolment, patient_id=patient.id):
+        enrolment = replace(enrolment, id=struck_out.id)
     with clinic.store.transaction():
-        clinic.save(replace(patient, protocol=protocol.name), f"Enrolled in {study.name}.")
-        clinic.save(Enrolment(patient_id=patient.id, study_id=study.id, day=clinic.today))
+        clinic.save(replace(patient, protocol=protocol.name), why)
+        clinic.save(enrolment, why)
+        for found in earlier:
+            clinic.save(replace(found, assessment=""), f"{why} This result is from before it.")
     return require_enrolled(clinic, patient)
+
+
+def void_enrolment(clinic: Clinic, patient: Patient, reason: str) -> None:
+    """For the wrong patient or the wrong study, before anything has been done in it."""
+    clinic.require(Right.ENROL)
+    standing = require_enrolled(clinic, patient)
+    sessions = [record for record in history(clinic, patient) if record.session.amendment_id]
+    if (
+        standing.allocated_on
+        or sessions
+        or any(m.assessment for m in measurements_of(clinic, patient))
+    ):
+        raise Refusal(f"{patient.code} has taken part in the study. Exclude or withdraw them.")
+    voided = required(reason, "Say why the enrolment is struck out.")
+    clinic.save(replace(standing.enrolment, voided=voided), voided)
 
 
 def record_eligibility(
@@ -65,8 +89,12 @@ def record_eligibility(
         required(found.note, "Say why the patient is not taken in.", "note")
     given = {(answer.criterion, answer.excludes): answer for answer in found.answers}
     answers = [given.get((old.criterion, old.excludes), old) for old in standing.checklist]
+    kept = {(answer.criterion, answer.holds) for answer in answers}
     only_fills_in = all(
-        old.holds in (None, new.holds) for old, new in zip(standing.checklist, answers, strict=True)
+        old.holds is None
+        or (old.criterion, old.holds) in kept
+        or not (old.rules_out or old in standing.checklist)
+        for old in standing.enrolment.answers
     )
     enrolment = replace(
         standing.enrolment,

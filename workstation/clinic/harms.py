@@ -1,33 +1,31 @@
 """Adverse events."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-from workstation.clinic.folder import Clinic
-from workstation.clinic.history import SessionRecord
+from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.patients import check_day
 from workstation.clinic.rights import Right
 from workstation.errors import InvalidField, required
 from workstation.store.findings import AdverseEvent
-from workstation.store.records import Patient
+from workstation.store.records import Patient, Session
 
 
-def harms_of(
-    clinic: Clinic, patient: Patient, records: Sequence[SessionRecord]
-) -> list[AdverseEvent]:
-    """What a session's notes mention counts too, as an event that is still to be graded."""
+def harms_of(clinic: Clinic, patient: Patient) -> list[AdverseEvent]:
+    """What a session's notes mention counts too, as an event that is still to be graded. It does
+    so anew if those words change, and even if the session is struck out."""
     clinic.require(Right.SEE_SESSIONS)
     stored = clinic.store.find(AdverseEvent, patient_id=patient.id)
-    covered = {event.session_id for event in stored}
+    covered = {(event.session_id, event.noted) for event in stored}
     noted = [
         AdverseEvent(
             patient_id=patient.id,
-            session_id=record.session.id,
-            day=record.day,
-            description=record.session.adverse_events.strip(),
+            session_id=session.id,
+            noted=words,
+            day=local_date(session.started_at),
+            description=words,
         )
-        for record in records
-        if record.session.adverse_events.strip() and record.session.id not in covered
+        for session in clinic.store.find(Session, patient_id=patient.id)
+        if (words := session.adverse_events.strip()) and (session.id, words) not in covered
     ]
     return sorted((e for e in [*stored, *noted] if not e.voided), key=lambda event: event.day)
 

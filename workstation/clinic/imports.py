@@ -159,21 +159,28 @@ def _results(
 ) -> Iterator[Measurement]:
     """A row names one outcome and its value, or has a column for each outcome."""
     typed = {c.removeprefix(_SCALE): _given(row, c) for c in row.cells if c.startswith(_SCALE)}
-    typed = {key: text for key, text in typed.items() if text}
-    if "outcome" in row.cells:
-        key = _chosen("outcome", row.cells["outcome"], _scale_names(scales.values()))
-        typed[key] = _given(row, "value")
     numbers = [number_in(_given(row, item)) for item in _ITEMS if _given(row, item)]
     items = tuple(-1 if number is None or number % 1 else int(number) for number in numbers)
-    if items:
-        typed.setdefault(FUGL_MEYER, "")
-    if not typed:
+    missing, value = _given(row, "missing"), _given(row, "value")
+    if items or value or _given(row, "outcome"):
+        named = _given(row, "outcome") or FUGL_MEYER * bool(items)
+        key = _chosen("outcome", named, _scale_names(scales.values()))
+        if value and typed.get(key):
+            raise Refusal(f"It gives {scales[key].title} twice.")
+        typed[key] = value or typed.get(key, "")
+    if items and FUGL_MEYER not in typed:
+        raise Refusal("It has Fugl-Meyer items, but names another outcome.")
+    is_empty = {key: not (text or (items and key == FUGL_MEYER)) for key, text in typed.items()}
+    if not any(is_empty.values()) and missing:
+        raise Refusal("Give a result or the reason why there is none, not both.")
+    if not (keys := [key for key in typed if missing or not is_empty[key]]):
         raise Refusal("It holds no result.")
-    for key, text in typed.items():
+    for key in keys:
         if key not in scales:
             raise Refusal(f"This patient's protocol has no outcome “{key}”.")
-        found = blank(scale=key, items=items if key == FUGL_MEYER else ())
-        yield with_reading(found, scales[key], text) if text else found
+        own = items if key == FUGL_MEYER else ()
+        found = blank(scale=key, items=own, missing=missing * is_empty[key])
+        yield with_reading(found, scales[key], typed[key]) if typed[key] else found
 
 
 def _enter_outcomes(
@@ -191,8 +198,8 @@ def _enter_outcomes(
             "The assessment is missing. Write “unscheduled” if it is none of the study's."
         )
     key = _chosen("assessment", visit, visits | {"unscheduled": ""}) if visit else ""
-    missing, scales = _given(row, "missing"), scales_of(protocol)
-    blank = partial(Measurement, patient_id=patient.id, assessment=key, day=day, missing=missing)
+    scales = scales_of(protocol)
+    blank = partial(Measurement, patient_id=patient.id, assessment=key, day=day)
     entered = [record_outcome(clinic, each, reason) for each in _results(row, scales, blank)]
     results = (
         f"{scales[m.scale].title}: {m.level or 'not done' if m.value is None else f'{m.value:g}'}"

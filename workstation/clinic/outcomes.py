@@ -1,6 +1,7 @@
 """Recording outcomes, when they are due, and how they have changed since the baseline."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -55,6 +56,16 @@ def with_reading(measurement: Measurement, scale: Scale, text: str) -> Measureme
         return replace(measurement, level=next(same, text.strip()))
     if (value := number_in(text)) is None:
         raise InvalidField("value", f"{scale.title} is {scale.allowed}, not “{text.strip():.30}”.")
+    as_thousands = re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text.strip())
+    if (
+        as_thousands
+        and scale.minimum <= 1000 * value <= scale.maximum
+        and (scale.whole or "," in text)
+    ):
+        raise InvalidField(
+            "value",
+            f"“{text.strip()}” could be {value:g} or {1000 * value:g}. Write it as one of those.",
+        )
     return replace(measurement, value=value)
 
 
@@ -87,10 +98,13 @@ def _check_timing(standing: Standing, found: Measurement) -> None:
         standing.patient.consent_date,
         standing.allocated_on,
     )
-    if not found.assessment:
-        return
     if consent is None:
         raise Refusal(f"The consent of {code} must be recorded before any assessment.")
+    left = standing.enrolment.withdrawal
+    if left and not left.is_still_assessed and found.day > left.day and not found.missing.strip():
+        raise InvalidField("day", f"{code} left the study, and its assessments, on {left.day}.")
+    if not found.assessment:
+        return
     if found.day < consent:
         raise InvalidField("day", f"The date, {found.day}, lies before consent on {consent}.")
     if found.assessment != standing.protocol.assessments[0].key:
@@ -180,7 +194,9 @@ def outstanding(standing: Standing, found: Sequence[Measurement]) -> dict[Assess
 
 def rank_of(found: Measurement, scale: Scale) -> float | None:
     """The value or, for comparing only, a label's place in its order."""
-    return float(scale.levels.index(found.level)) if found.level in scale.levels else found.value
+    if not scale.levels:
+        return found.value
+    return float(scale.levels.index(found.level)) if found.level in scale.levels else None
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,12 @@ class Participant:
 
     @property
     def records(self) -> list[SessionRecord]:
-        return [each.record for each in self.sessions]
+        return [each.record for each in self._own_sessions]
+
+    @property
+    def _own_sessions(self) -> list[SessionFigures]:
+        """Without any from before the study."""
+        return [s for s in self.sessions if not self.standing or s.record.session.amendment_id]
 
     @cached_property
     def first_day(self) -> date | None:
@@ -86,7 +91,7 @@ class Participant:
     def attended(self) -> dict[int, SessionFigures]:
         """By place in the schedule. Of a session that was held twice, the later counts."""
         places = {(p.plan.key, p.number): place for place, p in enumerate(self.schedule)}
-        held = ((s.record.session, s) for s in self.sessions if s.record.attended)
+        held = ((s.record.session, s) for s in self._own_sessions if s.record.attended)
         keyed = (((session.plan_key, session.number), each) for session, each in held)
         return {places[key]: each for key, each in keyed if key in places}
 
@@ -122,7 +127,7 @@ class Participant:
 
     @property
     def feedback_accuracy(self) -> float | None:
-        values = [s.own_accuracy for s in self.sessions if s.own_accuracy is not None]
+        values = [s.own_accuracy for s in self._own_sessions if s.own_accuracy is not None]
         return sum(values) / len(values) if values else None
 
     def result(self, scale: Scale, assessment: Assessment) -> float | None:
@@ -137,10 +142,13 @@ class Participant:
         return None if before is None or after is None else (before, after)
 
 
-def _participant(clinic: Clinic, patient: Patient) -> Participant:
+def _participant(clinic: Clinic, patient: Patient, with_past: bool) -> Participant:
     standing = standing_of(clinic, patient)
     arm = sealed_arm(clinic, standing) if standing else None
-    records = [r for r in history(clinic, patient) if standing is None or r.session.amendment_id]
+    since = standing.since if standing and not with_past else date.min
+    records = history(clinic, patient)
+    past = {r.session.id for r in records if since > date.min and not r.session.amendment_id}
+    records = [record for record in records if record.session.id not in past]
     runs = (run for record in records for run in record.runs if arm)
     sealed = {s.run_id: s for run in runs for s in clinic.store.find(SealedRun, run_id=run.id)}
     schedule = protocol_of(clinic, patient).schedule
@@ -155,22 +163,14 @@ def _participant(clinic: Clinic, patient: Patient) -> Participant:
         amendments={a.id: a.number for a in amendments_of(clinic, standing.study)}
         if standing
         else {},
-        measurements=measurements_of(clinic, patient),
-        harms=[
-            event
-            for event in harms_of(clinic, patient, records)
-            if standing is None or event.session_id or event.day >= _since(standing)
-        ],
-        departures=departures_of(clinic, patient, records),
+        measurements=[each for each in measurements_of(clinic, patient) if each.day >= since],
+        harms=[e for e in harms_of(clinic, patient) if e.day >= since and e.session_id not in past],
+        departures=[d for d in departures_of(clinic, patient, records) if d.day >= since],
     )
 
 
-def _since(standing: Standing) -> date:
-    return min(standing.enrolment.day, standing.patient.consent_date or date.max)
-
-
 def participants_of(clinic: Clinic, study: Study | None, purpose: str) -> list[Participant]:
-    """A study's patients, or everyone. Their arms are thereby disclosed, and that is logged."""
+    """A study's patients, or everyone with their whole past. That discloses arms, and is logged."""
     clinic.require(Right.SEE_ARMS)
     for each in [study] if study else studies_of(clinic):
         disclose(clinic, each, purpose)
@@ -179,4 +179,4 @@ def participants_of(clinic: Clinic, study: Study | None, purpose: str) -> list[P
         if study
         else clinic.store.find(Patient)
     )
-    return [_participant(clinic, patient) for patient in patients]
+    return [_participant(clinic, patient, with_past=study is None) for patient in patients]

@@ -8,6 +8,7 @@ from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.protocols import protocol_texts
 from workstation.clinic.rights import Right
 from workstation.clinic.standing import standing_of
+from workstation.clinic.studies import require_not_closed
 from workstation.errors import InvalidField, Refusal
 from workstation.store.records import Patient, Session
 
@@ -44,6 +45,8 @@ def _check_study(clinic: Clinic, patient: Patient) -> None:
         raise InvalidField(
             "protocol", f"{patient.code} is in {standing.study.name}, and follows its protocol."
         )
+    if replace(standing.patient, name=patient.name, notes=patient.notes) != patient:
+        require_not_closed(clinic, standing.study)
     sessions = clinic.store.find(Session, patient_id=patient.id, voided="")
     days = [local_date(session.started_at) for session in sessions if session.amendment_id]
     first = min(filter(None, [*days, standing.allocated_on]), default=None)

@@ -168,6 +168,6 @@ def progress_of(clinic: Clinic, patient: Patient) -> Progress:
         standing,
         known_arm(clinic, standing) if standing else None,
         readings_of(clinic, patient),
-        harms_of(clinic, patient, records),
+        harms_of(clinic, patient),
         departures_of(clinic, patient, records),
     )

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import pairwise
 
 from workstation.clinic.blinding import sealed_arm
-from workstation.clinic.folder import Clinic
+from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.history import SessionRecord, history
 from workstation.clinic.protocols import protocol_named
 from workstation.clinic.standing import Standing, standing_of
+from workstation.clinic.studies import versions_of
 from workstation.protocol.schema import PlannedSession, Protocol
 from workstation.protocol.timeline import following_day
-from workstation.store.records import Patient
+from workstation.store.records import Patient, Session
 
 
 @dataclass(frozen=True)
@@ -24,10 +26,46 @@ class Due:
     open_record: SessionRecord | None = None
 
 
+def _course_as_it_ended(clinic: Clinic, standing: Standing, arm: str) -> dict[str, int] | None:
+    """The number of each kind of session, for someone who had finished or left by the time of an
+    amendment. It asks no more of them."""
+    if not standing.amendment.number:
+        return None
+    sessions = clinic.store.find(Session, patient_id=standing.patient.id, voided="")
+    left = standing.enrolment.withdrawal
+    for (_, old), (amendment, _) in pairwise(versions_of(clinic, standing.study)):
+        day = local_date(amendment.at)
+        if (
+            not standing.allocated_on
+            or day < standing.allocated_on
+            or arm not in [a.key for a in old.study_arms]
+        ):
+            continue
+        course = old.for_arm(old.arm(arm))
+        held = {
+            (s.plan_key, s.number)
+            for s in sessions
+            if s.amendment_id and s.started_at <= amendment.at
+        }
+        asked = {(p.plan.key, p.number) for p in course.schedule if not p.plan.before_allocation}
+        if (asked and asked <= held) or (left and left.day < day):
+            return {plan.key: plan.count for plan in course.sessions}
+    return None
+
+
 def protocol_of(clinic: Clinic, patient: Patient) -> Protocol:
     """With only this patient's sessions. Outside a study, those are the first arm's."""
     if standing := standing_of(clinic, patient):
-        return standing.protocol.for_arm(sealed_arm(clinic, standing))
+        arm = sealed_arm(clinic, standing)
+        protocol = standing.protocol.for_arm(arm)
+        if arm and (counts := _course_as_it_ended(clinic, standing, arm.key)) is not None:
+            plans = [
+                p.model_copy(update={"count": counts[p.key]})
+                for p in protocol.sessions
+                if p.key in counts
+            ]
+            return protocol.model_copy(update={"sessions": tuple(plans)})
+        return protocol
     protocol = protocol_named(clinic, patient.protocol)
     return protocol.for_arm(protocol.study_arms[0])
 

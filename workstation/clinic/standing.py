@@ -59,13 +59,18 @@ class Standing:
 
     @property
     def failed(self) -> list[str]:
-        """What makes the patient ineligible."""
+        """What makes the patient ineligible, by the criteria as they were when answered."""
         reasons = [
             answer.criterion if answer.excludes else f"Not met: {answer.criterion}"
-            for answer in self.checklist
+            for answer in self.enrolment.answers
             if answer.rules_out
         ]
         return reasons + ["Did not pass the screening"] * (self.enrolment.passed_screening is False)
+
+    @property
+    def since(self) -> date:
+        """What happened to the patient before this day is no part of the study."""
+        return min(self.enrolment.day, self.patient.consent_date or date.max)
 
     @property
     def stage(self) -> Stage:
@@ -94,7 +99,7 @@ class Standing:
 def standing_of(clinic: Clinic, patient: Patient) -> Standing | None:
     """None for a patient outside any study."""
     clinic.require(Right.SEE_PATIENTS)
-    if (enrolment := clinic.store.first(Enrolment, patient_id=patient.id)) is None:
+    if (enrolment := clinic.store.first(Enrolment, patient_id=patient.id, voided="")) is None:
         return None
     study = clinic.store.get(Study, enrolment.study_id)
     amendment = amendments_of(clinic, study)[-1]
@@ -118,7 +123,7 @@ def standing_of(clinic: Clinic, patient: Patient) -> Standing | None:
 
 def standings_in(clinic: Clinic, study: Study) -> list[Standing]:
     clinic.require(Right.SEE_SESSIONS)
-    enrolments = clinic.store.find(Enrolment, study_id=study.id)
+    enrolments = clinic.store.find(Enrolment, study_id=study.id, voided="")
     found = (standing_of(clinic, clinic.store.get(Patient, e.patient_id)) for e in enrolments)
     return list(filter(None, found))
 

@@ -9,7 +9,7 @@ from workstation.errors import InvalidField, InvalidProtocol, Refusal, required
 from workstation.protocol.loader import parse_protocol
 from workstation.protocol.schema import Protocol
 from workstation.store.findings import Measurement
-from workstation.store.records import ProtocolText
+from workstation.store.records import ProtocolText, Session
 from workstation.store.study import Allocation, Amendment, Enrolment, Study
 
 _LONGEST_NAME = 120
@@ -40,6 +40,12 @@ def text_under(clinic: Clinic, amendment: Amendment) -> str:
 
 def study_protocol(clinic: Clinic, study: Study) -> Protocol:
     return parse_protocol(text_under(clinic, amendments_of(clinic, study)[-1]))
+
+
+def versions_of(clinic: Clinic, study: Study) -> list[tuple[Amendment, Protocol]]:
+    return [
+        (each, parse_protocol(text_under(clinic, each))) for each in amendments_of(clinic, study)
+    ]
 
 
 def require_not_closed(clinic: Clinic, study: Study) -> None:
@@ -100,16 +106,22 @@ def _randomisation(protocol: Protocol) -> dict[str, object]:
         ],
         "the strata": [(stratum.key, stratum.levels) for stratum in protocol.strata],
         "the block sizes": protocol.blocks,
+        "which assessment is the baseline": [each.key for each in protocol.assessments[:1]],
     }
 
 
-def _check_measured(clinic: Clinic, study: Study, old: Protocol, new: Protocol) -> None:
+def _check_recorded(clinic: Clinic, study: Study, old: Protocol, new: Protocol) -> None:
     def measures(protocol: Protocol) -> dict[str, object]:
         scales = protocol.scales
         return {s.key: replace(s, title="", unit="", important_difference=None) for s in scales}
 
     before, after, visits = measures(old), measures(new), [each.key for each in new.assessments]
-    for enrolment in clinic.store.find(Enrolment, study_id=study.id):
+    for enrolment in clinic.store.find(Enrolment, study_id=study.id, voided=""):
+        for session in clinic.store.find(Session, patient_id=enrolment.patient_id, voided=""):
+            if session.amendment_id and session.plan_key not in [p.key for p in new.sessions]:
+                raise InvalidProtocol(
+                    f"The session “{session.plan_key}” has been held, so it must stay."
+                )
         for found in clinic.store.find(Measurement, patient_id=enrolment.patient_id, voided=""):
             if found.scale in before and before[found.scale] != after.get(found.scale):
                 raise InvalidProtocol(
@@ -134,6 +146,12 @@ def amend(clinic: Clinic, study: Study, text: str, reason: str) -> Amendment:
         before, after = _randomisation(old), _randomisation(new)
         if changed := [name for name in before if before[name] != after[name]]:
             raise InvalidProtocol(f"Patients have been allocated, so {changed[0]} cannot change.")
-    _check_measured(clinic, study, old, new)
+        was, now = old.primary_assessment, new.primary_assessment
+        if was and now and was.key != now.key and not now.primary:
+            raise InvalidProtocol(
+                f"This would move the primary time point from “{was.title}” to “{now.title}”. "
+                "Mark the one that you mean as primary."
+            )
+    _check_recorded(clinic, study, old, new)
     with clinic.store.transaction():
         return _freeze(clinic, study, text, required(reason, "Say what is amended, and why."))

@@ -11,7 +11,7 @@ from workstation.clinic.folder import Clinic
 from workstation.clinic.outcomes import window_of
 from workstation.clinic.participants import Participant, participants_of
 from workstation.clinic.session_figures import Measure
-from workstation.clinic.studies import amendments_of, study_protocol
+from workstation.clinic.studies import study_protocol, versions_of
 from workstation.protocol.design import Arm, Assessment
 from workstation.protocol.scales import Scale
 from workstation.protocol.schema import Protocol
@@ -25,7 +25,7 @@ Point = tuple[Arm | None, float, float]
 class StudyData:
     study: Study
     protocol: Protocol
-    amendments: list[Amendment]
+    versions: list[tuple[Amendment, Protocol]]
     unblindings: list[Unblinding]
     everyone: list[Participant]
     today: date
@@ -92,7 +92,7 @@ def study_data(clinic: Clinic, study: Study) -> StudyData:
     return StudyData(
         study=clinic.store.get(Study, study.id),
         protocol=study_protocol(clinic, study),
-        amendments=amendments_of(clinic, study),
+        versions=versions_of(clinic, study),
         unblindings=clinic.store.find(Unblinding, study_id=study.id),
         everyone=everyone,
         today=clinic.today,

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from workstation.errors import UnreadableFile
 from workstation.text_files import CODE_PAGES, looks_western, unicode_encoding
@@ -39,7 +40,11 @@ def plain_name(text: str) -> str:
     return "".join(filter(str.isalnum, text.casefold()))
 
 
-def _cell_text(value: object) -> str:
+def _cell_text(result: Any, typed: Any) -> str:
+    """As the cell shows. A formula that was never worked out is kept as it was typed."""
+    value = typed.value if result.value is None else result.value
+    if isinstance(value, int) and set(result.number_format or "") == {"0"}:
+        return str(value).zfill(len(result.number_format))
     if isinstance(value, datetime):
         value = value.date()
     if isinstance(value, float) and value.is_integer():
@@ -63,15 +68,8 @@ def _sheets(path: Path, content: bytes) -> list[tuple[str, _Lines]]:
             for pair in zip(results.worksheets, formulas.worksheets, strict=True):
                 for sheet in pair:
                     sheet.reset_dimensions()  # some programs state them wrongly
-                both = zip(*(sheet.iter_rows(values_only=True) for sheet in pair), strict=False)
-                # A formula that was never worked out is kept as it was typed.
-                rows = (
-                    [
-                        _cell_text(typed if value is None else value)
-                        for value, typed in zip(*row, strict=False)
-                    ]
-                    for row in islice(both, 4 * MOST_ROWS)
-                )
+                both = zip(*(sheet.iter_rows() for sheet in pair), strict=False)
+                rows = (list(map(_cell_text, *row)) for row in islice(both, 4 * MOST_ROWS))
                 sheets.append((pair[0].title, list(enumerate(rows, start=1))))
             return sheets
     except (zipfile.BadZipFile, KeyError, ValueError, TypeError, OSError, SyntaxError) as error:

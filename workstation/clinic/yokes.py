@@ -61,8 +61,8 @@ def _delays_s(log: RunLog) -> list[float | None]:
 
 def _from_anywhere(series: list[T], random: np.random.Generator) -> tuple[T, ...]:
     """From a random place on, or donor and recipient would have the same curves and counts."""
-    start = int(random.integers(len(series))) if series else 0
-    return tuple(to_and_fro(series, start + n) for n in range(2 * len(series)))
+    start = int(random.integers(2 * len(series))) if series else 0
+    return tuple(to_and_fro(series, start + n) for n in range(len(series)))
 
 
 def _likeness(spec: RunSpec) -> object:
@@ -78,7 +78,8 @@ def donated(log: RunLog, spec: RunSpec, random: np.random.Generator) -> Yoke | N
     if _likeness(log.start.spec) != _likeness(spec):
         return None
     if spec.baseline:
-        scores = [round(tick.score, 2) for tick in log.all(Tick) if tick.hold is None]
+        # Never rounded: round figures in a run's result would give the arm away.
+        scores = [tick.score for tick in log.all(Tick) if tick.hold is None]
         is_enough = len(scores) * spec.baseline.parameters.tick_s >= _SHORTEST_GAME_S
         return Yoke(scores=_from_anywhere(scores, random)) if is_enough else None
     if isinstance(spec.step, CuedStep):
@@ -136,7 +137,7 @@ def surrogate(
         assert spec.baseline is not None
         count = round(step.duration_s / spec.baseline.parameters.tick_s)
         scores = surrogates.like(np.array(_resting_scores(clinic, record, spec)), count, random)
-        return Yoke(scores=tuple(scores.round(2).tolist()))
+        return Yoke(scores=tuple(scores.tolist()))
     if isinstance(step, CuedStep):
         assert spec.cued is not None
         accuracy = ability.accuracy if isinstance(ability, Performance) else USEFUL_ACCURACY

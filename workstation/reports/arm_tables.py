@@ -164,6 +164,8 @@ def harms_section(data: StudyData) -> Iterator[Flowable]:
         ("Not yet graded", lambda e: e.kind is None),
         *map(_of_kind, Harm),
     ]
+    early = {e.id for p in data.allocated for e in p.harms if p.first_day and e.day < p.first_day}
+    tests.insert(5, ("Began before allocation", lambda e: e.id in early))
     yield text("Harms", HEADING)
     yield _by_arm(
         data, _rows_of(data, "harms", tests, 4), any(p.harms and not p.arm for p in data.everyone)

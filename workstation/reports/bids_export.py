@@ -85,7 +85,7 @@ def _write_top(folder: Path, name: str, everyone: Sequence[Participant]) -> None
     if (derived := folder / _FEEDBACK_FOLDER).exists():
         write_json(derived / "dataset_description.json", about | {"DatasetType": "derivative"})
         write_json(derived / "feedback.json", bids_run.FEEDBACK)
-    origins = {origin for who in everyone for record in who.records for origin in record.origins}
+    origins = {origin for who in everyone for s in who.sessions for origin in s.record.origins}
     readme = _README.format(
         version=__version__, origins=", ".join(sorted(origins)), feedback=_FEEDBACK_FOLDER
     )

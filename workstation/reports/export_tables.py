@@ -181,7 +181,7 @@ _SESSIONS = (
     Column("study_day", _DAY.meaning, lambda who, s: _day(who, s.record.day)),
     Column(
         "amendment",
-        "The protocol's version; 0 is the original.",
+        "The protocol's version; 0 is the original, and empty is outside the study.",
         lambda p, s: p.amendments.get(s.record.session.amendment_id or ""),
     ),
     Column(

@@ -1,6 +1,7 @@
 """A study's report, by arm. Whoever reads it is no longer blind."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from reportlab.lib.units import mm
@@ -8,6 +9,7 @@ from reportlab.platypus import CondPageBreak, Flowable, KeepTogether
 
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.study_data import StudyData, study_data
+from workstation.protocol.schema import Protocol
 from workstation.reports import wording
 from workstation.reports.arm_tables import (
     adherence_section,
@@ -32,6 +34,12 @@ from workstation.reports.wording import counted
 from workstation.store.study import Study
 
 
+def _endpoint(protocol: Protocol) -> tuple[object, str]:
+    if (at := protocol.primary_assessment) is None:
+        return None, "none"
+    return (protocol.scales[0].key, at.key), f"{protocol.scales[0].title}, at “{at.title}”"
+
+
 def _brief(data: StudyData) -> Iterator[str]:
     study, allocated = data.study, data.allocated
     days = sorted(p.first_day for p in allocated if p.first_day)
@@ -49,6 +57,12 @@ def _brief(data: StudyData) -> Iterator[str]:
         lacking = sum(data.missing(arm, scale, at).total() for arm in data.arms)
         yield f"Primary outcome: {scale.title}, at “{at.title}”. It is missing for {lacking}."
         yield from comparisons(data, scale, at)
+    for (_, old), (amendment, new) in pairwise(data.versions):
+        if days and local_date(amendment.at) >= days[0] and _endpoint(old)[0] != _endpoint(new)[0]:
+            yield (
+                f"After allocation had begun, {version_name(amendment)} changed the primary "
+                f"outcome. It had been {_endpoint(old)[1]}."
+            )
     events = [event for each in data.everyone for event in each.harms]
     departures = [departure for each in data.everyone for departure in each.departures]
     yield (
@@ -66,7 +80,7 @@ def _protocol_section(data: StudyData) -> Iterator[Flowable]:
             str(used.count(each.id)),
             each.reason or data.protocol.name,
         ]
-        for each in data.amendments
+        for each, _ in data.versions
     ]
     yield text("Protocol", HEADING)
     yield text(

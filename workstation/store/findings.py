@@ -58,6 +58,8 @@ class AdverseEvent(Record):
 
     patient_id: str
     session_id: str | None = None
+    noted: str = ""
+    """The words in that session's notes which this event stands for."""
     day: date
     description: str
     kind: Harm | None = None

@@ -217,7 +217,8 @@ _STUDIES = [
         excluded TEXT,
         note TEXT NOT NULL,
         withdrawal TEXT,
-        guess TEXT
+        guess TEXT,
+        voided TEXT NOT NULL
     )""",
     f"""CREATE TABLE allocations (
         id TEXT PRIMARY KEY NOT NULL,
@@ -276,6 +277,7 @@ _STUDIES = [
         {_refers("patient_id", "patients")},
         {_refers("session_id", "sessions", "")},
         day TEXT NOT NULL,
+        noted TEXT NOT NULL,
         description TEXT NOT NULL,
         kind TEXT,
         severity TEXT,

@@ -79,6 +79,8 @@ class Enrolment(Record):
     withdrawal: Withdrawal | None = None
     guess: str | None = None
     """The key of the arm that the patient believes to be in; empty if they cannot say."""
+    voided: str = ""
+    """Why it was struck out."""
 
 
 @dataclass(frozen=True, kw_only=True)

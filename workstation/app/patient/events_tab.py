@@ -66,7 +66,7 @@ class EventsTab(QWidget):
         self._patient, records = patient, history(self._clinic, patient)
         harms = [
             (e, [day(e.day), grade_words(e), " ".join(e.description.split()), day(e.resolved_on)])
-            for e in harms_of(self._clinic, patient, records)
+            for e in harms_of(self._clinic, patient)
         ]
         departures = [
             (

@@ -95,7 +95,7 @@ def withdrawal_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDi
 
     dialog.setMinimumWidth(600)
     dialog.lay_out(
-        label("No more sessions are held. What was recorded stays, and is analysed in its arm."),
+        label("Log any last session first. What was recorded stays, and is analysed in its arm."),
         row((dialog.labelled("day", "Date", day), 1), (dialog.labelled("cause", "Why", cause), 1)),
         dialog.labelled("note", "Details", note),
         stays,
@@ -144,4 +144,15 @@ def unblinding_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDi
         yes="Unblind",
     )
     dialog.accepted.connect(lambda: tell(parent, f"The arm of {patient.code}", shown[0]))
+    return dialog
+
+
+def mistake_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
+    dialog = FormDialog(parent, "Strike out this enrolment?")
+    dialog.lay_out(
+        label("Only for a mistake. Someone who was considered and is not taken in is excluded."),
+        field("Reason", dialog.reason),
+        submit=lambda: enrolment.void_enrolment(clinic, patient, dialog.reason.text()),
+        yes="Strike out",
+    )
     return dialog

@@ -71,7 +71,13 @@ class StudyTab(QWidget):
         about = (
             f"Since {day(standing.enrolment.day)}. In force: {version_name(standing.amendment)}."
         )
-        self._add(standing.study.name, [about + " The study is closed." * standing.study.is_closed])
+        about += " The study is closed." * standing.study.is_closed
+        mistake = (
+            []
+            if standing.allocated_on
+            else [self._opens("Strike out…", study_dialogs.mistake_form)]
+        )
+        self._add(standing.study.name, [about], *mistake)
         eligibility = self._opens(
             "Eligibility…", lambda p, _, who: EligibilityDialog(p, self._context, who)
         )
