@@ -139,6 +139,7 @@ def test_a_patient_goes_from_enrolment_to_the_trial_report(
     ]
     user.open_patient("P-1")
     user.click("Enter outcomes…")
+    assert user.front.assessment.value == "end"
     user.type(user.front.rows["fma-ue"].value, "70")
     user.click("Save")
     user.read("a whole number from 0 to 66, not 70")

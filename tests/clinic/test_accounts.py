@@ -58,6 +58,7 @@ def test_the_recovery_code_works_once_however_it_is_typed(clinic):
 def test_what_would_lock_the_clinic_out_or_spoil_the_blind_is_refused(clinic):
     people = staff(clinic)
     accounts.change_account(clinic, people[Role.ASSESSOR], Role.ASSESSOR, is_active=False)
+    accounts.authenticate(clinic, "Therapist A", PASSWORD)
     for words, action in {
         "accounts already": lambda: accounts.set_up_coordinator(clinic, "Other", PASSWORD),
         "named therapist a already": lambda: accounts.add_account(

@@ -73,7 +73,7 @@ ACTIONS = {
         CT,
         lambda c, w: patients.save_patient(c, Patient(code="N", protocol="Short")),
     ),
-    "set_archived": (CT, lambda c, w: patients.set_archived(c, w.patient, True)),
+    "set_archived": (CT, lambda c, w: patients.set_archived(c, w.outsider, True)),
     "history": (CT, lambda c, w: history.history(c, w.patient)),
     "progress_of": (CT, lambda c, w: progress.progress_of(c, w.patient)),
     "harms_of": (CT, lambda c, w: harms.harms_of(c, w.patient)),

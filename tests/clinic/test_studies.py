@@ -21,7 +21,7 @@ from workstation.clinic.harms import harms_of, record_harm, void_harm
 from workstation.clinic.history import history
 from workstation.clinic.outcomes import readings_of, record_outcome, void_outcome
 from workstation.clinic.participants import participants_of
-from workstation.clinic.patients import save_patient
+from workstation.clinic.patients import save_patient, set_archived
 from workstation.clinic.protocols import save_protocol
 from workstation.clinic.schedule import next_due, protocol_of
 from workstation.clinic.studies import amend, amendments_of
@@ -93,6 +93,12 @@ def test_today_follows_a_patient_without_eeg_from_session_to_assessment(clinic):
     assert {job: item.day for job, item in due(clinic, patient).items()} == {Job.LOG: start}
     mistaken = log(clinic, patient)
     assert due(clinic, patient)[Job.LOG].title == "Usual care 2 of 2"
+    with pytest.raises(Refusal, match="strike it out first"):
+        sessions.log_session(
+            clinic, patient, protocol_of(clinic, patient).schedule[0], start, 45, NOTES
+        )
+    with pytest.raises(Refusal, match="vanish from Today"):
+        set_archived(clinic, patient, True)
     sessions.void_session(clinic, mistaken, "Wrong patient")
     log(clinic, patient, notes=replace(NOTES, adverse_events="Sore wrist"))
     assert due(clinic, patient)[Job.LOG].day == start + timedelta(days=2)

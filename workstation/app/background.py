@@ -24,6 +24,7 @@ class Background(QObject):
         super().__init__()
         self._worker = ThreadPoolExecutor(1)
         self.pending, self._is_finished = 0, False
+        self._held: list[Any] | None = None
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         # Python collects garbage on any thread that allocates; Qt's objects must die on their own.
         gc.disable()
@@ -52,6 +53,9 @@ class Background(QObject):
         )
 
     def _deliver(self, outcome: tuple[QObject, "Future[Any]", Any, Any]) -> None:
+        if self._held is not None:
+            self._held.append(outcome)
+            return
         owner, future, on_done, on_refusal = outcome
         self.pending -= 1
         error = future.exception()
@@ -62,6 +66,15 @@ class Background(QObject):
                 on_refusal(str(error) if isinstance(error, Refusal) else FAULT)
         if error is not None and not isinstance(error, Refusal):
             raise error
+
+    def hold(self) -> None:
+        """Keep results back, so that none appears on a locked window."""
+        self._held = self._held or []
+
+    def release(self) -> None:
+        held, self._held = self._held or [], None
+        for outcome in held:
+            self._finished.emit(outcome)
 
     def finish(self) -> None:
         """Wait for the jobs in hand: one of them may be entering a run."""

@@ -42,6 +42,7 @@ class Gate(QWidget):
     def __init__(self, clinic: Clinic, on_practise: Callable[[], object]) -> None:
         super().__init__()
         self._clinic, self._form = clinic, column()
+        self.code = ""
         frame = card(self._form, margin=24)
         frame.setFixedWidth(480)
         self.practise = button("Go to practice", on_practise)
@@ -92,6 +93,15 @@ class Gate(QWidget):
 
         parts = (code_label(code), label(CODE_ADVICE), self.noted)
         self._ask("Your recovery code", *parts, yes="Continue", submit=go_on)
+
+    def forget_code(self) -> None:
+        """A recovery code must not stand on an unattended screen."""
+        if self.code:
+            self.code = ""
+            self._sign_in()
+            self.notice.say(
+                "The code was hidden. Sign in, and make a new one under Settings.", "warning"
+            )
 
     def _sign_in(self) -> None:
         user, names = self._clinic.user, accounts.account_names(self._clinic)

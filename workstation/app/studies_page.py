@@ -26,6 +26,7 @@ from workstation.app.widgets import (
     tabs,
     tiles,
 )
+from workstation.clinic.agenda import agenda
 from workstation.clinic.blinding import known_arm, set_closed
 from workstation.clinic.folder import local_date
 from workstation.clinic.participants import export_id
@@ -58,11 +59,12 @@ class StudiesPage(QWidget):
             ("Protocol in force", self.protocol, True),
             ("Amendments", holding(column((self.versions, 1), hint)), True),
         )
+        self._amending = button("Amend the protocol…", self._amend)
         self._close = button("", self._toggle_closed)
         self._actions = holding(
             row(
                 button("Particulars…", lambda: self._edit(self.study)),
-                button("Amend the protocol…", self._amend),
+                self._amending,
                 self._close,
                 STRETCH,
                 button(
@@ -122,6 +124,7 @@ class StudiesPage(QWidget):
         ]
         self.versions.fill(versions, "")
         self.protocol.show_protocol(study_protocol(clinic, study))
+        self._amending.setEnabled(not study.is_closed)
         self._close.setText("Open again…" if study.is_closed else "Close the study…")
 
     def _cells(self, standing: Standing) -> list[str]:
@@ -162,6 +165,13 @@ class StudiesPage(QWidget):
             if closes
             else "Data can be entered and changed again. The audit trail keeps your reason."
         )
+        patients = [each.patient for each in standings_in(self._clinic, self.study)]
+        if closes and (
+            due := sorted({item.patient.code for item in agenda(self._clinic, patients)})
+        ):
+            detail += (
+                f"\n\n⚠ Something is still due for {', '.join(due[:8])}{', …' * (len(due) > 8)}."
+            )
         change = partial(set_closed, self._clinic, self.study, closes)
         title, yes = (
             ("Close the study?", "Close the study") if closes else ("Open the study again?", "Open")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import shiboken6
-from PySide6.QtCore import QSize, QTimer, Signal
+from PySide6.QtCore import QEvent, QSize, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QStackedWidget
 
@@ -48,6 +48,7 @@ class MainWindow(QMainWindow):
         self.idle, self._watch = IdleWatch(self), QTimer(self, interval=1000)
         self._watch.timeout.connect(self._lock_if_idle)
         if practice:
+            self.gate.practise.hide()
             self._build_home()
         else:
             self.gate.begin()
@@ -70,7 +71,10 @@ class MainWindow(QMainWindow):
         """Never during a run, paused or not: Stop must not wait for a password."""
         if self.wizard and self.wizard.is_recording:
             self.idle.touch()
-        elif not self.is_locked:
+        elif self.is_locked:
+            self.gate.forget_code()
+        else:
+            self.context.background.hold()
             while popup := QApplication.activePopupWidget():
                 popup.close()
             for dialog in (each for each in self.findChildren(QDialog) if each.isVisible()):
@@ -80,7 +84,7 @@ class MainWindow(QMainWindow):
                 else:
                     dialog.reject()
             self._screens.setCurrentWidget(self.gate)
-            self.gate.practise.setVisible(self.wizard is None)
+            self.gate.practise.setVisible(self.wizard is None and not self._hidden)
             self.gate.begin()
 
     def _admit(self, account: Account) -> None:
@@ -92,6 +96,7 @@ class MainWindow(QMainWindow):
             self._screens.setCurrentWidget(self.wizard or self._home)
             for dialog in hidden:
                 dialog.open()
+            self.context.background.release()
             return
         for dialog in reversed(hidden):
             dialog.done(0)
@@ -103,8 +108,11 @@ class MainWindow(QMainWindow):
     def _change_user(self, change: Callable[[], object]) -> None:
         """After the jobs in hand, which belong to the last user and need their rights."""
         self._close_wizard()
-        if self._home:
+        if self._home:  # and with it whatever was waiting to be shown to them
             self._home.stop()
+            self._screens.removeWidget(self._home)
+            self._home.deleteLater()
+            self._home = None
         self.setEnabled(False)
 
         def changed(_: object) -> None:
@@ -112,12 +120,14 @@ class MainWindow(QMainWindow):
             change()
             self._build_home()
 
-        self.context.background.run(self, lambda: None, changed, changed)
+        def begin() -> None:
+            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+            self.context.background.release()
+            self.context.background.run(self, lambda: None, changed, changed)
+
+        QTimer.singleShot(0, self, begin)
 
     def _build_home(self) -> None:
-        if self._home:
-            self._screens.removeWidget(self._home)
-            self._home.deleteLater()
         self._home = home = Home(self.context, TITLE)
         home.lock_wanted.connect(self.lock)
         home.role_wanted.connect(self._practise_as)

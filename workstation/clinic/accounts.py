@@ -96,7 +96,8 @@ def change_account(
     account = clinic.store.get(Account, account.id)
     if clinic.user and clinic.user.id == account.id:
         raise Refusal("Your own account can only be changed by another coordinator.")
-    if role is Role.ASSESSOR and account.role is not Role.ASSESSOR:
+    has_seen = account.role is not Role.ASSESSOR and clinic.store.has_acted(account.name)
+    if role is Role.ASSESSOR and has_seen:
         raise InvalidField("role", f"{account.name} has had sight of sessions, and is not blind.")
     if password:
         account = replace(account, password_hash=_password_hash(password), failures=0)

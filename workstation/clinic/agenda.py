@@ -60,7 +60,8 @@ def _treatment(clinic: Clinic, patient: Patient, standing: Standing | None) -> I
     records, today = history(clinic, patient), clinic.today
     for event in harms_of(clinic, patient):
         if event.kind is None:
-            yield Item(patient, Job.GRADE, "Adverse event to grade", event.day, event=event)
+            title = f"{'⚠ Serious adverse' if event.is_serious else 'Adverse'} event to grade"
+            yield Item(patient, Job.GRADE, title, event.day, event=event)
     if due := next_due(clinic, patient, records):
         job = Job.CONTINUE if due.open_record else Job.LOG if due.planned.plan.minutes else None
         yield Item(patient, job or Job.SESSION, due.planned.title, due.day)
@@ -86,6 +87,9 @@ def items_of(clinic: Clinic, patient: Patient) -> list[Item]:
 
 
 def agenda(clinic: Clinic, patients: list[Patient]) -> list[Item]:
-    """Unfinished sessions first, then by date."""
-    items = [item for patient in patients for item in items_of(clinic, patient)]
-    return sorted(items, key=lambda item: (item.job is not Job.CONTINUE, item.day))
+    """Serious events first, then unfinished sessions, then by date."""
+
+    def urgency(item: Item) -> tuple[bool, bool, date]:
+        return not (item.event and item.event.is_serious), item.job is not Job.CONTINUE, item.day
+
+    return sorted((item for patient in patients for item in items_of(clinic, patient)), key=urgency)

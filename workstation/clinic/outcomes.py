@@ -117,6 +117,8 @@ def _check_timing(standing: Standing, found: Measurement) -> None:
 def may_assess(clinic: Clinic, patient: Patient) -> bool:
     """A therapist, who may know the arm, rates nobody after allocation."""
     standing = standing_of(clinic, patient)
+    if standing and standing.study.is_closed:
+        return False
     is_allocated = standing is not None and standing.allocated_on is not None
     return clinic.may(Right.ASSESS_ALLOCATED if is_allocated else Right.RECORD_OUTCOMES)
 

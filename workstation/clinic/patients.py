@@ -96,6 +96,11 @@ def _check_dates(patient: Patient, today: date) -> None:
 def set_archived(clinic: Clinic, patient: Patient, archived: bool) -> Patient:
     """An archived patient leaves the lists and keeps all their data."""
     clinic.require(Right.EDIT_PATIENTS)
+    if archived and (standing := standing_of(clinic, patient)) and standing.is_followed:
+        raise Refusal(
+            f"{patient.code} is still in {standing.study.name}, and would vanish from Today. "
+            "Exclude or withdraw them, or wait until the study is closed."
+        )
     patient = replace(clinic.store.get(Patient, patient.id), archived=archived)
     clinic.save(patient)
     return patient

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time
 
 from workstation.acquisition.source import SourceInfo
-from workstation.clinic.folder import Clinic
+from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.history import SessionRecord, history, session_record
 from workstation.clinic.patients import check_day
 from workstation.clinic.protocols import keep_protocol, protocol_texts
@@ -82,6 +82,14 @@ def log_session(
     session = _new_session(clinic, patient, planned)
     if planned.plan.steps:
         raise Refusal(f"“{planned.title}” is recorded with EEG, and cannot be logged.")
+    place = {"plan_key": planned.plan.key, "number": planned.number, "voided": ""}
+    for other in clinic.store.find(Session, patient_id=patient.id, **place):
+        is_of_this_course = bool(other.amendment_id) == bool(session.amendment_id)
+        if is_of_this_course and session_record(clinic, other).protocol.name == patient.protocol:
+            raise Refusal(
+                f"“{planned.title}” was logged for {local_date(other.started_at)}. To correct it, "
+                "strike it out first."
+            )
     check_day(clinic, patient, day)
     standing = standing_of(clinic, patient)
     if standing and day < (first := standing.allocated_on or patient.consent_date or day):

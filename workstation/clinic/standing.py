@@ -79,11 +79,15 @@ class Standing:
         return Stage.EXCLUDED if self.exclusion else Stage.SCREENING
 
     @property
-    def is_assessed(self) -> bool:
-        """Whether assessments still fall due."""
+    def is_followed(self) -> bool:
         left = self.enrolment.withdrawal
         is_in = self.stage is not Stage.EXCLUDED and (left is None or left.is_still_assessed)
-        return is_in and self.patient.consent_date is not None and not self.study.is_closed
+        return is_in and not self.study.is_closed
+
+    @property
+    def is_assessed(self) -> bool:
+        """Whether assessments fall due."""
+        return self.is_followed and self.patient.consent_date is not None
 
     @property
     def bar_to_sessions(self) -> str:

@@ -104,8 +104,8 @@ class OutcomePlan(Parameters):
                 raise ValueError(f"{own[0]} cannot be set, because {self.key} is a built-in scale")
         elif self.title is None or has_range == bool(self.levels):
             raise ValueError(
-                f"key is none of {', '.join(SCALES)}, so the scale needs a title, and either "
-                "minimum and maximum or levels"
+                "a scale needs a title, and either minimum and maximum or levels, unless its key "
+                f"is a built-in one ({', '.join(SCALES)})"
             )
         elif self.levels:
             if len({level.casefold() for level in self.levels}) < max(len(self.levels), 2):

@@ -109,6 +109,10 @@ class Store:
             )
         return [self._record(AuditEntry, row, ("old", "new")) for row in reversed(rows)]
 
+    def has_acted(self, actor: str) -> bool:
+        with self._lock:
+            return self._db.table("audit").count_where("actor = ?", [actor]) > 0
+
     def has_seal(self, seal: str) -> bool:
         """Whether some entry's hash begins so."""
         with self._lock:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Callable
 
 from pydantic import BaseModel
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from workstation.app.context import Context
@@ -13,7 +14,7 @@ from workstation.app.editor.captions import CAPTIONS
 from workstation.app.editor.form import SettingsForm
 from workstation.app.editor.parts import PartsEditor, entries_of, title_of
 from workstation.app.protocol_view import ProtocolView
-from workstation.app.widgets import column, field, holding, label, scrolling, tabs
+from workstation.app.widgets import Part, column, field, holding, label, scrolling, tabs
 from workstation.errors import InvalidProtocol
 from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import IntentionParameters
@@ -72,15 +73,24 @@ class ProtocolEditor(FormDialog):
         }
         self.tabs = tabs(*((self._tab_name(key), page, True) for key, page in self._pages.items()))
         self.tabs.currentChanged.connect(self._enter_tab)
-        reason = [field("What is amended, and why", self.reason)] if is_amendment else []
+        self._changes = label(role="small")
+        reason: list[Part] = (
+            [self._changes, field("What is amended, and why", self.reason)] if is_amendment else []
+        )
+        self.reason.textChanged.connect(self._changed)
         self.setMinimumWidth(1240)
         self.lay_out((self.tabs, 1), *reason, submit=self._save, yes="Save")
         self.resize(1240, 670)
         self._check()
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter in a field must not save: an amendment cannot be taken back."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+
     @staticmethod
     def _tab_name(key: str) -> str:
-        return _TABLES[key][0] if key in _TABLES else key.capitalize()
+        return _TABLES[key][0] if key in _TABLES else key.capitalize().replace("_", " ")
 
     def rename(self, name: str) -> None:
         line = self.general.inputs["name"]
@@ -114,8 +124,13 @@ class ProtocolEditor(FormDialog):
             key = list(entries)[rest[0]] if isinstance(rest[0], int) else rest[0]
             where.append(title_of(key, entries[key]))
             rest = rest[1:]
-        where += [f"“{CAPTIONS.get(name, name)}”" for name in rest[:1] if isinstance(name, str)]
+        where += [f"“{CAPTIONS[str(name)]}”" for name in rest[:1] if name in CAPTIONS]
         words = re.sub(r"^[\w.\[\]-]+(:?)", r"\1", fault.message)
+        words = re.sub(
+            r"\b(?:[a-z]+\.)?([a-z]+(?:_[a-z]+)+)\b",
+            lambda m: f"“{CAPTIONS.get(m[1], m[0])}”",
+            words,
+        )
         return f"{' › '.join(where)}{words}."
 
     def _check(self) -> list[Fault]:
@@ -124,7 +139,14 @@ class ProtocolEditor(FormDialog):
         faults = faults_of(text)
         self.notice.say(self._worded(faults[0]) if faults else "", "warning")
         if not faults:
-            self.view.show_protocol(parse_protocol(text))
+            new, old = parse_protocol(text), parse_protocol(self._original)
+            self.view.show_protocol(new)
+            parts = [
+                self._tab_name(n)
+                for n in Protocol.model_fields
+                if getattr(new, n) != getattr(old, n)
+            ]
+            self._changes.setText(f"Changed so far: {', '.join(parts) or 'nothing'}.")
         return faults
 
     def _save(self) -> None:

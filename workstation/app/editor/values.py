@@ -62,7 +62,7 @@ def shown(shape: Shape, value: Any) -> str:
 
 
 def _number(text: str) -> Any:
-    value = number_in(text)
+    value = None if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text.strip()) else number_in(text)
     return text.strip() if value is None else int(value) if value.is_integer() else value
 
 

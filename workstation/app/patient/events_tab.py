@@ -14,6 +14,7 @@ from workstation.clinic.departures import Departure, departures_of
 from workstation.clinic.deviations import void_deviation
 from workstation.clinic.harms import harms_of
 from workstation.clinic.history import history
+from workstation.clinic.standing import standing_of
 from workstation.reports.study_wording import grade_words, sentence
 from workstation.reports.wording import day
 from workstation.store.findings import AdverseEvent
@@ -30,6 +31,7 @@ class EventsTab(QWidget):
         self.departures: RecordTable[Departure] = RecordTable(
             ["Date", "Kind", "What happened"], 2, self._open_departure
         )
+        self._record = button("Record a deviation…", self._add_deviation)
         self.setLayout(
             column(
                 row(
@@ -39,7 +41,7 @@ class EventsTab(QWidget):
                 (self.harms, 1),
                 row(
                     (label("Deviations", "heading"), 1),
-                    button("Record a deviation…", self._add_deviation),
+                    self._record,
                 ),
                 (self.departures, 1),
                 label("Double-click a row, or press Enter on it, to open it.", "small"),
@@ -64,6 +66,8 @@ class EventsTab(QWidget):
 
     def refresh(self, patient: Patient) -> None:
         self._patient, records = patient, history(self._clinic, patient)
+        standing = standing_of(self._clinic, patient)
+        self._record.setEnabled(not (standing and standing.study.is_closed))
         harms = [
             (e, [day(e.day), grade_words(e), " ".join(e.description.split()), day(e.resolved_on)])
             for e in harms_of(self._clinic, patient)

@@ -22,6 +22,9 @@ class LogDialog(FormDialog):
         self.session = Choice([(each.title, each) for each in plain], due and due.planned)
         self.day, self.form = DateField("day", clinic.today), NotesForm(SessionNotes())
         self.minutes = QLineEdit(str(self.session.value.plan.minutes))
+        self.session.currentIndexChanged.connect(
+            lambda: self.minutes.setText(str(self.session.value.plan.minutes))
+        )
         self.setMinimumWidth(820)
         first = row(
             (field("Session", self.session), 3),

@@ -12,6 +12,7 @@ from workstation.clinic import outcomes
 from workstation.clinic.folder import Clinic
 from workstation.clinic.standing import standing_of
 from workstation.protocol.scales import FUGL_MEYER, Scale
+from workstation.reports.wording import day
 from workstation.store.findings import Measurement
 from workstation.store.records import Patient
 
@@ -66,7 +67,16 @@ class OutcomeDialog(FormDialog):
         standing, visits = standing_of(clinic, patient), protocol.assessments
         visits = visits[:1] if standing and not standing.allocated_on else visits
         if assessment is None:
-            assessment = next((each.key for each in visits if self._left(each.key)), "")
+            since = (
+                (clinic.today - standing.allocated_on).days
+                if standing and standing.allocated_on
+                else None
+            )
+            left = [each for each in visits if self._left(each.key)]
+            if since is not None:  # never a leftover baseline, which a later score would spoil
+                left = sorted((each for each in left if each.day), key=lambda v: abs(v.day - since))
+            assessment = left[0].key if left else ""
+        self._allocated_on = standing.allocated_on if standing else None
         self.assessment = Choice(
             [*((v.title, v.key) for v in visits), ("Unscheduled", "")], assessment
         )
@@ -107,13 +117,19 @@ class OutcomeDialog(FormDialog):
             each.setVisible(each.scale in wanted)
         done = "This assessment is complete. To change a result, correct it in the list."
         self.notice.say("" if wanted else done, "info")
+        is_baseline = self.assessment.value in [each.key for each in self._protocol.assessments[:1]]
+        if wanted and is_baseline and self._allocated_on and not old:
+            late = (
+                f"This is the baseline, and the patient was allocated on {day(self._allocated_on)}."
+            )
+            self.notice.say(f"{late} A later date counts as a deviation.", "warning")
         self.guard_edits()
 
     def _save(self) -> None:
-        day, found = self.day.required, list[Measurement]()
+        on, found = self.day.required, list[Measurement]()
         for each in (one for one in self.rows.values() if not one.isHidden()):
             blank = Measurement(
-                patient_id=self._patient.id, scale="", assessment=self.assessment.value, day=day
+                patient_id=self._patient.id, scale="", assessment=self.assessment.value, day=on
             )
             if old := self._old:
                 blank = replace(blank, id=old.id, operator=old.operator, role=old.role)

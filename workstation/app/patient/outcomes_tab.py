@@ -6,13 +6,14 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
-from workstation.app.dialogs import ask_reason, show_form
+from workstation.app.dialogs import ask_reason, show_form, tell
 from workstation.app.patient.event_dialogs import HarmDialog
 from workstation.app.patient.outcome_dialog import OutcomeDialog
 from workstation.app.table import RecordTable
 from workstation.app.widgets import button, column, label, row
 from workstation.clinic.outcomes import Reading, may_assess, readings_of, void_outcome
 from workstation.clinic.rights import Right
+from workstation.clinic.standing import standing_of
 from workstation.reports.study_wording import READING_COLUMNS, reading_cells
 from workstation.store.records import Patient
 
@@ -53,7 +54,10 @@ class OutcomesTab(QWidget):
             asking.accepted.connect(self._changed)
 
     def _report_harm(self) -> None:
-        HarmDialog(self, self._clinic, self._patient).open()
+        dialog = HarmDialog(self, self._clinic, self._patient)
+        done = "The therapists and the coordinator can see it. If it is urgent, tell them now."
+        dialog.accepted.connect(lambda: tell(self, "The event is recorded", done))
+        dialog.open()
 
     def _update(self) -> None:
         for action in self._of_a_row:
@@ -64,7 +68,9 @@ class OutcomesTab(QWidget):
         self.table.fill([(each, reading_cells(each)) for each in readings], "No outcomes yet.")
         self.table.cap_widths(200)
         self.add.setEnabled(may_assess(self._clinic, patient))
+        standing = standing_of(self._clinic, patient)
         barred = "After allocation, an assessor or a coordinator enters outcomes."
+        barred = "The study is closed." if standing and standing.study.is_closed else barred
         self._barred.setText("" if self.add.isEnabled() else barred)
         self._harm.setVisible(not self._clinic.may(Right.SEE_SESSIONS))
         self._update()

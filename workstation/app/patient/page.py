@@ -28,6 +28,7 @@ from workstation.clinic.patients import patient_with_id, set_archived
 from workstation.clinic.rights import Right
 from workstation.clinic.schedule import bar_to_wizard
 from workstation.clinic.standing import standing_of
+from workstation.errors import Refusal
 from workstation.reports import wording
 from workstation.reports.study_wording import stage_words
 from workstation.store.records import Patient
@@ -74,7 +75,11 @@ class PatientPage(QWidget):
         PatientDialog(self, self._context.clinic, self.patient, lambda _: self.refresh()).open()
 
     def _toggle_archived(self) -> None:
-        patient = set_archived(self._context.clinic, self.patient, not self.patient.archived)
+        try:
+            patient = set_archived(self._context.clinic, self.patient, not self.patient.archived)
+        except Refusal as refusal:
+            self.notice.say(str(refusal))
+            return
         kept = "Archived. Everything is kept; tick “Show archived” under Patients to find it again."
         self.notice.say(kept if patient.archived else "", "info")
         self.refresh()

@@ -13,12 +13,18 @@ from workstation.app.widgets import STRETCH, Choice, button, column, holding, la
 from workstation.clinic.history import SessionRecord
 from workstation.clinic.sessions import notes_of, save_notes, void_session
 from workstation.reports import wording
+from workstation.reports.study_wording import logged_gist
 from workstation.store.records import Run
 
 
 class SessionDialog(FormDialog):
     def __init__(self, parent: QWidget, context: Context, record: SessionRecord) -> None:
-        super().__init__(parent, f"{record.planned.title}, {wording.day(record.day)}")
+        super().__init__(
+            parent,
+            ", ".join(
+                filter(None, [record.planned.title, wording.day(record.day), logged_gist(record)])
+            ),
+        )
         self._record, self._clinic = record, context.clinic
         runs: list[tuple[str, Run | None]] = [
             (f"{record.protocol.steps[run.step_key].title}: {wording.run_outcome(run)}", run)

@@ -43,7 +43,7 @@ class SessionsTab(QWidget):
             ["Date", "Session", "Status", "Result"], 3, self.open_session
         )
         self.compare = button("Compare strategies", lambda: context.compare.emit(self._patient))
-        progress = card(row((self._trend, 1), self._origin), (self.figure, 1))
+        self._chart = progress = card(row((self._trend, 1), self._origin), (self.figure, 1))
         hint = label(
             "Double-click a session, or press Enter on it, for its results and notes.", "small"
         )
@@ -62,6 +62,12 @@ class SessionsTab(QWidget):
         may_compare = comparable(progress.records) and not is_concealed(clinic, patient)
         self.compare.setVisible(bool(may_compare))
         self._draw(progress)
+        has_eeg = any(
+            plan.steps and not plan.before_allocation for plan in progress.protocol.sessions
+        )
+        self._chart.setVisible(
+            has_eeg or bool(progress.trainings or progress.feedback or progress.intention)
+        )
         rows: list[tuple[SessionRecord | None, list[str]]] = [
             (r, [wording.day(r.day), r.planned.title, wording.session_status(r), _gist(r)])
             for r in reversed(progress.records)

@@ -30,6 +30,9 @@ def _eligibility(standing: Standing) -> list[str]:
         f"{answered} of {len(standing.checklist)} criteria answered.{screening}"
     ]
     lines += [f"⚠ {reason}." for reason in standing.failed]
+    if standing.study.is_closed:
+        said = {None: "not answered", True: "yes", False: "no"}
+        lines += [f"•  {each.criterion}: {said[each.holds]}" for each in standing.checklist]
     lines += [f"Excluded: {standing.exclusion}."] * bool(standing.exclusion)
     return [*lines, enrolment.note]
 
@@ -44,7 +47,9 @@ class StudyTab(QWidget):
         def show() -> None:
             show_form(form(self, self._context.clinic, self._patient), self._changed)
 
-        return button(words, show, role)
+        made = button(words, show, role)
+        made.setEnabled(not self._is_closed or form is study_dialogs.unblinding_form)
+        return made
 
     def _add(self, title: str, lines: list[str], *actions: QPushButton) -> None:
         words = column(label(title, "heading"), *(label(each) for each in lines if each), spacing=3)
@@ -53,7 +58,9 @@ class StudyTab(QWidget):
     def refresh(self, patient: Patient) -> None:
         clinic, self._patient = self._context.clinic, patient
         clear(self._cards)
-        if (standing := standing_of(clinic, patient)) is None:
+        standing = standing_of(clinic, patient)
+        self._is_closed = standing is not None and standing.study.is_closed
+        if standing is None:
             if any(not study.is_closed for study in studies_of(clinic)):
                 about = (
                     "Enrol everyone who is considered, so that those who are excluded count too."

@@ -54,8 +54,9 @@ class AccountsPanel(QWidget):
                 (a, [a.name, role_name(a.role).capitalize(), "In use" if a.is_active else "Closed"])
                 for a in accounts.accounts_of(self._clinic)
             ]
+            chosen = self.table.currentRow()
             self.table.fill(rows, "")
-            self.table.selectRow(len(rows) - 1)
+            self.table.selectRow(max(chosen, 0))
 
     def _edit(self, old: Account | None = None) -> None:
         dialog = FormDialog(self, f"The account of {old.name}" if old else "New account")
