@@ -1,6 +1,7 @@
 """Text as people save it: in UTF-8, in UTF-16, or in a Windows code page."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -42,3 +43,10 @@ def looks_western(content: bytes) -> bool:
     text = content.decode("cp1252", "replace")
     foreign = "".join(" " if letter.isascii() else letter for letter in text).split()
     return "\ufffd" not in text and all(len(run) <= 2 for run in foreign)
+
+
+def guessed_western(text: str) -> str:
+    words = list(
+        dict.fromkeys(word for word in re.findall(r"[^\s,;\"]+", text) if not word.isascii())
+    )
+    return f"The file was read as Western European text. Check these words: {', '.join(words[:5])}."

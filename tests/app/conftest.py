@@ -42,9 +42,11 @@ def open_app(qapp, opened_files):
 def chosen_path(monkeypatch):
     """Answers the desktop's file dialogs with the path that it is given."""
 
-    def choose(path):
+    def choose(path, *more):
+        names = [str(each) for each in (path, *more)]
         for name in ("getOpenFileName", "getSaveFileName"):
             monkeypatch.setattr(QFileDialog, name, lambda *_: (str(path), ""))
+        monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (names, ""))
         monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_: str(path))
 
     return choose

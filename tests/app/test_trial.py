@@ -39,6 +39,7 @@ def tick(picks, title):
 def go_idle(user):
     user.window.idle.touched_s -= 3600
     QTest.qWait(1100)
+    user.window.idle.touch()  # QTest's keys and clicks go past the window that would notice them
 
 
 def test_a_protocol_is_copied_edited_in_forms_frozen_by_a_study_and_amended(open_app, clinic):

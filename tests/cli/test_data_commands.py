@@ -326,7 +326,10 @@ def test_import_and_protocol_check_list_their_problems(run, folder, tmp_path):
         code, answer = run("import", "patients", table, "--data-dir", folder, *more)
         assert (code, answer["problems"], answer["imported"]) == (0, [], is_saved)
     protocol.write_text(SHAM_STUDY)
-    assert run("protocol", "check", protocol, user=None) == (0, {"problems": [], "places": []})
+    assert run("protocol", "check", protocol, user=None) == (
+        0,
+        {"problems": [], "places": [], "warnings": []},
+    )
     protocol.write_text(SHAM_STUDY.replace("min_clean_s = 8", "min_clean_s = 0"))
     code, answer = run("protocol", "check", protocol, user=None)
     assert code == 2 and answer["problems"][0].startswith("line 4: screening.min_clean_s is 0")

@@ -21,10 +21,13 @@ from tests.support.study import (
     new_study,
     staff,
 )
+from workstation.acquisition.channel_map import as_declared
+from workstation.acquisition.lsl import StreamChoice
 from workstation.clinic import (
     accounts,
     agenda,
     allocation,
+    amplifiers,
     audit,
     backups,
     blinding,
@@ -41,6 +44,7 @@ from workstation.clinic import (
     patients,
     progress,
     protocols,
+    recording_import,
     results,
     sessions,
     standing,
@@ -57,6 +61,7 @@ from workstation.store.findings import AdverseEvent
 from workstation.store.records import ClinicDevice, DeviationKind, Patient
 from workstation.store.study import Study, Withdrawal, WithdrawalCause
 
+STREAM = StreamChoice("", "Amplifier", "", "", 27, 160)
 NOTES = sessions.SessionNotes()
 C, CT, CA, ALL = "c", "ct", "ca", "cta"
 ACTIONS = {
@@ -110,6 +115,8 @@ ACTIONS = {
     "withdraw": (CT, lambda c, w: enrolment.withdraw(c, w.patient, w.withdrawal)),
     "record_guess": (CT, lambda c, w: enrolment.record_guess(c, w.blind, "")),
     "unblind": (CT, lambda c, w: blinding.unblind(c, w.blind, "Why")),
+    "save_map": (CT, lambda c, w: amplifiers.save_map(c, STREAM, as_declared(w.source.layout))),
+    "import_recordings": (CT, lambda c, w: recording_import.import_recordings(c, w.patient, None)),
     "the monitor": (CT, lambda c, w: c.change_settings(monitor=1)),
     "change_settings": (C, lambda c, w: c.change_settings(lock_minutes=60)),
     "save_device": (C, lambda c, w: devices.save_device(c, w.device)),
@@ -139,6 +146,7 @@ ACTIONS = {
 # These get past the check of rights, and then find nothing here to work on.
 IDLE = {
     "compare",
+    "import_recordings",
     "start_cued_run",
     "correct_onsets",
     "export_bids",

@@ -1,6 +1,10 @@
 """LSL streams on loopback, made and found by the tests themselves."""
 
+import threading
 import time
+import uuid
+
+import numpy as np
 
 from workstation.acquisition.lsl import StreamFinder
 from workstation.lsl_library import lsl
@@ -19,3 +23,51 @@ def find_stream(name):
         assert time.monotonic() < deadline, f"no stream named {name}"
         time.sleep(0.05)
     return found[0]
+
+
+def described(labels=(), unit="", nested=True, types=None):
+    """Fills in a stream's description. Neuroelectrics has no `channels` node."""
+
+    def fill(description):
+        parent = description.append_child("channels") if nested and labels else description
+        for n, label in enumerate(labels):
+            channel = parent.append_child("channel")
+            channel.append_child_value("label" if nested else "name", label)
+            channel.append_child_value("unit", unit)
+            channel.append_child_value("type", types[n] if types else "EEG")
+
+    return fill
+
+
+class Streaming:
+    """Sends `data` in a loop, in real time. `change` may alter each chunk, or withhold it."""
+
+    def __init__(self, data, rate_hz, describe, kind="EEG", form="float32", **options):
+        self.name, self.change = options.get("name", str(uuid.uuid4())), lambda chunk: chunk
+        source_id = options.get("source_id", self.name)
+        stream = lsl().StreamInfo(self.name, kind, len(data), rate_hz, form, source_id)
+        describe(stream.desc())
+        self._outlet, self._is_on = lsl().StreamOutlet(stream), True
+        self._data = data.astype(np.float32 if form == "float32" else float)
+        self._rate_hz, self._clock = rate_hz, options.get("clock", lsl().local_clock)
+        self.speed = options.get("speed", 1)
+        self._thread = threading.Thread(target=self._send, daemon=True)
+        self._thread.start()
+
+    def _send(self):
+        began_s = last_s = self._clock()
+        sent, owed = 0, 0.0
+        while self._is_on:
+            time.sleep(0.02)
+            now_s = self._clock()
+            owed, last_s = owed + (now_s - last_s) * self._rate_hz * self.speed, now_s
+            chunk = self.change(self._data.take(range(sent, int(owed)), axis=1, mode="wrap"))
+            if chunk is not None and chunk.size:
+                at = began_s + int(owed) / self._rate_hz
+                self._outlet.push_chunk(np.ascontiguousarray(chunk.T), at)
+            sent = int(owed)
+
+    def close(self):
+        self._is_on = False
+        self._thread.join()
+        self._outlet = None

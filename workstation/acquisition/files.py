@@ -4,15 +4,27 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from workstation.acquisition.brainvision import read_brainvision
-from workstation.acquisition.edf import read_edf
+from workstation import limits
+from workstation.acquisition.formats.brainvision import read_brainvision
+from workstation.acquisition.formats.cnt import read_cnt
+from workstation.acquisition.formats.edf import read_edf
+from workstation.acquisition.formats.eeglab import read_eeglab
+from workstation.acquisition.formats.fif import read_fif
+from workstation.acquisition.formats.gdf import read_gdf
+from workstation.acquisition.formats.openbci import read_openbci
+from workstation.acquisition.formats.xdf import read_xdf
 from workstation.acquisition.recording import Recording
 from workstation.errors import MissingElectrode, UnreadableFile
 
 READERS: dict[str, Callable[[Path], Recording]] = {
-    ".edf": read_edf,
-    ".bdf": read_edf,
-    ".vhdr": read_brainvision,
+    **dict.fromkeys([".edf", ".bdf"], read_edf),
+    ".gdf": read_gdf,
+    **dict.fromkeys([".vhdr", ".eeg", ".vmrk"], read_brainvision),
+    ".set": read_eeglab,
+    ".cnt": read_cnt,
+    **dict.fromkeys([".fif", ".fif.gz"], read_fif),
+    ".xdf": read_xdf,
+    **dict.fromkeys([".txt", ".csv", ".tsv"], read_openbci),
 }
 
 
@@ -33,13 +45,19 @@ def read_recording(path: Path, channels: Sequence[str] = ()) -> Recording:
 def _read(path: Path) -> Recording:
     if not path.is_file():
         raise UnreadableFile("it is a folder" if path.is_dir() else "there is no such file")
-    if path.suffix.lower() not in READERS:
+    read = next((r for ending, r in READERS.items() if path.name.lower().endswith(ending)), None)
+    if read is None:
         raise UnreadableFile(f"the formats that can be read are {', '.join(READERS)}")
+    if path.stat().st_size > limits.RECORDING_GB * 1e9:
+        raise UnreadableFile(f"it is larger than {limits.RECORDING_GB} GB")
     try:
-        return READERS[path.suffix.lower()](path)
+        return read(path)
     except UnreadableFile:
         raise
-    except OSError as error:
-        raise UnreadableFile(f"{error.strerror or error} ({error.filename or path})") from error
+    except MemoryError as error:
+        raise UnreadableFile("it does not fit into this computer's memory") from error
     except Exception as error:  # on damaged input, the libraries raise nearly every kind
-        raise UnreadableFile(f"it is damaged ({error or type(error).__name__})") from error
+        if isinstance(error, OSError) and error.strerror:
+            raise UnreadableFile(f"{error.strerror} ({error.filename or path})") from error
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise UnreadableFile(f"it is damaged or cut short ({cause})") from error

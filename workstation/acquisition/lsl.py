@@ -1,16 +1,19 @@
 """An amplifier's Lab Streaming Layer stream as a source."""
 
-import math
 import time
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 
+from workstation import limits
 from workstation.acquisition.source import Chunk, Cue, Origin, SourceInfo
+from workstation.acquisition.stream_clock import StreamClock
+from workstation.acquisition.stream_description import declared_channels
+from workstation.acquisition.time_stamps import in_seconds
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout, identify_channels, microvolts_per
 from workstation.errors import Refusal
@@ -21,10 +24,6 @@ _CONNECT_S = 5.0
 _RECONNECT_S = 0.5
 _SEARCH_S = 1.2
 """One whole round of liblsl's queries. A shorter search misses streams."""
-_GAP_S = 0.25
-"""A longer jump in time stamps is a gap; a shorter one may be jitter."""
-_DRIFT = 0.002
-"""Clocks drift apart by less than this, so a delay that grows faster is a backlog."""
 
 
 @dataclass(frozen=True)
@@ -85,10 +84,12 @@ class LslSource:
         self._finder: StreamFinder | None = StreamFinder()
         self._twins: set[str] = set()
         self._twins_due_s = 0.0
-        self._last_stamp: float | None = None
-        self._returned = False
-        self._usual_delay_s = self._arrived_s = math.inf
+        self._clock = StreamClock(choice.rate_hz)
         self._pulled: deque[Chunk] = deque()
+        try:
+            limits.check_signal(choice.channel_count, choice.rate_hz)
+        except Refusal as refusal:
+            raise Refusal(f"The stream “{choice.name}” cannot be used: {refusal}.") from refusal
         time.sleep(_SEARCH_S)
         deadline_s = time.monotonic() + _CONNECT_S
         while self._uid not in (alike := self._alike()) and time.monotonic() < deadline_s:
@@ -130,27 +131,14 @@ class LslSource:
         if not len(stamps):
             return
         self._note_twins()
-        data = samples.T.astype(float) * self._scale
-        before = stamps[0] if self._last_stamp is None else self._last_stamp
-        lost_s = np.diff(stamps, prepend=before) - 1 / self._choice.rate_hz
-        late_s = self._lateness_s(float(stamps[-1]))
-        for start, stop in pairwise(sorted({0, *np.flatnonzero(lost_s > _GAP_S), len(stamps)})):
-            gap_s = float(lost_s[start]) if lost_s[start] > _GAP_S else None
-            after_gap, older_s = self._returned or bool(gap_s), float(stamps[-1] - stamps[stop - 1])
-            self._pulled.append(Chunk(data[:, start:stop], after_gap, gap_s, late_s + older_s))
-            self._returned = False
-        self._last_stamp = float(stamps[-1])
-
-    def _lateness_s(self, stamp: float) -> float:
-        """Against the quickest delivery so far, because the stamps may be on any clock."""
-        now_s = lsl().local_clock()
-        if self._returned or self._last_stamp is None or stamp < self._last_stamp - _GAP_S:
-            self._usual_delay_s = now_s - stamp
-        else:
-            drifted_s = self._usual_delay_s + _DRIFT * (now_s - self._arrived_s)
-            self._usual_delay_s = min(drifted_s, now_s - stamp)
-        self._arrived_s = now_s
-        return float(now_s - stamp - self._usual_delay_s)
+        data, stamps = samples.T.astype(float) * self._scale, in_seconds(np.asarray(stamps))
+        gaps = self._clock.take(stamps, lsl().local_clock())
+        timing = replace(self._clock.timing, twins=len(self._twins))
+        for start, stop in pairwise(sorted({0, *gaps, len(stamps)})):
+            late_s = self._clock.late_s + abs(float(stamps[-1] - stamps[stop - 1]))
+            self._pulled.append(
+                Chunk(data[:, start:stop], start in gaps, gaps.get(start), late_s, timing)
+            )
 
     def _look_for_return(self, timeout_s: float) -> None:
         """liblsl's own recovery goes by `source_id`, which amplifiers in two rooms can share."""
@@ -164,7 +152,8 @@ class LslSource:
         opened = _open(alike[uid], _RECONNECT_S)
         if opened and opened[1] == self.info:
             self._inlet, _, self._scale = opened
-            self._cues, self._uid, self._returned = _cue_outlet(uid), uid, True
+            self._cues, self._uid = _cue_outlet(uid), uid
+            self._clock.restart()
 
     def announce(self, cue: Cue) -> None:
         self._cues.push_sample([cue.value])
@@ -186,12 +175,7 @@ def _open(stream: Any, timeout_s: float) -> tuple[Any, SourceInfo, Floats] | Non
         inlet.open_stream(timeout_s)
     except (lsl().util.TimeoutError, lsl().util.LostError):
         return None
-    nodes = description.findall("desc/channels/channel")
-    if len(nodes) != stream.channel_count():
-        nodes = [ElementTree.Element("channel")] * stream.channel_count()
-    labels, units, types = (
-        [node.findtext(tag) or "" for node in nodes] for tag in ("label", "unit", "type")
-    )
+    labels, units, types = declared_channels(description)
     declared = description.findtext("desc/acquisition/origin")
     origin = next((origin for origin in Origin if origin == declared), Origin.AMPLIFIER)
     layout = Layout(stream.nominal_srate(), identify_channels(labels, units, types))

@@ -4,11 +4,15 @@ Every file is only ever appended to and no header states a length, so whatever r
 before a crash is a whole recording.
 """
 
+import errno
 import hashlib
 import json
 import os
+import shutil
 import threading
+import time
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import UTC, datetime
 from io import FileIO
 from pathlib import Path
@@ -21,6 +25,8 @@ from workstation.dsp.layout import Layout
 
 HEADER, SAMPLES, MARKERS, JOURNAL = "eeg.vhdr", "eeg.eeg", "eeg.vmrk", "journal.jsonl"
 _SYNC_S = 1.0
+SPARE_BYTES = 20_000_000
+"""A recording ends before it takes these: the database needs room to enter it."""
 
 
 def _escaped(text: str) -> str:
@@ -74,7 +80,7 @@ class Recorder:
         self._files = {
             name: FileIO(folder / name, "x") for name in (HEADER, SAMPLES, MARKERS, JOURNAL)
         }
-        self._marker_count = 0
+        self._folder, self._marker_count = folder, 0
         self._sync_error: OSError | None = None
         _append(self._files[HEADER], header_text(layout).encode())
         _append(self._files[MARKERS], marker_header().encode())
@@ -109,6 +115,8 @@ class Recorder:
             try:
                 for file in self._files.values():
                     os.fsync(file.fileno())
+                if shutil.disk_usage(self._folder).free < SPARE_BYTES:
+                    raise OSError(errno.ENOSPC, "the disk is full")
             except OSError as error:
                 self._sync_error = error
 
@@ -136,6 +144,18 @@ def checksums(folder: Path) -> tuple[str, str]:
 
 
 def read_journal(folder: Path) -> Iterator[dict[str, Any]]:
-    """The journal's entries. A last line that a crash cut short is passed over."""
-    for line in (folder / JOURNAL).read_bytes().split(b"\n")[:-1]:
+    """The journal's entries. A crash may cut the last line short, and a power cut may leave zeros
+    in place of the last ones."""
+    for line in (folder / JOURNAL).read_bytes().split(b"\0")[0].split(b"\n")[:-1]:
         yield json.loads(line)
+
+
+def await_closing(folder: Path) -> None:
+    """An engine outlives its app for a moment, to close the recording."""
+    with suppress(OSError, ValueError):
+        for _ in range(5):
+            if time.time() - (folder / SAMPLES).stat().st_mtime > _SYNC_S:
+                return
+            if any(entry.get("type") == "end" for entry in read_journal(folder)):
+                return
+            time.sleep(_SYNC_S)

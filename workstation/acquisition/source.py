@@ -16,6 +16,11 @@ class Origin(StrEnum):
     AMPLIFIER = "amplifier"
     REPLAYED = "replayed"
     SIMULATED = "simulated"
+    IMPORTED = "imported"
+
+    def can_train(self, other: "Origin") -> bool:
+        """Practice EEG and a patient's own never train each other's models."""
+        return self is other or (self, other) == (Origin.IMPORTED, Origin.AMPLIFIER)
 
 
 class Cue(StrEnum):
@@ -50,6 +55,31 @@ class SourceInfo:
     name: str
     origin: Origin
     layout: Layout
+    correction: str = ""
+    """What a channel map did to the numbers."""
+
+
+LATE_S = 0.4
+"""EEG that is silent, still or late for this long decides nothing."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timing:
+    """How a live stream has been doing."""
+
+    delivered: float = 1.0
+    """The share of its samples that came, going by their time stamps."""
+    arriving: float = 1.0
+    """The same by this computer's clock."""
+    rate_hz: float | None = None
+    jitter_s: float = 0.0
+    has_own_clock: bool = False
+    twins: int = 0
+
+    @property
+    def is_starved(self) -> bool:
+        """So much is missing that every rhythm would be read at a wrong frequency."""
+        return self.delivered < 0.9
 
 
 @dataclass(frozen=True)
@@ -61,6 +91,7 @@ class Chunk:
     """How many seconds are missing, where that is known."""
     late_s: float = 0.0
     """How much longer than usual its last sample took to arrive."""
+    timing: Timing = Timing()
 
 
 class Source(Protocol):

@@ -23,7 +23,7 @@ from workstation.errors import InvalidField, Refusal
 class FormDialog(QDialog):
     """Stays open, with everything as typed, until `submit` goes through without a refusal."""
 
-    def __init__(self, parent: QWidget, title: str) -> None:
+    def __init__(self, parent: QWidget | None, title: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -112,12 +112,15 @@ def ask_reason(
     return dialog
 
 
-def tell(parent: QWidget, title: str, detail: str) -> QDialog:
+def message(parent: QWidget | None, title: str, detail: str) -> QDialog:
     dialog = FormDialog(parent, title)
     dialog.lay_out(label(detail), submit=lambda: None, yes="OK")
     dialog.no.hide()
-    dialog.open()
     return dialog
+
+
+def tell(parent: QWidget, title: str, detail: str) -> None:
+    message(parent, title, detail).open()
 
 
 def ask_open_path(parent: QWidget, title: str, kinds: str) -> Path | None:

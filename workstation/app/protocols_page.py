@@ -12,7 +12,7 @@ from workstation.app.widgets import STRETCH, Notice, button, column, label, row
 from workstation.clinic import protocols
 from workstation.clinic.rights import Right
 from workstation.errors import InvalidProtocol, Refusal
-from workstation.protocol.loader import parse_protocol
+from workstation.protocol.loader import parse_protocol, read_protocol_file
 
 
 class ProtocolsPage(QWidget):
@@ -76,6 +76,8 @@ class ProtocolsPage(QWidget):
     def add_file(self, path: Path) -> None:
         try:
             self._saved(protocols.add_protocol(self._clinic, path).name)
+            if warnings := read_protocol_file(path)[1]:
+                self.notice.say(" ".join(["The protocol is saved.", *warnings]), "warning")
         except Refusal as refusal:
             self.notice.say(str(refusal))
 

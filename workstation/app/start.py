@@ -2,16 +2,15 @@
 
 import signal
 import sys
-import traceback
+import threading
 from functools import partial
 from pathlib import Path
-from types import TracebackType
 
 from PySide6.QtCore import QLockFile, Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QDialog
 
-from workstation.app.background import FAULT, Background
-from workstation.app.dialogs import ask_open_path, tell
+from workstation.app.background import Background
+from workstation.app.dialogs import ask_open_path, message, tell
 from workstation.app.progress_dialog import run_with_progress
 from workstation.app.theme import apply_theme
 from workstation.app.welcome import Welcome
@@ -19,7 +18,9 @@ from workstation.app.window import TITLE, MainWindow
 from workstation.clinic.backups import restore, take_the_place_of
 from workstation.clinic.folder import Clinic, default_folder, is_data_folder, open_or_create
 from workstation.clinic.practice import add_tour_patient
+from workstation.error_log import fault_words, log_error
 from workstation.errors import Refusal
+from workstation.store.database import make_folder
 
 
 class Launcher:
@@ -80,16 +81,22 @@ class Launcher:
         application.setQuitOnLastWindowClosed(quits)
 
     def _open(self, folder: Path, practice: bool, **settings: str) -> MainWindow:
-        clinic = open_or_create(folder.resolve(), practice)
+        make_folder(folder)
         # Two windows on one folder would each take the other's live run for a crashed one.
-        lock = QLockFile(str(clinic.store.folder / "app.lock"))
+        lock = QLockFile(str(folder.resolve() / "app.lock"))
         lock.setStaleLockTime(0)
         if not lock.tryLock(0):
-            clinic.close()
-            raise Refusal(f"The data folder {folder} is already open in another window.")
-        clinic.change_settings(**settings)
-        if clinic.settings.is_practice:
-            add_tour_patient(clinic)
+            if lock.error() is QLockFile.LockError.LockFailedError:
+                raise Refusal(f"The data folder {folder} is already open in another window.")
+            raise Refusal(f"The data folder {folder} cannot be written to. Its disk may be full.")
+        try:
+            clinic = open_or_create(folder.resolve(), practice)
+            clinic.change_settings(**settings)
+            if clinic.settings.is_practice:
+                add_tour_patient(clinic)
+        except BaseException:
+            lock.unlock()
+            raise
         previous = self.window
         self.window = MainWindow(clinic)
         self.window.closed.connect(lambda: _release(clinic, lock))
@@ -123,23 +130,33 @@ def _release(clinic: Clinic, lock: QLockFile) -> None:
     lock.unlock()
 
 
-def _show_error(
-    kind: type[BaseException], error: BaseException, trace: TracebackType | None
-) -> None:
+def show_error(error: BaseException) -> QDialog | None:
+    """Never modal: whatever has gone wrong, Stop must stay within reach."""
     if not isinstance(error, Refusal):
-        traceback.print_exception(kind, error, trace)
-    parent = QApplication.activeWindow()
-    if parent and not QApplication.activeModalWidget():
-        words = str(error) if isinstance(error, Refusal) else f"{FAULT}\n\n{kind.__name__}: {error}"
-        tell(parent, "That did not work", words)
+        log_error(error)
+    words = str(error) if isinstance(error, Refusal) else fault_words()
+    shown = (each for each in QApplication.topLevelWidgets() if each.isVisible())
+    if any(each.accessibleDescription() == words for each in shown):
+        return None
+    parent = QApplication.activeModalWidget() or QApplication.activeWindow()
+    dialog = message(parent, "That did not work", words)
+    dialog.setAccessibleDescription(words)
+    dialog.show()
+    return dialog
 
 
 def run_app(folder: Path | None) -> None:
     application = QApplication(sys.argv[:1])
     application.setApplicationName(TITLE)
     apply_theme(application)
-    launcher = Launcher(folder)
-    launcher.start()
-    sys.excepthook = _show_error
+    launcher, dialogs = Launcher(folder), []
+    sys.excepthook = lambda _, error, __: dialogs.append(show_error(error))
+    threading.excepthook = lambda failed: log_error(failed.exc_value or failed.exc_type())
     signal.signal(signal.SIGINT, lambda *_: application.closeAllWindows())
+    try:
+        launcher.start()
+    except Exception as error:  # someone who clicked an icon sees no terminal
+        dialogs.append(show_error(error))
+        application.exec()
+        raise
     application.exec()

@@ -2,14 +2,18 @@
 
 from argparse import Namespace
 
-from workstation.cli.answer import Answer
+from workstation.cli.answer import Answer, warning_lines
 from workstation.cli.signing_in import signed_in
 from workstation.clinic import backups, imports, verification
 from workstation.clinic.dates import DateOrder
 from workstation.clinic.folder import default_folder
 from workstation.clinic.studies import study_named
 from workstation.errors import InvalidProtocol, Refusal
-from workstation.protocol.loader import faults_of, parse_protocol, read_protocol_text
+from workstation.protocol.loader import (
+    faults_of,
+    parse_protocol,
+    read_protocol_file,
+)
 from workstation.reports.bids_export import export_bids
 from workstation.reports.csv_export import export_csv
 from workstation.reports.data_wording import verified_sentence
@@ -48,15 +52,19 @@ def import_table(options: Namespace) -> None:
 
 
 def protocol(options: Namespace) -> None:
-    text = read_protocol_text(options.file)
+    text, warnings = read_protocol_file(options.file)
     if faults := faults_of(text):
         places = [{"field": fault.field, "line": fault.line} for fault in faults]
         problems = [str(fault) for fault in faults]
-        Answer({"problems": problems, "places": places}, problems).print(options.json)
+        Answer({"problems": problems, "places": places, "warnings": warnings}, problems).print(
+            options.json
+        )
         raise InvalidProtocol(f"{options.file.name} cannot be used: {faults[0]}.")
     sound = parse_protocol(text)
     lines = [f"“{sound.name}” can be used.", *(length_sentence(sound, a) for a in sound.study_arms)]
-    Answer({"problems": [], "places": []}, lines).print(options.json)
+    Answer(
+        {"problems": [], "places": [], "warnings": warnings}, lines + warning_lines(warnings)
+    ).print(options.json)
 
 
 def verify(options: Namespace) -> int:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from workstation.cli.arguments import build_parser
+from workstation.error_log import fault_words, log_error
 from workstation.errors import Refusal
 
 
@@ -23,3 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
+    except Exception as error:
+        log_error(error)
+        print(f"workstation: {type(error).__name__}. {fault_words()}", file=sys.stderr)
+        return 3

@@ -94,7 +94,7 @@ def sittings_by_date(read: Sequence[tuple[Path, Recording]]) -> list[int]:
     return list(accumulate((a != b for a, b in pairwise(days)), initial=0))
 
 
-def _cued(
+def cued_trials(
     recording: Recording, classes: Classes, parameters: DecodingParameters
 ) -> tuple[CuedEeg, int]:
     """The recording's trials, and how many were passed over because they are not whole."""
@@ -115,7 +115,7 @@ def read_cued(
         raise Refusal(f"The event {', '.join(sorted(both))} is named as both task and rest.")
     read, runs, warnings = read_in_time_order(paths, channels), [], []
     for path, recording in read:
-        run, broken = _cued(recording, classes, parameters)
+        run, broken = cued_trials(recording, classes, parameters)
         runs.append(run)
         warnings += [f"{path.name}: {warning}" for warning in recording.warnings]
         present = {event.name for event in recording.events}
@@ -149,7 +149,7 @@ def require_channels(files: CuedFiles, channels: Sequence[str], whose: str) -> N
             )
 
 
-def _is_same_eeg(first: CuedEeg, second: CuedEeg) -> bool:
+def is_same_eeg(first: CuedEeg, second: CuedEeg) -> bool:
     """Also where one copy has fewer channels, or was rounded on the way to another format."""
     shared = [name for name in first.channels if name in second.channels]
     if not shared or first.eeg.shape[1] != second.eeg.shape[1]:
@@ -160,7 +160,7 @@ def _is_same_eeg(first: CuedEeg, second: CuedEeg) -> bool:
 
 def refuse_copies(files: CuedFiles) -> None:
     for (path, run), (other, twin) in combinations(zip(files.paths, files.runs, strict=True), 2):
-        if _is_same_eeg(run, twin):
+        if is_same_eeg(run, twin):
             raise Refusal(
                 f"{other.name} holds the same EEG as {path.name}, so the decoder would be tested "
                 "on trials that it has seen. Name each recording once."

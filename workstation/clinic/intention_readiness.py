@@ -7,7 +7,13 @@ from workstation.clinic.attempt_history import attempt_sessions, fitted_and_test
 from workstation.clinic.deviations import as_switched
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import ONE_SITTING, history
-from workstation.clinic.occasion import Occasion, Readiness, fingerprint, hand_warnings
+from workstation.clinic.occasion import (
+    Occasion,
+    Readiness,
+    cap_warnings,
+    fingerprint,
+    hand_warnings,
+)
 from workstation.decoding.intention.features import detector_channels
 from workstation.decoding.intention.onsets import sensor_of
 from workstation.engine.step import IntentionSpec
@@ -29,7 +35,7 @@ def ready_for_attempts(
         if p.paradigm is Paradigm.SELF_PACED:
             sensor_of(source.layout, p.onsets)
         spec = IntentionSpec(parameters=p, hand=hand, channels=tuple(detector_channels(cap, bad)))
-        return Readiness(spec, setup, warnings=tuple(warnings))
+        return Readiness(spec, setup, warnings=(*warnings, *cap_warnings(spec.channels)))
 
     sessions = attempt_sessions(history(clinic, occasion.patient), hand, p.paradigm, source.origin)
     today, own = None, occasion.record.session.id if occasion.record else None

@@ -1,12 +1,14 @@
 """A run of a hand that is about to begin, and what getting it ready yields."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from workstation.acquisition.source import SourceInfo
 from workstation.clinic.attempt_history import Fitted
 from workstation.clinic.history import SessionRecord
 from workstation.decoding.scoring import Performance
+from workstation.dsp.electrodes import has_position, on_motor_strip
 from workstation.engine.step import CuedSpec, IntentionSpec
 from workstation.protocol.schema import Protocol
 from workstation.protocol.steps import CuedStep, Hand, MotorStep
@@ -73,6 +75,15 @@ def usual_hand(occasion: Occasion) -> Hand:
     patient = occasion.patient
     dominant = Hand.LEFT if patient.handedness is Side.LEFT else Hand.RIGHT
     return next((setup.hand for setup in occasion.earlier), affected_hand(patient) or dominant)
+
+
+def cap_warnings(channels: Sequence[str]) -> list[str]:
+    """Said before the patient spends their strength on a calibration."""
+    lacks_them = any(map(has_position, channels)) and not on_motor_strip(channels)
+    return [
+        "The cap has no usable electrode over the motor strip, such as C3, Cz or C4. Whatever is "
+        "decoded from it is likely to be eyes and muscles."
+    ] * lacks_them
 
 
 def hand_warnings(patient: Patient, hand: Hand) -> list[str]:

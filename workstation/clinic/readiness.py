@@ -13,7 +13,13 @@ from workstation.clinic.deviations import as_switched
 from workstation.clinic.folder import Clinic
 from workstation.clinic.history import history
 from workstation.clinic.models import model_of, model_use, sittings_of
-from workstation.clinic.occasion import Occasion, Readiness, fingerprint, hand_warnings
+from workstation.clinic.occasion import (
+    Occasion,
+    Readiness,
+    cap_warnings,
+    fingerprint,
+    hand_warnings,
+)
 from workstation.decoding.calibration import wanted_channels
 from workstation.decoding.online import Online
 from workstation.decoding.scoring import Performance
@@ -47,16 +53,13 @@ def usual_task(occasion: Occasion) -> Task:
 
 
 def usable_calibrations(clinic: Clinic, occasion: Occasion) -> list[Calibrated]:
-    """Those that this run's model could rest on, the one to prefer first.
-
-    Simulated, replayed and live EEG never train each other's models.
-    """
+    """Those that this run's model could rest on, the one to prefer first."""
     records, decoding = history(clinic, occasion.patient), occasion.protocol.decoding
     usable = [
         each
         for each in reversed(calibrations(records))
         if each.setup.contrast is occasion.step.contrast
-        if each.run.source and each.run.source.origin is occasion.source.origin
+        if each.run.source and each.run.source.origin.can_train(occasion.source.origin)
     ]
     uses = [
         run for record in records for run in record.runs if run.cued and run.cued.calibration_run
@@ -113,7 +116,8 @@ def ready_to_record(
             model, _ = model_of(clinic, occasion.patient.id, runs, [], parameters)
             sitting = _todays_sitting(clinic, occasion, runs)
             spec = replace(spec, model=model_use(clinic, model), sitting=sitting)
-    return Readiness(spec, setup, warnings=tuple(_hand_warnings(occasion, hand)))
+    warnings = (*_hand_warnings(occasion, hand), *cap_warnings(channels))
+    return Readiness(spec, setup, warnings=warnings)
 
 
 def _evaluations(

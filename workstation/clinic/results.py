@@ -1,10 +1,12 @@
 """A run's result, worked out from its folder alone."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from workstation.acquisition.recorder import checksums
+from workstation.acquisition.recorder import await_closing, checksums
+from workstation.acquisition.recording import Recording
 from workstation.acquisition.source import Cue
 from workstation.clinic.calibrations import appraise_calibration
 from workstation.clinic.cued_logs import pulses_given, summarise_trials
@@ -15,7 +17,7 @@ from workstation.clinic.rights import Right
 from workstation.clinic.sham import seal_own_result
 from workstation.dsp.quality import assess
 from workstation.engine.game import speed_m_s
-from workstation.engine.journal import RunLog, read_run
+from workstation.engine.journal import Entry, Refitted, RunLog, read_run, under
 from workstation.errors import Refusal, TooLittleEeg
 from workstation.parameters.screening import ScreeningParameters
 from workstation.protocol.steps import (
@@ -35,9 +37,17 @@ _CURVE_POINTS = 40
 _QUALITY_SAMPLE_S = 120
 
 
+def rest_in(
+    recording: Recording, entries: Sequence[Entry], parameters: ScreeningParameters
+) -> Rest:
+    cues = (Cue.EYES_OPEN, Cue.EYES_CLOSED)
+    return Rest(
+        recording.layout, *(under(recording, entries, c, parameters.settle_s) for c in cues)
+    )
+
+
 def rest_of(log: RunLog, parameters: ScreeningParameters) -> Rest:
-    eyes = (log.under(cue, parameters.settle_s) for cue in (Cue.EYES_OPEN, Cue.EYES_CLOSED))
-    return Rest(log.recording.layout, *eyes)
+    return rest_in(log.recording, log.entries, parameters)
 
 
 def summarise_game(log: RunLog) -> GameSummary:
@@ -88,6 +98,11 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
             journal_checksum=journal_checksum,
             pulses=pulses_given(log),
         )
+        if refits := log.all(Refitted):
+            failed = ", ".join(refits[-1].refit.left_out)
+            run = replace(
+                run, remark=f"{problem} It went on without {failed}, which failed.".strip()
+            )
         if isinstance(log.start.spec.step, GameStep):
             run = replace(run, game=summarise_game(log))
         elif isinstance(log.start.spec.step, IntentionTherapyStep):
@@ -118,4 +133,6 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
 def recover_runs(clinic: Clinic) -> list[Run]:
     """Enter the runs that a crash left open. Only for whoever has the folder to themselves."""
     left_open = clinic.store.find(Run, status=RunStatus.RECORDING)
+    for run in left_open:
+        await_closing(clinic.store.run_folder(run.id))
     return [finish_run(clinic, run, "The program closed during this run.") for run in left_open]

@@ -1,10 +1,12 @@
 """Conducting a session: beginning it, starting or skipping its steps, and closing it."""
 
 import secrets
+import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time
 
+from workstation.acquisition.recorder import SPARE_BYTES
 from workstation.acquisition.source import SourceInfo
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.history import SessionRecord, history, session_record
@@ -16,6 +18,7 @@ from workstation.clinic.schedule import protocol_of
 from workstation.clinic.sham import feedback_for
 from workstation.clinic.standing import require_open, require_treatable, standing_of
 from workstation.clinic.yokes import Ability
+from workstation.dsp.layout import Layout
 from workstation.engine.journal import read_run
 from workstation.engine.messages import StartRun
 from workstation.engine.step import RunSpec
@@ -182,6 +185,16 @@ def start_run(
     return enter_run(clinic, session, step_key, source, spec, reason)
 
 
+def require_room(clinic: Clinic, layout: Layout, duration_s: float) -> None:
+    """Twice what the samples take, for pauses and the journal."""
+    needed = 2 * 4 * len(layout.channels) * layout.rate_hz * duration_s + 2 * SPARE_BYTES
+    if (free := shutil.disk_usage(clinic.store.folder).free) < needed:
+        raise Refusal(
+            f"The disk has {free / 1e6:.0f} MB free, and this needs {needed / 1e6:.0f} MB. "
+            "Make room on the disk that holds the data folder, then try again."
+        )
+
+
 def enter_run(
     clinic: Clinic,
     session: Session,
@@ -194,6 +207,8 @@ def enter_run(
 ) -> tuple[Run, StartRun]:
     """The row is written before the engine is told, so that no recording is ever without one."""
     require_treatable(clinic, clinic.store.get(Patient, session.patient_id))
+    record = session_record(clinic, session)
+    require_room(clinic, source.layout, record.protocol.length_s(spec.step))
     run = Run(
         session_id=session.id,
         step_key=step_key,
@@ -202,7 +217,7 @@ def enter_run(
         source=source,
         cued=cued,
     )
-    yoke, sealed = feedback_for(clinic, session_record(clinic, session), run, spec, ability)
+    yoke, sealed = feedback_for(clinic, record, run, spec, ability)
     with clinic.store.transaction():
         clinic.save(run, reason)
         if sealed:

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from workstation.errors import UnreadableFile
-from workstation.text_files import CODE_PAGES, looks_western, unicode_encoding
+from workstation.limits import TABLE_COLUMNS, TABLE_MB, TABLE_ROWS
+from workstation.text_files import guessed_western, looks_western, unicode_encoding
 
-LARGEST_MB, MOST_ROWS, MOST_COLUMNS = 20, 50_000, 200
 _HEADER_WITHIN = 30
 _Lines = list[tuple[int, list[str]]]
 
@@ -57,8 +57,8 @@ def _sheets(path: Path, content: bytes) -> list[tuple[str, _Lines]]:
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(each.file_size for each in archive.infolist()) > 10 * LARGEST_MB * 1e6:
-                raise UnreadableFile(f"{path.name} unpacks to more than {10 * LARGEST_MB} MB.")
+            if sum(each.file_size for each in archive.infolist()) > 10 * TABLE_MB * 1e6:
+                raise UnreadableFile(f"{path.name} unpacks to more than {10 * TABLE_MB} MB.")
         with warnings.catch_warnings(action="ignore"):
             results, formulas = (
                 openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=only)
@@ -69,7 +69,7 @@ def _sheets(path: Path, content: bytes) -> list[tuple[str, _Lines]]:
                 for sheet in pair:
                     sheet.reset_dimensions()  # some programs state them wrongly
                 both = zip(*(sheet.iter_rows() for sheet in pair), strict=False)
-                rows = (list(map(_cell_text, *row)) for row in islice(both, 4 * MOST_ROWS))
+                rows = (list(map(_cell_text, *row)) for row in islice(both, 4 * TABLE_ROWS))
                 sheets.append((pair[0].title, list(enumerate(rows, start=1))))
             return sheets
     except (zipfile.BadZipFile, KeyError, ValueError, TypeError, OSError, SyntaxError) as error:
@@ -85,7 +85,7 @@ def _decoded(path: Path, content: bytes, code_page: str | None, notes: list[str]
                 "character set, or save it as “CSV UTF-8” or .xlsx."
             )
         encoding = "cp1252"
-        notes.append(f"The file was read as {CODE_PAGES[encoding]} text. Check accented letters.")
+        notes.append(guessed_western(content.decode(encoding)))
     try:
         return content.decode(encoding)
     except (UnicodeDecodeError, LookupError) as error:
@@ -120,8 +120,8 @@ def _rows(path: Path, header: Sequence[str | None], lines: _Lines) -> list[Row]:
             named = {name: cell for name, cell in zip(header, cells, strict=False) if name}
             spills = "It has more cells than the header." * any(cells[len(header) :])
             rows.append(Row(number, named, spills))
-    if len(rows) > MOST_ROWS:
-        raise UnreadableFile(f"{path.name} has more than {MOST_ROWS:,} rows.")
+    if len(rows) > TABLE_ROWS:
+        raise UnreadableFile(f"{path.name} has more than {TABLE_ROWS:,} rows.")
     return rows
 
 
@@ -130,8 +130,8 @@ def read_table(
 ) -> Table:
     """`column_of` names the column that a heading means. The header is the row that holds `key`."""
     try:
-        if path.stat().st_size > LARGEST_MB * 1e6:
-            raise UnreadableFile(f"{path.name} is larger than {LARGEST_MB} MB.")
+        if path.stat().st_size > TABLE_MB * 1e6:
+            raise UnreadableFile(f"{path.name} is larger than {TABLE_MB} MB.")
         content = path.read_bytes()
     except OSError as error:
         raise UnreadableFile(f"Cannot read {path}: {error.strerror}.") from error
@@ -146,7 +146,7 @@ def read_table(
         (sum(map(bool, names)), -place, sheet, names, lines[place:])
         for sheet, lines in readings
         for place, (_, cells) in enumerate(lines[:_HEADER_WITHIN])
-        if key in (names := [column_of(cell) for cell in cells[:MOST_COLUMNS]])
+        if key in (names := [column_of(cell) for cell in cells[:TABLE_COLUMNS]])
     ]
     if not headers:
         raise UnreadableFile(f"{path.name} has no column headed “{key}”.")

@@ -8,6 +8,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from workstation.acquisition.recorder import checksums
+from workstation.acquisition.source import Origin
 from workstation.clinic.cued_logs import summarise_trials
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.intention_results import summarise_stimulation
@@ -102,7 +103,8 @@ def _problems_of_run(clinic: Clinic, run: Run) -> Iterator[str]:
     else:
         try:
             log = read_run(folder)
-            if not _follows_from_eeg(log):
+            is_imported = log.start.source.origin is Origin.IMPORTED  # it decided nothing
+            if not (is_imported or _follows_from_eeg(log)):
                 yield "the journal's scores or decisions do not follow from the EEG."
             elif not _result_follows(clinic, run, log):
                 yield "the stored result does not follow from the journal."

@@ -55,7 +55,9 @@ class Online:
         self._strategies: dict[tuple[str, ...], Strategy] = {}
         self._at_chance: dict[tuple[str, ...], bool] = {}
 
-    def judge(self, seen: Sequence[Floats] = (), labels: Sequence[int] = ()) -> Judge:
+    def judge(
+        self, seen: Sequence[Floats] = (), labels: Sequence[int] = (), known_bad: Sequence[str] = ()
+    ) -> Judge:
         """The judge after the trials `seen` in this run, and depending on nothing else.
 
         One class alone would pull the centre and the boundary onto itself. So until a run has
@@ -70,6 +72,7 @@ class Online:
         latest = artefacts.is_faulty(np.einsum("tbcc->tc", stack[-_LATEST:]), usual)
         failed = artefacts.electrodes_own(latest).sum(axis=0) >= 2
         failed |= artefacts.often_faulty(artefacts.is_faulty(own.power, usual))
+        failed |= np.isin(known.channels, known_bad)
         if 0 < failed.sum() <= len(failed) // 2:
             # If the decoder cannot do without them, it keeps them and withholds their trials.
             with suppress(Refusal):

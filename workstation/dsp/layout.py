@@ -14,9 +14,11 @@ MIN_RATE_HZ = 100.0
 _EYE = re.compile(r"EOG|^[HV]EO|^[LR]OC\b|^EYE", re.IGNORECASE)
 _NOT_BRAIN = re.compile(
     r"E[CK]G|EXG\d|RESP|TEMP|MARK|EVENT|TRIG|STI[M ]|STATUS|ACC|AUX|COUNTER|BATTERY"
-    r"|TIMESTAMP|INTERPOLATE|SAMPLE|PULSE|S[AP]O2|GSR|PHOTIC|MISC",
+    r"|TIMESTAMP|INTERPOLATE|SAMPLE|PULSE|S[AP]O2|GSR|PHOTIC|MISC|RAW_?CQ|^[CE]Q[._ ]|VALIDATION"
+    r"|PACKET|DIGITAL|ANALOG|^ERG[O\d]|^BIP ?\d|PLETH|PPG|IMPEDANCE|SATURATION|^FW(BUF|CLOCK)",
     re.IGNORECASE,
 )
+_PLUG = re.compile(r"[A-I]\d{1,2}")
 _MICROVOLTS_PER = {
     **dict.fromkeys(["v", "volt", "volts"], 1e6),
     **dict.fromkeys(["mv", "millivolt", "millivolts"], 1e3),
@@ -93,6 +95,9 @@ class Layout:
         """Refuse a signal that no method here can use."""
         if not self.eeg:
             raise MissingElectrode(f"No channel is EEG. Found: {', '.join(self.names)}.")
+        self.require_rate()
+
+    def require_rate(self) -> None:
         if self.rate_hz < MIN_RATE_HZ:
             raise Refusal(
                 f"The EEG is sampled at {self.rate_hz:g} Hz; at least {MIN_RATE_HZ:g} Hz is needed."
@@ -104,16 +109,25 @@ def microvolts_per(unit: str) -> float | None:
     return _MICROVOLTS_PER.get(unit.strip().lower())
 
 
+def _names_plugs(labels: Sequence[str]) -> bool:
+    """BioSemi numbers its plugs in banks, A1 to A32, B1 and so on. There, C3 is no position."""
+    plugs = [label.strip() for label in labels if _PLUG.fullmatch(label.strip())]
+    return sum(standard_name(plug) is None for plug in plugs) >= 6
+
+
 def identify_channels(
     labels: Sequence[str], units: Sequence[str] | None = None, types: Sequence[str] | None = None
 ) -> tuple[Channel, ...]:
     """Name and classify channels from what a file or stream declares. Order is never a clue."""
     blank = [""] * len(labels)
     channels: dict[str, Channel] = {}
+    has_plugs = _names_plugs(labels)
     for number, (label, unit, declared) in enumerate(
         zip(labels, units or blank, types or blank, strict=True), start=1
     ):
         standard = standard_name(label)
+        if standard and has_plugs and _PLUG.fullmatch(label.strip()):
+            standard, label = None, f"Plug {label}"
         if _EYE.search(label) or _EYE.search(declared):
             kind = ChannelKind.EOG
         elif "EMG" in f"{label} {declared}".upper():

@@ -10,7 +10,7 @@ from workstation.decoding.online import Judge, Online
 from workstation.display.scenes import Face, Scene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
-from workstation.engine.step import Aids, Moment, Output, RunSpec
+from workstation.engine.step import Aids, Moment, Output, Refit, RunSpec
 from workstation.engine.trial_entries import Adapted, Bar, Decided, Tally, Verdict
 from workstation.engine.trials import TrialLogic, known_trials
 from workstation.engine.yoke import to_and_fro
@@ -37,15 +37,23 @@ class FeedbackLogic(TrialLogic):
         self._decisions: list[Decided] = []
         self._feedback_until = 0
         self._yoke = spec.yoke
+        self._failed: tuple[str, ...] = ()
+        self._failed_by_last_trial: tuple[str, ...] = ()
         self._learn()
 
     def _learn(self) -> None:
         labels = self._labels[: len(self._seen)]
         self._submitted = len(self._seen)
-        self._learner.submit(len(self._seen), partial(self._refit, list(self._seen), labels))
+        job = partial(self._fitted, list(self._seen), labels, self._failed_by_last_trial)
+        self._learner.submit(len(self._seen), job)
 
-    def _refit(self, seen: list[Floats], labels: list[int]) -> tuple[Judge, bool]:
-        judge, cued = self._online.judge(seen, labels), self._cued
+    def refit(self, refit: Refit) -> None:
+        self._failed = refit.left_out
+
+    def _fitted(
+        self, seen: list[Floats], labels: list[int], failed: Sequence[str]
+    ) -> tuple[Judge, bool]:
+        judge, cued = self._online.judge(seen, labels, failed), self._cued
         return judge, not cued.device or cued.is_overridden or not self._online.is_at_chance(judge)
 
     @property
@@ -96,6 +104,7 @@ class FeedbackLogic(TrialLogic):
             cue_end = self._onset + round(self._step.cue_s * self._rate_hz)
             self._feedback_until = max(self._sample + round(self._pulse_s * self._rate_hz), cue_end)
         self._decisions.append(decided)
+        self._failed_by_last_trial = self._failed  # taken now, whatever the chunking
         return [decided, *pulse]
 
     def feed(self, data: Floats, cue: Cue) -> Sequence[Output]:

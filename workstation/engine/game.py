@@ -8,7 +8,7 @@ from workstation.acquisition.source import Cue
 from workstation.display.scenes import TOP_SPEED_M_S, Game, Journey, Scene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
-from workstation.engine.step import Aids, Moment, Phase, RunSpec, StepLogic
+from workstation.engine.step import Aids, Moment, Phase, Refit, RunSpec, StepLogic
 from workstation.engine.yoke import to_and_fro
 from workstation.protocol.steps import GameStep
 from workstation.screening.gate import Hold
@@ -40,6 +40,7 @@ class GameLogic(StepLogic):
             Cue.READY: texts.ready,
             Cue.BREAK: texts.take_break,
             Cue.PAUSE: texts.paused,
+            Cue.WAIT: texts.signal_lost,
             Cue.END: texts.finished,
         }
         # A blink gets no words: being told of each one would make the patient stare.
@@ -70,6 +71,10 @@ class GameLogic(StepLogic):
 
     def gap(self) -> None:
         self._scorer.gap()
+
+    def refit(self, refit: Refit) -> None:
+        assert refit.baseline is not None
+        self._scorer.refit(refit.baseline)
 
     def scene(self, moment: Moment, signal_lost: bool) -> Scene:
         playing = moment.cue is Cue.PLAY

@@ -23,7 +23,7 @@ _COUNT_EVERY_S = 2.0
 class AttemptLogic(StepLogic):
     """A cued attempt that is broken off is given again, from its rest."""
 
-    needs_live_signal = True
+    acts_on_patient = True
 
     def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
         assert isinstance(spec.step, IntentionStep) and spec.intention is not None

@@ -14,7 +14,7 @@ from workstation.display.scenes import Face, Picture, Scene, Trial
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
 from workstation.engine.intention import AttemptLogic
-from workstation.engine.step import Aids, Moment, Output, RunSpec
+from workstation.engine.step import Aids, Moment, Output, Refit, RunSpec
 from workstation.engine.trial_entries import PulseWanted, Tally, Triggered, Watched
 from workstation.engine.yoke import Yoke, to_and_fro
 from workstation.protocol.steps import IntentionTherapyStep
@@ -47,6 +47,16 @@ class IntentionTherapyLogic(AttemptLogic):
         self._is_armed = False
         self._waiting: list[Floats] = []
         self._signals: Floats = np.zeros((3, len(self._rows), 0))
+
+    def refit(self, refit: Refit) -> None:
+        assert refit.intention is not None and refit.intention.detector is not None
+        self._spec = replace(self._spec, channels=refit.intention.channels)
+        self._detector, self._rows = (
+            refit.intention.detector,
+            self._layout.rows(self._spec.channels),
+        )
+        self._extractor = Extractor(self._spec.channels, self._layout.rate_hz, self._p)
+        self.gap()
 
     def enter(self, phase: int, sample: int) -> Sequence[Output]:
         self._has_triggered = False
@@ -122,10 +132,7 @@ class IntentionTherapyLogic(AttemptLogic):
 
     def tally(self) -> Tally:
         is_stuck = self._sample - self._clean_at > self._in(_NAMED_AFTER_S)
-        problem = (
-            f"Nothing can be detected while {', '.join(self._disturbed[:6])} is disturbed. Mend "
-            f"it; or stop and repeat the run, which then does without any electrode that is bad."
-        )
+        problem = f"Nothing can be detected while {', '.join(self._disturbed[:6])} is disturbed."
         return replace(super().tally(), correct=self._triggers, problem=problem * is_stuck)
 
     def scene(self, moment: Moment, signal_lost: bool) -> Scene:

@@ -3,6 +3,7 @@
 Every `sample` counts the samples recorded before the entry took effect.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -15,7 +16,7 @@ from workstation.acquisition.recording import Gap, Recording
 from workstation.acquisition.source import Cue, SourceInfo
 from workstation.devices.guard import Command
 from workstation.dsp.arrays import Floats
-from workstation.engine.step import RunSpec
+from workstation.engine.step import Refit, RunSpec
 from workstation.engine.trial_entries import (
     Adapted,
     Attempted,
@@ -82,6 +83,12 @@ class Acted:
 
 
 @dataclass(frozen=True)
+class Refitted:
+    sample: int
+    refit: Refit
+
+
+@dataclass(frozen=True)
 class Ended:
     sample: int
     ending: Ending
@@ -93,7 +100,7 @@ class Commanded:
     command: Command
 
 
-Entry = Started | Cued | CueShown | Acted | Gap | Tick | TrialEntry | Commanded | Ended
+Entry = Started | Cued | CueShown | Acted | Gap | Tick | TrialEntry | Commanded | Refitted | Ended
 _TYPES: dict[str, type[Entry]] = {
     "start": Started,
     "cue": Cued,
@@ -110,6 +117,7 @@ _TYPES: dict[str, type[Entry]] = {
     "trigger": Triggered,
     "pulse": PulseWanted,
     "device": Commanded,
+    "refit": Refitted,
     "end": Ended,
 }
 _NAMES = {kind: name for name, kind in _TYPES.items()}
@@ -136,17 +144,27 @@ class RunLog:
         return next((entry.ending for entry in self.all(Ended)), Ending.INTERRUPTED)
 
     def spans(self, cue: Cue) -> list[tuple[int, int]]:
-        cues = self.all(Cued)
-        stops = [*(entry.sample for entry in cues[1:]), self.recording.samples]
-        return [(c.sample, stop) for c, stop in zip(cues, stops, strict=False) if c.cue is cue]
+        return _spans(self.entries, cue, self.recording.samples)
 
     def under(self, cue: Cue, settle_s: float = 0.0) -> list[Floats]:
-        """The unbroken stretches recorded under a cue, less the time taken to follow it."""
-        settle = round(settle_s * self.recording.layout.rate_hz)
-        spans = self.spans(cue)
-        return [
-            part for start, stop in spans for part in self.recording.stretches(start + settle, stop)
-        ]
+        return under(self.recording, self.entries, cue, settle_s)
+
+
+def _spans(entries: Sequence[Entry], cue: Cue, samples: int) -> list[tuple[int, int]]:
+    cues = [entry for entry in entries if isinstance(entry, Cued)]
+    stops = [*(entry.sample for entry in cues[1:]), samples]
+    return [(c.sample, stop) for c, stop in zip(cues, stops, strict=False) if c.cue is cue]
+
+
+def under(
+    recording: Recording, entries: Sequence[Entry], cue: Cue, settle_s: float
+) -> list[Floats]:
+    """The unbroken stretches recorded under a cue, less the time taken to follow it."""
+    settle, spans = (
+        round(settle_s * recording.layout.rate_hz),
+        _spans(entries, cue, recording.samples),
+    )
+    return [part for start, stop in spans for part in recording.stretches(start + settle, stop)]
 
 
 def read_run(folder: Path, with_samples: bool = True) -> RunLog:
@@ -159,5 +177,7 @@ def read_run(folder: Path, with_samples: bool = True) -> RunLog:
         data = read_samples(folder, layout) if with_samples else np.zeros((len(layout.names), 0))
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise UnreadableFile(f"The recording in {folder} cannot be read ({error}).") from error
+    if with_samples:  # after a power cut, the journal may run on past them
+        entries = [entry for entry in entries if getattr(entry, "sample", 0) <= data.shape[1]]
     gaps = tuple(entry for entry in entries if isinstance(entry, Gap))
     return RunLog(start, Recording(start.source.layout, data, gaps=gaps), entries, folder)

@@ -9,6 +9,8 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any
 
+from workstation.error_log import log_error
+
 _MOST_UNREAD = 64
 _PATIENCE_S = 0.5
 
@@ -35,6 +37,11 @@ class Link:
     def update(self, message: object) -> None:
         """Send, in place of any unsent message of the same type."""
         self._queue(type(message), message)
+
+    def discard(self, kind: type) -> None:
+        """Take back an update that is still unsent."""
+        with self._changed:
+            self._outbox.pop(kind, None)
 
     def _queue(self, key: int | type, message: object) -> None:
         with self._changed:
@@ -91,13 +98,21 @@ class Link:
         self._connection.close()
 
 
+def _logged(main: Callable[..., None], *arguments: object) -> None:
+    try:
+        main(*arguments)
+    except Exception as error:
+        log_error(error)
+        raise
+
+
 class Child:
     """A spawned process that runs `main(connection, *arguments)` and ends when its link closes."""
 
     def __init__(self, main: Callable[..., None], *arguments: object) -> None:
         context = multiprocessing.get_context("spawn")
         ours, theirs = context.Pipe()
-        self.process: BaseProcess = context.Process(target=main, args=(theirs, *arguments))
+        self.process: BaseProcess = context.Process(target=_logged, args=(main, theirs, *arguments))
         self.process.start()
         theirs.close()
         self.link = Link(ours)

@@ -9,8 +9,9 @@ from multiprocessing.connection import Connection
 import scipy
 from threadpoolctl import threadpool_limits
 
+from workstation.acquisition.channel_map import ChannelMap, MappedSource, as_declared
 from workstation.acquisition.lsl import StreamFinder
-from workstation.acquisition.source import FREELY, Cue, Origin, Source, SourceChoice
+from workstation.acquisition.source import FREELY, Cue, Origin, Source
 from workstation.devices.guard import Guard
 from workstation.devices.setup import DeviceSetup
 from workstation.display import scenes
@@ -22,6 +23,7 @@ from workstation.engine.journal import Action, Ending
 from workstation.engine.link import Child, Link
 from workstation.engine.live_run import LiveRun
 from workstation.engine.monitor import Monitor
+from workstation.engine.step import Refit
 from workstation.errors import Refusal
 from workstation.lsl_library import lsl
 
@@ -45,7 +47,7 @@ class Engine:
         self._app = app
         self._finder: StreamFinder | None = None
         self._streams_due_s = 0.0
-        self._source: Source | None = None
+        self._source: MappedSource | None = None
         self._monitor: Monitor | None = None
         self._screen: Child | None = None
         self._screen_request: messages.OpenScreen | None = None
@@ -82,12 +84,11 @@ class Engine:
             return
         # Read even between runs: an undrained stream would hand over old EEG as new.
         chunk = self._source.read(_WAIT_S)
-        # Asked before and after: what arrives after a silence, or arrives late, decides nothing.
-        was_stale = self._monitor.is_stale
-        if chunk:
-            self._monitor.add(chunk)
-        if live := self._live:
-            live.advance(chunk, was_stale or self._monitor.is_stale)
+        if (live := self._live) is None:
+            if chunk:
+                self._monitor.add(chunk)
+        else:
+            live.advance(chunk, self._monitor)
             if live.run.ending:
                 self._end_run(live.run.ending)
             else:
@@ -102,7 +103,11 @@ class Engine:
                 self._disconnect()
                 self._finder = self._finder or StreamFinder()
             case messages.Connect() if not self._live:
-                self._connect(command.choice)
+                self._connect(command)
+            case ChannelMap() if self._source and not self._live:
+                self._use(self._source.inner, command)
+            case Refit() if self._live:
+                self._live.run.refit(command)
             case messages.OpenScreen():
                 self._open_screen(command)
             case messages.StartRun() if not self._live:
@@ -132,19 +137,32 @@ class Engine:
             self._device_state = state
             self._app.update(state)
 
-    def _connect(self, choice: SourceChoice) -> None:
+    def _connect(self, command: messages.Connect) -> None:
         self._disconnect()
         try:
-            self._source = choice.open()
-            self._source.info.layout.require_eeg()
+            source = command.choice.open()
         except Refusal as refusal:
-            self._disconnect()
             self._app.send(messages.NotConnected(str(refusal)))
             return
-        info, self._finder = self._source.info, None
+        try:
+            source.info.layout.require_rate()
+        except Refusal as refusal:
+            source.close()
+            self._app.send(messages.NotConnected(str(refusal)))
+            return
+        saved, self._finder = command.channel_map, None
+        self._use(source, saved if saved and saved.fits(source.info.layout) else None)
+
+    def _use(self, source: Source, channel_map: ChannelMap | None) -> None:
+        declared = source.info.layout
+        self._source = MappedSource(source, channel_map or as_declared(declared))
+        info = self._source.info
+        if self._monitor:
+            self._monitor.close()
         placed = [name for name in info.layout.eeg if has_position(name)]
-        places = [(x, y) for x, y in map_positions(placed).tolist()]
-        self._app.send(messages.Connected(info, dict(zip(placed, places, strict=True))))
+        places = dict(zip(placed, [(x, y) for x, y in map_positions(placed).tolist()], strict=True))
+        self._app.discard(messages.Signal)  # an unsent one is of the channels as they were
+        self._app.send(messages.Connected(info, places, declared, channel_map))
         self._monitor = Monitor(info.layout, self._app.update)
 
     def _disconnect(self) -> None:
@@ -191,7 +209,7 @@ class Engine:
     def _hear_screen(self) -> None:
         if self._screen is None:
             # Nothing may act on a patient who can neither see the cue nor reach Esc.
-            if self._live and self._live.run.logic.needs_live_signal:
+            if self._live and self._live.run.logic.acts_on_patient:
                 self._obey(Action.PAUSE)
             return
         for message in self._screen.link.receive():

@@ -2,6 +2,7 @@
 
 import time
 from contextlib import suppress
+from dataclasses import replace
 
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.source import Chunk, Source
@@ -12,6 +13,7 @@ from workstation.engine.drive import Drive
 from workstation.engine.journal import Action, Cued, CueShown, Ending, Entry
 from workstation.engine.learner import Threaded
 from workstation.engine.messages import StartRun
+from workstation.engine.monitor import Monitor
 from workstation.engine.run import FolderSink, Run
 from workstation.engine.step import Aids
 from workstation.screening.score import Tick
@@ -39,10 +41,13 @@ class LiveRun:
         if isinstance(entry, Tick):
             self.tick = entry
 
-    def advance(self, chunk: Chunk | None, is_stale: bool) -> None:
-        """Stale samples are recorded, but a cued run stands still through them."""
-        if self.run.logic.needs_live_signal:
-            self.run.act(Action.SIGNAL_LOST if is_stale else Action.SIGNAL_BACK)
+    def advance(self, chunk: Chunk | None, monitor: Monitor) -> None:
+        """Stale samples are recorded, but the run stands still through them."""
+        # What arrives just after a silence must not move anything either.
+        was_stale = monitor.is_stale and self.run.logic.acts_on_patient
+        if chunk and monitor.add(chunk):
+            chunk = replace(chunk, after_gap=True)
+        self.run.act(Action.SIGNAL_LOST if was_stale or monitor.is_stale else Action.SIGNAL_BACK)
         if chunk:
             self.run.feed(chunk)
         self._drive.supervise(self.run)

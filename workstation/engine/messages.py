@@ -1,16 +1,19 @@
 """What the app and the engine's process say to each other."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.lsl import StreamChoice
-from workstation.acquisition.source import SourceChoice, SourceInfo
+from workstation.acquisition.source import SourceChoice, SourceInfo, Timing
 from workstation.devices.setup import DeviceSetup
 from workstation.display.scenes import Preview, ScreenSettings
 from workstation.dsp.arrays import Floats
+from workstation.dsp.layout import Layout
+from workstation.dsp.levels import Level
 from workstation.dsp.quality import ElectrodeQuality
 from workstation.engine.journal import Action, Ending
-from workstation.engine.step import Moment, RunSpec
+from workstation.engine.step import Moment, Refit, RunSpec
 from workstation.engine.trial_entries import Tally
 from workstation.protocol.texts import PatientTexts
 from workstation.screening.score import Tick
@@ -24,6 +27,7 @@ class FindStreams:
 @dataclass(frozen=True)
 class Connect:
     choice: SourceChoice
+    channel_map: ChannelMap | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,17 @@ class OpenDevice:
     setup: DeviceSetup | None
 
 
-Command = FindStreams | Connect | OpenScreen | OpenDevice | StartRun | Action | StopRun
+Command = (
+    FindStreams
+    | Connect
+    | ChannelMap
+    | OpenScreen
+    | OpenDevice
+    | StartRun
+    | Action
+    | Refit
+    | StopRun
+)
 
 
 @dataclass(frozen=True)
@@ -63,6 +77,9 @@ class Connected:
     source: SourceInfo
     positions: dict[str, tuple[float, float]]
     """Where the electrodes with standard names lie on the head map."""
+    declared: Layout
+    channel_map: ChannelMap | None
+    """None while the source is taken at its word."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +96,10 @@ class Signal:
     quality: tuple[ElectrodeQuality, ...]
     lost: bool
     stale: bool = False
+    timing: Timing = field(default_factory=Timing)
+    levels: tuple[Level, ...] = ()
+    """Of every channel, EEG or not."""
+    is_spectrum: bool = False
 
 
 @dataclass(frozen=True)

@@ -4,17 +4,19 @@ import queue
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from workstation.acquisition.source import Chunk
+from workstation.acquisition.source import LATE_S, Chunk, Timing
+from workstation.acquisition.stream_description import looks_like_spectrum
 from workstation.dsp.arrays import Floats, fill_holes
 from workstation.dsp.filters import CausalFilter, band_pass
 from workstation.dsp.layout import Layout
-from workstation.dsp.quality import ElectrodeQuality, assess
+from workstation.dsp.levels import levels_of
+from workstation.dsp.quality import assess
 from workstation.engine.messages import Signal
 
-_LOST_S = 0.4
 _WINDOW_S = 5.0
 _ASSESS_AFTER_S = 1.5
 _REPORT_S = 0.1
@@ -29,25 +31,30 @@ class Monitor:
         self._arrived_s = self._changed_s = time.perf_counter()
         self._is_late, self._rows = False, layout.rows(layout.eeg)
         self._last: Floats = np.zeros((len(self._rows), 1))
+        self._timing, self._still = Timing(), 0
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._watch, daemon=True)
         self._thread.start()
 
     @property
     def signal_lost(self) -> bool:
-        return time.perf_counter() - self._arrived_s > _LOST_S
+        return time.perf_counter() - self._arrived_s > LATE_S
 
     @property
     def is_stale(self) -> bool:
         """Samples come late, or stand still, or do not come at all."""
-        return self._is_late or time.perf_counter() - self._changed_s > _LOST_S
+        return self._is_late or time.perf_counter() - self._changed_s > LATE_S
 
-    def add(self, chunk: Chunk) -> None:
-        self._arrived_s, self._is_late = time.perf_counter(), chunk.late_s > _LOST_S
-        eeg = chunk.data[self._rows]
+    def add(self, chunk: Chunk) -> bool:
+        """Whether EEG has come back with this chunk, after the stream had repeated one value."""
+        self._arrived_s, self._timing = time.perf_counter(), chunk.timing
+        self._is_late = chunk.late_s > LATE_S or chunk.timing.is_starved
+        eeg, was_still = chunk.data[self._rows], self._still > LATE_S * self._layout.rate_hz / 2
+        self._still += eeg.shape[1]
         if (np.isfinite(eeg) & (eeg != self._last)).any():
-            self._changed_s, self._last = self._arrived_s, eeg[:, -1:]
+            self._changed_s, self._last, self._still = self._arrived_s, eeg[:, -1:], 0
         self._arrivals.put(chunk.data)
+        return was_still and not self._still
 
     def close(self) -> None:
         self._closing.set()
@@ -58,18 +65,25 @@ class Monitor:
         rows, window = self._rows, round(_WINDOW_S * rate_hz)
         thinning = max(int(rate_hz // _TRACE_RATE_HZ), 1)
         smooth = CausalFilter(band_pass((1.0, 35.0), rate_hz))
-        raw = traces = np.zeros((len(rows), 0))
-        quality: tuple[ElectrodeQuality, ...] = ()
-        reports = 0
+        raw, traces = np.zeros((len(self._layout.channels), 0)), np.zeros((len(rows), 0))
+        found, reports = Signal(traces, rate_hz / thinning, (), False), 0
         while not self._closing.wait(_REPORT_S):
             if chunks := [self._arrivals.get() for _ in range(self._arrivals.qsize())]:
-                new = np.hstack(chunks)[rows]
+                new = np.hstack(chunks)
                 raw = np.hstack([raw, new])[:, -window:]
-                traces = np.hstack([traces, smooth.apply(fill_holes(new))])[:, -window:]
+                if rows:
+                    traces = np.hstack([traces, smooth.apply(fill_holes(new[rows]))])[:, -window:]
             reports += 1
             if raw.shape[1] >= _ASSESS_AFTER_S * rate_hz and reports % _REPORTS_PER_ASSESSMENT == 0:
-                quality = assess(raw, names, rate_hz)
-            thinned = traces[:, ::thinning]
+                found = replace(
+                    found,
+                    quality=assess(raw[rows], names, rate_hz) if rows else (),
+                    levels=levels_of(raw[:, -round(2 * rate_hz) :], rate_hz),
+                    is_spectrum=looks_like_spectrum(raw[rows]),
+                )
+            lost, stale = self.signal_lost, self.is_stale
             self._report(
-                Signal(thinned, rate_hz / thinning, quality, self.signal_lost, self.is_stale)
+                replace(
+                    found, traces=traces[:, ::thinning], lost=lost, stale=stale, timing=self._timing
+                )
             )

@@ -9,7 +9,7 @@ from workstation.acquisition.source import Chunk, Cue, Source
 from workstation.devices.guard import Guard
 from workstation.dsp.arrays import Floats
 from workstation.engine.drive import Drive
-from workstation.engine.journal import Acted, Ended, Ending, Entry, RunLog
+from workstation.engine.journal import Acted, Ended, Ending, Entry, Refitted, RunLog
 from workstation.engine.learner import Scripted
 from workstation.engine.run import FolderSink, Run
 from workstation.engine.step import Aids, RunSpec
@@ -54,7 +54,7 @@ def rederive(log: RunLog) -> list[Entry]:
     run = Run(log.start.spec, log.start.source, collector, Aids(log.folder, learner))
     data, fed = log.recording.data, 0
     for entry in log.entries:
-        if not isinstance(entry, Gap | Acted | Ended):
+        if not isinstance(entry, Gap | Acted | Refitted | Ended):
             continue
         run.feed(Chunk(data[:, fed : entry.sample]))
         fed = entry.sample
@@ -63,6 +63,8 @@ def rederive(log: RunLog) -> list[Entry]:
                 run.feed(Chunk(data[:, :0], after_gap=True, gap_s=entry.length_s))
             case Acted():
                 run.act(entry.action)
+            case Refitted():
+                run.refit(entry.refit)
             case Ended():
                 run.end(entry.ending)
     run.feed(Chunk(data[:, fed:]))

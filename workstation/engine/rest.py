@@ -27,6 +27,7 @@ class RestLogic(StepLogic):
             Cue.EYES_OPEN: (Symbol.EYE_OPEN, texts.eyes_open),
             Cue.EYES_CLOSED: (Symbol.EYE_CLOSED, texts.eyes_closed),
             Cue.PAUSE: (Symbol.PAUSE, texts.paused),
+            Cue.WAIT: (Symbol.CALM, texts.signal_lost),
             Cue.END: (Symbol.DONE, texts.finished),
         }
 

@@ -26,11 +26,12 @@ from workstation.engine.journal import (
     Ended,
     Ending,
     Entry,
+    Refitted,
     Started,
     as_line,
 )
 from workstation.engine.rest import RestLogic
-from workstation.engine.step import Aids, Moment, RunSpec, StepLogic
+from workstation.engine.step import Aids, Moment, Refit, RunSpec, StepLogic
 from workstation.engine.trials import TrialLogic
 
 STEPS: dict[str, Callable[[RunSpec, Layout, Aids], StepLogic]] = {
@@ -172,6 +173,11 @@ class Run:
         moved = not was_halted and self._break_off()
         if moved or self.cue is not cue:
             self._go_on()
+
+    def refit(self, refit: Refit) -> None:
+        if not self.ending:
+            self._sink.entry(Refitted(self.recorded, refit))
+            self.logic.refit(refit)
 
     def end(self, ending: Ending) -> None:
         if not self.ending:

@@ -81,6 +81,15 @@ class RunSpec:
 
 
 @dataclass(frozen=True)
+class Refit:
+    """What a run goes on with after these electrodes have failed."""
+
+    left_out: tuple[str, ...]
+    baseline: Baseline | None = None
+    intention: IntentionSpec | None = None
+
+
+@dataclass(frozen=True)
 class Aids:
     """What a step needs that its journal cannot hold."""
 
@@ -111,8 +120,8 @@ class StepLogic(ABC):
     """A `sample` counts the samples recorded so far."""
 
     phases: Sequence[Phase]
-    needs_live_signal = False
-    """The run waits while the signal is lost or stale."""
+    acts_on_patient = False
+    """Its cues and decisions may move a device."""
     ends_at: int | None = None
     """Ends the run early at this sample. It must be set at least a second ahead."""
 
@@ -126,6 +135,9 @@ class StepLogic(ABC):
 
     def gap(self) -> None:
         """Samples were lost before the next ones."""
+        return
+
+    def refit(self, refit: Refit) -> None:
         return
 
     def mark(self) -> None:

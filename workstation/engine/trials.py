@@ -54,7 +54,7 @@ def halt_card(cue: Cue, texts: PatientTexts, progress: float) -> Card | None:
 class TrialLogic(StepLogic):
     """Trials without feedback. One that is broken off before its window ends is given again."""
 
-    needs_live_signal = True
+    acts_on_patient = True
 
     def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
         assert isinstance(spec.step, CuedStep) and spec.cued is not None

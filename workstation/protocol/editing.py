@@ -5,13 +5,15 @@ from typing import Any
 
 import tomlkit
 
+from workstation.protocol.spelling import in_usual_case, tidied
+
 Draft = dict[str, Any]
 """A protocol as plain data, which need not be valid yet."""
 _LONG = 90
 
 
 def draft_of(text: str) -> Draft:
-    return tomlkit.parse(text).unwrap()
+    return in_usual_case(tomlkit.parse(tidied(text)).unwrap())
 
 
 def _item(value: Any) -> Any:
@@ -32,7 +34,7 @@ def _update(table: Any, old: Draft, new: Draft) -> None:
 
 
 def text_of(draft: Draft, original: str) -> str:
-    document = tomlkit.parse(original)
+    document = tomlkit.parse(tidied(original))
     _update(document, document.unwrap(), draft)
     text = tomlkit.dumps(document)
     try:

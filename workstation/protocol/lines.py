@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from workstation.protocol.spelling import plain_key
+
 Place = Sequence[str | int]
 
 
@@ -13,6 +15,8 @@ def _depth(data: Any, place: Place) -> int:
     """How many parts of `place` can be followed."""
     for depth, part in enumerate(place):
         try:
+            if isinstance(data, dict) and part not in data:
+                data = {plain_key(key): value for key, value in data.items()}
             data = data[part]
         except (LookupError, TypeError):
             return depth

@@ -7,25 +7,46 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import tomlkit
 from pydantic import ValidationError
 from tomlkit.exceptions import TOMLKitError
 
 from workstation.errors import InvalidProtocol
+from workstation.limits import PROTOCOL_KB
 from workstation.protocol.checks import Misfit, field_name
+from workstation.protocol.editing import draft_of
 from workstation.protocol.lines import line_of
 from workstation.protocol.schema import Protocol
+from workstation.protocol.spelling import tidied
+from workstation.text_files import guessed_western, looks_western, unicode_encoding
 
 _SHOWN_FAULTS, _MOST_FAULTS = 5, 50
 
 
 def read_protocol_text(path: Path) -> str:
+    return read_protocol_file(path)[0]
+
+
+def read_protocol_file(path: Path) -> tuple[str, list[str]]:
+    """The text, and a warning if its encoding had to be guessed."""
     try:
-        return path.read_text(encoding="utf-8-sig")
+        with path.open("rb") as file:
+            content = file.read(1000 * PROTOCOL_KB + 1)
     except OSError as error:
         raise InvalidProtocol(f"Cannot read {path}: {error.strerror}.") from error
-    except UnicodeDecodeError as error:
-        raise InvalidProtocol(f"Cannot read {path}: save it as UTF-8 text.") from error
+    if len(content) > 1000 * PROTOCOL_KB:
+        raise InvalidProtocol(
+            f"{path.name} is larger than {PROTOCOL_KB} kB, the limit for a protocol."
+        )
+    encoding = unicode_encoding(content)
+    try:
+        if encoding or looks_western(content):
+            text = content.decode(encoding or "cp1252")
+            return text, [] if encoding else [guessed_western(text)]
+    except UnicodeDecodeError:
+        pass
+    raise InvalidProtocol(
+        f"Cannot read {path}: its character set is unknown. Save it as UTF-8 text."
+    )
 
 
 def load_protocol(path: Path) -> Protocol:
@@ -47,10 +68,11 @@ class Fault:
 
 
 def _validated(text: str) -> Protocol:
-    return Protocol.model_validate(tomlkit.parse(text).unwrap())
+    return Protocol.model_validate(draft_of(text))
 
 
 def faults_of(text: str) -> list[Fault]:
+    text = tidied(text)
     try:
         _validated(text)
     except TOMLKitError as error:
@@ -82,7 +104,10 @@ def _syntax_fault(text: str, error: TOMLKitError) -> Fault:
     line, cause = getattr(error, "line", 1), re.sub(r" at line \d+ col \d+$", "", str(error))
     try:
         tomllib.loads(text)
-    except tomllib.TOMLDecodeError as other:  # it knows the line of a repeated key too
+    except (
+        tomllib.TOMLDecodeError,
+        RecursionError,
+    ) as other:  # it knows the line of a repeated key too
         if at := re.search(r"at line (\d+)", str(other)):
             line = int(at[1])
     written = "".join(text.split("\n")[line - 1 : line]).strip()

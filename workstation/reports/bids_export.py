@@ -28,7 +28,7 @@ _SCANS = {
     "step": {"Description": "The step's key in the protocol."},
     "status": {"Description": "complete, enough (ended early), stopped or interrupted."},
     "counts": {"Description": "1 if the run enters the patient's results."},
-    "origin": {"Description": "amplifier, replayed or simulated."},
+    "origin": {"Description": "amplifier, imported, replayed or simulated."},
     "feedback": {"Description": "In a study: own EEG or, under sham, donor or surrogate."},
 }
 _README = """EEG from Neurorehab Workstation {version}, unfiltered and just as it was recorded.

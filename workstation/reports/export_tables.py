@@ -189,7 +189,7 @@ _SESSIONS = (
     ),
     Column(
         "eeg_origin",
-        "amplifier, replayed or simulated; empty without EEG.",
+        "amplifier, imported, replayed or simulated; empty without EEG.",
         lambda _, s: " ".join(sorted(s.record.origins)),
     ),
     Column(

@@ -35,7 +35,8 @@ def source_method(source: SourceInfo) -> str:
     layout = source.layout
     return (
         f"{source.name} ({source.origin}): {len(layout.eeg)} EEG channels at {layout.rate_hz:g} Hz "
-        f"({', '.join(layout.eeg)}), stored unfiltered."
+        f"({', '.join(layout.eeg)}), {source.correction and f'{source.correction} and '}stored "
+        f"unfiltered."
     )
 
 

@@ -58,7 +58,11 @@ def counted(count: int, noun: str) -> str:
 
 
 def _marked(origins: Collection[Origin]) -> list[Origin]:
-    return [origin for origin in (Origin.SIMULATED, Origin.REPLAYED) if origin in origins]
+    return [
+        origin
+        for origin in (Origin.SIMULATED, Origin.REPLAYED, Origin.IMPORTED)
+        if origin in origins
+    ]
 
 
 def origin_badge(origins: Collection[Origin]) -> str:
@@ -71,6 +75,8 @@ def origin_badge(origins: Collection[Origin]) -> str:
 
 def origin_notice(origins: Collection[Origin]) -> str:
     badge = origin_badge(origins)
+    if _marked(origins) == [Origin.IMPORTED]:
+        return f"{badge}: recorded with other software"
     return badge and f"{badge}: not recorded live from this patient"
 
 

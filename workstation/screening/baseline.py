@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workstation.dsp.arrays import Floats
-from workstation.dsp.electrodes import Region, has_position, region
+from workstation.dsp.electrodes import Region, on_motor_strip
 from workstation.dsp.filters import CausalFilter, fit_analytic_fir, high_pass
 from workstation.dsp.spectra import band_power, welch
 from workstation.errors import MissingElectrode, Refusal, TooLittleEeg
@@ -124,7 +124,7 @@ def _closed_gain(clean: CleanRest, spatial: Floats, parameters: FeedbackParamete
 
 
 def _over_motor_strip(components: list[Component], channels: Sequence[str]) -> list[Component]:
-    if not any(has_position(name) and region(name) is Region.SENSORIMOTOR for name in channels):
+    if not on_motor_strip(channels):
         raise MissingElectrode(
             "The sensorimotor target needs electrodes over the motor strip, such as C3, Cz and C4. "
             f"The usable electrodes are: {', '.join(channels)}."

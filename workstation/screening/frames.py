@@ -52,12 +52,19 @@ class Frames:
 class FrameMeter:
     def __init__(self, filters: RhythmFilters, layout: Layout) -> None:
         self._filters = filters
-        self._rate_hz = layout.rate_hz
+        self._layout, self._rate_hz = layout, layout.rate_hz
         self._rows = layout.rows([*filters.channels, *filters.eye_channels])
         self._spatial = np.array(filters.spatial)
         self._waiting = np.zeros((len(self._rows), 0))
         self._frames = 0
         self.restart()
+
+    def continued_with(self, filters: RhythmFilters) -> "FrameMeter":
+        """One whose frames end where this one's would have."""
+        meter = FrameMeter(filters, self._layout)
+        meter._frames = self._frames
+        meter._waiting = np.full((len(meter._rows), self._waiting.shape[1]), np.nan)
+        return meter
 
     def restart(self) -> None:
         """Forget the filters' past, as after a gap."""

@@ -43,6 +43,14 @@ class Scorer:
         self._scaled: deque[float] = deque(maxlen=average_of)
         self._holds: list[Hold | None] = []
 
+    def refit(self, baseline: Baseline) -> None:
+        """Go on from the last score, with other filters."""
+        self._meter = self._meter.continued_with(baseline.filters)
+        self._gate = Gate(baseline.levels, baseline.parameters)
+        self._full_power = baseline.full_power
+        self._powers.clear()
+        self.gap()
+
     def gap(self) -> None:
         """Samples were lost before the next chunk."""
         self._meter.restart()
@@ -67,7 +75,7 @@ class Scorer:
     def _tick(self, sample: int) -> Tick:
         hold = next((cause for cause in Hold if cause in self._holds), None)
         self._holds.clear()
-        if hold is None:
+        if hold is None and self._powers:
             self._scaled.append(
                 100 * min(1.0, fmean(self._powers) / self._full_power) ** self._exponent
             )

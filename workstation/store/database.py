@@ -1,6 +1,9 @@
 """The data folder and its database. `Store.save` is the only way to write."""
 
+import errno
+import os
 import sqlite3
+import tempfile
 import threading
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
@@ -25,6 +28,24 @@ T = TypeVar("T")
 R = TypeVar("R", bound=Record)
 
 
+def make_folder(folder: Path) -> None:
+    """Or find that it is there, and can be written to."""
+    database = folder / DATABASE
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not database.exists():
+            database.touch(mode=0o600)
+        # Tried, not asked: permissions say nothing of a write-protected disk or share.
+        tempfile.TemporaryFile(dir=folder).close()
+        if not os.access(database, os.W_OK, effective_ids=os.access in os.supports_effective_ids):
+            raise PermissionError(errno.EACCES, "its database is read-only")
+    except OSError as error:
+        raise Refusal(
+            f"The data folder {folder} cannot be written to: {error.strerror}. Nothing in it was "
+            "changed. Make it writable, or copy it to a disk that is."
+        ) from error
+
+
 class Store:
     """Safe to share between threads. Outside `save`, the connection itself refuses writes."""
 
@@ -33,24 +54,26 @@ class Store:
         self._lock = threading.RLock()
         self._is_writing = False
         try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            (folder / "recordings").mkdir(mode=0o700, exist_ok=True)
-            if not (folder / DATABASE).exists():
-                (folder / DATABASE).touch(mode=0o600)
+            make_folder(folder)
             connection = sqlite3.connect(folder / DATABASE, check_same_thread=False)
         except (OSError, sqlite3.Error) as error:
             raise Refusal(f"The data folder {folder} cannot be opened: {error}.") from error
         try:
             self._db = Database(connection, execute_plugins=False)
             self._prepare()
-        except (Refusal, sqlite3.Error) as error:
+        except (Refusal, sqlite3.Error, OSError) as error:
             connection.close()
-            raise Refusal(f"The database in {folder} cannot be opened: {error}.") from error
+            cause = str(error).rstrip(".")
+            raise Refusal(f"The database in {folder} cannot be opened: {cause}.") from error
 
     def _prepare(self) -> None:
         known = {migration.name for migration in migrations.pending(Database(memory=True))}
-        if any(applied.name not in known for applied in migrations.applied(self._db)):
+        applied = {migration.name for migration in migrations.applied(self._db)}
+        if applied - known:
             raise Refusal("a newer version of this program wrote it. Install that version")
+        if applied and known - applied:
+            self.snapshot(self.folder / f"before-upgrade-{datetime.now(UTC):%Y%m%d-%H%M%S}.sqlite")
+        (self.folder / "recordings").mkdir(mode=0o700, exist_ok=True)
         self._db.enable_wal()
         self._db.execute("PRAGMA foreign_keys = ON")
         self._db.execute("PRAGMA synchronous = FULL")
@@ -132,9 +155,11 @@ class Store:
     def snapshot(self, path: Path) -> None:
         """Write the database as it stands into one file."""
         try:
+            path.touch(mode=0o600)
             with self._lock, closing(sqlite3.connect(path)) as copy:
                 self._db.conn.backup(copy)
         except sqlite3.Error as error:
+            path.unlink()
             raise Refusal(f"The database could not be copied: {error}.") from error
 
     def save(self, record: Record, actor: str, reason: str = "") -> None:

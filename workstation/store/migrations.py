@@ -306,3 +306,14 @@ def hash_chain(db: Database) -> None:
         previous = link(previous, entry)
         db.execute("UPDATE audit SET hash = ? WHERE number = ?", [previous, entry["number"]])
     db.execute(next(each for each in _FIRST_TABLES if "audit_is_never_changed" in each))
+
+
+@migrations()
+def amplifiers(db: Database) -> None:
+    db.execute(
+        """CREATE TABLE amplifiers (
+            id TEXT PRIMARY KEY NOT NULL,
+            identity TEXT NOT NULL UNIQUE,
+            channel_map TEXT NOT NULL
+        )"""
+    )

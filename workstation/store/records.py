@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any
 from uuid import uuid4
 
+from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.source import SourceInfo
 from workstation.devices.guard import Command
 from workstation.devices.setup import DeviceSetup
@@ -190,6 +191,13 @@ class Deviation(Record):
     kind: DeviationKind = DeviationKind.METHOD
     is_major: bool = False
     voided: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Amplifier(Record):
+    identity: str
+    """Its stream's name, id, computer, channel count and rate."""
+    channel_map: ChannelMap
 
 
 @dataclass(frozen=True, kw_only=True)

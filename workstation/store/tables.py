@@ -7,6 +7,7 @@ from typing import Any
 from workstation.store.access import Account, Event
 from workstation.store.findings import AdverseEvent, Measurement
 from workstation.store.records import (
+    Amplifier,
     ClinicDevice,
     Deviation,
     DeviceCommand,
@@ -30,6 +31,7 @@ TABLES: dict[type[Record], str] = {
     Deviation: "deviations",
     ClinicDevice: "devices",
     DeviceCommand: "device_commands",
+    Amplifier: "amplifiers",
     Account: "accounts",
     Event: "events",
     Study: "studies",
@@ -44,7 +46,7 @@ TABLES: dict[type[Record], str] = {
 _JSON_COLUMNS = {
     *("source", "screening", "game", "cued", "trials", "calibration", "attempts", "stimulation"),
     *("parameters", "calibration_runs", "evaluation_runs", "setup", "command"),
-    *("answers", "withdrawal", "stratum", "own_course", "own_detected", "items"),
+    *("answers", "withdrawal", "stratum", "own_course", "own_detected", "items", "channel_map"),
 }
 
 

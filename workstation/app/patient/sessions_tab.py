@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 from workstation.app.context import Context
 from workstation.app.dialogs import show_form
 from workstation.app.figure_view import FigureView
+from workstation.app.patient.recording_dialog import RecordingDialog
 from workstation.app.patient.session_dialog import SessionDialog
 from workstation.app.table import RecordTable
 from workstation.app.widgets import button, card, column, label, row
@@ -47,8 +48,12 @@ class SessionsTab(QWidget):
         hint = label(
             "Double-click a session, or press Enter on it, for its results and notes.", "small"
         )
-        below = row((hint, 1), self.compare)
+        self.take_in = button("Import recording…", self._import)
+        below = row((hint, 1), self.take_in, self.compare)
         self.setLayout(column((progress, 5), (self.timeline, 4), below, spacing=8))
+
+    def _import(self) -> None:
+        show_form(RecordingDialog(self, self._context, self._patient), self._changed)
 
     def open_session(self, record: SessionRecord | None) -> None:
         if record:

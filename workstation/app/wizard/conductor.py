@@ -1,12 +1,18 @@
 """The state of the session in hand, kept in step with the engine and the database."""
 
 import time
+from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from workstation.acquisition.channel_map import ChannelMap
+from workstation.acquisition.lsl import StreamChoice
 from workstation.acquisition.source import SourceChoice, SourceInfo
+from workstation.app.background import FAULT
 from workstation.app.context import Context
+from workstation.app.wizard.failover import Failover
 from workstation.clinic import sessions
+from workstation.clinic.amplifiers import save_map, saved_map
 from workstation.clinic.cued_runs import start_cued_run
 from workstation.clinic.devices import stop_orphaned
 from workstation.clinic.history import SessionRecord, history, session_record
@@ -24,7 +30,7 @@ from workstation.protocol.steps import MotorStep
 from workstation.screening.baseline import Baseline
 from workstation.store.records import Patient, Run, Session
 
-_POLL_MS = 30
+_POLL_MS, _RETRY_MS = 30, 3000
 _FROZEN_POLLS = 100
 """The engine reports ten times a second. Counting polls, not time, spares it if we were slow."""
 
@@ -39,7 +45,10 @@ class Conductor(QObject):
     recording_began = Signal()
     recording_ended = Signal()
     run_entered = Signal(object)
-    """The run as stored; None if it could not be entered."""
+    """The run as stored; None after a fault of the program."""
+    entry_delayed = Signal(str)
+    """Why it cannot be entered yet. It is tried again until it is."""
+    source_remapped = Signal()
     engine_restarted = Signal(str)
     """With what became of the device, if one was being driven."""
 
@@ -58,6 +67,8 @@ class Conductor(QObject):
         self.best_m: float | None = None
         self.rested_s = 0.0
         """When, on the monotonic clock, the break after the last cued run is over."""
+        self.failover: Failover | None = None
+        self._choice: SourceChoice | None = None
         self.positions: dict[str, tuple[float, float]] = {}
         self._start_engine()
         self._poller = QTimer(self, interval=_POLL_MS)
@@ -67,6 +78,7 @@ class Conductor(QObject):
     def _start_engine(self) -> None:
         self.engine = RemoteEngine(self.clinic.settings.search_network)
         self.source: SourceInfo | None = None
+        self.connection: messages.Connected | None = None
         self.signal: messages.Signal | None = None
         self.screen: messages.ScreenState | None = None
         self.device = messages.DeviceState(None)
@@ -97,7 +109,15 @@ class Conductor(QObject):
         self.engine.send(messages.FindStreams())
 
     def connect_source(self, choice: SourceChoice) -> None:
-        self.engine.send(messages.Connect(choice))
+        self._choice, self.source = choice, None
+        saved = saved_map(self.clinic, choice) if isinstance(choice, StreamChoice) else None
+        self.engine.send(messages.Connect(choice, saved))
+
+    def remap(self, channel_map: ChannelMap) -> None:
+        """It is kept for an amplifier. Other sources have it for this session."""
+        if isinstance(self._choice, StreamChoice):
+            save_map(self.clinic, self._choice, channel_map)
+        self.engine.send(channel_map)
 
     def open_screen(self) -> None:
         settings = self.clinic.settings
@@ -123,6 +143,7 @@ class Conductor(QObject):
 
     def _launch(self, run: Run, command: messages.StartRun) -> None:
         self.run, self.best_m = run, command.spec.best_m
+        self.failover = Failover(self, run.step_key, command.spec)
         self.engine.send(command)
         self.recording_began.emit()
 
@@ -157,9 +178,10 @@ class Conductor(QObject):
                 case messages.Streams():
                     self.streams_found.emit(report.choices)
                 case messages.Connected():
+                    is_new, self.connection = self.source is None, report
                     self.source, self.positions, self.signal = report.source, report.positions, None
                     self.open_screen()
-                    self.source_connected.emit()
+                    (self.source_connected if is_new else self.source_remapped).emit()
                 case messages.NotConnected():
                     self.source_refused.emit(report.reason)
                 case messages.Signal() if self.source:
@@ -186,17 +208,24 @@ class Conductor(QObject):
                     self.engine_restarted.emit(device)
 
     def _enter_run(self, problem: str) -> None:
-        run, self.run = self.run, None
-        if run:
+        run, self.run, failover, self.failover = self.run, None, self.failover, None
+        if run and failover:
+            failover.deleteLater()
             step = self.protocol.steps[run.step_key]
             self.rested_s = time.monotonic() + (step.break_s if isinstance(step, MotorStep) else 0)
             self.recording_ended.emit()
-            self.context.background.run(
-                self,
-                lambda: finish_run(self.clinic, run, problem),
-                self.run_entered.emit,
-                lambda _: self.run_entered.emit(None),
-            )
+            self._finish(run, problem)
+
+    def _finish(self, run: Run, problem: str) -> None:
+        def refused(words: str) -> None:
+            if words == FAULT:
+                self.run_entered.emit(None)
+                return
+            self.entry_delayed.emit(f"The recording is safe, and waits to be entered. {words}")
+            QTimer.singleShot(_RETRY_MS, self, lambda: self._finish(run, problem))
+
+        work = partial(finish_run, self.clinic, run, problem)
+        self.context.background.run(self, work, self.run_entered.emit, refused)
 
     def shut_down(self) -> None:
         self._poller.stop()

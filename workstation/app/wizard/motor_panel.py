@@ -19,11 +19,6 @@ from workstation.errors import Refusal
 from workstation.protocol.steps import Hand
 from workstation.reports import wording
 
-_STALE = (
-    "The EEG arrives late or stands still, so the trials wait and the device is stopped. If this "
-    "lasts, stop the step, go back to Source and connect the amplifier again."
-)
-
 
 class MotorPanel(SetupPanel):
     def __init__(self, conductor: Conductor, key: str) -> None:
@@ -148,12 +143,10 @@ class MotorPanel(SetupPanel):
             start()
 
     def trouble(self, is_recording: bool) -> str:
-        signal, state = self._conductor.signal, self._conductor.device
+        state = self._conductor.device
         if state.problem and state.setup == self._device:
             paused = " The step is paused; if the device still moves, switch it off by hand."
             return state.problem + paused * is_recording
-        if signal and signal.stale:
-            return _STALE
         if is_recording and state.setup and state.pulses >= state.setup.most_pulses:
             return f"{state.setup.name} has given all {state.pulses} pulses that a session allows."
         return self._problem or self._device_problem

@@ -1,22 +1,30 @@
 """The signal check: traces, a head map, and what to do about each poor electrode."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-import numpy as np
-
-from workstation.acquisition.source import Origin
-from workstation.app.widgets import card, label, row, scrolling
+from workstation.acquisition.channel_map import as_declared, is_plausible
+from workstation.acquisition.source import Origin, Timing
+from workstation.app.channel_dialog import ChannelDialog
+from workstation.app.widgets import button, card, label, row, scrolling, set_role
 from workstation.app.wizard.conductor import Conductor
 from workstation.app.wizard.head_map import SIGNS, HeadMap, quality_summary
 from workstation.app.wizard.page import WizardPage
 from workstation.app.wizard.traces import SPACING_UV, Traces
-from workstation.dsp.arrays import robust_sd
+from workstation.dsp.levels import typical_amplitude
 from workstation.dsp.quality import ElectrodeQuality, Grade
 from workstation.engine.messages import Signal
+from workstation.reports.stream_wording import stream_faults, stream_remarks
 from workstation.reports.wording import counted
 
 SIGNAL_LOST = "No EEG is arriving. Check the amplifier, its battery and its software."
-_PLAUSIBLE_UV = (0.5, 500.0)
+_HINT = (
+    f"Traces lie {SPACING_UV:g} µV apart. Ask the patient to blink: the front traces should jump."
+)
+_SPECTRUM = (
+    "This stream looks like a spectrum, not like EEG. Go back and choose the amplifier's stream "
+    "of raw time series."
+)
 
 
 def _advice(quality: Sequence[ElectrodeQuality]) -> str:
@@ -42,16 +50,43 @@ class SignalPage(WizardPage):
         self._scale = label(role="small")
         side = card((self.head, 3), self.summary, (scrolling(self.advice), 1))
         side.setFixedWidth(420)
-        self.lay_out((row((card((self.traces, 1), self._scale), 1), side), 1))
+        self.channels = button("Channels and scale…", self._edit_channels)
+        body = row((card((self.traces, 1), self._scale), 1), side)
+        self.lay_out((body, 1), right=(self.channels,))
+        conductor.source_remapped.connect(self._refresh)
         conductor.signal_changed.connect(self._refresh)
 
     def enter(self) -> None:
-        if source := self.conductor.source:
-            self._scale.setText(
-                f"{source.name}, {source.layout.rate_hz:g} Hz. Traces lie {SPACING_UV:g} µV apart. "
-                "Ask the patient to blink: the front traces should jump."
-            )
         self._show(self.conductor.signal)
+
+    def _edit_channels(self) -> None:
+        conductor, connection, signal = (
+            self.conductor,
+            self.conductor.connection,
+            self.conductor.signal,
+        )
+        assert connection is not None and signal is not None
+        present = connection.channel_map or as_declared(connection.declared)
+        pairs = zip(signal.levels, present.factors.tolist(), strict=True)
+        levels = [replace(level, amplitude=level.amplitude / factor) for level, factor in pairs]
+        ChannelDialog(self, connection.declared, present, levels, conductor.remap).open()
+
+    def _doubts(self, signal: Signal | None) -> list[str]:
+        """What a channel map might mend."""
+        source, connection = self.conductor.source, self.conductor.connection
+        if source is None or connection is None or signal is None or not signal.levels:
+            return []
+        layout, doubts = source.layout, []
+        size_uv = typical_amplitude(signal.levels[row] for row in layout.rows(layout.eeg))
+        if size_uv is not None and not is_plausible(size_uv):
+            doubts.append(f"The signal measures {size_uv:.2g} µV, which is unlike EEG.")
+        unplaced = [name for name in layout.eeg if name not in self.conductor.positions]
+        if unplaced and connection.channel_map is None:
+            more = ", …" * (len(unplaced) > 4)
+            doubts.append(
+                f"These are taken for EEG, but name no electrode: {', '.join(unplaced[:4])}{more}."
+            )
+        return doubts + ["No channel is known to be EEG."] * (not layout.eeg)
 
     def _refresh(self) -> None:
         if self.isVisible():
@@ -67,25 +102,30 @@ class SignalPage(WizardPage):
         self.forward.setText(
             f"Continue without {without}" if bad and conductor.has_signal else "Continue"
         )
-        became_ready = conductor.has_signal and not self.forward.isEnabled()
-        self.forward.setEnabled(conductor.has_signal)
+        source, connection, doubts = conductor.source, conductor.connection, self._doubts(signal)
+        is_live = source is not None and source.origin is Origin.AMPLIFIER
+        must_map = bool(doubts and is_live and connection and connection.channel_map is None)
+        is_ready = conductor.has_signal and not must_map
+        became_ready = is_ready and not self.forward.isEnabled()
+        self.forward.setEnabled(is_ready)
+        self.channels.setEnabled(bool(signal and signal.levels))
+        set_role(self.channels, "primary" * must_map)
         if became_ready:
             self.forward.setFocus()
-        if signal and signal.lost:
-            self.notice.say(SIGNAL_LOST)
-        else:
-            self.notice.say(" ".join(self._warnings(signal)), "warning")
-
-    def _warnings(self, signal: Signal | None) -> list[str]:
-        conductor, warnings = self.conductor, []
-        if signal and conductor.has_signal:
-            amplitude = float(np.median(robust_sd(signal.traces)))
-            if not _PLAUSIBLE_UV[0] <= amplitude <= _PLAUSIBLE_UV[1]:
-                warnings.append(
-                    f"The signal measures {amplitude:.2g} µV, which is unlike EEG. "
-                    "Check the unit that the amplifier's software sends."
-                )
-        source = conductor.source
-        if source and source.origin is Origin.AMPLIFIER and conductor.clinic.settings.is_practice:
+        if source is None:
+            return
+        timing = signal.timing if signal else Timing()
+        facts = filter(None, [source.name, f"{source.layout.rate_hz:g} Hz", source.correction])
+        remarks = stream_remarks(timing, source.layout.rate_hz)
+        self._scale.setText(" ".join([f"{', '.join(facts)}.", *remarks, _HINT]))
+        warnings = [
+            *doubts,
+            *["Check “Channels and scale…”."] * bool(doubts),
+            *stream_faults(timing),
+        ]
+        if is_live and conductor.clinic.settings.is_practice:
             warnings.append("This is the practice folder: do not record a real patient here.")
-        return warnings
+        if signal and (signal.lost or (signal.is_spectrum and must_map)):
+            self.notice.say(SIGNAL_LOST if signal.lost else _SPECTRUM)
+        else:
+            self.notice.say(" ".join(warnings), "warning")

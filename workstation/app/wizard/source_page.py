@@ -1,14 +1,12 @@
 """Choosing where the EEG comes from."""
 
 from collections import Counter
-from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog
-
-from workstation.acquisition.files import READERS
 from workstation.acquisition.lsl import StreamChoice
 from workstation.acquisition.replay import ReplayChoice
 from workstation.acquisition.source import SourceChoice
+from workstation.app.dialogs import ask_open_path
+from workstation.app.patient.recording_dialog import RECORDING_FILES
 from workstation.app.table import RecordTable
 from workstation.app.widgets import button, label, progress_bar
 from workstation.app.wizard.conductor import Conductor
@@ -79,6 +77,10 @@ class SourcePage(WizardPage):
             remark = "Used last time" if stream.amplifier == last else ""
             if alike[stream.amplifier] > 1:
                 remark = f"⚠ Has a twin; this is {stream.uid[:4]}"
+            elif (
+                stream.source_id and sum(s.source_id == stream.source_id for s in self._streams) > 1
+            ):
+                remark = remark or "One of several from its software"
             size = [str(stream.channel_count), f"{stream.rate_hz:g} Hz"]
             rows.append((stream, [stream.name, *size, stream.hostname, remark]))
         if self._virtual:
@@ -104,9 +106,8 @@ class SourcePage(WizardPage):
             self.connect_to(choice)
 
     def _pick_file(self) -> None:
-        kinds = f"Recordings ({' '.join(f'*{suffix}' for suffix in READERS)})"
-        if path := QFileDialog.getOpenFileName(self, "Replay a recording", "", kinds)[0]:
-            self.connect_to(ReplayChoice(Path(path)))
+        if path := ask_open_path(self, "Replay a recording", RECORDING_FILES):
+            self.connect_to(ReplayChoice(path))
 
     def connect_to(self, choice: SourceChoice) -> None:
         self._connecting = choice

@@ -48,7 +48,13 @@ from workstation.protocol.steps import (
     RestStep,
 )
 from workstation.reports import wording
+from workstation.reports.stream_wording import stream_faults
 from workstation.store.records import Run
+
+_STALE = (
+    "The EEG is lost, late or standing still, so the step waits and any device is stopped. If this "
+    "lasts, stop the step, go back to Source and connect the amplifier again."
+)
 
 
 class State(Enum):
@@ -74,7 +80,7 @@ class StepPage(WizardPage):
         super().__init__(conductor, self._step.title)
         self.state = State.READY
         self._outcome = ""
-        self._is_settled = False
+        self._is_settled = self._is_waiting = False
         self.setup, self.now = _setup_panel(conductor, key), NowPanel(conductor, self._step)
         self.live, self.result = LivePanel(conductor), ResultView(conductor.context)
         self._time = label(role="value", wrap=False)
@@ -116,6 +122,7 @@ class StepPage(WizardPage):
         conductor.progressed.connect(self._progressed)
         conductor.recording_ended.connect(self._recording_ended)
         conductor.run_entered.connect(self._run_entered)
+        conductor.entry_delayed.connect(self._entry_delayed)
         conductor.recording_began.connect(self._recording_began)
         self.setup.changed.connect(self._update)
         self.result.corrected.connect(self._show_result)
@@ -193,12 +200,18 @@ class StepPage(WizardPage):
         moment = progress.moment
         self.now.show_progress(progress)
         self._may_finish = bool(progress.tally and progress.tally.is_enough)
+        self._is_waiting = moment.cue is Cue.WAIT
         self._time.setText(f"{wording.clock(moment.left_s)} left")
         self._set(State.PAUSED if moment.cue is Cue.PAUSE else State.RUNNING)
 
     def _recording_ended(self) -> None:
         if self._is_recording:
             self._set(State.ANALYSING)
+
+    def _entry_delayed(self, words: str) -> None:
+        if self.state is State.ANALYSING:
+            self._outcome = words
+            self._update()
 
     def _run_entered(self, run: Run | None) -> None:
         if self.state is not State.ANALYSING:
@@ -276,12 +289,20 @@ class StepPage(WizardPage):
             return self._outcome, "warning"
         if conductor.signal and conductor.signal.lost:
             return SIGNAL_LOST + " The step goes on when it returns." * self._is_recording, "error"
+        if conductor.signal and conductor.signal.timing.is_starved:
+            return stream_faults(conductor.signal.timing)[0], "error"
+        if (conductor.signal and conductor.signal.stale) or (
+            self._is_waiting and self._is_recording
+        ):
+            return _STALE, "error"
         if conductor.signal and conductor.signal.quality and not conductor.has_signal:
             return "No electrode has a usable signal. Check the ground and the reference.", "error"
         if screen and not screen.is_open:
             return "The patient's screen was closed. Open it again to go on.", "error"
         if trouble := self.setup.trouble(self._is_recording):
             return trouble, "error"
+        if self._is_recording and (failover := conductor.failover) and failover.words:
+            return failover.words, "warning" if failover.is_mended else "error"
         if self._outcome:
             return self._outcome, "warning"
         if screen and not screen.has_sound and isinstance(self._step, RestStep):

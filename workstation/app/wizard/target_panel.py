@@ -70,9 +70,10 @@ class TargetPanel(SetupPanel):
 
     def trouble(self, is_recording: bool) -> str:
         used = self.baseline.filters.channels if self.baseline else []
-        if failed := ", ".join(name for name in self._conductor.bad_electrodes if name in used):
+        failed = ", ".join(name for name in self._conductor.bad_electrodes if name in used)
+        if failed and not is_recording:
             return (
                 f"The score is read from {failed}, which has failed. Mend it; or, to play without "
-                "it, go back one page and return, or stop and repeat the game."
+                "it, go back one page and return."
             )
         return self.problem

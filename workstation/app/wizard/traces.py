@@ -53,7 +53,7 @@ class Traces(pyqtgraph.PlotWidget):
 
     def _refresh(self) -> None:
         source, signal = self._conductor.source, self._conductor.signal
-        if source is None or signal is None or not self.isVisible():
+        if source is None or signal is None or not source.layout.eeg or not self.isVisible():
             return
         self._label(source.layout.eeg)
         channels, samples = signal.traces.shape

@@ -57,7 +57,7 @@ def test_a_file_that_was_cut_short_gives_what_it_holds_and_warns(tmp_path):
         ("empty.edf", b"", "EDF header"),
         ("letter.edf", b"Dear colleague" * 40, "EDF header"),
         ("broken.edf", b"0       " + b"x" * 600, "damaged"),
-        ("broken.vhdr", b"nothing", "damaged"),
+        ("broken.vhdr", b"nothing", "BrainVision header"),
         ("table.docx", b"x", "formats that can be read"),
     ],
 )

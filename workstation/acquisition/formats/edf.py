@@ -1,10 +1,9 @@
 """EDF, BDF and their + forms. BDF differs only in its three bytes a sample."""
 
+import math
 import re
 import warnings
 from bisect import bisect_right
-from collections import Counter
-from dataclasses import replace
 from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
@@ -12,59 +11,77 @@ from typing import Any
 import edfio
 import numpy as np
 
+from workstation import limits
+from workstation.acquisition.formats.assembly import (
+    Contents,
+    assemble,
+    cut_short,
+    is_trigger,
+    main_rate_hz,
+)
 from workstation.acquisition.recording import Event, Gap, Recording
-from workstation.dsp.layout import ChannelKind, Layout, identify_channels, microvolts_per
+from workstation.dsp.arrays import Floats
 from workstation.errors import UnreadableFile
 
 _BDF = b"\xffBIOSEMI"
+_ANNOTATIONS = b"DF Annotations"
 _ANNOTATION_LIST = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*)")
+
+
+def _check_header(content: bytes) -> int:
+    """Gives the number of records that it promises, which is -1 in a file that was never closed."""
+    if len(content) < 256 or content[:8].strip() not in (b"0", _BDF):
+        raise UnreadableFile("it does not begin with an EDF header, or a BDF one")
+    promised, record_s, count = (
+        int(content[236:244]),
+        float(content[244:252]),
+        int(content[252:256]),
+    )
+    limits.check_signal(count)
+    if len(content) < 256 * (count + 1):
+        raise UnreadableFile("it ends inside its header")
+    at = 256 + 216 * count
+    labels = [content[256 + 16 * n : 272 + 16 * n].strip() for n in range(count)]
+    lengths = [int(content[at + 8 * n : at + 8 * n + 8]) for n in range(count)]
+    signals = [n for n, label in zip(lengths, labels, strict=True) if label[1:] != _ANNOTATIONS]
+    if not signals:
+        raise UnreadableFile("it holds annotations but no signals")
+    rate_hz = max(signals) / record_s if record_s else math.inf
+    limits.check_signal(count, rate_hz, max(lengths) * max(promised, 1))
+    if len(content) < 256 * (count + 1) + sum(lengths) * (3 if content.startswith(_BDF) else 2):
+        raise UnreadableFile("it holds a header but no samples")
+    return promised
+
+
+def _values(signal: Any, is_bdf: bool) -> Floats:
+    """BioSemi keeps the amplifier's own state above the 16 bits of a trigger."""
+    if is_bdf and is_trigger(signal.label):
+        return signal.digital & 0xFFFF
+    return signal.data
 
 
 def read_edf(path: Path) -> Recording:
     content = path.read_bytes()
-    if len(content) < 256 or content[:8].strip() not in (b"0", _BDF):
-        raise UnreadableFile("it does not begin with an EDF header, or a BDF one")
-    read: Any = edfio.read_bdf if content.startswith(_BDF) else edfio.read_edf
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # edfio's notes on truncation are reworded below
+    promised, is_bdf = _check_header(content), content.startswith(_BDF)
+    read: Any = edfio.read_bdf if is_bdf else edfio.read_edf
+    with warnings.catch_warnings(action="ignore"):  # edfio's notes on truncation are reworded
         edf = read(content, header_encoding="latin-1")
-        signals = [signal.data for signal in edf.signals]
-    if not signals:
-        raise UnreadableFile("it holds annotations but no signals")
-    if edf.num_data_records < 1:
-        raise UnreadableFile("it holds a header but no samples")
-
-    notes = []
-    if (promised := int(content[236:244])) > edf.num_data_records:
-        notes.append(
-            f"The file is cut short: it holds {edf.num_data_records} of {promised} records."
+        contents = Contents(
+            labels=[signal.label for signal in edf.signals],
+            signals=[_values(signal, is_bdf) for signal in edf.signals],
+            rates_hz=[signal.sampling_frequency for signal in edf.signals],
+            units=[signal.physical_dimension for signal in edf.signals],
+            notes=cut_short(edf.num_data_records, promised, "records"),
+            started=_started(content),
         )
-    labels = [signal.label for signal in edf.signals]
-    if repeated := sorted(label for label, count in Counter(labels).items() if label and count > 1):
-        notes.append(f"Repeated channel labels were numbered: {', '.join(repeated)}.")
-    units = [signal.physical_dimension for signal in edf.signals]
-    channels = list(identify_channels(labels, units))
-    rates = [signal.sampling_frequency for signal in edf.signals]
-    eeg_rates = [r for r, c in zip(rates, channels, strict=True) if c.kind is ChannelKind.EEG]
-    rate_hz = max(eeg_rates or rates, key=lambda rate: (eeg_rates.count(rate), rate))
-
-    samples = len(signals[rates.index(rate_hz)])
-    data = np.empty((len(signals), samples))
-    for row, (signal, unit) in enumerate(zip(signals, units, strict=True)):
-        nearest = np.arange(samples) * len(signal) // samples
-        data[row] = signal[nearest] * (microvolts_per(unit) or 1.0)
-        if rates[row] != rate_hz:
-            channels[row] = replace(channels[row], kind=ChannelKind.OTHER)
-    if off_rate := [c.name for c, r in zip(channels, rates, strict=True) if r != rate_hz]:
-        notes.append(
-            f"The file mixes sampling rates. Not at {rate_hz:g} Hz, and so not used as EEG: "
-            f"{', '.join(off_rate)}."
-        )
-
-    events, gaps = _events_and_gaps(content, edf.num_data_records, samples, rate_hz)
-    return Recording(
-        Layout(rate_hz, tuple(channels)), data, events, gaps, tuple(notes), _started(content)
+    if 0 < promised < edf.num_data_records:
+        contents.notes.append(f"The file holds more than the {promised} records that it states.")
+    rate_hz = main_rate_hz(contents)
+    samples = len(contents.signals[contents.rates_hz.index(rate_hz)])
+    contents.events, contents.gaps = _events_and_gaps(
+        content, edf.num_data_records, samples, rate_hz
     )
+    return assemble(contents)
 
 
 def _started(content: bytes) -> datetime | None:
@@ -91,7 +108,7 @@ def _annotation_blocks(content: bytes, records: int) -> list[bytes]:
     width = 3 if content.startswith(_BDF) else 2
     sizes = [width * int(content[at + 8 * n : at + 8 * n + 8]) for n in range(count)]
     offsets = np.cumsum([256 * (count + 1), *sizes]).tolist()
-    spans = [(offsets[n], sizes[n]) for n in range(count) if labels[n][1:] == b"DF Annotations"]
+    spans = [(offsets[n], sizes[n]) for n in range(count) if labels[n][1:] == _ANNOTATIONS]
     return [
         b"\x00".join(content[start + shift : start + shift + size] for start, size in spans)
         for shift in range(0, records * sum(sizes), sum(sizes))
@@ -100,7 +117,7 @@ def _annotation_blocks(content: bytes, records: int) -> list[bytes]:
 
 def _events_and_gaps(
     content: bytes, records: int, samples: int, rate_hz: float
-) -> tuple[tuple[Event, ...], tuple[Gap, ...]]:
+) -> tuple[list[Event], list[Gap]]:
     per_record = samples // records
     record_s = per_record / rate_hz
     may_have_gaps = content[193:197] == b"DF+D"
@@ -122,7 +139,7 @@ def _events_and_gaps(
         record = max(bisect_right(starts_s, onset_s) - 1, 0)
         offset = min(max(round((onset_s - starts_s[record]) * rate_hz), 0), per_record)
         events.append(Event(record * per_record + offset, _decoded(text)))
-    return tuple(events), tuple(gaps)
+    return events, gaps
 
 
 def _decoded(text: bytes) -> str:

@@ -1,0 +1,171 @@
+"""Files as other people's amplifiers and programs wrote them."""
+
+import shutil
+
+import mne
+import numpy as np
+import pytest
+import pyxdf
+
+from tests.support.data import shared
+from workstation.acquisition.files import read_recording
+from workstation.errors import UnreadableFile
+
+OPENBCI = "openbci/OpenBCI_GUI-v6-blinks-jawClench-alpha.txt"
+
+
+def sample(name):
+    return read_recording(shared(f"formats/{name}"))
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("edf/test.edf", {}),
+        ("edf/test_utf8_annotations.edf", {}),
+        ("bdf/test.bdf", {}),
+        ("brainvision/test.vhdr", {}),
+        ("brainvision/test_old_layout_latin1_software_filter.vhdr", {}),
+        ("cnt/scan41_short.cnt", {"data_format": "int16"}),
+        ("eeglab/test_raw_h5.set", {}),
+        ("eeglab/test_raw_chanloc.set", {}),
+    ],
+)
+def test_the_eeg_is_what_mne_reads(name, options):
+    ours = sample(name)
+    theirs = mne.io.read_raw(shared(f"formats/{name}"), verbose="error", **options)
+    rows = ours.layout.rows(ours.layout.eeg)
+    assert len(rows) > len(theirs.ch_names) / 2 and ours.layout.rate_hz == theirs.info["sfreq"]
+    np.testing.assert_allclose(ours.data[rows], theirs.get_data()[rows] * 1e6, atol=1e-3, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("cnt/scan41_short.cnt", {"data_format": "int16"}), ("eeglab/test_raw_h5.set", {})],
+)
+def test_the_events_are_where_mne_finds_them(name, options):
+    theirs = mne.io.read_raw(shared(f"formats/{name}"), verbose="error", **options)
+    wanted = [
+        (round(each["onset"] * theirs.info["sfreq"]), each["description"])
+        for each in theirs.annotations
+        if each["description"] != "0"
+    ]
+    assert wanted and [(e.sample, e.name) for e in sample(name).events] == wanted
+
+
+def test_mixed_rates_and_repeated_labels_are_noted():
+    assert "mixes sampling rates" in sample("edf/test_uneven_samp.edf").warnings[0]
+    assert "Repeated channel labels" in sample("edf/duplicate_channel_labels.edf").warnings[0]
+
+
+def test_the_events_of_a_bdf_come_from_its_status_channel():
+    path = shared("formats/bdf/test_bdf_stim_channel.bdf")
+    ours = read_recording(path)
+    theirs = mne.find_events(mne.io.read_raw_bdf(path, verbose="error"), verbose="error")
+    assert len(ours.events) == 9 and "Status" not in ours.layout.eeg
+    assert [(e.sample, int(e.name)) for e in ours.events] == [(at, n) for at, _, n in theirs]
+
+
+def test_a_gdf_without_units_is_in_microvolts():
+    path = shared("formats/gdf/MI128.gdf")
+    ours, theirs = read_recording(path), mne.io.read_raw_gdf(path, verbose="error")
+    np.testing.assert_allclose(ours.data, theirs.get_data(), atol=1e-6)  # to MNE they are volts
+    assert 5 < ours.median_amplitude_uv() < 20
+    assert not any("EOG" in name for name in ours.layout.eeg)
+    for code in ("774", "780"):
+        at = theirs.annotations.onset[theirs.annotations.description == code] * 128
+        assert [e.sample for e in ours.events if e.name == code] == np.round(at).tolist()
+        assert len(at) == 20
+
+
+def test_a_gdf_with_a_third_header_opens():
+    recording = sample("gdf/Header3Tag1.gdf")
+    assert recording.samples > 0 and np.isfinite(recording.data).all()
+
+
+@pytest.mark.parametrize("states_its_length", [True, False])
+def test_a_neuroscan_file_of_32_bits_reads_like_its_twin_of_16(tmp_path, states_its_length):
+    narrow = shared("formats/cnt/scan41_short.cnt").read_bytes()
+    channels, table = int.from_bytes(narrow[370:372], "little"), narrow[886:890]
+    start, stop = 900 + 75 * channels, int.from_bytes(table, "little")
+    body = np.frombuffer(narrow[start:stop], "<i2").astype("<i4").tobytes()
+    header = bytearray(narrow[:start])
+    header[864:868] = (len(body) // 4 // channels * states_its_length).to_bytes(4, "little")
+    header[886:890] = (start + len(body)).to_bytes(4, "little")
+    (tmp_path / "wide.cnt").write_bytes(header + body)
+    twin = sample("cnt/scan41_short.cnt")
+    np.testing.assert_array_equal(read_recording(tmp_path / "wide.cnt").data, twin.data)
+    assert np.median(twin.data.std(axis=1)) == pytest.approx(33, abs=4)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("cnt/test_CA_208.cnt", "ANT Neuro"),
+        ("eeglab/test_epochs_onefile.set", "already epoched"),
+    ],
+)
+def test_a_file_that_cannot_serve_is_refused_by_what_it_is(name, cause):
+    with pytest.raises(UnreadableFile, match=cause):
+        sample(name)
+
+
+def test_an_eeglab_file_in_hdf5():
+    recording = sample("eeglab/test_raw_h5.set")
+    assert (len(recording.data), recording.layout.rate_hz, len(recording.events)) == (32, 128, 154)
+
+
+def test_renamed_brainvision_files_are_found_by_stem_and_a_later_segment_is_a_gap(tmp_path):
+    for suffix in (".vhdr", ".vmrk", ".eeg"):
+        shutil.copyfile(shared(f"formats/brainvision/test{suffix}"), tmp_path / f"P 7{suffix}")
+    (tmp_path / "test.eeg").write_bytes(b"another patient's" * 1000)
+    with (tmp_path / "P 7.vmrk").open("a") as markers:
+        markers.write("\nMk99=New Segment,,4001,1,0\n")
+    recording = read_recording(tmp_path / "P 7.eeg")
+    np.testing.assert_array_equal(recording.data, sample("brainvision/test.vhdr").data)
+    assert [part.shape[1] for part in recording.stretches()] == [4000, 3900]
+    assert "P 7.eeg was read in its place" in recording.warnings[0]
+
+
+def test_the_eeg_of_an_xdf_is_found_among_its_streams():
+    path = shared("formats/xdf/switch_example.xdf")
+    ours, streams = read_recording(path), pyxdf.load_xdf(path)[0]
+    np.testing.assert_array_equal(ours.data, streams[1]["time_series"].T)
+    (task,) = [each for each in streams if len(each["time_stamps"]) == 71]
+    names = [row[0] for row in task["time_series"]]
+    events = [event for event in ours.events if event.name in names]
+    assert len(ours.layout.eeg) == 16 and [event.name for event in events] == names
+    at = streams[1]["time_stamps"][[event.sample for event in events]]
+    np.testing.assert_allclose(at, task["time_stamps"], atol=0.05)
+
+
+def test_a_reset_clock_in_an_xdf_is_one_gap():
+    assert len(sample("xdf/clock_resets.xdf").gaps) == 1
+
+
+def test_an_openbci_text_file():
+    recording = sample(OPENBCI)
+    table = np.loadtxt(shared(f"formats/{OPENBCI}"), delimiter=",", skiprows=5, usecols=range(1, 9))
+    assert (recording.layout.rate_hz, recording.samples, recording.gaps) == (250, 5000, ())
+    np.testing.assert_array_equal(
+        recording.data[recording.layout.rows(recording.layout.eeg)], table.T
+    )
+
+
+def test_a_fif_keeps_its_events_and_the_seam_of_two_recordings(tmp_path):
+    whole = sample("gdf/MI128.gdf")
+    info = mne.create_info(["C3", "C4", "STI 014"], 128, ["eeg", "eeg", "stim"])
+    line = np.zeros(1000)
+    line[300:305] = 7
+    part = mne.io.RawArray([*whole.data[:2, :1000] * 1e-6, line], info, 500, verbose="error")
+    part.set_annotations(mne.Annotations([1.0], [0], ["left"]))
+    mne.concatenate_raws([part.copy(), part]).save(tmp_path / "a_raw.fif.gz", verbose="error")
+    ours = read_recording(tmp_path / "a_raw.fif.gz")
+    assert ours.layout.eeg == ["C3", "C4"] and [gap.sample for gap in ours.gaps] == [1000]
+    assert [(e.sample, e.name) for e in ours.events] == [
+        (128, "left"),
+        (300, "7"),
+        (1128, "left"),
+        (1300, "7"),
+    ]
+    np.testing.assert_allclose(ours.data[:2, 1000:], whole.data[:2, :1000], rtol=1e-6)

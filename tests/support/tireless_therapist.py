@@ -1,0 +1,43 @@
+"""The app in a process of its own, worked from session to session until it is killed.
+
+python -m tests.support.tireless_therapist FOLDER STREAM prints what Today first offers, and the
+process id of each engine.
+"""
+
+import sys
+import time
+from pathlib import Path
+
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from tests.support.therapist import Therapist
+from workstation.app.theme import apply_theme
+
+_OFFERS = ("Continue session", "Start session")
+_WAYS_ON = (*_OFFERS, "Open patient's screen", "Resume", "Start", "Continue", "Save")
+
+
+def work(folder, stream):
+    therapist, engine = Therapist(folder), None
+    therapist.wait(lambda: not therapist.window.context.background.pending)
+    print(therapist.wait(lambda: [words for words in _OFFERS if therapist.buttons(words)])[0])
+    while True:
+        wizard = therapist.wizard
+        if wizard and wizard.conductor.engine.pid != engine:
+            print(engine := wizard.conductor.engine.pid)
+        if wizard and wizard.page is wizard.source_page:
+            offered = [each for each in wizard.page.table.records if each.name == stream]
+            if offered and wizard.page.table.isEnabled():
+                wizard.page.connect_to(offered[0])
+        elif ways := [button for words in _WAYS_ON for button in therapist.buttons(words)]:
+            ways[0].click()
+        elif not wizard:
+            therapist.go_to("Today")
+        QTest.qWait(20)
+        time.sleep(0.03)
+
+
+if __name__ == "__main__":
+    apply_theme(QApplication([]))
+    work(Path(sys.argv[1]), sys.argv[2])

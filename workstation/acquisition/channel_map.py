@@ -1,0 +1,99 @@
+"""What a source's channels really are, and how its numbers become microvolts."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workstation.acquisition.source import Chunk, Cue, Source, SourceInfo
+from workstation.dsp.arrays import Floats
+from workstation.dsp.electrodes import standard_name
+from workstation.dsp.layout import Channel, ChannelKind, Layout
+from workstation.errors import InvalidField
+
+PLAUSIBLE_UV = (0.5, 500.0)
+SCALES = {"microvolts": 1.0, "volts": 1e6, "millivolts": 1e3, "nanovolts": 1e-3, "picovolts": 1e-6}
+_TYPICAL_UV = 15.0
+_VOLTAGES = (ChannelKind.EEG, ChannelKind.EOG, ChannelKind.EMG)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelMap:
+    declared: tuple[str, ...]
+    """The source's own names. A map holds only for a source that still gives these."""
+    channels: tuple[Channel, ...]
+    scale: float = 1.0
+    reference: str = ""
+    """Is subtracted from every EEG channel, and is itself kept as it came."""
+
+    def fits(self, layout: Layout) -> bool:
+        return self.declared == tuple(layout.names)
+
+    @property
+    def factors(self) -> Floats:
+        is_scaled = [c.kind in _VOLTAGES or c.name == self.reference for c in self.channels]
+        return np.where(is_scaled, self.scale, 1.0)
+
+    def describe(self, source: SourceInfo) -> SourceInfo:
+        scaled = f"scaled by {self.scale:g}" * (self.scale != 1)
+        against = f"referred to {self.reference}" * bool(self.reference)
+        layout = replace(source.layout, channels=self.channels)
+        return replace(source, layout=layout, correction=", ".join(filter(None, [scaled, against])))
+
+    def apply(self, data: Floats) -> Floats:
+        if self.scale == 1 and not self.reference:
+            return data
+        data = data * self.factors[:, None]
+        if self.reference:
+            eeg = [channel.kind is ChannelKind.EEG for channel in self.channels]
+            data[eeg] -= data[[channel.name for channel in self.channels].index(self.reference)]
+        return data
+
+
+def as_declared(layout: Layout) -> ChannelMap:
+    return ChannelMap(declared=tuple(layout.names), channels=layout.channels)
+
+
+def checked(given: ChannelMap) -> ChannelMap:
+    """With standard spellings. The reference is no EEG channel: it would be flat."""
+    channels, reference = list[Channel](), ""
+    for declared, channel in zip(given.declared, given.channels, strict=True):
+        typed = " ".join(channel.name.split()) or declared
+        name, is_reference = standard_name(typed) or typed, channel.name == given.reference != ""
+        if name.casefold() in [each.name.casefold() for each in channels]:
+            raise InvalidField("channels", f"Two channels are named {name}.")
+        channels.append(Channel(name, ChannelKind.OTHER if is_reference else channel.kind))
+        reference = name if is_reference else reference
+    if not any(channel.kind is ChannelKind.EEG for channel in channels):
+        raise InvalidField("channels", "At least one channel must be EEG.")
+    if not (math.isfinite(given.scale) and 1e-9 <= given.scale <= 1e9):
+        raise InvalidField("scale", "The factor is a number above zero, such as 0.1.")
+    return replace(given, channels=tuple(channels), reference=reference)
+
+
+def is_plausible(amplitude_uv: float) -> bool:
+    return PLAUSIBLE_UV[0] <= amplitude_uv <= PLAUSIBLE_UV[1]
+
+
+def likely_unit(amplitude: float) -> str | None:
+    """The unit in which numbers of this size would be EEG."""
+    fitting = [unit for unit, scale in SCALES.items() if is_plausible(amplitude * scale)]
+    return min(
+        fitting, key=lambda u: abs(math.log(amplitude * SCALES[u] / _TYPICAL_UV)), default=None
+    )
+
+
+class MappedSource:
+    def __init__(self, source: Source, channel_map: ChannelMap) -> None:
+        self.inner, self.map = source, channel_map
+        self.info = channel_map.describe(source.info)
+
+    def read(self, timeout_s: float) -> Chunk | None:
+        chunk = self.inner.read(timeout_s)
+        return chunk and replace(chunk, data=self.map.apply(chunk.data))
+
+    def announce(self, cue: Cue) -> None:
+        self.inner.announce(cue)
+
+    def close(self) -> None:
+        self.inner.close()

@@ -1,0 +1,122 @@
+"""What the readers share: from labelled rows to a recording in microvolts."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from workstation import limits
+from workstation.acquisition.recording import Event, Gap, Recording
+from workstation.dsp.arrays import Floats
+from workstation.dsp.layout import ChannelKind, Layout, identify_channels, microvolts_per
+from workstation.errors import UnreadableFile
+
+_TRIGGER_LABELS = ("status", "trigger", "trig", "trig1", "sti 014", "sti101", "stim")
+_MOST_TRIGGERS_HZ = 50
+
+
+@dataclass(kw_only=True)
+class Contents:
+    """A file as its reader found it. Signals are in the declared units, each at its own rate."""
+
+    labels: Sequence[str]
+    signals: Sequence[Floats] | Floats
+    rates_hz: Sequence[float]
+    units: Sequence[str] | None = None
+    types: Sequence[str] | None = None
+    events: list[Event] = field(default_factory=list)
+    gaps: list[Gap] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    started: datetime | None = None
+
+
+def main_rate_hz(contents: Contents) -> float:
+    """That of most EEG channels. Events and gaps count its samples."""
+    channels = identify_channels(contents.labels, contents.units, contents.types)
+    pairs = zip(contents.rates_hz, channels, strict=True)
+    of_eeg = [rate for rate, channel in pairs if channel.kind is ChannelKind.EEG]
+    return max(of_eeg or contents.rates_hz, key=lambda rate: (of_eeg.count(rate), rate))
+
+
+def trigger_events(line: Floats) -> list[Event]:
+    """Each step to another code than the resting one, which need not be zero."""
+    codes = np.nan_to_num(line).round().astype(np.int64)
+    codes &= ~(np.bitwise_and.reduce(codes) & ~0xFF)  # lines that nothing is plugged into
+    values, counts = np.unique(codes, return_counts=True)
+    resting = 0 if 0 in values else values[counts.argmax()]
+    steps = np.flatnonzero((np.diff(codes, prepend=codes[:1]) != 0) & (codes != resting))
+    return [Event(int(sample), str(codes[sample])) for sample in steps]
+
+
+def is_trigger(label: str) -> bool:
+    return label.strip().lower() in _TRIGGER_LABELS
+
+
+def _triggers(contents: Contents, data: Floats, rate_hz: float) -> Iterable[Event]:
+    for label, row in zip(contents.labels, data, strict=True):
+        found = trigger_events(row) if is_trigger(label) else []
+        if len(found) <= _MOST_TRIGGERS_HZ * len(row) / rate_hz:  # or it is no line of codes
+            yield from found
+
+
+def assemble(contents: Contents) -> Recording:
+    labels, rates, notes = contents.labels, list(contents.rates_hz), list(contents.notes)
+    rate_hz, units = main_rate_hz(contents), contents.units or [""] * len(labels)
+    samples = len(contents.signals[rates.index(rate_hz)])
+    limits.check_signal(len(labels), rate_hz, samples)
+    if samples == 0:
+        raise UnreadableFile("it holds a header but no samples")
+    channels = list(identify_channels(labels, units, contents.types))
+    data = np.full((len(labels), samples), np.nan)
+    for row, (signal, unit) in enumerate(zip(contents.signals, units, strict=True)):
+        if rates[row] != rate_hz:
+            channels[row] = replace(channels[row], kind=ChannelKind.OTHER)
+            signal = (
+                signal[np.arange(samples) * len(signal) // samples] if len(signal) else data[row]
+            )
+        with np.errstate(all="ignore"):
+            data[row] = signal * (1.0 if is_trigger(labels[row]) else microvolts_per(unit) or 1.0)
+    used = Counter(
+        n for n, c in zip(labels, channels, strict=True) if c.kind is not ChannelKind.OTHER
+    )
+    if repeated := sorted(label for label, count in used.items() if label and count > 1):
+        notes.append(f"Repeated channel labels were numbered: {', '.join(repeated)}.")
+    if off_rate := [c.name for c, r in zip(channels, rates, strict=True) if r != rate_hz]:
+        notes.append(
+            f"The file mixes sampling rates. Not at {rate_hz:g} Hz, and so not used as EEG: "
+            f"{', '.join(off_rate)}."
+        )
+    found = [*contents.events, *_triggers(contents, data, rate_hz)]
+    events = sorted((e for e in found if 0 <= e.sample <= samples), key=lambda each: each.sample)
+    if len(events) < len(found):
+        notes.append(
+            f"Events outside the signal were left out: {len(found) - len(events)}. "
+            "The file may be cut short."
+        )
+    gaps = {gap.sample: gap for gap in contents.gaps if 0 < gap.sample < samples}
+    in_order = tuple(gaps[sample] for sample in sorted(gaps))
+    layout = Layout(rate_hz, tuple(channels))
+    return Recording(layout, data, tuple(events), in_order, tuple(notes), contents.started)
+
+
+def cut_short(held: int, promised: int, unit: str = "samples") -> list[str]:
+    return [f"The file is cut short: it holds {held} of {promised} {unit}."] * (held < promised)
+
+
+def companion(path: Path, named: str, suffixes: Sequence[str], notes: list[str]) -> Path | None:
+    """The file that belongs to `path`. Renaming files leaves the old name inside them, and another
+    recording may since have taken that name, so one with the same stem goes first."""
+    name = named.replace("\\", "/").rpartition("/")[2].strip()
+    beside = {
+        each.name.casefold(): each for each in sorted(path.parent.iterdir()) if each.is_file()
+    }
+    stems = (path.stem + suffix for suffix in (Path(name).suffix, *suffixes) if suffix)
+    found = next((beside[n.casefold()] for n in (*stems, name) if n.casefold() in beside), None)
+    if found and name and found.name.casefold() != name.casefold():
+        notes.append(f"{path.name} names {name}; {found.name} was read in its place.")
+    if found and found.stat().st_size > limits.RECORDING_GB * 1e9:
+        raise UnreadableFile(f"{found.name} is larger than {limits.RECORDING_GB} GB")
+    return found

@@ -1,0 +1,102 @@
+"""BrainVision, the format that runs are recorded in."""
+
+import re
+from datetime import datetime
+from pathlib import Path
+
+import mne
+
+from workstation import limits
+from workstation.acquisition.formats.assembly import Contents, assemble, companion, cut_short
+from workstation.acquisition.recording import Event, Gap, Recording
+from workstation.errors import UnreadableFile
+from workstation.text_files import unicode_encoding
+
+_WIDTHS = {"INT_16": 2, "UINT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
+_LARGEST_HEADER = 5_000_000
+
+
+def _text(path: Path) -> str:
+    content = path.read_bytes()
+    return content.decode(unicode_encoding(content) or "latin-1")
+
+
+def _add_markers(contents: Contents, path: Path) -> None:
+    """Read here because MNE drops a segment's time, and cannot tell a marker past the end."""
+    segment: tuple[int, datetime | None] = (0, None)
+    for line in re.findall(r"(?im)^\s*Mk\d+\s*=(.*?)\s*$", _text(path)):
+        kind, words, place, *more = (part.replace(r"\1", ",") for part in f"{line},,".split(","))
+        if not place.strip().isdecimal():
+            contents.notes.append(f"{path.name} is cut short, or has a marker without a place.")
+            continue
+        sample = int(place) - 1
+        if kind != "New Segment":
+            contents.events.append(
+                Event(max(sample, 0), words if kind == "Comment" else f"{kind}/{words}")
+            )
+            continue
+        stamp = re.fullmatch(r"((?:19|20)\d{6})(\d{6})(\d{6})", "".join(more[2:3]).strip())
+        at = datetime.fromisoformat(f"{stamp[1]}T{stamp[2]}.{stamp[3]}") if stamp else None
+        lost_s = 0.0
+        if at and segment[1]:
+            lost_s = (at - segment[1]).total_seconds() - (sample - segment[0]) / contents.rates_hz[
+                0
+            ]
+        contents.gaps.append(Gap(sample, lost_s if lost_s > 0 else None))
+        segment, contents.started = (sample, at), contents.started or at
+
+
+def _shortfall(header: dict[str, str], data: Path, channels: int) -> list[str]:
+    if header.get("dataformat", "BINARY").upper() != "BINARY":
+        return []
+    frame = channels * _WIDTHS.get(header.get("binaryformat", "").upper(), 2)
+    held, spare = divmod(data.stat().st_size, frame)
+    notes = cut_short(held, int(header.get("datapoints") or 0))
+    notes = notes or ["The file is cut short: it ends inside a sample."] * bool(spare)
+    if held == 0:
+        raise UnreadableFile("it holds a header but no samples")
+    if notes and header.get("dataorientation", "").upper() == "VECTORIZED":
+        raise UnreadableFile(
+            f"{data.name} is cut short and stores one channel after another, so whole channels are "
+            "missing and the others cannot be told apart"
+        )
+    return notes
+
+
+def read_brainvision(path: Path) -> Recording:
+    if path.suffix.lower() != ".vhdr":
+        if (found := companion(path, "", [".vhdr"], [])) is None:
+            raise UnreadableFile("its BrainVision header (.vhdr) is not beside it")
+        path = found
+    text = _text(path) if path.stat().st_size < _LARGEST_HEADER else ""
+    if not re.match(r"\s*Brain ?Vision", text):
+        raise UnreadableFile("it does not begin with a BrainVision header")
+    pairs = re.findall(r"(?m)^(\w+)\s*=(.*?)\s*$", text.split("[Comment]")[0])
+    header, notes = {name.lower(): value.strip() for name, value in pairs}, list[str]()
+    channels, rate_hz = int(header["numberofchannels"]), 1e6 / float(header["samplinginterval"])
+    limits.check_signal(channels, rate_hz, int(header.get("datapoints") or 0))
+    if header.get("segmentationtype", "NOTSEGMENTED").upper() != "NOTSEGMENTED":
+        notes.append("The file was cut into segments before it was saved.")
+    if (data := companion(path, header.get("datafile", ""), [".eeg", ".dat"], notes)) is None:
+        raise UnreadableFile(f"its samples, {header.get('datafile')}, are not beside it")
+    notes += _shortfall(header, data, channels)
+    markers = companion(path, header.get("markerfile", ""), [".vmrk"], notes)
+    given = {"data_fname": data.resolve(), "marker_fname": False}
+    raw = mne.io.read_raw_brainvision(path, eog=(), overrides=given, verbose="error")
+    limits.check_signal(channels, rate_hz, raw.n_times)
+    in_volts = [ch["unit"] == mne.io.constants.FIFF.FIFF_UNIT_V for ch in raw.info["chs"]]
+    contents = Contents(
+        labels=raw.ch_names,
+        signals=raw.get_data(),
+        rates_hz=[round(raw.info["sfreq"], 6)] * len(in_volts),
+        units=["V" if volts else "other" for volts in in_volts],
+        types=["" if volts else "misc" for volts in in_volts],
+        notes=notes,
+    )
+    if markers:
+        _add_markers(contents, markers)
+    elif header.get("markerfile"):
+        notes.append(
+            f"Its markers, {header['markerfile']}, are missing: events and gaps are unknown."
+        )
+    return assemble(contents)

@@ -1,0 +1,75 @@
+"""MNE's own format."""
+
+import warnings
+from bisect import bisect_left
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from workstation import limits
+from workstation.acquisition.formats.assembly import Contents, assemble, is_trigger, trigger_events
+from workstation.acquisition.recording import Event, Gap, Recording
+from workstation.errors import UnreadableFile
+
+_IN_VOLTS = ("eeg", "eog", "emg", "ecg")
+_SEAMS = ("BAD boundary", "EDGE boundary", "boundary", "New Segment/")
+_SKIP = "BAD_ACQ_SKIP"
+
+
+def _readable(raw: Any) -> int:
+    def fails(sample: int) -> bool:
+        try:
+            raw.get_data(start=sample, stop=sample + 1)
+        except (ValueError, RuntimeError, EOFError, AssertionError, AttributeError):
+            return True
+        return False
+
+    return bisect_left(range(raw.n_times), True, key=fails)
+
+
+def read_fif(path: Path) -> Recording:
+    with warnings.catch_warnings(record=True) as heard:
+        warnings.simplefilter("always")
+        try:
+            raw = mne.io.read_raw_fif(path, on_split_missing="warn", verbose="warning")
+        except ValueError as error:
+            if "No raw data" in str(error):
+                raise UnreadableFile(
+                    "it holds no continuous recording; it may be epoched"
+                ) from error
+            raise
+    rate_hz, kinds = round(raw.info["sfreq"], 6), raw.get_channel_types()
+    limits.check_signal(len(kinds), rate_hz, raw.n_times)
+    with mne.use_log_level("error"):
+        held = _readable(raw)
+        data = raw.get_data(stop=held) if held else np.zeros((len(kinds), 0))
+    kept, spans = np.ones(held, dtype=bool), []
+    for each in raw.annotations:
+        start = round(each["onset"] * raw.info["sfreq"]) - raw.first_samp
+        spans.append((start, each["duration"], each["description"]))
+        if each["description"] == _SKIP:  # MNE fills such a stretch with zeros
+            kept[start : start + round(each["duration"] * rate_hz)] = False
+    place = np.concatenate([[0], np.cumsum(kept)])
+    contents = Contents(
+        labels=raw.ch_names,
+        signals=data[:, kept],
+        rates_hz=[rate_hz] * len(kinds),
+        units=["V" if kind in _IN_VOLTS else "other" for kind in kinds],
+        types=[kind if kind in _IN_VOLTS else "misc" for kind in kinds],
+        started=raw.info["meas_date"] and raw.info["meas_date"].replace(tzinfo=None),
+    )
+    if held < raw.n_times or any(
+        w in str(h.message) for h in heard for w in ("nvalid tag", "Split raw")
+    ):
+        contents.notes.append(f"The file is cut short: it holds {held} samples.")
+    for start, duration_s, name in spans:
+        sample = int(place[start]) if 0 <= start <= held else start
+        if name == _SKIP or name in _SEAMS:
+            contents.gaps.append(Gap(sample, duration_s if name == _SKIP else None))
+        else:
+            contents.events.append(Event(sample, name))
+    if not any(map(is_trigger, raw.ch_names)) and "stim" in kinds and kept.any():
+        contents.events += trigger_events(data[kinds.index("stim"), kept])
+    return assemble(contents)

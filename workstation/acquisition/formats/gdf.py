@@ -1,0 +1,127 @@
+"""GDF 1 and 2. MNE fails on a third header, on mixed sample types and on a file cut short."""
+
+import struct
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from workstation import limits
+from workstation.acquisition.formats.assembly import Contents, assemble, cut_short, main_rate_hz
+from workstation.acquisition.recording import Event, Gap, Recording
+from workstation.errors import UnreadableFile
+
+_TYPES = dict(
+    zip(
+        (*range(1, 9), 16, 17),
+        ["i1", "u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f4", "<f8"],
+        strict=True,
+    )
+)
+_UNIT_CODES = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}
+_NEW_SEGMENT = 0x7FFE
+
+
+def _texts(content: bytes, start: int, width: int, count: int) -> list[str]:
+    fields = (content[start + width * n : start + width * (n + 1)] for n in range(count))
+    return [each.split(b"\0")[0].decode("latin-1").strip() for each in fields]
+
+
+def _started(content: bytes, is_new: bool) -> datetime | None:
+    try:
+        if not is_new:
+            return datetime.fromisoformat(
+                f"{content[168:176].decode()}T{content[176:182].decode()}"
+            )
+        fraction, days = struct.unpack_from("<II", content, 168)
+        return datetime.fromordinal(days - 366) + timedelta(days=fraction / 2**32)
+    except (ValueError, OverflowError):
+        return None
+
+
+def _add_events(contents: Contents, table: bytes, is_new: bool) -> None:
+    if len(table) < 8:
+        return
+    short = int.from_bytes(table[1:4], "little")
+    count, rate_hz = (
+        (short, *struct.unpack_from("<f", table, 4))
+        if is_new
+        else (*struct.unpack_from("<I", table, 4), short)
+    )
+    if len(table) < 8 + 6 * count:
+        contents.notes.append("The file is cut short inside its events, which are lost.")
+        return
+    places, codes = (
+        np.frombuffer(table, "<u4", count, 8),
+        np.frombuffer(table, "<u2", count, 8 + 4 * count),
+    )
+    ratio = main_rate_hz(contents) / rate_hz if rate_hz > 0 else 1.0
+    for place, code in zip(places.tolist(), codes.tolist(), strict=True):
+        sample = round((place - 1) * ratio)
+        if code == _NEW_SEGMENT:
+            contents.gaps.append(Gap(sample, None))
+        else:
+            contents.events.append(Event(sample, str(code)))
+
+
+def read_gdf(path: Path) -> Recording:
+    content = path.read_bytes()
+    if len(content) < 256 or content[:4] != b"GDF ":
+        raise UnreadableFile("it does not begin with a GDF header")
+    version = float(content[4:8])
+    is_new = version >= 1.9
+    header = (
+        256 * struct.unpack_from("<H", content, 184)[0]
+        if is_new
+        else struct.unpack_from("<q", content, 184)[0]
+    )
+    promised, over, under, count = struct.unpack_from("<qIIH", content, 236)
+    record_s = (
+        struct.unpack_from("<d", content, 244)[0]
+        if version >= 2.21 and under > 2**29
+        else over / under
+    )
+    limits.check_signal(count)
+    if len(content) < max(header, 256 * (count + 1)):
+        raise UnreadableFile("it ends inside its header")
+
+    def column(offset: int, kind: str) -> list[Any]:
+        return np.frombuffer(content, kind, count, 256 + offset * count).tolist()
+
+    units = _texts(content, 256 + 96 * count, 6 if is_new else 8, count)
+    if is_new:
+        units = [
+            _UNIT_CODES.get(code, text)
+            for code, text in zip(column(102, "<u2"), units, strict=True)
+        ]
+    digital = "<f8" if is_new else "<i8"
+    ranges = zip(
+        column(104, "<f8"),
+        column(112, "<f8"),
+        column(120, digital),
+        column(128, digital),
+        strict=True,
+    )
+    lengths, codes = column(216, "<u4"), column(220, "<u4")
+    if unknown := set(codes) - set(_TYPES):
+        raise UnreadableFile(f"its samples are of GDF type {min(unknown)}, which cannot be read")
+    limits.check_signal(count, max(lengths) / record_s, max(lengths) * max(promised, 1))
+    record = np.dtype([(str(n), _TYPES[codes[n]], (lengths[n],)) for n in range(count)])
+    held = (len(content) - header) // record.itemsize
+    records = np.frombuffer(content, record, min(held, promised) if promised >= 0 else held, header)
+    contents = Contents(
+        labels=_texts(content, 256, 16, count),
+        signals=[
+            low
+            + (records[str(n)].ravel().astype(float) - least) * (high - low) / (most - least or 1)
+            for n, (low, high, least, most) in enumerate(ranges)
+        ],
+        rates_hz=[length / record_s for length in lengths],
+        units=units,
+        notes=cut_short(held, promised, "records, and none of its events"),
+        started=_started(content, is_new),
+    )
+    if 0 <= promised <= held:
+        _add_events(contents, content[header + promised * record.itemsize :], version >= 1.94)
+    return assemble(contents)

@@ -1,0 +1,29 @@
+"""What an LSL stream says of its channels, live or in an XDF file."""
+
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from workstation.dsp.arrays import Floats
+
+
+def declared_channels(description: Element) -> tuple[list[str], list[str], list[str]]:
+    """Labels, units and types. All are blank unless there is exactly one for each channel."""
+    count = int(description.findtext("channel_count") or 0)
+    places = ("desc/channels/channel", "desc/channel")
+    found = (nodes for nodes in map(description.findall, places) if len(nodes) == count)
+    nodes = next(found, [Element("channel")] * count)
+    labels = [(node.findtext("label") or node.findtext("name") or "").strip() for node in nodes]
+    units, types = (
+        [(node.findtext(tag) or "").strip() for node in nodes] for tag in ("unit", "type")
+    )
+    return labels, units, types
+
+
+def looks_like_spectrum(data: Floats) -> bool:
+    """OpenBCI's GUI types its FFT streams as EEG. Their values are never negative, yet lie near
+    zero, where EEG that is positive throughout lies far from it."""
+    if len(data) < 5 or data.shape[1] < 10 or not (data >= 0).all():
+        return False
+    moving = data[data.std(axis=1) > 0]
+    return len(moving) >= 5 and float(np.median(moving.mean(axis=1) / moving.std(axis=1))) < 5

@@ -1,0 +1,203 @@
+"""Importing recordings: a preview, then what each event means."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QWidget
+
+from workstation.acquisition.channel_map import ChannelMap, as_declared, is_plausible
+from workstation.acquisition.files import READERS, read_recording
+from workstation.acquisition.recording import Recording
+from workstation.app.channel_dialog import ChannelDialog
+from workstation.app.context import Context
+from workstation.app.dialogs import FormDialog
+from workstation.app.inputs import DateField
+from workstation.app.progress_dialog import run_with_progress
+from workstation.app.widgets import (
+    Choice,
+    button,
+    card,
+    clear,
+    column,
+    field,
+    label,
+    row,
+    scrolling,
+)
+from workstation.clinic.occasion import affected_hand
+from workstation.clinic.recording_import import ImportPlan, import_recordings, start_of
+from workstation.dsp.electrodes import has_position
+from workstation.dsp.levels import Level, levels_of, typical_amplitude
+from workstation.errors import Refusal
+from workstation.protocol.steps import Contrast, Hand, Task
+from workstation.reports import wording
+from workstation.reports.bci_wording import TASKS
+from workstation.store.cued import CuedSetup
+from workstation.store.records import Patient
+
+RECORDING_FILES = f"Recordings ({' '.join(f'*{suffix}' for suffix in READERS)})"
+_CLASSES = {
+    Contrast.HAND_IDLE: ("Calibration: hand against idle", "Hand", "Idle"),
+    Contrast.LEFT_RIGHT: ("Calibration: left against right", "Right hand", "Left hand"),
+    None: ("Resting screening", "Eyes open from here", "Eyes closed from here"),
+}
+_FEWEST_CUES, _MOST_EVENTS, _LOOK_S = 10, 100, 30
+
+
+def _read(paths: list[Path]) -> tuple[list[Recording], tuple[Level, ...]]:
+    recordings = [read_recording(path) for path in paths]
+    rate_hz, longest = (
+        recordings[0].layout.rate_hz,
+        max(recordings[0].stretches(), key=lambda s: s.shape[1]),
+    )
+    recordings[0].layout.require_rate()
+    if longest.shape[1] < rate_hz:
+        raise Refusal(f"{paths[0].name} has no unbroken second of signal.")
+    return recordings, levels_of(longest[:, : round(_LOOK_S * rate_hz)], rate_hz)
+
+
+def _outline(recording: Recording) -> str:
+    rate_hz, gaps = recording.layout.rate_hz, wording.counted(len(recording.gaps), "gap")
+    warnings = "".join(f"\n⚠ {warning}" for warning in recording.warnings)
+    return f"{wording.clock(recording.samples / rate_hz)} at {rate_hz:g} Hz, {gaps}{warnings}"
+
+
+class RecordingDialog(FormDialog):
+    def __init__(self, parent: QWidget, context: Context, patient: Patient) -> None:
+        super().__init__(parent, f"Import a recording for {patient.code}")
+        self._context, self._patient = context, patient
+        self._recordings: list[Recording] = []
+        self.meanings: dict[str, Choice[int | None]] = {}
+        self._preview, self._events = (
+            label("Choose one or more files of one sitting.", "muted"),
+            column(spacing=4),
+        )
+        self.use = Choice([(names[0], contrast) for contrast, names in _CLASSES.items()])
+        self.task = Choice(
+            [(TASKS[task], task) for task in (Task.IMAGERY, Task.PASSIVE, Task.TAPPING)]
+        )
+        self.hand = Choice([(hand.capitalize(), hand) for hand in Hand], affected_hand(patient))
+        self._when, self.channels = row(), button("Channels and scale…", self._edit_channels)
+        self.is_theirs = QCheckBox("This EEG was recorded from this patient")
+        self.use.currentIndexChanged.connect(self._offer_events)
+        left = card(
+            row(button("Choose files…", self._pick), self.channels, None), scrolling(self._preview)
+        )
+        right = card(label("What each event means", "heading"), scrolling(self._events))
+        self.setMinimumWidth(1100)
+        self.lay_out(
+            (row((left, 1), (right, 1)), 1),
+            row(
+                (field("Use as", self.use), 4),
+                (field("Task", self.task), 3),
+                (field("Hand", self.hand), 2),
+                (self._when, 4),
+            ),
+            self.is_theirs,
+            submit=self._import,
+            yes="Import",
+        )
+        self.resize(1100, 620)
+        for action in (self.yes, self.channels):
+            action.setEnabled(False)
+
+    def _pick(self) -> None:
+        if names := QFileDialog.getOpenFileNames(self, "Import recordings", "", RECORDING_FILES)[0]:
+            paths = sorted(map(Path, names))
+            self.notice.say("Reading…", "busy")
+            self._context.background.run(
+                self, partial(_read, paths), partial(self._take, paths), self.notice.say
+            )
+
+    def _take(self, paths: list[Path], read: tuple[list[Recording], tuple[Level, ...]]) -> None:
+        self._paths, (self._recordings, self._levels) = paths, read
+        started = self._recordings[0].started
+        clear(self._when)
+        self.day = DateField("day", started.date() if started else None)
+        self._when.addLayout(self.labelled("day", "Recorded on", self.day))
+        for action in (self.yes, self.channels):
+            action.setEnabled(True)
+        self._describe(as_declared(self._recordings[0].layout))
+        has_trials = len(self._recordings[0].events) >= _FEWEST_CUES
+        self.use.choose((self.use.value or Contrast.HAND_IDLE) if has_trials else None)
+        self._offer_events()
+
+    def _edit_channels(self) -> None:
+        ChannelDialog(
+            self, self._recordings[0].layout, self._map, self._levels, self._describe
+        ).open()
+
+    def _describe(self, channel_map: ChannelMap) -> None:
+        self._map, layout = (
+            channel_map,
+            replace(self._recordings[0].layout, channels=channel_map.channels),
+        )
+        sent = typical_amplitude(self._levels[row] for row in layout.rows(layout.eeg))
+        size_uv = (sent or 0.0) * channel_map.scale
+        files = enumerate(zip(self._paths, self._recordings, strict=True), start=1)
+        lines = [f"{number}.  {path.name}: {_outline(each)}" for number, (path, each) in files]
+        others = ", ".join(name for name in layout.names if name not in layout.eeg) or "none"
+        lines += [
+            "",
+            f"EEG ({len(layout.eeg)} channels, {size_uv:.3g} µV): {', '.join(layout.eeg)}",
+            f"Other: {others}",
+        ]
+        self._preview.setText("\n".join(lines))
+        doubts = ["The size is unlike EEG."] * (not is_plausible(size_uv))
+        doubts += ["No electrode has a standard name."] * (not any(map(has_position, layout.eeg)))
+        self.notice.say(
+            " ".join([*doubts, "Check “Channels and scale…”."]) if doubts else "", "warning"
+        )
+
+    def _offer_events(self) -> None:
+        contrast, counts = (
+            self.use.value,
+            Counter(e.name for r in self._recordings for e in r.events),
+        )
+        self.task.setEnabled(contrast is not None)
+        self.hand.setEnabled(contrast is Contrast.HAND_IDLE)
+        names = {name: f"{name}  × {n}" for name, n in sorted(counts.most_common(_MOST_EVENTS))}
+        if contrast is None:
+            names = {start_of(n): start_of(n) for n in range(len(self._recordings))} | names
+        options: list[tuple[str, int | None]] = [
+            ("Ignore", None),
+            *zip(_CLASSES[contrast][1:], (1, 0), strict=True),
+        ]
+        clear(self._events)
+        self.meanings = {name: Choice(options) for name in names}
+        for name, words in names.items():
+            self._events.addLayout(row((label(words), 1), (self.meanings[name], 1)))
+        if self._recordings and not names:
+            self._events.addWidget(
+                label("There are no events, so it can only serve as a rest.", "muted")
+            )
+
+    def _import(self) -> None:
+        contrast, task, hand = self.use.value, self.task.value, self.hand.value
+        if not self.is_theirs.isChecked():
+            raise Refusal(
+                "Confirm that the EEG is this patient's: a device may later be driven by it."
+            )
+        if contrast is Contrast.LEFT_RIGHT and task is Task.PASSIVE:
+            raise Refusal("Passive movement is of one hand, against idle.")
+        plan = ImportPlan(
+            recordings=self._recordings,
+            channel_map=self._map,
+            day=self.day.required,
+            setup=CuedSetup(task=task, contrast=contrast, hand=hand) if contrast else None,
+            labels={name: c.value for name, c in self.meanings.items() if c.value is not None},
+        )
+        work = partial(import_recordings, self._context.clinic, self._patient, plan)
+        run_with_progress(
+            self,
+            self._context.background,
+            "Importing",
+            work,
+            lambda _: self.done(1),
+            self.notice.say,
+        )
+
+    def accept(self) -> None:
+        """It closes once the import has gone through."""

@@ -1,0 +1,99 @@
+"""Slips in a typed protocol that can mean only one thing."""
+
+import re
+import tomllib
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+from workstation.protocol.scales import SCALES
+
+_METHODS = ("screening", "feedback", "decoding", "intention")
+_FREE_TEXT = ("title", "script", "power_electrode")
+_SETTING = re.compile(r"(\s*[\w.-]+\s*=\s*)(.*?)(\s*(?:#[^\"'”]*)?)")
+_NUMBER = r"-?\d+(?:[.,]\d+)?"
+
+
+def _repaired(value: str) -> str:
+    if value.lower() in ("true", "false"):
+        return value.lower()
+    if re.fullmatch(_NUMBER, value):
+        return value.replace(",", ".")
+    if ";" in value and re.fullmatch(rf"(?:[\[\];\s]|{_NUMBER})+", value):
+        return value.replace(",", ".").replace(";", ",")
+    if '"' not in value:  # a word processor's quotation marks
+        value = re.sub(r"[“„]([^“”„]*)[”“]", r'"\1"', value)
+    return re.sub(r'"\s*;\s*"', '", "', value) if value.startswith("[") else value
+
+
+def tidied(text: str) -> str:
+    """Valid TOML stays as it is. Otherwise lines are mended one by one, and keep their numbers."""
+    text = re.sub(r"\r(?!\n)", "\n", text).rstrip("\x1a")
+    with suppress(tomllib.TOMLDecodeError, RecursionError):
+        tomllib.loads(text)
+        return text
+    lines, is_quoted = [], False
+    for line in text.split("\n"):
+        marks = line.count('"""') + line.count("'''")
+        if not is_quoted and not marks:
+            line = line.replace("\N{NO-BREAK SPACE}", " ")
+            if setting := _SETTING.fullmatch(line):
+                line = setting[1] + _repaired(setting[2]) + setting[3]
+        lines.append(line)
+        is_quoted ^= bool(marks % 2)
+    return "\n".join(lines)
+
+
+def plain_key(key: object) -> object:
+    return key.lower() if isinstance(key, str) else key
+
+
+def _lowered(table: Any, has_choices: bool = False) -> Any:
+    """A name that is there twice, in two cases, is left for the schema to refuse."""
+    if not isinstance(table, dict):
+        return [_lowered(each) for each in table] if isinstance(table, list) else table
+    names = [key.lower() for key in table]
+    return {
+        key.lower() if names.count(key.lower()) == 1 else key: (
+            value.strip().lower()
+            if has_choices and isinstance(value, str) and key.lower() not in _FREE_TEXT
+            else value
+        )
+        for key, value in table.items()
+    }
+
+
+def _as_defined(names: Any, defined: Iterable[Any]) -> Any:
+    spellings = {key.lower(): key for key in defined if isinstance(key, str)}
+    known = set(defined)
+    if not isinstance(names, list):
+        return names
+    return [
+        spellings.get(n.lower(), n) if isinstance(n, str) and n not in known else n for n in names
+    ]
+
+
+def _tables(value: Any) -> list[dict[str, Any]]:
+    return [each for each in value if isinstance(each, dict)] if isinstance(value, list) else []
+
+
+def in_usual_case(data: dict[str, Any]) -> dict[str, Any]:
+    """Names of settings and choices in lower case, and references spelt as they are defined."""
+    data = _lowered(data)
+    for name, value in data.items():
+        if name == "steps" and isinstance(value, dict):
+            data[name] = {key: _lowered(step, has_choices=True) for key, step in value.items()}
+        else:
+            data[name] = _lowered(value, has_choices=name in _METHODS)
+    sessions, steps = _tables(data.get("sessions")), data.get("steps")
+    for session in (each for each in sessions if "steps" in each and isinstance(steps, dict)):
+        session["steps"] = _as_defined(session["steps"], list(steps or ()))
+    for arm in _tables(data.get("arms")):
+        keys = [str(session.get("key")) for session in sessions]
+        arm.update(
+            {name: _as_defined(arm[name], keys) for name in ("sessions", "sham") if name in arm}
+        )
+    for outcome in _tables(data.get("outcomes")):
+        if str(outcome.get("key")).lower() in SCALES:
+            outcome["key"] = outcome["key"].lower()
+    return data

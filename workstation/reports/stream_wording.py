@@ -1,0 +1,31 @@
+"""What is amiss with an amplifier's stream, in plain words."""
+
+from workstation.acquisition.source import Timing
+
+_JITTER_S = 0.02
+
+
+def stream_faults(timing: Timing) -> list[str]:
+    faults = []
+    if (share := min(timing.delivered, timing.arriving)) < 0.98:
+        waits = " No step can go on like this." * timing.is_starved
+        faults.append(
+            f"Only {share:.0%} of the samples arrive.{waits} Check the battery, bring the receiver "
+            "nearer, and see that the amplifier's software states the right rate."
+        )
+    if timing.twins:
+        faults.append(
+            "Another stream looks just like this one. Have the patient blink, to see that these "
+            "traces are theirs."
+        )
+    return faults
+
+
+def stream_remarks(timing: Timing, nominal_hz: float) -> list[str]:
+    """What is noticed and allowed for."""
+    remarks = ["Its time stamps are on a clock of its own."] * timing.has_own_clock
+    if timing.jitter_s > _JITTER_S:
+        remarks.append(f"Its time stamps jitter by {1000 * timing.jitter_s:.0f} ms.")
+    if timing.rate_hz and timing.delivered >= 0.98 and abs(timing.rate_hz / nominal_hz - 1) > 2e-4:
+        remarks.append(f"It really runs at {timing.rate_hz:.2f} Hz.")
+    return remarks
