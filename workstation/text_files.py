@@ -39,7 +39,10 @@ def unicode_encoding(content: bytes) -> str | None:
 
 
 def looks_western(content: bytes) -> bool:
-    """Western text has its accented letters singly or in pairs; other scripts come in long runs."""
+    """Western text has its accented letters singly or in pairs; other scripts come in long runs.
+    Letters that are sound UTF-8 betray a UTF-8 file with a damaged byte."""
+    if re.search(rb"[\xc2-\xc5][\x80-\xbf]", content):
+        return False
     text = content.decode("cp1252", "replace")
     foreign = "".join(" " if letter.isascii() else letter for letter in text).split()
     return "\ufffd" not in text and all(len(run) <= 2 for run in foreign)

@@ -100,6 +100,7 @@ def test_a_failed_import_changes_nothing_and_lists_each_row_with_its_cause(clini
         (b"code,name,Name\n1,a,b", "two columns"),
         (b'code,name\n1,"open\n2,b\n', "quotation mark in row 2"),
         ("code,name\n1,Иванова".encode("cp1251"), "code page"),
+        (TABLE.encode() + b"P-3,\xe9", "damaged, or in"),
         (b"PK\x03\x04junk", "damaged"),
         (b"\xd0\xcf\x11\xe0", "old or locked"),
     ],

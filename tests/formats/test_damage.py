@@ -119,6 +119,8 @@ TEXT_FORMS = {
     "semicolons": lambda text: text.replace(", ", ";").replace(".", ",").encode(),
     "decimal commas": lambda text: _rows(text, lambda line: line.replace(".", ",")).encode(),
     "empty lines": lambda text: text.replace("\n", "\n\n").encode(),
+    "capitals": lambda text: text.upper().encode(),
+    "a row of units": lambda text: text.replace("\n0, 61379", "\n,uV,uV\n0, 61379").encode(),
     "no column names": lambda text: _as_old_version(text).encode(),
 }
 

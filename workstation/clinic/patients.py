@@ -59,7 +59,7 @@ def _check_study(clinic: Clinic, patient: Patient) -> None:
 
 
 def _check_code(clinic: Clinic, patient: Patient) -> None:
-    if not patient.code:
+    if not any(map(str.isalnum, patient.code)):
         raise InvalidField("code", "Enter a study code, such as P-001.")
     if len(patient.code) > _LONGEST_CODE:
         raise InvalidField("code", f"The study code is longer than {_LONGEST_CODE} characters.")

@@ -81,8 +81,8 @@ def _decoded(path: Path, content: bytes, code_page: str | None, notes: list[str]
     if encoding is None:
         if not looks_western(content):
             raise UnreadableFile(
-                f"{path.name} is in a Windows code page that it does not name. Choose its "
-                "character set, or save it as “CSV UTF-8” or .xlsx."
+                f"{path.name} is damaged, or in a Windows code page that it does not name. Choose "
+                "its character set, or save it as “CSV UTF-8” or .xlsx."
             )
         encoding = "cp1252"
         notes.append(guessed_western(content.decode(encoding)))

@@ -17,7 +17,7 @@ from workstation.errors import UnreadableFile
 from workstation.text_files import unicode_encoding
 
 _BOARD_SIZES = (16, 8, 4)
-_PREAMBLE = 40
+_PREAMBLE, _FEWEST_NUMBERS = 40, 5
 _UNIX_S = (1.2e9, 4e9)
 
 
@@ -43,7 +43,8 @@ def _separator(line: str) -> str:
 
 
 def _is_sample(line: str) -> bool:
-    return bool(re.match(r"[\s\"']*\d+([.,]\d+)?[\s\"']*[,;\t|][\s\"']*[-+−]?[\d.]", line))
+    cells = re.split(r"[,;\t|]", line)
+    return sum(math.isfinite(_number(cell.strip(" \"'"))) for cell in cells) >= _FEWEST_NUMBERS
 
 
 def _stated(preamble: str, name: str) -> float | None:
@@ -65,7 +66,7 @@ def _counter_gaps(counter: Floats, rate_hz: float) -> list[Gap]:
 
 def _names(heading: list[str], stated: int | None, table: Floats) -> list[str]:
     if len(heading) == table.shape[1]:
-        return [name.strip() for name in heading]
+        return [re.sub(r"(?i)^exg channel", "EXG Channel", name.strip()) for name in heading]
     numeric = int(np.isfinite(table[0]).cumprod().sum()) - 1
     count = stated or next((size for size in _BOARD_SIZES if size <= numeric <= size + 4), None)
     if count is None or count > numeric:
@@ -91,12 +92,14 @@ def _table(lines: list[str], first: int, notes: list[str]) -> tuple[Floats, list
     ):
         notes.append("The file is cut short: its last line is incomplete, and was left out.")
         del rows[-1], numbered[-1]
+    is_counted = not math.isnan(_number(rows[0][0]))
     for (number, _), row in zip(numbered, rows, strict=True):
-        if len(row) != len(rows[0]) or math.isnan(_number(row[0])):
+        if len(row) != len(rows[0]) or (math.isnan(_number(row[0])) and is_counted):
             raise UnreadableFile(
                 f"line {number} is not a row of {len(rows[0])} values like the first"
             )
-    above = [line for line in lines[:first] if line.strip(" ,;\t|")][-1:]
+    above = [line for line in lines[:first] if re.search(r"(?i)sample index|channel \d", line)]
+    above = above[:1] or [line for line in lines[:first] if line.strip(" ,;\t|")][-1:]
     heading = _cells(above, "," if separator == ", " else separator)[0] if above else []
     heading = (
         heading[: len(rows[0])] if not any(map(str.strip, heading[len(rows[0]) :])) else heading
@@ -140,7 +143,8 @@ def read_openbci(path: Path) -> Recording:
         types=["EEG" if is_eeg[n] else "misc" for n in shown],
         notes=notes,
     )
-    contents.gaps = [] if is_eeg[0] else _counter_gaps(table[:, 0], rate_hz)
+    counter = columns.get("sample index", np.zeros(0) if is_eeg[0] else table[:, 0])
+    contents.gaps = _counter_gaps(counter, rate_hz)
     for stamps in (in_seconds(c) for c, eeg in zip(table.T, is_eeg, strict=True) if not eeg):
         # A spreadsheet may have rounded them all to one value.
         if (
