@@ -1,14 +1,9 @@
 """Filter bank common spatial patterns (Ang et al. 2011; Arvaneh et al. 2016, section 2.1)."""
 
-from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
-from sklearn.svm import SVC
 
 from workstation.decoding.csp import csp_contribution, csp_features, csp_filters
 from workstation.decoding.estimator import Contribution, Decoder, class_means
@@ -16,11 +11,19 @@ from workstation.decoding.parzen import ParzenBayes, mutual_information
 from workstation.dsp.arrays import Floats, Ints
 from workstation.parameters.decoding import ClassifierKind
 
-_CLASSIFIERS: dict[str, Callable[[], Any]] = {
-    ClassifierKind.LDA: lambda: LinearDiscriminantAnalysis(solver="lsqr"),
-    ClassifierKind.PARZEN: ParzenBayes,
-    ClassifierKind.SVM: lambda: make_pipeline(StandardScaler(), SVC(kernel="linear")),
-}
+
+def classifier_named(kind: str) -> Any:
+    if kind == ClassifierKind.LDA:
+        from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+        return LinearDiscriminantAnalysis(solver="lsqr")
+    if kind == ClassifierKind.SVM:
+        from sklearn.pipeline import make_pipeline
+        from sklearn.preprocessing import StandardScaler
+        from sklearn.svm import SVC
+
+        return make_pipeline(StandardScaler(), SVC(kernel="linear"))
+    return ParzenBayes()
 
 
 def best_with_partners(information: Floats, count: int, per_band: int) -> Ints:
@@ -43,7 +46,9 @@ class Fbcsp(Decoder):
         per_band = self.filters_.shape[1]
         self.selected_ = best_with_partners(self.information_, self.features, per_band)
         self.bands_ = np.unique(self.selected_ // per_band)
-        self.classifier_ = _CLASSIFIERS[self.classifier]().fit(features[:, self.selected_], labels)
+        self.classifier_ = classifier_named(self.classifier).fit(
+            features[:, self.selected_], labels
+        )
         return self
 
     def decision_function(self, X: Floats) -> Floats:

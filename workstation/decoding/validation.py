@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -11,8 +12,9 @@ from workstation.decoding.artefacts import is_clean, require_clean
 from workstation.decoding.scoring import Performance, chance_band, performance
 from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Floats, Ints, Mask
-from workstation.parameters.decoding import DecodingParameters
+from workstation.parameters.decoding import DecoderKind, DecodingParameters
 
+_FOLDS_AT_ONCE = 50
 _EARLY_CONFIDENCE = 0.999
 """The check is repeated as trials come in, so it must be stricter than a single test."""
 
@@ -50,6 +52,27 @@ def _held_out(
     return detected
 
 
+def _held_out_together(
+    trials: Trials, clean: Mask, tests: Mask, windows: Floats | None, parameters: DecodingParameters
+) -> Mask:
+    """What `_held_out` gives for each row of `tests`, for FBCSP."""
+    from workstation.decoding.fbcsp_folds import fold_values
+
+    count = 1 if windows is None else len(windows)
+    detected = np.zeros((len(tests), count, len(trials)), dtype=bool)
+    used = trials if clean.all() else trials[clean]
+    windows = windows if windows is None or clean.all() else windows[:, clean]
+    training = ~tests[:, clean]
+    enough = [(training & (used.labels == label)).sum(axis=1) >= 2 for label in (0, 1)]
+    folds = np.flatnonzero(enough[0] & enough[1])
+    for start in range(0, len(folds), _FOLDS_AT_ONCE):
+        some = folds[start : start + _FOLDS_AT_ONCE]
+        found = fold_values(used.covariances, used.labels, training[some], windows, parameters)
+        for fold, values in zip(some, found, strict=True):
+            detected[fold][:, clean] = (values > 0) & ~training[fold]
+    return detected
+
+
 def held_out_detections(
     trials: Trials,
     parameters: DecodingParameters,
@@ -60,6 +83,13 @@ def held_out_detections(
     """(partitions, windows, trials). A withheld trial trains nothing and counts as undetected."""
     clean = is_clean(trials, parameters.artefact_limit)
     require_clean(trials[clean])
+    if parameters.decoder is DecoderKind.FBCSP:
+        folds = np.concatenate(partitions)
+        firsts = np.cumsum([0, *map(len, partitions[:-1])])
+        # It fails where some fold lacks a direction that the others have.
+        with threadpool_limits(1), suppress(np.linalg.LinAlgError):
+            found = _held_out_together(trials, clean, folds, windows, parameters)
+            return np.logical_or.reduceat(found, firsts)
     tested = trials.covariances[None] if windows is None else windows
 
     def detections(tests: Sequence[Mask]) -> Mask:

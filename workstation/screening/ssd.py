@@ -1,16 +1,20 @@
 """Spatio-spectral decomposition (Bamdadian 2014, section 4.2)."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import scipy
 
 from workstation.dsp.arrays import Floats
-from workstation.dsp.filters import band_pass, zero_phase
 from workstation.parameters.screening import SsdParameters
 
 THETA_HZ, BETA_HZ = (4.0, 8.0), (16.0, 24.0)
+_HIGHEST_HZ = 60.0
+"""No band that can be set passes anything above this."""
+_CACHED_VALUES = 300_000
 _RANK_TOLERANCE = 1e-6
 """Directions with less than this share of the strongest one's power hold only rounding."""
 
@@ -22,6 +26,33 @@ class Decomposition:
     snr: Floats
     filters: Floats
     patterns: Floats
+
+
+@lru_cache(maxsize=256)
+def _gain(band_hz: tuple[float, float], rate_hz: float, size: int) -> Floats:
+    """Of a Butterworth band-pass of order 4 run forwards and backwards, at each sine."""
+    count = min(math.ceil(2 * size * _HIGHEST_HZ / rate_hz), size - 1)
+    warped = np.tan(np.pi * np.arange(1, count + 1) / (2 * size))
+    low, high = np.tan(np.pi * np.array(band_hz) / rate_hz)
+    return 1 / (1 + ((warped**2 - low * high) / (warped * (high - low))) ** 8)
+
+
+def _sines(stretches: Sequence[Floats], size: int, count: int) -> Floats:
+    """The first coefficients of each channel's sine series, in which filtering is a product.
+
+    The line between its ends is taken off first, so that no offset or drift leaves a step there.
+    """
+    length = stretches[0].shape[1]
+    ends = np.linspace([1.0, 0.0], [0.0, 1.0], length).T
+    found = np.empty((len(stretches), len(stretches[0]), count))
+    rows = max(_CACHED_VALUES // size, 1)
+    for part, into in zip(stretches, found, strict=True):
+        for start in range(0, len(part), rows):
+            some = part[start : start + rows]
+            level = some - some[:, [0, -1]] @ ends
+            sines = scipy.fft.dst(level, n=size, norm="ortho", overwrite_x=True)
+            into[start : start + rows] = sines[:, :count]
+    return found
 
 
 def band_covariances(
@@ -36,14 +67,16 @@ def band_covariances(
     channels = len(stretches[0])
     signal, flanks = np.zeros((2, channels, channels))
     for length in {part.shape[1] for part in stretches}:
-        alike = np.array([part for part in stretches if part.shape[1] == length])
+        size = scipy.fft.next_fast_len(length, real=True)
         inside, below, above = (
-            zero_phase(band_pass(band, rate_hz), alike)[..., margin : length - margin]
-            for band in ((low, high), (lowest, low), (high, highest))
+            _gain(band, rate_hz, size) for band in ((low, high), (lowest, low), (high, highest))
         )
-        outside = below + above
-        signal += (inside @ inside.mT).sum(axis=0)
-        flanks += (outside @ outside.mT).sum(axis=0)
+        sines = _sines([part for part in stretches if part.shape[1] == length], size, len(inside))
+        for total, gain in ((signal, inside), (flanks, below + above)):
+            passed = sines * gain
+            if margin:
+                passed = scipy.fft.idst(passed, n=size, norm="ortho")[..., margin : length - margin]
+            total += (passed @ passed.mT).sum(axis=0)
     samples = sum(part.shape[1] - 2 * margin for part in stretches)
     return signal / samples, flanks / samples
 

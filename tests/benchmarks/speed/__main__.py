@@ -1,0 +1,21 @@
+"""Prints the figures of docs/performance.md: python -m tests.benchmarks.speed [NAME…]"""
+
+import sys
+
+import mne
+from threadpoolctl import threadpool_limits
+
+from tests.benchmarks.speed import computing
+
+BENCHMARKS = {
+    each.__name__: each
+    for each in (computing.cross_validation, computing.command, computing.ssd, computing.adaptation)
+}
+
+if __name__ == "__main__":
+    mne.set_log_level("error")
+    print("| Work | Measured | Target |\n|---|---|---|")
+    with threadpool_limits(1):
+        for name in sys.argv[1:] or BENCHMARKS:
+            for cells in BENCHMARKS[name]():
+                print("|", " | ".join(cells), "|", flush=True)
