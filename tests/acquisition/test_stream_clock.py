@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+from tests.support.data import real_rest
+from workstation.acquisition.repeats import RepeatWatch
 from workstation.acquisition.stream_clock import StreamClock
 from workstation.acquisition.time_stamps import gaps_in
 from workstation.reports.stream_wording import stream_faults, stream_remarks
@@ -65,3 +67,18 @@ def test_stamps_that_skip_nothing_over_a_silence_give_a_gap_and_then_go_on():
     stamps = stamps_for(20)
     _, gaps, late_s = listen(stamps, stamps + 2 * (stamps >= 105))
     assert list(gaps.values()) == [pytest.approx(2, abs=0.05)] and late_s[-1] < 0.01
+
+
+def test_counted_stamps_of_a_slow_amplifier_never_go_stale_and_its_rate_is_told():
+    stamps = stamps_for(120)
+    clock, gaps, late_s = listen(stamps, stamps / 0.99)
+    assert gaps == {} and late_s.max() < 0.05
+    assert stream_remarks(clock.timing, RATE_HZ) == ["It really runs at 495.00 Hz."]
+
+
+@pytest.mark.parametrize("buffer", [1, 16, 60])
+def test_a_buffer_that_is_sent_over_and_over_is_not_new(buffer):
+    watch, eeg = RepeatWatch(160), real_rest("S001").eyes_open[0][:3, :3200]
+    assert all(watch.is_new(chunk) for chunk in np.hsplit(eeg, 640))
+    again = [watch.is_new(chunk) for chunk in np.hsplit(np.tile(eeg[:, -buffer:], 50), 10)]
+    assert not any(again[1:])

@@ -1,12 +1,9 @@
 """Sessions at any rate, with any cap, and with electrodes that fail."""
 
-from dataclasses import replace
-
-import mne
 import numpy as np
 import pytest
-import scipy
 
+from tests.support.caps import DENSE, wearing
 from tests.support.cued import hold_session, therapy_patient
 from tests.support.intention import intention_patient, moving_virtual
 from tests.support.sessions import begin, fast_virtual, run_step, short_patient
@@ -19,8 +16,6 @@ from workstation.clinic.practice import start_as_usual
 from workstation.clinic.results import finish_run
 from workstation.clinic.schedule import protocol_of
 from workstation.clinic.verification import verify
-from workstation.dsp.electrodes import directions
-from workstation.dsp.layout import Layout, identify_channels
 from workstation.dsp.quality import assess
 from workstation.engine.journal import read_run
 from workstation.engine.offline import record_run
@@ -30,32 +25,6 @@ from workstation.engine.trial_entries import Decided, Triggered
 from workstation.errors import Refusal
 from workstation.parameters.screening import TargetKind
 from workstation.screening.score import Tick
-
-DENSE = mne.channels.make_standard_montage("spherical_1005").ch_names[::2][:128]
-
-
-class Altered:
-    """A source whose samples pass through `change`."""
-
-    def __init__(self, source, change, layout=None):
-        self._source, self.change, self.announce = source, change, source.announce
-        self.info = replace(source.info, layout=layout or source.info.layout)
-
-    def read(self, timeout_s):
-        chunk = self._source.read(timeout_s)
-        return replace(chunk, data=self.change(chunk.data.copy()))
-
-
-def wearing(names, source):
-    """The virtual patient under another cap, each electrode with noise of its own."""
-    places, random = directions(source.info.layout.eeg), np.random.default_rng(0)
-    mix = scipy.interpolate.RBFInterpolator(places, np.eye(len(places)), kernel="linear")
-    weights = mix(directions(names))
-
-    def change(data):
-        return weights @ data[: len(places)] + random.normal(size=(len(names), data.shape[1]))
-
-    return Altered(source, change, Layout(source.info.layout.rate_hz, identify_channels(names)))
 
 
 @pytest.mark.parametrize(("rate_hz", "names"), [(125, DENSE), (2048, ["C3", "Cz", "C4"])])

@@ -74,3 +74,16 @@ def test_a_refused_import_leaves_nothing(clinic, runs, changes, cause):
     with pytest.raises(Refusal, match=cause):
         import_recordings(clinic, therapy_patient(clinic), plan)
     assert clinic.store.find(Session) == []
+
+
+def test_one_file_of_a_rest_cannot_go_to_another_patient_nor_one_in_volts_to_any(clinic):
+    labels = {start_of(0): 1, start_of(1): 0}
+    plan = plan_for(clinic, [eyes_open("S001"), eyes_closed("S001")], None, labels)
+    opened, closed = plan.recordings
+    first, second = short_patient(clinic), short_patient(clinic, "P-2")
+    with pytest.raises(Refusal, match="file 2 is not of the size of EEG"):
+        in_volts = replace(closed, data=closed.data * 1e-6)
+        import_recordings(clinic, first, replace(plan, recordings=[opened, in_volts]))
+    import_recordings(clinic, first, plan)
+    with pytest.raises(Refusal, match="in the record of P-1"):
+        import_recordings(clinic, second, replace(plan, recordings=[opened]))

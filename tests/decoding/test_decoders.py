@@ -17,8 +17,9 @@ from workstation.cli.arguments import DECODER_NAMES, STRATEGY_NAMES
 from workstation.decoding import riemann
 from workstation.decoding.calibration import calibrate
 from workstation.decoding.csp import csp_filters
-from workstation.decoding.decoders import DECODERS
+from workstation.decoding.decoders import DECODERS, fitted
 from workstation.decoding.estimator import class_means
+from workstation.decoding.fbcsp_folds import fold_values
 from workstation.decoding.parzen import ParzenBayes, mutual_information
 from workstation.decoding.riemann import Riemann, as_vectors, recentre
 from workstation.decoding.scoring import chance_band, performance
@@ -183,3 +184,15 @@ def test_folds_hold_each_trial_out_once_and_keep_pairs_together():
     assert (folds.sum(axis=0) == 1).all() and {int(labels[f].sum()) for f in folds} <= {2, 3}
     paired = np.array(list(folds_of(labels, 10, seed=3, paired=True)))
     assert (paired[:, ::2] == paired[:, 1::2]).all()
+
+
+@pytest.mark.parametrize("classifier", ["lda", "parzen", "svm"])
+def test_folds_fitted_together_decide_as_each_fitted_alone(classifier):
+    parameters = DecodingParameters(strategy="fixed", decoder="fbcsp", classifier=classifier)
+    runs = [replace(run, eeg=run.eeg - run.eeg.mean(axis=0)) for run in motor_runs("S003", IMAGERY)]
+    trials = as_trials(runs, parameters)
+    training = ~np.array(list(folds_of(trials.labels, 10, seed=0)))
+    together = fold_values(trials.covariances, trials.labels, training, None, parameters)
+    for used, (values,) in zip(training, together, strict=True):
+        alone = fitted(trials[used], parameters).decision_function(trials.covariances)
+        np.testing.assert_allclose(values, alone, rtol=1e-3, atol=1e-3)

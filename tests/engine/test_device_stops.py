@@ -17,7 +17,7 @@ from tests.support.streams import find_stream, outlet
 from workstation.acquisition.source import Cue
 from workstation.display.scenes import ScreenSettings
 from workstation.engine import messages
-from workstation.engine.journal import Action, Commanded, CueShown, read_run
+from workstation.engine.journal import Action, Commanded, Observed, read_run
 from workstation.engine.offline import rederive
 from workstation.engine.remote import RemoteEngine
 from workstation.engine.step import CuedSpec, RunSpec
@@ -145,7 +145,7 @@ class TestWithOneEngine:
         bench.end_run()
         log = read_run(bench.folder)
         assert log.all(Voided) and {wanted.trial for wanted in log.all(PulseWanted)} == {0}
-        assert rederive(log) == [e for e in log.entries if not isinstance(e, Commanded | CueShown)]
+        assert rederive(log) == [e for e in log.entries if not isinstance(e, Observed)]
 
     def test_the_death_of_the_patients_window_and_no_resuming_without_it(self, bench):
         bench.move()

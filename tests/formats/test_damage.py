@@ -142,3 +142,38 @@ def test_lost_packets_in_a_text_recording_are_a_gap_and_a_broken_row_is_named(tm
     path.write_text("\n".join(lines))
     with pytest.raises(UnreadableFile, match="line 100 "):
         read_recording(path)
+
+
+def test_an_old_text_recording_shows_its_board_its_pause_and_its_true_rate(tmp_path):
+    values, path = np.random.default_rng(0).normal(0, 20, (2000, 4)), tmp_path / "a.txt"
+    rows = [
+        f"{n % 200}, {', '.join(map(str, row))}, 0, 0, 0, 12:{n // 1000 * 5:02d}:{n / 100:06.3f}"
+        for n, row in enumerate(values)
+    ]
+    path.write_text("\n".join(["%OpenBCI Raw EEG Data", "%Sample Rate = 200.0 Hz", *rows, ""]))
+    recording = read_recording(path)
+    assert len(recording.layout.eeg) == 4 and [gap.sample for gap in recording.gaps] == [1000]
+    assert "100.0 samples a second" in recording.warnings[0]
+
+
+def test_a_cue_inside_a_gap_is_left_out_and_not_moved(tmp_path):
+    content = shared("formats/edf/edfPlusD.edf").read_bytes()
+    at = content.index(b"\0" * 20, re.search(rb"\+2(\.0*)?\x14\x14", content).start()) + 1
+    (tmp_path / "a.edf").write_bytes(content[:at] + b"+3.5\x14cue\x14" + content[at + 9 :])
+    recording = read_recording(tmp_path / "a.edf")
+    assert "cue" not in [event.name for event in recording.events]
+    assert "in a gap" in recording.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        (b"BinaryFormat", b"UseBigEndianOrder=YES\nBinaryFormat", "big-endian"),
+        (b"=MULTIPLEXED", b"=VECTORIZED\nDataPoints=7000", "cannot be told apart"),
+    ],
+)
+def test_brainvision_that_would_be_misread_is_refused(tmp_path, old, new, cause):
+    path = copied("brainvision/test.vhdr", tmp_path)
+    path.write_bytes(path.read_bytes().replace(old, new))
+    with pytest.raises(UnreadableFile, match=cause):
+        read_recording(path)

@@ -31,7 +31,7 @@ def changed(rest, change):
 )
 def test_real_eeg_gives_the_reference_figures(person, ratios, opened, closed):
     uncleaned = decompose([real_rest(person).eyes_open[0][:, :-CLOSING_ZEROS]], 160.0, DEFAULTS)
-    assert uncleaned.snr[:2] == pytest.approx(ratios, abs=0.1)
+    assert uncleaned.snr[:2] == pytest.approx(ratios, rel=0.025)  # the ends are padded otherwise
     result = screen(real_rest(person), DEFAULTS)
     assert result.ssd_predictor == pytest.approx(np.mean(ratios), rel=0.05)
     assert result.relative_alpha == pytest.approx(opened, abs=0.01)

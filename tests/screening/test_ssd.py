@@ -4,7 +4,8 @@ from scipy import signal
 
 from tests.support.data import PEOPLE, real_rest
 from tests.support.references import agreement_with_mne
-from workstation.parameters.screening import SsdParameters
+from workstation.dsp.filters import band_pass, zero_phase
+from workstation.parameters.screening import ScreeningParameters, SsdParameters
 from workstation.screening.ssd import band_covariances, decompose, noise_snr
 
 RATE_HZ, BANDS = 250.0, SsdParameters()
@@ -62,3 +63,13 @@ def test_the_noise_floor_is_what_white_noise_gives_and_falls_with_time():
     ratios = [decompose([draw], RATE_HZ, BANDS).snr[:2] for draw in noise]
     assert np.mean(ratios) == pytest.approx(floor, abs=0.1)
     assert noise_snr(27, [300], BANDS)[:2].mean() < floor - 0.3
+
+
+def test_away_from_the_ends_the_covariances_are_those_of_butterworth_filters():
+    eeg = real_rest("S001").eyes_open[0] + 50_000
+    inside, below, above = (
+        zero_phase(band_pass(band, 160.0), eeg)[:, 640:-640] for band in ((8, 13), (6, 8), (13, 15))
+    )
+    found = band_covariances([eeg], 160.0, ScreeningParameters(), margin_s=4)
+    for ours, passed in zip(found, (inside, below + above), strict=True):
+        np.testing.assert_allclose(ours, passed @ passed.T / passed.shape[1], rtol=1e-3)

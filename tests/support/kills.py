@@ -82,16 +82,11 @@ class Ward:
         self._clinic = open_or_create(folder, practice=False)
         therapy_patient(self._clinic, text=_PROTOCOL)
         staff(self._clinic)
-        rest, self._sent = real_rest("S003"), 0
+        rest = real_rest("S003")
         labels = described([*rest.layout.names, "SampleCounter"])
         self._stream = Streaming(rest.eyes_open[0][[*range(27), 0], :9600], RATE_HZ, labels)
-        self._stream.change = self._numbered
+        self._stream.change = self._stream.numbered
         self._start_app()
-
-    def _numbered(self, chunk):
-        chunk[-1] = self._sent + np.arange(chunk.shape[1])
-        self._sent += chunk.shape[1]
-        return chunk
 
     def _start_app(self):
         """Gives what Today offers."""
@@ -127,7 +122,7 @@ class Ward:
     def kill(self, victim):
         store, pid = self._clinic.store, self._pid(victim)
         assert os.getpgid(abs(pid)) == self._app.pid, "it is not a process of this ward's"
-        run, sent = self.recording(), self._sent
+        run, sent = self.recording(), self._stream.sent
         os.kill(pid, signal.SIGKILL)
         is_resumed = True
         if victim in ("app", "all three"):

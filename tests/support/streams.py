@@ -47,25 +47,30 @@ class Streaming:
         source_id = options.get("source_id", self.name)
         stream = lsl().StreamInfo(self.name, kind, len(data), rate_hz, form, source_id)
         describe(stream.desc())
-        self._outlet, self._is_on = lsl().StreamOutlet(stream), True
+        self._outlet, self._is_on, self.sent = lsl().StreamOutlet(stream), True, 0
         self._data = data.astype(np.float32 if form == "float32" else float)
         self._rate_hz, self._clock = rate_hz, options.get("clock", lsl().local_clock)
-        self.speed = options.get("speed", 1)
+        self.speed, self._chunk_s = options.get("speed", 1), options.get("chunk_s", 0.02)
         self._thread = threading.Thread(target=self._send, daemon=True)
         self._thread.start()
 
+    def numbered(self, chunk):
+        """As `change`, it puts each sample's number on the last channel."""
+        chunk[-1] = self.sent + np.arange(chunk.shape[1])
+        return chunk
+
     def _send(self):
         began_s = last_s = self._clock()
-        sent, owed = 0, 0.0
+        owed = 0.0
         while self._is_on:
-            time.sleep(0.02)
+            time.sleep(self._chunk_s)
             now_s = self._clock()
             owed, last_s = owed + (now_s - last_s) * self._rate_hz * self.speed, now_s
-            chunk = self.change(self._data.take(range(sent, int(owed)), axis=1, mode="wrap"))
+            chunk = self.change(self._data.take(range(self.sent, int(owed)), axis=1, mode="wrap"))
             if chunk is not None and chunk.size:
                 at = began_s + int(owed) / self._rate_hz
                 self._outlet.push_chunk(np.ascontiguousarray(chunk.T), at)
-            sent = int(owed)
+            self.sent = int(owed)
 
     def close(self):
         self._is_on = False

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from workstation.acquisition.recording import Recording
 from workstation.acquisition.source import Chunk, Cue, Source, SourceInfo
 from workstation.dsp.arrays import Floats
 from workstation.dsp.electrodes import standard_name
@@ -73,6 +74,21 @@ def checked(given: ChannelMap) -> ChannelMap:
 
 def is_plausible(amplitude_uv: float) -> bool:
     return PLAUSIBLE_UV[0] <= amplitude_uv <= PLAUSIBLE_UV[1]
+
+
+def size_warnings(recording: Recording) -> list[str]:
+    """Judged on ten seconds from the middle."""
+    middle, reach = recording.samples // 2, round(5 * recording.layout.rate_hz)
+    some = max(recording.stretches(max(middle - reach, 0), middle + reach), key=np.size)
+    size_uv = Recording(recording.layout, some).median_amplitude_uv()
+    if not size_uv or is_plausible(size_uv):
+        return []
+    return [f"{size_words(size_uv)} is unlike EEG: check the unit that the file declares."]
+
+
+def size_words(amplitude_uv: float) -> str:
+    digits = np.format_float_positional(amplitude_uv, 3, fractional=False, trim="-")
+    return f"{digits} µV"
 
 
 def likely_unit(amplitude: float) -> str | None:

@@ -10,10 +10,12 @@ from workstation.acquisition.source import LATE_S, Timing
 from workstation.acquisition.time_stamps import FEWEST_LOST, GRID, LONG_JUMP_S, off_grid_s
 from workstation.dsp.arrays import Floats
 
-_DRIFT = 0.002
-"""Clocks drift apart by less than this, so a delay that grows faster is a backlog."""
+_DRIFT = 0.02
+"""Stamps that are counted off a slow amplifier fall behind by less. Any more is a backlog."""
+_COUNTED = 0.003
+"""Stamps that stray so far from this computer's clock say nothing of the true rate."""
 _REGULAR_AFTER_S = 2.0
-_STEADY_S = 3.0
+_STEADY_S, _LAG_S = 3.0, 0.1
 _RECENT_S = 10.0
 _RATE_AFTER_S = 20.0
 _OTHER_CLOCK_S = 3600.0
@@ -36,7 +38,7 @@ class StreamClock:
         self._stamp: float | None = None
         self._usual_delay_s = self._arrived_s = math.inf
         self._regular = self._samples = 0
-        self._stamped_s = 0.0
+        self._stamped_s = self._waited_s = 0.0
         self._recent: deque[_Pull] = deque()
         self._after_silence: tuple[float, float] | None = None
         self._is_returning = False
@@ -78,9 +80,8 @@ class StreamClock:
         return gaps
 
     def _reckon_delay(self, stamp: float, now_s: float, is_new_clock: bool) -> None:
-        drifted_s = (
-            math.inf if is_new_clock else self._usual_delay_s + _DRIFT * (now_s - self._arrived_s)
-        )
+        passed_s = min(now_s - self._arrived_s, LATE_S) * (self.late_s < LATE_S)
+        drifted_s = math.inf if is_new_clock else self._usual_delay_s + _DRIFT * passed_s
         self._usual_delay_s = min(drifted_s, now_s - stamp)
         self.late_s = now_s - stamp - self._usual_delay_s
 
@@ -116,6 +117,7 @@ class StreamClock:
             _Pull(len(short_s), stamped_s, waited_s, float(-small_s.min(initial=0)))
         )
         self._samples, self._stamped_s = self._samples + len(short_s), self._stamped_s + stamped_s
+        self._waited_s += waited_s
         if int(now_s) == int(self._arrived_s):
             return
         while (
@@ -128,10 +130,12 @@ class StreamClock:
         by_stamps_s, by_wall_s = (
             sum(getattr(p, n) for p in self._recent) for n in ("stamped_s", "waited_s")
         )
+        is_counted = abs(self._waited_s - self._stamped_s) > _COUNTED * self._waited_s + _LAG_S
+        taken_s = self._waited_s if is_counted else self._stamped_s
         self.timing = Timing(
             delivered=min(held_s / by_stamps_s, 1.0) if by_stamps_s > _REGULAR_AFTER_S else 1.0,
             arriving=min((held_s + LONG_JUMP_S) / by_wall_s, 1.0) if by_wall_s > _STEADY_S else 1.0,
-            rate_hz=self._samples / self._stamped_s if self._stamped_s > _RATE_AFTER_S else None,
+            rate_hz=self._samples / taken_s if taken_s > _RATE_AFTER_S else None,
             jitter_s=max(pull.jitter_s for pull in self._recent),
             has_own_clock=abs(now_s - float(stamps[-1])) > _OTHER_CLOCK_S,
         )

@@ -12,6 +12,7 @@ from workstation.acquisition.channel_map import (
     checked,
     is_plausible,
     likely_unit,
+    size_words,
 )
 from workstation.app.dialogs import FormDialog
 from workstation.app.widgets import Choice, button, card, column, field, label, row, scrolling
@@ -137,7 +138,7 @@ class ChannelDialog(FormDialog):
         scale, eeg = self._scale, []
         for size, level, kind in zip(self._sizes, self._levels, self.kinds, strict=True):
             is_voltage = kind.value not in (ChannelKind.OTHER, ChannelKind.GYROSCOPE)
-            words = f"{level.amplitude * scale:.3g} µV" if is_voltage else "varies"
+            words = size_words(level.amplitude * scale) if is_voltage else "varies"
             size.setText(
                 "counts up" if level.is_counter else "constant" if level.is_constant else words
             )
@@ -145,11 +146,11 @@ class ChannelDialog(FormDialog):
         if (sent := typical_amplitude(eeg)) is None:
             self.verdict.setText("⚠ No EEG channel has a signal.")
         elif is_plausible(sent * scale):
-            self.verdict.setText(f"✓ The EEG measures {sent * scale:.3g} µV, as EEG does.")
+            self.verdict.setText(f"✓ The EEG measures {size_words(sent * scale)}, as EEG does.")
         else:
             hint = f" It would fit if the numbers are in {u}." if (u := likely_unit(sent)) else ""
             self.verdict.setText(
-                f"⚠ The EEG measures {sent * scale:.3g} µV; EEG has 5 to 100.{hint}"
+                f"⚠ The EEG measures {size_words(sent * scale)}; EEG has 5 to 100.{hint}"
             )
 
     def _save(self) -> None:

@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections import Counter
 from dataclasses import replace
 
+from workstation.acquisition.channel_map import size_warnings
 from workstation.acquisition.files import read_recording
 from workstation.cli.answer import Answer, warning_lines
 from workstation.clinic.recordings import read_rest, score_recording
@@ -31,9 +32,7 @@ def inspect(options: Namespace) -> None:
     layout, amplitude = recording.layout, recording.median_amplitude_uv()
     other = [name for name in layout.names if name not in layout.eeg]
     events = dict(sorted(Counter(event.name for event in recording.events).items()))
-    gaps, warnings = recording.gap_times_s(), list(recording.warnings)
-    if amplitude is not None and not 1 <= amplitude <= 500:
-        warnings.append(f"{amplitude:.3g} µV is unlike EEG: check the unit that the file declares.")
+    gaps, warnings = recording.gap_times_s(), [*recording.warnings, *size_warnings(recording)]
     values = {
         "rate_hz": layout.rate_hz,
         "samples": recording.samples,

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from workstation.acquisition.channel_map import size_warnings
 from workstation.acquisition.files import read_recording
 from workstation.acquisition.recording import Recording
 from workstation.acquisition.source import Cue
@@ -117,7 +118,10 @@ def read_cued(
     for path, recording in read:
         run, broken = cued_trials(recording, classes, parameters)
         runs.append(run)
-        warnings += [f"{path.name}: {warning}" for warning in recording.warnings]
+        warnings += [
+            f"{path.name}: {warning}"
+            for warning in (*recording.warnings, *size_warnings(recording))
+        ]
         present = {event.name for event in recording.events}
         if absent := classes.absent_from(present):
             found = ", ".join(sorted(present)[:_LISTED]) or "none"

@@ -10,11 +10,11 @@ from itertools import accumulate, combinations
 import numpy as np
 
 from workstation import __version__
-from workstation.acquisition.channel_map import ChannelMap
-from workstation.acquisition.recorder import Recorder
+from workstation.acquisition.channel_map import ChannelMap, size_warnings
+from workstation.acquisition.recorder import SAMPLES, Recorder
 from workstation.acquisition.recording import Gap, Recording
 from workstation.acquisition.source import Cue, Origin, SourceInfo
-from workstation.clinic.cued_files import Classes, cued_trials, is_same_eeg
+from workstation.clinic.cued_files import Classes, cued_trials, is_same_eeg, with_onsets
 from workstation.clinic.folder import Clinic
 from workstation.clinic.outcomes import outcome_protocol
 from workstation.clinic.patients import check_day
@@ -65,12 +65,19 @@ def _mapped(plan: ImportPlan) -> list[Recording]:
         layout = replace(each.layout, channels=plan.channel_map.channels)
         layout.require_eeg()
         mapped.append(replace(each, layout=layout, data=plan.channel_map.apply(each.data)))
+        if size_warnings(mapped[-1]):
+            raise Refusal(
+                f"The signal of file {number} is not of the size of EEG. Set the unit under "
+                "“Channels and scale…”; all files must share it."
+            )
+    if any(is_same_eeg(*pair) for pair in combinations([with_onsets(r, []) for r in mapped], 2)):
+        raise Refusal("Two of the files hold the same EEG. Choose each recording once.")
     return mapped
 
 
-def _as_rest(plan: ImportPlan, protocol: Protocol) -> list[Part]:
+def _as_rest(recordings: list[Recording], plan: ImportPlan, protocol: Protocol) -> list[Part]:
     """One run, with a gap between files. A condition lasts until the next event that is mapped."""
-    recordings, entries = _mapped(plan), list[Entry]()
+    entries: list[Entry] = []
     starts = list(accumulate((each.samples for each in recordings), initial=0))
     cues = {1: Cue.EYES_OPEN, 0: Cue.EYES_CLOSED}
     for number, (each, start) in enumerate(zip(recordings, starts, strict=False)):
@@ -86,7 +93,9 @@ def _as_rest(plan: ImportPlan, protocol: Protocol) -> list[Part]:
     return [(whole, entries)]
 
 
-def _as_trials(plan: ImportPlan, setup: CuedSetup, protocol: Protocol) -> list[Part]:
+def _as_trials(
+    recordings: list[Recording], plan: ImportPlan, setup: CuedSetup, protocol: Protocol
+) -> list[Part]:
     if len(set(plan.labels.values())) < 2:
         raise InvalidField("events", "Choose at least one event for each of the two classes.")
     classes = Classes(
@@ -95,10 +104,8 @@ def _as_trials(plan: ImportPlan, setup: CuedSetup, protocol: Protocol) -> list[P
     kind = "passive" if setup.task is Task.PASSIVE else "hand"
     cues = [Cue.IDLE, Cue(f"{setup.hand}_{kind}")]
     cues = [Cue.LEFT_HAND, Cue.RIGHT_HAND] if setup.contrast is Contrast.LEFT_RIGHT else cues
-    recordings, parts = _mapped(plan), list[Part]()
+    parts: list[Part] = []
     runs = [cued_trials(each, classes, protocol.decoding)[0] for each in recordings]
-    if any(is_same_eeg(one, other) for one, other in combinations(runs, 2)):
-        raise Refusal("Two of the files hold the same EEG. Choose each recording once.")
     labels = np.concatenate([run.labels for run in runs])
     require_trials((int((labels == 0).sum()), int(labels.sum())), protocol.decoding)
     for recording, run in zip(recordings, runs, strict=True):
@@ -136,10 +143,15 @@ def _protocol_text(protocol: Protocol, setup: CuedSetup | None, runs: int) -> st
 
 
 def _require_new(clinic: Clinic, recording: Recording) -> None:
-    checksum = hashlib.sha256(recording.data.T.astype("<f4").tobytes()).hexdigest()
-    for run in clinic.store.find(Run, checksum=checksum):
-        if not (session := clinic.store.get(Session, run.session_id)).voided:
-            code = clinic.store.get(Patient, session.patient_id).code
+    """An imported rest may be several files in one, so each is looked for inside those too."""
+    store, samples = clinic.store, recording.data.T.astype("<f4").tobytes()
+    runs = store.find(Run, checksum=hashlib.sha256(samples).hexdigest())
+    for run in store.find(Run, step_key="file-1", cued=None):
+        path = store.run_folder(run.id) / SAMPLES
+        runs += [run] * (path.is_file() and samples in path.read_bytes())
+    for run in runs:
+        if not (session := store.get(Session, run.session_id)).voided:
+            code = store.get(Patient, session.patient_id).code
             raise Refusal(f"This EEG is in the record of {code} already.")
 
 
@@ -170,10 +182,11 @@ def import_recordings(
     require_treatable(clinic, patient)
     check_day(clinic, patient, plan.day)
     own, setup = outcome_protocol(clinic, patient), plan.setup
-    parts = _as_trials(plan, setup, own) if setup else _as_rest(plan, own)
+    recordings = _mapped(plan)
+    parts = _as_trials(recordings, plan, setup, own) if setup else _as_rest(recordings, plan, own)
     text = _protocol_text(own, setup, len(parts))
     protocol, layout = parse_protocol(text), parts[0][0].layout
-    for recording, _ in parts:
+    for recording in recordings:
         _require_new(clinic, recording)
     require_room(clinic, layout, sum(each.samples for each, _ in parts) / layout.rate_hz)
     on_progress(0, len(parts))  # the last moment at which it can be cancelled

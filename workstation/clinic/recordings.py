@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from workstation.acquisition.channel_map import size_warnings
 from workstation.acquisition.files import read_recording
 from workstation.acquisition.recording import Recording
 from workstation.dsp.arrays import Floats
@@ -34,7 +35,9 @@ def _like(recording: Recording, layout: Layout, path: Path) -> list[Floats]:
 
 
 def _warnings(recording: Recording, path: Path) -> list[str]:
-    return [f"{path.name}: {warning}" for warning in recording.warnings]
+    return [
+        f"{path.name}: {warning}" for warning in (*recording.warnings, *size_warnings(recording))
+    ]
 
 
 def read_rest(

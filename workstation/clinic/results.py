@@ -17,7 +17,7 @@ from workstation.clinic.rights import Right
 from workstation.clinic.sham import seal_own_result
 from workstation.dsp.quality import assess
 from workstation.engine.game import speed_m_s
-from workstation.engine.journal import Entry, Refitted, RunLog, read_run, under
+from workstation.engine.journal import Entry, Refitted, RunLog, Timed, read_run, under
 from workstation.errors import Refusal, TooLittleEeg
 from workstation.parameters.screening import ScreeningParameters
 from workstation.protocol.steps import (
@@ -97,6 +97,7 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
             checksum=checksum,
             journal_checksum=journal_checksum,
             pulses=pulses_given(log),
+            promptness=next((timed.promptness for timed in log.all(Timed)), None),
         )
         if refits := log.all(Refitted):
             failed = ", ".join(refits[-1].refit.left_out)

@@ -16,9 +16,8 @@ from workstation.clinic.rights import Right
 from workstation.clinic.sham import with_own_result
 from workstation.decoding.model_file import read_model
 from workstation.engine.journal import (
-    Commanded,
-    CueShown,
     Ended,
+    Observed,
     RunLog,
     Started,
     as_line,
@@ -61,7 +60,7 @@ def _agree(a: Any, b: Any) -> bool:
 
 def _follows_from_eeg(log: RunLog) -> bool:
     stored, derived = (
-        [entry for entry in entries if not isinstance(entry, Started | CueShown | Commanded)]
+        [entry for entry in entries if not isinstance(entry, Started | Observed)]
         for entries in (log.entries, rederive(log))
     )
     # After a crash, the samples and the journal may each end a little before the other.

@@ -3,7 +3,7 @@
 A scene is complete in itself, so a busy screen can skip to the newest. No pygame here.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 TOP_SPEED_M_S = 3.2
@@ -107,10 +107,12 @@ class Show:
     scene: Scene
     banner: str = ""
     cue_number: int = 0
-    """When this changes, the screen plays `tone` and answers with `Shown`."""
+    """When this changes, the screen draws at once, plays `tone` and answers with `Shown`."""
     tone: Tone | None = None
     knob_s: float | None = None
     """With the on-screen knob as the device: the length of its pulse, or 0 between pulses."""
+    arrived_s: float = field(default=0.0, compare=False)
+    """When the newest EEG behind the scene reached the engine."""
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,16 @@ class Shown:
     cue_number: int
     at_s: float
     """`time.perf_counter()` after the flip; the clock is shared between processes."""
+
+
+@dataclass
+class Drawn:
+    """Since the last of these. A card stands still, and its frames do not count."""
+
+    frames: int = 0
+    dropped: int = 0
+    delays_s: list[float] = field(default_factory=list)
+    """For each frame that showed newer EEG, from its arrival to the flip."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The patient's window. pygame needs a main thread, so this is a process of its own."""
 
+import gc
 import os
 import time
 from multiprocessing.connection import Connection
@@ -14,6 +15,7 @@ from workstation.display.pen import GOLD, INK
 from workstation.display.scenes import (
     TOP_SPEED_M_S,
     Card,
+    Drawn,
     EscapePressed,
     Game,
     Opened,
@@ -107,29 +109,45 @@ def run_window(engine: Connection, settings: ScreenSettings) -> None:
         pygame.quit()
 
 
+def _count(drawn: Drawn, show: Show, shown: Show, since_last_s: float) -> None:
+    flipped_s = time.perf_counter()
+    if isinstance(show.scene, Card) or isinstance(shown.scene, Card):
+        return
+    drawn.frames += 1
+    drawn.dropped += max(round(since_last_s / _FRAME_S) - 1, 0)
+    if show.arrived_s > shown.arrived_s:
+        drawn.delays_s.append(flipped_s - show.arrived_s)
+
+
 def _show_until_closed(engine: Connection, painter: Painter, sounds: Sounds) -> None:
-    show: Show = engine.recv()
-    cue_number, drawn_s, previewed_s = show.cue_number, time.perf_counter(), 0.0
+    show = shown = engine.recv()
+    drawn, drawn_s, previewed_s = Drawn(), time.perf_counter(), 0.0
+    due_s = drawn_s
+    gc.freeze()  # a full collection would drop a frame
     while True:
         for event in pygame.event.get():
             if event.type == pygame.QUIT:
                 return
             if event.type == pygame.KEYDOWN and event.key == pygame.K_ESCAPE:
                 engine.send(EscapePressed())
-        # Paced by the clock: vsync cannot be trusted. A new cue is drawn at once.
-        due_s = drawn_s + (_CARD_FRAME_S if isinstance(show.scene, Card) else _FRAME_S)
-        while show.cue_number == cue_number and engine.poll(max(due_s - time.perf_counter(), 0)):
+        while show.cue_number == shown.cue_number and engine.poll(
+            max(due_s - time.perf_counter(), 0)
+        ):
             show = engine.recv()
         now_s = time.perf_counter()
         surface = pygame.display.get_surface()
         assert surface is not None
         painter.paint(surface, show, min(now_s - drawn_s, 0.25))
         pygame.display.flip()
-        drawn_s = now_s
-        if show.cue_number != cue_number:
-            cue_number = show.cue_number
+        _count(drawn, show, shown, now_s - drawn_s)
+        if show.cue_number != shown.cue_number:
             sounds.play(show.tone)
-            engine.send(Shown(cue_number, time.perf_counter()))
+            engine.send(Shown(show.cue_number, time.perf_counter()))
+        # Paced by the clock: vsync cannot be trusted. Waking a little late does not add up.
+        frame_s = _CARD_FRAME_S if isinstance(show.scene, Card) else _FRAME_S
+        due_s = (due_s if 0 <= now_s - due_s < _FRAME_S / 4 else now_s) + frame_s
+        shown, drawn_s = show, now_s
         if now_s - previewed_s >= _PREVIEW_S:
-            previewed_s = now_s
+            engine.send(drawn)
             engine.send(_preview(surface))
+            drawn, previewed_s = Drawn(), now_s

@@ -22,7 +22,7 @@ _PLUG = re.compile(r"[A-I]\d{1,2}")
 _MICROVOLTS_PER = {
     **dict.fromkeys(["v", "volt", "volts"], 1e6),
     **dict.fromkeys(["mv", "millivolt", "millivolts"], 1e3),
-    **dict.fromkeys(["uv", "µv", "μv", "microvolt", "microvolts", ""], 1.0),
+    **dict.fromkeys(["uv", "µv", "μv", "microv", "microvolt", "microvolts", ""], 1.0),
     **dict.fromkeys(["nv", "nanovolt", "nanovolts"], 1e-3),
 }
 

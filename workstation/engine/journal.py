@@ -15,6 +15,7 @@ from workstation.acquisition.recorder import read_journal, read_samples
 from workstation.acquisition.recording import Gap, Recording
 from workstation.acquisition.source import Cue, SourceInfo
 from workstation.devices.guard import Command
+from workstation.display.stopwatch import Promptness
 from workstation.dsp.arrays import Floats
 from workstation.engine.step import Refit, RunSpec
 from workstation.engine.trial_entries import (
@@ -100,7 +101,15 @@ class Commanded:
     command: Command
 
 
-Entry = Started | Cued | CueShown | Acted | Gap | Tick | TrialEntry | Commanded | Refitted | Ended
+@dataclass(frozen=True)
+class Timed:
+    sample: int
+    promptness: Promptness
+
+
+Observed = CueShown | Commanded | Timed
+"""What the screen and the device did. No replay gives these again."""
+Entry = Started | Cued | Acted | Gap | Tick | TrialEntry | Refitted | Ended | Observed
 _TYPES: dict[str, type[Entry]] = {
     "start": Started,
     "cue": Cued,
@@ -118,6 +127,7 @@ _TYPES: dict[str, type[Entry]] = {
     "pulse": PulseWanted,
     "device": Commanded,
     "refit": Refitted,
+    "timing": Timed,
     "end": Ended,
 }
 _NAMES = {kind: name for name, kind in _TYPES.items()}

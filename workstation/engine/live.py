@@ -1,8 +1,10 @@
 """The engine's process. It owns the source, the recording, the device and the patient's screen."""
 
+import gc
 import signal
 import sys
 import time
+from dataclasses import replace
 from importlib import import_module
 from multiprocessing.connection import Connection
 
@@ -16,7 +18,7 @@ from workstation.devices.guard import Guard
 from workstation.devices.setup import DeviceSetup
 from workstation.display import scenes
 from workstation.display.process import screen_main
-from workstation.display.scenes import Card, Scene, Show, Symbol, Tone
+from workstation.display.scenes import Card, Show, Symbol, Tone
 from workstation.dsp.electrodes import has_position, map_positions
 from workstation.engine import messages
 from workstation.engine.journal import Action, Ending
@@ -28,8 +30,10 @@ from workstation.errors import Refusal
 from workstation.lsl_library import lsl
 
 _WAIT_S = 0.02
-_STREAMS_S = 0.5
-_TONES = {
+_STREAMS_S, _PROGRESS_S = 0.5, 0.05
+_SWITCH_S = 0.0005
+"""How long the loop may have to wait for the interpreter, while another thread has it."""
+_TONES: dict[Cue | None, Tone] = {
     Cue.EYES_OPEN: Tone.RISING,
     Cue.EYES_CLOSED: Tone.FALLING,
     Cue.PLAY: Tone.RISING,
@@ -47,6 +51,7 @@ class Engine:
         self._app = app
         self._finder: StreamFinder | None = None
         self._streams_due_s = 0.0
+        self._progress_due = 0.0, Cue.END
         self._source: MappedSource | None = None
         self._monitor: Monitor | None = None
         self._screen: Child | None = None
@@ -93,9 +98,13 @@ class Engine:
                 self._end_run(live.run.ending)
             else:
                 self._show_run(live, self._monitor.signal_lost)
-                self._app.update(
-                    messages.Progress(live.run.moment, live.tick, live.run.logic.tally())
-                )
+                self._report_progress(live)
+
+    def _report_progress(self, live: LiveRun) -> None:
+        now_s, cue = time.perf_counter(), live.run.cue
+        if now_s >= self._progress_due[0] or cue is not self._progress_due[1]:
+            self._progress_due = now_s + _PROGRESS_S, cue
+            self._app.update(messages.Progress(live.run.moment, live.tick, live.run.logic.tally()))
 
     def _obey(self, command: messages.Command) -> None:
         match command:
@@ -199,7 +208,7 @@ class Engine:
         self._screen = self._screen or Child(screen_main, request.settings)
         self._shown = None
         if self._live is None:
-            self._show(Card(Symbol.CALM, request.texts.waiting))
+            self._show(Show(Card(Symbol.CALM, request.texts.waiting)))
 
     def _close_screen(self) -> None:
         if self._screen:
@@ -220,6 +229,8 @@ class Engine:
                     self._app.update(message)
                 case scenes.Shown() if self._live:
                     self._live.note_shown(message)
+                case scenes.Drawn() if self._live:
+                    self._live.stopwatch.add(message)
                 case scenes.EscapePressed():
                     self._obey(Action.PAUSE)
         if self._screen.link.is_broken:
@@ -228,16 +239,17 @@ class Engine:
             self._app.send(messages.ScreenState(False, False))
 
     def _show_run(self, live: LiveRun, signal_lost: bool) -> None:
-        self._show(live.run.scene(signal_lost), live.cue_number, _TONES.get(live.run.cue))
+        scene, tone = live.run.scene(signal_lost), _TONES.get(live.sounded)
+        self._show(Show(scene, "", live.cue_number, tone, None, live.arrived_s))
 
-    def _show(self, scene: Scene, cue_number: int = 0, tone: Tone | None = None) -> None:
+    def _show(self, show: Show) -> None:
         if self._screen is None or self._screen_request is None:
             return
         texts = self._screen_request.texts
         banners = {Origin.SIMULATED: texts.simulated, Origin.REPLAYED: texts.replayed}
         banner = banners.get(self._source.info.origin, "") if self._source else ""
         knob = self._guard if self._guard and not self._guard.setup.is_physical else None
-        show = Show(scene, banner, cue_number, tone, knob.pulse_s if knob else None)
+        show = replace(show, banner=banner, knob_s=knob.pulse_s if knob else None)
         if show != self._shown:
             self._shown = show
             self._screen.link.update(show)
@@ -264,6 +276,8 @@ def engine_main(app: Connection, search_network: bool) -> None:
     lsl(search_network)
     # Loaded now, while the therapist is still fitting the cap, and never in the midst of a run.
     _ = scipy.signal, has_position("Cz"), import_module("workstation.decoding.strategies")
+    gc.freeze()
+    sys.setswitchinterval(_SWITCH_S)
     link = Link(app)
     with threadpool_limits(1):
         Engine(link).serve()

@@ -5,17 +5,19 @@ from contextlib import suppress
 from dataclasses import replace
 
 from workstation.acquisition.recorder import Recorder
-from workstation.acquisition.source import Chunk, Source
+from workstation.acquisition.source import Chunk, Cue, Source
 from workstation.devices.guard import Guard
 from workstation.display.scenes import Shown
+from workstation.display.stopwatch import Stopwatch
 from workstation.dsp.arrays import Floats
 from workstation.engine.drive import Drive
-from workstation.engine.journal import Action, Cued, CueShown, Ending, Entry
+from workstation.engine.journal import Action, Cued, CueShown, Ended, Ending, Entry, Timed
 from workstation.engine.learner import Threaded
 from workstation.engine.messages import StartRun
 from workstation.engine.monitor import Monitor
 from workstation.engine.run import FolderSink, Run
 from workstation.engine.step import Aids
+from workstation.engine.trial_entries import Decided, PulseWanted, Triggered
 from workstation.screening.score import Tick
 
 
@@ -26,6 +28,9 @@ class LiveRun:
         self._drive = Drive(FolderSink(self._recorder, self._on_cue), start.spec, guard)
         self._decided: dict[int, tuple[int, float]] = {}
         self.cue_number = 0
+        self.sounded: Cue | None = None
+        """The cue that `cue_number` stands for; None if that is a decision."""
+        self.stopwatch, self.arrived_s = Stopwatch(), time.perf_counter()
         self.tick: Tick | None = None
         try:
             self.run = Run(start.spec, source.info, self, Aids(start.folder, Threaded()))
@@ -37,12 +42,20 @@ class LiveRun:
         self._drive.samples(data)
 
     def entry(self, entry: Entry) -> None:
+        if isinstance(entry, Ended) and (promptness := self.stopwatch.reading()):
+            self._drive.entry(Timed(entry.sample, promptness))
         self._drive.entry(entry)
-        if isinstance(entry, Tick):
-            self.tick = entry
+        match entry:
+            case Tick():
+                self.tick = entry
+            case PulseWanted():
+                self.stopwatch.add_pulse(time.perf_counter() - self.arrived_s)
+            case Decided() | Triggered():
+                self._hurry(entry.sample, None)
 
     def advance(self, chunk: Chunk | None, monitor: Monitor) -> None:
         """Stale samples are recorded, but the run stands still through them."""
+        self.arrived_s = time.perf_counter() if chunk else self.arrived_s
         # What arrives just after a silence must not move anything either.
         was_stale = monitor.is_stale and self.run.logic.acts_on_patient
         if chunk and monitor.add(chunk):
@@ -54,9 +67,13 @@ class LiveRun:
 
     def _on_cue(self, cued: Cued) -> None:
         self._source.announce(cued.cue)
+        self._hurry(cued.sample, cued.cue)
+
+    def _hurry(self, sample: int, cue: Cue | None) -> None:
+        self.sounded = cue
         # Unique across runs, so that the screen never takes a new cue for the last one.
         self.cue_number = max(time.perf_counter_ns(), self.cue_number + 1)
-        self._decided[self.cue_number] = (cued.sample, time.perf_counter())
+        self._decided[self.cue_number] = (sample, time.perf_counter())
 
     def note_shown(self, shown: Shown) -> None:
         if shown.cue_number in self._decided:

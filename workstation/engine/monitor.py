@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from workstation.acquisition.repeats import RepeatWatch
 from workstation.acquisition.source import LATE_S, Chunk, Timing
 from workstation.acquisition.stream_description import looks_like_spectrum
 from workstation.dsp.arrays import Floats, fill_holes
@@ -30,7 +31,7 @@ class Monitor:
         self._arrivals: queue.SimpleQueue[Floats] = queue.SimpleQueue()
         self._arrived_s = self._changed_s = time.perf_counter()
         self._is_late, self._rows = False, layout.rows(layout.eeg)
-        self._last: Floats = np.zeros((len(self._rows), 1))
+        self._repeats = RepeatWatch(layout.rate_hz)
         self._timing, self._still = Timing(), 0
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._watch, daemon=True)
@@ -46,13 +47,13 @@ class Monitor:
         return self._is_late or time.perf_counter() - self._changed_s > LATE_S
 
     def add(self, chunk: Chunk) -> bool:
-        """Whether EEG has come back with this chunk, after the stream had repeated one value."""
+        """Whether EEG has come back with this chunk, after the stream had repeated itself."""
         self._arrived_s, self._timing = time.perf_counter(), chunk.timing
         self._is_late = chunk.late_s > LATE_S or chunk.timing.is_starved
         eeg, was_still = chunk.data[self._rows], self._still > LATE_S * self._layout.rate_hz / 2
         self._still += eeg.shape[1]
-        if (np.isfinite(eeg) & (eeg != self._last)).any():
-            self._changed_s, self._last, self._still = self._arrived_s, eeg[:, -1:], 0
+        if eeg.size and self._repeats.is_new(eeg):
+            self._changed_s, self._still = self._arrived_s, 0
         self._arrivals.put(chunk.data)
         return was_still and not self._still
 

@@ -14,7 +14,8 @@ from workstation.parameters.screening import SsdParameters
 THETA_HZ, BETA_HZ = (4.0, 8.0), (16.0, 24.0)
 _HIGHEST_HZ = 60.0
 """No band that can be set passes anything above this."""
-_CACHED_VALUES = 300_000
+_LONG = 20_000
+"""Longer stretches give up less than 1% of their samples for a length that transforms quickly."""
 _RANK_TOLERANCE = 1e-6
 """Directions with less than this share of the strongest one's power hold only rounding."""
 
@@ -29,30 +30,12 @@ class Decomposition:
 
 
 @lru_cache(maxsize=256)
-def _gain(band_hz: tuple[float, float], rate_hz: float, size: int) -> Floats:
-    """Of a Butterworth band-pass of order 4 run forwards and backwards, at each sine."""
-    count = min(math.ceil(2 * size * _HIGHEST_HZ / rate_hz), size - 1)
-    warped = np.tan(np.pi * np.arange(1, count + 1) / (2 * size))
+def _gain(band_hz: tuple[float, float], rate_hz: float, length: int) -> Floats:
+    """Of a Butterworth band-pass of order 4 run forwards and backwards, at each cosine."""
+    count = min(math.ceil(2 * length * _HIGHEST_HZ / rate_hz), length)
+    warped = np.tan(np.pi * np.arange(1, count) / (2 * length))
     low, high = np.tan(np.pi * np.array(band_hz) / rate_hz)
-    return 1 / (1 + ((warped**2 - low * high) / (warped * (high - low))) ** 8)
-
-
-def _sines(stretches: Sequence[Floats], size: int, count: int) -> Floats:
-    """The first coefficients of each channel's sine series, in which filtering is a product.
-
-    The line between its ends is taken off first, so that no offset or drift leaves a step there.
-    """
-    length = stretches[0].shape[1]
-    ends = np.linspace([1.0, 0.0], [0.0, 1.0], length).T
-    found = np.empty((len(stretches), len(stretches[0]), count))
-    rows = max(_CACHED_VALUES // size, 1)
-    for part, into in zip(stretches, found, strict=True):
-        for start in range(0, len(part), rows):
-            some = part[start : start + rows]
-            level = some - some[:, [0, -1]] @ ends
-            sines = scipy.fft.dst(level, n=size, norm="ortho", overwrite_x=True)
-            into[start : start + rows] = sines[:, :count]
-    return found
+    return np.r_[0.0, 1 / (1 + ((warped**2 - low * high) / (warped * (high - low))) ** 8)]
 
 
 def band_covariances(
@@ -60,23 +43,28 @@ def band_covariances(
 ) -> tuple[Floats, Floats]:
     """Covariances of the band and of its two flanks (eq. 4.1, 4.2), filtered stretch by stretch.
 
-    `margin_s` at each end of a stretch only lets the filters settle.
+    The filters are products with a stretch's cosine series, which mirrors it at both ends and has
+    the same covariance as its samples. `margin_s` at each end only lets the filters settle.
     """
     margin = round(margin_s * rate_hz)
     (low, high), (lowest, highest) = bands.band_hz, bands.flank_edges_hz
     channels = len(stretches[0])
     signal, flanks = np.zeros((2, channels, channels))
-    for length in {part.shape[1] for part in stretches}:
-        size = scipy.fft.next_fast_len(length, real=True)
+    stretches = [
+        part if part.shape[1] < _LONG else part[:, : scipy.fft.prev_fast_len(part.shape[1])]
+        for part in stretches
+    ]
+    for part in stretches:
+        length = part.shape[1]
         inside, below, above = (
-            _gain(band, rate_hz, size) for band in ((low, high), (lowest, low), (high, highest))
+            _gain(band, rate_hz, length) for band in ((low, high), (lowest, low), (high, highest))
         )
-        sines = _sines([part for part in stretches if part.shape[1] == length], size, len(inside))
+        cosines = scipy.fft.dct(part, norm="ortho")[:, : len(inside)]
         for total, gain in ((signal, inside), (flanks, below + above)):
-            passed = sines * gain
+            passed = cosines * gain
             if margin:
-                passed = scipy.fft.idst(passed, n=size, norm="ortho")[..., margin : length - margin]
-            total += (passed @ passed.mT).sum(axis=0)
+                passed = scipy.fft.idct(passed, n=length, norm="ortho")[:, margin:-margin]
+            total += passed @ passed.T
     samples = sum(part.shape[1] - 2 * margin for part in stretches)
     return signal / samples, flanks / samples
 

@@ -317,3 +317,8 @@ def amplifiers(db: Database) -> None:
             channel_map TEXT NOT NULL
         )"""
     )
+
+
+@migrations()
+def promptness(db: Database) -> None:
+    db.execute("ALTER TABLE runs ADD COLUMN promptness TEXT")

@@ -5,17 +5,27 @@ import sys
 import mne
 from threadpoolctl import threadpool_limits
 
-from tests.benchmarks.speed import computing
+from tests.benchmarks.speed import computing, engine, windows
+from tests.support.processes import virtual_display
 
 BENCHMARKS = {
     each.__name__: each
-    for each in (computing.cross_validation, computing.command, computing.ssd, computing.adaptation)
+    for each in (
+        computing.cross_validation,
+        computing.command,
+        computing.ssd,
+        computing.adaptation,
+        engine.load,
+        engine.two_hours,
+        windows.frames,
+        windows.first_window,
+    )
 }
 
 if __name__ == "__main__":
     mne.set_log_level("error")
     print("| Work | Measured | Target |\n|---|---|---|")
-    with threadpool_limits(1):
+    with threadpool_limits(1), virtual_display("1920x1080"):
         for name in sys.argv[1:] or BENCHMARKS:
             for cells in BENCHMARKS[name]():
                 print("|", " | ".join(cells), "|", flush=True)

@@ -127,7 +127,7 @@ def command():
 def ssd():
     rests = [real_rest(person) for person in PEOPLE]
     eeg = np.hstack([part for rest in rests for part in rest.eyes_open + rest.eyes_closed])
-    eeg = np.ascontiguousarray(scipy.signal.resample_poly(eeg, 250, 160, axis=1)[:, :75_000])
+    eeg = np.ascontiguousarray(scipy.signal.resample_poly(eeg, 250, 160, axis=1)[:, :75_011])
     edges = {"l_trans_bandwidth": 1, "h_trans_bandwidth": 1}
     reference = mne.decoding.SSD(
         mne.create_info(27, 250, "eeg"),

@@ -93,7 +93,7 @@ def assemble(contents: Contents) -> Recording:
     events = sorted((e for e in found if 0 <= e.sample <= samples), key=lambda each: each.sample)
     if len(events) < len(found):
         notes.append(
-            f"Events outside the signal were left out: {len(found) - len(events)}. "
+            f"Events in a gap or outside the signal were left out: {len(found) - len(events)}. "
             "The file may be cut short."
         )
     gaps = {gap.sample: gap for gap in contents.gaps if 0 < gap.sample < samples}

@@ -9,6 +9,7 @@ import mne
 from workstation import limits
 from workstation.acquisition.formats.assembly import Contents, assemble, companion, cut_short
 from workstation.acquisition.recording import Event, Gap, Recording
+from workstation.dsp.layout import microvolts_per
 from workstation.errors import UnreadableFile
 from workstation.text_files import unicode_encoding
 
@@ -49,18 +50,25 @@ def _add_markers(contents: Contents, path: Path) -> None:
 def _shortfall(header: dict[str, str], data: Path, channels: int) -> list[str]:
     if header.get("dataformat", "BINARY").upper() != "BINARY":
         return []
+    if header.get("usebigendianorder", "").upper() == "YES":
+        raise UnreadableFile("its samples are in big-endian order. Export it again, as float")
     frame = channels * _WIDTHS.get(header.get("binaryformat", "").upper(), 2)
-    held, spare = divmod(data.stat().st_size, frame)
-    notes = cut_short(held, int(header.get("datapoints") or 0))
-    notes = notes or ["The file is cut short: it ends inside a sample."] * bool(spare)
+    (held, spare), promised = divmod(data.stat().st_size, frame), int(header.get("datapoints") or 0)
     if held == 0:
         raise UnreadableFile("it holds a header but no samples")
-    if notes and header.get("dataorientation", "").upper() == "VECTORIZED":
-        raise UnreadableFile(
-            f"{data.name} is cut short and stores one channel after another, so whole channels are "
-            "missing and the others cannot be told apart"
+    if header.get("dataorientation", "").upper() != "VECTORIZED":
+        return ["The file is cut short: it ends inside a sample."] * bool(
+            spare and held >= promised
         )
-    return notes
+    if spare or promised not in (0, held):
+        raise UnreadableFile(
+            f"{data.name} is cut short or too long. It stores one channel after another, so the "
+            "channels cannot be told apart"
+        )
+    return [
+        "It stores one channel after another and states no length. If it was cut short, the "
+        "channels are mixed up."
+    ] * (not promised)
 
 
 def read_brainvision(path: Path) -> Recording:
@@ -84,13 +92,20 @@ def read_brainvision(path: Path) -> Recording:
     given = {"data_fname": data.resolve(), "marker_fname": False}
     raw = mne.io.read_raw_brainvision(path, eog=(), overrides=given, verbose="error")
     limits.check_signal(channels, rate_hz, raw.n_times)
-    in_volts = [ch["unit"] == mne.io.constants.FIFF.FIFF_UNIT_V for ch in raw.info["chs"]]
+    notes += cut_short(int(raw.n_times), int(header.get("datapoints") or 0))
+    # MNE leaves a channel in its own unit if it does not know the spelling.
+    units = [
+        "V"
+        if channel["unit"] == mne.io.constants.FIFF.FIFF_UNIT_V
+        else [*header.get(f"ch{number}", "").split(","), "", "", ""][3] or "other"
+        for number, channel in enumerate(raw.info["chs"], start=1)
+    ]
     contents = Contents(
         labels=raw.ch_names,
         signals=raw.get_data(),
-        rates_hz=[round(raw.info["sfreq"], 6)] * len(in_volts),
-        units=["V" if volts else "other" for volts in in_volts],
-        types=["" if volts else "misc" for volts in in_volts],
+        rates_hz=[round(raw.info["sfreq"], 6)] * len(units),
+        units=units,
+        types=["" if microvolts_per(unit) else "misc" for unit in units],
         notes=notes,
     )
     if markers:

@@ -29,18 +29,16 @@ def _samples(body: memoryview, channels: int, width: int, block_bytes: int) -> F
 def _width(body: memoryview, channels: int, block_bytes: int, promised: int) -> int:
     """In true 32-bit samples, the upper half is small beside the lower. In 16-bit samples read
     that way it is a neighbouring channel, and just as lively."""
-    if fits := [width for width in (2, 4) if promised * channels * width == len(body)]:
-        return fits[0]
+    stated = [width for width in (2, 4) if promised * channels * width == len(body)]
     probe = body[: max(_PROBE_BYTES, 8 * channels * block_bytes)]
     wide = _samples(probe, channels, 4, block_bytes).astype(np.int64)
-    if wide.shape[1] < 10:
-        raise UnreadableFile("it holds too few samples to tell whether they have 16 or 32 bits")
-    upper_moves = (np.diff(wide >> 16) != 0).mean(axis=1)
-    lower_moves = (np.diff(wide & 0xFFFF) != 0).mean(axis=1)
-    ratio = upper_moves.sum() / max(lower_moves.sum(), 1e-9)
-    if 0.3 < ratio < 0.6 or not lower_moves.any():
+    seen = []
+    if wide.shape[1] >= 10 and (lower_moves := (np.diff(wide & 0xFFFF) != 0).sum()):
+        ratio = (np.diff(wide >> 16) != 0).sum() / lower_moves
+        seen = [2] if ratio >= 0.6 else [4] if ratio <= 0.3 else []
+    if len(widths := {*stated, *seen}) != 1:
         raise UnreadableFile("its samples could have 16 bits or 32. Export it as EDF instead")
-    return 2 if ratio >= 0.6 else 4
+    return widths.pop()
 
 
 def _started(content: bytes) -> datetime | None:

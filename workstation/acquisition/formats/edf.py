@@ -137,8 +137,10 @@ def _events_and_gaps(
     events = []
     for onset_s, text in sorted(annotations):
         record = max(bisect_right(starts_s, onset_s) - 1, 0)
-        offset = min(max(round((onset_s - starts_s[record]) * rate_hz), 0), per_record)
-        events.append(Event(record * per_record + offset, _decoded(text)))
+        offset = round((onset_s - starts_s[record]) * rate_hz)
+        is_inside = -1 <= offset <= per_record
+        sample = record * per_record + max(offset, 0) if is_inside else -1
+        events.append(Event(sample, _decoded(text)))
     return events, gaps
 
 

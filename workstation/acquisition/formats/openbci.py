@@ -11,7 +11,7 @@ import numpy as np
 from workstation import limits
 from workstation.acquisition.formats.assembly import Contents, assemble
 from workstation.acquisition.recording import Event, Gap, Recording
-from workstation.acquisition.time_stamps import gaps_in, in_seconds
+from workstation.acquisition.time_stamps import gaps_in, in_seconds, shortfall_notes
 from workstation.dsp.arrays import Floats
 from workstation.errors import UnreadableFile
 from workstation.text_files import unicode_encoding
@@ -67,7 +67,7 @@ def _counter_gaps(counter: Floats, rate_hz: float) -> list[Gap]:
 def _names(heading: list[str], stated: int | None, table: Floats) -> list[str]:
     if len(heading) == table.shape[1]:
         return [re.sub(r"(?i)^exg channel", "EXG Channel", name.strip()) for name in heading]
-    numeric = int(np.isfinite(table[0]).cumprod().sum()) - 1
+    numeric = int((np.abs(table[0]) < _UNIX_S[0]).cumprod().sum()) - 1  # up to the time
     count = stated or next((size for size in _BOARD_SIZES if size <= numeric <= size + 4), None)
     if count is None or count > numeric:
         raise UnreadableFile("it does not say which of its columns are EEG")
@@ -75,8 +75,30 @@ def _names(heading: list[str], stated: int | None, table: Floats) -> list[str]:
     return ["Sample Index", *(f"EXG Channel {n}" for n in range(count)), *rest]
 
 
-def _table(lines: list[str], first: int, notes: list[str]) -> tuple[Floats, list[str]]:
-    """The numbers, and the row above them."""
+def _times_of_day(rows: list[list[str]]) -> Floats | None:
+    """Older versions stamp each row with nothing else."""
+    found = [re.fullmatch(r"\s*(\d+):(\d+):(\d+[.,]\d+)\s*", row[-1]) for row in rows]
+    parts = [[*map(_number, each.groups())] for each in found if each]
+    return np.unwrap(np.dot(parts, [3600, 60, 1]), period=86_400) if all(found) else None
+
+
+def _add_timing(contents: Contents, others: Floats, times_of_day: Floats | None) -> None:
+    stamps, rate_hz = times_of_day, contents.rates_hz[0]
+    for column in map(in_seconds, others):
+        # A spreadsheet may have rounded them all to one value.
+        is_whole = np.isfinite(column).all() and len(set(column)) > len(column) / 500 + 1
+        if _UNIX_S[0] < column[0] < _UNIX_S[1] and is_whole:
+            stamps, local = column, datetime.fromtimestamp(column[0], UTC).astimezone()
+            contents.started = local.replace(tzinfo=None)
+            break
+    if stamps is not None and len(stamps) > 1:
+        gaps = gaps_in(stamps, rate_hz)
+        contents.gaps += [gap for gap in gaps if (gap.length_s or 1) > 0.5]
+        contents.notes += shortfall_notes(stamps, rate_hz, gaps)
+
+
+def _table(lines: list[str], first: int, notes: list[str]) -> tuple[list[list[str]], list[str]]:
+    """The rows of samples, and their heading."""
     separator = _separator(lines[first])
     numbered = [
         (n, line) for n, line in enumerate(lines[first:], first + 1) if line.strip(' ,;\t|"\x1a')
@@ -105,7 +127,7 @@ def _table(lines: list[str], first: int, notes: list[str]) -> tuple[Floats, list
         heading[: len(rows[0])] if not any(map(str.strip, heading[len(rows[0]) :])) else heading
     )
     is_heading = bool(heading) and not heading[0].lstrip().startswith("%")
-    return np.array([[_number(cell) for cell in row] for row in rows]), heading * is_heading
+    return rows, heading * is_heading
 
 
 def read_openbci(path: Path) -> Recording:
@@ -125,7 +147,8 @@ def read_openbci(path: Path) -> Recording:
     if rate_hz is None:
         raise UnreadableFile("its header states no sample rate")
     limits.check_signal(stated or 1, rate_hz)
-    table, heading = _table(lines, first, notes)
+    rows, heading = _table(lines, first, notes)
+    table = np.array([[_number(cell) for cell in row] for row in rows])
     names = _names(heading, int(stated) if stated else None, table)
     columns = {name.casefold(): column for name, column in zip(names, table.T, strict=True)}
     is_eeg = [bool(re.match(r"(?i)e[xe]g[ _]?channel", name)) for name in names]
@@ -145,18 +168,7 @@ def read_openbci(path: Path) -> Recording:
     )
     counter = columns.get("sample index", np.zeros(0) if is_eeg[0] else table[:, 0])
     contents.gaps = _counter_gaps(counter, rate_hz)
-    for stamps in (in_seconds(c) for c, eeg in zip(table.T, is_eeg, strict=True) if not eeg):
-        # A spreadsheet may have rounded them all to one value.
-        if (
-            _UNIX_S[0] < stamps[0] < _UNIX_S[1]
-            and np.isfinite(stamps).all()
-            and len(set(stamps)) > len(stamps) / 500 + 1
-        ):
-            contents.gaps += [g for g in gaps_in(stamps, rate_hz) if (g.length_s or 1) > 0.5]
-            contents.started = (
-                datetime.fromtimestamp(stamps[0], UTC).astimezone().replace(tzinfo=None)
-            )
-            break
+    _add_timing(contents, table.T[~np.array(is_eeg)], _times_of_day(rows))
     marks = np.nan_to_num(columns.get("marker channel", np.zeros(0)))
     contents.events = [Event(int(at), f"{marks[at]:g}") for at in np.flatnonzero(marks)]
     return assemble(contents)

@@ -5,6 +5,7 @@ import logging
 import warnings
 from contextlib import suppress
 from datetime import datetime
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any, BinaryIO
 from xml.etree import ElementTree
@@ -13,7 +14,7 @@ import numpy as np
 
 from workstation import limits
 from workstation.acquisition.formats.assembly import Contents, assemble
-from workstation.acquisition.recording import Event, Recording
+from workstation.acquisition.recording import Event, Gap, Recording
 from workstation.acquisition.stream_description import declared_channels, looks_like_spectrum
 from workstation.acquisition.time_stamps import gaps_in, in_seconds, shortfall_notes
 from workstation.dsp.arrays import Floats
@@ -78,6 +79,21 @@ def _promise(stream: dict[str, Any], header: ElementTree.Element) -> tuple[bool,
     return not looks_like_spectrum(data[:2000].T), is_named, is_typed, data.size
 
 
+def _with_returns(
+    eeg: dict[str, Any], signals: list[dict[str, Any]], headers: dict[int, ElementTree.Element]
+) -> list[dict[str, Any]]:
+    """An amplifier whose software was restarted comes back as a new stream. Twins overlap."""
+
+    def identity(stream: dict[str, Any]) -> object:
+        fields = [_field(stream, n) for n in ("name", "source_id", "hostname", "nominal_srate")]
+        return fields, declared_channels(headers[stream["info"]["stream_id"]])
+
+    alike = [stream for stream in signals if identity(stream) == identity(eeg)]
+    alike.sort(key=lambda stream: stream["time_stamps"][0])
+    follow = all(a["time_stamps"][-1] < b["time_stamps"][0] for a, b in pairwise(alike))
+    return alike if follow else [eeg]
+
+
 def _add_events(contents: Contents, stamps: Floats, markers: list[dict[str, Any]]) -> None:
     """A name that several streams use is kept by the one most like markers, and prefixed in the
     others, so that no event counts twice."""
@@ -120,11 +136,13 @@ def read_xdf(path: Path) -> Recording:
         raise UnreadableFile("none of its streams holds samples at a regular rate")
     eeg = max(signals, key=lambda stream: _promise(stream, headers[stream["info"]["stream_id"]]))
     labels, units, types = declared_channels(headers[eeg["info"]["stream_id"]])
-    rate_hz, stamps = float(_field(eeg, "nominal_srate")), in_seconds(eeg["time_stamps"])
-    gaps = gaps_in(stamps, rate_hz)
+    parts, rate_hz = _with_returns(eeg, signals, headers), float(_field(eeg, "nominal_srate"))
+    stamps = in_seconds(np.concatenate([part["time_stamps"] for part in parts]))
+    seams = accumulate(len(part["time_stamps"]) for part in parts[:-1])
+    gaps = [*(Gap(seam, None) for seam in seams), *gaps_in(stamps, rate_hz)]
     contents = Contents(
         labels=labels,
-        signals=eeg["time_series"].T,
+        signals=np.concatenate([part["time_series"] for part in parts]).T,
         rates_hz=[rate_hz] * len(labels),
         units=units,
         types=types,
@@ -133,7 +151,9 @@ def read_xdf(path: Path) -> Recording:
     )
     if sound < path.stat().st_size or not eeg.get("footer"):
         contents.notes.append("The file is cut short, or was not closed: it has no proper end.")
-    if others := [f"“{_field(stream, 'name')}”" for stream in signals if stream is not eeg]:
+    if others := [
+        f"“{_field(stream, 'name')}”" for stream in signals if id(stream) not in map(id, parts)
+    ]:
         contents.notes.append(
             f"The stream “{_field(eeg, 'name')}” was read, and not {', '.join(others)}."
         )

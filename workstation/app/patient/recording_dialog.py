@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QWidget
 
-from workstation.acquisition.channel_map import ChannelMap, as_declared, is_plausible
+from workstation.acquisition.channel_map import ChannelMap, as_declared, is_plausible, size_words
 from workstation.acquisition.files import READERS, read_recording
 from workstation.acquisition.recording import Recording
 from workstation.app.channel_dialog import ChannelDialog
@@ -141,7 +141,7 @@ class RecordingDialog(FormDialog):
         others = ", ".join(name for name in layout.names if name not in layout.eeg) or "none"
         lines += [
             "",
-            f"EEG ({len(layout.eeg)} channels, {size_uv:.3g} µV): {', '.join(layout.eeg)}",
+            f"EEG ({len(layout.eeg)} channels, {size_words(size_uv)}): {', '.join(layout.eeg)}",
             f"Other: {others}",
         ]
         self._preview.setText("\n".join(lines))

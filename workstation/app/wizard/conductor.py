@@ -98,6 +98,15 @@ class Conductor(QObject):
     def bad_electrodes(self) -> list[str]:
         return [q.name for q in self.signal.quality if q.grade is Grade.BAD] if self.signal else []
 
+    @property
+    def reference_fault(self) -> str:
+        """No grade shows it, since the reference is no EEG channel."""
+        chosen = self.connection.channel_map if self.connection else None
+        if not (chosen and chosen.reference and self.source and self.signal and self.signal.levels):
+            return ""
+        level = self.signal.levels[self.source.layout.names.index(chosen.reference)]
+        return f"The reference, {chosen.reference}, has no signal. Reseat it." * level.is_constant
+
     def begun_session(self) -> Session:
         """A session is stored with its first step, so backing out before that leaves nothing."""
         if self.session is None:

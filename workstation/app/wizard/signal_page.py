@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from workstation.acquisition.channel_map import as_declared, is_plausible
+from workstation.acquisition.channel_map import as_declared, is_plausible, size_words
 from workstation.acquisition.source import Origin, Timing
 from workstation.app.channel_dialog import ChannelDialog
 from workstation.app.widgets import button, card, label, row, scrolling, set_role
@@ -79,10 +79,10 @@ class SignalPage(WizardPage):
         layout, doubts = source.layout, []
         size_uv = typical_amplitude(signal.levels[row] for row in layout.rows(layout.eeg))
         if size_uv is not None and not is_plausible(size_uv):
-            doubts.append(f"The signal measures {size_uv:.2g} µV, which is unlike EEG.")
+            doubts.append(f"The signal measures {size_words(size_uv)}, which is unlike EEG.")
         unplaced = [name for name in layout.eeg if name not in self.conductor.positions]
         if unplaced and connection.channel_map is None:
-            more = ", …" * (len(unplaced) > 4)
+            more = " and more" * (len(unplaced) > 4)
             doubts.append(
                 f"These are taken for EEG, but name no electrode: {', '.join(unplaced[:4])}{more}."
             )
@@ -122,6 +122,7 @@ class SignalPage(WizardPage):
             *doubts,
             *["Check “Channels and scale…”."] * bool(doubts),
             *stream_faults(timing),
+            *filter(None, [conductor.reference_fault]),
         ]
         if is_live and conductor.clinic.settings.is_practice:
             warnings.append("This is the practice folder: do not record a real patient here.")

@@ -299,7 +299,7 @@ class StepPage(WizardPage):
             return "No electrode has a usable signal. Check the ground and the reference.", "error"
         if screen and not screen.is_open:
             return "The patient's screen was closed. Open it again to go on.", "error"
-        if trouble := self.setup.trouble(self._is_recording):
+        if trouble := self.setup.trouble(self._is_recording) or conductor.reference_fault:
             return trouble, "error"
         if self._is_recording and (failover := conductor.failover) and failover.words:
             return failover.words, "warning" if failover.is_mended else "error"

@@ -1,0 +1,91 @@
+"""The game's frames, and the time to the first window."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pygame
+
+from tests.benchmarks.speed.timing import seconds
+from tests.support.sessions import short_patient
+from tests.support.study import staff
+from workstation.clinic.folder import open_or_create
+from workstation.display.scenes import Game, Journey, ScreenSettings, Show
+from workstation.display.sounds import Sounds
+from workstation.display.window import Painter
+
+_BARE = """
+from PySide6.QtWidgets import QApplication, QWidget
+application, window = QApplication([]), QWidget()
+window.resize(1280, 720)
+window.show()
+application.exec()
+"""
+_OURS = "import sys; from workstation.cli.main import main; main(sys.argv[1:])"
+_UNTIL_PAINTED = """
+import os
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtWidgets import QApplication
+
+class Watch(QObject):
+    def eventFilter(self, _, event):
+        if event.type() == QEvent.Type.Paint:
+            QTimer.singleShot(0, lambda: os._exit(0))
+        return False
+
+def watched(self, usual=QApplication.exec):
+    self.installEventFilter(watch := Watch())
+    usual()
+
+QApplication.exec = watched
+"""
+
+
+def frames():
+    """Five minutes of play through every landscape, with a score that wanders."""
+    pygame.display.init()
+    pygame.font.init()
+    surface, spans = pygame.display.set_mode((1920, 1080)), []
+    painter, distance_m = Painter(ScreenSettings(), Sounds(0.0)), 0.0
+    journey = Journey(0.0, 300.0, 40.0, "Score", "Best", "New best", "m")
+    for frame in range(5 * 60 * 60):
+        score = 55 + 45 * np.sin(frame / 200)
+        distance_m += (speed_m_s := 0.04 * score) / 60
+        game = Game(
+            journey=journey, score=score, speed_m_s=speed_m_s, distance_m=distance_m, progress=0.5
+        )
+        began = time.perf_counter()
+        painter.paint(surface, Show(game), 1 / 60)
+        spans.append(time.perf_counter() - began)
+    pygame.quit()
+    usual_s, long_s = np.percentile(spans, [50, 99])
+    found = (
+        f"Median {seconds(usual_s)}; 99% within {seconds(long_s)}; longest {seconds(max(spans))}"
+    )
+    yield "Drawing the game at 1920×1080", found, "8.3 ms"
+
+
+def _until_painted(program, *arguments):
+    spans = []
+    for _ in range(9):
+        began = time.perf_counter()
+        subprocess.run([sys.executable, "-c", _UNTIL_PAINTED + program, *arguments], check=True)
+        spans.append(time.perf_counter() - began)
+    return float(np.median(spans))
+
+
+def first_window():
+    with tempfile.TemporaryDirectory() as name:
+        os.environ["XDG_DATA_HOME"], bare_s = name, _until_painted(_BARE)
+        with closing(open_or_create(Path(name) / "clinic", practice=False)) as clinic:
+            short_patient(clinic)
+            staff(clinic)
+        for title, folder in (("welcome", "new"), ("a clinic's sign-in", "clinic")):
+            ours_s = _until_painted(_OURS, "--data-dir", Path(name) / folder)
+            found = f"{seconds(ours_s)}; a bare window {seconds(bare_s)}: {ours_s / bare_s:.2g}×"
+            yield f"First window: {title}", found, "4×"

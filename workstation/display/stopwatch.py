@@ -1,0 +1,58 @@
+"""How promptly a live run answered its EEG."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+from workstation.display.scenes import Drawn
+
+
+@dataclass(frozen=True, kw_only=True)
+class Promptness:
+    """Delays count from the moment that EEG reached the engine. The amplifier's own delay, the
+    method's window and the monitor's lag come on top."""
+
+    frames: int
+    dropped_frames: int
+    usual_delay_s: float | None
+    """The median, to the flipped frame."""
+    long_delay_s: float | None
+    """The 99th percentile."""
+    device_delay_s: float | None
+    """The longest, to a pulse's command."""
+
+
+class Stopwatch:
+    """Its memory does not grow with the run."""
+
+    def __init__(self) -> None:
+        self._frames = self._dropped = 0
+        self._delays_ms: Counter[int] = Counter()
+        self._device_s: float | None = None
+
+    def add(self, drawn: Drawn) -> None:
+        self._frames += drawn.frames
+        self._dropped += drawn.dropped
+        self._delays_ms.update(math.ceil(1000 * delay_s) for delay_s in drawn.delays_s)
+
+    def add_pulse(self, delay_s: float) -> None:
+        self._device_s = round(max(delay_s, self._device_s or 0.0), 4)
+
+    def _delay_s(self, share: float) -> float | None:
+        left = share * self._delays_ms.total()
+        for delay_ms in sorted(self._delays_ms):
+            if (left := left - self._delays_ms[delay_ms]) <= 0:
+                return delay_ms / 1000
+        return None
+
+    def reading(self) -> Promptness | None:
+        """None for a run that only showed cards."""
+        if not self._frames and self._device_s is None:
+            return None
+        return Promptness(
+            frames=self._frames,
+            dropped_frames=self._dropped,
+            usual_delay_s=self._delay_s(0.5),
+            long_delay_s=self._delay_s(0.99),
+            device_delay_s=self._device_s,
+        )
