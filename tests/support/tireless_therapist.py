@@ -19,7 +19,7 @@ _WAYS_ON = (*_OFFERS, "Open patient's screen", "Resume", "Start", "Continue", "S
 
 
 def work(folder, stream):
-    therapist, engine = Therapist(folder), None
+    therapist, engine, busy_s = Therapist(folder), None, time.monotonic()
     therapist.wait(lambda: not therapist.window.context.background.pending)
     print(therapist.wait(lambda: [words for words in _OFFERS if therapist.buttons(words)])[0])
     while True:
@@ -32,8 +32,19 @@ def work(folder, stream):
                 wizard.page.connect_to(offered[0])
         elif ways := [button for words in _WAYS_ON for button in therapist.buttons(words)]:
             ways[0].click()
+        elif "ecord the rest" in therapist.words():  # one that was cut too short for the game
+            print(therapist.words(), file=sys.stderr)
+            therapist.click("Back")
+            therapist.wait(lambda: therapist.buttons("Repeat") or therapist.buttons("Start"))[
+                0
+            ].click()
         elif not wizard:
             therapist.go_to("Today")
+        if wizard and wizard.is_recording:
+            busy_s = time.monotonic()
+        elif time.monotonic() - busy_s > 30:
+            busy_s = time.monotonic()
+            print("Stuck at:", therapist.words(), file=sys.stderr)
         QTest.qWait(20)
         time.sleep(0.03)
 

@@ -7,8 +7,8 @@ from typing import TypeVar
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 
 from workstation.app.widgets import Choice, row
+from workstation.clinic.dates import SHORT_MONTHS
 from workstation.errors import InvalidField
-from workstation.reports.wording import MONTHS
 
 E = TypeVar("E", bound=StrEnum)
 
@@ -20,7 +20,7 @@ class DateField(QWidget):
         super().__init__()
         self._key = key
         self.day = QLineEdit(str(value.day) if value else "", placeholderText="Day", maxLength=2)
-        months = [("Month", 0), *((name, n) for n, name in enumerate(MONTHS, start=1))]
+        months = [("Month", 0), *((name, n) for n, name in enumerate(SHORT_MONTHS, start=1))]
         self.month = Choice(months, value.month if value else 0)
         self.month.setMinimumContentsLength(4)
         self.year = QLineEdit(str(value.year) if value else "", placeholderText="Year", maxLength=4)
@@ -42,7 +42,7 @@ class DateField(QWidget):
             return date(int(year), month, int(day))
         except ValueError as error:
             raise InvalidField(
-                self._key, f"The {name}, {day} {MONTHS[month - 1]} {year}, does not exist."
+                self._key, f"The {name}, {day} {SHORT_MONTHS[month - 1]} {year}, does not exist."
             ) from error
 
     @property

@@ -7,7 +7,7 @@ from workstation.app.import_dialog import ImportDialog
 from workstation.app.patient.details_dialog import PatientDialog
 from workstation.app.table import RecordTable
 from workstation.app.widgets import STRETCH, button, column, label, row
-from workstation.clinic.patients import age_years, search_patients
+from workstation.clinic.patients import PatientSearch, age_years
 from workstation.clinic.rights import Right
 from workstation.clinic.standing import standing_of
 from workstation.reports.wording import NONE, number
@@ -17,7 +17,7 @@ from workstation.store.records import Patient
 class PatientsPage(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self._context = context
+        self._context, self._patients = context, PatientSearch(context.clinic)
         self.search = QLineEdit(placeholderText="Search by study code, name or condition")
         self.search.setClearButtonEnabled(True)
         self.archived = QCheckBox("Show archived")
@@ -72,10 +72,10 @@ class PatientsPage(QWidget):
         clinic, words = self._context.clinic, self.search.text()
         self.add.setVisible(clinic.may(Right.EDIT_PATIENTS))
         self.take_in.setVisible(clinic.may(Right.MANAGE_DATA))
-        found = search_patients(clinic, words, self.archived.isChecked())
-        rows = [(patient, self._cells(patient)) for patient in found]
+        found = self._patients.find(words, self.archived.isChecked())
         nobody = "No patients to show. Choose “New patient” to add one."
-        self.table.fill(rows, f"No patient matches “{words}”." if words.strip() else nobody)
+        nobody = f"No patient matches “{words}”." if words.strip() else nobody
+        self.table.fill_as_scrolled(found, self._cells, nobody)
         self.table.cap_widths(260)
         self.table.selectRow(0)
-        self.open.setEnabled(bool(rows))
+        self.open.setEnabled(bool(found))

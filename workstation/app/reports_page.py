@@ -41,16 +41,18 @@ class ReportsPage(QWidget):
         if path := ask_save_path(self, "Save the report", "report.pdf"):
             self._write(self.table.chosen, path)
 
+    def _cells(self, patient: Patient) -> list[str]:
+        progress = progress_of(self._context.clinic, patient)
+        attended = f"{progress.attended} of {len(progress.protocol.schedule)}"
+        last = wording.day(progress.records[-1].day if progress.records else None)
+        return [wording.patient_title(patient), patient.protocol, attended, last]
+
     def refresh(self) -> None:
-        clinic, rows = self._context.clinic, []
-        for patient in search_patients(clinic):
-            progress = progress_of(clinic, patient)
-            attended = f"{progress.attended} of {len(progress.protocol.schedule)}"
-            last = wording.day(progress.records[-1].day if progress.records else None)
-            rows.append(
-                (patient, [wording.patient_title(patient), patient.protocol, attended, last])
-            )
-        self.table.fill(rows, "Reports appear here once there are patients.")
+        patients, nobody = (
+            search_patients(self._context.clinic),
+            "Reports appear here once there are patients.",
+        )
+        self.table.fill_as_scrolled(patients, self._cells, nobody)
         self.table.selectRow(0)
         for action in (self.open, self._save):
-            action.setEnabled(bool(rows))
+            action.setEnabled(bool(patients))

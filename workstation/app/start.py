@@ -12,12 +12,10 @@ from PySide6.QtWidgets import QApplication, QDialog
 from workstation.app.background import Background
 from workstation.app.dialogs import ask_open_path, message, tell
 from workstation.app.progress_dialog import run_with_progress
-from workstation.app.theme import apply_theme
+from workstation.app.theme import TITLE, apply_theme
 from workstation.app.welcome import Welcome
-from workstation.app.window import TITLE, MainWindow
-from workstation.clinic.backups import restore, take_the_place_of
+from workstation.app.window import MainWindow
 from workstation.clinic.folder import Clinic, default_folder, is_data_folder, open_or_create
-from workstation.clinic.practice import add_tour_patient
 from workstation.error_log import fault_words, log_error
 from workstation.errors import Refusal
 from workstation.store.database import make_folder
@@ -47,6 +45,8 @@ class Launcher:
         self._open(folder, practice=False, clinic_name=clinic_name.strip())
 
     def _restore(self) -> None:
+        from workstation.clinic.backups import restore
+
         welcome, folder = self.welcome, self._folder or default_folder(practice=False)
         assert welcome is not None
         if (path := ask_open_path(welcome, "Restore a backup", "Backups (*.zip)")) is None:
@@ -65,6 +65,8 @@ class Launcher:
         run_with_progress(welcome, background, "Restoring the backup", work, restored, failed)
 
     def _replace(self, staged: Path) -> None:
+        from workstation.clinic.backups import take_the_place_of
+
         assert self.window is not None
         folder, application = self.window.context.clinic.store.folder, QApplication.instance()
         assert isinstance(application, QApplication)
@@ -93,6 +95,8 @@ class Launcher:
             clinic = open_or_create(folder.resolve(), practice)
             clinic.change_settings(**settings)
             if clinic.settings.is_practice:
+                from workstation.clinic.practice import add_tour_patient
+
                 add_tour_patient(clinic)
         except BaseException:
             lock.unlock()

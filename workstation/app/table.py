@@ -3,17 +3,20 @@
 from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
 from workstation.reports.palette import MUTED
 
 T = TypeVar("T")
+_SCREENFUL = 30
 
 
 class RecordTable(QTableWidget, Generic[T]):
     """Enter or a double click opens a row. The column numbered `wide` takes the spare room."""
+
+    row_added = Signal(int)
 
     def __init__(self, columns: Sequence[str], wide: int, on_open: Callable[[T], object]) -> None:
         super().__init__(0, len(columns))
@@ -50,16 +53,43 @@ class RecordTable(QTableWidget, Generic[T]):
         return self.records[rows[0].row()] if rows else None
 
     def fill(self, rows: Sequence[tuple[T, Sequence[str]]], when_empty: str) -> None:
+        self._begin([record for record, _ in rows], lambda number: rows[number][1], when_empty)
+        self._add_rows(len(rows))
+
+    def fill_as_scrolled(
+        self, records: list[T], cells: Callable[[T], Sequence[str]], when_empty: str
+    ) -> None:
+        """A long list costs no more than its first screenful."""
+        self._begin(records, lambda number: cells(records[number]), when_empty)
+        self._add_rows(_SCREENFUL)
+
+    def _begin(self, records: list[T], cells: Callable[[int], Sequence[str]], empty: str) -> None:
+        self.records = []
         self.setRowCount(0)
-        self.records, self._when_empty = [record for record, _ in rows], when_empty
-        self.setRowCount(len(rows))
-        for number, (_, cells) in enumerate(rows):
-            for place, cell in enumerate(cells):
+        self.records, self._cells, self._when_empty = records, cells, empty
+
+    def _add_rows(self, count: int) -> None:
+        first = self.rowCount()
+        self.setRowCount(min(first + count, len(self.records)))
+        for number in range(first, self.rowCount()):
+            for place, cell in enumerate(self._cells(number)):
                 self.setItem(number, place, QTableWidgetItem(cell))
+            self.row_added.emit(number)
         self.viewport().update()
+
+    def _add_if_at_the_end(self) -> None:
+        bar = self.verticalScrollBar()
+        if (
+            self.isVisible()
+            and self.rowCount() < len(self.records)
+            and bar.value() == bar.maximum()
+        ):
+            self._add_rows(_SCREENFUL)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
+        if self.rowCount() < len(self.records):
+            QTimer.singleShot(0, self, self._add_if_at_the_end)
         if not self.records:
             with QPainter(self.viewport()) as painter:
                 painter.setPen(QColor(MUTED))

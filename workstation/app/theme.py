@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QApplication
 from workstation.bundled import ASSETS, font_path
 from workstation.reports import palette
 
+TITLE = "Neurorehab Workstation"
+
 
 def apply_theme(application: QApplication) -> None:
     for bold in (False, True):

@@ -1,6 +1,10 @@
-"""The main window. It shows the gate, the sidebar with its pages, or the wizard."""
+"""The main window. It shows the gate, the sidebar with its pages, or the wizard.
+
+The pages are imported when they are wanted, so that the gate need not wait for them.
+"""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import shiboken6
 from PySide6.QtCore import QEvent, QSize, QTimer, Signal
@@ -10,19 +14,17 @@ from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QStackedWidget
 from workstation.app.context import Context
 from workstation.app.dialogs import FormDialog, tell
 from workstation.app.gate import Gate
-from workstation.app.home import Home
 from workstation.app.idle import IdleWatch
-from workstation.app.wizard.wizard import Wizard
+from workstation.app.theme import TITLE
 from workstation.clinic.accounts import practise_as
 from workstation.clinic.folder import Clinic
-from workstation.clinic.results import recover_runs
 from workstation.clinic.rights import Right
-from workstation.clinic.schedule import bar_to_wizard
-from workstation.reports.wording import counted
 from workstation.store.access import Account, Role
 from workstation.store.records import Patient, Run
 
-TITLE = "Neurorehab Workstation"
+if TYPE_CHECKING:
+    from workstation.app.home import Home
+    from workstation.app.wizard.wizard import Wizard
 
 
 class MainWindow(QMainWindow):
@@ -55,7 +57,7 @@ class MainWindow(QMainWindow):
             self._watch.start()
 
     @property
-    def home(self) -> Home:
+    def home(self) -> "Home":
         assert self._home is not None
         return self._home
 
@@ -128,6 +130,9 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, begin)
 
     def _build_home(self) -> None:
+        from workstation.app.home import Home
+        from workstation.clinic.results import recover_runs
+
         self._home = home = Home(self.context, TITLE)
         home.lock_wanted.connect(self.lock)
         home.role_wanted.connect(self._practise_as)
@@ -139,6 +144,8 @@ class MainWindow(QMainWindow):
             )
 
     def _recovered(self, runs: list[Run]) -> None:
+        from workstation.reports.wording import counted
+
         if runs:
             self.home.today.notice.say(
                 f"The program closed during {counted(len(runs), 'recording')}. What had been "
@@ -148,6 +155,9 @@ class MainWindow(QMainWindow):
             self.home.today.refresh()
 
     def _start_session(self, patient: Patient) -> None:
+        from workstation.app.wizard.wizard import Wizard
+        from workstation.clinic.schedule import bar_to_wizard
+
         if self.wizard:
             return
         if bar := bar_to_wizard(self.context.clinic, patient):

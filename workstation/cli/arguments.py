@@ -123,6 +123,7 @@ def _folder_commands(command: Callable[[str, str, str], argparse.ArgumentParser]
     restore = command("restore", "data_commands", "restore a backup into a new data folder")
     restore.add_argument("file", type=Path, metavar="F.zip")
     _data_dir(restore)
+    _data_dir(command("doctor", "folder_commands", "say whether this computer is fit for sessions"))
     for each in (report, export, take_in, verify, backup):
         _folder(each)
 

@@ -1,8 +1,9 @@
-"""Commands on a data folder: the app itself, demo and report.
+"""Commands on a data folder: the app itself, demo, report and doctor.
 
 Each imports what it needs when it runs, so that the window opens without waiting for reportlab.
 """
 
+import gc
 import os
 import sys
 from argparse import Namespace
@@ -14,14 +15,16 @@ from threadpoolctl import threadpool_limits
 from workstation.cli.answer import Answer
 from workstation.cli.signing_in import signed_in
 from workstation.clinic.folder import default_folder, open_or_create
-from workstation.clinic.patients import patient_with_code
-from workstation.clinic.studies import study_named
 from workstation.errors import Refusal
 
 
-def _require_display() -> None:
+def _has_display() -> bool:
     names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
-    if sys.platform == "linux" and not any(os.environ.get(name) for name in names):
+    return sys.platform != "linux" or any(os.environ.get(name) for name in names)
+
+
+def _require_display() -> None:
+    if not _has_display():
         raise Refusal("There is no display to open the app on. Try `workstation demo --headless`.")
 
 
@@ -32,6 +35,7 @@ def _open_app(folder: Path | None) -> None:
 
 
 def app(options: Namespace) -> None:
+    gc.disable()  # while modules load, collecting finds nothing; the window then sees to it
     _require_display()
     _open_app(options.data_dir)
 
@@ -39,6 +43,7 @@ def app(options: Namespace) -> None:
 def demo(options: Namespace) -> None:
     from workstation.clinic.demo import STUDY, fill_demo
     from workstation.clinic.practice import add_tour_patient
+    from workstation.clinic.studies import study_named
     from workstation.reports.progress_report import report_path, write_progress_report
     from workstation.reports.trial_report import write_trial_report
 
@@ -68,6 +73,8 @@ def demo(options: Namespace) -> None:
 
 
 def report(options: Namespace) -> None:
+    from workstation.clinic.patients import patient_with_code
+    from workstation.clinic.studies import study_named
     from workstation.reports.progress_report import write_progress_report
     from workstation.reports.trial_report import write_trial_report
 
@@ -78,3 +85,14 @@ def report(options: Namespace) -> None:
         else:
             write_trial_report(clinic, study_named(clinic, options.study), path)
     Answer({"path": str(path)}, [f"Report: {path}"]).print(options.json)
+
+
+def doctor(options: Namespace) -> None:
+    from workstation.app.probe import windows_check
+    from workstation.clinic.doctor import examine, is_fit
+    from workstation.reports.computer_wording import check_lines
+
+    folder = (options.data_dir or default_folder(practice=False)).resolve()
+    checks = [*examine(folder), *([windows_check()] if _has_display() else [])]
+    values = {"fit": is_fit(checks), "checks": [vars(check) for check in checks]}
+    Answer(values, check_lines(checks)).print(options.json)

@@ -1,6 +1,6 @@
 """What is to be done: sessions, assessments, enrolments to finish, and events to grade."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import Enum, auto
@@ -86,10 +86,14 @@ def items_of(clinic: Clinic, patient: Patient) -> list[Item]:
     return items + (list(_assessments(clinic, patient, standing)) if standing else [])
 
 
-def agenda(clinic: Clinic, patients: list[Patient]) -> list[Item]:
+def by_urgency(items: Iterable[Item]) -> list[Item]:
     """Serious events first, then unfinished sessions, then by date."""
 
     def urgency(item: Item) -> tuple[bool, bool, date]:
         return not (item.event and item.event.is_serious), item.job is not Job.CONTINUE, item.day
 
-    return sorted((item for patient in patients for item in items_of(clinic, patient)), key=urgency)
+    return sorted(sorted(items, key=lambda item: item.patient.code.casefold()), key=urgency)
+
+
+def agenda(clinic: Clinic, patients: list[Patient]) -> list[Item]:
+    return by_urgency(item for patient in patients for item in items_of(clinic, patient))

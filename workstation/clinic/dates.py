@@ -11,6 +11,7 @@ _MONTHS = (
     *("january", "february", "march", "april", "may", "june"),
     *("july", "august", "september", "october", "november", "december"),
 )
+SHORT_MONTHS = tuple(month[:3].capitalize() for month in _MONTHS)
 _TIME = re.compile(r"(?<=\d)[T ,]+\d{1,2}:\d\d.*$")
 
 

@@ -3,10 +3,12 @@
 import unicodedata
 from dataclasses import replace
 from datetime import date
+from operator import itemgetter
 
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.protocols import protocol_texts
 from workstation.clinic.rights import Right
+from workstation.clinic.roster import Roster
 from workstation.clinic.standing import standing_of
 from workstation.clinic.studies import require_not_closed
 from workstation.errors import InvalidField, Refusal
@@ -116,17 +118,28 @@ def patient_with_id(clinic: Clinic, patient_id: str) -> Patient:
     return as_seen(clinic, clinic.store.get(Patient, patient_id))
 
 
-def search_patients(clinic: Clinic, words: str = "", archived: bool = False) -> list[Patient]:
-    """Those whose code, name or condition holds every word; archived ones too if asked."""
-    clinic.require(Right.SEE_PATIENTS)
-    wanted = _folded(words).split()
+class PatientSearch:
+    """Quick enough to be asked at each key."""
 
-    def matches(patient: Patient) -> bool:
+    def __init__(self, clinic: Clinic) -> None:
+        self._clinic, self._roster = clinic, Roster(clinic, self._entry)
+
+    def _entry(self, patient: Patient) -> tuple[str, str, Patient]:
         text = _folded(f"{patient.code} {patient.name} {patient.condition or ''}")
-        return (archived or not patient.archived) and all(word in text for word in wanted)
+        return patient.code.casefold(), text, as_seen(self._clinic, patient)
 
-    found = (as_seen(clinic, patient) for patient in clinic.store.find(Patient) if matches(patient))
-    return sorted(found, key=lambda patient: patient.code.casefold())
+    def find(self, words: str = "", archived: bool = False) -> list[Patient]:
+        """Those whose code, name or condition holds every word; archived ones too if asked."""
+        self._clinic.require(Right.SEE_PATIENTS)
+        found = self._roster.all()
+        for word in _folded(words).split():
+            found = [entry for entry in found if word in entry[1]]
+        found.sort(key=itemgetter(0))
+        return [patient for _, _, patient in found if archived or not patient.archived]
+
+
+def search_patients(clinic: Clinic, words: str = "", archived: bool = False) -> list[Patient]:
+    return PatientSearch(clinic).find(words, archived)
 
 
 def patient_with_code(clinic: Clinic, code: str) -> Patient:

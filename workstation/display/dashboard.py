@@ -1,5 +1,6 @@
 """What the game lays over its scenery: the score, the distance, and a few words."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 
 import pygame
@@ -8,6 +9,7 @@ from workstation.display.lettering import lettering, write
 from workstation.display.pen import GOLD, INK, MINT, WHITE, Colour, Pen, Sprite, arc, mix
 from workstation.display.scenes import Game
 
+_DIAL = 0.135
 _TRACK = mix(INK, WHITE, 0.2)
 
 
@@ -18,6 +20,10 @@ def _dial(score: int, radius: int) -> Sprite:
     for colour, value in ((_TRACK, 100), (mix(MINT, GOLD, (score / 100) ** 4), score)):
         pen.line(colour, arc((0, 0), (0.82, 0.82), 215, 215 - 2.5 * value, 40), 0.075)
     return pen.sprite()
+
+
+def dials(height: int) -> Iterator[Sprite]:
+    return (_dial(score, round(_DIAL * height)) for score in range(101))
 
 
 def _pill(
@@ -46,7 +52,7 @@ def draw_dashboard(
         if game.countdown_s is not None:
             _pill(surface, str(game.countdown_s), (centre_x, 0.3 * height), 0.08 * height, room)
     else:
-        _dial(round(game.score), round(0.135 * height)).draw(surface, centre_x, 0.17 * height)
+        _dial(round(game.score), round(_DIAL * height)).draw(surface, centre_x, 0.17 * height)
         write(surface, str(digits), (centre_x, 0.162 * height), 0.082 * height)
         label_at = (centre_x, 0.25 * height)
         write(surface, journey.score_label, label_at, 0.032 * height, WHITE, 0.14 * height)

@@ -31,7 +31,7 @@ class Look:
     sun_height: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Landscape:
     name: str
     look: Look

@@ -6,12 +6,14 @@ Everything is a function of distance alone, so a place looks the same whenever i
 import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import product
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 import pygame
 
-from workstation.display.landscapes import Landscape, Look, landscape_at, look_at
+from workstation.display.landscapes import Landscape, Look, all_landscapes, landscape_at, look_at
 from workstation.display.pen import GOLD, INK, WHITE, Colour, Pen, Sprite, mix
 from workstation.display.props import BOUNDS, PROPS
 from workstation.display.sky import HORIZON, draw_sky
@@ -23,6 +25,29 @@ VERGE, FEET, _PATH_TOP, _PATH_BOTTOM = 0.8, 0.868, 0.825, 0.9
 """Lines across the screen, as shares of its height."""
 
 Outline = Callable[[Floats], Floats]
+Dice = tuple[float, float, float]
+_PROP_VARIANTS, _TUFT_VARIANTS = 4, 8
+
+
+class _Layer(NamedTuple):
+    parallax: float
+    spacing_m: float
+    filled: float
+    size: float
+    haze: float
+
+    def names(self, landscape: Landscape) -> tuple[str, ...]:
+        return landscape.near if self.parallax == 1 else landscape.far
+
+
+_FAR, _MIDDLE = _Layer(0.14, 0.6, 0.55, 0.2, 0.35), _Layer(0.4, 1.5, 0.6, 0.42, 0.15)
+_NEAR = _Layer(1.0, 2.6, 0.72, 0.82, 0.0)
+
+
+@lru_cache(maxsize=512)
+def _slot(number: int, parallax: float) -> tuple[float, Dice]:
+    random = Random(number * 1000 + round(parallax * 100)).random
+    return number + 0.6 * random(), (random(), random(), random())
 
 
 def _jagged(x: Floats) -> Floats:
@@ -36,7 +61,7 @@ def _rolling(x: Floats) -> Floats:
     return 0.5 + 0.32 * np.sin(0.62 * x) + 0.18 * np.sin(1.37 * x + 1)
 
 
-@lru_cache(maxsize=160)
+@lru_cache(maxsize=512)
 def _prop(name: str, landscape: Landscape, variant: int, scale: int, haze: float) -> Sprite:
     look = landscape.look
     tint = (look.sky, haze + 0.35 * look.night) if look.night else (look.horizon, haze)
@@ -48,7 +73,7 @@ def _prop(name: str, landscape: Landscape, variant: int, scale: int, haze: float
     return Sprite(whole.image.subsurface(used).copy(), origin)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=128)
 def _tuft(landscape: Landscape, variant: int, scale: int) -> Sprite:
     random, pen = Random(variant), Pen(scale, (-0.25, -0.03, 0.25, 0.42))
     grass = mix(landscape.look.ground, INK, 0.24)
@@ -63,6 +88,16 @@ def _tuft(landscape: Landscape, variant: int, scale: int) -> Sprite:
             pen.disc(landscape.flowers[variant // 2 % len(landscape.flowers)], place, 0.028)
         pen.disc(GOLD, head, 0.02)
     return pen.sprite()
+
+
+def scenery_sprites(height: int) -> Iterator[Sprite]:
+    """Makes, one by one, all that a screen of this height will ask for."""
+    scale = height / VIEW_M
+    for landscape in all_landscapes():
+        yield from (_tuft(landscape, variant, round(scale)) for variant in range(_TUFT_VARIANTS))
+        for layer, variant in product((_FAR, _MIDDLE, _NEAR), range(_PROP_VARIANTS)):
+            for name in layer.names(landscape):
+                yield _prop(name, landscape, variant, round(layer.size * scale), layer.haze)
 
 
 class Scenery:
@@ -91,25 +126,26 @@ class Scenery:
         def slopes(x: Floats) -> Floats:
             return 0.785 - 0.06 * _rolling(0.8 * x + 3)
 
-        self._props(0.14, 0.6, 0.55, 0.2, 0.35, hills)
+        self._props(_FAR, hills)
         self._ridge(look.hills, 0.14, hills, 0.79)
-        self._props(0.4, 1.5, 0.6, 0.42, 0.15, slopes)
+        self._props(_MIDDLE, slopes)
         self._ridge(mix(look.hills, look.ground, 0.55), 0.4, slopes, 0.8)
         self._ridge(look.ground, 1.0, lambda x: 0.795 - 0.012 * _rolling(2 * x), 1.0)
-        self._props(1.0, 2.6, 0.72, 0.82, 0.0, lambda x: np.full_like(x, VERGE))
+        self._props(_NEAR, lambda x: np.full_like(x, VERGE))
 
         path = pygame.Rect(0, _PATH_TOP * height, self._width, (_PATH_BOTTOM - _PATH_TOP) * height)
         self._surface.fill(mix(look.path, INK, 0.14), path.inflate(0, 0.008 * height))
         self._surface.fill(look.path, path)
-        for x, _, random in self._slots(1.0, 0.6):
-            size = random.uniform(0.003, 0.006) * height
-            pebble = (x, path.top + random.uniform(0.1, 0.85) * path.height, 2.4 * size, size)
+        for x, _, dice in self._slots(1.0, 0.6):
+            size = 0.003 * (1 + dice[0]) * height
+            pebble = (x, path.top + (0.1 + 0.75 * dice[1]) * path.height, 2.4 * size, size)
             pygame.draw.ellipse(self._surface, mix(look.path, INK, 0.12), pebble)
 
     def draw_in_front(self) -> None:
-        for x, place_m, random in self._slots(1.15, 0.7):
-            tuft = _tuft(self._landscape(place_m), random.randrange(8), round(self.pixels_per_m))
-            tuft.draw(self._surface, x, random.uniform(0.95, 1.0) * self._height)
+        for x, place_m, dice in self._slots(1.15, 0.7):
+            variant = int(_TUFT_VARIANTS * dice[0])
+            tuft = _tuft(self._landscape(place_m), variant, round(self.pixels_per_m))
+            tuft.draw(self._surface, x, (0.95 + 0.05 * dice[1]) * self._height)
 
     def x_of(self, place_m: float) -> float:
         """Where on the screen a place beside the path is."""
@@ -121,16 +157,16 @@ class Scenery:
     def _along(self, parallax: float, x: Floats) -> Floats:
         return self._distance_m * parallax + (x - self._anchor_x) / self.pixels_per_m
 
-    def _slots(self, parallax: float, spacing_m: float) -> Iterator[tuple[float, float, Random]]:
+    def _slots(self, parallax: float, spacing_m: float) -> Iterator[tuple[float, float, Dice]]:
         """For each place in view: its x, the distance at which it is passed, and its own dice."""
         left, right = self._along(parallax, np.array([0.0, self._width]))
         for slot in range(
             math.floor((left - 2.5) / spacing_m), math.ceil((right + 1.5) / spacing_m)
         ):
-            random = Random(slot * 1000 + round(parallax * 100))
-            along = (slot + 0.6 * random.random()) * spacing_m
+            place, dice = _slot(slot, parallax)
+            along = place * spacing_m
             x = self._anchor_x + (along - self._distance_m * parallax) * self.pixels_per_m
-            yield x, along / parallax, random
+            yield x, along / parallax, dice
 
     def _ridge(self, colour: Colour, parallax: float, outline: Outline, bottom: float) -> None:
         # The corners are fixed to the land, not to the screen, or the peaks would shimmer.
@@ -138,7 +174,8 @@ class Scenery:
         along = 0.08 * np.arange(math.floor(left / 0.08), math.ceil(right / 0.08) + 1)
         x = (along - left) * self.pixels_per_m
         edge = np.column_stack([x, outline(along) * self._height]).tolist()
-        floor = bottom * self._height + 1
+        floor = int(max(y for _, y in edge)) + 1  # below it, a rectangle is far quicker
+        self._surface.fill(colour, (0, floor, self._width, bottom * self._height + 2 - floor))
         pygame.draw.polygon(self._surface, colour, [*edge, (x[-1], floor), (x[0], floor)])
         pygame.draw.aalines(self._surface, colour, False, edge)
 
@@ -149,29 +186,22 @@ class Scenery:
         colour = mix(mix(look.mountains, look.hills, 0.5), water, look.water)
         self._surface.fill(colour, (0, top, self._width, 0.13 * self._height))
         if look.water:
-            for x, place_m, random in self._slots(0.08, 0.45):
+            for x, place_m, dice in self._slots(0.08, 0.45):
                 glint = mix(colour, WHITE, look.water * (0.2 + 0.1 * math.sin(time_s + place_m)))
-                y = top + random.uniform(0.008, 0.085) * self._height
-                length = random.uniform(0.02, 0.06) * self._height
+                y = top + (0.008 + 0.077 * dice[0]) * self._height
+                length = (0.02 + 0.04 * dice[1]) * self._height
                 self._surface.fill(glint, (x, y, length, max(0.003 * self._height, 1)))
 
-    def _props(
-        self,
-        parallax: float,
-        spacing_m: float,
-        filled: float,
-        size: float,
-        haze: float,
-        ground: Outline,
-    ) -> None:
-        for x, place_m, random in self._slots(parallax, spacing_m):
+    def _props(self, layer: _Layer, ground: Outline) -> None:
+        parallax, scale = layer.parallax, round(layer.size * self.pixels_per_m)
+        slots = list(self._slots(parallax, layer.spacing_m))
+        feet = ground(np.array([place_m * parallax for _, place_m, _ in slots])) + 0.006
+        for (x, place_m, dice), y in zip(slots, feet.tolist(), strict=True):
             landscape = self._landscape(place_m)
             # Open water keeps the view clear.
-            if random.random() > filled * (1 - landscape.look.water * (1 - parallax)):
-                continue
-            name = random.choice(landscape.near if parallax == 1 else landscape.far)
-            sprite = _prop(
-                name, landscape, random.randrange(4), round(size * self.pixels_per_m), haze
-            )
-            y = float(ground(np.array([place_m * parallax]))[0]) + 0.006
-            sprite.draw(self._surface, x, y * self._height)
+            if dice[0] <= layer.filled * (1 - landscape.look.water * (1 - parallax)):
+                names, variant = layer.names(landscape), int(_PROP_VARIANTS * dice[2])
+                name = names[int(len(names) * dice[1])]
+                _prop(name, landscape, variant, scale, layer.haze).draw(
+                    self._surface, x, y * self._height
+                )

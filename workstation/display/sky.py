@@ -49,7 +49,7 @@ def draw_sky(surface: pygame.Surface, look: Look, distance_m: float, time_s: flo
         return mix(look.sky, look.horizon, min(y / (HORIZON * height), 1.0) ** 1.4)
 
     band = math.ceil(HORIZON * height / _BANDS)
-    for top in range(0, round(0.72 * height), band):
+    for top in range(0, round(HORIZON * height) + 1, band):
         surface.fill(colour_at(top), (0, top, width, band))
     if look.night > 0.05:
         for x, y, size in _STARS:

@@ -3,15 +3,19 @@
 import gc
 import os
 import time
+from collections.abc import Iterator
+from itertools import chain
 from multiprocessing.connection import Connection
 
 import pygame
 
 from workstation.bundled import ASSETS
 from workstation.display.cards import draw_card
+from workstation.display.dashboard import dials
 from workstation.display.game import GameView
 from workstation.display.lettering import lettering
-from workstation.display.pen import GOLD, INK
+from workstation.display.pen import GOLD, INK, Sprite
+from workstation.display.scenery import scenery_sprites
 from workstation.display.scenes import (
     TOP_SPEED_M_S,
     Card,
@@ -42,6 +46,14 @@ class Painter:
         self._shift, self._sounds = settings.shift, sounds
         self._view: GameView | None = None
         self._trial_view = TrialView()
+        self._unmade: tuple[int, Iterator[Sprite]] = 0, iter(())
+
+    def prepare(self, height: int, until_s: float) -> None:
+        """Use spare time for the game's sprites. Made when first seen, each would cost a frame."""
+        if self._unmade[0] != height:
+            self._unmade = height, chain(dials(height), scenery_sprites(height))
+        while time.perf_counter() < until_s and next(self._unmade[1], None):
+            pass
 
     def paint(self, surface: pygame.Surface, show: Show, elapsed_s: float) -> None:
         centre_x = surface.get_width() * (0.5 + 0.22 * self._shift)
@@ -147,6 +159,8 @@ def _show_until_closed(engine: Connection, painter: Painter, sounds: Sounds) -> 
         frame_s = _CARD_FRAME_S if isinstance(show.scene, Card) else _FRAME_S
         due_s = (due_s if 0 <= now_s - due_s < _FRAME_S / 4 else now_s) + frame_s
         shown, drawn_s = show, now_s
+        if isinstance(show.scene, Card) and not show.cue_number:  # no run has begun
+            painter.prepare(surface.get_height(), now_s + _CARD_FRAME_S / 2)
         if now_s - previewed_s >= _PREVIEW_S:
             engine.send(drawn)
             engine.send(_preview(surface))

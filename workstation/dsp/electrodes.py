@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from enum import StrEnum
 from functools import cache
 
-import mne
 import numpy as np
 
 from workstation.dsp.arrays import Floats
@@ -25,6 +24,8 @@ class Region(StrEnum):
 @cache
 def _directions() -> dict[str, Floats]:
     """Unit vectors of the 10-05 electrodes: x to the right ear, y to the nose, z up."""
+    import mne
+
     places = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
     return {name: xyz / np.linalg.norm(xyz) for name, xyz in places.items()}
 

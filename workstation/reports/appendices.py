@@ -12,7 +12,7 @@ from workstation.protocol.steps import CuedStep
 from workstation.reports import methods, wording
 from workstation.reports.bci_wording import trial_notes
 from workstation.reports.study_wording import departure_sentence, harm_sentence
-from workstation.reports.typesetting import HEADING, LEAD, table, text
+from workstation.reports.typesetting import HEADING, LEAD, SMALL, table, text
 from workstation.reports.wording import NONE, number
 from workstation.store.records import RunStatus
 
@@ -66,6 +66,36 @@ def quality_section(progress: Progress) -> Iterator[Flowable]:
             [header[n] for n in used],
             [[row[n] for n in used] for row in rows],
             [shares[n] for n in used],
+        )
+
+
+def timing_section(progress: Progress) -> Iterator[Flowable]:
+    def longest(delays_s: Iterable[float | None]) -> str:
+        return number(
+            max((1000 * s for s in delays_s if s is not None), default=None), ".0f", " ms"
+        )
+
+    rows = []
+    for record in progress.records:
+        if timed := [run.promptness for run in record.runs if run.promptness]:
+            dropped, drawn = sum(t.dropped_frames for t in timed), sum(t.frames for t in timed)
+            rows.append(
+                [
+                    record.planned.title,
+                    longest(each.usual_delay_s for each in timed),
+                    longest(each.long_delay_s for each in timed),
+                    longest(each.device_delay_s for each in timed),
+                    f"{dropped:,} of {drawn + dropped:,}",
+                ]
+            )
+    if rows:
+        header = ["Session", "Screen, median", "Screen, 99%", "Device, longest", "Dropped frames"]
+        yield text("Delay of the feedback", HEADING)
+        yield table(header, rows, [28, 18, 18, 18, 18])
+        yield text(
+            "From the moment that EEG reached the program, in each session's slowest run. The "
+            "amplifier, the method's window and the monitor add their own delay.",
+            SMALL,
         )
 
 

@@ -18,6 +18,7 @@ from workstation.reports.appendices import (
     methods_section,
     notes_section,
     quality_section,
+    timing_section,
 )
 from workstation.reports.bci_report import (
     bci_brief,
@@ -74,7 +75,8 @@ def write_progress_report(clinic: Clinic, patient: Patient, path: Path) -> Path:
         _outcomes,
         *([_screening] if progress.trainings or progress.feedback or progress.intention else []),
         *(_within_sessions, feedback_section, calibration_sections, intention_section),
-        *(partial(disparity_section, clinic), quality_section, notes_section, methods_section),
+        *(partial(disparity_section, clinic), quality_section, timing_section),
+        *(notes_section, methods_section),
     ]
     for section in sections:
         if parts := list(section(progress)):

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from datetime import date
 
 from workstation.acquisition.source import Origin
+from workstation.clinic.dates import SHORT_MONTHS
 from workstation.clinic.history import SessionRecord
 from workstation.clinic.patients import age_years
 from workstation.clinic.progress import FEWEST_FOR_TREND, Progress, Trend, resting_alpha
@@ -33,11 +34,10 @@ REGIONS = {
     None: "place unknown",
 }
 MAP_KEY = "Scalp maps are seen from above, nose up; dark red marks where a rhythm is strongest."
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
 def day(value: date | None) -> str:
-    return f"{value.day} {MONTHS[value.month - 1]} {value.year}" if value else NONE
+    return f"{value.day} {SHORT_MONTHS[value.month - 1]} {value.year}" if value else NONE
 
 
 def clock(seconds: float) -> str:

@@ -132,6 +132,19 @@ class Store:
             )
         return [self._record(AuditEntry, row, ("old", "new")) for row in reversed(rows)]
 
+    def changes_after(self, number: int) -> tuple[int, list[tuple[str, str]]]:
+        """The last audit entry's number, and the table and row of each one after `number`."""
+        with self._lock:
+            found = self._db.execute(
+                "SELECT number, table_name, row_id FROM audit WHERE number > ?", [number]
+            ).fetchall()
+        return (found[-1][0] if found else number), [(table, row) for _, table, row in found]
+
+    @property
+    def last_change(self) -> int:
+        with self._lock:
+            return self._db.execute("SELECT coalesce(max(number), 0) FROM audit").fetchone()[0]
+
     def has_acted(self, actor: str) -> bool:
         with self._lock:
             return self._db.table("audit").count_where("actor = ?", [actor]) > 0

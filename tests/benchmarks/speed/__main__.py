@@ -5,7 +5,8 @@ import sys
 import mne
 from threadpoolctl import threadpool_limits
 
-from tests.benchmarks.speed import computing, engine, windows
+from tests.benchmarks.speed import computing, engine, latency, many_patients, windows
+from tests.benchmarks.speed.timing import application
 from tests.support.processes import virtual_display
 
 BENCHMARKS = {
@@ -15,10 +16,12 @@ BENCHMARKS = {
         computing.command,
         computing.ssd,
         computing.adaptation,
+        latency.latency,
         engine.load,
         engine.two_hours,
         windows.frames,
         windows.first_window,
+        many_patients.many_patients,
     )
 }
 
@@ -29,3 +32,5 @@ if __name__ == "__main__":
         for name in sys.argv[1:] or BENCHMARKS:
             for cells in BENCHMARKS[name]():
                 print("|", " | ".join(cells), "|", flush=True)
+        if application.cache_info().currsize:
+            application().shutdown()  # Qt ends the process if its display goes first

@@ -1,6 +1,11 @@
 """What the speed benchmarks share."""
 
 import time
+from functools import cache
+
+from PySide6.QtWidgets import QApplication
+
+from workstation.app.theme import apply_theme
 
 
 def quickest(work, times=5):
@@ -23,3 +28,11 @@ def faster(work, ours_s, name, theirs_s, target, agreement):
         f"{seconds(ours_s)}; {name} {seconds(theirs_s)}: {theirs_s / ours_s:.3g}×. {agreement}",
         target,
     )
+
+
+@cache
+def application():
+    made = QApplication([])
+    made.setQuitOnLastWindowClosed(False)
+    apply_theme(made)
+    return made

@@ -15,9 +15,7 @@ from tests.benchmarks.speed.timing import seconds
 from tests.support.sessions import short_patient
 from tests.support.study import staff
 from workstation.clinic.folder import open_or_create
-from workstation.display.scenes import Game, Journey, ScreenSettings, Show
-from workstation.display.sounds import Sounds
-from workstation.display.window import Painter
+from workstation.display.probe import frame_times_s
 
 _BARE = """
 from PySide6.QtWidgets import QApplication, QWidget
@@ -50,18 +48,7 @@ def frames():
     """Five minutes of play through every landscape, with a score that wanders."""
     pygame.display.init()
     pygame.font.init()
-    surface, spans = pygame.display.set_mode((1920, 1080)), []
-    painter, distance_m = Painter(ScreenSettings(), Sounds(0.0)), 0.0
-    journey = Journey(0.0, 300.0, 40.0, "Score", "Best", "New best", "m")
-    for frame in range(5 * 60 * 60):
-        score = 55 + 45 * np.sin(frame / 200)
-        distance_m += (speed_m_s := 0.04 * score) / 60
-        game = Game(
-            journey=journey, score=score, speed_m_s=speed_m_s, distance_m=distance_m, progress=0.5
-        )
-        began = time.perf_counter()
-        painter.paint(surface, Show(game), 1 / 60)
-        spans.append(time.perf_counter() - began)
+    spans = frame_times_s(pygame.display.set_mode((1920, 1080)), 5 * 60 * 60, 25.0)
     pygame.quit()
     usual_s, long_s = np.percentile(spans, [50, 99])
     found = (

@@ -1,10 +1,13 @@
 """Settings of this data folder. A change is saved as it is made."""
 
+from functools import partial
+
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from workstation import __version__
 from workstation.app.context import Context
+from workstation.app.dialogs import tell
 from workstation.app.settings.accounts_panel import AccountsPanel
 from workstation.app.settings.data_panel import DataPanel
 from workstation.app.settings.device_dialog import DeviceDialog
@@ -23,7 +26,9 @@ from workstation.app.widgets import (
     tabs,
 )
 from workstation.clinic.devices import clinic_devices
+from workstation.clinic.doctor import Check, examine
 from workstation.clinic.rights import Right
+from workstation.reports.computer_wording import check_lines
 from workstation.store.records import ClinicDevice
 
 _VOLUMES = [("Off", 0.0), ("Quiet", 0.3), ("Medium", 0.6), ("Loud", 1.0)]
@@ -52,6 +57,7 @@ class SettingsPage(QWidget):
         self._devices = row()
         other = "Go to the clinic's data" if settings.is_practice else "Go to practice"
         self.switch = button(other, context.switch_folder.emit)
+        self.check = button("Check this computer", self._check)
         screen = row(
             field("Monitor, if there are several", self.monitor), field("Sound", self.volume)
         )
@@ -75,7 +81,7 @@ class SettingsPage(QWidget):
             ("Data", self.data, context.clinic.may(Right.MANAGE_DATA)),
         )
         about = f"Version {__version__}. Research software, not a certified medical device."
-        heading = row((label("Settings", "title"), 1), self.switch)
+        heading = row((label("Settings", "title"), 1), self.check, self.switch)
         self.setLayout(column(heading, self.notice, (self.tabs, 1), label(about, "small")))
 
     def refresh(self) -> None:
@@ -91,6 +97,20 @@ class SettingsPage(QWidget):
             self._devices.addWidget(button("Add a device…", lambda: self._edit(None)))
         self.accounts.refresh()
         self.data.refresh()
+
+    def _check(self) -> None:
+        def checked(checks: list[Check]) -> None:
+            ended("")
+            tell(self, "This computer", "\n".join(check_lines(checks)))
+
+        def ended(problem: str) -> None:
+            self.check.setEnabled(True)
+            self.notice.say(problem)
+
+        self.check.setEnabled(False)
+        self.notice.say("Timing this computer. It takes about ten seconds…", "busy")
+        work = partial(examine, self._context.clinic.store.folder)
+        self._context.background.run(self, work, checked, ended)
 
     def _edit(self, device: ClinicDevice | None) -> None:
         dialog = DeviceDialog(self, self._context, device)
