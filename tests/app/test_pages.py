@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QLabel
 from tests.support.sessions import SHORT_PROTOCOL, pdf_pages, run_session, short_patient
 from workstation.clinic.folder import default_folder
 from workstation.clinic.history import history
-from workstation.clinic.patients import patient_with_code, search_patients
+from workstation.clinic.patients import patient_with_code, save_patient, search_patients
 from workstation.errors import Refusal
+from workstation.store.records import Patient
 
 
 def test_a_refused_form_keeps_what_was_typed(open_app, clinic):
@@ -122,3 +123,18 @@ def test_a_folder_opens_in_one_window_only(open_app, clinic):
     open_app(clinic.store.folder)
     with pytest.raises(Refusal, match="already open"):
         open_app(clinic.store.folder)
+
+
+def test_a_long_list_grows_as_it_is_scrolled_and_search_finds_what_is_not_shown(open_app, clinic):
+    with clinic.store.transaction():
+        for number in range(70):
+            save_patient(clinic, Patient(code=f"P-{number:02d}", protocol="Quick tour"))
+    therapist = open_app(clinic.store.folder)
+    table = therapist.home.today.table
+    therapist.wait(lambda: len(table.records) == 70)
+    assert table.rowCount() < 70
+    therapist.wait(lambda: table.scrollToBottom() or table.rowCount() == 70)
+    assert table.item(69, 0).text() == "P-69" and table.cellWidget(69, 3)
+    therapist.go_to("Patients")
+    therapist.type(therapist.home.patients.search, "p-69")
+    assert [patient.code for patient in therapist.home.patients.table.records] == ["P-69"]

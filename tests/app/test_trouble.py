@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.cued import MOVEMENT, motor_files, therapy_patient
 from tests.support.data import real_rest
-from tests.support.sessions import short_patient
+from tests.support.sessions import pdf_pages, short_patient
 from tests.support.streams import Streaming, described
 from workstation.app.start import Launcher, show_error
 from workstation.app.wizard.step_page import State
@@ -16,6 +16,7 @@ from workstation.clinic.history import history
 from workstation.engine.journal import Acted, Action, read_run
 from workstation.error_log import log_path
 from workstation.errors import Refusal
+from workstation.reports.progress_report import write_progress_report
 from workstation.screening.score import Tick
 
 
@@ -45,6 +46,10 @@ def test_a_game_outlasts_a_silence_and_a_dead_electrode(open_app, clinic):
     log = read_run(clinic.store.run_folder(run.id))
     assert [each.action for each in log.all(Acted)] == [Action.SIGNAL_LOST, Action.SIGNAL_BACK]
     assert run.gaps == 1 and "without C3" in run.remark and 0 < run.game.mean_score <= 100
+    timed = run.promptness
+    assert timed.frames > 50 and 0 < timed.usual_delay_s <= timed.long_delay_s
+    report = write_progress_report(clinic, patient, clinic.store.folder / "report.pdf")
+    assert f"{timed.dropped_frames:,} of" in " ".join(pdf_pages(report))
     assert any(tick.hold is None for tick in log.all(Tick)[-20:])
 
 

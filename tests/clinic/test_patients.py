@@ -1,10 +1,15 @@
+from contextlib import closing
 from dataclasses import replace
 from datetime import date
 
 import pytest
 
+from tests.support.sessions import begin, short_patient
+from tests.support.study import days_later
+from workstation.clinic.folder import open_clinic
 from workstation.clinic.patients import age_years, save_patient, search_patients, set_archived
 from workstation.clinic.protocols import COURSE
+from workstation.clinic.roster import Roster
 from workstation.errors import InvalidField
 from workstation.store.records import Condition, Patient
 
@@ -64,3 +69,20 @@ def test_a_wrong_field_is_named_and_nothing_is_stored(clinic, fields, field):
 def test_age_turns_on_the_birthday():
     patient = Patient(code="", protocol="", birth_date=date(1960, 6, 15))
     assert [age_years(patient, date(2020, 6, day)) for day in (14, 15)] == [59, 60]
+
+
+def test_a_roster_works_out_again_only_those_patients_whose_rows_have_changed(clinic):
+    first, second = short_patient(clinic), short_patient(clinic, "P-2")
+    asked = []
+    roster = Roster(clinic, lambda patient: asked.append(patient.code) or patient.name)
+    assert roster.all() == ["", ""]
+    with closing(open_clinic(clinic.store.folder)) as other_program:
+        save_patient(other_program, replace(second, name="Renamed"))
+    assert sorted(roster.all()) == ["", "Renamed"] and asked[2:] == ["P-2"]
+    begin(clinic, first)
+    clinic.change_settings(volume=1.0)
+    assert roster.behind() > 0
+    roster.all()
+    assert roster.behind() == 0
+    days_later(clinic, 1)
+    assert roster.behind() == 2

@@ -16,9 +16,9 @@ from workstation.acquisition.virtual_patient import CAP
 from workstation.cli.arguments import DECODER_NAMES, STRATEGY_NAMES
 from workstation.decoding import riemann
 from workstation.decoding.calibration import calibrate
+from workstation.decoding.components import class_means
 from workstation.decoding.csp import csp_filters
 from workstation.decoding.decoders import DECODERS, fitted
-from workstation.decoding.estimator import class_means
 from workstation.decoding.fbcsp_folds import fold_values
 from workstation.decoding.parzen import ParzenBayes, mutual_information
 from workstation.decoding.riemann import Riemann, as_vectors, recentre

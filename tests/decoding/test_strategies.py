@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from tests.support.cued import IMAGERY, MOTOR_PEOPLE, MOVEMENT, as_trials, motor_runs, shifted_cap
+from workstation.decoding.components import class_means
 from workstation.decoding.decoders import fitted
 from workstation.decoding.elm import RIDGE
-from workstation.decoding.estimator import class_means
 from workstation.decoding.online import Online, replay
 from workstation.decoding.scoring import chance_band
 from workstation.decoding.strategies import STRATEGIES

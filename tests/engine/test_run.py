@@ -105,3 +105,16 @@ def test_a_pause_stops_the_clock_and_the_score_but_not_the_recording(tmp_path):
     assert log.recording.samples == GAME.duration_s * 160 + 800
     assert not [tick for tick in log.all(Tick) if 1600 < tick.sample <= 2400]
     assert len(log.all(Tick)) * 0.2 == pytest.approx(GAME.play_s)
+
+
+@pytest.mark.parametrize("score", ["classic", "responsive"])
+def test_a_run_that_is_fed_just_what_it_asks_for_answers_at_the_last_sample(tmp_path, score):
+    rest, stops = real_rest("S003"), {0}
+    with closing(Recorder(tmp_path, rest.layout)) as recorder:
+        source = SourceInfo("", Origin.AMPLIFIER, rest.layout)
+        run = Run(game_spec(score), source, FolderSink(recorder, lambda _: None))
+        while not run.ending:
+            run.feed(Chunk(rest.eyes_open[0][:, run.recorded : run.recorded + run.due_in]))
+            stops.add(run.recorded)
+    assert {entry.sample for entry in read_run(tmp_path).entries[1:]} <= stops
+    assert len(stops) < run.recorded / 7

@@ -32,12 +32,9 @@ def work(folder, stream):
                 wizard.page.connect_to(offered[0])
         elif ways := [button for words in _WAYS_ON for button in therapist.buttons(words)]:
             ways[0].click()
-        elif "ecord the rest" in therapist.words():  # one that was cut too short for the game
-            print(therapist.words(), file=sys.stderr)
-            therapist.click("Back")
-            therapist.wait(lambda: therapist.buttons("Repeat") or therapist.buttons("Start"))[
-                0
-            ].click()
+        elif wizard and getattr(wizard.page, "key", "") == "game" and wizard.page.setup.problem:
+            print(wizard.page.setup.problem, file=sys.stderr)  # the rest was cut too short for it
+            wizard.end_early.click()
         elif not wizard:
             therapist.go_to("Today")
         if wizard and wizard.is_recording:

@@ -104,8 +104,8 @@ class MappedSource:
         self.inner, self.map = source, channel_map
         self.info = channel_map.describe(source.info)
 
-    def read(self, timeout_s: float) -> Chunk | None:
-        chunk = self.inner.read(timeout_s)
+    def read(self, timeout_s: float, wanted: int = 1) -> Chunk | None:
+        chunk = self.inner.read(timeout_s, wanted)
         return chunk and replace(chunk, data=self.map.apply(chunk.data))
 
     def announce(self, cue: Cue) -> None:

@@ -22,6 +22,7 @@ from workstation.lsl_library import lsl
 CUE_STREAM = "Workstation cues"
 _CONNECT_S = 5.0
 _RECONNECT_S = 0.5
+_LONGEST_PULL = 4096
 _SEARCH_S = 1.2
 """One whole round of liblsl's queries. A shorter search misses streams."""
 
@@ -115,16 +116,18 @@ class LslSource:
             self._twins_due_s = time.monotonic() + _SEARCH_S
             self._twins = set(self._alike()) - {self._uid}
 
-    def read(self, timeout_s: float) -> Chunk | None:
+    def read(self, timeout_s: float, wanted: int = 1) -> Chunk | None:
         if not self._pulled and self._inlet is None:
             self._look_for_return(timeout_s)
         elif not self._pulled:
-            self._pull(timeout_s)
+            self._pull(timeout_s, wanted)
         return self._pulled.popleft() if self._pulled else None
 
-    def _pull(self, timeout_s: float) -> None:
+    def _pull(self, timeout_s: float, wanted: int) -> None:
         try:
-            samples, stamps = self._inlet.pull_chunk(timeout_s, 4096, min_samples=1, as_numpy=True)
+            samples, stamps = self._inlet.pull_chunk(
+                timeout_s, _LONGEST_PULL, min_samples=min(wanted, _LONGEST_PULL), as_numpy=True
+            )
         except lsl().util.LostError:
             self._inlet = None
             return

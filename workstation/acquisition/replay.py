@@ -31,7 +31,7 @@ class ReplaySource:
         # The file's name stays out: it may be a patient's.
         self.info = SourceInfo("Replayed recording", Origin.REPLAYED, self._recording.layout)
 
-    def read(self, timeout_s: float) -> Chunk | None:
+    def read(self, timeout_s: float, wanted: int = 1) -> Chunk | None:
         if self._position == self._recording.samples:
             if not self._repeat:
                 time.sleep(timeout_s)

@@ -59,7 +59,7 @@ class SourceInfo:
     """What a channel map did to the numbers."""
 
 
-LATE_S = 0.4
+LATE_S = 0.35
 """EEG that is silent, still or late for this long decides nothing."""
 
 
@@ -98,8 +98,8 @@ class Source(Protocol):
     @property
     def info(self) -> SourceInfo: ...
 
-    def read(self, timeout_s: float) -> Chunk | None:
-        """The samples that have arrived, waiting for the first; None if none came in time."""
+    def read(self, timeout_s: float, wanted: int = 1) -> Chunk | None:
+        """The samples that have arrived, or None. It may wait until `wanted` of them have."""
 
     def announce(self, cue: Cue) -> None:
         """Tell the patient's side of the wire what the screen now asks for."""

@@ -243,7 +243,7 @@ class VirtualSource:
         layout = Layout(choice.rate_hz, identify_channels(CAP + SENSOR_CHANNELS * choice.sensors))
         self.info = SourceInfo("Virtual patient", Origin.SIMULATED, layout)
 
-    def read(self, timeout_s: float) -> Chunk | None:
+    def read(self, timeout_s: float, wanted: int = 1) -> Chunk | None:
         samples = self._pace.due(timeout_s)
         return Chunk(self.patient.generate(samples)) if samples else None
 

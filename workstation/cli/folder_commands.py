@@ -3,7 +3,6 @@
 Each imports what it needs when it runs, so that the window opens without waiting for reportlab.
 """
 
-import gc
 import os
 import sys
 from argparse import Namespace
@@ -35,7 +34,6 @@ def _open_app(folder: Path | None) -> None:
 
 
 def app(options: Namespace) -> None:
-    gc.disable()  # while modules load, collecting finds nothing; the window then sees to it
     _require_display()
     _open_app(options.data_dir)
 

@@ -1,5 +1,7 @@
 """The `workstation` command."""
 
+import atexit
+import gc
 import io
 import multiprocessing
 import sys
@@ -10,9 +12,14 @@ from workstation.cli.arguments import build_parser
 from workstation.error_log import fault_words, log_error
 from workstation.errors import Refusal
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     multiprocessing.freeze_support()
+    if arguments is None:  # it is the whole process, in which loading and leaving take most time
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a Windows pipe may have no µ
     options = build_parser().parse_args(arguments)

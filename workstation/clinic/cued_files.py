@@ -20,7 +20,7 @@ from workstation.parameters.decoding import DecodingParameters
 
 _BROKEN_OFF = (Cue.PAUSE, Cue.WAIT, Cue.PREPARE)
 """In our own recordings, one of these inside a window marks a trial that was given again."""
-_LISTED = 20
+_LISTED, _COMPARED_SAMPLES = 20, 2000
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,9 @@ def is_same_eeg(first: CuedEeg, second: CuedEeg) -> bool:
     shared = [name for name in first.channels if name in second.channels]
     if not shared or first.eeg.shape[1] != second.eeg.shape[1]:
         return False
-    one, other = (np.diff(np.nan_to_num(run.picked(shared).eeg)) for run in (first, second))
+    thinning = max(first.eeg.shape[1] // _COMPARED_SAMPLES, 1)
+    thinned = (replace(run, eeg=run.eeg[:, ::thinning]).picked(shared) for run in (first, second))
+    one, other = (np.diff(np.nan_to_num(run.eeg)) for run in thinned)
     return bool(np.abs(one - other).sum() <= 0.02 * np.abs(one).sum())
 
 

@@ -6,7 +6,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from workstation.decoding.estimator import Contribution, Decoder
+from workstation.decoding.components import Contribution
+from workstation.decoding.estimator import Decoder
 from workstation.dsp.arrays import Floats
 from workstation.dsp.electrodes import local_signal, standard_name
 from workstation.errors import MissingElectrode

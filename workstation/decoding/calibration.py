@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.decoding import artefacts, validation
+from workstation.decoding.components import Contribution
+from workstation.decoding.fbcsp_selection import Selection
 from workstation.decoding.scoring import Performance, kappa
 from workstation.decoding.trials import Trials, measure, no_trials
 from workstation.dsp.arrays import Floats
@@ -13,7 +15,7 @@ from workstation.dsp.electrodes import Region, on_motor_strip, pattern_region
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.quality import ElectrodeQuality, Grade, assess
 from workstation.errors import MissingElectrode, TooFewTrials
-from workstation.parameters.decoding import DecodingParameters
+from workstation.parameters.decoding import DecoderKind, DecodingParameters
 
 _LEADING = 6
 _SHORT_RUN = 0.1
@@ -122,11 +124,17 @@ def calibration_trials(
     return kept, left_out | dict.fromkeys(disturbed, "often disturbed")
 
 
-def _features(trials: Trials, parameters: DecodingParameters) -> list[Feature]:
+def _contributions(clean: Trials, p: DecodingParameters) -> list[Contribution]:
+    if p.decoder is DecoderKind.FBCSP:  # its classifier has no part in them, and is slow to load
+        return Selection(clean.covariances, clean.labels, p.csp_pairs, p.features).contributions()
     from workstation.decoding.decoders import fitted
 
+    return fitted(clean, p).contributions()
+
+
+def _features(trials: Trials, parameters: DecodingParameters) -> list[Feature]:
     clean = trials[artefacts.is_clean(trials, parameters.artefact_limit)]
-    parts = [part for part in fitted(clean, parameters).contributions() if part.weight > 0]
+    parts = [part for part in _contributions(clean, parameters) if part.weight > 0]
     parts = sorted(parts, key=lambda part: -part.weight)[:_LEADING]
 
     def peak_up(pattern: Floats) -> list[float]:

@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from workstation.decoding.estimator import Contribution
+from workstation.decoding.components import Contribution
 from workstation.dsp.arrays import Floats
 from workstation.errors import MissingElectrode
 

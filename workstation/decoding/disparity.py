@@ -44,8 +44,8 @@ def disparity(
     until_s: float,
     parameters: DecodingParameters,
 ) -> Disparity:
+    from workstation.decoding.components import class_means
     from workstation.decoding.decoders import fitted
-    from workstation.decoding.estimator import class_means
     from workstation.decoding.strategies.fb_dsa import dsa_transform
 
     parameters = parameters.choosing(DecoderKind.FBCSP).model_copy(update={"electrodes": "all"})

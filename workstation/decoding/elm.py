@@ -7,8 +7,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from workstation.decoding.components import Contribution, class_means
 from workstation.decoding.csp import csp_contribution, csp_features, csp_filters
-from workstation.decoding.estimator import Contribution, Decoder, class_means
+from workstation.decoding.estimator import Decoder
 from workstation.decoding.parzen import mutual_information
 from workstation.dsp.arrays import Floats, Ints
 

@@ -1,24 +1,12 @@
 """What the decoders have in common as scikit-learn classifiers."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
 
+from workstation.decoding.components import Contribution
 from workstation.dsp.arrays import Floats, Ints
 from workstation.errors import TooFewTrials
-
-
-@dataclass(frozen=True)
-class Contribution:
-    """One spatial component of a decoder, and how far it sets the classes apart."""
-
-    band: int
-    pattern: Floats
-    weight: float
-    falls: bool
-    """Its power is lower in class 1."""
 
 
 class Decoder(ClassifierMixin, BaseEstimator):
@@ -41,8 +29,3 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     def predict(self, X: Floats) -> NDArray[np.generic]:
         return self.classes_[(self.decision_function(X) > 0).astype(int)]
-
-
-def class_means(values: Floats, labels: Ints) -> Floats:
-    """Of label 0 and of label 1, along the first axis."""
-    return np.array([values[labels == label].mean(axis=0) for label in (0, 1)])

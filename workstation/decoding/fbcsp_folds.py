@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from workstation.decoding.csp import csp_filters
-from workstation.decoding.fbcsp import best_with_partners, classifier_named
+from workstation.decoding.fbcsp_selection import best_with_partners, classifier_named
 from workstation.decoding.parzen import mutual_information, rough_information
 from workstation.dsp.arrays import Floats, Ints, Mask
 from workstation.parameters.decoding import ClassifierKind, DecodingParameters

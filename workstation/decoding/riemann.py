@@ -8,7 +8,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from workstation.decoding.estimator import Contribution, Decoder, class_means
+from workstation.decoding.components import Contribution, class_means
+from workstation.decoding.estimator import Decoder
 from workstation.dsp.arrays import Floats, Ints
 from workstation.dsp.covariances import map_eigenvalues, shrunk
 from workstation.dsp.electrodes import directions, has_position

@@ -9,6 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from workstation.decoding.artefacts import is_clean, require_clean
+from workstation.decoding.fbcsp_folds import fold_values
 from workstation.decoding.scoring import Performance, chance_band, performance
 from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Floats, Ints, Mask
@@ -56,8 +57,6 @@ def _held_out_together(
     trials: Trials, clean: Mask, tests: Mask, windows: Floats | None, parameters: DecodingParameters
 ) -> Mask:
     """What `_held_out` gives for each row of `tests`, for FBCSP."""
-    from workstation.decoding.fbcsp_folds import fold_values
-
     count = 1 if windows is None else len(windows)
     detected = np.zeros((len(tests), count, len(trials)), dtype=bool)
     used = trials if clean.all() else trials[clean]

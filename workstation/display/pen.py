@@ -64,6 +64,7 @@ class Pen:
         self._size = (math.ceil((right - left) * scale), math.ceil((top - bottom) * scale))
         self._origin = (-left * scale, top * scale)
         self._canvas = pygame.Surface((2 * self._size[0], 2 * self._size[1]), pygame.SRCALPHA)
+        self._marks: list[pygame.Rect] = []
 
     def _pixel(self, point: Point) -> Point:
         x, y = self._origin
@@ -71,11 +72,11 @@ class Pen:
 
     def shape(self, colour: Colour, points: Sequence[Point]) -> None:
         pixels = [self._pixel(point) for point in points]
-        pygame.draw.polygon(self._canvas, mix(colour, *self._haze), pixels)
+        self._marks.append(pygame.draw.polygon(self._canvas, mix(colour, *self._haze), pixels))
 
     def disc(self, colour: Colour, centre: Point, radius: float) -> None:
-        pixel = self._pixel(centre)
-        pygame.draw.circle(self._canvas, mix(colour, *self._haze), pixel, radius * self._scale)
+        pixel, shade = self._pixel(centre), mix(colour, *self._haze)
+        self._marks.append(pygame.draw.circle(self._canvas, shade, pixel, radius * self._scale))
 
     def oval(self, colour: Colour, centre: Point, radii: Point) -> None:
         self.shape(colour, arc(centre, radii, 0, 360, 40))
@@ -100,5 +101,11 @@ class Pen:
             self.limb(colour, points[index - 1], points[index], radius)
 
     def sprite(self) -> Sprite:
+        """Of the part that was drawn on."""
+        used = self._marks[0].unionall(self._marks).clip(self._canvas.get_rect())
+        left, top = used.left // 2, used.top // 2
+        size = ((used.right + 1) // 2 - left, (used.bottom + 1) // 2 - top)
+        part = self._canvas.subsurface(2 * left, 2 * top, 2 * size[0], 2 * size[1])
         # Opaque shapes averaged with transparent black are premultiplied already.
-        return Sprite(pygame.transform.smoothscale(self._canvas, self._size), self._origin)
+        image = pygame.transform.smoothscale(part, size)
+        return Sprite(image, (self._origin[0] - left, self._origin[1] - top))

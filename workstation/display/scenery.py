@@ -67,10 +67,7 @@ def _prop(name: str, landscape: Landscape, variant: int, scale: int, haze: float
     tint = (look.sky, haze + 0.35 * look.night) if look.night else (look.horizon, haze)
     pen = Pen(scale, BOUNDS, tint)
     PROPS[name](pen, landscape.leaves[variant % len(landscape.leaves)], Random(variant))
-    whole = pen.sprite()
-    used = whole.image.get_bounding_rect()
-    origin = (whole.origin[0] - used.left, whole.origin[1] - used.top)
-    return Sprite(whole.image.subsurface(used).copy(), origin)
+    return pen.sprite()
 
 
 @lru_cache(maxsize=128)

@@ -58,7 +58,9 @@ def draw_sky(surface: pygame.Surface, look: Look, distance_m: float, time_s: flo
     sun = (0.8 * width, (HORIZON - 0.5 * look.sun_height) * height)
     for radius, strength in ((0.095, 0.14), (0.074, 0.32), (0.055, 1.0)):
         glow = mix(colour_at(sun[1]), look.sun, strength)
-        pygame.draw.aacircle(surface, glow, sun, radius * height)
+        # The faint rings hardly differ from the sky, and need no smooth edge.
+        circle = pygame.draw.aacircle if strength == 1 else pygame.draw.circle
+        circle(surface, glow, sun, radius * height)
 
     drift = 0.004 * time_s + 0.003 * distance_m
     for slot in range(math.floor(drift / 0.55) - 1, math.ceil((drift + width / height) / 0.55) + 1):

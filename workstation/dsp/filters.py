@@ -42,6 +42,11 @@ def zero_phase(sections: Floats, signal: Floats) -> Floats:
     return scipy.signal.sosfiltfilt(sections, signal, padlen=padding)
 
 
+@cache
+def _steady_state(sections: bytes) -> Floats:
+    return scipy.signal.sosfilt_zi(np.frombuffer(sections).reshape(-1, 6))
+
+
 class CausalFilter:
     """Carries its state from chunk to chunk, so the output is the same for any chunking."""
 
@@ -52,7 +57,7 @@ class CausalFilter:
     def apply(self, chunk: Floats) -> Floats:
         if self._state is None:
             # As if the first value had always been there: an amplifier's offset does not ring.
-            steady = scipy.signal.sosfilt_zi(self._sections)
+            steady = _steady_state(self._sections.tobytes())
             self._state = steady[:, None, :] * chunk[None, :, :1]
         filtered, self._state = scipy.signal.sosfilt(self._sections, chunk, zi=self._state)
         return filtered

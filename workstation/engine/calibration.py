@@ -13,7 +13,8 @@ from workstation.engine.step import Aids, Output, RunSpec
 from workstation.engine.trial_entries import Tally
 from workstation.engine.trials import TrialLogic, known_trials
 
-_EVERY = 2
+_MANY_CHANNELS = 32
+"""With more, a check costs so much that it is made every sixth trial, not every second."""
 
 
 class CalibrationLogic(TrialLogic):
@@ -24,7 +25,7 @@ class CalibrationLogic(TrialLogic):
         self._is_enough = False
 
     def _conclude(self, covariances: Floats) -> list[Output]:
-        if len(self._seen) % _EVERY == 0:
+        if len(self._seen) % (6 if len(self._rows) > _MANY_CHANNELS else 2) == 0:
             self._learner.submit(len(self._seen), partial(self._appraise, list(self._seen)))
         return super()._conclude(covariances)
 

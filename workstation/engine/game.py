@@ -69,6 +69,9 @@ class GameLogic(StepLogic):
             self._distance_m += speed_m_s(tick) * self._scorer.tick_s
         return ticks
 
+    def due_in(self) -> int:
+        return self._scorer.due_in()
+
     def gap(self) -> None:
         self._scorer.gap()
 

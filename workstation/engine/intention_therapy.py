@@ -42,6 +42,9 @@ class IntentionTherapyLogic(AttemptLogic):
     def _in(self, seconds: float) -> int:
         return round(seconds * self._layout.rate_hz)
 
+    def due_in(self) -> int:
+        return self._in((self._ticks + 1) * self._p.step_s) - self._sample
+
     def gap(self) -> None:
         self._extractor.restart()
         self._is_armed = False

@@ -25,12 +25,13 @@ from workstation.engine.journal import Action, Ending
 from workstation.engine.link import Child, Link
 from workstation.engine.live_run import LiveRun
 from workstation.engine.monitor import Monitor
-from workstation.engine.step import Refit
+from workstation.engine.step import NEVER, Refit
 from workstation.errors import Refusal
 from workstation.lsl_library import lsl
 
-_WAIT_S = 0.02
-_STREAMS_S, _PROGRESS_S = 0.5, 0.05
+_WAIT_S = 0.05
+"""The longest turn. One ends sooner at the very sample on which the run must act."""
+_STREAMS_S, _PROGRESS_S = 0.5, 0.1
 _SWITCH_S = 0.0005
 """How long the loop may have to wait for the interpreter, while another thread has it."""
 _TONES: dict[Cue | None, Tone] = {
@@ -88,7 +89,7 @@ class Engine:
         if self._source is None or self._monitor is None:
             return
         # Read even between runs: an undrained stream would hand over old EEG as new.
-        chunk = self._source.read(_WAIT_S)
+        chunk = self._source.read(_WAIT_S, self._live.run.due_in if self._live else NEVER)
         if (live := self._live) is None:
             if chunk:
                 self._monitor.add(chunk)

@@ -55,7 +55,8 @@ class LiveRun:
 
     def advance(self, chunk: Chunk | None, monitor: Monitor) -> None:
         """Stale samples are recorded, but the run stands still through them."""
-        self.arrived_s = time.perf_counter() if chunk else self.arrived_s
+        if chunk:
+            self.arrived_s = time.perf_counter()
         # What arrives just after a silence must not move anything either.
         was_stale = monitor.is_stale and self.run.logic.acts_on_patient
         if chunk and monitor.add(chunk):

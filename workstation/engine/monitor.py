@@ -21,8 +21,15 @@ from workstation.engine.messages import Signal
 _WINDOW_S = 5.0
 _ASSESS_AFTER_S = 1.5
 _REPORT_S = 0.1
-_REPORTS_PER_ASSESSMENT = 5
-_TRACE_RATE_HZ = 100.0
+_REPORTS_PER_ASSESSMENT = 10
+_TRACE_RATE_HZ, _JUDGED_RATE_HZ = 100.0, 250.0
+
+
+def _block_means(data: Floats, block: int) -> tuple[Floats, Floats]:
+    """And the samples left over. Unlike a filter, a mean keeps a flat or clipped stretch so."""
+    whole = data.shape[1] // block * block
+    parts = [data[:, offset:whole:block] for offset in range(block)]
+    return sum(parts[1:], parts[0]) / block, data[:, whole:]
 
 
 class Monitor:
@@ -62,20 +69,24 @@ class Monitor:
         self._thread.join()
 
     def _watch(self) -> None:
-        names, rate_hz = self._layout.eeg, self._layout.rate_hz
+        names, block = self._layout.eeg, max(int(self._layout.rate_hz // _JUDGED_RATE_HZ), 1)
+        rate_hz = self._layout.rate_hz / block
+        spare: Floats = np.zeros((len(self._layout.channels), 0))
         rows, window = self._rows, round(_WINDOW_S * rate_hz)
         thinning = max(int(rate_hz // _TRACE_RATE_HZ), 1)
         smooth = CausalFilter(band_pass((1.0, 35.0), rate_hz))
         raw, traces = np.zeros((len(self._layout.channels), 0)), np.zeros((len(rows), 0))
         found, reports = Signal(traces, rate_hz / thinning, (), False), 0
         while not self._closing.wait(_REPORT_S):
-            if chunks := [self._arrivals.get() for _ in range(self._arrivals.qsize())]:
-                new = np.hstack(chunks)
+            arrived = [self._arrivals.get() for _ in range(self._arrivals.qsize())]
+            new, spare = _block_means(np.hstack([spare, *arrived]), block)
+            if new.size:
                 raw = np.hstack([raw, new])[:, -window:]
                 if rows:
                     traces = np.hstack([traces, smooth.apply(fill_holes(new[rows]))])[:, -window:]
             reports += 1
-            if raw.shape[1] >= _ASSESS_AFTER_S * rate_hz and reports % _REPORTS_PER_ASSESSMENT == 0:
+            is_due = reports % _REPORTS_PER_ASSESSMENT == 0 or not found.levels
+            if raw.shape[1] >= _ASSESS_AFTER_S * rate_hz and is_due:
                 found = replace(
                     found,
                     quality=assess(raw[rows], names, rate_hz) if rows else (),
@@ -85,6 +96,10 @@ class Monitor:
             lost, stale = self.signal_lost, self.is_stale
             self._report(
                 replace(
-                    found, traces=traces[:, ::thinning], lost=lost, stale=stale, timing=self._timing
+                    found,
+                    traces=traces[:, ::thinning].astype(np.float32),
+                    lost=lost,
+                    stale=stale,
+                    timing=self._timing,
                 )
             )

@@ -31,7 +31,7 @@ from workstation.engine.journal import (
     as_line,
 )
 from workstation.engine.rest import RestLogic
-from workstation.engine.step import Aids, Moment, Refit, RunSpec, StepLogic
+from workstation.engine.step import NEVER, Aids, Moment, Refit, RunSpec, StepLogic
 from workstation.engine.trials import TrialLogic
 
 STEPS: dict[str, Callable[[RunSpec, Layout, Aids], StepLogic]] = {
@@ -107,8 +107,15 @@ class Run:
             cue=self.cue,
             phase_left_s=(self._phase_ends[self._phase] - self._clock) / self._rate_hz,
             left_s=(self._phase_ends[-1] - self._clock) / self._rate_hz,
-            progress=self._clock / self._phase_ends[-1],
+            progress=round(self._clock / self._phase_ends[-1], 3),  # or no scene would ever stand
         )
+
+    @property
+    def due_in(self) -> int:
+        """The samples until the next cue, score or decision."""
+        if self._is_halted:
+            return NEVER
+        return max(min(self._phase_ends[self._phase] - self._clock, self.logic.due_in()), 1)
 
     def scene(self, signal_lost: bool = False) -> Scene:
         return self.logic.scene(self.moment, signal_lost)

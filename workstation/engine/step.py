@@ -20,6 +20,9 @@ from workstation.protocol.texts import PatientTexts
 from workstation.screening.baseline import Baseline
 from workstation.screening.score import Tick
 
+NEVER = 10**9
+"""As a number of samples."""
+
 
 @dataclass(frozen=True)
 class ModelUse:
@@ -132,6 +135,10 @@ class StepLogic(ABC):
     def feed(self, data: Floats, cue: Cue) -> Sequence[Output]:
         """Take samples that all fall under one cue; return what goes into the journal."""
         return ()
+
+    def due_in(self) -> int:
+        """The samples until it next has something to say."""
+        return NEVER
 
     def gap(self) -> None:
         """Samples were lost before the next ones."""

@@ -139,6 +139,9 @@ class TrialLogic(StepLogic):
         trial = self._trial
         return Decided(self._sample, trial, self._onset, self._labels[trial], verdict, value)
 
+    def due_in(self) -> int:
+        return self._stops[0] - self._sample if self._stops else super().due_in()
+
     def gap(self) -> None:
         self._bank.restart()
 

@@ -86,6 +86,11 @@ class FrameMeter:
     def _end_of(self, frame: int) -> int:
         return int(frame * FRAME_S * self._rate_hz + 0.5 + 1e-6)
 
+    def until_end_of(self, frames: int) -> int:
+        """The samples that so many more frames still need."""
+        had = self._end_of(self._frames) + self._waiting.shape[1]
+        return self._end_of(self._frames + frames) - had
+
     def measure(self, chunk: Floats) -> Frames | None:
         """The frames that this chunk completes, if any."""
         self._waiting = np.hstack([self._waiting, chunk[self._rows]])

@@ -51,6 +51,10 @@ class Scorer:
         self._powers.clear()
         self.gap()
 
+    def due_in(self) -> int:
+        """The samples until the next tick."""
+        return self._meter.until_end_of(round(self.tick_s / FRAME_S) - len(self._holds))
+
     def gap(self) -> None:
         """Samples were lost before the next chunk."""
         self._meter.restart()

@@ -17,6 +17,7 @@ BENCHMARKS = {
         computing.ssd,
         computing.adaptation,
         latency.latency,
+        latency.signal_loss,
         engine.load,
         engine.two_hours,
         windows.frames,

@@ -22,7 +22,7 @@ from tests.support.cued import IMAGERY, MOVEMENT, as_trials, motor_files, motor_
 from tests.support.data import PEOPLE, real_rest
 from workstation.decoding.bank import band_filters
 from workstation.decoding.calibration import calibrate
-from workstation.decoding.fbcsp import best_with_partners
+from workstation.decoding.fbcsp_selection import best_with_partners
 from workstation.decoding.online import Online
 from workstation.decoding.parzen import mutual_information
 from workstation.decoding.trials import no_trials

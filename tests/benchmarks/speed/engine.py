@@ -94,7 +94,7 @@ def _status(pid, *fields):
 
 
 def load():
-    for kind in filter(lambda kind: os.environ.get("KIND", "") in kind, _RUNS):
+    for kind in _RUNS:
         source = wearing(CAP, fast_virtual(rate_hz=1000.0, sensors="intention" in kind))
         with live(kind, source, chunk_s=0.01) as (engine, _, _):
             began_s, ticks = time.monotonic(), _status(engine.pid, 14, 15)
@@ -108,7 +108,7 @@ def load():
 def two_hours():
     memory_mb = []
     with live("game", fast_virtual(rate_hz=250.0), speed=40) as (engine, _, folder):
-        for share in (10 / 120, 0.995):
+        for share in (10 / 120, 0.99):
             while expect(engine, messages.Progress).moment.progress < share:
                 pass
             memory_mb.append(_status(engine.pid, 24) * os.sysconf("SC_PAGE_SIZE") / 1e6)

@@ -1,15 +1,18 @@
 """From the deciding sample to the device and to the screen, with the real app drawing."""
 
 import multiprocessing
+import tempfile
 import time
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 
 from tests.benchmarks.speed.engine import generated, prepared
 from tests.benchmarks.speed.timing import application, seconds
+from tests.support.bench import Bench
 from tests.support.cued import THERAPY_PROTOCOL
 from tests.support.intention import INTENTION_PROTOCOL
 from tests.support.serial_robot import Robot
@@ -136,3 +139,17 @@ def latency():
                 f"99% of {len(spans)} within {seconds(long_s)}; median {seconds(usual_s)}",
                 f"{seconds(bare_s)} for bare pylsl + {seconds(more_s)}",
             )
+
+
+def signal_loss():
+    with tempfile.TemporaryDirectory() as folder, closing(Bench(Path(folder))) as bench:
+        spans = []
+        for fault in ["silent", "frozen"] * 5:
+            bench.move()
+            bench.amplifier.fault, failed_s = fault, time.monotonic()
+            bench.robot.await_moving(False)
+            spans.append(bench.robot.heard[-1][1] - failed_s)
+            bench.end_run()
+            bench.amplifier.fault = None
+    found = f"The longest of ten: {seconds(max(spans))}"
+    yield "From a lost or frozen signal to the device's stop", found, "500 ms"

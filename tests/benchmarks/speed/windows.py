@@ -24,7 +24,7 @@ window.resize(1280, 720)
 window.show()
 application.exec()
 """
-_OURS = "import sys; from workstation.cli.main import main; main(sys.argv[1:])"
+_OURS = "from workstation.cli.main import main; main()"
 _UNTIL_PAINTED = """
 import os
 from PySide6.QtCore import QEvent, QObject, QTimer

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from workstation.decoding.components import class_means
 from workstation.decoding.decoders import fitted
-from workstation.decoding.estimator import class_means
 from workstation.decoding.strategies.seam import Decider, Outset
 from workstation.decoding.trials import Trials
 

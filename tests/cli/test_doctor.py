@@ -1,0 +1,29 @@
+from workstation.clinic import doctor
+from workstation.engine.checkup import Findings
+
+
+def test_the_doctor_times_this_computer_and_gives_a_remedy_for_what_it_lacks(
+    answer, tmp_path, monkeypatch
+):
+    for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
+    said = answer("doctor", "--data-dir", tmp_path / "new")
+    checks = {check["name"]: check for check in said["checks"]}
+    assert all(" ms" in checks[n]["found"] for n in ("Streams (liblsl)", "Decisions", "The game"))
+    assert checks["Display"]["fitness"] == "unfit" and not said["fit"]
+    assert all(bool(check["remedy"]) == (check["fitness"] != "good") for check in checks.values())
+    assert not (tmp_path / "new").exists()
+
+
+def test_a_slow_computer_and_a_damaged_folder_are_unfit(clinic, tmp_path, monkeypatch):
+    findings = Findings(2, True, (1920, 1080), frame_s=0.005, hop_s=0.001, decision_s=0.002)
+    monkeypatch.setattr(doctor, "check_up", lambda: findings)
+
+    def unfit(folder):
+        return [c.name for c in doctor.examine(folder) if c.fitness is doctor.Fitness.UNFIT]
+
+    assert unfit(clinic.store.folder) == []
+    findings.frame_s = 0.1
+    (tmp_path / "workstation.sqlite").write_text("a letter" * 100)
+    assert unfit(tmp_path) == ["The game", "Data folder"]
