@@ -1,6 +1,7 @@
 """The demo's study, and its report against statsmodels and scipy on the exported CSV."""
 
 import json
+import os
 import subprocess
 import sys
 from contextlib import closing
@@ -15,6 +16,7 @@ import statsmodels.formula.api as smf
 from statsmodels.stats.weightstats import DescrStatsW
 
 from tests.support.sessions import pdf_pages
+from workstation.bundled import PROTOCOLS
 from workstation.cli.main import main
 from workstation.clinic.demo import fill_demo
 from workstation.clinic.folder import open_clinic
@@ -26,27 +28,59 @@ from workstation.engine.journal import read_run
 from workstation.engine.offline import rederive
 from workstation.screening.score import Tick
 
+OPEN_A_WINDOW = """
+import json, pathlib, sys
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QApplication
+from workstation import bundled
+from workstation.app.start import Launcher
+from workstation.app.theme import apply_theme
+from workstation.clinic.protocols import protocol_texts
+
+apply_theme(application := QApplication([]))
+launcher = Launcher(pathlib.Path(sys.argv[1]))
+launcher.start()
+launcher.welcome.practise.click()
+print(json.dumps({
+    "assets": str(bundled.ASSETS),
+    "protocols": len(protocol_texts(launcher.window.context.clinic)),
+    "has_icon": not application.windowIcon().pixmap(32).isNull(),
+    "has_font": QFontDatabase.applicationFontFamilies(0) == ["DejaVu Sans"],
+    "due": len(launcher.window.home.today.table.records),
+}))
+launcher.window.close()
+"""
+
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
+def installed(tmp_path_factory):
+    """Runs Python outside the checkout, with the program from a wheel that is built here."""
+    place = tmp_path_factory.mktemp("wheel")
+    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-build-isolation"]
+    subprocess.run([*pip, "--no-index", "--target", place, Path(__file__).parents[2]], check=True)
+    settings = os.environ | {"PYTHONPATH": str(place), "QT_QPA_PLATFORM": "offscreen"}
+
+    def run(*words):
+        command = [sys.executable, *words]
+        return subprocess.check_output(command, cwd=place.parent, env=settings, text=True)
+
+    return run
+
+
+def test_the_wheel_opens_a_window_with_its_own_protocols_artwork_and_fonts(installed, tmp_path):
+    said = json.loads(installed("-c", OPEN_A_WINDOW, tmp_path / "practice"))
+    assert Path(said["assets"]).parent.name == "_bundled"
+    assert said["protocols"] == len([*PROTOCOLS.glob("*.toml")])
+    assert said["has_icon"] and said["has_font"] and said["due"] == 1
+
+
+@pytest.fixture(scope="module")
+def demo(installed, tmp_path_factory):
     folder, out = (tmp_path_factory.mktemp("demo") / name for name in ("practice", "csv"))
-    command = [sys.executable, "-m", "workstation", "demo", "--headless", "--json", "--data-dir"]
-    answer = json.loads(subprocess.run([*command, folder], capture_output=True, check=True).stdout)
-    assert (
-        main(
-            [
-                "export",
-                "csv",
-                "--data-dir",
-                str(folder),
-                "--study",
-                answer["study"],
-                "--out",
-                str(out),
-            ]
-        )
-        == 0
-    )
+    words = ["demo", "--headless", "--json", "--data-dir", folder]
+    answer = json.loads(installed("-m", "workstation", *words))
+    words = ["export", "csv", "--data-dir", folder, "--study", answer["study"], "--out", out]
+    assert main([*map(str, words)]) == 0
     tables = {path.stem: pd.read_csv(path, dtype={"level": str}) for path in out.iterdir()}
     report = " ".join(pdf_pages(answer["reports"][-1]))
     return SimpleNamespace(folder=folder, answer=answer, report=report, **tables)

@@ -16,7 +16,7 @@ class RepeatWatch:
 
     def is_new(self, eeg: Floats) -> bool:
         """Whether a chunk ends in samples that have not just been seen."""
-        bits = eeg[:, -self._kept :].astype(np.float32).view(np.int32)
+        bits = (eeg[:, -self._kept :] + 0.0).astype(np.float32).view(np.int32)  # -0 becomes 0
         marks = np.concatenate([self._marks, bits.sum(axis=0, dtype=np.int64)])[-self._kept :]
         self._marks, latest = marks, marks[-_IN_A_ROW:]
         earlier = np.flatnonzero(marks[_IN_A_ROW - 1 : -1] == marks[-1])

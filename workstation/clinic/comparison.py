@@ -1,6 +1,7 @@
 """Replaying a patient's stored sessions under every strategy, or every scheme."""
 
 import os
+import sys
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -115,7 +116,10 @@ def compare(
     module = strategy_replay if of == "strategies" else scheme_replay
     plan: Plan = module.plan(clinic, records, lambda: on_progress(0, 1))
     total, results = len(plan.methods) * len(plan.records), []
-    workers = Parallel(min(os.cpu_count() or 1, _MOST_WORKERS), return_as="generator", batch_size=1)
+    # joblib starts its processes through a Python executable, and the bundle has none.
+    kind = "threads" if getattr(sys, "frozen", False) else "processes"
+    count = min(os.cpu_count() or 1, _MOST_WORKERS)
+    workers = Parallel(count, prefer=kind, return_as="generator", batch_size=1)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*tasks.*")  # joblib's remark on a cancelled run
         with closing(workers(delayed(_attempted)(job) for job in plan.jobs)) as finished:
