@@ -14,8 +14,8 @@ import platformdirs
 
 from workstation import __version__
 
-_LARGEST = 1_000_000
-_DEEPEST = 10
+FAULT = "Something went wrong in the program. What was recorded and entered so far is safe."
+_LARGEST, _MOST_LINES = 1_000_000, 1000
 
 
 def log_path() -> Path:
@@ -27,7 +27,7 @@ def log_error(error: BaseException) -> None:
         f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC, version {__version__}, {platform.system()}"
     ]
     cause: BaseException | None = error
-    while cause and len(lines) < 100 * _DEEPEST:
+    while cause and len(lines) < _MOST_LINES:
         number = f" {cause.errno}" if isinstance(cause, OSError) and cause.errno else ""
         lines.append(f"{type(cause).__module__}.{type(cause).__qualname__}{number}")
         for frame in traceback.extract_tb(cause.__traceback__)[-50:]:
@@ -44,7 +44,5 @@ def log_error(error: BaseException) -> None:
 
 
 def fault_words() -> str:
-    return (
-        "Something went wrong in the program. What was recorded and entered so far is safe. "
-        f"For whoever maintains it, the details are in {log_path()}, which holds no patient's data."
-    )
+    where = f"the details are in {log_path()}, which holds no patient's data"
+    return f"{FAULT} For whoever maintains it, {where}."

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import shiboken6
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from workstation.error_log import FAULT
 from workstation.errors import Refusal
 
 T = TypeVar("T")
-FAULT = "Something went wrong in the program. What was recorded and entered so far is safe."
 
 
 class Background(QObject):

@@ -4,7 +4,6 @@ import gc
 import signal
 import sys
 import time
-from dataclasses import replace
 from importlib import import_module
 from multiprocessing.connection import Connection
 
@@ -13,18 +12,18 @@ from threadpoolctl import threadpool_limits
 
 from workstation.acquisition.channel_map import ChannelMap, MappedSource, as_declared
 from workstation.acquisition.lsl import StreamFinder
-from workstation.acquisition.source import FREELY, Cue, Origin, Source
+from workstation.acquisition.source import Cue, Source
 from workstation.devices.guard import Guard
 from workstation.devices.setup import DeviceSetup
 from workstation.display import scenes
-from workstation.display.process import screen_main
-from workstation.display.scenes import Card, Show, Symbol, Tone
+from workstation.display.scenes import Show
 from workstation.dsp.electrodes import has_position, map_positions
 from workstation.engine import messages
 from workstation.engine.journal import Action, Ending
-from workstation.engine.link import Child, Link
+from workstation.engine.link import Link
 from workstation.engine.live_run import LiveRun
 from workstation.engine.monitor import Monitor
+from workstation.engine.patient_screen import TONES, PatientScreen
 from workstation.engine.step import NEVER, Refit
 from workstation.errors import Refusal
 from workstation.lsl_library import lsl
@@ -34,17 +33,6 @@ _WAIT_S = 0.05
 _STREAMS_S, _PROGRESS_S = 0.5, 0.1
 _SWITCH_S = 0.0005
 """How long the loop may have to wait for the interpreter, while another thread has it."""
-_TONES: dict[Cue | None, Tone] = {
-    Cue.EYES_OPEN: Tone.RISING,
-    Cue.EYES_CLOSED: Tone.FALLING,
-    Cue.PLAY: Tone.RISING,
-    Cue.BREAK: Tone.FALLING,
-    Cue.PREPARE: Tone.ATTEND,
-    **dict.fromkeys(FREELY, Tone.ATTEND),
-    # With eyes closed, the patient can only hear that the run has paused or ended.
-    Cue.PAUSE: Tone.RISING,
-    Cue.END: Tone.FINISH,
-}
 
 
 class Engine:
@@ -55,9 +43,7 @@ class Engine:
         self._progress_due = 0.0, Cue.END
         self._source: MappedSource | None = None
         self._monitor: Monitor | None = None
-        self._screen: Child | None = None
-        self._screen_request: messages.OpenScreen | None = None
-        self._shown: Show | None = None
+        self._screen: PatientScreen | None = None
         self._live: LiveRun | None = None
         self._guard: Guard | None = None
         self._device_state = messages.DeviceState(None)
@@ -203,17 +189,15 @@ class Engine:
         self._app.send(messages.RunOver(problem))
 
     def _open_screen(self, request: messages.OpenScreen) -> None:
-        if request != self._screen_request:
+        if self._screen and request != self._screen.request:
             self._close_screen()
-        self._screen_request = request
-        self._screen = self._screen or Child(screen_main, request.settings)
-        self._shown = None
+        self._screen = self._screen or PatientScreen(request)
         if self._live is None:
-            self._show(Show(Card(Symbol.CALM, request.texts.waiting)))
+            self._show(self._screen.waiting)
 
     def _close_screen(self) -> None:
         if self._screen:
-            self._screen.close(patience_s=1.0)
+            self._screen.close()
             self._screen = None
 
     def _hear_screen(self) -> None:
@@ -240,20 +224,14 @@ class Engine:
             self._app.send(messages.ScreenState(False, False))
 
     def _show_run(self, live: LiveRun, signal_lost: bool) -> None:
-        scene, tone = live.run.scene(signal_lost), _TONES.get(live.sounded)
+        scene, tone = live.run.scene(signal_lost), TONES.get(live.sounded)
         self._show(Show(scene, "", live.cue_number, tone, None, live.arrived_s))
 
     def _show(self, show: Show) -> None:
-        if self._screen is None or self._screen_request is None:
-            return
-        texts = self._screen_request.texts
-        banners = {Origin.SIMULATED: texts.simulated, Origin.REPLAYED: texts.replayed}
-        banner = banners.get(self._source.info.origin, "") if self._source else ""
         knob = self._guard if self._guard and not self._guard.setup.is_physical else None
-        show = replace(show, banner=banner, knob_s=knob.pulse_s if knob else None)
-        if show != self._shown:
-            self._shown = show
-            self._screen.link.update(show)
+        if self._screen:
+            origin = self._source.info.origin if self._source else None
+            self._screen.show(show, origin, knob.pulse_s if knob else None)
 
 
 def _disk_problem(error: OSError) -> str:

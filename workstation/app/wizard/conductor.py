@@ -8,7 +8,6 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.lsl import StreamChoice
 from workstation.acquisition.source import SourceChoice, SourceInfo
-from workstation.app.background import FAULT
 from workstation.app.context import Context
 from workstation.app.wizard.failover import Failover
 from workstation.clinic import sessions
@@ -25,6 +24,7 @@ from workstation.dsp.quality import Grade
 from workstation.engine import messages
 from workstation.engine.journal import Action
 from workstation.engine.remote import RemoteEngine
+from workstation.error_log import FAULT
 from workstation.errors import Refusal
 from workstation.protocol.steps import MotorStep
 from workstation.screening.baseline import Baseline

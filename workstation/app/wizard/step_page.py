@@ -7,7 +7,6 @@ from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QPushButton, QStackedWidget
 
 from workstation.acquisition.source import Cue
-from workstation.app.background import FAULT
 from workstation.app.dialogs import ask_reason, confirm
 from workstation.app.result_view import ResultView
 from workstation.app.widgets import (
@@ -38,6 +37,7 @@ from workstation.clinic.sessions import skip_step
 from workstation.engine import messages
 from workstation.engine.journal import Action, Ending
 from workstation.engine.messages import Progress
+from workstation.error_log import FAULT
 from workstation.errors import Refusal
 from workstation.protocol.steps import (
     CalibrationStep,
