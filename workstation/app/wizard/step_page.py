@@ -305,6 +305,8 @@ class StepPage(WizardPage):
             return failover.words, "warning" if failover.is_mended else "error"
         if self._outcome:
             return self._outcome, "warning"
-        if screen and not screen.has_sound and isinstance(self._step, RestStep):
+        if screen is None:
+            return "The patient's screen is opening…", "busy"
+        if not screen.has_sound and isinstance(self._step, RestStep):
             return "There is no sound, so tell the patient when to open their eyes.", "warning"
         return "", "info"
