@@ -82,6 +82,7 @@ class FormDialog(QDialog):
             self._submit()
         except Refusal as refusal:
             self.notice.say(str(refusal))
+            self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
             if isinstance(refusal, InvalidField) and refusal.field in self.fields:
                 self.fields[refusal.field].setFocus()
         else:

@@ -1,5 +1,6 @@
 """Starts the app, and decides which data folder its window shows."""
 
+import os
 import signal
 import sys
 import threading
@@ -19,6 +20,8 @@ from workstation.clinic.folder import Clinic, default_folder, is_data_folder, op
 from workstation.error_log import fault_words, log_error
 from workstation.errors import Refusal
 from workstation.store.database import make_folder
+
+_NEEDED = (1260, 680)
 
 
 class Launcher:
@@ -149,8 +152,21 @@ def show_error(error: BaseException) -> QDialog | None:
     return dialog
 
 
-def run_app(folder: Path | None) -> None:
+def _application_that_fits() -> QApplication:
+    """On a small or much enlarged desktop, all is drawn smaller: Stop must be on the screen."""
     application = QApplication(sys.argv[:1])
+    room = application.primaryScreen().availableSize()
+    share = min(room.width() / _NEEDED[0], room.height() / _NEEDED[1])
+    if not 0 < share < 1:
+        return application
+    application.shutdown()  # Qt reads the factor only as it starts
+    given = float(os.environ.get("QT_SCALE_FACTOR") or 1)
+    os.environ["QT_SCALE_FACTOR"] = f"{given * share:.3f}"
+    return QApplication(sys.argv[:1])
+
+
+def run_app(folder: Path | None) -> None:
+    application = _application_that_fits()
     application.setApplicationName(TITLE)
     apply_theme(application)
     launcher, dialogs = Launcher(folder), []

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from workstation.app import study_forms
 from workstation.app.context import Context
@@ -76,6 +76,7 @@ class StudiesPage(QWidget):
         )
         self._new = button("New study…", lambda: self._edit(None))
         self._body = holding(column(self._tiles, (self._tabs, 1), self._actions))
+        self._new.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         heading = row(
             label("Studies", "title", wrap=False), (self._chooser, 1), self._new, spacing=16
         )

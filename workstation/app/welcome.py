@@ -34,7 +34,7 @@ class Welcome(QWidget):
         practice = card(
             label("Try it first", "heading"),
             label(
-                "Run a whole session in about five minutes, with no amplifier and no patient. "
+                "Run a whole session in about six minutes, with no amplifier and no patient. "
                 "Practice data is kept apart from the clinic's."
             ),
             STRETCH,

@@ -48,11 +48,13 @@ class Item:
 
 
 def _assessments(clinic: Clinic, patient: Patient, standing: Standing) -> Iterator[Item]:
-    for assessment in outstanding(standing, measurements_of(clinic, patient)):
+    planned = len(standing.protocol.scales)
+    for assessment, left in outstanding(standing, measurements_of(clinic, patient)).items():
         baseline = standing.allocated_on or clinic.today
         first, _, last = window_of(standing, assessment) or (baseline,) * 3
         if standing.is_assessed and first <= clinic.today + _NOTICE:
-            title = f"Assessment: {assessment.title}"
+            begun = f" ({planned - len(left)} of {planned} entered)" * (len(left) < planned)
+            title = f"Assessment: {assessment.title}{begun}"
             yield Item(patient, Job.ASSESS, title, first, last, assessment.key)
 
 

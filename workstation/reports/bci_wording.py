@@ -139,7 +139,7 @@ def next_action(record: SessionRecord, run: Run) -> str:
         )
     if scored.accuracy < USEFUL_ACCURACY:
         return "The model is better than chance but will often err. Go on, or record more trials."
-    return "The model works well. Go on to feedback."
+    return "The model is good enough to use. Go on to feedback."
 
 
 def _detections(summary: TrialSummary) -> str:
@@ -198,7 +198,8 @@ def trial_notes(run: Run) -> list[str]:
         notes.append(f"Left out as faulty: {', '.join(summary.left_out)}.")
     if summary and summary.refused:
         notes.append(
-            f"A limit or a fault of the device refused {counted(summary.refused, 'pulse')}."
+            f"The device's guard refused {counted(summary.refused, 'pulse')}: too soon after the "
+            "last, past the session's limit, or during a fault. Its limits are under Settings."
         )
     return notes
 

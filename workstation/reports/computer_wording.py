@@ -2,7 +2,7 @@
 
 from workstation.clinic.doctor import Check, Fitness, is_fit
 
-_SIGNS = {Fitness.GOOD: "✓", Fitness.USABLE: "⚠", Fitness.UNFIT: "✗"}
+_SIGNS = {Fitness.GOOD: "✓", Fitness.USABLE: "⚠", Fitness.UNFIT: "✕"}
 
 
 def check_lines(checks: list[Check]) -> list[str]:

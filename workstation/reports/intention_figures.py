@@ -40,7 +40,7 @@ def _features(row: Sequence[Axes], features: Sequence[ChosenFeature]) -> None:
         axes.set_ylim(-0.8, len(names) - 0.2)
         axes.margins(x=0.12)
     row[0].set(title="Features: power", xlabel="Hz")
-    row[1].set(title="… slow potential", xlabel="In the window (s)")
+    row[1].set(title="Slow potential", xlabel="In the window (s)")
 
 
 def _latencies(axes: Axes, found: Detections, span_s: tuple[float, float]) -> None:

@@ -152,7 +152,7 @@ def relations(data: StudyData) -> list[tuple[str, str, list[Point]]]:
 
 def correlation_words(points: list[Point]) -> str:
     if (line := regress([point[1:] for point in points])) is None:
-        return f"n = {len(points)}; no test, which takes {FEWEST_FOR_REGRESSION} whose values vary"
+        return f"n = {len(points)}; no test: it needs {FEWEST_FOR_REGRESSION} patients who differ"
     return (
         f"n = {line.n}, r = {line.r:+.2f} ({words.interval(line.r_interval)}), "
         f"{words.p_words(line.p_value)}"

@@ -21,7 +21,7 @@ from workstation.store.study import Withdrawal, WithdrawalCause
 def enrolment_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
     dialog = FormDialog(parent, f"Enrol {patient.code}")
     study = Choice([(each.name, each) for each in studies_of(clinic) if not each.is_closed])
-    about = "From now on the patient follows the study's protocol. This cannot be undone."
+    about = "The patient then follows its protocol. Until they take part, this can be struck out."
     dialog.lay_out(
         dialog.labelled("study", "Study", study),
         label(about, "muted"),

@@ -49,6 +49,7 @@ class Conductor(QObject):
     entry_delayed = Signal(str)
     """Why it cannot be entered yet. It is tried again until it is."""
     source_remapped = Signal()
+    screen_changed = Signal()
     engine_restarted = Signal(str)
     """With what became of the device, if one was being driven."""
 
@@ -198,6 +199,7 @@ class Conductor(QObject):
                     self.signal_changed.emit()
                 case messages.ScreenState():
                     self.screen = report
+                    self.screen_changed.emit()
                     self.signal_changed.emit()
                 case messages.DeviceState():
                     self.device = report

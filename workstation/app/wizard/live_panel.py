@@ -1,7 +1,7 @@
 """Beside a running step: what the patient sees, and how good the signal is."""
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QGuiApplication, QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from workstation.app.figure_view import paint_fitted
@@ -39,7 +39,8 @@ class LivePanel(QWidget):
         self._head.setFixedSize(130, 130)
         self._summary, self._faults = label(), label(role="small")
         words = column(label("Signal", "small"), self._summary, self._faults, STRETCH, spacing=4)
-        seen = card(label("What the patient sees", "small"), (self.mirror, 1))
+        beside = " (in a window of its own)" * (len(QGuiApplication.screens()) == 1)
+        seen = card(label(f"What the patient sees{beside}", "small"), (self.mirror, 1))
         self.setLayout(column((seen, 1), card(row(self._head, (words, 1)), margin=8), spacing=10))
         conductor.previewed.connect(self._show_preview)
         conductor.signal_changed.connect(self._show_signal)

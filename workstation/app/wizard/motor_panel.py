@@ -104,6 +104,8 @@ class MotorPanel(SetupPanel):
             warnings += device_warnings(self._occasion, device) if device else []
         except Refusal as refusal:
             self._device_problem = str(refusal)
+        if self.hand and not (affected_hand(self._occasion.patient) or self._occasion.earlier):
+            warnings.append("No single affected side is recorded. Check that this is the hand.")
         lines = ["Getting the run ready…"] * (readiness is None and not self._problem)
         if readiness:
             lines += self._account(readiness)

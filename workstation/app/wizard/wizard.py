@@ -57,6 +57,12 @@ class Wizard(QWidget):
         self.start_page.plan_changed.connect(self._make_step_pages)
         self.summary_page.finished.connect(self.left)
         conductor.engine_restarted.connect(self._engine_restarted)
+        conductor.screen_changed.connect(self._come_forward)
+
+    def _come_forward(self) -> None:
+        """On a single monitor, the patient's new window would cover the signal check."""
+        if self.page is self.signal_page:
+            self.window().raise_()
 
     @property
     def pages(self) -> list[WizardPage]:
