@@ -92,10 +92,12 @@ class Store:
 
     def find(self, kind: type[R], /, **equal_to: object) -> list[R]:
         """The rows whose fields have these values, oldest first."""
-        where = " AND ".join(f"[{name}] IS ?" for name in equal_to) or None
-        with self._lock:
-            table = self._db.table(TABLES[kind])
-            rows = list(table.rows_where(where, list(equal_to.values()), order_by="rowid"))
+        where = " AND ".join(f"[{name}] IS ?" for name in equal_to) or "1"
+        query = f"SELECT * FROM {TABLES[kind]} WHERE {where} ORDER BY rowid"
+        with self._lock:  # sqlite-utils would first list the tables, which takes longer
+            cursor = self._db.conn.execute(query, list(equal_to.values()))
+            names = [column[0] for column in cursor.description]
+            rows = [dict(zip(names, values, strict=True)) for values in cursor]
         return [self._record(kind, row) for row in rows]
 
     def _record(self, kind: type[T], row: dict[str, Any], *json_columns: Collection[str]) -> T:

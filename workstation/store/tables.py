@@ -4,6 +4,8 @@ import json
 from collections.abc import Collection
 from typing import Any
 
+from pydantic_core import from_json
+
 from workstation.store.access import Account, Event
 from workstation.store.findings import AdverseEvent, Measurement
 from workstation.store.records import (
@@ -60,6 +62,6 @@ def to_row(values: dict[str, Any]) -> dict[str, Any]:
 
 def from_row(row: dict[str, Any], columns: Collection[str] = _JSON_COLUMNS) -> dict[str, Any]:
     return {
-        name: json.loads(value) if name in columns and value is not None else value
+        name: from_json(value) if name in columns and value is not None else value
         for name, value in row.items()
     }
