@@ -47,11 +47,16 @@ class Engine:
         self._live: LiveRun | None = None
         self._guard: Guard | None = None
         self._device_state = messages.DeviceState(None)
+        self._is_leaving = False
+
+    def leave(self) -> None:
+        """End after this turn. Cut short, it could give a pulse and leave it out of the journal."""
+        self._is_leaving = True
 
     def serve(self) -> None:
         """Work until the app closes its end or dies."""
         try:
-            while not self._app.is_broken:
+            while not (self._app.is_broken or self._is_leaving):
                 try:
                     self._turn()
                 except OSError as error:
@@ -241,23 +246,18 @@ def _disk_problem(error: OSError) -> str:
     )
 
 
-def _leave(number: int, _: object) -> None:
-    """Exit by way of the code that stops the device, which a second signal must not cut short."""
-    signal.signal(number, signal.SIG_IGN)
-    sys.exit(1)
-
-
 def engine_main(app: Connection, search_network: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the app decides when to stop
-    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # a log-out, or a closed terminal
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), _leave)
     lsl(search_network)
     # Loaded now, while the therapist is still fitting the cap, and never in the midst of a run.
     _ = scipy.signal, has_position("Cz"), import_module("workstation.decoding.strategies")
     gc.freeze()
     sys.setswitchinterval(_SWITCH_S)
     link = Link(app)
+    engine = Engine(link)
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # a log-out, or a closed terminal
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *_: engine.leave())
     with threadpool_limits(1):
-        Engine(link).serve()
+        engine.serve()
     link.close()

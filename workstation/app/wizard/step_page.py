@@ -4,13 +4,14 @@ from enum import Enum, auto
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
-from PySide6.QtWidgets import QPushButton, QStackedWidget
+from PySide6.QtWidgets import QPushButton
 
 from workstation.acquisition.source import Cue
 from workstation.app.dialogs import ask_reason, confirm
 from workstation.app.result_view import ResultView
 from workstation.app.widgets import (
     STRETCH,
+    Stack,
     button,
     card,
     column,
@@ -99,11 +100,11 @@ class StepPage(WizardPage):
             label("Say to the patient", "small"), scrolling(label(self._step.script, "large"))
         )
         script.setMaximumHeight(200)
-        self._traces, self._below = card(Traces(conductor), margin=6), QStackedWidget()
+        self._traces, self._below = card(Traces(conductor), margin=6), Stack()
         for panel in (self._traces, self.setup):
             self._below.addWidget(panel)
         told = column((script, 2), (self._below, 3), self.now, spacing=10)
-        self._views = QStackedWidget()
+        self._views = Stack()
         self._running_view = holding(row((told, 1), (self.live, 1)))
         working = column(
             STRETCH, label("Working out the result…", "large"), progress_bar(), STRETCH

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QListWidget, QPushButton, QStackedWidget, QWidget
+from PySide6.QtWidgets import QListWidget, QPushButton, QWidget
 
 from workstation.app.context import Context
 from workstation.app.dialogs import confirm
-from workstation.app.widgets import button, column, label, row, sidebar
+from workstation.app.widgets import Stack, button, column, label, row, sidebar
 from workstation.app.wizard.conductor import Conductor
 from workstation.app.wizard.double_click import DoubleClickGuard
 from workstation.app.wizard.page import WizardPage
@@ -28,7 +28,7 @@ class Wizard(QWidget):
     def __init__(self, context: Context, patient: Patient) -> None:
         super().__init__()
         self.conductor = conductor = Conductor(self, context, patient)
-        self._stack, self._outline = QStackedWidget(), QListWidget()
+        self._stack, self._outline = Stack(), QListWidget()
         self._guard = DoubleClickGuard(self)
         self._before_summary: WizardPage | None = None
         self._outline.setObjectName("outline")
