@@ -54,7 +54,7 @@ find_python() {
     return 1
 }
 
-# Installs the project into its own environment; $1 names an extra, such as [dev].
+# Installs the project into its own environment; $1 names an extra, such as [dev]; $2 goes to pip.
 install_project() {
     if ! "$BIN/python" -m pip --version >/dev/null 2>&1; then
         python=$(find_python)
@@ -65,7 +65,8 @@ install_project() {
     stamp=$VENV/installed$1
     if [ "$(cat "$stamp" 2>/dev/null)" != "$wanted" ]; then
         say "Installing the program. The first time, this takes a few minutes."
-        (cd "$ROOT" && "$BIN/python" -m pip install -q -c installer/constraints.txt -e ".$1" >&2)
+        (cd "$ROOT" &&
+            "$BIN/python" -m pip install -q ${2:-} -c installer/constraints.txt -e ".$1" >&2)
         echo "$wanted" >"$stamp"
     fi
 }

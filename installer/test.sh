@@ -4,6 +4,8 @@ set -eu
 . "$(dirname "$0")/setup.sh"
 
 install_system_packages $QT_PACKAGES $FONT_PACKAGES xvfb xdotool
-install_project "[dev]"
+# The tests start many processes: compile what they import once, and nothing that they do not.
+unset PYTHONDONTWRITEBYTECODE
+install_project "[dev]" --no-compile
 cd "$ROOT"
-exec "$BIN/python" -m pytest --numprocesses 2 --dist loadgroup "$@"
+exec "$BIN/python" -m pytest --numprocesses 3 --dist loadgroup "$@"

@@ -6,23 +6,33 @@ import pytest
 from tests.support.processes import virtual_display
 from workstation.clinic.folder import open_or_create
 
-REAL_TIME = ("tests/app/", "tests/acquisition/", "tests/devices/", "tests/engine/")
+REAL_TIME = (
+    "tests/app/",
+    "tests/acquisition/test_sources.py",
+    "tests/devices/",
+    "tests/engine/test_device_stops.py",
+    "tests/engine/test_live.py",
+)
+
+
+def _group(test):
+    if test.nodeid.startswith(REAL_TIME):
+        return "real-time"
+    return "clinic" if test.nodeid.startswith("tests/clinic/") else "others"
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One worker takes the tests with windows, streams and clocks, and another the rest."""
+    """One worker takes the tests with windows, streams and clocks, and two share the rest."""
     for item in items:
-        group = "real-time" if item.nodeid.startswith(REAL_TIME) else "computing"
-        item.add_marker(pytest.mark.xdist_group(group))
+        item.add_marker(pytest.mark.xdist_group(_group(item)))
 
 
-@pytest.fixture(autouse=True)
-def real_time_tests_go_first(request):
-    is_computing = "PYTEST_XDIST_WORKER" in os.environ and not request.node.nodeid.startswith(
-        REAL_TIME
-    )
-    if is_computing and hasattr(os, "setpriority"):
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    """The real-time tests get the processor first."""
+    is_worker = "PYTEST_XDIST_WORKER" in os.environ
+    if is_worker and _group(item) != "real-time" and hasattr(os, "setpriority"):
         os.setpriority(os.PRIO_PROCESS, 0, 19)
 
 

@@ -18,9 +18,9 @@ from workstation.store.records import RunStatus, Session
 
 
 @pytest.fixture
-def stream():
+def stream(request):
     name = str(uuid.uuid4())
-    with amplifier("--speed", "3", "--aptitude", "1", "--name", name):
+    with amplifier("--speed", getattr(request, "param", 4), "--aptitude", "1", "--name", name):
         yield name
 
 
@@ -133,6 +133,7 @@ def test_a_bad_file_and_a_flat_electrode_are_explained(therapist, tmp_path, clin
     assert clinic.store.find(Session) == []
 
 
+@pytest.mark.parametrize("stream", [10], indirect=True)
 def test_notes_typed_before_the_window_closes_are_kept(therapist, stream, clinic, patient):
     therapist.connect(stream)
     therapist.click("Continue")

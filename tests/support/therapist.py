@@ -2,7 +2,7 @@
 
 import time
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QPushButton, QTabWidget
 
@@ -12,11 +12,15 @@ from workstation.app.start import Launcher
 from workstation.app.wizard.step_page import State
 
 
+def _middle(widget):
+    return widget.mapToGlobal(widget.rect().center())
+
+
 class Therapist:
     def __init__(self, folder, name=COORDINATOR):
         self.launcher = Launcher(folder)
         self.launcher.start()
-        self._clicked_s = self.clicks = 0
+        self._clicked_at, self._clicked_s, self.clicks = QPoint(), 0, 0
         if self.window and self.window.is_locked and name:
             self.sign_in(name)
         self.clicks = 0
@@ -76,9 +80,13 @@ class Therapist:
         return [b for b in found if b.text() == text and b.isVisible() and b.isEnabled()]
 
     def click(self, text):
-        if self.window and self.wizard:  # which takes a quicker click for a double one
-            self.wait(lambda: time.monotonic() - self._clicked_s > 0.42)
-        QTest.mouseClick(self.wait(lambda: self.buttons(text))[0], Qt.MouseButton.LeftButton)
+        def is_double(button):  # which the wizard would not take
+            is_near = (_middle(button) - self._clicked_at).manhattanLength() <= 8
+            return is_near and time.monotonic() - self._clicked_s < 0.42
+
+        button = self.wait(lambda: [b for b in self.buttons(text)[:1] if not is_double(b)])[0]
+        self._clicked_at = _middle(button)
+        QTest.mouseClick(button, Qt.MouseButton.LeftButton)
         self.clicks += 1
         self._clicked_s = time.monotonic()
 
