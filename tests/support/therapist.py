@@ -2,7 +2,7 @@
 
 import time
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QPushButton, QTabWidget
 
@@ -20,7 +20,7 @@ class Therapist:
     def __init__(self, folder, name=COORDINATOR):
         self.launcher = Launcher(folder)
         self.launcher.start()
-        self._clicked_at, self._clicked_s, self.clicks = QPoint(), 0, 0
+        self._clicked, self.clicks = [], 0
         if self.window and self.window.is_locked and name:
             self.sign_in(name)
         self.clicks = 0
@@ -81,14 +81,14 @@ class Therapist:
 
     def click(self, text):
         def is_double(button):  # which the wizard would not take
-            is_near = (_middle(button) - self._clicked_at).manhattanLength() <= 8
-            return is_near and time.monotonic() - self._clicked_s < 0.42
+            recent = [place for place, at_s in self._clicked if time.monotonic() - at_s < 0.42]
+            return any((_middle(button) - place).manhattanLength() <= 8 for place in recent)
 
         button = self.wait(lambda: [b for b in self.buttons(text)[:1] if not is_double(b)])[0]
-        self._clicked_at = _middle(button)
+        place = _middle(button)
         QTest.mouseClick(button, Qt.MouseButton.LeftButton)
         self.clicks += 1
-        self._clicked_s = time.monotonic()
+        self._clicked.append((place, time.monotonic()))
 
     def type(self, field, text):
         field.selectAll()
