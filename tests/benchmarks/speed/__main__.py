@@ -1,10 +1,12 @@
 """Prints the figures of docs/performance.md: python -m tests.benchmarks.speed [NAME…]"""
 
+import compileall
 import sys
 
 import mne
 from threadpoolctl import threadpool_limits
 
+import workstation
 from tests.benchmarks.speed import computing, engine, latency, many_patients, windows
 from tests.benchmarks.speed.timing import application
 from tests.support.processes import virtual_display
@@ -27,6 +29,7 @@ BENCHMARKS = {
 }
 
 if __name__ == "__main__":
+    compileall.compile_dir(workstation.__path__[0], quiet=1)  # as installing it does
     mne.set_log_level("error")
     print("| Work | Measured | Target |\n|---|---|---|")
     with threadpool_limits(1), virtual_display("1920x1080"):
