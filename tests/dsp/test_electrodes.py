@@ -1,8 +1,16 @@
+import mne
 import numpy as np
 import pytest
 
 from workstation.acquisition.virtual_patient import CAP
-from workstation.dsp.electrodes import Region, frontmost, laplacian, region, standard_name
+from workstation.dsp.electrodes import (
+    Region,
+    directions,
+    frontmost,
+    laplacian,
+    region,
+    standard_name,
+)
 from workstation.dsp.layout import ChannelKind, Layout, identify_channels
 from workstation.errors import MissingElectrode
 
@@ -57,3 +65,10 @@ def test_narrowing_keeps_the_rows_and_names_a_missing_electrode():
     assert narrowed.names == layout.names
     with pytest.raises(MissingElectrode, match=r"Oz.*C3, Cz, T7"):
         layout.narrowed(["Oz"])
+
+
+def test_the_electrodes_sit_where_mne_has_them():
+    montage = mne.channels.make_standard_montage("spherical_1005")
+    places = np.array(list(montage.get_positions()["ch_pos"].values()))
+    expected = places / np.linalg.norm(places, axis=1, keepdims=True)
+    np.testing.assert_allclose(directions(montage.ch_names), expected, atol=1e-12)

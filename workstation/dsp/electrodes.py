@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 
+from workstation.bundled import ASSETS
 from workstation.dsp.arrays import Floats
 
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
@@ -24,9 +25,9 @@ class Region(StrEnum):
 @cache
 def _directions() -> dict[str, Floats]:
     """Unit vectors of the 10-05 electrodes: x to the right ear, y to the nose, z up."""
-    import mne
-
-    places = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
+    lines = (ASSETS / "electrodes.txt").read_text(encoding="utf-8").splitlines()
+    rows = (line.split() for line in lines if not line.startswith("#"))
+    places = {name: np.array(xyz, dtype=float) for name, *xyz in rows}
     return {name: xyz / np.linalg.norm(xyz) for name, xyz in places.items()}
 
 

@@ -250,7 +250,7 @@ def engine_main(app: Connection, search_network: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the app decides when to stop
     lsl(search_network)
     # Loaded now, while the therapist is still fitting the cap, and never in the midst of a run.
-    _ = scipy.signal, has_position("Cz"), import_module("workstation.decoding.strategies")
+    _ = scipy.signal, import_module("workstation.decoding.strategies")
     gc.freeze()
     sys.setswitchinterval(_SWITCH_S)
     link = Link(app)

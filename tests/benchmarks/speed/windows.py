@@ -48,13 +48,15 @@ def frames():
     """Five minutes of play through every landscape, with a score that wanders."""
     pygame.display.init()
     pygame.font.init()
-    spans = frame_times_s(pygame.display.set_mode((1920, 1080)), 5 * 60 * 60, 25.0)
+    window = pygame.display.set_mode((1920, 1080))
+    tries = [frame_times_s(window, 5 * 60 * 60, 25.0) for _ in range(3)]
     pygame.quit()
-    usual_s, long_s = np.percentile(spans, [50, 99])
-    found = (
-        f"Median {seconds(usual_s)}; 99% within {seconds(long_s)}; longest {seconds(max(spans))}"
-    )
-    yield "Drawing the game at 1920×1080", found, "8.3 ms"
+    for work, spans, target in (
+        ("Drawing the game at 1920×1080", tries[0], "8.3 ms"),
+        ("The same, taking each frame's quickest of three tries", np.min(tries, axis=0), "none"),
+    ):
+        usual, long, longest = map(seconds, np.percentile(spans, [50, 99, 100]))
+        yield work, f"Median {usual}; 99% within {long}; longest {longest}", target
 
 
 def _until_painted(program, *arguments):
