@@ -14,6 +14,7 @@ from workstation.display.scenes import Face, Picture, Tone, Trial
 _GRASP_S, _TAP_S = 2.0, 0.8
 _SHORTEST_MOVEMENT_S = 1.0
 _BAR_LAG_S = 0.1
+_SETTLED_S = 0.1
 _BEADS = 4
 _BLUE: Colour = (150, 190, 214)
 
@@ -61,6 +62,19 @@ class TrialView:
         if trial.words:
             write(surface, trial.words, (centre_x, 0.81 * height), 0.08 * height, PALE, 0.9 * room)
         draw_progress_track(surface, trial.progress, (centre_x, 0.93 * height), 0.4 * room)
+        if trial.bar is not None and not trial.face and self._since_s > _SETTLED_S:
+            self._prepare_answer(unit)
+
+    def _prepare_answer(self, unit: float) -> None:
+        """Made when first seen, these would delay the very frame that shows a decision."""
+        trial, small = self._trial, round(0.44 * unit)
+        for face in Face:
+            pictures.face(face, small)
+        pictures.knob(0, True, small)
+        if trial.picture is Picture.CLOCK:
+            hand(POSES, trial.side, False, True, round(0.4 * round(unit)))
+        else:
+            hand(0, trial.side, trial.picture is Picture.TAP, True, round(unit))
 
     @staticmethod
     def _swing(since_s: float, length_s: float) -> float:
