@@ -244,8 +244,6 @@ def test_an_import_is_previewed_and_a_backup_takes_the_clinic_back(open_app, tmp
     user.click("Close")
     user.go_to("Today")
     user.read("There is no backup yet")
-    user.go_to("Settings")
-    user.open_tab("Data")
     chosen_path(tmp_path / "stick")
     user.click("Back up now…")
     user.read("written and checked")

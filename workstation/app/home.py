@@ -45,6 +45,12 @@ class Home(QWidget):
         self.menu.currentTextChanged.connect(self._show_section)
         self.menu.clicked.connect(lambda index: self._show_section(index.data()))
         self.menu.setCurrentRow(0)
+        self.today.backup_wanted.connect(self._back_up)
+
+    def _back_up(self) -> None:
+        self.menu.setCurrentRow(list(self._sections).index("Settings"))
+        self.settings.tabs.setCurrentWidget(self.settings.data)
+        self.settings.data.back_up()
 
     def _foot(self) -> list[Part]:
         clinic = self._context.clinic

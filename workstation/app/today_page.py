@@ -4,6 +4,7 @@ from datetime import date
 from functools import partial
 from itertools import chain
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
@@ -34,6 +35,8 @@ def _when(item: Item, today: date) -> str:
 
 
 class TodayPage(QWidget):
+    backup_wanted = Signal()
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self._roster = context, Roster(context.clinic, self._items_of)
@@ -49,7 +52,9 @@ class TodayPage(QWidget):
         heading = row(
             label("Today", "title", wrap=False), self._date, STRETCH, self.add, spacing=16
         )
-        self.setLayout(column(heading, self.notice, self.reminder, (self.table, 1)))
+        self._back_up = button("Back up now…", self.backup_wanted.emit)
+        reminder = row((self.reminder, 1), self._back_up)
+        self.setLayout(column(heading, self.notice, reminder, (self.table, 1)))
 
     def _add(self) -> None:
         PatientDialog(self, self._context.clinic, None, self._context.show_patient.emit).open()
@@ -59,6 +64,7 @@ class TodayPage(QWidget):
         self._date.setText(wording.day(clinic.today))
         self.add.setVisible(clinic.may(Right.EDIT_PATIENTS))
         self.reminder.say(backup_reminder(clinic), "warning")
+        self._back_up.setVisible(bool(self.reminder.text()) and clinic.may(Right.MANAGE_DATA))
         if self._is_loading:
             return
         if self._roster.behind() <= _AT_ONCE:

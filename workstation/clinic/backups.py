@@ -184,5 +184,4 @@ def backup_reminder(clinic: Clinic) -> str:
     if days is not None and days < clinic.settings.backup_days:
         return ""
     state = "There is no backup yet." if days is None else f"The last backup is {days} days old."
-    remedy = "Make one under Settings." if clinic.may(Right.MANAGE_DATA) else "Tell a coordinator."
-    return f"{state} {remedy}"
+    return state if clinic.may(Right.MANAGE_DATA) else f"{state} Tell a coordinator."

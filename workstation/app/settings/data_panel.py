@@ -36,7 +36,7 @@ class DataPanel(QWidget):
             lambda: self._clinic.change_settings(backup_days=self.remind.value)
         )
         backup = row(
-            button("Back up now…", self._back_up, "primary"),
+            button("Back up now…", self.back_up, "primary"),
             button("Restore a backup…", self._restore),
             STRETCH,
             self.remind,
@@ -80,7 +80,7 @@ class DataPanel(QWidget):
         self._notice.say("")
         run_with_progress(self, self._context.background, title, work, on_done, self._notice.say)
 
-    def _back_up(self) -> None:
+    def back_up(self) -> None:
         def done(path: Path) -> None:
             self._notice.say(f"The backup is written and checked: {path}", "info")
             self.refresh()
