@@ -111,13 +111,22 @@ class Ward:
     def await_recording(self):
         return _until(self.recording, "a recording")
 
-    def _pid(self, victim):
+    def _living_engine(self):
+        """Between two sessions there is none."""
         while not self._lines.empty():
             self._engine = self._lines.get()
+        with suppress(ProcessLookupError):
+            os.getpgid(int(self._engine))
+            return int(self._engine)
+        return None
+
+    def _pid(self, victim):
+        if victim == "engine":
+            return _until(self._living_engine, victim)
         if victim == "patient's screen":
             found = _until(lambda: xdotool("getwindowpid", *patient_windows()[:1]), victim)
             return int(found[0])
-        return {"app": self._app.pid, "engine": int(self._engine)}.get(victim, -self._app.pid)
+        return self._app.pid if victim == "app" else -self._app.pid
 
     def kill(self, victim):
         store, pid = self._clinic.store, self._pid(victim)
