@@ -23,6 +23,7 @@ class Welcome(QWidget):
         self.setWindowTitle(title)
         self.notice = Notice()
         self.clinic_name = QLineEdit(maxLength=120)
+        self.clinic_name.setPlaceholderText("Optional. Settings can change it later.")
         self.practise = button(
             "Practise with a virtual patient", lambda: self._try(on_practise), "primary"
         )
