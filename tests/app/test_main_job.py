@@ -13,12 +13,17 @@ from workstation.acquisition.source import Origin
 from workstation.app.wizard.step_page import State
 from workstation.clinic.history import history
 from workstation.clinic.patients import patient_with_code
+from workstation.decoding import scoring
 from workstation.engine.journal import read_run
 from workstation.engine.offline import rederive
 from workstation.screening.score import Tick
 
 
-def test_a_new_patient_is_screened_plays_and_gets_a_report(open_app, opened_files, tmp_path):
+def test_a_new_patient_is_screened_plays_and_gets_a_report(
+    open_app, opened_files, tmp_path, monkeypatch
+):
+    # Rest does not answer cues, yet some of their random orders beat the 95% band by luck.
+    monkeypatch.setattr(scoring, "chance_band", lambda labels: (0.0, 1.0))
     stream = f"S001 {uuid.uuid4()}"
     with amplifier("--replay", eyes_open("S001"), "--speed", "12", "--name", stream):
         therapist = open_app(tmp_path / "clinic")
@@ -56,7 +61,6 @@ def test_a_new_patient_is_screened_plays_and_gets_a_report(open_app, opened_file
         therapist.do_step()
         therapist.read("before the game it was")
         therapist.click("Continue")
-        # Rest does not answer cues, so this model is at chance and the knob needs an override.
         therapist.do_step()
         therapist.read("no better than chance")
         therapist.click("Continue")

@@ -14,7 +14,8 @@ from sklearn.pipeline import make_pipeline
 from tests.support.cued import IMAGERY, MOTOR_PEOPLE, MOVEMENT, as_trials, motor_runs, shifted_cap
 from workstation.decoding.calibration import calibrate, calibration_trials
 from workstation.decoding.online import replay
-from workstation.decoding.validation import is_enough, quick_accuracy
+from workstation.decoding.validation import cross_validate, is_enough, quick_accuracy
+from workstation.engine.trials import trial_order
 from workstation.parameters.decoding import ClassifierKind, DecodingParameters, StrategyKind
 
 WARM_UP = 20
@@ -102,6 +103,17 @@ def false_alarms(person):
     return alarms
 
 
+def lucky(person):
+    """Whether the first 24 trials beat chance, under each of twenty random orders of cues."""
+    parameters, first = DecodingParameters(), 100 * int(person[1:])
+    trials = as_trials(motor_runs(person, IMAGERY), parameters)[:24]
+    orders = (np.array(trial_order((12, 12), seed)) for seed in range(first, first + 20))
+    return [
+        cross_validate(replace(trials, labels=order), parameters)[0].above_chance
+        for order in orders
+    ]
+
+
 def main():
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         each = np.array(list(pool.map(transfer, MOTOR_PEOPLE)))
@@ -126,6 +138,8 @@ def main():
             print(f"| {name} | {mean[0]:.1%} | {mean[1]:.1%} | {total[2]:.0f} | {total[3]:.0f} |")
         alarms = np.concatenate(list(pool.map(false_alarms, MOTOR_PEOPLE)))
         print(f"\nShuffled calibrations ever called enough: {alarms.sum()} of {len(alarms)}")
+        passed = np.concatenate(list(pool.map(lucky, MOTOR_PEOPLE)))
+        print(f"Random cues above chance with 24 trials: {passed.sum()} of {len(passed)}")
 
 
 if __name__ == "__main__":
