@@ -217,11 +217,12 @@ def test_no_function_that_writes_is_missing_from_the_table():
     parts_of_others = {"keep_protocol", "model_of", "seal_own_result"}
     writers = {
         function.name
-        for path in Path(workstation.clinic.__file__).parent.glob("*.py")
+        for path in Path(workstation.clinic.__file__).parent.rglob("*.py")
         for function in ast.parse(path.read_text(encoding="utf-8")).body
         if isinstance(function, ast.FunctionDef) and not function.name.startswith("_")
         if any(getattr(n, "attr", "") in ("save", "correct") for n in ast.walk(function))
     }
+    assert {"save_patient", "allocate"} <= writers, "the scan has found the source"
     assert writers - before_sign_in - parts_of_others - ACTIONS.keys() == set()
 
 
