@@ -10,8 +10,7 @@ REAL_TIME = (
     "tests/app/",
     "tests/acquisition/test_sources.py",
     "tests/devices/",
-    "tests/engine/test_device_stops.py",
-    "tests/engine/test_live.py",
+    "tests/engine/process/",
 )
 
 

@@ -12,7 +12,7 @@ from tests.support.streams import find_stream, outlet
 from workstation.acquisition.files import read_recording
 from workstation.acquisition.replay import ReplayChoice
 from workstation.acquisition.source import Cue, Origin
-from workstation.acquisition.virtual_patient import VirtualChoice
+from workstation.acquisition.virtual.patient import VirtualChoice
 
 
 def take(source, samples):

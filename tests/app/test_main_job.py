@@ -11,11 +11,11 @@ from tests.support.processes import amplifier, patient_windows
 from tests.support.sessions import pdf_pages
 from workstation.acquisition.source import Origin
 from workstation.app.wizard.step_page import State
-from workstation.clinic.history import history
-from workstation.clinic.patients import patient_with_code
-from workstation.decoding import scoring
-from workstation.engine.journal import read_run
-from workstation.engine.offline import rederive
+from workstation.clinic.patients.registry import patient_with_code
+from workstation.clinic.sessions.history import history
+from workstation.decoding.validation import scoring
+from workstation.engine.core.headless import rederive
+from workstation.engine.core.journal import read_run
 from workstation.screening.score import Tick
 
 

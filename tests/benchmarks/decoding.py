@@ -14,8 +14,12 @@ from sklearn.pipeline import make_pipeline
 from tests.support.cued import IMAGERY, MOTOR_PEOPLE, MOVEMENT, as_trials, motor_runs, shifted_cap
 from workstation.decoding.calibration import calibrate, calibration_trials
 from workstation.decoding.online import replay
-from workstation.decoding.validation import cross_validate, is_enough, quick_accuracy
-from workstation.engine.trials import trial_order
+from workstation.decoding.validation.cross_validation import (
+    cross_validate,
+    is_enough,
+    quick_accuracy,
+)
+from workstation.engine.steps.cued import trial_order
 from workstation.parameters.decoding import ClassifierKind, DecodingParameters, StrategyKind
 
 WARM_UP = 20

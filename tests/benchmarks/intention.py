@@ -7,21 +7,21 @@ from pathlib import Path
 import numpy as np
 
 from tests.support.intention import dorsiflexions, dorsiflexions_file, drifting_course
+from workstation.acquisition.events import with_onsets
 from workstation.acquisition.source import Chunk, Origin, SourceInfo
-from workstation.clinic.comparison import compare
-from workstation.clinic.cued_files import with_onsets
+from workstation.clinic.analysis.comparison import compare
 from workstation.clinic.folder import open_or_create
-from workstation.clinic.intention_files import detect_in_files
 from workstation.decoding.intention.attempts import attempts_of
 from workstation.decoding.intention.detector import fit_detector
 from workstation.decoding.intention.onsets import SENSORS, sensor_level
-from workstation.engine.run import Run
-from workstation.engine.step import IntentionSpec, RunSpec
-from workstation.engine.trial_entries import Triggered
+from workstation.engine.core.interface import IntentionSpec, RunSpec
+from workstation.engine.core.runner import Run
+from workstation.engine.core.trial_entries import Triggered
+from workstation.offline.intention_files import detect_in_files
 from workstation.parameters.intention import IntentionParameters
 from workstation.protocol.steps import Hand, IntentionTherapyStep
 from workstation.protocol.texts import PatientTexts
-from workstation.reports.intention_wording import comparison_table, comparison_verdict
+from workstation.reports.text.intention_wording import comparison_table, comparison_verdict
 
 
 class Triggers:

@@ -35,15 +35,15 @@ from tests.support.study import (
 )
 from workstation.acquisition.recorder import checksums
 from workstation.cli.main import main
-from workstation.clinic.accounts import sign_in
-from workstation.clinic.audit import patient_trail
-from workstation.clinic.backups import back_up, backup_reminder
+from workstation.clinic.access.accounts import sign_in
+from workstation.clinic.access.audit import patient_trail
+from workstation.clinic.analysis.participants import export_id
+from workstation.clinic.data.backups import back_up, backup_reminder
 from workstation.clinic.folder import open_clinic, open_or_create
-from workstation.clinic.harms import record_harm
-from workstation.clinic.participants import export_id
-from workstation.clinic.sessions import SessionNotes
-from workstation.engine.journal import Cued, read_run
-from workstation.reports.data_wording import write_trail
+from workstation.clinic.sessions.conduct import SessionNotes
+from workstation.clinic.trial.adverse_events import record_harm
+from workstation.engine.core.journal import Cued, read_run
+from workstation.reports.text.data_wording import write_trail
 from workstation.store.chain import link
 from workstation.store.findings import AdverseEvent
 

@@ -18,14 +18,14 @@ from statsmodels.stats.weightstats import DescrStatsW
 from tests.support.sessions import pdf_pages
 from workstation.bundled import PROTOCOLS
 from workstation.cli.main import main
-from workstation.clinic.demo import fill_demo
+from workstation.clinic.analysis.participants import export_id
+from workstation.clinic.analysis.predictors import forecast_for
 from workstation.clinic.folder import open_clinic
-from workstation.clinic.history import history
-from workstation.clinic.participants import export_id
-from workstation.clinic.patients import patient_with_code
-from workstation.clinic.predictors import forecast_for
-from workstation.engine.journal import read_run
-from workstation.engine.offline import rederive
+from workstation.clinic.patients.registry import patient_with_code
+from workstation.clinic.practice.demo import fill_demo
+from workstation.clinic.sessions.history import history
+from workstation.engine.core.headless import rederive
+from workstation.engine.core.journal import read_run
 from workstation.screening.score import Tick
 
 OPEN_A_WINDOW = """

@@ -1,5 +1,5 @@
 from workstation.clinic import doctor
-from workstation.engine.checkup import Findings
+from workstation.engine.process.system_check import Findings
 
 
 def test_the_doctor_times_this_computer_and_gives_a_remedy_for_what_it_lacks(

@@ -2,7 +2,7 @@ import mne
 import numpy as np
 import pytest
 
-from workstation.acquisition.virtual_patient import CAP
+from workstation.acquisition.virtual.patient import CAP
 from workstation.dsp.electrodes import (
     Region,
     directions,

@@ -16,7 +16,7 @@ from tests.support.data import eyes_closed, eyes_open
 from tests.support.sessions import pdf_pages
 from tests.support.study import COORDINATOR, PASSWORD
 from workstation import api
-from workstation.clinic.backups import restore
+from workstation.clinic.data.backups import restore
 
 each_release = pytest.mark.parametrize(
     "release",

@@ -18,14 +18,14 @@ from tests.support.sessions import fast_virtual
 from tests.support.study import SHAM_STUDY, in_arm, new_study, staff
 from workstation import __version__, api
 from workstation.acquisition.channel_map import as_declared
-from workstation.acquisition.lsl import StreamChoice
-from workstation.clinic.amplifiers import save_map
-from workstation.clinic.backups import back_up
-from workstation.clinic.devices import save_device
+from workstation.acquisition.live.lsl import StreamChoice
+from workstation.clinic.data.backups import back_up
 from workstation.clinic.folder import open_or_create
-from workstation.clinic.harms import record_harm
-from workstation.clinic.patients import save_patient
-from workstation.clinic.protocols import protocol_texts, save_protocol
+from workstation.clinic.patients.registry import save_patient
+from workstation.clinic.sessions.amplifiers import save_map
+from workstation.clinic.sessions.devices import save_device
+from workstation.clinic.studies.protocols import protocol_texts, save_protocol
+from workstation.clinic.trial.adverse_events import record_harm
 from workstation.devices.setup import DeviceKind, DeviceSetup
 from workstation.plain import to_plain
 from workstation.store.findings import AdverseEvent, Harm, Relation, Severity

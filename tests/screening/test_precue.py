@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from workstation.acquisition.virtual_patient import CAP
-from workstation.decoding.maps import perturbation_at
+from workstation.acquisition.virtual.patient import CAP
+from workstation.decoding.erd_maps import perturbation_at
 from workstation.dsp.epochs import CuedEeg
+from workstation.dsp.ersp import change_map, difference_map
 from workstation.dsp.filters import band_pass, zero_phase
-from workstation.dsp.time_frequency import change_map, difference_map
 from workstation.parameters.screening import ScreeningParameters
 from workstation.screening.precue import precue_measures
 

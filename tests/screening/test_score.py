@@ -10,12 +10,12 @@ from scipy import signal
 from tests.support.data import PEOPLE, real_rest
 from tests.support.references import baseline_of, played_mean, tracking
 from workstation.acquisition.source import Cue
-from workstation.acquisition.virtual_patient import CAP, VirtualChoice, VirtualPatient
+from workstation.acquisition.virtual.patient import CAP, VirtualChoice, VirtualPatient
 from workstation.dsp.electrodes import Region
 from workstation.dsp.layout import Layout, identify_channels
 from workstation.errors import MissingElectrode
+from workstation.screening.artefact_gate import Hold
 from workstation.screening.frames import FrameMeter
-from workstation.screening.gate import Hold
 from workstation.screening.rest import Rest
 from workstation.screening.score import Scorer
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 from tests.support.data import CLOSING_ZEROS, real_rest
-from workstation.acquisition.virtual_patient import CAP
+from workstation.acquisition.virtual.patient import CAP
 from workstation.dsp.layout import Layout, identify_channels
 from workstation.errors import TooLittleEeg
 from workstation.parameters.screening import ScreeningParameters

@@ -11,11 +11,11 @@ from tests.support.processes import expect
 from tests.support.serial_robot import Robot
 from tests.support.streams import find_stream, outlet
 from workstation.display.scenes import ScreenSettings
-from workstation.engine import messages
-from workstation.engine.journal import Commanded, read_run
-from workstation.engine.remote import RemoteEngine
-from workstation.engine.step import CuedSpec, RunSpec
-from workstation.engine.trials import trial_order
+from workstation.engine.core.interface import CuedSpec, RunSpec
+from workstation.engine.core.journal import Commanded, read_run
+from workstation.engine.process import messages
+from workstation.engine.process.remote import RemoteEngine
+from workstation.engine.steps.cued import trial_order
 from workstation.lsl_library import lsl
 from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.steps import CalibrationStep, Hand, Task

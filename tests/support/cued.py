@@ -8,16 +8,17 @@ import scipy
 
 from tests.support.data import shared
 from tests.support.sessions import begin
-from workstation.clinic.cued_files import Classes, read_cued
-from workstation.clinic.history import session_record
-from workstation.clinic.patients import save_patient
-from workstation.clinic.practice import start_as_usual
-from workstation.clinic.protocols import add_protocol
-from workstation.clinic.results import finish_run
-from workstation.clinic.sessions import SessionNotes, end_session
+from workstation.acquisition.events import Classes
+from workstation.clinic.patients.registry import save_patient
+from workstation.clinic.practice.virtual import start_as_usual
+from workstation.clinic.sessions.conduct import SessionNotes, end_session
+from workstation.clinic.sessions.history import session_record
+from workstation.clinic.sessions.results import finish_run
+from workstation.clinic.studies.protocols import add_protocol
 from workstation.decoding.trials import measure, no_trials
 from workstation.dsp.electrodes import directions
-from workstation.engine.offline import record_run
+from workstation.engine.core.headless import record_run
+from workstation.offline.cued_files import read_cued
 from workstation.parameters.decoding import DecodingParameters
 from workstation.store.records import Patient, Side
 

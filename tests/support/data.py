@@ -8,7 +8,7 @@ import edfio
 import numpy as np
 import pytest
 
-from workstation.clinic.recordings import read_rest
+from workstation.offline.rest_files import read_rest
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 PEOPLE = ["S001", "S003", "S015"]

@@ -20,9 +20,9 @@ from tests.support.data import real_rest
 from tests.support.processes import patient_windows, xdotool
 from tests.support.streams import Streaming, described
 from tests.support.study import staff
+from workstation.clinic.data.verification import verify
 from workstation.clinic.folder import open_or_create
-from workstation.clinic.verification import verify
-from workstation.engine.journal import read_run
+from workstation.engine.core.journal import read_run
 from workstation.store.records import Run, RunStatus, Session
 
 VICTIMS = ("app", "engine", "patient's screen", "all three")

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from pypdf import PdfReader
 
-from workstation.acquisition.virtual_patient import VirtualChoice
-from workstation.clinic import sessions
-from workstation.clinic.history import history, session_record
-from workstation.clinic.patients import save_patient
-from workstation.clinic.protocols import add_protocol
-from workstation.clinic.results import finish_run
-from workstation.clinic.schedule import next_due
-from workstation.engine.offline import record_run
+from workstation.acquisition.virtual.patient import VirtualChoice
+from workstation.clinic.patients.registry import save_patient
+from workstation.clinic.sessions import conduct
+from workstation.clinic.sessions.history import history, session_record
+from workstation.clinic.sessions.results import finish_run
+from workstation.clinic.sessions.schedule import next_due
+from workstation.clinic.studies.protocols import add_protocol
+from workstation.engine.core.headless import record_run
 from workstation.store.records import Patient
 
 SHORT_PROTOCOL = """
@@ -64,15 +64,15 @@ def fast_virtual(**traits):
 
 def begin(clinic, patient):
     due = next_due(clinic, patient, history(clinic, patient))
-    return sessions.begin_session(clinic, patient, due.planned)
+    return conduct.begin_session(clinic, patient, due.planned)
 
 
 def run_step(clinic, session, key, source, **feedback):
     baseline = None
     if key == "game":
         chosen = session_record(clinic, session).protocol.feedback.model_copy(update=feedback)
-        baseline = sessions.todays_baseline(clinic, session, chosen, source.info)
-    run, command = sessions.start_run(clinic, session, key, source.info, baseline, seed=1)
+        baseline = conduct.todays_baseline(clinic, session, chosen, source.info)
+    run, command = conduct.start_run(clinic, session, key, source.info, baseline, seed=1)
     record_run(command.spec, source, command.folder)
     return finish_run(clinic, run)
 
@@ -81,7 +81,7 @@ def run_session(clinic, patient, notes=None, day=0, **feedback):
     session, source = begin(clinic, patient), fast_virtual(day=day)
     for key in ("before", "game", "after"):
         run_step(clinic, session, key, source, **feedback)
-    session = sessions.end_session(clinic, session, notes or sessions.SessionNotes())
+    session = conduct.end_session(clinic, session, notes or conduct.SessionNotes())
     return session_record(clinic, session)
 
 

@@ -6,7 +6,7 @@ import uuid
 
 import numpy as np
 
-from workstation.acquisition.lsl import StreamFinder
+from workstation.acquisition.live.lsl import StreamFinder
 from workstation.lsl_library import lsl
 
 

@@ -5,12 +5,13 @@ from datetime import timedelta
 from unittest.mock import patch
 
 from tests.support.sessions import SHORT_PROTOCOL
-from workstation.clinic import accounts, enrolment
-from workstation.clinic.allocation import allocate
-from workstation.clinic.outcomes import record_outcome
-from workstation.clinic.patients import save_patient
-from workstation.clinic.protocols import COURSE, save_protocol
-from workstation.clinic.studies import create_study
+from workstation.clinic.access import accounts
+from workstation.clinic.patients.registry import save_patient
+from workstation.clinic.studies import enrolment
+from workstation.clinic.studies.protocols import COURSE, save_protocol
+from workstation.clinic.studies.study import create_study
+from workstation.clinic.trial.outcomes import record_outcome
+from workstation.clinic.trial.randomisation import allocate
 from workstation.store.access import Role
 from workstation.store.findings import Measurement
 from workstation.store.records import Patient, Side
@@ -112,7 +113,7 @@ def in_arm(clinic, study, code, arm, **fields):
             return arm if arm in options else max(options)
 
     patient = candidate(clinic, study, code, **fields)
-    with patch("workstation.clinic.allocation.SystemRandom", Loaded):
+    with patch("workstation.clinic.trial.randomisation.SystemRandom", Loaded):
         allocate(clinic, patient, {"site": "north"})
     return patient
 

@@ -7,8 +7,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QPushButton, QTabWidget
 
 from tests.support.study import COORDINATOR, PASSWORD
-from workstation.app.figure_view import FigureView
-from workstation.app.start import Launcher
+from workstation.app.shell.start import Launcher
+from workstation.app.widgets.figure_view import FigureView
 from workstation.app.wizard.step_page import State
 
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 
 from workstation.app.background import Background
-from workstation.app.widgets import Notice
+from workstation.app.widgets.parts import Notice
 from workstation.clinic.folder import Clinic
 from workstation.store.records import Patient
 
@@ -29,7 +29,10 @@ class Context(QObject):
         """Write a patient's report, open it, and keep `notice` up to date meanwhile."""
 
         def write() -> Path:
-            from workstation.reports.progress_report import report_path, write_progress_report
+            from workstation.reports.patient.progress_report import (
+                report_path,
+                write_progress_report,
+            )
 
             place = path or report_path(self.clinic, patient)
             return write_progress_report(self.clinic, patient, place)

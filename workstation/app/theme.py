@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
 from workstation.bundled import ASSETS, font_path
-from workstation.reports import palette
+from workstation.reports.figures import palette
 
 TITLE = "Neurorehab Workstation"
 

@@ -164,12 +164,12 @@ def build_parser() -> argparse.ArgumentParser:
     feedback.add_argument("--score", choices=["classic", "responsive"])
     feedback.add_argument("--target", choices=["strongest", "sensorimotor"])
 
-    calibrate = command("calibrate", "trial_commands", "cross-validate a decoder on cued trials")
+    calibrate = command("calibrate", "bci_commands", "cross-validate a decoder on cued trials")
     calibrate.add_argument("files", type=Path, nargs="+", metavar="FILE")
     calibrate.set_defaults(strategy=None)
     _decoding(calibrate)
 
-    evaluate = command("evaluate", "trial_commands", "replay feedback trials under a strategy")
+    evaluate = command("evaluate", "bci_commands", "replay feedback trials under a strategy")
     for name in ("--calibration", "--feedback"):
         evaluate.add_argument(
             name, type=Path, nargs="+", action="extend", required=True, metavar="FILE"

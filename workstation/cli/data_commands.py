@@ -2,23 +2,19 @@
 
 from argparse import Namespace
 
-from workstation.cli.answer import Answer, warning_lines
+from workstation.cli.output import Answer, warning_lines
 from workstation.cli.signing_in import signed_in
-from workstation.clinic import backups, imports, verification
-from workstation.clinic.dates import DateOrder
+from workstation.clinic.data import backups, imports, verification
+from workstation.clinic.data.dates import DateOrder
 from workstation.clinic.folder import default_folder
-from workstation.clinic.studies import study_named
+from workstation.clinic.studies.study import study_named
 from workstation.errors import InvalidProtocol, Refusal
-from workstation.protocol.loader import (
-    faults_of,
-    parse_protocol,
-    read_protocol_file,
-)
-from workstation.reports.bids_export import export_bids
-from workstation.reports.csv_export import export_csv
-from workstation.reports.data_wording import verified_sentence
-from workstation.reports.protocol_wording import length_sentence
-from workstation.reports.wording import counted
+from workstation.protocol.loader import faults_of, parse_protocol, read_protocol_file
+from workstation.reports.export.bids_export import export_bids
+from workstation.reports.export.csv_export import export_csv
+from workstation.reports.text.data_wording import verified_sentence
+from workstation.reports.text.protocol_wording import length_sentence
+from workstation.reports.text.wording import counted
 
 
 def export(options: Namespace) -> None:

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from workstation.acquisition.channel_map import size_warnings
 from workstation.acquisition.files import read_recording
-from workstation.cli.answer import Answer, warning_lines
-from workstation.clinic.recordings import read_rest, score_recording
+from workstation.cli.output import Answer, warning_lines
+from workstation.offline.rest_files import read_rest, score_recording
 from workstation.parameters.screening import (
     FeedbackParameters,
     ScoreKind,
@@ -15,7 +15,7 @@ from workstation.parameters.screening import (
     TargetKind,
 )
 from workstation.protocol.loader import load_protocol
-from workstation.reports import wording
+from workstation.reports.text import wording
 from workstation.screening import screen as screening
 from workstation.screening.summary import held_seconds, mean_score
 
@@ -79,7 +79,7 @@ def screen(options: Namespace) -> None:
         *warning_lines(result.warnings),
     ]
     if options.report:
-        from workstation.reports.screening_report import write_screening_report
+        from workstation.reports.patient.screening_report import write_screening_report
 
         files = list(filter(None, [options.eyes_open, options.eyes_closed]))
         write_screening_report(options.report, result, parameters, files)

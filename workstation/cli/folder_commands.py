@@ -11,7 +11,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from workstation.cli.answer import Answer
+from workstation.cli.output import Answer
 from workstation.cli.signing_in import signed_in
 from workstation.clinic.folder import default_folder, open_or_create
 from workstation.errors import Refusal
@@ -28,7 +28,7 @@ def _require_display() -> None:
 
 
 def _open_app(folder: Path | None) -> None:
-    from workstation.app.start import run_app
+    from workstation.app.shell.start import run_app
 
     run_app(folder)
 
@@ -39,11 +39,11 @@ def app(options: Namespace) -> None:
 
 
 def demo(options: Namespace) -> None:
-    from workstation.clinic.demo import STUDY, fill_demo
-    from workstation.clinic.practice import add_tour_patient
-    from workstation.clinic.studies import study_named
-    from workstation.reports.progress_report import report_path, write_progress_report
-    from workstation.reports.trial_report import write_trial_report
+    from workstation.clinic.practice.demo import STUDY, fill_demo
+    from workstation.clinic.practice.virtual import add_tour_patient
+    from workstation.clinic.studies.study import study_named
+    from workstation.reports.patient.progress_report import report_path, write_progress_report
+    from workstation.reports.trial.trial_report import write_trial_report
 
     def tell(done: int, total: int) -> None:
         if not options.json:
@@ -71,10 +71,10 @@ def demo(options: Namespace) -> None:
 
 
 def report(options: Namespace) -> None:
-    from workstation.clinic.patients import patient_with_code
-    from workstation.clinic.studies import study_named
-    from workstation.reports.progress_report import write_progress_report
-    from workstation.reports.trial_report import write_trial_report
+    from workstation.clinic.patients.registry import patient_with_code
+    from workstation.clinic.studies.study import study_named
+    from workstation.reports.patient.progress_report import write_progress_report
+    from workstation.reports.trial.trial_report import write_trial_report
 
     with signed_in(options) as clinic:
         path = options.out.resolve()
@@ -86,9 +86,9 @@ def report(options: Namespace) -> None:
 
 
 def doctor(options: Namespace) -> None:
-    from workstation.app.probe import windows_check
+    from workstation.app.shell.probe import windows_check
     from workstation.clinic.doctor import examine, is_fit
-    from workstation.reports.computer_wording import check_lines
+    from workstation.reports.text.computer_wording import check_lines
 
     folder = (options.data_dir or default_folder(practice=False)).resolve()
     checks = [*examine(folder), *([windows_check()] if _has_display() else [])]

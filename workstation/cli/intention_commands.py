@@ -3,19 +3,19 @@
 from argparse import Namespace
 from typing import Any
 
-from workstation.cli.answer import Answer, warning_lines
+from workstation.cli.output import Answer, warning_lines
 from workstation.cli.signing_in import signed_in
-from workstation.clinic import comparison
-from workstation.clinic.intention_files import detect_in_files
-from workstation.clinic.patients import patient_with_code
-from workstation.clinic.replay_plan import SHARES
+from workstation.clinic.analysis import comparison
+from workstation.clinic.analysis.replay_plan import SHARES
+from workstation.clinic.patients.registry import patient_with_code
 from workstation.decoding.intention.detector import Detections
 from workstation.errors import Refusal
+from workstation.offline.intention_files import detect_in_files
 from workstation.parameters.intention import IntentionParameters
 from workstation.plain import to_plain
 from workstation.protocol.loader import load_protocol
-from workstation.reports import wording
-from workstation.reports.intention_wording import comparison_table, comparison_verdict
+from workstation.reports.text import wording
+from workstation.reports.text.intention_wording import comparison_table, comparison_verdict
 
 
 def intention(options: Namespace) -> None:

@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from workstation.clinic.accounts import sign_in
+from workstation.clinic.access.accounts import sign_in
 from workstation.clinic.folder import Clinic, default_folder, open_clinic
 from workstation.errors import NotAllowed
 

@@ -6,11 +6,11 @@ from contextlib import suppress
 
 from threadpoolctl import threadpool_limits
 
-from workstation.acquisition.amplifier import VirtualAmplifier
 from workstation.acquisition.replay import ReplayChoice
 from workstation.acquisition.source import SourceChoice
-from workstation.acquisition.virtual_patient import VirtualChoice
-from workstation.cli.answer import Answer
+from workstation.acquisition.virtual.amplifier import VirtualAmplifier
+from workstation.acquisition.virtual.patient import VirtualChoice
+from workstation.cli.output import Answer
 
 
 def simulate(options: Namespace) -> None:

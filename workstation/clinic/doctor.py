@@ -8,7 +8,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from workstation.clinic.folder import is_data_folder, open_clinic
-from workstation.engine.checkup import Findings, check_up
+from workstation.engine.process.system_check import Findings, check_up
 from workstation.errors import Refusal
 
 _FRAME_S, _DECISION_S = 1 / 60, 0.02

@@ -9,7 +9,7 @@ from typing import Any
 
 import platformdirs
 
-from workstation.clinic.rights import RIGHTS, Right, practice_account, titled
+from workstation.clinic.access.permissions import RIGHTS, Right, practice_account, titled
 from workstation.errors import InvalidField, NotAllowed, Refusal
 from workstation.store.access import Account, Event, EventKind, Role
 from workstation.store.database import DATABASE, Store

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from workstation.decoding import artefacts, validation
-from workstation.decoding.components import Contribution
-from workstation.decoding.fbcsp_selection import Selection
-from workstation.decoding.scoring import Performance, kappa
+from workstation.decoding import artefacts
+from workstation.decoding.decoders.components import Contribution
+from workstation.decoding.decoders.fbcsp_selection import Selection
 from workstation.decoding.trials import Trials, measure, no_trials
+from workstation.decoding.validation import cross_validation
+from workstation.decoding.validation.scoring import Performance, kappa
 from workstation.dsp.arrays import Floats
 from workstation.dsp.electrodes import Region, on_motor_strip, pattern_region
 from workstation.dsp.epochs import CuedEeg
@@ -127,7 +128,7 @@ def calibration_trials(
 def _contributions(clean: Trials, p: DecodingParameters) -> list[Contribution]:
     if p.decoder is DecoderKind.FBCSP:  # its classifier has no part in them, and is slow to load
         return Selection(clean.covariances, clean.labels, p.csp_pairs, p.features).contributions()
-    from workstation.decoding.decoders import fitted
+    from workstation.decoding.decoders.table import fitted
 
     return fitted(clean, p).contributions()
 
@@ -157,8 +158,8 @@ def _kappa_course(
 ) -> list[tuple[float, float]]:
     ends_s = np.arange(0, until_s + 1e-6, _COURSE_STEP_S).tolist()
     windows = [measure(run.picked(trials.channels), parameters, ends_s) for run in runs]
-    partition = list(validation.folds_of(trials.labels, parameters.folds, seed=0))
-    (detected,) = validation.held_out_detections(
+    partition = list(cross_validation.folds_of(trials.labels, parameters.folds, seed=0))
+    (detected,) = cross_validation.held_out_detections(
         trials, parameters, [partition], np.concatenate(windows, axis=1)
     )
     return [
@@ -178,16 +179,16 @@ def calibrate(
     counts = np.bincount(np.concatenate([run.labels for run in runs]).astype(int), minlength=2)
     require_trials((int(counts[0]), int(counts[1])), parameters)
     trials, left_out = calibration_trials(runs, sittings, parameters)
-    performance, spread = validation.cross_validate(trials, parameters, paired)
+    performance, spread = cross_validation.cross_validate(trials, parameters, paired)
     return Calibration(
         parameters=parameters,
         performance=performance,
         spread=spread,
-        by_run=validation.leave_one_run_out(trials, parameters),
+        by_run=cross_validation.leave_one_run_out(trials, parameters),
         runs=len(runs),
         counts=trials.counts,
         withheld=int((~artefacts.is_clean(trials, parameters.artefact_limit)).sum()),
-        is_enough=validation.is_enough(trials.labels, performance.accuracy, parameters),
+        is_enough=cross_validation.is_enough(trials.labels, performance.accuracy, parameters),
         channels=list(trials.channels),
         left_out=left_out,
         features=_features(trials, parameters),

@@ -7,12 +7,12 @@ import numpy as np
 
 from workstation.decoding.artefacts import is_clean, require_clean
 from workstation.decoding.calibration import calibration_trials
-from workstation.decoding.maps import perturbation_at
+from workstation.decoding.erd_maps import perturbation_at
 from workstation.decoding.trials import Trials
 from workstation.dsp.covariances import kl_divergence, shrunk
 from workstation.dsp.electrodes import on_motor_strip
 from workstation.dsp.epochs import CuedEeg
-from workstation.dsp.time_frequency import PowerMap, change_map, difference_map
+from workstation.dsp.ersp import PowerMap, change_map, difference_map
 from workstation.parameters.decoding import DecoderKind, DecodingParameters
 
 
@@ -44,8 +44,8 @@ def disparity(
     until_s: float,
     parameters: DecodingParameters,
 ) -> Disparity:
-    from workstation.decoding.components import class_means
-    from workstation.decoding.decoders import fitted
+    from workstation.decoding.decoders.components import class_means
+    from workstation.decoding.decoders.table import fitted
     from workstation.decoding.strategies.fb_dsa import dsa_transform
 
     parameters = parameters.choosing(DecoderKind.FBCSP).model_copy(update={"electrodes": "all"})

@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from workstation.decoding import artefacts
-from workstation.decoding.scoring import chance_band
 from workstation.decoding.trials import Trials
-from workstation.decoding.validation import quick_accuracy
+from workstation.decoding.validation.cross_validation import quick_accuracy
+from workstation.decoding.validation.scoring import chance_band
 from workstation.dsp.arrays import Floats
 from workstation.errors import Refusal
 from workstation.parameters.decoding import DecodingParameters
 
 if TYPE_CHECKING:
-    from workstation.decoding.strategies.seam import Strategy
+    from workstation.decoding.strategies.interface import Strategy
 
 _LATEST = 3
 _SCALE_TRIALS = 12
@@ -94,8 +94,8 @@ class Online:
         )
 
     def _strategy(self, channels: tuple[str, ...]) -> "Strategy":
-        from workstation.decoding.strategies import STRATEGIES
-        from workstation.decoding.strategies.seam import Outset
+        from workstation.decoding.strategies.interface import Outset
+        from workstation.decoding.strategies.table import STRATEGIES
 
         if channels not in self._strategies:
             known, parameters = self._known, self._parameters

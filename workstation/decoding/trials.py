@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from workstation.decoding.bank import windows_ending_at
+from workstation.decoding.filter_bank import windows_ending_at
 from workstation.dsp.arrays import Floats, Ints, Mask
 from workstation.dsp.epochs import CuedEeg
 from workstation.parameters.decoding import DecodingParameters

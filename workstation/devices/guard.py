@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from enum import StrEnum
 
-from workstation.devices.device import Device
+from workstation.devices.interface import Device
 from workstation.devices.knob import Knob
 from workstation.devices.markers import MarkerDevice
 from workstation.devices.serial_port import SerialDevice

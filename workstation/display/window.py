@@ -11,11 +11,12 @@ import pygame
 
 from workstation.bundled import ASSETS
 from workstation.display.cards import draw_card
-from workstation.display.dashboard import dials
-from workstation.display.game import GameView
+from workstation.display.cued.view import TrialView
+from workstation.display.game.dashboard import dials
+from workstation.display.game.scenery import scenery_sprites
+from workstation.display.game.view import GameView
 from workstation.display.lettering import lettering
 from workstation.display.pen import GOLD, INK, Sprite
-from workstation.display.scenery import scenery_sprites
 from workstation.display.scenes import (
     TOP_SPEED_M_S,
     Card,
@@ -30,7 +31,6 @@ from workstation.display.scenes import (
     Trial,
 )
 from workstation.display.sounds import Sounds
-from workstation.display.trial import TrialView
 
 TITLE = "Patient screen"
 _FRAME_S = 1 / 60

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from workstation.parameters.intention import Paradigm
-from workstation.protocol.lines import Place
+from workstation.protocol.places import Place
 from workstation.protocol.steps import (
     BciScreeningStep,
     CalibrationStep,

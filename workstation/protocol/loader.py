@@ -14,7 +14,7 @@ from workstation.errors import InvalidProtocol
 from workstation.limits import PROTOCOL_KB
 from workstation.protocol.checks import Misfit, field_name
 from workstation.protocol.editing import draft_of
-from workstation.protocol.lines import line_of
+from workstation.protocol.places import line_of
 from workstation.protocol.schema import Protocol
 from workstation.protocol.spelling import tidied
 from workstation.text_files import guessed_western, looks_western, unicode_encoding

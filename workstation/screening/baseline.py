@@ -15,9 +15,9 @@ from workstation.dsp.spectra import band_power, welch
 from workstation.errors import MissingElectrode, Refusal, TooLittleEeg
 from workstation.parameters.base import FRAME_S
 from workstation.parameters.screening import FeedbackParameters, ScoreKind, TargetKind
+from workstation.screening.artefact_gate import Gate, RestingLevels, resting_levels
 from workstation.screening.components import Component, describe
 from workstation.screening.frames import DRIFT_EDGE_HZ, FrameMeter, Frames, RhythmFilters
-from workstation.screening.gate import Gate, RestingLevels, resting_levels
 from workstation.screening.rest import CleanRest
 from workstation.screening.ssd import decompose, noise_snr
 

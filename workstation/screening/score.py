@@ -8,9 +8,9 @@ from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
 from workstation.parameters.base import FRAME_S
 from workstation.parameters.screening import ScoreKind
+from workstation.screening.artefact_gate import Gate, Hold
 from workstation.screening.baseline import Baseline
 from workstation.screening.frames import FrameMeter
-from workstation.screening.gate import Gate, Hold
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 
 from workstation.dsp.quality import ElectrodeQuality
 from workstation.parameters.screening import FeedbackParameters
+from workstation.screening.artefact_gate import Hold
 from workstation.screening.components import Component
-from workstation.screening.gate import Hold
 from workstation.screening.score import Tick
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.decoding.calibration import Calibration
-from workstation.decoding.scoring import Performance, performance
+from workstation.decoding.validation.scoring import Performance, performance
 from workstation.devices.setup import DeviceSetup
-from workstation.dsp.time_frequency import PowerMap
+from workstation.dsp.ersp import PowerMap
 from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.steps import Contrast, Hand, Task
 from workstation.screening.precue import PreCue

@@ -17,10 +17,7 @@ from workstation.errors import Refusal, UnreadableFile
 from workstation.plain import from_plain, to_plain
 from workstation.store.chain import link, problems_in, without_secrets
 from workstation.store.migrations import migrations
-from workstation.store.records import (
-    AuditEntry,
-    Record,
-)
+from workstation.store.records import AuditEntry, Record
 from workstation.store.tables import TABLES, from_row, to_row
 
 DATABASE = "workstation.sqlite"

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from workstation.decoding.intention.appraisal import Appraisal, ChosenFeature
 from workstation.decoding.intention.detector import Detections
+from workstation.decoding.intention.evaluation import Appraisal, ChosenFeature
 from workstation.parameters.intention import Scheme
 
 

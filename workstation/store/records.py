@@ -10,7 +10,7 @@ from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.source import SourceInfo
 from workstation.devices.guard import Command
 from workstation.devices.setup import DeviceSetup
-from workstation.display.stopwatch import Promptness
+from workstation.display.latency import Promptness
 from workstation.parameters.decoding import DecodingParameters
 from workstation.screening.screen import Screening
 from workstation.screening.summary import GameSummary

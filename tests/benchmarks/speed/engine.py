@@ -17,11 +17,11 @@ from tests.support.sessions import SHORT_PROTOCOL, begin, fast_virtual
 from tests.support.streams import Streaming, described, find_stream
 from workstation.acquisition.source import Cue
 from workstation.clinic.folder import open_or_create
-from workstation.clinic.practice import start_as_usual
+from workstation.clinic.practice.virtual import start_as_usual
 from workstation.display.scenes import Preview, ScreenSettings
-from workstation.engine import messages
-from workstation.engine.journal import read_run
-from workstation.engine.remote import RemoteEngine
+from workstation.engine.core.journal import read_run
+from workstation.engine.process import messages
+from workstation.engine.process.remote import RemoteEngine
 
 CAP = mne.channels.make_standard_montage("biosemi64").ch_names
 _LONG_GAME = SHORT_PROTOCOL.replace("round_s = 10", "round_s = 600").replace(

@@ -11,7 +11,7 @@ from unittest.mock import patch
 import numpy as np
 
 from tests.benchmarks.speed.engine import generated, prepared
-from tests.benchmarks.speed.timing import application, seconds
+from tests.benchmarks.speed.timing import application
 from tests.support.bench import Bench
 from tests.support.cued import THERAPY_PROTOCOL
 from tests.support.intention import INTENTION_PROTOCOL
@@ -21,13 +21,14 @@ from tests.support.streams import Streaming, described, find_stream
 from tests.support.therapist import Therapist
 from workstation.acquisition.source import Cue, Origin, SourceInfo
 from workstation.app.wizard.step_page import State
-from workstation.clinic.devices import save_device
-from workstation.clinic.history import session_record
+from workstation.clinic.sessions.devices import save_device
+from workstation.clinic.sessions.history import session_record
 from workstation.dsp.layout import Layout, identify_channels
-from workstation.engine.journal import Commanded, CueShown, read_run
-from workstation.engine.trial_entries import PulseWanted
-from workstation.engine.yoke import Yoke
+from workstation.engine.core.journal import Commanded, CueShown, read_run
+from workstation.engine.core.trial_entries import PulseWanted
+from workstation.engine.core.yoke import Yoke
 from workstation.lsl_library import lsl
+from workstation.reports.text.intention_wording import seconds
 from workstation.store.records import ClinicDevice
 
 _RATE_HZ, _SPEED, _PULSES = 250, 4, 120
@@ -97,7 +98,7 @@ def _through_the_app(kind, rig, name, device, source):
     with prepared(*_RUNS[kind], source) as (clinic, session):
         save_device(clinic, ClinicDevice(setup=device))
         with (
-            patch("workstation.clinic.sessions.feedback_for", return_value=(_ALWAYS, None)),
+            patch("workstation.clinic.sessions.conduct.feedback_for", return_value=(_ALWAYS, None)),
             closing(Therapist(clinic.store.folder)) as therapist,
         ):
             therapist.click("Continue session")

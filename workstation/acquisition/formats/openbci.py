@@ -10,8 +10,8 @@ import numpy as np
 
 from workstation import limits
 from workstation.acquisition.formats.assembly import Contents, assemble
+from workstation.acquisition.formats.time_stamps import gaps_in, in_seconds, shortfall_notes
 from workstation.acquisition.recording import Event, Gap, Recording
-from workstation.acquisition.time_stamps import gaps_in, in_seconds, shortfall_notes
 from workstation.dsp.arrays import Floats
 from workstation.errors import UnreadableFile
 from workstation.text_files import unicode_encoding

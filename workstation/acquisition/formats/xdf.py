@@ -14,9 +14,9 @@ import numpy as np
 
 from workstation import limits
 from workstation.acquisition.formats.assembly import Contents, assemble
+from workstation.acquisition.formats.time_stamps import gaps_in, in_seconds, shortfall_notes
 from workstation.acquisition.recording import Event, Gap, Recording
 from workstation.acquisition.stream_description import declared_channels, looks_like_spectrum
-from workstation.acquisition.time_stamps import gaps_in, in_seconds, shortfall_notes
 from workstation.dsp.arrays import Floats
 from workstation.dsp.electrodes import standard_name
 from workstation.errors import UnreadableFile

@@ -9,12 +9,12 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from workstation.app.context import Context
-from workstation.app.dialogs import FormDialog
 from workstation.app.editor.captions import CAPTIONS
 from workstation.app.editor.form import SettingsForm
 from workstation.app.editor.parts import PartsEditor, entries_of, title_of
-from workstation.app.protocol_view import ProtocolView
-from workstation.app.widgets import Part, column, field, holding, label, scrolling, tabs
+from workstation.app.widgets.dialogs import FormDialog
+from workstation.app.widgets.parts import Part, column, field, holding, label, scrolling, tabs
+from workstation.app.widgets.protocol_view import ProtocolView
 from workstation.errors import InvalidProtocol
 from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import IntentionParameters

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
 
 from workstation.app.editor.captions import caption
 from workstation.app.editor.values import Shape, options_of, shape_of, shown, typed
-from workstation.app.inputs import text_box
-from workstation.app.widgets import STRETCH, Choice, button, column, field, row
+from workstation.app.widgets.inputs import text_box
+from workstation.app.widgets.parts import STRETCH, Choice, button, column, field, row
 from workstation.protocol.editing import Draft
 
 _COLUMNS = 3

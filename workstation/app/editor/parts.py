@@ -7,9 +7,9 @@ from typing import Any, get_args
 from pydantic import BaseModel
 from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
 
-from workstation.app.dialogs import FormDialog
 from workstation.app.editor.form import SettingsForm
-from workstation.app.widgets import Choice, button, clear, column, label, row, scrolling
+from workstation.app.widgets.dialogs import FormDialog
+from workstation.app.widgets.parts import Choice, button, clear, column, label, row, scrolling
 from workstation.errors import required
 from workstation.protocol.design import Arm, Assessment, Stratum
 from workstation.protocol.editing import Draft

@@ -5,7 +5,7 @@ from enum import Enum, auto
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from workstation.clinic.outcomes import number_in
+from workstation.clinic.trial.outcomes import number_in
 
 
 class Shape(Enum):

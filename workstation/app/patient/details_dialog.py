@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
-from workstation.app.dialogs import FormDialog
-from workstation.app.inputs import DateField, optional_choice, text_box
-from workstation.app.widgets import Choice, field
+from workstation.app.widgets.dialogs import FormDialog
+from workstation.app.widgets.inputs import DateField, optional_choice, text_box
+from workstation.app.widgets.parts import Choice, field
 from workstation.clinic.folder import Clinic
-from workstation.clinic.patients import save_patient
-from workstation.clinic.protocols import protocol_texts, usual_protocol
-from workstation.clinic.standing import standing_of
+from workstation.clinic.patients.registry import save_patient
+from workstation.clinic.studies.protocols import protocol_texts, usual_protocol
+from workstation.clinic.studies.status import standing_of
 from workstation.store.records import Condition, Patient, Sex, Side
 
 

@@ -5,19 +5,19 @@ from dataclasses import replace
 from PySide6.QtWidgets import QButtonGroup, QLineEdit, QRadioButton, QWidget
 
 from workstation.app.context import Context
-from workstation.app.dialogs import FormDialog
-from workstation.app.inputs import DateField, optional_choice
-from workstation.app.widgets import Choice, card, field, label, row, scrolling
-from workstation.clinic.enrolment import Eligibility, record_eligibility
-from workstation.clinic.history import history
-from workstation.clinic.predictors import (
+from workstation.app.widgets.dialogs import FormDialog
+from workstation.app.widgets.inputs import DateField, optional_choice
+from workstation.app.widgets.parts import Choice, card, field, label, row, scrolling
+from workstation.clinic.analysis.predictors import (
     Forecast,
     first_accuracy_of,
     forecast_for,
     ssd_predictor_of,
 )
-from workstation.clinic.standing import require_enrolled
-from workstation.reports.study_wording import forecast_sentence
+from workstation.clinic.sessions.history import history
+from workstation.clinic.studies.enrolment import Eligibility, record_eligibility
+from workstation.clinic.studies.status import require_enrolled
+from workstation.reports.text.study_wording import forecast_sentence
 from workstation.store.records import Patient
 from workstation.store.study import Answer, Exclusion
 

@@ -5,12 +5,12 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
-from workstation.app.dialogs import FormDialog, ask_reason
-from workstation.app.inputs import DateField, optional_choice, text_box
-from workstation.app.widgets import STRETCH, button, field, label, row
-from workstation.clinic.deviations import record_deviation
+from workstation.app.widgets.dialogs import FormDialog, ask_reason
+from workstation.app.widgets.inputs import DateField, optional_choice, text_box
+from workstation.app.widgets.parts import STRETCH, button, field, label, row
 from workstation.clinic.folder import Clinic
-from workstation.clinic.harms import record_harm, void_harm
+from workstation.clinic.trial.adverse_events import record_harm, void_harm
+from workstation.clinic.trial.deviations import record_deviation
 from workstation.errors import InvalidField
 from workstation.store.findings import AdverseEvent, Harm, Relation, Severity
 from workstation.store.records import DeviationKind, Patient

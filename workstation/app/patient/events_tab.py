@@ -6,17 +6,17 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
-from workstation.app.dialogs import ask_reason, show_form, tell
 from workstation.app.patient.event_dialogs import HarmDialog, deviation_form
-from workstation.app.table import RecordTable
-from workstation.app.widgets import button, column, label, row
-from workstation.clinic.departures import Departure, departures_of
-from workstation.clinic.deviations import void_deviation
-from workstation.clinic.harms import harms_of
-from workstation.clinic.history import history
-from workstation.clinic.standing import standing_of
-from workstation.reports.study_wording import grade_words, sentence
-from workstation.reports.wording import day
+from workstation.app.widgets.dialogs import ask_reason, show_form, tell
+from workstation.app.widgets.parts import button, column, label, row
+from workstation.app.widgets.table import RecordTable
+from workstation.clinic.sessions.history import history
+from workstation.clinic.studies.status import standing_of
+from workstation.clinic.trial.adverse_events import harms_of
+from workstation.clinic.trial.compliance import Departure, departures_of
+from workstation.clinic.trial.deviations import void_deviation
+from workstation.reports.text.study_wording import grade_words, sentence
+from workstation.reports.text.wording import day
 from workstation.store.findings import AdverseEvent
 from workstation.store.records import Patient
 

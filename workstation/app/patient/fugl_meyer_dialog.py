@@ -6,8 +6,8 @@ from PySide6.QtCore import QRegularExpression, Qt
 from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from workstation.app.dialogs import FormDialog
-from workstation.app.widgets import STRETCH, Part, column, label, row
+from workstation.app.widgets.dialogs import FormDialog
+from workstation.app.widgets.parts import STRETCH, Part, column, label, row
 from workstation.errors import InvalidField
 from workstation.protocol.scales import FUGL_MEYER_ITEMS
 

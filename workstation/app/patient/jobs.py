@@ -5,15 +5,15 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QDialog, QWidget
 
 from workstation.app.context import Context
-from workstation.app.dialogs import show_form
 from workstation.app.patient import study_dialogs
 from workstation.app.patient.eligibility_dialog import EligibilityDialog
 from workstation.app.patient.event_dialogs import HarmDialog
 from workstation.app.patient.log_dialog import LogDialog
 from workstation.app.patient.outcome_dialog import OutcomeDialog
-from workstation.clinic.agenda import Item, Job
+from workstation.app.widgets.dialogs import show_form
 from workstation.clinic.folder import Clinic
-from workstation.clinic.outcomes import may_assess
+from workstation.clinic.patients.agenda import Item, Job
+from workstation.clinic.trial.outcomes import may_assess
 
 JOB_NAMES = {
     Job.CONTINUE: "Continue session",

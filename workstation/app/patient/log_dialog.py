@@ -2,14 +2,14 @@
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from workstation.app.dialogs import FormDialog
-from workstation.app.inputs import DateField, whole_number
-from workstation.app.notes_form import NotesForm
-from workstation.app.widgets import Choice, field, row
+from workstation.app.widgets.dialogs import FormDialog
+from workstation.app.widgets.inputs import DateField, whole_number
+from workstation.app.widgets.notes_form import NotesForm
+from workstation.app.widgets.parts import Choice, field, row
 from workstation.clinic.folder import Clinic
-from workstation.clinic.history import history
-from workstation.clinic.schedule import next_due, protocol_of
-from workstation.clinic.sessions import SessionNotes, log_session
+from workstation.clinic.sessions.conduct import SessionNotes, log_session
+from workstation.clinic.sessions.history import history
+from workstation.clinic.sessions.schedule import next_due, protocol_of
 from workstation.store.records import Patient
 
 

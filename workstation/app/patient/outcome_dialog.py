@@ -4,15 +4,15 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from workstation.app.dialogs import FormDialog
-from workstation.app.inputs import DateField
 from workstation.app.patient.fugl_meyer_dialog import FuglMeyerDialog
-from workstation.app.widgets import Choice, button, column, label, row, scrolling
-from workstation.clinic import outcomes
+from workstation.app.widgets.dialogs import FormDialog
+from workstation.app.widgets.inputs import DateField
+from workstation.app.widgets.parts import Choice, button, column, label, row, scrolling
 from workstation.clinic.folder import Clinic
-from workstation.clinic.standing import standing_of
+from workstation.clinic.studies.status import standing_of
+from workstation.clinic.trial import outcomes
 from workstation.protocol.scales import FUGL_MEYER, Scale
-from workstation.reports.wording import day
+from workstation.reports.text.wording import day
 from workstation.store.findings import Measurement
 from workstation.store.records import Patient
 

@@ -6,15 +6,15 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
-from workstation.app.dialogs import ask_reason, show_form, tell
 from workstation.app.patient.event_dialogs import HarmDialog
 from workstation.app.patient.outcome_dialog import OutcomeDialog
-from workstation.app.table import RecordTable
-from workstation.app.widgets import button, column, label, row
-from workstation.clinic.outcomes import Reading, may_assess, readings_of, void_outcome
-from workstation.clinic.rights import Right
-from workstation.clinic.standing import standing_of
-from workstation.reports.study_wording import READING_COLUMNS, reading_cells
+from workstation.app.widgets.dialogs import ask_reason, show_form, tell
+from workstation.app.widgets.parts import button, column, label, row
+from workstation.app.widgets.table import RecordTable
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.studies.status import standing_of
+from workstation.clinic.trial.outcomes import Reading, may_assess, readings_of, void_outcome
+from workstation.reports.text.study_wording import READING_COLUMNS, reading_cells
 from workstation.store.records import Patient
 
 

@@ -2,7 +2,6 @@
 
 from PySide6.QtWidgets import QWidget
 
-from workstation.app.audit_view import AuditView
 from workstation.app.context import Context
 from workstation.app.patient.details_dialog import PatientDialog
 from workstation.app.patient.events_tab import EventsTab
@@ -10,7 +9,8 @@ from workstation.app.patient.jobs import JOB_NAMES, do_job
 from workstation.app.patient.outcomes_tab import OutcomesTab
 from workstation.app.patient.sessions_tab import SessionsTab
 from workstation.app.patient.study_tab import StudyTab
-from workstation.app.widgets import (
+from workstation.app.widgets.audit_view import AuditView
+from workstation.app.widgets.parts import (
     Notice,
     button,
     card,
@@ -22,15 +22,15 @@ from workstation.app.widgets import (
     scrolling,
     tabs,
 )
-from workstation.clinic.agenda import Item, Job, items_of
-from workstation.clinic.audit import patient_trail
-from workstation.clinic.patients import patient_with_id, set_archived
-from workstation.clinic.rights import Right
-from workstation.clinic.schedule import bar_to_wizard
-from workstation.clinic.standing import standing_of
+from workstation.clinic.access.audit import patient_trail
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.patients.agenda import Item, Job, items_of
+from workstation.clinic.patients.registry import patient_with_id, set_archived
+from workstation.clinic.sessions.schedule import bar_to_wizard
+from workstation.clinic.studies.status import standing_of
 from workstation.errors import Refusal
-from workstation.reports import wording
-from workstation.reports.study_wording import stage_words
+from workstation.reports.text import wording
+from workstation.reports.text.study_wording import stage_words
 from workstation.store.records import Patient
 
 _FIRST = (Job.CONTINUE, Job.SESSION, Job.LOG, Job.ELIGIBILITY, Job.ALLOCATE, Job.GUESS)

@@ -10,12 +10,11 @@ from PySide6.QtWidgets import QCheckBox, QFileDialog, QWidget
 from workstation.acquisition.channel_map import ChannelMap, as_declared, is_plausible, size_words
 from workstation.acquisition.files import READERS, read_recording
 from workstation.acquisition.recording import Recording
-from workstation.app.channel_dialog import ChannelDialog
 from workstation.app.context import Context
-from workstation.app.dialogs import FormDialog
-from workstation.app.inputs import DateField
-from workstation.app.progress_dialog import run_with_progress
-from workstation.app.widgets import (
+from workstation.app.widgets.channel_dialog import ChannelDialog
+from workstation.app.widgets.dialogs import FormDialog
+from workstation.app.widgets.inputs import DateField
+from workstation.app.widgets.parts import (
     Choice,
     button,
     card,
@@ -26,14 +25,15 @@ from workstation.app.widgets import (
     row,
     scrolling,
 )
-from workstation.clinic.occasion import affected_hand
-from workstation.clinic.recording_import import ImportPlan, import_recordings, start_of
+from workstation.app.widgets.progress_dialog import run_with_progress
+from workstation.clinic.data.recording_import import ImportPlan, import_recordings, start_of
+from workstation.clinic.sessions.pending_run import affected_hand
 from workstation.dsp.electrodes import has_position
 from workstation.dsp.levels import Level, levels_of, typical_amplitude
 from workstation.errors import Refusal
 from workstation.protocol.steps import Contrast, Hand, Task
-from workstation.reports import wording
-from workstation.reports.bci_wording import TASKS
+from workstation.reports.text import wording
+from workstation.reports.text.bci_wording import TASKS
 from workstation.store.cued import CuedSetup
 from workstation.store.records import Patient
 

@@ -6,14 +6,14 @@ from functools import partial
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from workstation.app.context import Context
-from workstation.app.dialogs import FormDialog, ask_reason
-from workstation.app.notes_form import NotesForm
-from workstation.app.result_view import ResultView
-from workstation.app.widgets import STRETCH, Choice, button, column, holding, label, row
-from workstation.clinic.history import SessionRecord
-from workstation.clinic.sessions import notes_of, save_notes, void_session
-from workstation.reports import wording
-from workstation.reports.study_wording import logged_gist
+from workstation.app.widgets.dialogs import FormDialog, ask_reason
+from workstation.app.widgets.notes_form import NotesForm
+from workstation.app.widgets.parts import STRETCH, Choice, button, column, holding, label, row
+from workstation.app.wizard.steps.result_view import ResultView
+from workstation.clinic.sessions.conduct import notes_of, save_notes, void_session
+from workstation.clinic.sessions.history import SessionRecord
+from workstation.reports.text import wording
+from workstation.reports.text.study_wording import logged_gist
 from workstation.store.records import Run
 
 

@@ -5,22 +5,23 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
-from workstation.app.dialogs import show_form
-from workstation.app.figure_view import FigureView
 from workstation.app.patient.recording_dialog import RecordingDialog
 from workstation.app.patient.session_dialog import SessionDialog
-from workstation.app.table import RecordTable
-from workstation.app.widgets import button, card, column, label, row
-from workstation.clinic.blinding import is_concealed
-from workstation.clinic.comparison import comparable
-from workstation.clinic.history import SessionRecord, history
-from workstation.clinic.progress import Progress, progress_of
-from workstation.clinic.schedule import next_due
+from workstation.app.widgets.dialogs import show_form
+from workstation.app.widgets.figure_view import FigureView
+from workstation.app.widgets.parts import button, card, column, label, row
+from workstation.app.widgets.table import RecordTable
+from workstation.clinic.analysis.comparison import comparable
+from workstation.clinic.analysis.progress import Progress, progress_of
+from workstation.clinic.sessions.history import SessionRecord, history
+from workstation.clinic.sessions.schedule import next_due
+from workstation.clinic.trial.blinding import is_concealed
 from workstation.protocol.steps import TherapyStep
-from workstation.reports import wording
-from workstation.reports.bci_wording import accuracy_sentence, session_gist
-from workstation.reports.intention_wording import intention_gist, intention_sentence
-from workstation.reports.study_wording import logged_gist
+from workstation.reports.figures.keys import FigureKey
+from workstation.reports.text import wording
+from workstation.reports.text.bci_wording import accuracy_sentence, session_gist
+from workstation.reports.text.intention_wording import intention_gist, intention_sentence
+from workstation.reports.text.study_wording import logged_gist
 from workstation.store.records import Patient
 
 
@@ -94,13 +95,13 @@ class SessionsTab(QWidget):
         )
         if progress.intention and progress.intention[-1].record.protocol.name == protocol:
             self._trend.setText(intention_sentence(progress.intention))
-            self.figure.show_figure("draw_intention_sessions", progress.intention)
+            self.figure.show_figure(FigureKey.INTENTION_SESSIONS, progress.intention)
         elif progress.trainings and not is_in_therapy:
             self._trend.setText(wording.alpha_sentence(progress))
-            self.figure.show_figure("draw_progress", progress)
+            self.figure.show_figure(FigureKey.PROGRESS, progress)
         elif progress.feedback:
             self._trend.setText(accuracy_sentence(progress.feedback))
-            self.figure.show_figure("draw_feedback_sessions", progress.feedback)
+            self.figure.show_figure(FigureKey.FEEDBACK_SESSIONS, progress.feedback)
         else:
             self._trend.clear()
             self.figure.say("Progress appears here after the first session with feedback.")

@@ -2,18 +2,18 @@
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
-from workstation.app.dialogs import FormDialog, tell
-from workstation.app.inputs import DateField, optional_choice
-from workstation.app.widgets import Choice, field, label, row
-from workstation.clinic import enrolment
-from workstation.clinic.allocation import allocate
-from workstation.clinic.blinding import known_arm, unblind
+from workstation.app.widgets.dialogs import FormDialog, tell
+from workstation.app.widgets.inputs import DateField, optional_choice
+from workstation.app.widgets.parts import Choice, field, label, row
 from workstation.clinic.folder import Clinic
-from workstation.clinic.outcomes import readings_of
-from workstation.clinic.standing import require_enrolled
-from workstation.clinic.studies import studies_of
+from workstation.clinic.studies import enrolment
+from workstation.clinic.studies.status import require_enrolled
+from workstation.clinic.studies.study import studies_of
+from workstation.clinic.trial.blinding import known_arm, unblind
+from workstation.clinic.trial.outcomes import readings_of
+from workstation.clinic.trial.randomisation import allocate
 from workstation.errors import InvalidField
-from workstation.reports.study_wording import arm_sentence, result_words
+from workstation.reports.text.study_wording import arm_sentence, result_words
 from workstation.store.records import Patient
 from workstation.store.study import Withdrawal, WithdrawalCause
 

@@ -5,18 +5,27 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QDialog, QPushButton, QWidget
 
 from workstation.app.context import Context
-from workstation.app.dialogs import show_form
 from workstation.app.patient import study_dialogs
 from workstation.app.patient.eligibility_dialog import EligibilityDialog
-from workstation.app.widgets import STRETCH, button, card, clear, column, label, row, scrolling
-from workstation.clinic.allocation import still_needed
-from workstation.clinic.blinding import known_arm, unblindings_of
-from workstation.clinic.enrolment import arms_to_guess
+from workstation.app.widgets.dialogs import show_form
+from workstation.app.widgets.parts import (
+    STRETCH,
+    button,
+    card,
+    clear,
+    column,
+    label,
+    row,
+    scrolling,
+)
 from workstation.clinic.folder import local_date
-from workstation.clinic.standing import Standing, standing_of
-from workstation.clinic.studies import studies_of
-from workstation.reports.study_wording import arm_sentence, sentence, version_name
-from workstation.reports.wording import day
+from workstation.clinic.studies.enrolment import arms_to_guess
+from workstation.clinic.studies.status import Standing, standing_of
+from workstation.clinic.studies.study import studies_of
+from workstation.clinic.trial.blinding import known_arm, unblindings_of
+from workstation.clinic.trial.randomisation import still_needed
+from workstation.reports.text.study_wording import arm_sentence, sentence, version_name
+from workstation.reports.text.wording import day
 from workstation.store.records import Patient
 
 

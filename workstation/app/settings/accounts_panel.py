@@ -3,13 +3,13 @@
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from workstation.app.context import Context
-from workstation.app.dialogs import FormDialog, show_form
-from workstation.app.gate import CODE_ADVICE, code_label
-from workstation.app.inputs import password_line, repeated
-from workstation.app.table import RecordTable
-from workstation.app.widgets import STRETCH, Choice, Notice, button, card, column, label, row
-from workstation.clinic import accounts
-from workstation.clinic.rights import Right, role_name
+from workstation.app.shell.sign_in import CODE_ADVICE, code_label
+from workstation.app.widgets.dialogs import FormDialog, show_form
+from workstation.app.widgets.inputs import password_line, repeated
+from workstation.app.widgets.parts import STRETCH, Choice, Notice, button, card, column, label, row
+from workstation.app.widgets.table import RecordTable
+from workstation.clinic.access import accounts
+from workstation.clinic.access.permissions import Right, role_name
 from workstation.store.access import Account, Role
 
 _ROLES = (

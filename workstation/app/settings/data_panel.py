@@ -7,19 +7,19 @@ from typing import Any
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from workstation.app.audit_view import AuditView
 from workstation.app.context import Context
-from workstation.app.dialogs import FormDialog, ask_folder, ask_open_path, confirm
-from workstation.app.progress_dialog import run_with_progress
-from workstation.app.study_forms import export_form
-from workstation.app.widgets import STRETCH, Choice, Notice, button, card, column, label, row
-from workstation.clinic import backups
-from workstation.clinic.audit import whole_trail
-from workstation.clinic.demo import fill_demo
+from workstation.app.pages.study_forms import export_form
+from workstation.app.widgets.audit_view import AuditView
+from workstation.app.widgets.dialogs import FormDialog, ask_folder, ask_open_path, confirm
+from workstation.app.widgets.parts import STRETCH, Choice, Notice, button, card, column, label, row
+from workstation.app.widgets.progress_dialog import run_with_progress
+from workstation.clinic.access.audit import whole_trail
+from workstation.clinic.data import backups
+from workstation.clinic.data.verification import Verified, verify
 from workstation.clinic.folder import local_date
-from workstation.clinic.verification import Verified, verify
-from workstation.reports.data_wording import verified_sentence
-from workstation.reports.wording import counted, day
+from workstation.clinic.practice.demo import fill_demo
+from workstation.reports.text.data_wording import verified_sentence
+from workstation.reports.text.wording import counted, day
 
 
 class DataPanel(QWidget):

@@ -7,9 +7,9 @@ from typing import Any
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from workstation.app.context import Context
-from workstation.app.dialogs import FormDialog, confirm
-from workstation.app.widgets import Choice, button, field, label, row
-from workstation.clinic.devices import retire_device, save_device, try_device
+from workstation.app.widgets.dialogs import FormDialog, confirm
+from workstation.app.widgets.parts import Choice, button, field, label, row
+from workstation.clinic.sessions.devices import retire_device, save_device, try_device
 from workstation.devices.serial_port import ports_found
 from workstation.devices.setup import DeviceKind, DeviceSetup
 from workstation.errors import InvalidField, Refusal

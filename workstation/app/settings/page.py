@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from workstation import __version__
 from workstation.app.context import Context
-from workstation.app.dialogs import tell
 from workstation.app.settings.accounts_panel import AccountsPanel
 from workstation.app.settings.data_panel import DataPanel
 from workstation.app.settings.device_dialog import DeviceDialog
-from workstation.app.widgets import (
+from workstation.app.widgets.dialogs import tell
+from workstation.app.widgets.parts import (
     STRETCH,
     Choice,
     Notice,
@@ -25,10 +25,10 @@ from workstation.app.widgets import (
     row,
     tabs,
 )
-from workstation.clinic.devices import clinic_devices
+from workstation.clinic.access.permissions import Right
 from workstation.clinic.doctor import Check, examine
-from workstation.clinic.rights import Right
-from workstation.reports.computer_wording import check_lines
+from workstation.clinic.sessions.devices import clinic_devices
+from workstation.reports.text.computer_wording import check_lines
 from workstation.store.records import ClinicDevice
 
 _VOLUMES = [("Off", 0.0), ("Quiet", 0.3), ("Medium", 0.6), ("Loud", 1.0)]

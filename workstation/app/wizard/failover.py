@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
-from workstation.clinic.failover import electrodes_read, failed_among, refit_without
-from workstation.engine.step import Refit, RunSpec
+from workstation.clinic.sessions.failover import electrodes_read, failed_among, refit_without
+from workstation.engine.core.interface import Refit, RunSpec
 
 if TYPE_CHECKING:
-    from workstation.app.wizard.conductor import Conductor
+    from workstation.app.wizard.controller import Conductor
 
 _LASTS_S = 1.5
 

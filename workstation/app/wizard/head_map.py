@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from workstation.dsp.quality import ElectrodeQuality, Grade
-from workstation.reports.palette import INK, MUTED, RED
+from workstation.reports.figures.palette import INK, MUTED, RED
 
 SIGNS = {Grade.GOOD: "●", Grade.DOUBTFUL: "◆", Grade.BAD: "■"}
 _FILLS = {Grade.GOOD: "#bfe6dc", Grade.DOUBTFUL: "#f6c453", Grade.BAD: RED}

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
-from workstation.app.widgets import STRETCH, Notice, Part, button, column, label, row
-from workstation.app.wizard.conductor import Conductor
+from workstation.app.widgets.parts import STRETCH, Notice, Part, button, column, label, row
+from workstation.app.wizard.controller import Conductor
 
 
 class WizardPage(QWidget):

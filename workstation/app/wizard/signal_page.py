@@ -5,17 +5,17 @@ from dataclasses import replace
 
 from workstation.acquisition.channel_map import as_declared, is_plausible, size_words
 from workstation.acquisition.source import Origin, Timing
-from workstation.app.channel_dialog import ChannelDialog
-from workstation.app.widgets import button, card, label, row, scrolling, set_role
-from workstation.app.wizard.conductor import Conductor
+from workstation.app.widgets.channel_dialog import ChannelDialog
+from workstation.app.widgets.parts import button, card, label, row, scrolling, set_role
+from workstation.app.wizard.controller import Conductor
 from workstation.app.wizard.head_map import SIGNS, HeadMap, quality_summary
 from workstation.app.wizard.page import WizardPage
 from workstation.app.wizard.traces import SPACING_UV, Traces
 from workstation.dsp.levels import typical_amplitude
 from workstation.dsp.quality import ElectrodeQuality, Grade
-from workstation.engine.messages import Signal
-from workstation.reports.stream_wording import stream_faults, stream_remarks
-from workstation.reports.wording import counted
+from workstation.engine.process.messages import Signal
+from workstation.reports.text.stream_wording import stream_faults, stream_remarks
+from workstation.reports.text.wording import counted
 
 SIGNAL_LOST = "No EEG is arriving. Check the amplifier, its battery and its software."
 _HINT = (

@@ -2,16 +2,16 @@
 
 from collections import Counter
 
-from workstation.acquisition.lsl import StreamChoice
+from workstation.acquisition.live.lsl import StreamChoice
 from workstation.acquisition.replay import ReplayChoice
 from workstation.acquisition.source import SourceChoice
-from workstation.app.dialogs import ask_open_path
 from workstation.app.patient.recording_dialog import RECORDING_FILES
-from workstation.app.table import RecordTable
-from workstation.app.widgets import button, label, progress_bar
-from workstation.app.wizard.conductor import Conductor
+from workstation.app.widgets.dialogs import ask_open_path
+from workstation.app.widgets.parts import button, label, progress_bar
+from workstation.app.widgets.table import RecordTable
+from workstation.app.wizard.controller import Conductor
 from workstation.app.wizard.page import WizardPage
-from workstation.clinic.practice import virtual_choice
+from workstation.clinic.practice.virtual import virtual_choice
 
 _VIRTUAL = "virtual patient"
 _NONE_FOUND = (

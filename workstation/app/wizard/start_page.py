@@ -2,10 +2,10 @@
 
 from PySide6.QtCore import Signal
 
-from workstation.app.widgets import STRETCH, Choice, card, field, label, row
-from workstation.app.wizard.conductor import Conductor
+from workstation.app.widgets.parts import STRETCH, Choice, card, field, label, row
+from workstation.app.wizard.controller import Conductor
 from workstation.app.wizard.page import WizardPage
-from workstation.reports import wording
+from workstation.reports.text import wording
 
 
 class StartPage(WizardPage):

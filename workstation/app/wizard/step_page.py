@@ -7,9 +7,8 @@ from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
 from PySide6.QtWidgets import QPushButton
 
 from workstation.acquisition.source import Cue
-from workstation.app.dialogs import ask_reason, confirm
-from workstation.app.result_view import ResultView
-from workstation.app.widgets import (
+from workstation.app.widgets.dialogs import ask_reason, confirm
+from workstation.app.widgets.parts import (
     STRETCH,
     Stack,
     button,
@@ -22,22 +21,23 @@ from workstation.app.widgets import (
     scrolling,
     set_role,
 )
-from workstation.app.wizard.conductor import Conductor
-from workstation.app.wizard.cued_panel import CuedPanel
-from workstation.app.wizard.intention_panel import IntentionPanel
-from workstation.app.wizard.live_panel import LivePanel
-from workstation.app.wizard.now_panel import NowPanel
+from workstation.app.wizard.controller import Conductor
 from workstation.app.wizard.page import WizardPage
-from workstation.app.wizard.setup_panel import SetupPanel
 from workstation.app.wizard.signal_page import SIGNAL_LOST
-from workstation.app.wizard.target_panel import TargetPanel
+from workstation.app.wizard.steps.cued_panel import CuedPanel
+from workstation.app.wizard.steps.game_panel import TargetPanel
+from workstation.app.wizard.steps.intention_panel import IntentionPanel
+from workstation.app.wizard.steps.live_panel import LivePanel
+from workstation.app.wizard.steps.now_panel import NowPanel
+from workstation.app.wizard.steps.result_view import ResultView
+from workstation.app.wizard.steps.setup_panel import SetupPanel
 from workstation.app.wizard.traces import Traces
-from workstation.clinic.calibrations import runs_to_come
-from workstation.clinic.cued_runs import leave_out_remaining
-from workstation.clinic.sessions import skip_step
-from workstation.engine import messages
-from workstation.engine.journal import Action, Ending
-from workstation.engine.messages import Progress
+from workstation.clinic.bci.calibrations import runs_to_come
+from workstation.clinic.bci.motor_runs import leave_out_remaining
+from workstation.clinic.sessions.conduct import skip_step
+from workstation.engine.core.journal import Action, Ending
+from workstation.engine.process import messages
+from workstation.engine.process.messages import Progress
 from workstation.error_log import FAULT
 from workstation.errors import Refusal
 from workstation.protocol.steps import (
@@ -48,8 +48,8 @@ from workstation.protocol.steps import (
     MotorStep,
     RestStep,
 )
-from workstation.reports import wording
-from workstation.reports.stream_wording import stream_faults
+from workstation.reports.text import wording
+from workstation.reports.text.stream_wording import stream_faults
 from workstation.store.records import Run
 
 _STALE = (

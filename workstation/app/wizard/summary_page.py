@@ -2,13 +2,13 @@
 
 from PySide6.QtCore import QTimer, Signal
 
-from workstation.app.notes_form import NotesForm
-from workstation.app.widgets import button, card, clear, column, label, row
-from workstation.app.wizard.conductor import Conductor
+from workstation.app.widgets.notes_form import NotesForm
+from workstation.app.widgets.parts import button, card, clear, column, label, row
+from workstation.app.wizard.controller import Conductor
 from workstation.app.wizard.page import WizardPage
-from workstation.clinic.sessions import SessionNotes, end_session, notes_of, save_notes
+from workstation.clinic.sessions.conduct import SessionNotes, end_session, notes_of, save_notes
 from workstation.errors import Refusal
-from workstation.reports import wording
+from workstation.reports.text import wording
 
 
 class SummaryPage(WizardPage):

@@ -7,9 +7,9 @@ import pyqtgraph
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QFont
 
-from workstation.app.wizard.conductor import Conductor
+from workstation.app.wizard.controller import Conductor
 from workstation.dsp.quality import Grade
-from workstation.reports.palette import AMBER, INK, MUTED, RED
+from workstation.reports.figures.palette import AMBER, INK, MUTED, RED
 
 SPACING_UV = 100.0
 _SHOWN_S = 5.0

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QPushButton, QWidget
 
 from workstation.app.context import Context
-from workstation.app.dialogs import confirm
-from workstation.app.widgets import Stack, button, column, label, row, sidebar
-from workstation.app.wizard.conductor import Conductor
+from workstation.app.widgets.dialogs import confirm
+from workstation.app.widgets.parts import Stack, button, column, label, row, sidebar
+from workstation.app.wizard.controller import Conductor
 from workstation.app.wizard.double_click import DoubleClickGuard
 from workstation.app.wizard.page import WizardPage
 from workstation.app.wizard.signal_page import SignalPage
@@ -16,8 +16,8 @@ from workstation.app.wizard.source_page import SourcePage
 from workstation.app.wizard.start_page import StartPage
 from workstation.app.wizard.step_page import StepPage
 from workstation.app.wizard.summary_page import SummaryPage
-from workstation.engine.journal import Action
-from workstation.reports import wording
+from workstation.engine.core.journal import Action
+from workstation.reports.text import wording
 from workstation.store.records import Patient, RunStatus
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from workstation.decoding.components import class_means
-from workstation.decoding.decoders import fitted
-from workstation.decoding.strategies.seam import Decider, Outset
+from workstation.decoding.decoders.components import class_means
+from workstation.decoding.decoders.table import fitted
+from workstation.decoding.strategies.interface import Decider, Outset
 from workstation.decoding.trials import Trials
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import scipy
 
-from workstation.decoding.decoders import fitted
-from workstation.decoding.strategies.seam import Decider, Outset
+from workstation.decoding.decoders.table import fitted
+from workstation.decoding.strategies.interface import Decider, Outset
 from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Floats
 from workstation.dsp.covariances import shrunk

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.base import clone
 
-from workstation.decoding.decoders import fitted
-from workstation.decoding.estimator import Decoder
-from workstation.decoding.strategies.seam import Decider, Outset
+from workstation.decoding.decoders.estimator import Decoder
+from workstation.decoding.decoders.table import fitted
+from workstation.decoding.strategies.interface import Decider, Outset
 from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Floats, Ints
 from workstation.dsp.covariances import kl_divergence, shrunk

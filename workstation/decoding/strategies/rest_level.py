@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from workstation.decoding.band_power import electrode_weights
-from workstation.decoding.decoders import fitted
-from workstation.decoding.strategies.seam import Decider, Outset
+from workstation.decoding.decoders.band_power import electrode_weights
+from workstation.decoding.decoders.table import fitted
+from workstation.decoding.strategies.interface import Decider, Outset
 from workstation.decoding.trials import Trials
 
 

@@ -1,7 +1,7 @@
 """Decoders that stay as they are throughout a sitting (Ang and Guan 2017, eq. 1 and 2)."""
 
-from workstation.decoding.decoders import fitted
-from workstation.decoding.strategies.seam import Decider, Outset
+from workstation.decoding.decoders.table import fitted
+from workstation.decoding.strategies.interface import Decider, Outset
 from workstation.decoding.trials import Trials
 from workstation.parameters.decoding import DecodingParameters
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from workstation.decoding.decoders import fitted
-from workstation.decoding.riemann import (
+from workstation.decoding.decoders.riemann import (
     as_vectors,
     balancing_weights,
     can_recentre,
     recentre,
     ridge_weights,
 )
-from workstation.decoding.strategies.seam import Decider, Outset
+from workstation.decoding.decoders.table import fitted
+from workstation.decoding.strategies.interface import Decider, Outset
 from workstation.decoding.trials import Trials
 
 

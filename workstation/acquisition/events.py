@@ -1,0 +1,72 @@
+"""Cutting a recording into trials by its events."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from workstation.acquisition.recording import Recording
+from workstation.acquisition.source import Cue
+from workstation.dsp.arrays import Ints
+from workstation.dsp.epochs import CuedEeg
+from workstation.parameters.decoding import DecodingParameters
+
+_BROKEN_OFF = (Cue.PAUSE, Cue.WAIT, Cue.PREPARE)
+"""In our own recordings, one of these inside a window marks a trial that was given again."""
+_COMPARED_SAMPLES = 2000
+
+
+@dataclass(frozen=True)
+class Classes:
+    """The names of the events of each class."""
+
+    task: Sequence[str]
+    rest: Sequence[str]
+
+    def label(self, event: str) -> int | None:
+        for label, names in enumerate((self.rest, self.task)):
+            if any(_same(event, name) for name in names):
+                return label
+        return None
+
+    def absent_from(self, events: Collection[str]) -> list[str]:
+        names = [*self.task, *self.rest]
+        return [name for name in names if not any(_same(event, name) for event in events)]
+
+
+def _same(event: str, name: str) -> bool:
+    """BrainVision writes `Stimulus/S  1` for what people call `S 1`."""
+    spellings = (event, event.rpartition("/")[2])
+    return any(" ".join(each.split()) == " ".join(name.split()) for each in spellings)
+
+
+def with_onsets(recording: Recording, onsets: Sequence[int] | Ints) -> CuedEeg:
+    """A recording's EEG channels, with trials of the task at these samples."""
+    layout, places = recording.layout, np.array(onsets, dtype=int)
+    eeg, gaps = recording.data[layout.rows(layout.eeg)], tuple(g.sample for g in recording.gaps)
+    return CuedEeg(tuple(layout.eeg), layout.rate_hz, eeg, places, np.ones_like(places), gaps)
+
+
+def cued_trials(
+    recording: Recording, classes: Classes, parameters: DecodingParameters
+) -> tuple[CuedEeg, int]:
+    """The recording's trials, and how many were passed over because they are not whole."""
+    events = sorted(recording.events, key=lambda event: event.sample)
+    cues = [(e.sample, label) for e in events if (label := classes.label(e.name)) is not None]
+    onsets, labels = np.array(list(dict.fromkeys(cues)), dtype=int).reshape(-1, 2).T
+    run = replace(with_onsets(recording, onsets), labels=labels)
+    marks = [e.sample for e in events if e.name in _BROKEN_OFF and classes.label(e.name) is None]
+    spans = [run.span(onset, 0, parameters.window_s[1]) for onset in onsets]
+    whole = [s is not None and not any(s.start <= at < s.stop for at in marks) for s in spans]
+    return replace(run, onsets=onsets[whole], labels=labels[whole]), whole.count(False)
+
+
+def is_same_eeg(first: CuedEeg, second: CuedEeg) -> bool:
+    """Also where one copy has fewer channels, or was rounded on the way to another format."""
+    shared = [name for name in first.channels if name in second.channels]
+    if not shared or first.eeg.shape[1] != second.eeg.shape[1]:
+        return False
+    thinning = max(first.eeg.shape[1] // _COMPARED_SAMPLES, 1)
+    thinned = (replace(run, eeg=run.eeg[:, ::thinning]).picked(shared) for run in (first, second))
+    one, other = (np.diff(np.nan_to_num(run.eeg)) for run in thinned)
+    return bool(np.abs(one - other).sum() <= 0.02 * np.abs(one).sum())

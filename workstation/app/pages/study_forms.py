@@ -1,0 +1,123 @@
+"""The forms for a study's particulars, and for an export."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from workstation.app.context import Context
+from workstation.app.widgets.dialogs import FormDialog, ask_folder
+from workstation.app.widgets.inputs import text_box, whole_number
+from workstation.app.widgets.parts import Choice, Notice, field, label, row
+from workstation.app.widgets.progress_dialog import run_with_progress
+from workstation.clinic.folder import Clinic
+from workstation.clinic.studies.protocols import protocol_texts
+from workstation.clinic.studies.study import change_study, create_study, study_protocol
+from workstation.errors import InvalidField
+from workstation.store.study import Study
+
+UNBLINDS = (
+    "It shows the arms. That you saw them is logged, and stated in the trial report. Keep the "
+    "result where therapists and assessors cannot open it."
+)
+
+
+def particulars_form(
+    parent: QWidget, clinic: Clinic, old: Study | None, on_saved: Callable[[Study], object]
+) -> FormDialog:
+    dialog, study = (
+        FormDialog(parent, "The study's particulars" if old else "New study"),
+        old or Study(name=""),
+    )
+    name, registration = QLineEdit(study.name), QLineEdit(study.registration)
+    target, why = QLineEdit(str(study.target or "")), text_box(study.target_reason)
+    names = [("Choose…", ""), *((each, each) for each in protocol_texts(clinic))]
+    protocol = Choice(names, study_protocol(clinic, old).name if old else None)
+    protocol.setEnabled(old is None)
+
+    def submit() -> None:
+        made = replace(
+            study,
+            name=name.text(),
+            registration=registration.text().strip(),
+            target=whole_number(target, "target", "The number of patients"),
+            target_reason=why.toPlainText().strip(),
+        )
+        if not protocol.value:
+            raise InvalidField("protocol", "Choose the study's protocol.")
+        on_saved(
+            change_study(clinic, made, dialog.reason.text())
+            if old
+            else create_study(clinic, made, protocol.value)
+        )
+
+    dialog.setMinimumWidth(720)
+    dialog.lay_out(
+        row(
+            (dialog.labelled("name", "Name", name), 1),
+            (dialog.labelled("protocol", "Protocol", protocol), 1),
+        ),
+        label(
+            "The study keeps the protocol as it is now. A later change is an amendment.", "small"
+        ),
+        row(
+            (field("Registry and number", registration), 1),
+            (dialog.labelled("target", "Patients to allocate", target), 1),
+        ),
+        field("Why that many", why),
+        *dialog.reason_if(old),
+        submit=submit,
+        yes="Save",
+    )
+    dialog.guard_edits()
+    return dialog
+
+
+def export_form(
+    parent: QWidget, context: Context, study: Study | None, notice: Notice
+) -> FormDialog:
+    clinic, settings = context.clinic, context.clinic.settings
+    dialog = FormDialog(parent, f"Export {study.name if study else 'all patients'}")
+    form = Choice([("Tables (CSV), with a data dictionary", "csv"), ("EEG (BIDS)", "bids")])
+    mains: Choice[int | None] = Choice(
+        [("Not known", None), ("50 Hz", 50), ("60 Hz", 60)], settings.mains_hz
+    )
+    reference = QLineEdit(settings.eeg_reference, placeholderText="Such as “right mastoid”")
+
+    def write(out: Path, name: str, tell: Callable[[int, int], None]) -> Path:
+        from workstation.reports.export.bids_export import export_bids
+        from workstation.reports.export.csv_export import export_csv
+
+        return (
+            export_bids(clinic, out, study, tell)
+            if name == "bids"
+            else export_csv(clinic, out, study)
+        )
+
+    def done(path: Path) -> None:
+        notice.say(f"Exported to {path}", "info")
+
+    def begin(name: str) -> None:
+        if place := ask_folder(parent, "Choose where the export's folder is made"):
+            work = partial(
+                write, place / f"export-{name}-{clinic.now().astimezone():%Y-%m-%d-%H%M%S}", name
+            )
+            run_with_progress(parent, context.background, "Exporting", work, done, notice.say)
+
+    dialog.setMinimumWidth(600)
+    dialog.lay_out(
+        label(f"An export holds no name, study code, birth date or note. {UNBLINDS}"),
+        dialog.labelled("form", "What", form),
+        row(
+            (field("For BIDS: mains frequency", mains), 1),
+            (field("Reference electrode", reference), 1),
+        ),
+        submit=lambda: clinic.change_settings(
+            mains_hz=mains.value, eeg_reference=reference.text().strip()
+        ),
+        yes="Choose a folder…",
+    )
+    dialog.accepted.connect(lambda: begin(form.value))
+    return dialog

@@ -1,0 +1,21 @@
+"""Whether Qt can open a window. Where it cannot, it aborts, so another process tries."""
+
+from multiprocessing.connection import Connection
+
+from workstation.clinic.doctor import Check, Fitness
+from workstation.engine.process.link import Child
+
+
+def _try_qt(_: Connection) -> None:
+    from PySide6.QtWidgets import QApplication
+
+    QApplication([]).shutdown()
+
+
+def windows_check() -> Check:
+    child = Child(_try_qt)
+    child.close(patience_s=30.0)
+    if child.process.exitcode == 0:
+        return Check("Therapist's window", Fitness.GOOD, "It opens.")
+    remedy = "On Linux, install the xcb libraries, libxcb-cursor0 above all; start.sh does that."
+    return Check("Therapist's window", Fitness.UNFIT, "It cannot be opened.", remedy)

@@ -1,0 +1,136 @@
+"""While a step runs: what the patient is doing, and how the trials are going."""
+
+from collections.abc import Iterator
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from workstation.acquisition.source import Cue
+from workstation.app.widgets.parts import button, card, column, label, progress_bar, set_role
+from workstation.app.wizard.controller import Conductor
+from workstation.decoding.intention.onsets import sensor_of
+from workstation.engine.core.journal import Action
+from workstation.engine.core.trial_entries import Tally
+from workstation.engine.process.messages import Progress
+from workstation.parameters.intention import Paradigm
+from workstation.protocol.steps import (
+    IntentionCalibrationStep,
+    IntentionStep,
+    IntentionTherapyStep,
+    Step,
+    TherapyStep,
+)
+from workstation.reports.text import wording
+from workstation.store.records import Run
+
+_DOING = {
+    Cue.READY: "Getting ready",
+    Cue.EYES_OPEN: "Eyes open",
+    Cue.EYES_CLOSED: "Eyes closed",
+    Cue.PLAY: "Playing",
+    Cue.BREAK: "Break",
+    Cue.PREPARE: "A cue is coming",
+    Cue.LEFT_HAND: "Left hand",
+    Cue.RIGHT_HAND: "Right hand",
+    Cue.LEFT_PASSIVE: "The left hand is being moved",
+    Cue.RIGHT_PASSIVE: "The right hand is being moved",
+    Cue.LEFT_FREELY: "Moving the left hand at will",
+    Cue.RIGHT_FREELY: "Moving the right hand at will",
+    Cue.IDLE: "Counting silently",
+    Cue.RELAX: "Resting",
+    Cue.PAUSE: "Paused",
+    Cue.WAIT: "Waiting for the signal",
+}
+_PROMPTS = {
+    Cue.LEFT_PASSIVE: "Move the left hand now",
+    Cue.RIGHT_PASSIVE: "Move the right hand now",
+}
+_BAR_STEPS = 1000
+
+
+def _attempt_lines(tally: Tally, step: IntentionStep, paradigm: Paradigm) -> Iterator[str]:
+    is_therapy = isinstance(step, IntentionTherapyStep)
+    if paradigm is Paradigm.CUED or not is_therapy:
+        yield f"{tally.done} of {tally.planned} attempts so far."
+    if is_therapy:
+        yield f"Detections: {tally.correct} of at most {tally.planned}."
+    if tally.is_enough:
+        yield "✓ Enough attempts are in. You may finish now."
+    if tally.problem:
+        yield f"⚠ {tally.problem}"
+
+
+def _tally_lines(tally: Tally, step: Step, paradigm: Paradigm) -> Iterator[str]:
+    if isinstance(step, IntentionStep):
+        yield from _attempt_lines(tally, step, paradigm)
+        return
+    repeated = f", {tally.repeated} repeated" if tally.repeated else ""
+    yield f"{tally.done} of {tally.planned} trials done{repeated}."
+    if tally.is_warming_up:
+        yield "No feedback yet: the model is being set to today's EEG."
+    elif tally.scored:
+        outcome = "Detected" if isinstance(step, TherapyStep) else "Decided as cued"
+        withheld = f"; {tally.withheld} withheld for artefacts" if tally.withheld else ""
+        yield f"{outcome}: {tally.correct} of {tally.scored}{withheld}."
+    if tally.is_enough:
+        yield f"✓ Enough trials are in (about {tally.estimate:.0%}). You may finish now."
+    elif tally.estimate is not None:
+        yield f"Accuracy so far about {tally.estimate:.0%}; more trials are needed."
+    if tally.left_out:
+        yield f"⚠ {', '.join(tally.left_out)} failed. The model goes on without."
+    if tally.problem:
+        yield f"⚠ {tally.problem}"
+
+
+class NowPanel(QWidget):
+    def __init__(self, conductor: Conductor, step: Step) -> None:
+        super().__init__()
+        self._conductor, self._step, self._moves_by_hand = conductor, step, False
+        self.doing, self.details = label(role="value"), label()
+        self._bar = progress_bar(_BAR_STEPS)
+        self.mark = button("Mark onset (M)", lambda: conductor.act(Action.MARK), "primary")
+        self.mark.setShortcut("M")
+        self.mark.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setLayout(
+            column(card(label("Now", "small"), self.doing, self._bar, self.details, self.mark))
+        )
+
+    def begin(self, run: Run) -> None:
+        device = run.cued.device if run.cued else None
+        self._moves_by_hand = not (device and device.is_physical)
+        self.doing.setText(_DOING[Cue.READY])
+        self.details.clear()
+        p = self._conductor.protocol.intention
+        is_marked = (
+            isinstance(self._step, IntentionCalibrationStep) and p.paradigm is Paradigm.SELF_PACED
+        )
+        self.mark.setVisible(
+            is_marked and bool(run.source and not sensor_of(run.source.layout, p.onsets))
+        )
+        self.details.setVisible(run.cued is not None)
+
+    def show_progress(self, progress: Progress) -> None:
+        cue, tick, signal = progress.moment.cue, progress.tick, self._conductor.signal
+        prompt = _PROMPTS.get(cue) if self._moves_by_hand else None
+        if signal and signal.lost and cue is not Cue.PAUSE:
+            self.doing.setText(_DOING[Cue.WAIT])
+        elif cue is Cue.PLAY and tick and tick.hold:
+            self.doing.setText(f"Held for {wording.HOLDS[tick.hold]}")
+        else:
+            self.doing.setText(prompt or _DOING.get(cue, ""))
+        set_role(self.doing, "prompt" if prompt else "value")
+        self._bar.setValue(round(_BAR_STEPS * progress.moment.progress))
+        if progress.tally:
+            lines, device = (
+                list(
+                    _tally_lines(
+                        progress.tally, self._step, self._conductor.protocol.intention.paradigm
+                    )
+                ),
+                self._conductor.device,
+            )
+            if device.setup:
+                state = "▶ moving" if device.is_moving else "■ still"
+                pulses = f"{device.pulses} of at most {device.setup.most_pulses} pulses"
+                lines.append(f"{device.setup.name}: {state}, {pulses}.")
+            self.details.setText("\n".join(lines))

@@ -1,0 +1,105 @@
+"""Commands on recordings of cued trials: calibrate, evaluate."""
+
+from argparse import Namespace
+
+from pydantic import ValidationError
+
+from workstation.acquisition.events import Classes
+from workstation.cli.output import Answer, warning_lines
+from workstation.decoding import calibration as calibrating
+from workstation.errors import Refusal
+from workstation.offline.cued_files import read_calibration, read_cued
+from workstation.offline.file_replay import replay_files
+from workstation.parameters.decoding import DecoderKind, DecodingParameters
+from workstation.protocol.loader import load_protocol
+from workstation.reports.text import bci_wording, wording
+
+_NAMES = ("rest", "task")
+
+
+def _parameters(options: Namespace) -> DecodingParameters:
+    usual = load_protocol(options.protocol).decoding if options.protocol else DecodingParameters()
+    given = {"classifier": options.classifier, "power_electrode": options.electrode}
+    try:
+        chosen = usual.choosing(options.decoder, options.strategy)
+        if options.classifier and not (options.decoder or options.strategy):
+            chosen = chosen.choosing(DecoderKind.FBCSP)
+        for option, decoder in (("classifier", "fbcsp"), ("electrode", "band-power")):
+            if getattr(options, option) and chosen.decoder != decoder:
+                raise Refusal(f"--{option} is for the decoder {decoder}, not {chosen.decoder}.")
+        return chosen.model_validate(chosen.model_dump() | {k: v for k, v in given.items() if v})
+    except ValidationError as error:
+        cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise Refusal(f"These options do not go together: {cause}.") from error
+
+
+def calibrate(options: Namespace) -> None:
+    parameters, classes = _parameters(options), Classes(options.task, options.rest)
+    files = read_calibration(options.files, classes, options.channels, parameters)
+    result = calibrating.calibrate(files.runs, files.sittings, parameters)
+    scored, warnings = result.performance, files.warnings + bci_wording.calibration_warnings(result)
+    values = {
+        "accuracy": scored.accuracy,
+        "kappa": scored.kappa,
+        "trials": scored.trials,
+        "chance_lower": scored.chance_lower,
+        "chance_upper": scored.chance_upper,
+        "above_chance": scored.above_chance,
+        "leave_one_run_out": result.by_run,
+        "decoder": parameters.decoder,
+        "withheld": result.withheld,
+        "bad_channels": list(result.left_out),
+        "bands_hz": list(dict.fromkeys(feature.band_hz for feature in result.features)),
+        "motor_share": result.motor_share,
+        "warnings": warnings,
+    }
+    lines = [
+        f"{name}: {value} ({note})" for name, value, note in bci_wording.accuracy_figures(result)
+    ]
+    verdict = "better" if scored.above_chance else "no better"
+    lines += [f"The decoder {parameters.decoder} does {verdict} than chance."]
+    Answer(values, lines + warning_lines(warnings)).print(options.json)
+
+
+def evaluate(options: Namespace) -> None:
+    parameters, classes = _parameters(options), Classes(options.task, options.rest)
+    calibration = read_calibration(options.calibration, classes, options.channels, parameters)
+    feedback = read_cued(options.feedback, classes, options.channels, parameters)
+    result = replay_files(calibration, feedback, parameters, options.warmup)
+    scored, warnings = result.performance, calibration.warnings + feedback.warnings
+    if {p.resolve() for p in calibration.paths} & {p.resolve() for p in feedback.paths}:
+        warnings.append("A feedback file is also a calibration file, which flatters the accuracy.")
+    if result.failed:
+        warnings.append(f"Dead or faulty in some feedback trials: {', '.join(result.failed)}.")
+    if not result.from_two_classes.all():
+        warnings.append(
+            "Files that hold one class only are decided, but not learnt from or counted in the "
+            f"accuracy. {feedback.found}"
+        )
+    values = {
+        "accuracy": scored and scored.accuracy,
+        "kappa": scored and scored.kappa,
+        "chance_upper": scored and scored.chance_upper,
+        "detection_rate": result.detection_rate,
+        "strategy": parameters.strategy,
+        "decoder": parameters.decoder,
+        "decisions": [
+            {"label": _NAMES[label], "predicted": _NAMES[int(found)], "withheld": value is None}
+            for label, found, value in zip(
+                result.labels, result.detected, result.values, strict=True
+            )
+        ],
+        "bad_channels": [*result.left_out, *result.failed],
+        "warnings": warnings,
+    }
+    lines = [f"{parameters.strategy}, after {wording.counted(options.warmup, 'warm-up trial')}:"]
+    if scored:
+        lines.append(
+            f"Accuracy: {scored.accuracy:.1%} of {scored.trials} trials "
+            f"({bci_wording.chance_clause(scored)}), kappa {scored.kappa:.2f}"
+        )
+    lines += [
+        f"Task trials detected: {wording.number(result.detection_rate, '.1%')}",
+        f"Withheld for artefacts, and counted as rest: {result.values.count(None)}",
+    ]
+    Answer(values, lines + warning_lines(warnings)).print(options.json)

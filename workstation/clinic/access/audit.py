@@ -1,0 +1,41 @@
+"""The audit trail as staff may read it."""
+
+from dataclasses import replace
+
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.folder import Clinic
+from workstation.store.chain import SECRETS
+from workstation.store.findings import AdverseEvent, Measurement
+from workstation.store.records import AuditEntry, Deviation, Model, Patient, Run, Session
+from workstation.store.study import Allocation, Enrolment, SealedRun, Unblinding
+from workstation.store.tables import TABLES
+
+SEALED = "sealed"
+_OF_A_PATIENT = (
+    *(Session, Model, Deviation, Enrolment),
+    *(Allocation, Unblinding, Measurement, AdverseEvent),
+)
+
+
+def _redacted(entry: AuditEntry) -> AuditEntry:
+    """From everyone: even a block's size would help to foresee the next arm."""
+    if entry.table_name in (TABLES[Allocation], TABLES[SealedRun]):
+        return replace(entry, old=entry.old and {"content": SEALED}, new={"content": SEALED})
+    hidden = {name: SEALED for name in SECRETS if entry.new.get(name)}
+    return replace(entry, old=entry.old and entry.old | hidden, new=entry.new | hidden)
+
+
+def patient_trail(clinic: Clinic, patient: Patient) -> list[AuditEntry]:
+    """Oldest first."""
+    clinic.require(Right.SEE_SESSIONS)
+    store = clinic.store
+    rows = [row.id for kind in _OF_A_PATIENT for row in store.find(kind, patient_id=patient.id)]
+    sessions = store.find(Session, patient_id=patient.id)
+    rows += [run.id for session in sessions for run in store.find(Run, session_id=session.id)]
+    entries = (entry for row_id in [patient.id, *rows] for entry in store.audit_trail(row_id))
+    return sorted(map(_redacted, entries), key=lambda entry: entry.number)
+
+
+def whole_trail(clinic: Clinic) -> list[AuditEntry]:
+    clinic.require(Right.MANAGE_DATA)
+    return [*map(_redacted, clinic.store.audit_trail())]

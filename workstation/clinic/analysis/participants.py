@@ -1,0 +1,182 @@
+"""Everything about a patient, arm included: what the trial report and the exports are made of."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.analysis.predictors import first_accuracy_of, ssd_predictor_of
+from workstation.clinic.analysis.session_figures import Measure, SessionFigures, figures_of
+from workstation.clinic.folder import Clinic
+from workstation.clinic.patients.registry import age_years
+from workstation.clinic.sessions.history import SessionRecord, history
+from workstation.clinic.sessions.schedule import protocol_of
+from workstation.clinic.studies.status import Standing, standing_of, standings_in
+from workstation.clinic.studies.study import amendments_of, studies_of
+from workstation.clinic.trial.adverse_events import harms_of
+from workstation.clinic.trial.blinding import disclose, sealed_arm
+from workstation.clinic.trial.compliance import Departure, departures_of
+from workstation.clinic.trial.outcomes import measurements_of, outcome_protocol, rank_of
+from workstation.protocol.design import Arm, Assessment
+from workstation.protocol.scales import Scale
+from workstation.protocol.schema import PlannedSession, Protocol
+from workstation.store.findings import AdverseEvent, Measurement
+from workstation.store.records import Patient
+from workstation.store.study import SealedRun, Study
+
+OLDEST_AGE = 89
+
+
+def _digest(patient: Patient, purpose: str) -> str:
+    return hashlib.sha256(f"{purpose} {patient.id}".encode()).hexdigest()
+
+
+def export_id(patient: Patient) -> str:
+    """The same in every export. A study code will not do: it may hold initials."""
+    return f"sub-{_digest(patient, 'export')[:10]}"
+
+
+def date_shift_days(patient: Patient) -> int:
+    """Back to before 1925, as BIDS advises, by an amount that the export id does not give away."""
+    return 40_000 + int(_digest(patient, "shift"), 16) % 3650
+
+
+@dataclass(frozen=True, kw_only=True)
+class Participant:
+    patient: Patient
+    standing: Standing | None
+    arm: Arm | None
+    protocol: Protocol
+    schedule: list[PlannedSession]
+    """Of an allocated patient: the sessions after allocation."""
+    sessions: list[SessionFigures]
+    sealed: dict[str, SealedRun]
+    amendments: dict[str, int]
+    """The number of each of the study's, by id."""
+    measurements: list[Measurement]
+    harms: list[AdverseEvent]
+    departures: list[Departure]
+
+    @property
+    def records(self) -> list[SessionRecord]:
+        return [each.record for each in self._own_sessions]
+
+    @property
+    def _own_sessions(self) -> list[SessionFigures]:
+        """Without any from before the study."""
+        return [s for s in self.sessions if not self.standing or s.record.session.amendment_id]
+
+    @cached_property
+    def first_day(self) -> date | None:
+        """What days are counted from: allocation, or else the first thing that is known."""
+        if self.standing:
+            return self.standing.allocated_on or self.standing.enrolment.day
+        days = [each.day for each in self.records] + [each.day for each in self.measurements]
+        days += [each.day for each in self.harms] + [each.day for each in self.departures]
+        return min(days, default=self.patient.consent_date)
+
+    @property
+    def age(self) -> int | None:
+        years = age_years(self.patient, self.first_day) if self.first_day else None
+        return None if years is None else min(years, OLDEST_AGE)
+
+    @property
+    def months_since_onset(self) -> int | None:
+        onset, day = self.patient.onset_date, self.first_day
+        return round((day - onset).days / 30.44) if onset and day else None
+
+    @cached_property
+    def attended(self) -> dict[int, SessionFigures]:
+        """By place in the schedule. Of a session that was held twice, the later counts."""
+        places = {(p.plan.key, p.number): place for place, p in enumerate(self.schedule)}
+        held = ((s.record.session, s) for s in self._own_sessions if s.record.attended)
+        keyed = (((session.plan_key, session.number), each) for session, each in held)
+        return {places[key]: each for key, each in keyed if key in places}
+
+    def series(self, measure: Measure) -> list[tuple[int, float]]:
+        """Numbered from 1 among the planned sessions that could give the measure."""
+        steps = self.protocol.steps
+        places = [
+            place
+            for place, planned in enumerate(self.schedule)
+            if any(isinstance(steps[key], measure.kind) for key in planned.plan.steps)
+        ]
+        held = ((n, self.attended.get(place)) for n, place in enumerate(places, start=1))
+        values = ((n, measure.of(each)) for n, each in held if each)
+        return [(n, measure.scale * value) for n, value in values if value is not None]
+
+    @cached_property
+    def within_games(self) -> list[tuple[int, float]]:
+        """The mean own score in each fifth of a game."""
+        courses = [each.own_course for each in self.attended.values()]
+        fifths = (
+            [score for course in courses for score in course[n : n + 1] if score is not None]
+            for n in range(5)
+        )
+        return [(n, sum(scores) / len(scores)) for n, scores in enumerate(fifths, 1) if scores]
+
+    @cached_property
+    def ssd_predictor(self) -> float | None:
+        return ssd_predictor_of(self.records)
+
+    @cached_property
+    def first_accuracy(self) -> float | None:
+        return first_accuracy_of(self.records)
+
+    @property
+    def feedback_accuracy(self) -> float | None:
+        values = [s.own_accuracy for s in self._own_sessions if s.own_accuracy is not None]
+        return sum(values) / len(values) if values else None
+
+    def result(self, scale: Scale, assessment: Assessment) -> float | None:
+        """For a scale of labels, the label's place in their order."""
+        own = (
+            m for m in self.measurements if (m.scale, m.assessment) == (scale.key, assessment.key)
+        )
+        return next((rank_of(each, scale) for each in own), None)
+
+    def before_and_after(self, scale: Scale, assessment: Assessment) -> tuple[float, float] | None:
+        before, after = (self.result(scale, a) for a in (self.protocol.assessments[0], assessment))
+        return None if before is None or after is None else (before, after)
+
+
+def _participant(clinic: Clinic, patient: Patient, with_past: bool) -> Participant:
+    standing = standing_of(clinic, patient)
+    arm = sealed_arm(clinic, standing) if standing else None
+    since = standing.since if standing and not with_past else date.min
+    records = history(clinic, patient)
+    past = {r.session.id for r in records if since > date.min and not r.session.amendment_id}
+    records = [record for record in records if record.session.id not in past]
+    runs = (run for record in records for run in record.runs if arm)
+    sealed = {s.run_id: s for run in runs for s in clinic.store.find(SealedRun, run_id=run.id)}
+    schedule = protocol_of(clinic, patient).schedule
+    return Participant(
+        patient=patient,
+        standing=standing,
+        arm=arm,
+        protocol=outcome_protocol(clinic, patient),
+        schedule=[each for each in schedule if not (standing and each.plan.before_allocation)],
+        sessions=[figures_of(record, sealed) for record in records],
+        sealed=sealed,
+        amendments={a.id: a.number for a in amendments_of(clinic, standing.study)}
+        if standing
+        else {},
+        measurements=[each for each in measurements_of(clinic, patient) if each.day >= since],
+        harms=[e for e in harms_of(clinic, patient) if e.day >= since and e.session_id not in past],
+        departures=[d for d in departures_of(clinic, patient, records) if d.day >= since],
+    )
+
+
+def participants_of(clinic: Clinic, study: Study | None, purpose: str) -> list[Participant]:
+    """A study's patients, or everyone with their whole past. That discloses arms, and is logged."""
+    clinic.require(Right.SEE_ARMS)
+    for each in [study] if study else studies_of(clinic):
+        disclose(clinic, each, purpose)
+    patients: Sequence[Patient] = (
+        [each.patient for each in standings_in(clinic, study)]
+        if study
+        else clinic.store.find(Patient)
+    )
+    return [_participant(clinic, patient, with_past=study is None) for patient in patients]

@@ -1,0 +1,54 @@
+"""A patient's predictor and first accuracy, and the regression that a study makes of them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from workstation.clinic.analysis.statistics import regress
+from workstation.clinic.bci.calibrations import calibrations
+from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions.history import SessionRecord, history
+from workstation.clinic.studies.status import standing_of, standings_in
+from workstation.protocol.steps import CuedStep, Task
+from workstation.store.records import Patient
+
+
+def ssd_predictor_of(records: Sequence[SessionRecord]) -> float | None:
+    """That of the first resting screening; without one, from before the first cues."""
+    for record in records:
+        if (run := record.rest_before) and run.screening and record.is_screening(run):
+            return run.screening.ssd_predictor
+    found = (each.result.precue.ssd for each in calibrations(records, CuedStep))
+    return next((ssd.value for ssd in found if ssd), None)
+
+
+def first_accuracy_of(records: Sequence[SessionRecord]) -> float | None:
+    """Cross-validated, from the first BCI screening or calibration that asked an effort."""
+    own = (c for c in calibrations(records, CuedStep) if c.setup.task is not Task.PASSIVE)
+    return next((each.result.decoding.performance.accuracy for each in own), None)
+
+
+@dataclass(frozen=True)
+class Forecast:
+    patients: int
+    accuracy: float
+    low: float
+    high: float
+
+
+def forecast_for(clinic: Clinic, patient: Patient) -> Forecast | None:
+    """From the study's other patients, once there are enough. It uses nothing that sham alters."""
+
+    def in_study(who: Patient) -> list[SessionRecord]:
+        return [record for record in history(clinic, who) if record.session.amendment_id]
+
+    standing, predictor = standing_of(clinic, patient), ssd_predictor_of(in_study(patient))
+    if standing is None or predictor is None:
+        return None
+    others = (s.patient for s in standings_in(clinic, standing.study) if s.patient.id != patient.id)
+    pairs = ((ssd_predictor_of(each), first_accuracy_of(each)) for each in map(in_study, others))
+    line = regress([(x, y) for x, y in pairs if x is not None and y is not None])
+    if line is None:
+        return None
+    return Forecast(line.n, *np.clip(line.predict(np.array([predictor])), 0, 1).ravel().tolist())

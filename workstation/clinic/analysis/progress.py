@@ -1,0 +1,173 @@
+"""A patient's course in figures, for their page and their report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from workstation.acquisition.source import Origin
+from workstation.clinic.analysis.bci_progress import FeedbackSession, feedback_sessions
+from workstation.clinic.analysis.intention_progress import IntentionSession, intention_sessions
+from workstation.clinic.bci.calibrations import Calibrated, calibrations
+from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions.history import SessionRecord, history
+from workstation.clinic.sessions.schedule import attended_in_course, protocol_of
+from workstation.clinic.studies.status import Standing, standing_of
+from workstation.clinic.trial.adverse_events import harms_of
+from workstation.clinic.trial.blinding import known_arm
+from workstation.clinic.trial.compliance import Departure, departures_of
+from workstation.clinic.trial.outcomes import Reading, readings_of
+from workstation.parameters.screening import FeedbackParameters
+from workstation.protocol.design import Arm
+from workstation.protocol.schema import Protocol
+from workstation.protocol.steps import CuedStep
+from workstation.screening.summary import GameSummary
+from workstation.store.findings import AdverseEvent
+from workstation.store.records import Patient, Run
+
+FEWEST_FOR_TREND = 4
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A least-squares line over session number, with the slope's 95% interval."""
+
+    slope: float
+    intercept: float
+    low: float
+    high: float
+    p_value: float
+    sessions: int
+
+    @property
+    def direction(self) -> str:
+        return "rose" if self.low > 0 else "fell" if self.high < 0 else "showed no clear change"
+
+
+@dataclass(frozen=True)
+class Training:
+    """One attended session with a game in its plan; `number` counts them in time order."""
+
+    number: int
+    record: SessionRecord
+    game: GameSummary | None
+    alpha_before: float | None
+    alpha_after: float | None
+
+
+@dataclass(frozen=True)
+class Progress:
+    patient: Patient
+    protocol: Protocol
+    records: list[SessionRecord]
+    trainings: list[Training]
+    calibrations: list[Calibrated]
+    """BCI screenings too."""
+    feedback: list[FeedbackSession]
+    intention: list[IntentionSession]
+    standing: Standing | None
+    arm: Arm | None
+    """None where it is concealed from this user."""
+    readings: list[Reading]
+    harms: list[AdverseEvent]
+    departures: list[Departure]
+
+    @property
+    def course(self) -> list[SessionRecord]:
+        return attended_in_course(self.patient, self.standing, self.records)
+
+    @property
+    def screening(self) -> tuple[SessionRecord, Run] | None:
+        """The latest screening."""
+        rests = [(record, run) for record in self.records if (run := record.rest_before)]
+        return next(((r, run) for r, run in reversed(rests) if r.is_screening(run)), None)
+
+    @property
+    def origins(self) -> set[Origin]:
+        return {origin for record in self.records for origin in record.origins}
+
+    @property
+    def attended(self) -> int:
+        """How many of the present protocol's sessions were attended."""
+        return len({(record.session.plan_key, record.session.number) for record in self.course})
+
+    @property
+    def games(self) -> list[tuple[int, GameSummary]]:
+        return [(training.number, training.game) for training in self.trainings if training.game]
+
+    @property
+    def score_series(self) -> dict[FeedbackParameters, list[tuple[int, float]]]:
+        """Mean scores, apart for each way of scoring. Games cut to under half are left out."""
+        series: dict[FeedbackParameters, list[tuple[int, float]]] = {}
+        for number, game in self.games:
+            if game.played_s >= game.planned_s / 2:
+                series.setdefault(game.parameters, []).append((number, game.mean_score))
+        return series
+
+    @property
+    def scores(self) -> list[tuple[int, float]]:
+        """The series that the latest score belongs to."""
+        return max(self.score_series.values(), key=lambda points: points[-1][0], default=[])
+
+    @property
+    def score_trend(self) -> Trend | None:
+        """None too where the score or the target changed: those scores are on different scales."""
+        return trend(self.scores) if len(self.score_series) == 1 else None
+
+    @property
+    def alpha_before(self) -> list[tuple[int, float]]:
+        return [(t.number, t.alpha_before) for t in self.trainings if t.alpha_before is not None]
+
+    @property
+    def alpha_trend(self) -> Trend | None:
+        return trend(self.alpha_before)
+
+    @property
+    def alpha_after(self) -> list[tuple[int, float]]:
+        return [(t.number, t.alpha_after) for t in self.trainings if t.alpha_after is not None]
+
+
+def trend(points: Sequence[tuple[int, float]]) -> Trend | None:
+    if len(points) < FEWEST_FOR_TREND:
+        return None
+    numbers, values = np.array(points).T
+    if np.ptp(values) == 0:
+        return Trend(0.0, float(values[0]), 0.0, 0.0, 1.0, len(points))
+    line = scipy.stats.linregress(numbers, values)
+    margin = line.stderr * scipy.stats.t.ppf(0.975, len(points) - 2)
+    figures = (line.slope, line.intercept, line.slope - margin, line.slope + margin, line.pvalue)
+    slope, intercept, low, high, p_value = map(float, figures)
+    return Trend(slope, intercept, low, high, p_value, len(points))
+
+
+def resting_alpha(run: Run | None) -> float | None:
+    return run.screening.relative_alpha if run and run.screening else None
+
+
+def progress_of(clinic: Clinic, patient: Patient) -> Progress:
+    records, standing = history(clinic, patient), standing_of(clinic, patient)
+    trainings = [
+        Training(
+            number=number,
+            record=record,
+            game=record.game.game if record.game else None,
+            alpha_before=resting_alpha(record.rest_before),
+            alpha_after=resting_alpha(record.rest_after),
+        )
+        for number, record in enumerate((r for r in records if r.is_training and r.attended), 1)
+    ]
+    return Progress(
+        patient,
+        protocol_of(clinic, patient),
+        records,
+        trainings,
+        calibrations(records, CuedStep),
+        feedback_sessions(records),
+        intention_sessions(records),
+        standing,
+        known_arm(clinic, standing) if standing else None,
+        readings_of(clinic, patient),
+        harms_of(clinic, patient),
+        departures_of(clinic, patient, records),
+    )

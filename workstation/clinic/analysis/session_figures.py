@@ -1,0 +1,109 @@
+"""A session in a few numbers, with the patient's own EEG set apart from what was shown."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from workstation.clinic.analysis.intention_progress import intention_sessions
+from workstation.clinic.analysis.progress import resting_alpha
+from workstation.clinic.sessions.history import SessionRecord
+from workstation.protocol.steps import (
+    EvaluationStep,
+    GameStep,
+    IntentionCalibrationStep,
+    Step,
+    TherapyStep,
+)
+from workstation.store.cued import TrialSummary, pooled_performance
+from workstation.store.records import Run
+from workstation.store.study import FeedbackSource, SealedRun
+
+
+@dataclass(frozen=True, kw_only=True)
+class SessionFigures:
+    record: SessionRecord
+    minutes: float
+    feedback: list[FeedbackSource]
+    alpha_before: float | None
+    alpha_after: float | None
+    shown_score: float | None
+    own_score: float | None
+    own_course: Sequence[float | None]
+    held_share: float | None
+    shown_accuracy: float | None
+    own_accuracy: float | None
+    shown_detection_rate: float | None
+    own_detection_rate: float | None
+    withheld_share: float | None
+    true_positive_rate: float | None
+    false_positive_rate: float | None
+    movements: int
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A figure that is followed over the sessions which hold a step of `kind`."""
+
+    title: str
+    kind: type[Step]
+    of: Callable[[SessionFigures], float | None]
+    scale: float = 100.0
+    """From the figure to the points in which it is shown."""
+
+
+MEASURES = (
+    Measure("Resting alpha before the game (%)", GameStep, lambda s: s.alpha_before),
+    Measure("Resting alpha after the game (%)", GameStep, lambda s: s.alpha_after),
+    Measure("Game score from own EEG", GameStep, lambda s: s.own_score, 1.0),
+    Measure("Accuracy from own EEG (%)", EvaluationStep, lambda s: s.own_accuracy),
+    Measure("Attempts detected (%)", IntentionCalibrationStep, lambda s: s.true_positive_rate),
+)
+
+
+def _accuracy(summaries: Sequence[TrialSummary]) -> float | None:
+    scored = pooled_performance(summaries)
+    return scored.accuracy if scored else None
+
+
+def _share(parts: Sequence[tuple[int, int]]) -> float | None:
+    total = sum(whole for _, whole in parts)
+    return sum(part for part, _ in parts) / total if total else None
+
+
+def figures_of(record: SessionRecord, sealed: Mapping[str, SealedRun]) -> SessionFigures:
+    def shown(runs: Sequence[Run]) -> list[TrialSummary]:
+        return [run.trials for run in runs if run.trials]
+
+    def own(runs: Sequence[Run]) -> list[TrialSummary]:
+        return [
+            replace(run.trials, detected=sealed[run.id].own_detected or [])
+            if run.id in sealed
+            else run.trials
+            for run in runs
+            if run.trials
+        ]
+
+    evaluation, therapy = record.cued_runs(EvaluationStep), record.cued_runs(TherapyStep)
+    game = record.game.game if record.game else None
+    game = game if game and game.played_s >= game.planned_s / 2 else None
+    inner = sealed.get(record.game.id) if record.game and game else None
+    appraisal = next((each.appraisal for each in intention_sessions([record])), None)
+    results = [run.trials or run.stimulation for run in record.runs]
+    return SessionFigures(
+        record=record,
+        minutes=record.session.minutes or sum(run.duration_s for run in record.runs) / 60,
+        feedback=[sealed[run.id].feedback for run in record.runs if run.id in sealed],
+        alpha_before=resting_alpha(record.rest_before),
+        alpha_after=resting_alpha(record.rest_after),
+        shown_score=game.mean_score if game else None,
+        own_score=inner.own_score if inner else game.mean_score if game else None,
+        own_course=(inner.own_course or []) if inner else [],
+        held_share=game.held_share if game else None,
+        shown_accuracy=_accuracy(shown(evaluation)),
+        own_accuracy=_accuracy(own(evaluation)),
+        shown_detection_rate=_share([each.detections for each in shown(therapy)]),
+        own_detection_rate=_share([each.detections for each in own(therapy)]),
+        withheld_share=_share([(s.withheld, len(s.scored)) for s in shown(evaluation + therapy)]),
+        true_positive_rate=appraisal.detections.true_rate if appraisal else None,
+        false_positive_rate=appraisal.detections.false_rate if appraisal else None,
+        movements=sum(result.movements for result in results if result),
+    )

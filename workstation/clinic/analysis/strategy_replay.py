@@ -1,0 +1,124 @@
+"""One patient's evaluation runs under every adaptation strategy."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from workstation.clinic.analysis.replay_plan import SHARES, Plan, Replay, Scores
+from workstation.clinic.bci.calibrations import Calibrated, calibrations, for_hand
+from workstation.clinic.bci.cued_logs import eeg_of
+from workstation.clinic.bci.models import sittings_of
+from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions.history import SessionRecord
+from workstation.clinic.trial.deviations import with_strategy
+from workstation.decoding.calibration import calibration_trials
+from workstation.decoding.online import Online, replay
+from workstation.decoding.trials import Trials, measure
+from workstation.dsp.arrays import Ints
+from workstation.errors import MissingElectrode, Refusal, TooFewTrials
+from workstation.parameters.decoding import DecoderKind, DecodingParameters, StrategyKind
+from workstation.protocol.steps import Contrast, EvaluationStep
+from workstation.store.records import Run
+
+
+def _accuracy(values: Sequence[float | None], labels: Ints) -> Scores:
+    return {"accuracy": float(np.mean([(value or 0.0) > 0 for value in values] == labels))}
+
+
+def _shuffled(trials: Trials, seed: int) -> Trials:
+    random, labels = np.random.default_rng(seed), trials.labels.copy()
+    for run in np.unique(trials.runs):
+        labels[trials.runs == run] = random.permutation(labels[trials.runs == run])
+    return replace(trials, labels=labels)
+
+
+def _replayed(everything: Trials, first_run: int, last_run: int, p: DecodingParameters) -> Replay:
+    """One session's runs, knowing only the runs before them. Its warm-up is not scored."""
+    known = everything[everything.runs < first_run]
+    today = everything[(everything.runs >= first_run) & (everything.runs <= last_run)]
+    sitting, skipped = int(today.sittings[0]), 2 * p.warm_up_per_class
+    if len(today) <= skipped + 2:
+        raise TooFewTrials("Too few trials.")
+    scores = [
+        _accuracy(replay(before, trials, p)[skipped:], trials.labels[skipped:])
+        for before, trials in ((known, today), (_shuffled(known, 0), _shuffled(today, first_run)))
+    ]
+    online, half, by_share = Online(known, sitting, p), len(today) // 2, []
+    for share in SHARES:
+        given = today[: math.ceil(share * half)]
+        judge = online.judge(list(given.covariances), given.labels.tolist())
+        by_share.append(
+            _accuracy([*map(judge.value, today.covariances[half:])], today.labels[half:])
+        )
+    return Replay(scores[0], scores[1], by_share)
+
+
+def _refused(refusal: Refusal) -> Replay:
+    raise refusal
+
+
+def _courses(records: Sequence[SessionRecord]) -> list[tuple[Calibrated, list[SessionRecord]]]:
+    """Each calibration that feedback rested on, with those sessions."""
+    courses = []
+    for each in calibrations(records):
+        if own := [record for record in records if _evaluations(record, each)]:
+            courses.append((each, own))
+    return courses
+
+
+def _evaluations(record: SessionRecord, calibrated: Calibrated) -> list[Run]:
+    return [
+        run
+        for run in record.cued_runs(EvaluationStep)
+        if run.cued and run.cued.calibration_run in calibrated.result.run_ids
+        if run.trials and len(set(run.trials.labels)) == 2
+    ]
+
+
+def plan(clinic: Clinic, records: Sequence[SessionRecord], on_step: Callable[[], None]) -> Plan:
+    if not (courses := _courses(records)):
+        raise Refusal(
+            "Strategies are compared on evaluation runs that follow a calibration; there is none."
+        )
+    two_hands = any(each.setup.contrast is Contrast.LEFT_RIGHT for each, _ in courses)
+    strategies = [s for s in StrategyKind if not (two_hands and s is StrategyKind.BAND_POWER)]
+    jobs: dict[StrategyKind, list[Callable[[], Replay]]] = {strategy: [] for strategy in strategies}
+    for calibrated, own in courses:
+        groups = [_evaluations(record, calibrated) for record in own]
+        runs = [*calibrated.runs, *(run for group in groups for run in group)]
+        ends = list(accumulate(map(len, groups), initial=len(calibrated.runs)))
+        measured: dict[DecoderKind, Trials] = {}
+        for strategy in strategies:
+            p = for_hand(with_strategy(own[-1].protocol.decoding, strategy), calibrated.setup.hand)
+            try:
+                if p.decoder not in measured:
+                    measured[p.decoder] = _measured(clinic, runs, len(calibrated.runs), p, on_step)
+            except (MissingElectrode, TooFewTrials) as refusal:
+                jobs[strategy] += [partial(_refused, refusal)] * len(own)
+                continue
+            trials = measured[p.decoder]
+            jobs[strategy] += [partial(_replayed, trials, a, b - 1, p) for a, b in pairwise(ends)]
+    sessions = [record for _, own in courses for record in own]
+    return Plan(strategies, sessions, [job for each in jobs.values() for job in each])
+
+
+def _measured(
+    clinic: Clinic,
+    runs: Sequence[Run],
+    calibration: int,
+    p: DecodingParameters,
+    on_step: Callable[[], None],
+) -> Trials:
+    sittings = sittings_of(runs)
+    first = [eeg_of(clinic, run) for run in runs[:calibration]]
+    trials, _ = calibration_trials(first, sittings[:calibration], p)
+    for run, sitting in zip(runs[calibration:], sittings[calibration:], strict=True):
+        on_step()
+        eeg = eeg_of(clinic, run)
+        covariances = measure(eeg.picked(trials.channels), p)[0]
+        trials = trials.with_run(trials.channels, covariances, eeg.labels, sitting, False)
+    return trials

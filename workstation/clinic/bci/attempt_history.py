@@ -1,0 +1,185 @@
+"""A patient's calibration attempts, session by session. Therapy runs are never among them."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from workstation.acquisition.events import with_onsets
+from workstation.acquisition.source import Origin
+from workstation.clinic.bci.models import sittings_of
+from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions.history import SessionRecord
+from workstation.decoding.intention.attempts import Attempts, attempts_of, joined
+from workstation.decoding.intention.detector import Detections, Detector, fit_detector
+from workstation.decoding.intention.evaluation import Appraisal, unsound_electrodes
+from workstation.decoding.intention.features import detector_channels
+from workstation.decoding.intention.schemes import tested, training_set
+from workstation.dsp.epochs import CuedEeg
+from workstation.engine.core.journal import read_run
+from workstation.errors import TooFewTrials
+from workstation.parameters.intention import IntentionParameters, Paradigm, Scheme
+from workstation.protocol.steps import Hand, IntentionCalibrationStep
+from workstation.store.records import Run
+
+
+@dataclass(frozen=True)
+class AttemptSession:
+    """A session's calibration runs of one sitting."""
+
+    record: SessionRecord
+    runs: list[Run]
+
+    @property
+    def count(self) -> int:
+        return sum(len(run.attempts.kept) for run in self.runs if run.attempts)
+
+    @property
+    def appraisal(self) -> Appraisal | None:
+        return self.runs[-1].attempts.appraisal if self.runs[-1].attempts else None
+
+
+def attempt_sessions(
+    records: Sequence[SessionRecord], hand: Hand, paradigm: Paradigm, origin: Origin
+) -> list[AttemptSession]:
+    alike = [
+        (record, run)
+        for record in records
+        if record.protocol.intention.paradigm is paradigm
+        for run in record.cued_runs(IntentionCalibrationStep)
+        if run.cued and run.cued.hand is hand and run.source and run.source.origin is origin
+        if run.attempts and run.attempts.kept
+    ]
+    sittings: dict[int, AttemptSession] = {}
+    for (record, run), sitting in zip(alike, sittings_of([run for _, run in alike]), strict=True):
+        sittings.setdefault(sitting, AttemptSession(record, [])).runs.append(run)
+    return list(sittings.values())
+
+
+def attempted_eeg(clinic: Clinic, run: Run) -> CuedEeg:
+    assert run.attempts is not None
+    return with_onsets(read_run(clinic.store.run_folder(run.id)).recording, run.attempts.kept)
+
+
+@lru_cache(maxsize=48)
+def _stored_attempts(
+    folder: Path, onsets: tuple[int, ...], channels: tuple[str, ...], p: IntentionParameters
+) -> Attempts:
+    return attempts_of(with_onsets(read_run(folder).recording, onsets).picked(channels), p)
+
+
+def _stored(clinic: Clinic, session: AttemptSession) -> tuple[tuple[Path, tuple[int, ...]], ...]:
+    folder = clinic.store.run_folder
+    return tuple((folder(run.id), tuple(run.attempts.kept)) for run in session.runs if run.attempts)
+
+
+@lru_cache(maxsize=256)
+def _unsound(
+    runs: tuple[tuple[Path, tuple[int, ...]], ...], p: IntentionParameters
+) -> dict[str, str]:
+    return unsound_electrodes([with_onsets(read_run(f).recording, at) for f, at in runs], p)
+
+
+def _unusable(
+    clinic: Clinic, session: AttemptSession, cap: Sequence[str], p: IntentionParameters
+) -> dict[str, str]:
+    source = session.runs[0].source
+    absent = [name for name in cap if source is None or name not in source.layout.eeg]
+    return _unsound(_stored(clinic, session), p) | dict.fromkeys(absent, "not recorded")
+
+
+def _attempts(
+    clinic: Clinic, session: AttemptSession, channels: Sequence[str], p: IntentionParameters
+) -> Attempts:
+    """Those in which every one of these electrodes was alive."""
+    attempts = joined(
+        [_stored_attempts(*run, tuple(channels), p) for run in _stored(clinic, session)]
+    )
+    return attempts[np.isfinite(attempts.levels).all(axis=(2, 3)).mean(axis=1) > 0.5]
+
+
+@dataclass(frozen=True)
+class Material:
+    """What a session's detector can be fitted to."""
+
+    channels: list[str]
+    left_out: dict[str, str]
+    earlier: list[tuple[AttemptSession, Attempts]]
+    skipped: int
+    today: Attempts
+
+
+def material(
+    clinic: Clinic,
+    earlier: Sequence[AttemptSession],
+    today: AttemptSession | None,
+    cap: Sequence[str],
+    bad: Collection[str],
+    p: IntentionParameters,
+) -> Material:
+    """On the electrodes of `cap` that are not `bad` now and were sound in every session used.
+
+    Earlier sessions may cost a quarter of the electrodes; beyond that, the session is skipped.
+    """
+    earlier = [session for session in earlier if session.count >= p.fewest_trials]
+    earlier = {Scheme.CURRENT: [], Scheme.PREVIOUS: earlier[-1:]}.get(p.scheme, earlier)
+    p = p.changed(scheme=Scheme.ACCUMULATED)  # features do not depend on it, and are kept in memory
+    if not (today or earlier):
+        raise _too_few(0, p)
+    left_out = dict(_unusable(clinic, today or earlier[-1], cap, p))
+    channels, used = detector_channels(cap, {*bad, *left_out}), list[AttemptSession]()
+    fewest = max(len(channels) - len(channels) // 4, 2)
+    for session in reversed(earlier):
+        lacks = _unusable(clinic, session, cap, p)
+        if len(shared := [name for name in channels if name not in lacks]) >= fewest:
+            left_out |= {
+                name: f"{lacks[name]} in an earlier session" for name in channels if name in lacks
+            }
+            channels, used = shared, [session, *used]
+    past = [(session, _attempts(clinic, session, channels, p)) for session in used]
+    own = _attempts(clinic, today, channels, p) if today else past[-1][1][:0]
+    past = [each for each in past if len(each[1]) >= p.fewest_trials]
+    return Material(channels, left_out, past, len(earlier) - len(past), own)
+
+
+def _too_few(count: int, p: IntentionParameters) -> TooFewTrials:
+    return TooFewTrials(
+        f"Too few attempts: {count} usable ones were recorded with the cap as it sits now, within "
+        f"the last four hours, and {p.fewest_trials} are needed. Record more in the calibration "
+        "run, or add the onsets that were missed."
+    )
+
+
+@dataclass(frozen=True)
+class Fitted:
+    parameters: IntentionParameters
+    """With the scheme that was really used."""
+    detector: Detector
+    trained_on: int
+    detections: Detections
+    is_of_today: bool
+    """False where the detections are those of earlier sessions, for want of attempts today."""
+    is_trusted: bool
+
+
+def fitted_and_tested(found: Material, p: IntentionParameters, needs_today: bool = False) -> Fitted:
+    """Without an earlier session, every scheme uses the day's own attempts."""
+    p = p if found.earlier else p.changed(scheme=Scheme.CURRENT)
+    earlier, today = [attempts for _, attempts in found.earlier], found.today
+    is_of_today = len(today) >= p.fewest_trials
+    if (needs_today or p.scheme.uses_today) and not is_of_today:
+        raise _too_few(len(today), p)
+    training = training_set(p.scheme, earlier, today)
+    with threadpool_limits(1):
+        detector = fit_detector(training, p)
+        own = tested(p.scheme, earlier, today, p) if len(today) else None
+        # Even a few attempts of today overrule other days, if they speak against the detector.
+        if own and (is_of_today or (own.trials >= 3 and own.true_rate <= own.false_rate)):
+            last = found.earlier[-1][0].appraisal if found.earlier else None
+            is_trusted = own.is_trusted(last.detections if last else None, p)
+            return Fitted(p, detector, len(training), own, True, is_trusted)
+        detections = tested(Scheme.CURRENT, [], training, p)
+    return Fitted(p, detector, len(training), detections, False, detections.above_chance(p))

@@ -1,0 +1,115 @@
+"""A session's calibration or BCI screening: its runs together, and their result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+from workstation.clinic.bci.cued_logs import against_own_rest, eeg_of
+from workstation.clinic.bci.models import model_of, sittings_of
+from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions.history import SessionRecord
+from workstation.decoding.calibration import calibrate
+from workstation.decoding.erd_maps import perturbation_at
+from workstation.dsp.epochs import CuedEeg
+from workstation.dsp.ersp import PowerMap, change_map
+from workstation.parameters.decoding import DecodingParameters
+from workstation.protocol.steps import BciScreeningStep, CalibrationStep, Contrast, CuedStep, Hand
+from workstation.screening.precue import precue_measures
+from workstation.store.cued import CalibrationResult, CuedSetup
+from workstation.store.records import Run
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """A calibration or screening as it stood after its last run."""
+
+    record: SessionRecord
+    run: Run
+    setup: CuedSetup
+    result: CalibrationResult
+
+    @property
+    def runs(self) -> list[Run]:
+        return [run for run in self.record.runs if run.id in self.result.run_ids]
+
+
+def for_hand(parameters: DecodingParameters, hand: Hand) -> DecodingParameters:
+    """The band-power decoder reads the electrode over the hand's area, unless told another."""
+    if parameters.needs_calibration or parameters.power_electrode:
+        return parameters
+    return parameters.model_copy(update={"power_electrode": hand.electrode})
+
+
+def series_of(record: SessionRecord, step: CuedStep, setup: CuedSetup) -> list[Run]:
+    """The session's runs that pool with one of this step and set-up."""
+    return [run for run in record.cued_runs(type(step)) if setup.is_like(run.cued)]
+
+
+def calibrations(
+    records: Sequence[SessionRecord], kind: type[CuedStep] = CalibrationStep
+) -> list[Calibrated]:
+    """Oldest first."""
+    found = []
+    for record in records:
+        runs = [run for run in record.cued_runs(kind) if run.calibration]
+        for place, run in enumerate(runs):
+            assert run.cued and run.calibration
+            if not any(run.id in r.calibration.run_ids for r in runs[place + 1 :] if r.calibration):
+                found.append(Calibrated(record, run, run.cued, run.calibration))
+    return found
+
+
+def runs_to_come(record: SessionRecord, run: Run) -> list[str]:
+    """The steps that follow at once and would add to the same calibration or screening."""
+    steps, step = record.protocol.steps, record.protocol.steps[run.step_key]
+
+    def adds(key: str) -> bool:
+        other = steps[key]
+        assert isinstance(step, CuedStep)
+        if not isinstance(other, type(step)) or record.attempts(key):
+            return False
+        return (other.task, other.contrast) == (step.task, step.contrast)
+
+    return list(takewhile(adds, record.steps[record.steps.index(run.step_key) + 1 :]))
+
+
+def _maps(runs: Sequence[CuedEeg], step: CuedStep, hand: Hand) -> list[PowerMap]:
+    """Over the hand's own area, and the other side's."""
+    other = Hand.LEFT if hand is Hand.RIGHT else Hand.RIGHT
+    if step.contrast is Contrast.LEFT_RIGHT:
+        shown = [(f"{h.capitalize()} hand", h, int(h is Hand.RIGHT)) for h in (hand, other)]
+    else:
+        shown = [(f"{hand.capitalize()} hand", h, 1) for h in (hand, other)]
+    return [
+        change_map(f"{name}, {side.electrode}", trials)
+        for name, side, label in shown
+        if (trials := perturbation_at(runs, side.electrode, label, step.cue_s))
+    ]
+
+
+def appraise_calibration(clinic: Clinic, record: SessionRecord, run: Run) -> CalibrationResult:
+    step, setup = record.protocol.steps[run.step_key], run.cued
+    assert isinstance(step, CuedStep) and setup is not None
+    runs, is_screening = series_of(record, step, setup), isinstance(step, BciScreeningStep)
+    parameters = for_hand(record.protocol.decoding_for(step), setup.hand)
+    recorded = judged = [eeg_of(clinic, each) for each in runs]
+    if is_screening:
+        label = int(setup.hand is Hand.RIGHT)
+        judged = [against_own_rest(eeg, label, parameters) for eeg in recorded]
+    course_s = 0.0 if is_screening else step.cue_s
+    result = calibrate(judged, sittings_of(runs), parameters, is_screening, course_s)
+
+    longest = max(recorded, key=lambda eeg: len(eeg.labels))
+    sound = [name for name in longest.channels if name not in result.left_out]
+    clean = [eeg.picked(sound) for eeg in recorded]
+    one_rate = [eeg for eeg in clean if eeg.rate_hz == longest.rate_hz]
+    version = None
+    if not is_screening:
+        version = model_of(clinic, record.session.patient_id, runs, [], parameters)[0].version
+    return CalibrationResult(
+        run_ids=[each.id for each in runs],
+        decoding=result,
+        maps=_maps(clean, step, setup.hand),
+        precue=precue_measures(one_rate, step.cue_s, record.protocol.screening),
+        model_version=version,
+    )

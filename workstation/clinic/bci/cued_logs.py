@@ -1,0 +1,97 @@
+"""Reading a cued run from its folder."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from workstation.acquisition.events import with_onsets
+from workstation.clinic.folder import Clinic
+from workstation.decoding.validation.scoring import kappa
+from workstation.devices.guard import Outcome
+from workstation.dsp.epochs import CuedEeg
+from workstation.engine.core.journal import Commanded, RunLog, read_run
+from workstation.engine.core.trial_entries import (
+    Adapted,
+    Bar,
+    Decided,
+    PulseWanted,
+    Verdict,
+    Voided,
+)
+from workstation.errors import TooFewTrials
+from workstation.parameters.decoding import DecodingParameters
+from workstation.store.cued import TrialSummary
+from workstation.store.records import Run
+
+
+def cued_eeg(log: RunLog) -> CuedEeg:
+    """All EEG channels, with the trials that were recorded whole."""
+    decided = log.all(Decided)
+    run = with_onsets(log.recording, [trial.onset for trial in decided])
+    return replace(run, labels=np.array([trial.label for trial in decided], dtype=int))
+
+
+def eeg_of(clinic: Clinic, run: Run) -> CuedEeg:
+    return cued_eeg(read_run(clinic.store.run_folder(run.id)))
+
+
+def against_own_rest(run: CuedEeg, label: int, parameters: DecodingParameters) -> CuedEeg:
+    """One hand's trials, each after the mirror image of its window before the cue (Ang 2011)."""
+    start_s, end_s = parameters.window_s
+    back = round((start_s + end_s) * run.rate_hz)
+    onsets = [
+        onset for onset in run.onsets[run.labels == label] if run.span(onset - back, start_s, end_s)
+    ]
+    both = np.array([(onset - back, onset) for onset in onsets], dtype=int).ravel()
+    return replace(run, onsets=both, labels=np.tile([0, 1], len(onsets)))
+
+
+def pulses_given(log: RunLog) -> int:
+    """All that no limit refused: one that failed, or that a crash cut off, may have been felt."""
+    limits = (Outcome.TOO_SOON, Outcome.SESSION_LIMIT)
+    refused = sum(entry.command.outcome in limits for entry in log.all(Commanded))
+    return len(log.all(PulseWanted)) - refused
+
+
+def _kappa_course(log: RunLog) -> list[tuple[float, float]]:
+    """From the bar. It ends with the decision: later windows would read the feedback itself."""
+    scored = {trial.trial: trial for trial in log.all(Decided) if trial.verdict.is_scored}
+    if len({trial.label for trial in scored.values()}) < 2:
+        return []
+    moments: dict[int, list[tuple[int, bool]]] = {}
+    looks: list[Bar | Decided] = [*log.all(Bar), *scored.values()]
+    for look in looks:
+        if (trial := scored.get(look.trial)) and look.sample > trial.onset:
+            detected = (look.value or 0.0) > 0
+            moments.setdefault(look.sample - trial.onset, []).append((trial.label, detected))
+    rate_hz = log.recording.layout.rate_hz
+    return [
+        (round(offset / rate_hz, 2), round(kappa(*np.transpose(pairs)), 3))
+        for offset, pairs in sorted(moments.items())
+    ]
+
+
+def _detected_before_cue(log: RunLog) -> int:
+    onsets = {trial.trial: trial.onset for trial in log.all(Decided) if trial.verdict.is_scored}
+    bars = [bar for bar in log.all(Bar) if bar.sample > onsets.get(bar.trial, math.inf)]
+    first = {bar.trial: bar.value for bar in reversed(bars)}
+    return sum((value or 0.0) > 0 for value in first.values())
+
+
+def summarise_trials(log: RunLog) -> TrialSummary:
+    decided = log.all(Decided)
+    if not decided:
+        raise TooFewTrials("No trial was finished.")
+    commands = [entry.command for entry in log.all(Commanded) if entry.command.pulse_s]
+    return TrialSummary(
+        labels=[trial.label for trial in decided],
+        detected=[t.verdict is Verdict.DETECTED if t.verdict.is_scored else None for t in decided],
+        withheld=sum(trial.verdict is Verdict.WITHHELD for trial in decided),
+        repeated=len(log.all(Voided)),
+        movements=sum(command.moved for command in commands),
+        refused=sum(not command.moved for command in commands),
+        left_out=list(dict.fromkeys(name for each in log.all(Adapted) for name in each.left_out)),
+        before_cue=_detected_before_cue(log),
+        kappa_course=_kappa_course(log),
+    )

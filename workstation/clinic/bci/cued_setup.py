@@ -1,0 +1,244 @@
+"""Before a cued run: which model on which electrodes, and whether it can be trusted."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
+
+from workstation.acquisition.source import Origin
+from workstation.clinic.bci.calibrations import Calibrated, calibrations, for_hand, series_of
+from workstation.clinic.bci.models import model_of, model_use, sittings_of
+from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions.history import history
+from workstation.clinic.sessions.pending_run import (
+    Occasion,
+    Readiness,
+    cap_warnings,
+    fingerprint,
+    hand_warnings,
+)
+from workstation.clinic.trial.deviations import as_switched
+from workstation.decoding.calibration import wanted_channels
+from workstation.decoding.online import Online
+from workstation.decoding.trials import Trials, no_trials
+from workstation.decoding.validation.cross_validation import cross_validate
+from workstation.decoding.validation.scoring import Performance
+from workstation.engine.core.interface import CuedSpec
+from workstation.errors import MissingElectrode, Refusal, TooFewTrials
+from workstation.parameters.decoding import DecodingParameters
+from workstation.protocol.steps import (
+    BciScreeningStep,
+    CalibrationStep,
+    Contrast,
+    EvaluationStep,
+    Hand,
+    Task,
+    TherapyStep,
+)
+from workstation.store.cued import CuedSetup, pooled_performance
+from workstation.store.records import Run, RunStatus
+
+_RECHECKED: dict[tuple[str, tuple[str, ...], DecodingParameters], Performance] = {}
+
+
+def usual_task(occasion: Occasion) -> Task:
+    """A screening goes on with the task that it began with."""
+    record, step = occasion.record, occasion.step
+    runs = (
+        record.cued_runs(BciScreeningStep) if record and isinstance(step, BciScreeningStep) else []
+    )
+    return runs[-1].cued.task if runs and runs[-1].cued else step.task
+
+
+def usable_calibrations(clinic: Clinic, occasion: Occasion) -> list[Calibrated]:
+    """Those that this run's model could rest on, the one to prefer first."""
+    records, decoding = history(clinic, occasion.patient), occasion.protocol.decoding
+    usable = [
+        each
+        for each in reversed(calibrations(records))
+        if each.setup.contrast is occasion.step.contrast
+        if each.run.source and each.run.source.origin.can_train(occasion.source.origin)
+    ]
+    uses = [
+        run for record in records for run in record.runs if run.cued and run.cued.calibration_run
+    ]
+    last = uses[-1] if uses and usable and uses[-1].started_at > usable[0].run.started_at else None
+
+    def preference(each: Calibrated) -> tuple[bool, bool]:
+        is_last = bool(last and last.cued and last.cued.calibration_run == each.run.id)
+        return not is_last, decoding.calibration not in ("latest", each.setup.task)
+
+    return sorted(usable, key=preference)
+
+
+def _electrodes(
+    occasion: Occasion, parameters: DecodingParameters, bad: Sequence[str]
+) -> list[str]:
+    sound = [name for name in occasion.source.layout.eeg if name not in bad]
+    if not sound:
+        raise MissingElectrode("No electrode has a usable signal. Check the cap.")
+    return wanted_channels(sound, parameters)
+
+
+def _todays_sitting(clinic: Clinic, occasion: Occasion, runs: Sequence[Run]) -> int:
+    coming = Run(
+        session_id=occasion.record.session.id if occasion.record else "",
+        step_key=occasion.step_key,
+        status=RunStatus.RECORDING,
+        started_at=clinic.now(),
+        source=occasion.source,
+    )
+    return sittings_of([*runs, coming])[-1]
+
+
+def _hand_warnings(occasion: Occasion, hand: Hand) -> list[str]:
+    step = occasion.step
+    is_of_one_hand = step.contrast is Contrast.HAND_IDLE or isinstance(step, BciScreeningStep)
+    return hand_warnings(occasion.patient, hand) if is_of_one_hand else []
+
+
+def ready_to_record(
+    clinic: Clinic, occasion: Occasion, hand: Hand, task: Task, bad: Sequence[str] = ()
+) -> Readiness:
+    """For a calibration or a screening. `bad` names the electrodes that are bad now."""
+    step, record = occasion.step, occasion.record
+    parameters = for_hand(occasion.protocol.decoding_for(step), hand)
+    setup = CuedSetup(task=task, contrast=step.contrast, hand=hand)
+    channels = tuple(_electrodes(occasion, parameters, bad))
+    spec = CuedSpec(decoding=parameters, task=task, hand=hand, channels=channels)
+    # A repeat may supersede this step's earlier attempts, so a whole one is not built upon.
+    runs = series_of(record, step, setup) if record and isinstance(step, CalibrationStep) else []
+    runs = [run for run in runs if run.step_key != occasion.step_key or not run.is_whole]
+    if runs:
+        with suppress(Refusal):  # they serve only to say early that enough trials are in
+            model, _ = model_of(clinic, occasion.patient.id, runs, [], parameters)
+            sitting = _todays_sitting(clinic, occasion, runs)
+            spec = replace(spec, model=model_use(clinic, model), sitting=sitting)
+    warnings = (*_hand_warnings(occasion, hand), *cap_warnings(channels))
+    return Readiness(spec, setup, warnings=warnings)
+
+
+def _evaluations(
+    clinic: Clinic,
+    occasion: Occasion,
+    hand: Hand,
+    since: Run | None,
+    parameters: DecodingParameters,
+) -> list[Run]:
+    """The evaluation runs that the strategy learns from: today's, and perhaps earlier ones."""
+    runs = [
+        run
+        for record in history(clinic, occasion.patient)
+        for run in record.cued_runs(EvaluationStep)
+        if run.cued and run.cued.contrast is occasion.step.contrast
+        if run.cued.contrast is Contrast.LEFT_RIGHT or run.cued.hand is hand
+        if run.source and run.source.origin is occasion.source.origin
+        if run.trials and len(set(run.trials.labels)) == 2
+        if since is None or run.started_at >= since.started_at
+    ]
+    runs.sort(key=lambda run: run.started_at)
+    if parameters.learns_from_earlier_sessions:
+        return runs
+    today = _todays_sitting(clinic, occasion, runs)
+    return [run for run, sitting in zip(runs, sittings_of(runs), strict=True) if sitting == today]
+
+
+def _performance(
+    calibrated: Calibrated, known: Trials, parameters: DecodingParameters
+) -> Performance:
+    """The calibration's own figure holds only for its own decoder and electrodes."""
+    stored = calibrated.result.decoding
+    no_bearing = {"strategy": parameters.strategy, "calibration": parameters.calibration}
+    if (stored.parameters.model_copy(update=no_bearing), tuple(stored.channels)) == (
+        parameters,
+        known.channels,
+    ):
+        return stored.performance
+    key = (calibrated.run.id, known.channels, parameters)
+    if key not in _RECHECKED:
+        _RECHECKED[key] = cross_validate(known[known.is_calibration], parameters)[0]
+    return _RECHECKED[key]
+
+
+def _no_calibration(occasion: Occasion) -> Refusal:
+    one_hand, origin = occasion.step.contrast is Contrast.HAND_IDLE, occasion.source.origin
+    classes = "the hand against idle" if one_hand else "left against right"
+    source = "an amplifier" if origin is Origin.AMPLIFIER else f"{origin} EEG"
+    return Refusal(
+        f"This step needs a calibration of {classes} from {source}, and this patient has none "
+        "with a result. Hold the calibration first."
+    )
+
+
+def ready_for_feedback(
+    clinic: Clinic,
+    occasion: Occasion,
+    calibrated: Calibrated | None,
+    hand: Hand,
+    bad: Sequence[str] = (),
+) -> Readiness:
+    """For an evaluation or therapy run. With a calibration, the hand is that calibration's."""
+    step, hand = occasion.step, calibrated.setup.hand if calibrated else hand
+    parameters = for_hand(as_switched(clinic, occasion.patient, occasion.protocol).decoding, hand)
+    if calibrated is None and parameters.needs_calibration:
+        raise _no_calibration(occasion)
+    first = calibrated.runs if calibrated else []
+    later = _evaluations(clinic, occasion, hand, first[-1] if first else None, parameters)
+    present, model = _electrodes(occasion, parameters, bad), None
+    known = no_trials(present, parameters)
+    if first or later:
+        model, known = model_of(clinic, occasion.patient.id, first, later, parameters)
+    warnings, sitting = (
+        _hand_warnings(occasion, hand),
+        _todays_sitting(clinic, occasion, [*first, *later]),
+    )
+    if isinstance(step, TherapyStep) and len(own := known[known.sittings == sitting]):
+        # An electrode that was mended since the evaluation has not been set to the day.
+        unset = set(compress(known.channels, np.isnan(own.power).mean(axis=0) > 0.5))
+        present = [name for name in present if name not in unset]
+    if lost := [name for name in known.channels if name not in present]:
+        if len(lost) > len(known.channels) // 2:
+            raise MissingElectrode(
+                f"The model needs at least half of its electrodes, and lacks {', '.join(lost)}. "
+                f"Usable now: {', '.join(present)}. Mend them, or calibrate again with this cap."
+            )
+        known = known.on([name for name in known.channels if name in present])
+        warnings.append(f"The model does without {', '.join(lost)} in this run.")
+
+    checked = _performance(calibrated, known, parameters) if calibrated else None
+    judge = Online(known, sitting, parameters).judge()
+    if isinstance(step, TherapyStep):
+        if not judge.is_warm:
+            raise TooFewTrials(
+                f"Therapy needs {parameters.warm_up_per_class} clean trials of each class from "
+                f"this sitting, to set the model to how the cap sits now. Go back to the "
+                f"evaluation run; you may stop it once feedback has begun."
+            )
+        today = occasion.record.cued_runs(EvaluationStep) if occasion.record else []
+        seen = pooled_performance(run.trials for run in today if run.trials)
+        checked = checked or seen
+        if seen and not seen.above_chance:
+            warnings.append(
+                f"Today's evaluation reached {seen.accuracy:.0%}, which chance could give: "
+                "the movements may not follow the patient's effort."
+            )
+    spec = CuedSpec(
+        decoding=parameters,
+        task=step.task,
+        hand=hand,
+        channels=known.channels,
+        model=model_use(clinic, model) if model else None,
+        sitting=sitting,
+    )
+    setup = CuedSetup(
+        task=step.task,
+        contrast=step.contrast,
+        hand=hand,
+        decoding=parameters,
+        basis=fingerprint([run.id for run in first], parameters, known.channels),
+        model_version=model.version if model else None,
+        calibration_run=calibrated.run.id if calibrated else None,
+    )
+    return Readiness(spec, setup, checked, tuple(warnings))

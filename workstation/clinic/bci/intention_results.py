@@ -1,0 +1,191 @@
+"""The result of a run of attempted movements, and the therapist's corrections to its onsets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from workstation.acquisition.events import with_onsets
+from workstation.acquisition.source import FREELY
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.bci.attempt_history import (
+    attempt_sessions,
+    attempted_eeg,
+    fitted_and_tested,
+    material,
+)
+from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions.history import history
+from workstation.clinic.trial.deviations import as_switched
+from workstation.decoding.intention.detector import Detections
+from workstation.decoding.intention.evaluation import (
+    Appraisal,
+    averaged_potential,
+    chosen_features,
+    potential_site,
+    slow_trace,
+)
+from workstation.decoding.intention.onsets import Sensor, sensor_level, sensor_of
+from workstation.dsp.arrays import Floats, fill_holes
+from workstation.dsp.filters import high_pass, zero_phase
+from workstation.engine.core.journal import Acted, Action, Commanded, RunLog, read_run
+from workstation.engine.core.trial_entries import Attempted, Triggered, Watched
+from workstation.errors import Refusal, TooFewTrials
+from workstation.parameters.intention import IntentionParameters, Paradigm
+from workstation.store.intention import AttemptsResult, Onset, StimulationResult
+from workstation.store.records import Patient, Run, Session
+
+
+def _sensor(log: RunLog) -> Sensor | None:
+    assert log.start.spec.intention is not None
+    return sensor_of(log.recording.layout, log.start.spec.intention.parameters.onsets)
+
+
+def find_attempts(log: RunLog) -> AttemptsResult:
+    assert log.start.spec.intention is not None
+    p, layout = log.start.spec.intention.parameters, log.recording.layout
+    if p.paradigm is Paradigm.CUED:
+        if not (attempted := log.all(Attempted)):
+            raise TooFewTrials("No attempt was finished.")
+        return AttemptsResult(onsets=[Onset(each.onset) for each in attempted], found_by="cue")
+    spans = [span for cue in FREELY for span in log.spans(cue)]
+    if sum(stop - start for start, stop in spans) < 5 * layout.rate_hz:
+        raise TooFewTrials("No attempt was finished.")
+    if sensor := _sensor(log):
+        found = sensor.onsets(sensor_level(sensor, layout, log.recording.data), layout.rate_hz)
+    else:
+        delay = round(p.key_delay_s * layout.rate_hz)
+        found = [act.sample - delay for act in log.all(Acted) if act.action is Action.MARK]
+    found = [at for at in found if any(start <= at < stop for start, stop in spans)]
+    # An attempt that follows the last too soon has no rest of its own.
+    rest = round((p.window_s - p.false_s[0]) * layout.rate_hz)
+    onsets = [Onset(at, at - before > rest) for before, at in pairwise([-rest - 1, *found])]
+    return AttemptsResult(onsets=onsets, found_by=sensor.name if sensor else "key")
+
+
+def appraised(clinic: Clinic, run: Run) -> Run:
+    """The run with the appraisal of its session's attempts; its remark says why there is none."""
+    assert run.attempts and run.cued and run.source
+    patient = clinic.store.get(Patient, clinic.store.get(Session, run.session_id).patient_id)
+    records = history(clinic, patient)
+    *before, record = records[: 1 + [r.session.id for r in records].index(run.session_id)]
+    record = replace(record, runs=[run if each.id == run.id else each for each in record.runs])
+    p, hand = as_switched(clinic, patient, record.protocol).intention, run.cued.hand
+    sittings = attempt_sessions([*before, record], hand, p.paradigm, run.source.origin)
+    place = next((n for n, sitting in enumerate(sittings) if run in sitting.runs), None)
+    if place is None:
+        raise TooFewTrials(
+            f"No attempt was found by {run.attempts.found_by}. Add the onsets by hand."
+        )
+    today = sittings[place]
+    found = material(clinic, sittings[:place], today, run.source.layout.eeg, (), p)
+    fit, site = (
+        fitted_and_tested(found, p, needs_today=True),
+        potential_site(found.channels, hand.electrode),
+    )
+    appraisal = Appraisal(
+        parameters=fit.parameters,
+        detections=fit.detections,
+        trained_on=fit.trained_on,
+        features=chosen_features(fit.detector, found.channels, p),
+        potential=averaged_potential([attempted_eeg(clinic, each) for each in today.runs], site),
+        left_out=found.left_out,
+        above_chance=fit.is_trusted,
+        skipped_sessions=found.skipped,
+    )
+    return replace(run, attempts=replace(run.attempts, appraisal=appraisal))
+
+
+def _appraised_anew(clinic: Clinic, run: Run, reason: str) -> Run:
+    assert run.attempts is not None
+    run = replace(run, attempts=replace(run.attempts, appraisal=None), remark="")
+    try:
+        run = appraised(clinic, run)
+    except Refusal as refusal:
+        run = replace(run, remark=str(refusal))
+    clinic.save(run, reason)
+    return run
+
+
+def correct_onsets(clinic: Clinic, run: Run, onsets: Sequence[Onset]) -> Run:
+    """The audit trail keeps the onsets as they were. Past therapy runs keep their detector."""
+    clinic.require(Right.CONDUCT)
+    run = clinic.store.get(Run, run.id)
+    assert run.attempts is not None and run.source is not None
+    ordered = sorted(onsets, key=lambda onset: onset.sample)
+    kept = [onset.sample for onset in ordered if onset.is_kept]
+    for first, second in pairwise(kept):
+        if second - first < run.source.layout.rate_hz:
+            at = second / run.source.layout.rate_hz
+            raise Refusal(
+                f"Two kept onsets lie within a second of each other, at {at:.0f} s. Drop one."
+            )
+    corrected = replace(run.attempts, onsets=ordered, is_corrected=True)
+    run = _appraised_anew(clinic, replace(run, attempts=corrected), "Onsets corrected.")
+    for other in clinic.store.find(Run, session_id=run.session_id):
+        if other.attempts and other.id != run.id:
+            _appraised_anew(clinic, other, "The onsets of another run were corrected.")
+    return run
+
+
+@dataclass(frozen=True)
+class OnsetTraces:
+    """What the therapist judges onsets by."""
+
+    rate_hz: float
+    sensor_name: str
+    sensor: Floats | None
+    electrode: str
+    slow_uv: Floats
+    largest_uv: Floats
+    """The widest swing of any electrode above 1 Hz, which shows artefacts."""
+
+
+def onset_traces(clinic: Clinic, run: Run) -> OnsetTraces:
+    log = read_run(clinic.store.run_folder(run.id))
+    assert log.start.spec.intention is not None
+    spec, layout = log.start.spec.intention, log.recording.layout
+    sensor = (
+        sensor_of(layout, "auto") if spec.parameters.paradigm is Paradigm.CUED else _sensor(log)
+    )
+    eeg = with_onsets(log.recording, [])
+    site = potential_site(spec.channels, spec.hand.electrode)
+    fast = zero_phase(high_pass(1.0, layout.rate_hz), fill_holes(eeg.picked(spec.channels).eeg))
+    return OnsetTraces(
+        rate_hz=layout.rate_hz,
+        sensor_name=sensor.name if sensor else "",
+        sensor=sensor_level(sensor, layout, log.recording.data) if sensor else None,
+        electrode=site,
+        slow_uv=slow_trace(eeg, site),
+        largest_uv=np.abs(fast).max(axis=0),
+    )
+
+
+def _cued_detections(log: RunLog, p: IntentionParameters) -> Detections | None:
+    rate_hz, latencies, false = log.recording.layout.rate_hz, [], []
+    triggers = np.array([trigger.sample for trigger in log.all(Triggered)])
+    above = np.array([seen.sample for seen in log.all(Watched) if (seen.value or 0.0) > 0])
+    for attempt in log.all(Attempted):
+        own = triggers[(triggers > attempt.onset) & (triggers <= attempt.sample)]
+        latencies.append(float(own[0] - attempt.onset) / rate_hz if len(own) else None)
+        since_s = (above - attempt.onset) / rate_hz
+        false.append(bool(((since_s >= p.false_s[0]) & (since_s < p.false_s[1])).any()))
+    return Detections(latencies, false) if false else None
+
+
+def summarise_stimulation(log: RunLog) -> StimulationResult:
+    spec, watched = log.start.spec.intention, log.all(Watched)
+    assert spec is not None and spec.detector is not None
+    if not watched:
+        raise TooFewTrials("The detector had not yet begun.")
+    pulses = [entry.command for entry in log.all(Commanded) if entry.command.pulse_s]
+    return StimulationResult(
+        scheme=spec.parameters.scheme,
+        triggers_s=[each.sample / log.recording.layout.rate_hz for each in log.all(Triggered)],
+        movements=sum(pulse.moved for pulse in pulses),
+        refused=sum(not pulse.moved for pulse in pulses),
+        withheld_share=sum(seen.value is None for seen in watched) / len(watched),
+        cued=_cued_detections(log, spec.parameters),
+        features=chosen_features(spec.detector, spec.channels, spec.parameters),
+    )

@@ -1,0 +1,70 @@
+"""Before a run of attempted movements: its electrodes, and for therapy its detector."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from workstation.clinic.bci.attempt_history import attempt_sessions, fitted_and_tested, material
+from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions.history import ONE_SITTING, history
+from workstation.clinic.sessions.pending_run import (
+    Occasion,
+    Readiness,
+    cap_warnings,
+    fingerprint,
+    hand_warnings,
+)
+from workstation.clinic.trial.deviations import as_switched
+from workstation.decoding.intention.features import detector_channels
+from workstation.decoding.intention.onsets import sensor_of
+from workstation.engine.core.interface import IntentionSpec
+from workstation.errors import TooFewTrials
+from workstation.parameters.intention import Paradigm
+from workstation.protocol.steps import Contrast, Hand, IntentionCalibrationStep, Task
+from workstation.store.cued import CuedSetup
+
+
+def ready_for_attempts(
+    clinic: Clinic, occasion: Occasion, hand: Hand, bad: Sequence[str] = ()
+) -> Readiness:
+    """`bad` names the electrodes that are bad now."""
+    p, source = as_switched(clinic, occasion.patient, occasion.protocol).intention, occasion.source
+    cap = source.layout.eeg
+    setup = CuedSetup(task=Task.ATTEMPT, contrast=Contrast.HAND_IDLE, hand=hand)
+    warnings = hand_warnings(occasion.patient, hand)
+    if isinstance(occasion.motor_step, IntentionCalibrationStep):
+        if p.paradigm is Paradigm.SELF_PACED:
+            sensor_of(source.layout, p.onsets)
+        spec = IntentionSpec(parameters=p, hand=hand, channels=tuple(detector_channels(cap, bad)))
+        return Readiness(spec, setup, warnings=(*warnings, *cap_warnings(spec.channels)))
+
+    sessions = attempt_sessions(history(clinic, occasion.patient), hand, p.paradigm, source.origin)
+    today, own = None, occasion.record.session.id if occasion.record else None
+    if sessions and sessions[-1].record.session.id == own:
+        runs = sessions[-1].runs
+        # A calibration from before the cap was last put on counts as an earlier session.
+        if runs[-1].source == source and clinic.now() - runs[-1].started_at <= ONE_SITTING:
+            today = sessions.pop()
+    if not (today or sessions):
+        raise TooFewTrials(
+            f"The detector needs calibration attempts with the {hand} hand, and this patient has "
+            "none from such a source. Go back to the calibration run."
+        )
+    found = material(clinic, sessions, today, cap, bad, p)
+    fit = fitted_and_tested(found, p)
+    if not found.earlier and not p.scheme.uses_today:
+        warnings.append(
+            "No earlier session can be used, so the detector rests on today's attempts."
+        )
+    if not fit.is_of_today:
+        warnings.append("The detector's figures are of other days, for want of attempts today.")
+    if found.skipped:
+        warnings.append(
+            f"Earlier sessions left out for lack of today's electrodes: {found.skipped}."
+        )
+    if lost := [name for name in detector_channels(cap) if name not in found.channels]:
+        warnings.append(f"The detector does without {', '.join(lost)} in this run.")
+    spec = IntentionSpec(
+        parameters=fit.parameters, hand=hand, channels=tuple(found.channels), detector=fit.detector
+    )
+    setup = replace(setup, basis=fingerprint(fit.detector))
+    return Readiness(spec, setup, warnings=tuple(warnings), fit=fit)

@@ -1,0 +1,233 @@
+"""Taking recordings made elsewhere into a patient's record, as a calibration or a rest."""
+
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, time
+from itertools import accumulate, combinations
+
+import numpy as np
+
+from workstation import __version__
+from workstation.acquisition.channel_map import ChannelMap, size_warnings
+from workstation.acquisition.events import Classes, cued_trials, is_same_eeg, with_onsets
+from workstation.acquisition.recorder import SAMPLES, Recorder
+from workstation.acquisition.recording import Gap, Recording
+from workstation.acquisition.source import Cue, Origin, SourceInfo
+from workstation.clinic.folder import Clinic
+from workstation.clinic.patients.registry import check_day
+from workstation.clinic.sessions.conduct import require_room
+from workstation.clinic.sessions.results import finish_run, rest_in
+from workstation.clinic.studies.protocols import keep_protocol
+from workstation.clinic.studies.status import require_treatable
+from workstation.clinic.trial.outcomes import outcome_protocol
+from workstation.decoding.calibration import require_trials
+from workstation.engine.core.interface import CuedSpec, RunSpec
+from workstation.engine.core.journal import FORMAT, Cued, Ended, Ending, Entry, Started
+from workstation.engine.core.runner import FolderSink
+from workstation.engine.core.trial_entries import Decided, Verdict
+from workstation.errors import InvalidField, Refusal
+from workstation.protocol.editing import text_of
+from workstation.protocol.loader import parse_protocol
+from workstation.protocol.schema import Protocol
+from workstation.protocol.steps import Contrast, Task
+from workstation.screening.rest import clean_rest
+from workstation.store.cued import CuedSetup
+from workstation.store.records import Patient, Run, RunStatus, Session
+
+NAME = "Imported recording"
+_BLOCK = 100_000
+Part = tuple[Recording, list[Entry]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportPlan:
+    recordings: Sequence[Recording]
+    channel_map: ChannelMap
+    day: date
+    setup: CuedSetup | None
+    """None for a resting screening."""
+    labels: Mapping[str, int]
+    """By event: 1 for the hand, the right hand, or eyes open; 0 for its contrast. At rest,
+    `start_of` stands for a file's beginning."""
+
+
+def start_of(number: int) -> str:
+    return f"(start of file {number + 1})"
+
+
+def _mapped(plan: ImportPlan) -> list[Recording]:
+    first, mapped = plan.recordings[0].layout, []
+    for number, each in enumerate(plan.recordings, start=1):
+        if not plan.channel_map.fits(each.layout) or each.layout.rate_hz != first.rate_hz:
+            raise Refusal(f"File {number} has other channels, or another rate, than the first.")
+        layout = replace(each.layout, channels=plan.channel_map.channels)
+        layout.require_eeg()
+        mapped.append(replace(each, layout=layout, data=plan.channel_map.apply(each.data)))
+        if size_warnings(mapped[-1]):
+            raise Refusal(
+                f"The signal of file {number} is not of the size of EEG. Set the unit under "
+                "“Channels and scale…”; all files must share it."
+            )
+    if any(is_same_eeg(*pair) for pair in combinations([with_onsets(r, []) for r in mapped], 2)):
+        raise Refusal("Two of the files hold the same EEG. Choose each recording once.")
+    return mapped
+
+
+def _as_rest(recordings: list[Recording], plan: ImportPlan, protocol: Protocol) -> list[Part]:
+    """One run, with a gap between files. A condition lasts until the next event that is mapped."""
+    entries: list[Entry] = []
+    starts = list(accumulate((each.samples for each in recordings), initial=0))
+    cues = {1: Cue.EYES_OPEN, 0: Cue.EYES_CLOSED}
+    for number, (each, start) in enumerate(zip(recordings, starts, strict=False)):
+        marks = [(0, start_of(number)), *((e.sample, e.name) for e in each.events)]
+        entries += [Gap(start, None)] * bool(start) + [Cued(start, Cue.READY)]
+        entries += [Cued(start + at, cues[plan.labels[n]]) for at, n in marks if n in plan.labels]
+        entries += [replace(gap, sample=start + gap.sample) for gap in each.gaps]
+    gaps = tuple(entry for entry in entries if isinstance(entry, Gap))
+    whole = Recording(recordings[0].layout, np.hstack([r.data for r in recordings]), gaps=gaps)
+    if not any(isinstance(entry, Cued) and entry.cue is Cue.EYES_OPEN for entry in entries):
+        raise InvalidField("events", "Say where the eyes were open.")
+    clean_rest(rest_in(whole, entries, protocol.screening), protocol.screening)
+    return [(whole, entries)]
+
+
+def _as_trials(
+    recordings: list[Recording], plan: ImportPlan, setup: CuedSetup, protocol: Protocol
+) -> list[Part]:
+    if len(set(plan.labels.values())) < 2:
+        raise InvalidField("events", "Choose at least one event for each of the two classes.")
+    classes = Classes(
+        *([n for n, each in plan.labels.items() if each == label] for label in (1, 0))
+    )
+    kind = "passive" if setup.task is Task.PASSIVE else "hand"
+    cues = [Cue.IDLE, Cue(f"{setup.hand}_{kind}")]
+    cues = [Cue.LEFT_HAND, Cue.RIGHT_HAND] if setup.contrast is Contrast.LEFT_RIGHT else cues
+    parts: list[Part] = []
+    runs = [cued_trials(each, classes, protocol.decoding)[0] for each in recordings]
+    labels = np.concatenate([run.labels for run in runs])
+    require_trials((int((labels == 0).sum()), int(labels.sum())), protocol.decoding)
+    for recording, run in zip(recordings, runs, strict=True):
+        end, entries = (
+            round(protocol.decoding.window_s[1] * run.rate_hz),
+            list[Entry](recording.gaps),
+        )
+        for trial, (onset, label) in enumerate(
+            zip(run.onsets.tolist(), run.labels.tolist(), strict=True)
+        ):
+            decided = Decided(onset + end, trial, onset, label, Verdict.RECORDED)
+            entries += [Cued(onset, cues[label]), decided]
+        parts += [(recording, entries)] * bool(len(run.labels))
+    return parts
+
+
+def _protocol_text(protocol: Protocol, setup: CuedSetup | None, runs: int) -> str:
+    """The patient's methods, around steps that stand for the files."""
+    step: dict[str, object] = {"kind": "rest", "screening": True, "open_blocks": 60}
+    if setup:
+        cue_s = max(4.0, protocol.decoding.window_s[1] + 0.1)
+        step = {
+            "kind": "calibration",
+            "task": str(setup.task),
+            "contrast": str(setup.contrast),
+            "cue_s": cue_s,
+        }
+    steps = {f"file-{n}": step | {"title": f"Imported run {n}"} for n in range(1, runs + 1)}
+    session = {"key": "imported", "title": f"Imported {'calibration' if setup else 'rest'}"}
+    methods = protocol.model_dump(mode="json", include={"screening", "decoding"})
+    return text_of(
+        {"name": NAME, **methods, "steps": steps, "sessions": [session | {"steps": list(steps)}]},
+        "",
+    )
+
+
+def _require_new(clinic: Clinic, recording: Recording) -> None:
+    """An imported rest may be several files in one, so each is looked for inside those too."""
+    store, samples = clinic.store, recording.data.T.astype("<f4").tobytes()
+    runs = store.find(Run, checksum=hashlib.sha256(samples).hexdigest())
+    for run in store.find(Run, step_key="file-1", cued=None):
+        path = store.run_folder(run.id) / SAMPLES
+        runs += [run] * (path.is_file() and samples in path.read_bytes())
+    for run in runs:
+        if not (session := store.get(Session, run.session_id)).voided:
+            code = store.get(Patient, session.patient_id).code
+            raise Refusal(f"This EEG is in the record of {code} already.")
+
+
+def _write(
+    clinic: Clinic, run: Run, spec: RunSpec, recording: Recording, entries: list[Entry]
+) -> None:
+    assert run.source is not None
+    with closing(Recorder(clinic.store.run_folder(run.id), recording.layout)) as recorder:
+        sink = FolderSink(recorder, lambda _: None)
+        sink.entry(Started(FORMAT, __version__, run.source, spec))
+        for at in range(0, recording.samples, _BLOCK):
+            sink.samples(recording.data[:, at : at + _BLOCK])
+        end: list[Entry] = [
+            Cued(recording.samples, Cue.END),
+            Ended(recording.samples, Ending.COMPLETE),
+        ]
+        for entry in sorted([*entries, *end], key=lambda each: getattr(each, "sample", 0)):
+            sink.entry(entry)
+
+
+def import_recordings(
+    clinic: Clinic,
+    patient: Patient,
+    plan: ImportPlan,
+    on_progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Session:
+    """The session fills no place in the schedule. Its calibration can serve later live sessions."""
+    require_treatable(clinic, patient)
+    check_day(clinic, patient, plan.day)
+    own, setup = outcome_protocol(clinic, patient), plan.setup
+    recordings = _mapped(plan)
+    parts = _as_trials(recordings, plan, setup, own) if setup else _as_rest(recordings, plan, own)
+    text = _protocol_text(own, setup, len(parts))
+    protocol, layout = parse_protocol(text), parts[0][0].layout
+    for recording in recordings:
+        _require_new(clinic, recording)
+    require_room(clinic, layout, sum(each.samples for each, _ in parts) / layout.rate_hz)
+    on_progress(0, len(parts))  # the last moment at which it can be cancelled
+    at = (
+        datetime.combine(plan.day, time(12)).astimezone(UTC)
+        if plan.day < clinic.today
+        else clinic.now()
+    )
+    session = Session(
+        patient_id=patient.id,
+        protocol_id=keep_protocol(clinic, text).id,
+        plan_key="imported",
+        number=1,
+        started_at=at,
+        ended_at=at,
+        operator=clinic.operator,
+        notes=" ".join(dict.fromkeys(note for each in plan.recordings for note in each.warnings)),
+    )
+    clinic.save(session, "Imported from a file.")
+    source = plan.channel_map.describe(SourceInfo(NAME, Origin.IMPORTED, layout))
+    cued, eeg = None, tuple(layout.eeg)
+    if setup:
+        cued = CuedSpec(decoding=own.decoding, task=setup.task, hand=setup.hand, channels=eeg)
+    for done, ((key, step), part) in enumerate(zip(protocol.steps.items(), parts, strict=True)):
+        with suppress(Refusal):
+            on_progress(done, len(parts))
+        run = Run(
+            session_id=session.id,
+            step_key=key,
+            status=RunStatus.RECORDING,
+            started_at=at,
+            source=source,
+            cued=setup,
+        )
+        clinic.save(run)
+        try:
+            _write(clinic, run, RunSpec(step, protocol.texts, 0, cued=cued), *part)
+        except OSError as error:
+            finish_run(clinic, run, f"The import broke off: {error.strerror}.")
+            raise Refusal(
+                f"The import broke off: {error.strerror}. Strike its session out."
+            ) from error
+        finish_run(clinic, run)
+    return session

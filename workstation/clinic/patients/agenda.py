@@ -1,0 +1,101 @@
+"""What is to be done: sessions, assessments, enrolments to finish, and events to grade."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from enum import Enum, auto
+
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions.history import history
+from workstation.clinic.sessions.schedule import next_due
+from workstation.clinic.studies.enrolment import arms_to_guess
+from workstation.clinic.studies.status import Stage, Standing, standing_of
+from workstation.clinic.trial.adverse_events import harms_of
+from workstation.clinic.trial.outcomes import measurements_of, outstanding, window_of
+from workstation.clinic.trial.randomisation import still_needed
+from workstation.store.findings import AdverseEvent
+from workstation.store.records import Patient
+
+_NOTICE = timedelta(days=7)
+
+
+class Job(Enum):
+    CONTINUE = auto()
+    GRADE = auto()
+    SESSION = auto()
+    LOG = auto()
+    ASSESS = auto()
+    ELIGIBILITY = auto()
+    ALLOCATE = auto()
+    GUESS = auto()
+
+
+@dataclass(frozen=True)
+class Item:
+    patient: Patient
+    job: Job
+    title: str
+    day: date
+    until: date | None = None
+    """An assessment is due from `day` until this one."""
+    assessment: str = ""
+    event: AdverseEvent | None = None
+
+    @property
+    def last_day(self) -> date:
+        return self.until or self.day
+
+
+def _assessments(clinic: Clinic, patient: Patient, standing: Standing) -> Iterator[Item]:
+    planned = len(standing.protocol.scales)
+    for assessment, left in outstanding(standing, measurements_of(clinic, patient)).items():
+        baseline = standing.allocated_on or clinic.today
+        first, _, last = window_of(standing, assessment) or (baseline,) * 3
+        if standing.is_assessed and first <= clinic.today + _NOTICE:
+            begun = f" ({planned - len(left)} of {planned} entered)" * (len(left) < planned)
+            title = f"Assessment: {assessment.title}{begun}"
+            yield Item(patient, Job.ASSESS, title, first, last, assessment.key)
+
+
+def _treatment(clinic: Clinic, patient: Patient, standing: Standing | None) -> Iterator[Item]:
+    records, today = history(clinic, patient), clinic.today
+    for event in harms_of(clinic, patient):
+        if event.kind is None:
+            title = f"{'⚠ Serious adverse' if event.is_serious else 'Adverse'} event to grade"
+            yield Item(patient, Job.GRADE, title, event.day, event=event)
+    if due := next_due(clinic, patient, records):
+        job = Job.CONTINUE if due.open_record else Job.LOG if due.planned.plan.minutes else None
+        yield Item(patient, job or Job.SESSION, due.planned.title, due.day)
+    if standing is None or standing.study.is_closed:
+        return
+    if standing.stage is Stage.SCREENING:
+        needed = still_needed(clinic, standing)
+        asked = [each for each in needed if not each.startswith("the baseline")]
+        if not needed:
+            yield Item(patient, Job.ALLOCATE, f"Allocation in {standing.study.name}", today)
+        elif asked and not (due and asked == ["the screening result"]):
+            yield Item(patient, Job.ELIGIBILITY, f"To record: {', '.join(asked)}", today)
+    is_through = standing.stage is Stage.ALLOCATED and not due
+    if is_through and standing.enrolment.guess is None and arms_to_guess(clinic, standing):
+        yield Item(patient, Job.GUESS, "The patient's guess of the arm", today)
+
+
+def items_of(clinic: Clinic, patient: Patient) -> list[Item]:
+    """An assessor gets the assessments alone."""
+    standing = standing_of(clinic, patient)
+    items = list(_treatment(clinic, patient, standing)) if clinic.may(Right.SEE_SESSIONS) else []
+    return items + (list(_assessments(clinic, patient, standing)) if standing else [])
+
+
+def by_urgency(items: Iterable[Item]) -> list[Item]:
+    """Serious events first, then unfinished sessions, then by date."""
+
+    def urgency(item: Item) -> tuple[bool, bool, date]:
+        return not (item.event and item.event.is_serious), item.job is not Job.CONTINUE, item.day
+
+    return sorted(sorted(items, key=lambda item: item.patient.code.casefold()), key=urgency)
+
+
+def agenda(clinic: Clinic, patients: list[Patient]) -> list[Item]:
+    return by_urgency(item for patient in patients for item in items_of(clinic, patient))

@@ -1,0 +1,176 @@
+"""The demo: a small two-arm study, and two patients outside it.
+
+The EEG is simulated and goes through the real engine. Outcomes, guesses and adverse events are
+invented without a look at the arm, so the study shows no effect but by chance.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import UTC, date, datetime, time, timedelta
+from functools import partial
+from random import Random
+
+from workstation.clinic.access.accounts import practise_as
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.folder import Clinic
+from workstation.clinic.patients.registry import save_patient
+from workstation.clinic.practice.virtual import conduct_virtually, require_practice
+from workstation.clinic.sessions.conduct import SessionNotes
+from workstation.clinic.sessions.history import history
+from workstation.clinic.sessions.schedule import next_due
+from workstation.clinic.studies import enrolment
+from workstation.clinic.studies.protocols import (
+    PRACTICE_INTENTION,
+    PRACTICE_THERAPY,
+    PRACTICE_TRIAL,
+)
+from workstation.clinic.studies.study import create_study
+from workstation.clinic.trial.adverse_events import record_harm
+from workstation.clinic.trial.outcomes import record_outcome
+from workstation.clinic.trial.randomisation import allocate
+from workstation.protocol.scales import FUGL_MEYER
+from workstation.store.access import Role
+from workstation.store.findings import AdverseEvent, Harm, Measurement, Relation, Severity
+from workstation.store.records import Condition, Patient, Sex, Side
+from workstation.store.study import Exclusion, Study, Withdrawal, WithdrawalCause
+
+STUDY = "Practice study"
+_WITHDRAWN, _INELIGIBLE, _DECLINES, _WAITING = 11, 12, 13, 14
+_OUTSIDE = {15: (PRACTICE_THERAPY, 3), 16: (PRACTICE_INTENTION, 3)}
+"""By number: the protocol, and the sessions so far."""
+_SEED = 1
+"""The first that leaves five completers in each arm, the fewest that get a test."""
+_STRATEGIES = ("Slow breathing", "Thinking of the sea", "Counting", "")
+
+
+class _Past:
+    """Acts on past days, with a clock of its own that cannot leak into anything else."""
+
+    def __init__(self, clinic: Clinic, number: int) -> None:
+        self.clinic, self.random = Clinic(clinic.store, clinic.settings), Random(number)
+        self._number = number
+        self.go_to(clinic.today - timedelta(days=6 if number >= _WAITING else 80 - 4 * number))
+        self.act_as(Role.THERAPIST)
+
+    def go_to(self, day: date) -> None:
+        moment = datetime.combine(day, time(10)).astimezone(UTC)
+        self.clinic.now = lambda: moment
+
+    def act_as(self, role: Role) -> None:
+        practise_as(self.clinic, role)
+
+    def add_patient(self, protocol: str) -> Patient:
+        random, today = self.random, self.clinic.today
+        is_spinal = protocol == PRACTICE_INTENTION
+        self.patient = Patient(
+            code=_code(self._number),
+            name=f"Virtual patient {chr(ord('A') + self._number - 1)}",
+            protocol=protocol,
+            birth_date=date(today.year - random.randint(45, 75), 1, 1),
+            sex=random.choice([Sex.FEMALE, Sex.MALE]),
+            handedness=Side.RIGHT,
+            condition=Condition.SPINAL_CORD_INJURY if is_spinal else Condition.STROKE,
+            onset_date=today - timedelta(days=random.randint(200, 700)),
+            affected_side=random.choice([Side.LEFT, Side.RIGHT]),
+            consent_date=None if self._number == _DECLINES else today,
+            notes="Not a real person. The EEG comes from a model, and all else is invented.",
+        )
+        return save_patient(self.clinic, self.patient)
+
+    def hold_sessions(self, count: int) -> None:
+        for _ in range(count):
+            if due := next_due(self.clinic, self.patient, history(self.clinic, self.patient)):
+                self.go_to(due.day)
+                strategy = self.random.choice(_STRATEGIES) * (due.planned.plan.key == "training")
+                notes = SessionNotes(fatigue=self.random.randint(1, 6), strategy=strategy)
+                conduct_virtually(self.clinic, self.patient, due.planned, notes)
+
+    def assess(self, assessment: str, fugl_meyer: int) -> None:
+        self.act_as(Role.ASSESSOR)
+        of = partial(
+            Measurement, patient_id=self.patient.id, assessment=assessment, day=self.clinic.today
+        )
+        for each in (
+            of(scale=FUGL_MEYER, value=float(fugl_meyer)),
+            of(scale="ashworth", level=self.random.choice(["1", "1+", "2"])),
+            of(scale="fatigue", value=float(self.random.randint(2, 7))),
+        ):
+            record_outcome(self.clinic, each)
+        self.act_as(Role.THERAPIST)
+
+    def report_harm(self, kind: Harm, severity: Severity) -> None:
+        event = AdverseEvent(
+            patient_id=self.patient.id,
+            day=self.clinic.today,
+            description=f"Invented: {kind} after the session.",
+            kind=kind,
+            severity=severity,
+            relation=Relation.POSSIBLE,
+            resolved_on=self.clinic.today,
+        )
+        record_harm(self.clinic, event)
+
+
+def _code(number: int) -> str:
+    return f"VIRTUAL-{number:02d}"
+
+
+def _take_part(past: _Past, number: int, study: Study) -> None:
+    clinic, random, patient = past.clinic, past.random, past.add_patient(PRACTICE_TRIAL)
+    checklist = enrolment.enrol(clinic, patient, study).checklist
+    answers = [replace(answer, holds=not answer.excludes) for answer in checklist]
+    answers[-1] = replace(answers[-1], holds=number == _INELIGIBLE)
+    found = enrolment.Eligibility(
+        consent_date=patient.consent_date,
+        answers=answers,
+        excluded=Exclusion.DECLINED if number == _DECLINES else None,
+    )
+    if enrolment.record_eligibility(clinic, patient, found).exclusion:
+        return
+    past.hold_sessions(1)
+    enrolment.record_eligibility(clinic, patient, replace(found, passed_screening=True))
+    past.assess("baseline", baseline := random.randint(14, 44))
+    if number == _WAITING:
+        return
+    past.go_to(allocated_on := clinic.today + timedelta(days=1))
+    severity = "28 or less" if baseline <= 28 else "29 or more"
+    allocate(clinic, patient, {"severity": severity}, Random(100 * _SEED + number))
+    past.hold_sessions(1)
+    if number in (2, 7, _WITHDRAWN):
+        past.report_harm(
+            *((Harm.SKIN, Severity.MILD) if number < 7 else (Harm.HEADACHE, Severity.MODERATE))
+        )
+    if number == _WITHDRAWN:
+        left = Withdrawal(day=clinic.today, cause=WithdrawalCause.ADVERSE_EVENT)
+        enrolment.withdraw(clinic, patient, left)
+        return
+    past.hold_sessions(4)
+    enrolment.record_guess(clinic, patient, random.choice(["real", "real", "sham", ""]))
+    past.go_to(allocated_on + timedelta(days=random.randint(13, 16) + 6 * (number == 4)))
+    past.assess("end", baseline + round(random.gauss(4, 3)))
+
+
+def fill_demo(clinic: Clinic, on_patient: Callable[[int, int], None]) -> list[Patient]:
+    """Add the demo's patients and their past; those who are there already are left alone.
+
+    `on_patient(done, total)` is called before each and may raise to cancel.
+    """
+    require_practice(clinic)
+    clinic.require(Right.MANAGE_STUDIES)
+    if (study := clinic.store.first(Study, name=STUDY)) is None:
+        first = _Past(clinic, 0)
+        first.act_as(Role.COORDINATOR)
+        planned = Study(name=STUDY, target=12, target_reason="Few enough for a quick demo.")
+        study = create_study(first.clinic, planned, PRACTICE_TRIAL)
+    numbers = range(1, max(_OUTSIDE) + 1)
+    for number in numbers:
+        if clinic.store.first(Patient, code=_code(number)):
+            continue
+        on_patient(number - 1, len(numbers))
+        past = _Past(clinic, number)
+        if number in _OUTSIDE:
+            past.add_patient(_OUTSIDE[number][0])
+            past.hold_sessions(_OUTSIDE[number][1])
+        else:
+            _take_part(past, number, study)
+    return [each for number in numbers for each in clinic.store.find(Patient, code=_code(number))]

@@ -1,0 +1,103 @@
+"""Virtual patients, who stand in for real ones in a practice folder."""
+
+import math
+import zlib
+from dataclasses import replace
+from datetime import timedelta
+
+from workstation.acquisition.source import SourceInfo
+from workstation.acquisition.virtual.patient import VirtualChoice
+from workstation.clinic.bci.motor_runs import ready_as_usual, start_cued_run
+from workstation.clinic.folder import Clinic
+from workstation.clinic.patients.registry import save_patient
+from workstation.clinic.sessions.conduct import (
+    SessionNotes,
+    begin_session,
+    end_session,
+    start_run,
+    todays_baseline,
+)
+from workstation.clinic.sessions.history import session_record
+from workstation.clinic.sessions.pending_run import Occasion
+from workstation.clinic.sessions.results import finish_run
+from workstation.clinic.sessions.schedule import protocol_of
+from workstation.clinic.studies.protocols import TOUR
+from workstation.devices.setup import KNOB
+from workstation.engine.core.headless import record_run
+from workstation.engine.process.messages import StartRun
+from workstation.errors import Refusal
+from workstation.protocol.schema import PlannedSession
+from workstation.protocol.steps import GameStep, IntentionStep, MotorStep
+from workstation.store.records import Patient, Run, Session
+
+TOUR_CODE = "VIRTUAL-TOUR"
+_OFFLINE_RATE_HZ = 128.0
+"""Lower than the live virtual patient's, to keep the demo quick and small on disk."""
+_DRIFT_RAD = 0.04
+_APTITUDES = {
+    f"VIRTUAL-{number:02d}": aptitude
+    for number, aptitude in enumerate(
+        (0.6, 0.15, 0.85, 0.4, 0.3, 0.7, 0.2, 0.5, 0.1, 0.35, 0.75), start=1
+    )
+}
+
+
+def virtual_choice(clinic: Clinic, patient: Patient) -> VirtualChoice:
+    """The virtual patient who stands in for this one: the same each time, and a day further on."""
+    steps = protocol_of(clinic, patient).steps.values()
+    choice = VirtualChoice(
+        seed=zlib.crc32(patient.code.encode()),
+        day=len(clinic.store.find(Session, patient_id=patient.id)),
+        sensors=any(isinstance(step, IntentionStep) for step in steps),
+    )
+    choice = replace(choice, drift_rad=_DRIFT_RAD * choice.sensors)
+    return replace(choice, aptitude=_APTITUDES.get(patient.code, choice.aptitude))
+
+
+def require_practice(clinic: Clinic) -> None:
+    if not clinic.settings.is_practice:
+        raise Refusal(
+            f"{clinic.store.folder} holds a clinic's data, and practice data is kept apart from "
+            "it. Choose another folder."
+        )
+
+
+def add_tour_patient(clinic: Clinic) -> None:
+    """Someone to start with, so that the first session is one click away."""
+    require_practice(clinic)
+    if not clinic.store.find(Patient, code=TOUR_CODE):
+        save_patient(clinic, Patient(code=TOUR_CODE, name="Virtual patient", protocol=TOUR))
+
+
+def start_as_usual(
+    clinic: Clinic, session: Session, key: str, source: SourceInfo, seed: int
+) -> tuple[Run, StartRun]:
+    """Start any step as a therapist would who changes nothing, and overrides nothing."""
+    record = session_record(clinic, session)
+    protocol, step = record.protocol, record.protocol.steps[key]
+    if isinstance(step, MotorStep):
+        patient = clinic.store.get(Patient, session.patient_id)
+        occasion = Occasion(patient, protocol, record, key, source)
+        readiness = ready_as_usual(clinic, occasion)
+        device = KNOB if step.may_drive_device and not readiness.is_at_chance else None
+        return start_cued_run(clinic, occasion, readiness, device, seed=seed)
+    is_game = isinstance(step, GameStep)
+    baseline = todays_baseline(clinic, session, protocol.feedback, source) if is_game else None
+    return start_run(clinic, session, key, source, baseline, seed)
+
+
+def conduct_virtually(
+    clinic: Clinic, patient: Patient, planned: PlannedSession, notes: SessionNotes
+) -> None:
+    """A whole session through the real engine. It moves the clock of `clinic` on."""
+    choice = replace(virtual_choice(clinic, patient), rate_hz=_OFFLINE_RATE_HZ, speed=math.inf)
+    source = choice.open()
+    now = clinic.now()
+    clinic.now = lambda: now
+    session = begin_session(clinic, patient, planned)
+    for number, key in enumerate(planned.plan.steps):
+        seed = choice.seed % 10_000 * 10_000 + 100 * choice.day + number
+        run, command = start_as_usual(clinic, session, key, source.info, seed)
+        record_run(command.spec, source, command.folder)
+        now += timedelta(seconds=finish_run(clinic, run).duration_s + 60)
+    end_session(clinic, session, notes)

@@ -1,0 +1,22 @@
+"""The channel map that the clinic has confirmed for each amplifier."""
+
+from dataclasses import replace
+
+from workstation.acquisition.channel_map import ChannelMap, checked
+from workstation.acquisition.live.lsl import StreamChoice
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.folder import Clinic
+from workstation.store.records import Amplifier
+
+
+def saved_map(clinic: Clinic, stream: StreamChoice) -> ChannelMap | None:
+    known = clinic.store.first(Amplifier, identity=stream.amplifier)
+    return known.channel_map if known else None
+
+
+def save_map(clinic: Clinic, stream: StreamChoice, channel_map: ChannelMap) -> ChannelMap:
+    clinic.require(Right.CONDUCT)
+    made = Amplifier(identity=stream.amplifier, channel_map=checked(channel_map))
+    known = clinic.store.first(Amplifier, identity=stream.amplifier)
+    clinic.save(replace(made, id=known.id) if known else made)
+    return made.channel_map

@@ -1,0 +1,270 @@
+"""Conducting a session: beginning it, starting or skipping its steps, and closing it."""
+
+import secrets
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, time
+
+from workstation.acquisition.recorder import SPARE_BYTES
+from workstation.acquisition.source import SourceInfo
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.folder import Clinic, local_date
+from workstation.clinic.patients.registry import check_day
+from workstation.clinic.sessions.history import SessionRecord, history, session_record
+from workstation.clinic.sessions.results import rest_of
+from workstation.clinic.sessions.schedule import protocol_of
+from workstation.clinic.sham.assignment import feedback_for
+from workstation.clinic.sham.yokes import Ability
+from workstation.clinic.studies.protocols import keep_protocol, protocol_texts
+from workstation.clinic.studies.status import require_open, require_treatable, standing_of
+from workstation.dsp.layout import Layout
+from workstation.engine.core.interface import RunSpec
+from workstation.engine.core.journal import read_run
+from workstation.engine.process.messages import StartRun
+from workstation.errors import InvalidField, Refusal, required
+from workstation.parameters.screening import FeedbackParameters
+from workstation.protocol.schema import PlannedSession
+from workstation.protocol.steps import GameStep
+from workstation.screening.baseline import Baseline, fit_baseline
+from workstation.screening.rest import clean_rest
+from workstation.store.cued import CuedSetup
+from workstation.store.records import Patient, Run, RunStatus, Session
+
+NO_REST = (
+    "The game is set by the rest before it, and this session has no usable one. "
+    "Go back and record the rest."
+)
+
+
+@dataclass(frozen=True)
+class SessionNotes:
+    notes: str = ""
+    fatigue: int | None = None
+    """0 (none) to 10 (exhausted), as the patient rates it."""
+    strategy: str = ""
+    adverse_events: str = ""
+
+
+def _new_session(clinic: Clinic, patient: Patient, planned: PlannedSession) -> Session:
+    standing = require_treatable(clinic, patient)
+    if planned not in protocol_of(clinic, patient).schedule:
+        raise Refusal(f"“{planned.title}” is not among the sessions of {patient.code}.")
+    if standing:
+        protocol_id = standing.amendment.protocol_id
+    else:
+        protocol_id = keep_protocol(clinic, protocol_texts(clinic)[patient.protocol]).id
+    return Session(
+        patient_id=patient.id,
+        protocol_id=protocol_id,
+        amendment_id=standing.amendment.id if standing else None,
+        plan_key=planned.plan.key,
+        number=planned.number,
+        started_at=clinic.now(),
+        operator=clinic.operator,
+    )
+
+
+def begin_session(clinic: Clinic, patient: Patient, planned: PlannedSession) -> Session:
+    session = _new_session(clinic, patient, planned)
+    if not planned.plan.steps:
+        raise Refusal(f"“{planned.title}” has no EEG. Log it instead.")
+    clinic.save(session)
+    return session
+
+
+def log_session(
+    clinic: Clinic,
+    patient: Patient,
+    planned: PlannedSession,
+    day: date,
+    minutes: int,
+    notes: SessionNotes,
+) -> Session:
+    """Enter a session without EEG, which may have been held on an earlier day."""
+    session = _new_session(clinic, patient, planned)
+    if planned.plan.steps:
+        raise Refusal(f"“{planned.title}” is recorded with EEG, and cannot be logged.")
+    place = {"plan_key": planned.plan.key, "number": planned.number, "voided": ""}
+    for other in clinic.store.find(Session, patient_id=patient.id, **place):
+        is_of_this_course = bool(other.amendment_id) == bool(session.amendment_id)
+        if is_of_this_course and session_record(clinic, other).protocol.name == patient.protocol:
+            raise Refusal(
+                f"“{planned.title}” was logged for {local_date(other.started_at)}. To correct it, "
+                "strike it out first."
+            )
+    check_day(clinic, patient, day)
+    standing = standing_of(clinic, patient)
+    if standing and day < (first := standing.allocated_on or patient.consent_date or day):
+        raise InvalidField("day", f"This session cannot lie before {first}.")
+    if not 1 <= minutes <= 600:
+        raise InvalidField("minutes", "The length is a number of minutes from 1 to 600.")
+    _check_notes(notes)
+    at = session.started_at
+    if day != clinic.today:
+        at = datetime.combine(day, time(12)).astimezone(UTC)
+    session = replace(session, started_at=at, ended_at=at, minutes=minutes, **vars(notes))
+    clinic.save(session)
+    return session
+
+
+def void_session(clinic: Clinic, session: Session, reason: str) -> None:
+    """Strike out a session that was entered by mistake. Its recordings are kept."""
+    clinic.require(Right.CONDUCT)
+    require_open(clinic, clinic.store.get(Patient, session.patient_id))
+    voided = required(reason, "Say why the session is struck out.")
+    clinic.save(replace(clinic.store.get(Session, session.id), voided=voided), voided)
+
+
+def todays_baseline(
+    clinic: Clinic,
+    session: Session,
+    feedback: FeedbackParameters,
+    source: SourceInfo,
+    leave_out: Sequence[str] = (),
+) -> Baseline:
+    """Fit the game to this session's first rest. `leave_out` names electrodes that have failed."""
+    record = session_record(clinic, session)
+    run = record.baseline_rest(clinic.now())
+    if run is None:
+        stale = (
+            "The rest was recorded more than four hours ago, so it no longer fits the cap as it "
+            "sits now. Go back and repeat the rest."
+        )
+        raise Refusal(stale if record.baseline_rest(None) else NO_REST)
+    if run.source != source:
+        raise Refusal(
+            "The rest was recorded from another source than the one now connected, or with other "
+            "channels or another rate. Go back and repeat the rest."
+        )
+    screening = record.protocol.screening
+    rest = rest_of(read_run(clinic.store.run_folder(run.id)), screening)
+    return fit_baseline(clean_rest(rest, screening, leave_out), feedback)
+
+
+def personal_best_m(
+    records: Sequence[SessionRecord], planned_s: float, feedback: FeedbackParameters
+) -> float | None:
+    """The furthest of the whole games that were as long and scored alike."""
+    distances = [
+        run.game.distance_m
+        for record in records
+        for run in record.runs
+        if run.game and run.status is RunStatus.COMPLETE
+        if (run.game.planned_s, run.game.parameters) == (planned_s, feedback)
+    ]
+    return max(distances, default=None)
+
+
+def start_run(
+    clinic: Clinic,
+    session: Session,
+    step_key: str,
+    source: SourceInfo,
+    baseline: Baseline | None = None,
+    seed: int | None = None,
+) -> tuple[Run, StartRun]:
+    """Start a rest or a game."""
+    clinic.require(Right.CONDUCT)
+    reason = ""
+    protocol = session_record(clinic, session).protocol
+    step = protocol.steps[step_key]
+    spec = RunSpec(step, protocol.texts, secrets.randbits(32) if seed is None else seed)
+    if isinstance(step, GameStep):
+        assert baseline is not None
+        records = history(clinic, clinic.store.get(Patient, session.patient_id))
+        spec = replace(
+            spec,
+            baseline=baseline,
+            journey_m=sum(run.game.distance_m for r in records for run in r.runs if run.game),
+            best_m=personal_best_m(records, step.play_s, baseline.parameters),
+        )
+        if baseline.parameters != protocol.feedback:
+            chosen = baseline.parameters
+            reason = f"Not the protocol's feedback: {chosen.score} score, {chosen.target} target."
+    return enter_run(clinic, session, step_key, source, spec, reason)
+
+
+def require_room(clinic: Clinic, layout: Layout, duration_s: float) -> None:
+    """Twice what the samples take, for pauses and the journal."""
+    needed = 2 * 4 * len(layout.channels) * layout.rate_hz * duration_s + 2 * SPARE_BYTES
+    if (free := shutil.disk_usage(clinic.store.folder).free) < needed:
+        raise Refusal(
+            f"The disk has {free / 1e6:.0f} MB free, and this needs {needed / 1e6:.0f} MB. "
+            "Make room on the disk that holds the data folder, then try again."
+        )
+
+
+def enter_run(
+    clinic: Clinic,
+    session: Session,
+    step_key: str,
+    source: SourceInfo,
+    spec: RunSpec,
+    reason: str,
+    cued: CuedSetup | None = None,
+    ability: Ability | None = None,
+) -> tuple[Run, StartRun]:
+    """The row is written before the engine is told, so that no recording is ever without one."""
+    require_treatable(clinic, clinic.store.get(Patient, session.patient_id))
+    record = session_record(clinic, session)
+    require_room(clinic, source.layout, record.protocol.length_s(spec.step))
+    run = Run(
+        session_id=session.id,
+        step_key=step_key,
+        status=RunStatus.RECORDING,
+        started_at=clinic.now(),
+        source=source,
+        cued=cued,
+    )
+    yoke, sealed = feedback_for(clinic, record, run, spec, ability)
+    with clinic.store.transaction():
+        clinic.save(run, reason)
+        if sealed:
+            clinic.save(sealed)
+    return run, StartRun(replace(spec, yoke=yoke), clinic.store.run_folder(run.id))
+
+
+def skip_step(
+    clinic: Clinic,
+    session: Session,
+    step_key: str,
+    reason: str,
+    status: RunStatus = RunStatus.SKIPPED,
+) -> None:
+    clinic.require(Right.CONDUCT)
+    run = Run(
+        session_id=session.id,
+        step_key=step_key,
+        status=status,
+        started_at=clinic.now(),
+        remark=required(reason, "Say why the step is skipped."),
+    )
+    clinic.save(run)
+
+
+def notes_of(session: Session) -> SessionNotes:
+    return SessionNotes(session.notes, session.fatigue, session.strategy, session.adverse_events)
+
+
+def _check_notes(notes: SessionNotes) -> None:
+    if notes.fatigue is not None and not 0 <= notes.fatigue <= 10:
+        raise InvalidField("fatigue", "Fatigue is rated from 0 to 10.")
+
+
+def save_notes(clinic: Clinic, session: Session, notes: SessionNotes, reason: str = "") -> Session:
+    """Until the session has ended, its notes are a draft that changes without a reason."""
+    clinic.require(Right.CONDUCT)
+    _check_notes(notes)
+    session = replace(clinic.store.get(Session, session.id), **vars(notes))
+    if session.ended_at:
+        require_open(clinic, clinic.store.get(Patient, session.patient_id))
+    clinic.correct(session, reason, exempt=() if session.ended_at else vars(notes))
+    return session
+
+
+def end_session(clinic: Clinic, session: Session, notes: SessionNotes) -> Session:
+    session = save_notes(clinic, session, notes)
+    session = replace(session, ended_at=session.ended_at or clinic.now())
+    clinic.save(session)
+    return session

@@ -1,0 +1,109 @@
+"""The clinic's devices, and the commands that staff give them outside a run."""
+
+import math
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import UTC, datetime
+
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions.history import history
+from workstation.clinic.sessions.pending_run import Occasion
+from workstation.devices.guard import Guard, Outcome
+from workstation.devices.setup import KNOB, DeviceKind, DeviceSetup, check_setup
+from workstation.errors import DeviceError, InvalidField
+from workstation.lsl_library import lsl
+from workstation.protocol.steps import MotorStep
+from workstation.store.records import ClinicDevice, DeviceCommand
+
+_TEST_PULSE_S = 1.0
+_ANSWER_S = 4.0
+_WAKE_S = 2.0
+"""Many boards restart when their port is opened, and are deaf meanwhile."""
+
+
+def clinic_devices(clinic: Clinic) -> list[ClinicDevice]:
+    return clinic.store.find(ClinicDevice, retired=False)
+
+
+def device_choices(clinic: Clinic) -> list[DeviceSetup]:
+    return [KNOB, *(device.setup for device in clinic_devices(clinic))]
+
+
+def usual_device(clinic: Clinic, occasion: Occasion) -> DeviceSetup | None:
+    """That of the patient's last such run. A real device is never chosen unasked."""
+    for record in reversed(history(clinic, occasion.patient)):
+        for run in reversed(record.runs):
+            step = record.protocol.steps[run.step_key]
+            if run.cued and isinstance(step, MotorStep) and step.may_drive_device:
+                if step.is_passive != occasion.motor_step.is_passive:
+                    continue
+                last = run.cued.device
+                return last and next(
+                    (d for d in device_choices(clinic) if d.name == last.name), KNOB
+                )
+    return KNOB
+
+
+def save_device(clinic: Clinic, device: ClinicDevice) -> None:
+    clinic.require(Right.SET_UP)
+    check_setup(device.setup)
+    others = [KNOB, *(each.setup for each in clinic_devices(clinic) if each.id != device.id)]
+    if any(other.name.casefold() == device.setup.name.casefold() for other in others):
+        raise InvalidField("name", f"Another device is named {device.setup.name}.")
+    clinic.save(device)
+
+
+def retire_device(clinic: Clinic, device: ClinicDevice) -> None:
+    clinic.require(Right.SET_UP)
+    clinic.save(replace(device, retired=True))
+
+
+def _require_sound(guard: Guard) -> None:
+    if guard.problem:
+        raise DeviceError(guard.problem)
+
+
+@contextmanager
+def _reached(clinic: Clinic, setup: DeviceSetup) -> Iterator[Guard]:
+    """The device, open and answering. Whatever it is told is entered in the database."""
+    if setup.kind is DeviceKind.LSL:
+        lsl(clinic.settings.search_network)
+    guard, deadline_s = Guard(setup), time.monotonic() + _ANSWER_S
+    try:
+        while guard.problem and setup.kind is DeviceKind.LSL and time.monotonic() < deadline_s:
+            time.sleep(0.05)
+            guard.poll()
+        _require_sound(guard)
+        yield guard
+        _require_sound(guard)
+    finally:
+        guard.close()
+        for command in guard.take_commands():
+            clinic.save(DeviceCommand(setup=setup, command=command))
+
+
+def try_device(clinic: Clinic, setup: DeviceSetup, stopped: threading.Event) -> None:
+    """One short pulse, held to the device's limits; `stopped` ends it at once."""
+    clinic.require(Right.CONDUCT)
+    check_setup(setup)
+    tests = [
+        each for each in clinic.store.find(DeviceCommand) if each.setup.address == setup.address
+    ]
+    since_s = (datetime.now(UTC) - tests[-1].command.at).total_seconds() if tests else math.inf
+    wait_s = max(setup.shortest_pause_s - max(since_s, 0.0), _WAKE_S)
+    with _reached(clinic, setup) as guard:
+        if not stopped.wait(wait_s) and guard.pulse(_TEST_PULSE_S, "test") is Outcome.SENT:
+            while guard.pulse_s and not stopped.wait(0.01):
+                pass
+            if guard.pulse_s:
+                guard.stop("test stopped")
+
+
+def stop_orphaned(clinic: Clinic, setup: DeviceSetup) -> None:
+    """Stop a device whose engine has died, perhaps in the midst of a pulse."""
+    with _reached(clinic, setup) as guard:
+        guard.stop("the engine died")

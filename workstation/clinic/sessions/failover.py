@@ -1,0 +1,55 @@
+"""Going on with a run after an electrode has failed."""
+
+from collections.abc import Sequence
+
+from workstation.clinic.bci.intention_setup import ready_for_attempts
+from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions.conduct import todays_baseline
+from workstation.clinic.sessions.pending_run import Occasion
+from workstation.dsp.quality import ElectrodeQuality, Fault
+from workstation.engine.core.interface import IntentionSpec, Refit, RunSpec
+from workstation.errors import Refusal
+from workstation.protocol.steps import gives_feedback
+
+_LASTING = (Fault.MISSING, Fault.FLAT, Fault.CLIPPING, Fault.BRIDGED)
+"""Noise comes and goes with the patient's movements, and only holds the feedback."""
+
+
+def electrodes_read(spec: RunSpec) -> Sequence[str]:
+    """Those that a run's feedback rests on. Other runs leave out bad ones afterwards."""
+    if not gives_feedback(spec.step):
+        return ()
+    return (
+        spec.baseline.filters.channels
+        if spec.baseline
+        else spec.motor.channels
+        if spec.motor
+        else ()
+    )
+
+
+def failed_among(read: Sequence[str], quality: Sequence[ElectrodeQuality]) -> list[str]:
+    """None if most have: that is the ground, the reference or the amplifier."""
+    failed = [each.name for each in quality if each.name in read and each.fault in _LASTING]
+    return failed if len(failed) <= len(read) / 2 else []
+
+
+def refit_without(
+    clinic: Clinic, occasion: Occasion, spec: RunSpec, failed: Sequence[str]
+) -> Refit:
+    """Fitted as before the run, from the same rest or calibration."""
+    read, source = electrodes_read(spec), occasion.source
+    unused = [name for name in source.layout.eeg if name in failed or name not in read]
+    if spec.baseline:
+        assert occasion.record is not None
+        session, parameters = occasion.record.session, spec.baseline.parameters
+        return Refit(
+            tuple(failed), baseline=todays_baseline(clinic, session, parameters, source, unused)
+        )
+    if spec.intention is None:
+        return Refit(tuple(failed))  # a decoder of trials refits itself after the next one
+    readiness = ready_for_attempts(clinic, occasion, spec.intention.hand, unused)
+    if readiness.is_at_chance and spec.device:
+        raise Refusal("Without it the detector is at chance, and may not drive the device.")
+    assert isinstance(readiness.spec, IntentionSpec)
+    return Refit(tuple(failed), intention=readiness.spec)

@@ -1,0 +1,198 @@
+"""A patient's sessions so far, and the runs that count."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from workstation.acquisition.source import Origin
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.folder import Clinic, local_date
+from workstation.devices.setup import DeviceSetup
+from workstation.protocol.loader import parse_protocol
+from workstation.protocol.schema import PlannedSession, Protocol
+from workstation.protocol.steps import (
+    BciScreeningStep,
+    CalibrationStep,
+    CuedStep,
+    GameStep,
+    IntentionStep,
+    MotorStep,
+    TherapyStep,
+)
+from workstation.store.records import Patient, ProtocolText, Run, RunStatus, Session
+
+ONE_SITTING = timedelta(hours=4)
+"""Runs further apart than this are not taken to share a cap and a state of mind."""
+
+
+def _best(attempts: Sequence[Run]) -> Run | None:
+    """The attempt that counts: the last complete one, or else the longest with a result."""
+    usable = [run for run in attempts if run.has_result]
+    complete = [run for run in usable if run.status is RunStatus.COMPLETE]
+    return complete[-1] if complete else max(usable, key=lambda run: run.duration_s, default=None)
+
+
+@dataclass(frozen=True)
+class SessionRecord:
+    """A session with its runs, and the protocol as it stood then."""
+
+    session: Session
+    protocol: Protocol
+    runs: list[Run]
+
+    @property
+    def planned(self) -> PlannedSession:
+        return self.protocol.planned(self.session.plan_key, self.session.number)
+
+    @property
+    def steps(self) -> tuple[str, ...]:
+        return self.planned.plan.steps
+
+    @property
+    def day(self) -> date:
+        return local_date(self.session.started_at)
+
+    @property
+    def is_open(self) -> bool:
+        return self.session.ended_at is None
+
+    @property
+    def attended(self) -> bool:
+        """A few trials that calibrate nothing do not use up a calibration session."""
+        return bool(self.session.minutes) or any(map(self._has_served, self.runs))
+
+    def _has_served(self, run: Run) -> bool:
+        if isinstance(self.protocol.steps[run.step_key], CalibrationStep | BciScreeningStep):
+            return run.calibration is not None
+        return run.attempts.appraisal is not None if run.attempts else run.has_result
+
+    @property
+    def status(self) -> str:
+        if self.is_open:
+            return "not finished"
+        if planned := self.planned.plan.minutes:
+            return "complete" if (self.session.minutes or 0) >= planned else "partly done"
+        whole = [run.started_at for key in self.steps if (run := self._whole(key))]
+        if len(whole) == len(self.steps) and max(whole) - min(whole) <= ONE_SITTING:
+            return "complete"
+        return "partly done" if self.attended else "no result"
+
+    @property
+    def origins(self) -> set[Origin]:
+        return {run.source.origin for run in self.runs if run.source}
+
+    def attempts(self, step_key: str) -> list[Run]:
+        return [run for run in self.runs if run.step_key == step_key]
+
+    def counted(self, step_key: str) -> Run | None:
+        if isinstance(self.protocol.steps[step_key], MotorStep):
+            return next(reversed(self.kept(step_key)), None)
+        return _best(self.attempts(step_key))
+
+    def kept(self, step_key: str) -> list[Run]:
+        """The attempts at a cued step whose trials count.
+
+        A whole attempt supersedes those before it; broken-off ones add up. Every therapy run
+        counts, since its movements were made; so does every run of attempted movements, whose bad
+        trials the therapist drops one by one.
+        """
+        runs = [run for run in self.attempts(step_key) if run.cued and run.has_result]
+        if isinstance(self.protocol.steps[step_key], TherapyStep | IntentionStep):
+            return runs
+        first = after_whole = 0
+        for place, run in enumerate(runs):
+            if run.is_whole:
+                # One that ended early had enough only with the broken-off ones just before it.
+                first = after_whole if run.status is RunStatus.ENOUGH else place
+                after_whole = place + 1
+        return runs[first:]
+
+    def cued_runs(self, kind: type[MotorStep] = CuedStep) -> list[Run]:
+        """Those whose trials count, in time order."""
+        keys = [key for key in self.steps if isinstance(self.protocol.steps[key], kind)]
+        kept = {run.id for key in keys for run in self.kept(key)}
+        return [run for run in self.runs if run.id in kept]
+
+    def pulses(self, device: DeviceSetup) -> int:
+        """Those that count against a device's limit: all real devices, or the knob's."""
+        driven = [(run.cued.device, run.pulses) for run in self.runs if run.cued]
+        return sum(n for used, n in driven if used and used.is_physical == device.is_physical)
+
+    def _whole(self, step_key: str) -> Run | None:
+        attempts = reversed(self.attempts(step_key))
+        whole = (run for run in attempts if run.is_whole)
+        return next((r for r in whole if r.has_result or r.status is RunStatus.ENOUGH), None)
+
+    @property
+    def next_step(self) -> str | None:
+        """Where an open session goes on; None if only its summary is left."""
+        for key in reversed(self.steps):
+            if attempts := self.attempts(key):
+                settled = attempts[-1].status is RunStatus.SKIPPED or bool(self._whole(key))
+                return next(iter(self.steps[self.steps.index(key) + settled :]), None)
+        return self.steps[0]
+
+    @property
+    def _game_place(self) -> int:
+        """The game's place among the steps; past the last one if there is no game."""
+        is_game = [isinstance(self.protocol.steps[key], GameStep) for key in self.steps]
+        return [*is_game, True].index(True)
+
+    @property
+    def is_training(self) -> bool:
+        return self._game_place < len(self.steps)
+
+    def is_screening(self, run: Run) -> bool:
+        """Whether a run's rest gives advice. The daily baselines of a course do not."""
+        return self.protocol.gives_advice(self.planned.plan, run.step_key)
+
+    @property
+    def game(self) -> Run | None:
+        return self.counted(self.steps[self._game_place]) if self.is_training else None
+
+    def _rest(self, keys: Sequence[str], runs: Sequence[Run], near: datetime | None) -> Run | None:
+        """The counting attempt, among `runs` of one sitting, of the first of `keys` to have one."""
+        runs = [run for run in runs if run.screening]
+        runs = [run for run in runs if near is None or abs(run.started_at - near) <= ONE_SITTING]
+        best = (_best([run for run in runs if run.step_key == key]) for key in keys)
+        return next(filter(None, best), None)
+
+    def baseline_rest(self, now: datetime | None) -> Run | None:
+        """The rest that a game starting `now` is set by."""
+        return self._rest(self.steps[: self._game_place], self.runs, now)
+
+    @property
+    def rest_before(self) -> Run | None:
+        """A rest that was repeated after the game does not count as before it."""
+        if (game := self.game) is None:
+            return self.baseline_rest(None)
+        earlier = self.runs[: self.runs.index(game)]
+        return self._rest(self.steps[: self._game_place], earlier, game.started_at)
+
+    @property
+    def rest_after(self) -> Run | None:
+        if (game := self.game) is None:
+            return None
+        later = self.runs[self.runs.index(game) :]
+        return self._rest(self.steps[: self._game_place : -1], later, game.started_at)
+
+    def is_used(self, run: Run) -> bool:
+        """Whether a run enters the patient's results."""
+        if run.cued:
+            return run in self.kept(run.step_key)
+        if self.is_training:
+            return run in (self.rest_before, self.game, self.rest_after)
+        return run == self.counted(run.step_key)
+
+
+def session_record(clinic: Clinic, session: Session) -> SessionRecord:
+    clinic.require(Right.SEE_SESSIONS)
+    protocol = parse_protocol(clinic.store.get(ProtocolText, session.protocol_id).text)
+    return SessionRecord(session, protocol, clinic.store.find(Run, session_id=session.id))
+
+
+def history(clinic: Clinic, patient: Patient, voided: bool = False) -> list[SessionRecord]:
+    """In time order. Sessions that were struck out count for nothing, and come only if asked."""
+    clinic.require(Right.SEE_SESSIONS)
+    sessions = sorted(clinic.store.find(Session, patient_id=patient.id), key=lambda s: s.started_at)
+    return [session_record(clinic, s) for s in sessions if bool(s.voided) == voided]

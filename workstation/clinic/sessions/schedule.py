@@ -1,0 +1,124 @@
+"""The sessions that a patient is to have, and the one that is due."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import pairwise
+
+from workstation.clinic.folder import Clinic, local_date
+from workstation.clinic.sessions.history import SessionRecord, history
+from workstation.clinic.studies.protocols import protocol_named
+from workstation.clinic.studies.status import Standing, standing_of
+from workstation.clinic.studies.study import versions_of
+from workstation.clinic.trial.blinding import sealed_arm
+from workstation.protocol.schema import PlannedSession, Protocol
+from workstation.protocol.timeline import following_day
+from workstation.store.records import Patient, Session
+
+
+@dataclass(frozen=True)
+class Due:
+    """The next session. `open_record` is set where it was begun and not finished."""
+
+    patient: Patient
+    planned: PlannedSession
+    day: date
+    open_record: SessionRecord | None = None
+
+
+def _course_as_it_ended(clinic: Clinic, standing: Standing, arm: str) -> dict[str, int] | None:
+    """The number of each kind of session, for someone who had finished or left by the time of an
+    amendment. It asks no more of them."""
+    if not standing.amendment.number:
+        return None
+    sessions = clinic.store.find(Session, patient_id=standing.patient.id, voided="")
+    left = standing.enrolment.withdrawal
+    for (_, old), (amendment, _) in pairwise(versions_of(clinic, standing.study)):
+        day = local_date(amendment.at)
+        if (
+            not standing.allocated_on
+            or day < standing.allocated_on
+            or arm not in [a.key for a in old.study_arms]
+        ):
+            continue
+        course = old.for_arm(old.arm(arm))
+        held = {
+            (s.plan_key, s.number)
+            for s in sessions
+            if s.amendment_id and s.started_at <= amendment.at
+        }
+        asked = {(p.plan.key, p.number) for p in course.schedule if not p.plan.before_allocation}
+        if (asked and asked <= held) or (left and left.day < day):
+            return {plan.key: plan.count for plan in course.sessions}
+    return None
+
+
+def protocol_of(clinic: Clinic, patient: Patient) -> Protocol:
+    """With only this patient's sessions. Outside a study, those are the first arm's."""
+    if standing := standing_of(clinic, patient):
+        arm = sealed_arm(clinic, standing)
+        protocol = standing.protocol.for_arm(arm)
+        if arm and (counts := _course_as_it_ended(clinic, standing, arm.key)) is not None:
+            plans = [
+                p.model_copy(update={"count": counts[p.key]})
+                for p in protocol.sessions
+                if p.key in counts
+            ]
+            return protocol.model_copy(update={"sessions": tuple(plans)})
+        return protocol
+    protocol = protocol_named(clinic, patient.protocol)
+    return protocol.for_arm(protocol.study_arms[0])
+
+
+def attended_in_course(
+    patient: Patient, standing: Standing | None, records: Sequence[SessionRecord]
+) -> list[SessionRecord]:
+    """Sessions under another protocol, or from before the study, fill no place in the schedule."""
+    return [
+        record
+        for record in records
+        if record.attended and record.protocol.name == patient.protocol
+        if standing is None or record.session.amendment_id
+    ]
+
+
+def next_due(clinic: Clinic, patient: Patient, records: list[SessionRecord]) -> Due | None:
+    """An unfinished session, or the one after the last attended; None when none is left."""
+    if unfinished := [record for record in records if record.is_open]:
+        return Due(patient, unfinished[-1].planned, unfinished[-1].day, unfinished[-1])
+    standing = standing_of(clinic, patient)
+    if standing and standing.bar_to_sessions:
+        return None
+    schedule = protocol_of(clinic, patient).schedule
+    allocated_on = standing.allocated_on if standing else None
+    if allocated_on:
+        schedule = [planned for planned in schedule if not planned.plan.before_allocation]
+    attended = attended_in_course(patient, standing, records)
+    done = [(record.session.plan_key, record.session.number) for record in attended]
+    places = [(planned.plan.key, planned.number) for planned in schedule]
+    last = next((at for at in reversed(done) if at in places), None)
+    start = places.index(last) + 1 if last else 0
+    # Onwards from the latest; then any of its kind that were jumped over.
+    jumped = [n for n in range(start) if last and places[n][0] == last[0]]
+    place = next((n for n in [*range(start, len(places)), *jumped] if places[n] not in done), None)
+    if place is None:
+        return None
+    plan, day = schedule[place].plan, clinic.today
+    if days := [r.day.toordinal() for r in attended if r.session.plan_key == plan.key]:
+        day = date.fromordinal(following_day(plan, days))
+    elif allocated_on:
+        free = [record.day + timedelta(days=1) for record in attended if record.day >= allocated_on]
+        day = max([allocated_on + timedelta(days=plan.day), *(free if last else ())])
+    return Due(patient, schedule[place], day)
+
+
+def bar_to_wizard(clinic: Clinic, patient: Patient) -> str:
+    """Why no session with EEG can be opened; empty if one can. An unfinished one always can."""
+    if any(record.is_open for record in history(clinic, patient)):
+        return ""
+    if (standing := standing_of(clinic, patient)) and standing.bar_to_sessions:
+        return standing.bar_to_sessions
+    if any(plan.steps for plan in protocol_of(clinic, patient).sessions):
+        return ""
+    is_waiting = standing is not None and standing.allocated_on is None
+    return "The sessions begin after allocation." if is_waiting else "No session has EEG."

@@ -1,0 +1,73 @@
+"""The protocols on offer: the built-in ones, and those that the clinic added."""
+
+from functools import cache
+from pathlib import Path
+
+from workstation.bundled import PROTOCOLS
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.folder import Clinic
+from workstation.errors import InvalidProtocol, Refusal
+from workstation.protocol.loader import parse_protocol, read_protocol_text
+from workstation.protocol.schema import Protocol
+from workstation.store.records import ProtocolText
+
+COURSE, PRACTICE_TRIAL, TOUR = "Alpha neurofeedback", "Practice trial", "Quick tour"
+PRACTICE_THERAPY, PRACTICE_INTENTION = "Practice therapy", "Practice intention"
+
+
+@cache
+def _built_in() -> dict[str, str]:
+    texts = [read_protocol_text(path) for path in sorted(PROTOCOLS.glob("*.toml"))]
+    return {parse_protocol(text).name: text for text in texts}
+
+
+def protocol_texts(clinic: Clinic) -> dict[str, str]:
+    """Each protocol's present text, by name."""
+    added = clinic.store.find(ProtocolText, added_by_clinic=True)
+    return _built_in() | {row.name: row.text for row in added}
+
+
+def protocol_named(clinic: Clinic, name: str) -> Protocol:
+    return parse_protocol(protocol_texts(clinic)[name])
+
+
+def add_protocol(clinic: Clinic, path: Path) -> Protocol:
+    return save_protocol(clinic, read_protocol_text(path), path.name)
+
+
+def is_built_in(name: str) -> bool:
+    return name in _built_in()
+
+
+def save_protocol(clinic: Clinic, text: str, called: str = "The protocol") -> Protocol:
+    """One of the same name is superseded; studies and past sessions keep their own."""
+    clinic.require(Right.MANAGE_STUDIES)
+    protocol = parse_protocol(text, called)
+    if protocol.name in _built_in():
+        raise InvalidProtocol(
+            f"{called} cannot be saved: “{protocol.name}” is the name of a built-in protocol. "
+            "Give it a name of its own."
+        )
+    clinic.save(ProtocolText(name=protocol.name, text=text, added_by_clinic=True))
+    return protocol
+
+
+def keep_protocol(clinic: Clinic, text: str) -> ProtocolText:
+    """The stored copy of a protocol's text, for a session or a study to point at."""
+    if kept := clinic.store.find(ProtocolText, text=text):
+        return kept[-1]
+    row = ProtocolText(name=parse_protocol(text).name, text=text, added_by_clinic=False)
+    clinic.save(row)
+    return row
+
+
+def export_protocol(text: str, path: Path) -> None:
+    try:
+        path.write_text(text, encoding="utf-8", newline="")
+    except OSError as error:
+        raise Refusal(f"The copy could not be written to {path}: {error.strerror}.") from error
+
+
+def usual_protocol(clinic: Clinic) -> str:
+    """For a new patient."""
+    return TOUR if clinic.settings.is_practice else COURSE

@@ -1,0 +1,152 @@
+"""Where a patient stands in their study. Nothing here tells the arm."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import StrEnum
+
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.folder import Clinic, local_date
+from workstation.clinic.studies.study import amendments_of, require_not_closed, text_under
+from workstation.errors import Refusal
+from workstation.protocol.loader import parse_protocol
+from workstation.protocol.schema import Protocol
+from workstation.store.records import Patient
+from workstation.store.study import (
+    Allocation,
+    Amendment,
+    Answer,
+    Enrolment,
+    Exclusion,
+    Study,
+    WithdrawalCause,
+)
+
+
+class Stage(StrEnum):
+    SCREENING = "being screened"
+    EXCLUDED = "excluded"
+    ALLOCATED = "allocated"
+    WITHDRAWN = "withdrawn"
+
+
+@dataclass(frozen=True)
+class Standing:
+    patient: Patient
+    study: Study
+    amendment: Amendment
+    protocol: Protocol
+    """The one in force, with the sessions of every arm."""
+    enrolment: Enrolment
+    allocated_on: date | None
+    stratum: dict[str, str]
+
+    @property
+    def exclusion(self) -> Exclusion | None:
+        """Nobody is excluded after allocation: they are withdrawn, or have a deviation."""
+        if self.allocated_on:
+            return None
+        return self.enrolment.excluded or (Exclusion.INELIGIBLE if self.failed else None)
+
+    @property
+    def checklist(self) -> list[Answer]:
+        """The criteria in force; from allocation on, those that were answered for it."""
+        if self.allocated_on:
+            return list(self.enrolment.answers)
+        given = {(a.criterion, a.excludes): a for a in self.enrolment.answers}
+        criteria = self.protocol.criteria
+        asked = [(c, False) for c in criteria.inclusion] + [(c, True) for c in criteria.exclusion]
+        return [given.get(each, Answer(*each)) for each in asked]
+
+    @property
+    def failed(self) -> list[str]:
+        """What makes the patient ineligible, by the criteria as they were when answered."""
+        reasons = [
+            answer.criterion if answer.excludes else f"Not met: {answer.criterion}"
+            for answer in self.enrolment.answers
+            if answer.rules_out
+        ]
+        return reasons + ["Did not pass the screening"] * (self.enrolment.passed_screening is False)
+
+    @property
+    def since(self) -> date:
+        """What happened to the patient before this day is no part of the study."""
+        return min(self.enrolment.day, self.patient.consent_date or date.max)
+
+    @property
+    def stage(self) -> Stage:
+        if self.allocated_on:
+            return Stage.WITHDRAWN if self.enrolment.withdrawal else Stage.ALLOCATED
+        return Stage.EXCLUDED if self.exclusion else Stage.SCREENING
+
+    @property
+    def is_followed(self) -> bool:
+        left = self.enrolment.withdrawal
+        is_in = self.stage is not Stage.EXCLUDED and (left is None or left.is_still_assessed)
+        return is_in and not self.study.is_closed
+
+    @property
+    def is_assessed(self) -> bool:
+        """Whether assessments fall due."""
+        return self.is_followed and self.patient.consent_date is not None
+
+    @property
+    def bar_to_sessions(self) -> str:
+        """Why no session can be held; empty if one can."""
+        code = self.patient.code
+        if self.study.is_closed:
+            return f"{self.study.name} is closed."
+        if self.stage in (Stage.EXCLUDED, Stage.WITHDRAWN):
+            return f"{code} is {self.stage} from {self.study.name}."
+        return "" if self.patient.consent_date else f"Record the consent of {code} first."
+
+
+def standing_of(clinic: Clinic, patient: Patient) -> Standing | None:
+    """None for a patient outside any study."""
+    clinic.require(Right.SEE_PATIENTS)
+    if (enrolment := clinic.store.first(Enrolment, patient_id=patient.id, voided="")) is None:
+        return None
+    study = clinic.store.get(Study, enrolment.study_id)
+    amendment = amendments_of(clinic, study)[-1]
+    allocation = clinic.store.first(Allocation, patient_id=patient.id)
+    patient = clinic.store.get(Patient, patient.id)
+    if not clinic.may(Right.SEE_SESSIONS):  # what therapists wrote down may well tell the arm
+        left = enrolment.withdrawal
+        left = left and replace(left, cause=WithdrawalCause.OTHER, note="")
+        enrolment = replace(enrolment, note="", guess=None, withdrawal=left)
+        patient = replace(patient, notes="")
+    return Standing(
+        patient,
+        study,
+        amendment,
+        parse_protocol(text_under(clinic, amendment)),
+        enrolment,
+        local_date(allocation.at) if allocation else None,
+        allocation.stratum if allocation else {},
+    )
+
+
+def standings_in(clinic: Clinic, study: Study) -> list[Standing]:
+    clinic.require(Right.SEE_SESSIONS)
+    enrolments = clinic.store.find(Enrolment, study_id=study.id, voided="")
+    found = (standing_of(clinic, clinic.store.get(Patient, e.patient_id)) for e in enrolments)
+    return list(filter(None, found))
+
+
+def require_open(clinic: Clinic, patient: Patient) -> Standing | None:
+    """Refuses a patient whose study is closed."""
+    if standing := standing_of(clinic, patient):
+        require_not_closed(clinic, standing.study)
+    return standing
+
+
+def require_enrolled(clinic: Clinic, patient: Patient) -> Standing:
+    if (standing := require_open(clinic, patient)) is None:
+        raise Refusal(f"{patient.code} is in no study.")
+    return standing
+
+
+def require_treatable(clinic: Clinic, patient: Patient) -> Standing | None:
+    clinic.require(Right.CONDUCT)
+    if (standing := standing_of(clinic, patient)) and standing.bar_to_sessions:
+        raise Refusal(standing.bar_to_sessions)
+    return standing

@@ -1,0 +1,92 @@
+"""Who may know a patient's arm, and the record of each time that someone came to."""
+
+from dataclasses import replace
+
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.folder import Clinic
+from workstation.clinic.studies.status import Standing, standing_of
+from workstation.errors import Refusal, required
+from workstation.protocol.design import Arm
+from workstation.store.records import Patient
+from workstation.store.study import Allocation, Study, Unblinding
+
+
+def sealed_arm(clinic: Clinic, standing: Standing) -> Arm | None:
+    """For the program's own use. What is shown to anyone comes from `known_arm`."""
+    clinic.require(Right.SEE_SESSIONS)
+    allocation = clinic.store.first(Allocation, patient_id=standing.patient.id)
+    return standing.protocol.arm(allocation.arm) if allocation else None
+
+
+def _account_id(clinic: Clinic) -> str:
+    return clinic.user.id if clinic.user else ""
+
+
+def known_arm(clinic: Clinic, standing: Standing) -> Arm | None:
+    """The arm, if this user may know it: its sessions give it away, they unblinded this patient
+    themselves, or they coordinate a study that is closed."""
+    if not clinic.may(Right.SEE_SESSIONS) or (arm := sealed_arm(clinic, standing)) is None:
+        return None
+    is_known = (
+        len(standing.protocol.look_alikes(arm)) == 1
+        or (standing.study.is_closed and clinic.may(Right.SEE_ARMS))
+        or clinic.store.first(
+            Unblinding, patient_id=standing.patient.id, account_id=_account_id(clinic)
+        )
+    )
+    return arm if is_known else None
+
+
+def is_concealed(clinic: Clinic, patient: Patient) -> bool:
+    standing = standing_of(clinic, patient)
+    return bool(standing and standing.allocated_on and known_arm(clinic, standing) is None)
+
+
+def unblindings_of(clinic: Clinic, patient: Patient) -> list[Unblinding]:
+    clinic.require(Right.SEE_SESSIONS)
+    return clinic.store.find(Unblinding, patient_id=patient.id)
+
+
+def _log(clinic: Clinic, study: Study, patient_id: str | None, reason: str, count: int) -> None:
+    unblinding = Unblinding(
+        study_id=study.id,
+        patient_id=patient_id,
+        at=clinic.now(),
+        account_id=_account_id(clinic),
+        operator=clinic.operator,
+        reason=reason,
+        allocated=count,
+    )
+    clinic.save(unblinding, reason)
+
+
+def unblind(clinic: Clinic, patient: Patient, reason: str) -> Arm:
+    """In an emergency. The arm stays concealed from everyone else."""
+    clinic.require(Right.UNBLIND)
+    standing = standing_of(clinic, patient)
+    if standing is None or (arm := sealed_arm(clinic, standing)) is None:
+        raise Refusal(f"{patient.code} has not been allocated.")
+    reason = required(reason, "Say why the patient's care needs the arm to be known.")
+    _log(clinic, standing.study, patient.id, reason, 1)
+    return arm
+
+
+def disclose(clinic: Clinic, study: Study, purpose: str) -> None:
+    """Call before showing a study's arms. It is logged unless this user has seen them all."""
+    clinic.require(Right.SEE_ARMS)
+    count = len(clinic.store.find(Allocation, study_id=study.id))
+    same = {"study_id": study.id, "patient_id": None, "account_id": _account_id(clinic)}
+    if count and not clinic.store.first(Unblinding, **same, allocated=count):
+        _log(clinic, study, None, purpose, count)
+
+
+def set_closed(clinic: Clinic, study: Study, is_closed: bool, reason: str) -> Study:
+    """Closing locks a study's data, and shows its arms to coordinators."""
+    clinic.require(Right.MANAGE_STUDIES)
+    reason = required(reason, f"Say why the study is {'closed' if is_closed else 'opened again'}.")
+    study = replace(clinic.store.get(Study, study.id), is_closed=is_closed)
+    with clinic.store.transaction():
+        clinic.save(study, reason)
+        if is_closed:
+            disclose(clinic, study, "The study was closed.")
+    return study

@@ -1,0 +1,100 @@
+"""Deviations that staff enter: a switch of strategy or scheme, or anything else."""
+
+from dataclasses import replace
+from datetime import UTC, date, datetime, time
+
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.folder import Clinic
+from workstation.clinic.patients.registry import check_day
+from workstation.clinic.sessions.schedule import protocol_of
+from workstation.clinic.studies.status import require_open
+from workstation.errors import Refusal, required
+from workstation.parameters.decoding import ClassifierKind, DecodingParameters, StrategyKind
+from workstation.parameters.intention import Scheme
+from workstation.protocol.schema import Protocol
+from workstation.protocol.steps import Contrast, FeedbackStep
+from workstation.store.records import Deviation, DeviationKind, Patient
+
+
+def deviations_of(clinic: Clinic, patient: Patient) -> list[Deviation]:
+    clinic.require(Right.SEE_SESSIONS)
+    return clinic.store.find(Deviation, patient_id=patient.id, voided="")
+
+
+def record_deviation(
+    clinic: Clinic, patient: Patient, day: date, kind: DeviationKind, words: str, is_major: bool
+) -> Deviation:
+    clinic.require(Right.CONDUCT)
+    require_open(clinic, patient)
+    check_day(clinic, patient, day)
+    deviation = Deviation(
+        patient_id=patient.id,
+        at=datetime.combine(day, time(12)).astimezone(UTC),
+        operator=clinic.operator,
+        protocol=patient.protocol,
+        reason=required(words, "Say what happened."),
+        kind=kind,
+        is_major=is_major,
+    )
+    clinic.save(deviation)
+    return deviation
+
+
+def void_deviation(clinic: Clinic, deviation: Deviation, reason: str) -> None:
+    clinic.require(Right.CONDUCT)
+    require_open(clinic, clinic.store.get(Patient, deviation.patient_id))
+    if deviation.setting:
+        raise Refusal("A switch cannot be struck out. Switch the patient back instead.")
+    voided = required(reason, "Say why the deviation is struck out.")
+    clinic.save(replace(deviation, voided=voided), voided)
+
+
+def with_strategy(parameters: DecodingParameters, strategy: str) -> DecodingParameters:
+    """The protocol's numbers under that strategy, with a decoder that it works with."""
+    if strategy == StrategyKind.BIAS:
+        parameters = parameters.model_copy(update={"classifier": ClassifierKind.LDA})
+    return parameters.choosing(strategy=strategy)
+
+
+def as_switched(clinic: Clinic, patient: Patient, protocol: Protocol) -> Protocol:
+    """The protocol as it holds for this patient. A switch ends with a change of protocol."""
+    latest = {
+        d.setting: d.new for d in deviations_of(clinic, patient) if d.protocol == protocol.name
+    }
+    changes = {
+        "decoding": with_strategy(
+            protocol.decoding, latest.get("strategy", protocol.decoding.strategy)
+        ),
+        "intention": protocol.intention.changed(scheme=latest.get("scheme")),
+    }
+    return protocol.model_copy(update=changes)
+
+
+def in_use(clinic: Clinic, patient: Patient, setting: str) -> str:
+    protocol = as_switched(clinic, patient, protocol_of(clinic, patient))
+    return protocol.decoding.strategy if setting == "strategy" else protocol.intention.scheme
+
+
+def switch(clinic: Clinic, patient: Patient, to: StrategyKind | Scheme, reason: str) -> None:
+    clinic.require(Right.CONDUCT)
+    require_open(clinic, patient)
+    setting = "scheme" if isinstance(to, Scheme) else "strategy"
+    old, steps = in_use(clinic, patient, setting), protocol_of(clinic, patient).steps
+    if to == old:
+        raise Refusal(f"{patient.code} already has the {setting} {to}.")
+    two_hands = any(
+        isinstance(s, FeedbackStep) and s.contrast is Contrast.LEFT_RIGHT for s in steps.values()
+    )
+    if to is StrategyKind.BAND_POWER and two_hands:
+        raise Refusal("This protocol sets left against right, which band-power cannot decide.")
+    deviation = Deviation(
+        patient_id=patient.id,
+        at=clinic.now(),
+        operator=clinic.operator,
+        protocol=patient.protocol,
+        setting=setting,
+        old=str(old),
+        new=str(to),
+        reason=required(reason, "Say why the patient is switched."),
+    )
+    clinic.save(deviation, f"Protocol deviation: {deviation.reason}")

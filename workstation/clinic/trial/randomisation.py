@@ -1,0 +1,86 @@
+"""Allocation in stratified permuted blocks.
+
+There is no list and no seed. Each arm is drawn when it is needed, from the places that are left in
+its stratum's block, which gives every order of a block the same chance. So the next one cannot be
+looked up, even in the database.
+"""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from random import Random, SystemRandom
+
+from workstation.clinic.access.permissions import Right
+from workstation.clinic.folder import Clinic
+from workstation.clinic.studies.status import Standing, require_enrolled
+from workstation.clinic.trial.outcomes import measurements_of
+from workstation.errors import InvalidField, Refusal
+from workstation.protocol.schema import Protocol
+from workstation.store.records import Patient
+from workstation.store.study import Allocation
+
+
+def draw(protocol: Protocol, earlier: Sequence[Allocation], random: Random) -> tuple[str, int, int]:
+    """The next arm in a stratum, with the number and the size of its block."""
+    block, size = (earlier[-1].block, earlier[-1].block_size) if earlier else (0, 0)
+    taken = Counter(each.arm for each in earlier if each.block == block)
+    if taken.total() == size:
+        block, size, taken = block + 1, random.choice(protocol.blocks), Counter()
+    unit = sum(arm.ratio for arm in protocol.study_arms)
+    places = Counter({arm.key: arm.ratio * size // unit for arm in protocol.study_arms})
+    return random.choice(list((places - taken).elements())), block, size
+
+
+def still_needed(clinic: Clinic, standing: Standing) -> list[str]:
+    """What must be recorded before allocation."""
+    protocol, needed = standing.protocol, []
+    if standing.patient.consent_date is None:
+        needed.append("consent")
+    if any(answer.holds is None for answer in standing.checklist):
+        needed.append("the checklist")
+    if protocol.plans_of(None) and standing.enrolment.passed_screening is None:
+        needed.append("the screening result")
+    if protocol.outcomes:
+        primary = (protocol.outcomes[0].key, protocol.assessments[0].key)
+        if primary not in [
+            (m.scale, m.assessment) for m in measurements_of(clinic, standing.patient)
+        ]:
+            needed.append(f"the baseline of {protocol.scales[0].title}")
+    return needed
+
+
+def allocate(
+    clinic: Clinic, patient: Patient, stratum: Mapping[str, str], random: Random | None = None
+) -> None:
+    """Once for each patient, and for good. Only a practice folder takes a seeded `random`."""
+    clinic.require(Right.ENROL)
+    if random and not clinic.settings.is_practice:
+        raise Refusal("A clinic's allocations are never drawn from a seed.")
+    with clinic.store.transaction():
+        standing = require_enrolled(clinic, patient)
+        if standing.allocated_on:
+            raise Refusal(f"{patient.code} was allocated on {standing.allocated_on}, for good.")
+        if standing.exclusion:
+            raise Refusal(f"{patient.code} is excluded: {standing.exclusion}.")
+        if needed := still_needed(clinic, standing):
+            raise Refusal(f"Allocation must wait for {', '.join(needed)}.")
+        for factor in standing.protocol.strata:
+            if stratum.get(factor.key) not in factor.levels:
+                raise InvalidField(factor.key, f"Choose the patient's group for “{factor.title}”.")
+        levels = {factor.key: stratum[factor.key] for factor in standing.protocol.strata}
+        everyone = clinic.store.find(Allocation, study_id=standing.study.id)
+        earlier = [each for each in everyone if each.stratum == levels]
+        arm, block, size = draw(standing.protocol, earlier, random or SystemRandom())
+        # The checklist as it stands, without answers to criteria that an amendment has dropped.
+        clinic.save(replace(standing.enrolment, answers=tuple(standing.checklist)))
+        clinic.save(
+            Allocation(
+                patient_id=patient.id,
+                study_id=standing.study.id,
+                at=clinic.now(),
+                stratum=levels,
+                arm=arm,
+                block=block,
+                block_size=size,
+            )
+        )

@@ -1,0 +1,71 @@
+"""FBCSP in many folds at once. Each fold decides as a `Fbcsp` fitted to it alone would."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from workstation.decoding.decoders.csp import csp_filters
+from workstation.decoding.decoders.fbcsp_selection import best_with_partners, classifier_named
+from workstation.decoding.decoders.parzen import mutual_information, rough_information
+from workstation.dsp.arrays import Floats, Ints, Mask
+from workstation.parameters.decoding import ClassifierKind, DecodingParameters
+
+_CLOSE_BITS = 0.001
+"""Several times the error of the rough estimate."""
+
+
+def _features(covariances: Floats, filters: Floats) -> Floats:
+    """`csp_features` for filters (folds, bands, k, c), as (folds, trials, bands × k)."""
+    folds, bands, count, size = filters.shape
+    rows, columns = np.triu_indices(size)
+    by_band = filters.swapaxes(0, 1).reshape(bands, -1, size)
+    entries = covariances[..., rows, columns] * np.where(rows == columns, 1.0, 2.0)
+    variances = np.array(
+        [(each[:, rows] * each[:, columns]) @ entries[:, n].T for n, each in enumerate(by_band)]
+    ).reshape(bands, folds, count, -1)
+    shares = np.log(variances / variances.sum(axis=2, keepdims=True))
+    return shares.swapaxes(0, 1).reshape(folds, bands * count, -1).mT
+
+
+def _selected(features: Floats, labels: Ints, count: int, per_band: int) -> Ints:
+    """Only features that are too close to call get the exact, slow measure."""
+    information = rough_information(features, labels)
+    if (unknown := np.isnan(information)).any():
+        information[unknown] = mutual_information(features[:, unknown], labels)
+    last_in, first_out = -np.sort(-np.r_[information, [-1] * count])[count - 1 : count + 1]
+    if last_in - first_out < _CLOSE_BITS:
+        close = np.abs(information - last_in) < 2 * _CLOSE_BITS
+        information[close] = mutual_information(features[:, close], labels)
+    return best_with_partners(information, count, per_band)
+
+
+def _lda_values(features: Floats, labels: Ints, tested: Floats) -> Floats:
+    """scikit-learn's LDA, whose checks of its input take longer than the fit."""
+    means = np.array([features[labels == label].mean(axis=0) for label in (0, 1)])
+    within = features - means[labels]
+    slope = np.linalg.lstsq(within.T @ within / len(labels), means[1] - means[0])[0]
+    return (tested - means.mean(axis=0)) @ slope + np.log(labels.mean() / (1 - labels.mean()))
+
+
+def fold_values(
+    covariances: Floats,
+    labels: Ints,
+    training: Mask,
+    windows: Floats | None,
+    parameters: DecodingParameters,
+) -> Iterator[Floats]:
+    """For each row of `training`, the values (windows, trials) of `windows`, or of the trials."""
+    members = training & (labels == np.arange(2)[:, None, None])
+    means = np.tensordot(members / members.sum(axis=-1, keepdims=True), covariances, 1)
+    filters = csp_filters(means, parameters.csp_pairs)
+    features = _features(covariances, filters)
+    tested = features if windows is None else _features(np.concatenate(windows), filters)
+    for used, own, asked in zip(training, features, tested, strict=True):
+        chosen = _selected(own[used], labels[used], parameters.features, filters.shape[2])
+        known, is_whole = own[used][:, chosen], np.isfinite(asked).all(axis=1)
+        if parameters.classifier is ClassifierKind.LDA:
+            values = _lda_values(known, labels[used], asked[:, chosen])
+        else:
+            classifier = classifier_named(parameters.classifier).fit(known, labels[used])
+            values = classifier.decision_function(np.nan_to_num(asked[:, chosen]))
+        yield np.where(is_whole, values, np.nan).reshape(-1, len(labels))

@@ -1,0 +1,67 @@
+"""Between a run and its device: passes pulses on, stops the device, and journals each command."""
+
+from workstation.acquisition.recording import Gap
+from workstation.acquisition.source import Cue
+from workstation.devices.guard import Guard, Outcome
+from workstation.dsp.arrays import Floats
+from workstation.engine.core.interface import RunSpec
+from workstation.engine.core.journal import Acted, Action, Commanded, Cued, Entry, Started
+from workstation.engine.core.runner import Run, Sink
+from workstation.engine.core.trial_entries import PulseWanted
+from workstation.protocol.steps import Task
+
+_STOPS = {Action.PAUSE: "pause", Action.SIGNAL_LOST: "signal lost or stale"}
+
+
+class Drive:
+    """A sink in front of the run's own, so that a stop never waits for the disk."""
+
+    def __init__(self, sink: Sink, spec: RunSpec, guard: Guard | None) -> None:
+        self._sink, self._guard, self._sample = sink, guard, 0
+        self._is_passive = bool(spec.cued and spec.cued.task is Task.PASSIVE)
+        self._refused: Outcome | None = None
+        if guard and spec.motor:
+            guard.count_from(spec.motor.pulses_before)
+
+    def samples(self, data: Floats) -> None:
+        self._sink.samples(data)
+        self._sample += data.shape[1]
+
+    def entry(self, entry: Entry) -> None:
+        if self._guard and (reason := _stop_reason(entry)):
+            self._guard.stop(reason)
+        # A pulse is journalled first: if the disk has failed, none is given.
+        self._sink.entry(entry)
+        if self._guard and isinstance(entry, PulseWanted):
+            outcome = self._guard.pulse(entry.pulse_s, f"trial {entry.trial}", entry.target)
+            self._refused = None if outcome is Outcome.SENT else outcome
+        self._journal_commands()
+
+    def _journal_commands(self) -> None:
+        for command in self._guard.take_commands() if self._guard else ():
+            self._sink.entry(Commanded(self._sample, command))
+
+    def supervise(self, run: Run) -> None:
+        """Call often. A faulty device pauses the run; a hand that was not moved voids its trial."""
+        if self._guard is None or run.ending:
+            return
+        self._guard.poll()
+        self._journal_commands()
+        refused, self._refused = self._refused if self._is_passive else None, None
+        if self._guard.problem or refused is Outcome.SESSION_LIMIT:
+            run.act(Action.PAUSE)
+        elif refused:
+            run.act(Action.REPEAT_TRIAL)
+
+
+def _stop_reason(entry: Entry) -> str:
+    match entry:
+        case Started():
+            return "start of run"
+        case Acted():
+            return _STOPS.get(entry.action, "")
+        case Gap():
+            return "gap"
+        case Cued(cue=Cue.END):
+            return "end of run"
+    return ""

@@ -1,0 +1,71 @@
+"""Runs without windows and without waiting: for the demo, and to re-derive a past run."""
+
+from contextlib import closing
+from pathlib import Path
+
+from workstation.acquisition.recorder import Recorder
+from workstation.acquisition.recording import Gap
+from workstation.acquisition.source import Chunk, Cue, Source
+from workstation.devices.guard import Guard
+from workstation.dsp.arrays import Floats
+from workstation.engine.core.device_output import Drive
+from workstation.engine.core.interface import Aids, RunSpec
+from workstation.engine.core.journal import Acted, Ended, Ending, Entry, Refitted, RunLog
+from workstation.engine.core.refitters import Scripted
+from workstation.engine.core.runner import FolderSink, Run
+from workstation.engine.core.trial_entries import Adapted
+from workstation.errors import Refusal
+
+
+def record_run(spec: RunSpec, source: Source, folder: Path) -> None:
+    """Carry out a step as fast as the source delivers. A source that runs dry interrupts it."""
+    setup, rate_hz, read = spec.device, source.info.layout.rate_hz, 0
+    if setup and setup.is_physical:
+        raise Refusal(f"{setup.name} cannot be driven faster than real time.")
+    guard = Guard(setup, clock=lambda: read / rate_hz) if setup else None
+    with closing(Recorder(folder, source.info.layout)) as recorder:
+        drive = Drive(FolderSink(recorder, lambda cued: source.announce(cued.cue)), spec, guard)
+        run = Run(spec, source.info, drive, Aids(folder))
+        while not run.ending and run.cue is not Cue.PAUSE and (chunk := source.read(1.0)):
+            read += chunk.data.shape[1]
+            run.feed(chunk)
+            drive.supervise(run)
+        run.end(Ending.INTERRUPTED)
+
+
+class _Collector:
+    def __init__(self) -> None:
+        self.entries: list[Entry] = []
+
+    def samples(self, data: Floats) -> None:
+        """They are on disk already."""
+
+    def entry(self, entry: Entry) -> None:
+        self.entries.append(entry)
+
+
+def rederive(log: RunLog) -> list[Entry]:
+    """The journal that follows from a run's raw EEG, model, gaps and actions alone.
+
+    A refitted model takes effect at the trial at which it did live.
+    """
+    collector = _Collector()
+    learner = Scripted([(entry.sample, entry.trials) for entry in log.all(Adapted)])
+    run = Run(log.start.spec, log.start.source, collector, Aids(log.folder, learner))
+    data, fed = log.recording.data, 0
+    for entry in log.entries:
+        if not isinstance(entry, Gap | Acted | Refitted | Ended):
+            continue
+        run.feed(Chunk(data[:, fed : entry.sample]))
+        fed = entry.sample
+        match entry:
+            case Gap():
+                run.feed(Chunk(data[:, :0], after_gap=True, gap_s=entry.length_s))
+            case Acted():
+                run.act(entry.action)
+            case Refitted():
+                run.refit(entry.refit)
+            case Ended():
+                run.end(entry.ending)
+    run.feed(Chunk(data[:, fed:]))
+    return collector.entries

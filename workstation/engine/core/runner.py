@@ -1,0 +1,197 @@
+"""One run of one step. It knows no clock but the samples, so live EEG and replay go alike."""
+
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+from typing import Protocol
+
+import numpy as np
+
+from workstation import __version__
+from workstation.acquisition.recorder import Recorder
+from workstation.acquisition.recording import Gap
+from workstation.acquisition.source import FREELY, Chunk, Cue, SourceInfo
+from workstation.display.scenes import Scene
+from workstation.dsp.arrays import Floats
+from workstation.dsp.layout import Layout
+from workstation.engine.core.interface import NEVER, Aids, Moment, Refit, RunSpec, StepLogic
+from workstation.engine.core.journal import (
+    FORMAT,
+    Acted,
+    Action,
+    Cued,
+    Ended,
+    Ending,
+    Entry,
+    Refitted,
+    Started,
+    as_line,
+)
+from workstation.engine.steps.calibration import CalibrationLogic
+from workstation.engine.steps.cued import TrialLogic
+from workstation.engine.steps.feedback import FeedbackLogic
+from workstation.engine.steps.game import GameLogic
+from workstation.engine.steps.intention import IntentionCalibrationLogic
+from workstation.engine.steps.intention_therapy import IntentionTherapyLogic
+from workstation.engine.steps.rest import RestLogic
+
+STEPS: dict[str, Callable[[RunSpec, Layout, Aids], StepLogic]] = {
+    "rest": RestLogic,
+    "game": GameLogic,
+    "calibration": CalibrationLogic,
+    "bci-screening": TrialLogic,
+    "evaluation": FeedbackLogic,
+    "therapy": FeedbackLogic,
+    "intention-calibration": IntentionCalibrationLogic,
+    "intention-therapy": IntentionTherapyLogic,
+}
+
+
+class Sink(Protocol):
+    """Where a run's samples and journal go."""
+
+    def samples(self, data: Floats) -> None: ...
+
+    def entry(self, entry: Entry) -> None: ...
+
+
+class FolderSink:
+    """Records to disk, and passes each cue on."""
+
+    def __init__(self, recorder: Recorder, on_cue: Callable[[Cued], None]) -> None:
+        self._recorder, self._on_cue = recorder, on_cue
+
+    def samples(self, data: Floats) -> None:
+        self._recorder.write(data)
+
+    def entry(self, entry: Entry) -> None:
+        if isinstance(entry, Cued):
+            self._on_cue(entry)
+            self._recorder.mark(entry.sample, entry.cue)
+        elif isinstance(entry, Gap):
+            self._recorder.mark_gap(entry.sample)
+        self._recorder.note(as_line(entry))
+
+
+class Run:
+    """A pause, or a wait for the signal, stops the step's clock but not the recording."""
+
+    def __init__(
+        self, spec: RunSpec, source: SourceInfo, sink: Sink, aids: Aids | None = None
+    ) -> None:
+        self.logic = STEPS[spec.step.kind](spec, source.layout, aids or Aids())
+        self._sink, self._rate_hz = sink, source.layout.rate_hz
+        ends_s = accumulate(phase.duration_s for phase in self.logic.phases)
+        self._phase_ends = [round(end_s * self._rate_hz) for end_s in ends_s]
+        self._phase = self._clock = self.recorded = 0
+        self._paused = self._waiting = False
+        self._is_begun = False
+        self.ending: Ending | None = None
+        sink.entry(Started(FORMAT, __version__, source, spec))
+        self._go_on()
+
+    @property
+    def _is_halted(self) -> bool:
+        return self._paused or self._waiting
+
+    @property
+    def cue(self) -> Cue:
+        if self.ending:
+            return Cue.END
+        if self._is_halted:
+            return Cue.PAUSE if self._paused else Cue.WAIT
+        return self.logic.phases[self._phase].cue
+
+    @property
+    def moment(self) -> Moment:
+        return Moment(
+            cue=self.cue,
+            phase_left_s=(self._phase_ends[self._phase] - self._clock) / self._rate_hz,
+            left_s=(self._phase_ends[-1] - self._clock) / self._rate_hz,
+            progress=round(self._clock / self._phase_ends[-1], 3),  # or no scene would ever stand
+        )
+
+    @property
+    def due_in(self) -> int:
+        """The samples until the next cue, score or decision."""
+        if self._is_halted:
+            return NEVER
+        return max(min(self._phase_ends[self._phase] - self._clock, self.logic.due_in()), 1)
+
+    def scene(self, signal_lost: bool = False) -> Scene:
+        return self.logic.scene(self.moment, signal_lost)
+
+    def feed(self, chunk: Chunk) -> None:
+        # Rounded as the recording is, so that the recording gives the very same scores.
+        data = chunk.data.astype(np.float32).astype(float)
+        if chunk.after_gap and self.recorded and not self.ending:
+            self._sink.entry(Gap(self.recorded, chunk.gap_s))
+            self.logic.gap()
+            if not self._is_halted and self._break_off():
+                self._go_on()
+        while data.shape[1] and not self.ending:
+            halted = self._is_halted
+            room = data.shape[1] if halted else self._phase_ends[self._phase] - self._clock
+            ends_at = self.logic.ends_at
+            room = min(room, ends_at - self.recorded if ends_at else int(self._rate_hz))
+            part, data = data[:, :room], data[:, room:]
+            self._sink.samples(part)
+            self.recorded += part.shape[1]
+            self._write(self.logic.feed(part, self.cue))
+            if self.recorded == self.logic.ends_at:
+                self.end(Ending.COMPLETE)
+            elif not halted:
+                self._advance(part.shape[1])
+
+    def _advance(self, samples: int) -> None:
+        self._clock += samples
+        if self._clock == self._phase_ends[-1]:
+            self.end(Ending.COMPLETE)
+        elif self._clock == self._phase_ends[self._phase]:
+            self._phase, self._is_begun = self._phase + 1, False
+            self._go_on()
+
+    def _break_off(self) -> bool:
+        """Whether the step has gone back, or on, to the start of a phase."""
+        phase, entries = self.logic.break_off(self.recorded)
+        if phase is not None:
+            self._phase, self._is_begun = phase, False
+            self._clock = self._phase_ends[phase - 1] if phase else 0
+        self._write(entries)
+        return phase is not None
+
+    def _go_on(self) -> None:
+        self._sink.entry(Cued(self.recorded, self.cue))
+        if not (self._is_begun or self._is_halted or self.ending):
+            self._is_begun = True
+            self._write(self.logic.enter(self._phase, self.recorded))
+
+    def act(self, action: Action) -> None:
+        if action is Action.MARK and self.cue in FREELY:
+            self._sink.entry(Acted(self.recorded, action))
+            self.logic.mark()
+        paused = {Action.PAUSE: True, Action.RESUME: False}.get(action, self._paused)
+        waiting = {Action.SIGNAL_LOST: True, Action.SIGNAL_BACK: False}.get(action, self._waiting)
+        was_halted, cue = self._is_halted, self.cue
+        repeats = action is Action.REPEAT_TRIAL and not was_halted
+        if self.ending or not (repeats or (paused, waiting) != (self._paused, self._waiting)):
+            return
+        self._paused, self._waiting = paused, waiting
+        self._sink.entry(Acted(self.recorded, action))
+        moved = not was_halted and self._break_off()
+        if moved or self.cue is not cue:
+            self._go_on()
+
+    def refit(self, refit: Refit) -> None:
+        if not self.ending:
+            self._sink.entry(Refitted(self.recorded, refit))
+            self.logic.refit(refit)
+
+    def end(self, ending: Ending) -> None:
+        if not self.ending:
+            self.ending = ending
+            self._go_on()
+            self._sink.entry(Ended(self.recorded, ending))
+
+    def _write(self, entries: Sequence[Entry]) -> None:
+        for entry in entries:
+            self._sink.entry(entry)

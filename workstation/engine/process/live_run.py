@@ -1,0 +1,88 @@
+"""A run with its open recording and its device, and the timing of its cues on the screen."""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+
+from workstation.acquisition.recorder import Recorder
+from workstation.acquisition.source import Chunk, Cue, Source
+from workstation.devices.guard import Guard
+from workstation.display.latency import Stopwatch
+from workstation.display.scenes import Shown
+from workstation.dsp.arrays import Floats
+from workstation.engine.core.device_output import Drive
+from workstation.engine.core.interface import Aids
+from workstation.engine.core.journal import Action, Cued, CueShown, Ended, Ending, Entry, Timed
+from workstation.engine.core.refitters import Threaded
+from workstation.engine.core.runner import FolderSink, Run
+from workstation.engine.core.trial_entries import Decided, PulseWanted, Triggered
+from workstation.engine.process.messages import StartRun
+from workstation.engine.process.monitor import Monitor
+from workstation.screening.score import Tick
+
+
+class LiveRun:
+    def __init__(self, start: StartRun, source: Source, guard: Guard | None) -> None:
+        self._source = source
+        self._recorder = Recorder(start.folder, source.info.layout)
+        self._drive = Drive(FolderSink(self._recorder, self._on_cue), start.spec, guard)
+        self._decided: dict[int, tuple[int, float]] = {}
+        self.cue_number = 0
+        self.sounded: Cue | None = None
+        """The cue that `cue_number` stands for; None if that is a decision."""
+        self.stopwatch, self.arrived_s = Stopwatch(), time.perf_counter()
+        self.tick: Tick | None = None
+        try:
+            self.run = Run(start.spec, source.info, self, Aids(start.folder, Threaded()))
+        except BaseException:
+            self._recorder.close()
+            raise
+
+    def samples(self, data: Floats) -> None:
+        self._drive.samples(data)
+
+    def entry(self, entry: Entry) -> None:
+        if isinstance(entry, Ended) and (promptness := self.stopwatch.reading()):
+            self._drive.entry(Timed(entry.sample, promptness))
+        self._drive.entry(entry)
+        match entry:
+            case Tick():
+                self.tick = entry
+            case PulseWanted():
+                self.stopwatch.add_pulse(time.perf_counter() - self.arrived_s)
+            case Decided() | Triggered():
+                self._hurry(entry.sample, None)
+
+    def advance(self, chunk: Chunk | None, monitor: Monitor) -> None:
+        """Stale samples are recorded, but the run stands still through them."""
+        if chunk:
+            self.arrived_s = time.perf_counter()
+        # What arrives just after a silence must not move anything either.
+        was_stale = monitor.is_stale and self.run.logic.acts_on_patient
+        if chunk and monitor.add(chunk):
+            chunk = replace(chunk, after_gap=True)
+        self.run.act(Action.SIGNAL_LOST if was_stale or monitor.is_stale else Action.SIGNAL_BACK)
+        if chunk:
+            self.run.feed(chunk)
+        self._drive.supervise(self.run)
+
+    def _on_cue(self, cued: Cued) -> None:
+        self._source.announce(cued.cue)
+        self._hurry(cued.sample, cued.cue)
+
+    def _hurry(self, sample: int, cue: Cue | None) -> None:
+        self.sounded = cue
+        # Unique across runs, so that the screen never takes a new cue for the last one.
+        self.cue_number = max(time.perf_counter_ns(), self.cue_number + 1)
+        self._decided[self.cue_number] = (sample, time.perf_counter())
+
+    def note_shown(self, shown: Shown) -> None:
+        if shown.cue_number in self._decided:
+            sample, decided_s = self._decided.pop(shown.cue_number)
+            self._drive.entry(CueShown(sample, round(shown.at_s - decided_s, 4)))
+
+    def close(self, ending: Ending) -> None:
+        # If the last entry cannot be written, the run reads as interrupted, which it then was.
+        with suppress(OSError):
+            self.run.end(ending)
+        self._recorder.close()

@@ -1,0 +1,43 @@
+"""The app's end of the engine."""
+
+from workstation.engine.process.link import Child
+from workstation.engine.process.live import engine_main
+from workstation.engine.process.messages import Command, EngineGone, Report
+
+
+class RemoteEngine:
+    """Starts the engine's process at once. Commands sent while it loads wait their turn."""
+
+    def __init__(self, search_network: bool = False) -> None:
+        self._child = Child(engine_main, search_network)
+        self._gone = False
+
+    @property
+    def pid(self) -> int | None:
+        return self._child.process.pid
+
+    def send(self, command: Command) -> None:
+        self._child.link.send(command)
+
+    def reports(self, timeout_s: float = 0.0) -> list[Report]:
+        if self._gone:
+            return []
+        reports: list[Report] = self._child.link.receive(timeout_s)
+        if self._child.link.is_broken:
+            self.close()
+            reports.append(EngineGone())
+        return reports
+
+    def kill(self) -> None:
+        """For an engine that has frozen. `reports` then says that it has gone."""
+        self._child.process.kill()
+
+    @property
+    def has_crashed(self) -> bool:
+        return self._gone and self._child.process.exitcode != 0
+
+    def close(self) -> None:
+        """Any run in progress is closed as interrupted before this returns."""
+        if not self._gone:
+            self._gone = True
+            self._child.close(patience_s=5.0)

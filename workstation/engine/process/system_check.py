@@ -1,0 +1,92 @@
+"""A short trial of what a session needs from this computer, in a process of its own."""
+
+import os
+import time
+import uuid
+from dataclasses import dataclass, replace
+from multiprocessing.connection import Connection
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from workstation.decoding.filter_bank import FilterBank
+from workstation.decoding.online import Online
+from workstation.decoding.trials import no_trials
+from workstation.engine.process.link import Child
+from workstation.lsl_library import lsl
+from workstation.parameters.decoding import DecodingParameters
+
+_CHANNELS, _RATE_HZ, _CHUNK = 32, 500, 50
+_PATIENCE_S = 120.0
+
+
+@dataclass
+class Findings:
+    """What is None could not be had."""
+
+    monitors: int | None = None
+    has_sound: bool = False
+    size: tuple[int, int] = (0, 0)
+    frame_s: float | None = None
+    hop_s: float | None = None
+    decision_s: float | None = None
+    lsl_problem: str = ""
+
+
+def _hop_s() -> float:
+    """Through a stream of our own, on this computer only."""
+    name = f"Workstation check {uuid.uuid4()}"
+    outlet = lsl().StreamOutlet(lsl().StreamInfo(name, "Check", 1, 0, "double64", name))
+    if not (found := lsl().resolve_byprop("source_id", name, timeout=5.0)):
+        raise RuntimeError("a stream on this computer was not found")
+    inlet, spans = lsl().StreamInlet(found[0], recover=False), []
+    inlet.open_stream(5.0)
+    for _ in range(200):
+        outlet.push_sample([time.perf_counter()])
+        if (sample := inlet.pull_sample(2.0)[0]) is None:
+            raise RuntimeError("a sample did not arrive")
+        spans.append(time.perf_counter() - sample[0])
+    inlet.close_stream()
+    return float(np.percentile(spans, 99))
+
+
+def _decision_s() -> float:
+    """The default decoder, on noise."""
+    parameters, random = DecodingParameters(), np.random.default_rng(0)
+    names, bank = [str(n) for n in range(_CHANNELS)], FilterBank(parameters, _CHANNELS, _RATE_HZ)
+    windows, spans = [], []
+    for _ in range(20):
+        bank.feed(random.normal(size=(_CHANNELS, 2 * _RATE_HZ)))
+        windows.append(bank.covariances())
+    known = no_trials(names, parameters).with_run(names, np.array(windows), [0, 1] * 10, 0, True)
+    judge = Online(known, 0, parameters).judge()
+    for chunk in random.normal(size=(200, _CHANNELS, _CHUNK)):
+        began_s = time.perf_counter()
+        bank.feed(chunk)
+        if (covariances := bank.covariances()) is not None:
+            judge.value(covariances)
+        spans.append(time.perf_counter() - began_s)
+    return float(np.percentile(spans, 99))
+
+
+def _checkup_main(asker: Connection) -> None:
+    os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+    from workstation.display.probe import probe
+
+    findings = Findings()
+    with threadpool_limits(1):
+        findings.decision_s = _decision_s()
+    try:
+        findings.hop_s = _hop_s()
+    except (RuntimeError, OSError, ImportError) as error:
+        findings.lsl_problem = str(error).strip().partition("\n")[0]
+    asker.send(findings)  # in case the drivers of the screen take this process down
+    asker.send(replace(findings, **vars(probe())))
+
+
+def check_up() -> Findings:
+    child, findings, ends_s = Child(_checkup_main), Findings(), time.monotonic() + _PATIENCE_S
+    while not child.link.is_broken and time.monotonic() < ends_s:
+        *_, findings = findings, *child.link.receive(1.0)
+    child.close(patience_s=1.0)
+    return findings

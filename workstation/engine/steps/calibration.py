@@ -1,0 +1,49 @@
+"""A calibration run. Beside the trials, it works out whether enough of them are in."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from workstation.decoding.artefacts import without_disturbed
+from workstation.decoding.validation.cross_validation import is_enough, quick_accuracy
+from workstation.dsp.arrays import Floats
+from workstation.dsp.layout import Layout
+from workstation.engine.core.interface import Aids, Output, RunSpec
+from workstation.engine.core.trial_entries import Tally
+from workstation.engine.steps.cued import TrialLogic, known_trials
+
+_MANY_CHANNELS = 32
+"""With more, a check costs so much that it is made every sixth trial, not every second."""
+
+
+class CalibrationLogic(TrialLogic):
+    def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
+        super().__init__(spec, layout, aids)
+        self._earlier, self._learner = known_trials(self._cued, aids.folder), aids.learner
+        self._estimate: float | None = None
+        self._is_enough = False
+
+    def _conclude(self, covariances: Floats) -> list[Output]:
+        if len(self._seen) % (6 if len(self._rows) > _MANY_CHANNELS else 2) == 0:
+            self._learner.submit(len(self._seen), partial(self._appraise, list(self._seen)))
+        return super()._conclude(covariances)
+
+    def _appraise(self, seen: list[Floats]) -> tuple[float | None, bool]:
+        cued, labels = self._cued, self._labels[: len(seen)]
+        trials = self._earlier.with_run(cued.channels, np.array(seen), labels, cued.sitting, True)
+        if min(trials.counts) < cued.decoding.fewest_per_class:
+            return None, False
+        trials = without_disturbed(trials, cued.decoding.artefact_limit)
+        accuracy = quick_accuracy(trials, cued.decoding)
+        return accuracy, is_enough(trials.labels, accuracy, cued.decoding)
+
+    def tally(self) -> Tally:
+        if finished := self._learner.finished(self._sample):
+            self._estimate, self._is_enough = finished[1]
+        return replace(
+            super().tally(),
+            estimate=self._estimate,
+            is_enough=self._is_enough,
+            problem=self._learner.problem,
+        )

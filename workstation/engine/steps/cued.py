@@ -1,0 +1,197 @@
+"""A run of cued trials: their order, their timing, and what the patient is shown."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from workstation.acquisition.source import Cue
+from workstation.decoding.filter_bank import FilterBank
+from workstation.decoding.model_file import read_model
+from workstation.decoding.trials import Trials, no_trials
+from workstation.display.scenes import Card, Picture, Scene, Symbol, Trial
+from workstation.dsp.arrays import Floats
+from workstation.dsp.layout import Layout
+from workstation.engine.core.interface import (
+    Aids,
+    CuedSpec,
+    Moment,
+    Output,
+    Phase,
+    RunSpec,
+    StepLogic,
+)
+from workstation.engine.core.trial_entries import Decided, PulseWanted, Tally, Verdict, Voided
+from workstation.protocol.steps import Contrast, CuedStep, Hand, Task
+from workstation.protocol.texts import PatientTexts
+
+_BLOCK_PER_CLASS = 3
+_CLOCK_TARGETS = 8
+_SIDES = {Hand.LEFT: -1, Hand.RIGHT: 1}
+
+
+def trial_order(counts: tuple[int, int], seed: int) -> list[int]:
+    """Shuffled within blocks of six, so that a run which ends early is still balanced."""
+    # RandomState, unlike Generator, is promised to give the same order in every numpy version.
+    random, order = np.random.RandomState(seed), []
+    for start in range(0, max(counts), _BLOCK_PER_CLASS):
+        block = np.repeat([0, 1], np.clip(np.array(counts) - start, 0, _BLOCK_PER_CLASS))
+        order += random.permutation(block).tolist()
+    return order
+
+
+def known_trials(cued: CuedSpec, folder: Path) -> Trials:
+    """The model's trials, on the electrodes in use."""
+    if cued.model is None:
+        return no_trials(cued.channels, cued.decoding)
+    path = Path(os.path.normpath(folder / cued.model.path))
+    return read_model(path, cued.model.checksum).on(cued.channels)
+
+
+def halt_card(cue: Cue, texts: PatientTexts, progress: float) -> Card | None:
+    """What the patient sees whenever no trial is running."""
+    return {
+        Cue.READY: Card(Symbol.CALM, texts.ready, progress),
+        Cue.PAUSE: Card(Symbol.PAUSE, texts.paused, progress),
+        Cue.WAIT: Card(Symbol.CALM, texts.signal_lost, progress),
+        Cue.END: Card(Symbol.DONE, texts.finished),
+    }.get(cue)
+
+
+class TrialLogic(StepLogic):
+    """Trials without feedback. One that is broken off before its window ends is given again."""
+
+    acts_on_patient = True
+
+    def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
+        assert isinstance(spec.step, CuedStep) and spec.cued is not None
+        self._step: CuedStep = spec.step
+        self._cued, self._texts, self._rate_hz = spec.cued, spec.texts, layout.rate_hz
+        self._labels = trial_order(self._step.counts, spec.seed)
+        step, phases = self._step, [Phase(Cue.READY, spec.step.ready_s)]
+        for label in self._labels:
+            phases += [
+                Phase(Cue.PREPARE, step.prepare_s),
+                Phase(self._cue_of(label), step.cue_s),
+                Phase(Cue.RELAX, step.relax_s),
+            ]
+        self.phases = phases
+        self._rows = layout.rows(self._cued.channels)
+        self._bank = FilterBank(self._cued.decoding, len(self._rows), layout.rate_hz)
+        self._decision = round(self._cued.decoding.window_s[1] * layout.rate_hz)
+        self._phase = self._sample = self._onset = self._repeated = 0
+        self._stops: list[int] = []
+        """The samples still to come at which the trial in hand looks at its window."""
+        self._seen: list[Floats] = []
+        """The covariances of each finished trial."""
+
+    @property
+    def _trial(self) -> int:
+        return max(self._phase - 1, 0) // 3
+
+    def _hand_of(self, label: int) -> Hand | None:
+        if self._step.contrast is Contrast.LEFT_RIGHT:
+            return Hand.RIGHT if label else Hand.LEFT
+        return self._cued.hand if label else None
+
+    def _cue_of(self, label: int) -> Cue:
+        hand = self._hand_of(label)
+        if hand is None:
+            return Cue.IDLE
+        return Cue(f"{hand}_{'passive' if self._cued.task is Task.PASSIVE else 'hand'}")
+
+    @property
+    def _target(self) -> int:
+        is_clock = self._step.exercise == "clock"
+        return sum(self._labels[: self._trial]) % _CLOCK_TARGETS + 1 if is_clock else 0
+
+    def _pulse(self, pulse_s: float) -> list[Output]:
+        wanted = PulseWanted(self._sample, self._trial, pulse_s, self._target)
+        return [wanted] if self._cued.device else []
+
+    def enter(self, phase: int, sample: int) -> Sequence[Output]:
+        self._phase = phase
+        if phase % 3 != 2:
+            return ()
+        self._onset, self._stops = sample, [sample + self._decision]
+        moves = self._cued.task is Task.PASSIVE and self._labels[self._trial]
+        return self._pulse(self._step.cue_s) if moves else ()
+
+    def feed(self, data: Floats, cue: Cue) -> Sequence[Output]:
+        eeg, entries = data[self._rows], list[Output]()
+        while eeg.shape[1]:
+            room = self._stops[0] - self._sample if self._stops else eeg.shape[1]
+            part, eeg = eeg[:, :room], eeg[:, room:]
+            self._bank.feed(part)
+            self._sample += part.shape[1]
+            if self._stops and self._stops[0] == self._sample:
+                del self._stops[0]
+                covariances = self._bank.covariances()
+                if self._stops:
+                    entries += self._glance(covariances)
+                else:
+                    assert covariances is not None  # a gap would have broken the trial off
+                    self._seen.append(covariances)
+                    entries += self._conclude(covariances)
+        return entries
+
+    def _glance(self, covariances: Floats | None) -> list[Output]:
+        """A window on the way to the decision."""
+        return []
+
+    def _conclude(self, covariances: Floats) -> list[Output]:
+        return [self._decided(Verdict.RECORDED)]
+
+    def _decided(self, verdict: Verdict, value: float | None = None) -> Decided:
+        trial = self._trial
+        return Decided(self._sample, trial, self._onset, self._labels[trial], verdict, value)
+
+    def due_in(self) -> int:
+        return self._stops[0] - self._sample if self._stops else super().due_in()
+
+    def gap(self) -> None:
+        self._bank.restart()
+
+    def break_off(self, sample: int) -> tuple[int | None, Sequence[Output]]:
+        trial, was_cued, self._stops = self._trial, bool(self._stops), []
+        if self._phase == 0:
+            return None, ()
+        if len(self._seen) > trial:
+            return (self._phase + 1 if self._phase % 3 == 2 else None), ()
+        self._repeated += was_cued
+        return 3 * trial + 1, [Voided(sample, trial)] * was_cued
+
+    def tally(self) -> Tally:
+        return Tally(done=len(self._seen), planned=len(self._labels), repeated=self._repeated)
+
+    def scene(self, moment: Moment, signal_lost: bool) -> Scene:
+        texts, progress = self._texts, len(self._seen) / len(self._labels)
+        if card := halt_card(moment.cue, texts, progress):
+            return card
+        match moment.cue:
+            case Cue.PREPARE:
+                return Trial(picture=Picture.CROSS, progress=progress)
+            case Cue.RELAX:
+                return Trial(picture=Picture.NOTHING, words=texts.rest, progress=progress)
+        return self._cue_scene()
+
+    def _cue_scene(self) -> Trial:
+        texts, task = self._texts, self._cued.task
+        hand, progress = self._hand_of(self._labels[self._trial]), self._trial / len(self._labels)
+        if hand is None:
+            return Trial(picture=Picture.COUNTING, words=texts.count, progress=progress)
+        left = hand is Hand.LEFT
+        picture, words = Picture.GRASP, texts.imagine_left if left else texts.imagine_right
+        if task is Task.TAPPING:
+            picture, words = Picture.TAP, texts.tap_left if left else texts.tap_right
+        elif self._target:
+            picture, words = Picture.CLOCK, texts.imagine_reaching
+        return Trial(
+            picture=picture,
+            words=texts.be_moved if task is Task.PASSIVE else words,
+            progress=progress,
+            side=_SIDES[hand],
+            sideways=self._step.contrast is Contrast.LEFT_RIGHT,
+            target=self._target,
+        )

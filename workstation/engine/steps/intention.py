@@ -1,0 +1,117 @@
+"""Runs of attempted movements, self-paced or cued, without feedback."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from workstation.acquisition.source import FREELY, Cue
+from workstation.decoding.intention.onsets import sensor_of
+from workstation.display.scenes import Picture, Scene, Trial
+from workstation.dsp.arrays import Floats
+from workstation.dsp.layout import Layout
+from workstation.engine.core.interface import Aids, Moment, Output, Phase, RunSpec, StepLogic
+from workstation.engine.core.trial_entries import Attempted, Tally, Voided
+from workstation.engine.steps.cued import halt_card
+from workstation.parameters.intention import Paradigm
+from workstation.protocol.steps import Hand, IntentionStep
+
+_COUNT_EVERY_S = 2.0
+
+
+class AttemptLogic(StepLogic):
+    """A cued attempt that is broken off is given again, from its rest."""
+
+    acts_on_patient = True
+
+    def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
+        assert isinstance(spec.step, IntentionStep) and spec.intention is not None
+        self._step: IntentionStep = spec.step
+        self._spec, self._texts, self._layout = spec.intention, spec.texts, layout
+        self._p, hand = spec.intention.parameters, spec.intention.hand
+        self._is_cued, self._attempt = self._p.paradigm is Paradigm.CUED, Cue(f"{hand}_hand")
+        step, phases = self._step, [Phase(Cue.READY, spec.step.ready_s)]
+        if self._is_cued:
+            # RandomState, unlike Generator, is promised to give the same draws in every version.
+            for rest_s in np.random.RandomState(spec.seed).uniform(*step.rest_s, step.trials):
+                phases += [Phase(Cue.RELAX, round(rest_s, 1)), Phase(self._attempt, step.move_s)]
+        else:
+            phases.append(Phase(Cue(f"{hand}_freely"), step.trials * step.pace_s))
+        self.phases = [*phases, Phase(Cue.RELAX, step.closing_s)]
+        self._phase = self._sample = self._onset = self._done = self._repeated = 0
+
+    @property
+    def _is_attempt(self) -> bool:
+        return self.phases[self._phase].cue is self._attempt
+
+    def enter(self, phase: int, sample: int) -> Sequence[Output]:
+        is_finished = self._is_attempt and phase == self._phase + 1
+        entries = [Attempted(sample, self._done, self._onset)] * is_finished
+        self._phase, self._onset, self._done = phase, sample, self._done + is_finished
+        return entries
+
+    def feed(self, data: Floats, cue: Cue) -> Sequence[Output]:
+        self._sample += data.shape[1]
+        return ()
+
+    def break_off(self, sample: int) -> tuple[int | None, Sequence[Output]]:
+        if not self._is_cued or self._phase in (0, len(self.phases) - 1):
+            return None, ()
+        was_cued = self._is_attempt
+        self._phase, self._repeated = self._phase - was_cued, self._repeated + was_cued
+        return self._phase, [Voided(sample, self._done)] * was_cued
+
+    def tally(self) -> Tally:
+        return Tally(done=self._done, planned=self._step.trials, repeated=self._repeated)
+
+    def scene(self, moment: Moment, signal_lost: bool) -> Scene:
+        texts, is_left = self._texts, self._spec.hand is Hand.LEFT
+        if card := halt_card(moment.cue, texts, moment.progress):
+            return card
+        shown = Trial(
+            picture=Picture.CROSS, words=texts.rest, progress=moment.progress, side=1 - 2 * is_left
+        )
+        if moment.cue is Cue.RELAX:
+            return shown
+        # The hand stands still: a moving one would set the pace, and is kept for a detection.
+        cued = texts.try_left if is_left else texts.try_right
+        return replace(
+            shown, picture=Picture.HAND, words=cued if self._is_cued else texts.move_freely
+        )
+
+
+class IntentionCalibrationLogic(AttemptLogic):
+    """Counts self-paced movements as they come. Their onsets are settled after the run."""
+
+    def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
+        super().__init__(spec, layout, aids)
+        self._sensor = None if self._is_cued else sensor_of(layout, self._p.onsets)
+        self._rows = layout.rows(layout.of_kind(self._sensor.kind)) if self._sensor else []
+        self._learner, self._counted_at = aids.learner, 0
+        self._sensed: list[Floats] = []
+
+    def mark(self) -> None:
+        self._done += not (self._is_cued or self._sensor)
+
+    def feed(self, data: Floats, cue: Cue) -> Sequence[Output]:
+        if self._sensor and cue in FREELY:
+            self._sensed.append(data[self._rows])
+        return super().feed(data, cue)
+
+    def tally(self) -> Tally:
+        if self._sensed and self._sample - self._counted_at > _COUNT_EVERY_S * self._layout.rate_hz:
+            self._counted_at, self._sensed = self._sample, [np.hstack(self._sensed)]
+            self._learner.submit(self._sample, partial(self._count, self._sensed[0]))
+        if finished := self._learner.finished(self._sample):
+            self._done = finished[1]
+        return replace(
+            super().tally(), is_enough=not self._is_cued and self._done >= self._step.trials
+        )
+
+    def _count(self, sensed: Floats) -> int:
+        assert self._sensor is not None
+        rate_hz = self._layout.rate_hz
+        if sensed.shape[1] < rate_hz:
+            return 0
+        return len(self._sensor.onsets(self._sensor.level(sensed, rate_hz), rate_hz))

@@ -1,0 +1,137 @@
+"""Reading cued recordings that were made elsewhere."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import accumulate, combinations, pairwise
+from pathlib import Path
+
+import numpy as np
+
+from workstation.acquisition.channel_map import size_warnings
+from workstation.acquisition.events import Classes, cued_trials, is_same_eeg
+from workstation.acquisition.files import read_recording
+from workstation.acquisition.recording import Recording
+from workstation.decoding.calibration import require_trials
+from workstation.dsp.epochs import CuedEeg
+from workstation.errors import MissingElectrode, Refusal, TooFewTrials
+from workstation.parameters.decoding import DecodingParameters
+
+_LISTED = 20
+
+
+@dataclass(frozen=True)
+class CuedFiles:
+    """In time order. Files of one date are one sitting."""
+
+    paths: list[Path]
+    runs: list[CuedEeg]
+    sittings: list[int]
+    events: Counter[str]
+    warnings: list[str]
+
+    @property
+    def counts(self) -> tuple[int, int]:
+        labels = np.concatenate([run.labels for run in self.runs])
+        return int((labels == 0).sum()), int((labels == 1).sum())
+
+    @property
+    def found(self) -> str:
+        listed = [f"{name} × {count}" for name, count in sorted(self.events.most_common(_LISTED))]
+        more = ", …" if len(self.events) > _LISTED else ""
+        return f"The events found are: {', '.join(listed) or 'none'}{more}."
+
+
+def read_in_time_order(
+    paths: Sequence[Path], channels: Sequence[str]
+) -> list[tuple[Path, Recording]]:
+    read = [(path, read_recording(path, channels)) for path in paths]
+    for path, recording in read:
+        try:
+            recording.layout.require_eeg()
+        except Refusal as refusal:
+            raise Refusal(f"{path.name}: {refusal}") from refusal
+    if all(recording.started for _, recording in read):
+        read.sort(key=lambda each: each[1].started or 0)
+    return read
+
+
+def sittings_by_date(read: Sequence[tuple[Path, Recording]]) -> list[int]:
+    days = [recording.started and recording.started.date() for _, recording in read]
+    return list(accumulate((a != b for a, b in pairwise(days)), initial=0))
+
+
+def read_cued(
+    paths: Sequence[Path], classes: Classes, channels: Sequence[str], parameters: DecodingParameters
+) -> CuedFiles:
+    if both := set(classes.task) & set(classes.rest):
+        raise Refusal(f"The event {', '.join(sorted(both))} is named as both task and rest.")
+    read, runs, warnings = read_in_time_order(paths, channels), [], []
+    for path, recording in read:
+        run, broken = cued_trials(recording, classes, parameters)
+        runs.append(run)
+        warnings += [
+            f"{path.name}: {warning}"
+            for warning in (*recording.warnings, *size_warnings(recording))
+        ]
+        present = {event.name for event in recording.events}
+        if absent := classes.absent_from(present):
+            found = ", ".join(sorted(present)[:_LISTED]) or "none"
+            warnings.append(
+                f"{path.name} has no event {', '.join(absent)}; its events are {found}."
+            )
+        if (np.diff(run.onsets) < np.diff(parameters.window_s)[0] * run.rate_hz - 1).any():
+            warnings.append(f"{path.name}: trials overlap, which flatters the accuracy.")
+        if broken:
+            warnings.append(
+                f"{path.name}: trials left out as cut by a gap, pause or end: {broken}."
+            )
+    return CuedFiles(
+        paths=[path for path, _ in read],
+        runs=runs,
+        sittings=sittings_by_date(read),
+        events=Counter(event.name for _, recording in read for event in recording.events),
+        warnings=warnings,
+    )
+
+
+def require_channels(files: CuedFiles, channels: Sequence[str], whose: str) -> None:
+    for path, run in zip(files.paths, files.runs, strict=True):
+        if missing := [name for name in channels if name not in run.channels]:
+            raise MissingElectrode(
+                f"The channels of {path.name} do not match those of {whose}: it lacks "
+                f"{', '.join(missing)}. Its EEG channels are: {', '.join(run.channels)}. "
+                "To use only those that all files have, name them with --channels."
+            )
+
+
+def refuse_copies(files: CuedFiles) -> None:
+    for (path, run), (other, twin) in combinations(zip(files.paths, files.runs, strict=True), 2):
+        if is_same_eeg(run, twin):
+            raise Refusal(
+                f"{other.name} holds the same EEG as {path.name}, so the decoder would be tested "
+                "on trials that it has seen. Name each recording once."
+            )
+
+
+def read_calibration(
+    paths: Sequence[Path], classes: Classes, channels: Sequence[str], parameters: DecodingParameters
+) -> CuedFiles:
+    """As `read_cued`, but refuses files that cannot calibrate a decoder."""
+    files = read_cued(paths, classes, channels, parameters)
+    if unknown := classes.absent_from(files.events):
+        one_class = ", which leaves one class only" * (
+            sorted(files.counts)[0] == 0 < max(files.counts)
+        )
+        raise Refusal(f"No event is named {', '.join(unknown)}{one_class}. {files.found}")
+    refuse_copies(files)
+    narrowest = min(range(len(files.runs)), key=lambda n: len(files.runs[n].channels))
+    shared, widest = files.runs[narrowest].channels, max(files.runs, key=lambda r: len(r.channels))
+    if len(shared) < len(widest.channels) / 2:
+        shared = widest.channels
+    require_channels(files, shared, "the other files")
+    try:
+        require_trials(files.counts, parameters)
+    except TooFewTrials as refusal:
+        raise TooFewTrials(f"{refusal} {files.found}") from refusal
+    return files

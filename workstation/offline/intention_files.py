@@ -1,0 +1,109 @@
+"""Testing the detector of movement intention on recordings that were made elsewhere."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from workstation.acquisition.events import Classes, with_onsets
+from workstation.acquisition.recording import Recording
+from workstation.decoding.intention.attempts import attempts_of, joined
+from workstation.decoding.intention.detector import NO_DETECTIONS, Detections
+from workstation.decoding.intention.evaluation import unsound_electrodes
+from workstation.decoding.intention.features import detector_channels
+from workstation.decoding.intention.onsets import sensor_level, sensor_of
+from workstation.decoding.intention.schemes import tested
+from workstation.errors import Refusal, TooFewTrials
+from workstation.offline.cued_files import (
+    CuedFiles,
+    read_in_time_order,
+    refuse_copies,
+    require_channels,
+    sittings_by_date,
+)
+from workstation.parameters.intention import IntentionParameters, Paradigm
+
+_PARTITIONS = 5
+
+
+@dataclass(frozen=True)
+class FileDetections:
+    sessions: list[Detections]
+    """Of the only session, or else of each from the second on."""
+    redrawn: list[Detections]
+    """A single session is also tested with other folds, whose luck moves a figure by points."""
+    shuffled: Detections
+    channels: list[str]
+    left_out: dict[str, str]
+    warnings: list[str]
+
+    @property
+    def pooled(self) -> Detections:
+        return sum(self.sessions, NO_DETECTIONS)
+
+
+def _onsets(recording: Recording, events: Sequence[str], p: IntentionParameters) -> list[int]:
+    if events:
+        named = Classes(events, ())
+        return sorted({event.sample for event in recording.events if named.label(event.name)})
+    if p.paradigm is Paradigm.CUED:
+        raise Refusal("The cued paradigm counts from its cues: name their event with --event.")
+    layout = recording.layout
+    if (sensor := sensor_of(layout, p.onsets)) is None:
+        raise Refusal(
+            "Name the onsets' event with --event: there is no gyroscope or EMG channel to find "
+            f"them in. The channels are: {', '.join(layout.names)}."
+        )
+    return sensor.onsets(sensor_level(sensor, layout, recording.data), layout.rate_hz)
+
+
+def detect_in_files(
+    paths: Sequence[Path], events: Sequence[str], channels: Sequence[str], p: IntentionParameters
+) -> FileDetections:
+    read = read_in_time_order(paths, channels)
+    runs = [with_onsets(recording, _onsets(recording, events, p)) for _, recording in read]
+    found = Counter(event.name for _, recording in read for event in recording.events)
+    files = CuedFiles([path for path, _ in read], runs, sittings_by_date(read), found, [])
+    if unknown := Classes(events, ()).absent_from(found):
+        raise Refusal(f"No event is named {', '.join(unknown)}. {files.found}")
+    refuse_copies(files)
+    require_channels(files, detector_channels(runs[0].channels), read[0][0].name)
+    days = [
+        [r for r, s in zip(runs, files.sittings, strict=True) if s == day]
+        for day in set(files.sittings)
+    ]
+    left_out = {name: why for day in days for name, why in unsound_electrodes(day, p).items()}
+    used = detector_channels(runs[0].channels, left_out)
+    require_channels(files, used, read[0][0].name)
+
+    sessions = [joined([attempts_of(run.picked(used), p) for run in day]) for day in days]
+    if (fewest := min(map(len, sessions))) < p.fewest_trials:
+        raise TooFewTrials(
+            f"Too few trials: a session has {fewest} with "
+            f"{p.window_s + p.settle_s - p.false_s[0]:g} s of unbroken EEG before the onset, and "
+            f"{p.fewest_trials} are needed. {files.found}"
+        )
+    if len(sessions) == 1 and not p.scheme.uses_today:
+        raise TooFewTrials(
+            f"The scheme {p.scheme} trains on earlier sessions, and all these files are of one "
+            f"date. Give files of two dates or more, or use --scheme current."
+        )
+    later = range(min(len(sessions) - 1, 1), len(sessions))
+    warnings = [f"{path.name}: {warning}" for path, each in read for warning in each.warnings]
+    for (path, _), run in zip(read, runs, strict=True):
+        if not len(run.onsets):
+            warnings.append(f"{path.name} holds no trial.")
+        elif (np.diff(run.onsets) < (p.true_s[1] - p.false_s[0]) * run.rate_hz).any():
+            warnings.append(f"{path.name}: some trials' rest overlaps the attempt before.")
+    if broken := sum(len(run.onsets) for run in runs) - sum(map(len, sessions)):
+        warnings.append(f"Trials left out as too near a gap or a file's start or end: {broken}.")
+    with threadpool_limits(1):
+        real = [tested(p.scheme, sessions[:n], sessions[n], p) for n in later]
+        shuffled = [tested(p.scheme, sessions[:n], sessions[n], p, shuffle=0) for n in later]
+        draws = range(_PARTITIONS - 1 if len(sessions) == 1 else 0)
+        orders = (np.random.RandomState(seed).permutation(len(sessions[0])) for seed in draws)
+        redrawn = [tested(p.scheme, [], sessions[0][order], p) for order in orders]
+    return FileDetections(real, redrawn, sum(shuffled, NO_DETECTIONS), used, left_out, warnings)

@@ -1,0 +1,131 @@
+"""The figures of attempted movements, and of comparisons."""
+
+import math
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from workstation.clinic.analysis.comparison import Compared
+from workstation.clinic.analysis.intention_progress import IntentionSession
+from workstation.clinic.analysis.replay_plan import SHARES
+from workstation.decoding.intention.detector import Detections
+from workstation.decoding.intention.evaluation import Appraisal, ChosenFeature
+from workstation.parameters.intention import Paradigm
+from workstation.reports.figures.palette import AMBER, INK, MUTED, RED, RULE, TEAL, VIOLET
+from workstation.reports.text import wording
+from workstation.reports.text.intention_wording import MEASURES
+from workstation.store.intention import StimulationResult
+
+_COLOURS = (TEAL, VIOLET, AMBER, INK, RED, "#2b7bba", "#7a8b1e", "#c2519c", MUTED)
+
+
+def _features(row: Sequence[Axes], features: Sequence[ChosenFeature]) -> None:
+    names = sorted({feature.channel for feature in features}, reverse=True)
+    strongest = max((abs(feature.strength) for feature in features), default=1.0) or 1.0
+    for axes, is_slow in zip(row, (False, True), strict=True):
+        for feature in (each for each in features if each.is_slow == is_slow):
+            marker, colour = ("v", TEAL) if feature.strength < 0 else ("^", AMBER)
+            place = (-feature.at if is_slow else feature.at, names.index(feature.channel))
+            axes.plot(
+                *place, marker, color=colour, markersize=3 + 7 * abs(feature.strength) / strongest
+            )
+        axes.set_yticks(
+            range(len(names)), names if not is_slow else [""] * len(names), fontsize="small"
+        )
+        axes.set_ylim(-0.8, len(names) - 0.2)
+        axes.margins(x=0.12)
+    row[0].set(title="Features: power", xlabel="Hz")
+    row[1].set(title="Slow potential", xlabel="In the window (s)")
+
+
+def _latencies(axes: Axes, found: Detections, span_s: tuple[float, float]) -> None:
+    axes.hist(
+        found.hits_s, np.linspace(span_s[0], span_s[1] + 1e-6, 9).tolist(), color=TEAL, rwidth=0.9
+    )
+    axes.set(title="Latency", xlabel="Seconds")
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+
+
+def draw_appraisal(figure: Figure, appraisal: Appraisal) -> None:
+    wave, latency, *chosen = figure.subplots(1, 4, width_ratios=[4, 2.2, 2.6, 2.4])
+    if potential := appraisal.potential:
+        mean, error = np.array(potential.mean_uv), np.array(potential.error_uv)
+        wave.fill_between(
+            potential.times_s, mean - error, mean + error, color=TEAL, alpha=0.18, linewidth=0
+        )
+        wave.plot(potential.times_s, mean, color=TEAL)
+        wave.axvline(0, color=INK, linewidth=0.8)
+        moment = "cue" if appraisal.parameters.paradigm is Paradigm.CUED else "onset"
+        wave.set(
+            title=f"Slow potential at {potential.electrode}",
+            xlabel=f"Seconds from the {moment}",
+            ylabel="µV",
+        )
+    _latencies(latency, appraisal.detections, appraisal.parameters.true_s)
+    _features(chosen, appraisal.features)
+
+
+def draw_stimulation(figure: Figure, result: StimulationResult, duration_s: float) -> None:
+    course, *chosen = figure.subplots(1, 3, width_ratios=[5, 2.6, 2.4])
+    minutes = np.array([0, *result.triggers_s, max([duration_s, *result.triggers_s])]) / 60
+    course.step(minutes, [*range(len(minutes) - 1), len(minutes) - 2], where="post", color=TEAL)
+    course.set(title="Detections so far", xlabel="Minutes")
+    course.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    _features(chosen, result.features)
+
+
+def draw_intention_sessions(figure: Figure, sessions: Sequence[IntentionSession]) -> None:
+    rates, latency, therapy = row = figure.subplots(1, 3, width_ratios=[5, 4, 4])
+    tested = [(s.number, s.appraisal.detections) for s in sessions if s.appraisal]
+    numbers = [number for number, _ in tested]
+    rates.plot(numbers, [found.true_rate for _, found in tested], "o-", color=TEAL, label="True")
+    rates.plot(
+        numbers, [found.false_rate for _, found in tested], "s--", color=AMBER, label="False"
+    )
+    rates.set(title="Detections in calibration", ylim=(-0.04, 1.25), yticks=[0, 0.5, 1])
+    rates.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    rates.legend(loc="upper center", ncols=2, borderaxespad=0)
+    latency.plot(
+        numbers, np.array([found.latency_s for _, found in tested], dtype=float), "o-", color=VIOLET
+    )
+    latency.axhline(0, color=MUTED, linewidth=0.8)
+    latency.set(title="Latency (s)")
+    latency.set_ylim(min(latency.get_ylim()[0], -0.5), max(latency.get_ylim()[1], 0.5))
+    therapy.bar([s.number for s in sessions], [s.triggers for s in sessions], 0.7, color=TEAL)
+    therapy.set(title="Detections in therapy", ylim=(0, max(therapy.get_ylim()[1], 4)))
+    therapy.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    for axes in row:
+        axes.set(xlabel="Session", xlim=(0.5, max(len(sessions), 4) + 0.5))
+        axes.xaxis.set_major_locator(MaxNLocator(7, integer=True))
+
+
+def draw_comparison(figure: Figure, compared: Compared, measure: str) -> None:
+    sessions, amounts = figure.subplots(1, 2, width_ratios=[3, 2], sharey=True)
+    numbers = range(1, len(compared.days) + 1)
+    for method, colour, marker in zip(
+        compared.methods, cycle(_COLOURS), cycle("osD^vPX<>"), strict=False
+    ):
+        width = 2.8 if method.name == compared.in_use else 1.2
+        look: dict[str, Any] = {"color": colour, "marker": marker, "linewidth": width}
+        sessions.plot(
+            numbers, np.array(method.series(measure), dtype=float), label=method.name, **look
+        )
+        amounts.plot(SHARES, np.array(method.by_share(measure), dtype=float), **look)
+    if chance := [v for method in compared.methods if (v := method.shuffled(measure)) is not None]:
+        for axes in (sessions, amounts):
+            axes.axhspan(
+                min(chance) - 0.005, max(chance) + 0.005, color=RULE, label="Labels shuffled"
+            )
+    sessions.set(title=f"{MEASURES[measure]}, session by session")
+    every = math.ceil(len(numbers) / 8)
+    sessions.set_xticks(numbers[::every], [wording.day(day)[:-5] for day in compared.days[::every]])
+    amounts.set(title="… by the amount of same-day data", xticks=SHARES)
+    amounts.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    if measure != "latency_s":
+        sessions.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    figure.legend(*sessions.get_legend_handles_labels(), loc="outside right center")

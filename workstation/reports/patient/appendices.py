@@ -1,0 +1,194 @@
+"""The progress report's last sections: signal quality, notes, and the methods as run."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+from reportlab.platypus import Flowable
+
+from workstation.clinic.analysis.progress import Progress
+from workstation.clinic.bci.calibrations import calibrations
+from workstation.clinic.folder import local_date
+from workstation.clinic.sessions.history import SessionRecord
+from workstation.protocol.steps import CuedStep
+from workstation.reports.pdf.typesetting import HEADING, LEAD, SMALL, table, text
+from workstation.reports.text import methods, wording
+from workstation.reports.text.bci_wording import trial_notes
+from workstation.reports.text.study_wording import departure_sentence, harm_sentence
+from workstation.reports.text.wording import NONE, number
+from workstation.store.records import RunStatus
+
+LESION_ON_FIRST_PAGE = 240
+
+
+def quality_section(progress: Progress) -> Iterator[Flowable]:
+    rows = []
+    for record in (each for each in progress.records if each.attended and each.runs):
+        runs = list(filter(record.is_used, record.runs))
+        rests = [run.screening for run in runs if run.screening]
+        summaries = [run.trials for run in runs if run.trials]
+        games = [run.game for run in runs if run.game]
+        held = [f"{wording.HOLDS[cause]} {s:.0f} s" for g in games for cause, s in g.held_s.items()]
+        quality = [q for r in rests for q in r.quality] + [q for g in games for q in g.quality]
+        regions = dict.fromkeys(wording.REGIONS[c.region] for g in games for c in g.components)
+        gaps, lost_s = sum(run.gaps for run in runs), sum(run.lost_s for run in runs)
+        results = [run.calibration.decoding for run in runs if run.calibration]
+        left_out = {name: why for result in results for name, why in result.left_out.items()}
+        appraisals = (run.attempts.appraisal for run in runs if run.attempts)
+        left_out |= {
+            name: why for each in appraisals if each for name, why in each.left_out.items()
+        }
+        if shares_withheld := [run.stimulation.withheld_share for run in runs if run.stimulation]:
+            held.append(f"detector: {max(shares_withheld):.0%} of the worst run")
+        left_out |= {name: "failed" for summary in summaries for name in summary.left_out}
+        bad = [wording.electrode_trouble(quality), *(f"{n} ({why})" for n, why in left_out.items())]
+        if summaries:
+            withheld = sum(summary.withheld for summary in summaries)
+            withheld += sum(
+                each.result.decoding.withheld for each in calibrations([record], CuedStep)
+            )
+            repeated = sum(summary.repeated for summary in summaries)
+            held.append(f"trials: {withheld} withheld, {repeated} repeated")
+        rows.append(
+            [
+                record.planned.title,
+                number(min((rest.clean_share for rest in rests), default=None), ".0%"),
+                ", ".join(held) or NONE,
+                ", ".join(filter(None, bad)) or "None",
+                f"{gaps} ({lost_s:.0f} s)" if lost_s else str(gaps),
+                ", ".join(regions) or NONE,
+            ]
+        )
+    if rows:
+        header = ["Session", "Clean rest", "Held back", "Bad electrodes", "Gaps", "Target"]
+        yield text("Signal quality", HEADING)
+        shares = [23, 8, 25, 16, 9, 19]
+        used = [n for n in range(len(header)) if any(row[n] != NONE for row in rows)]
+        yield table(
+            [header[n] for n in used],
+            [[row[n] for n in used] for row in rows],
+            [shares[n] for n in used],
+        )
+
+
+def timing_section(progress: Progress) -> Iterator[Flowable]:
+    def longest(delays_s: Iterable[float | None]) -> str:
+        return number(
+            max((1000 * s for s in delays_s if s is not None), default=None), ".0f", " ms"
+        )
+
+    rows = []
+    for record in progress.records:
+        if timed := [run.promptness for run in record.runs if run.promptness]:
+            dropped, drawn = sum(t.dropped_frames for t in timed), sum(t.frames for t in timed)
+            rows.append(
+                [
+                    record.planned.title,
+                    longest(each.usual_delay_s for each in timed),
+                    longest(each.long_delay_s for each in timed),
+                    longest(each.device_delay_s for each in timed),
+                    f"{dropped:,} of {drawn + dropped:,}",
+                ]
+            )
+    if rows:
+        header = ["Session", "Screen, median", "Screen, 99%", "Device, longest", "Dropped frames"]
+        yield text("Delay of the feedback", HEADING)
+        yield table(header, rows, [28, 18, 18, 18, 18])
+        yield text(
+            "From the moment that EEG reached the program, in each session's slowest run. The "
+            "amplifier, the method's window and the monitor add their own delay.",
+            SMALL,
+        )
+
+
+def _session_notes(record: SessionRecord, listed: Collection[str]) -> Iterator[str]:
+    session = record.session
+    for name, words in (
+        (
+            "Adverse events",
+            session.adverse_events if session.adverse_events.strip() not in listed else "",
+        ),
+        ("Strategy", session.strategy),
+        ("Notes", session.notes),
+    ):
+        if words.strip():
+            yield f"{name}: {words.strip()}"
+    for run in record.runs:
+        title, day = record.protocol.steps[run.step_key].title, local_date(run.started_at)
+        if day != record.day:
+            title += f" (on {wording.day(day)})"
+        if run.has_result and not record.is_used(run):
+            yield f"{title}, not used in the results: {wording.run_outcome(run)}"
+        elif run.status is not RunStatus.COMPLETE or run.remark or day != record.day:
+            yield f"{title}: {wording.run_outcome(run)}"
+        yield from (f"{title}: {note}" for note in trial_notes(run))
+        if run.game and run.game.parameters != record.protocol.feedback:
+            chosen = run.game.parameters
+            yield f"{title}, unlike the protocol: {chosen.score} score, {chosen.target} target."
+
+
+def notes_section(progress: Progress) -> Iterator[Flowable]:
+    patient = progress.patient
+    about = [patient.notes.strip()]
+    if len(patient.lesion) > LESION_ON_FIRST_PAGE:
+        about.insert(0, f"Lesion: {patient.lesion}")
+    groups = [("About the patient", list(filter(None, about)))]
+    groups.append(("Adverse events", list(map(harm_sentence, progress.harms))))
+    groups.append(("Deviations", list(map(departure_sentence, progress.departures))))
+    listed = {event.description for event in progress.harms}
+    groups += [
+        (f"{record.planned.title}, {wording.day(record.day)}", list(_session_notes(record, listed)))
+        for record in progress.records
+    ]
+    if groups := [(title, notes) for title, notes in groups if notes]:
+        yield text("Notes", HEADING)
+        for title, notes in groups:
+            yield text(title, LEAD)
+            yield from map(text, notes)
+
+
+def _as_run(name: str, uses: Iterable[tuple[SessionRecord, str]]) -> Iterator[Flowable]:
+    """Each distinct method once; where there were several, with the days it was used on."""
+    days: dict[str, dict[str, None]] = {}
+    for record, method in uses:
+        days.setdefault(method, {})[wording.day(record.day)] = None
+    if days:
+        yield text(name, LEAD)
+    for method, used_on in days.items():
+        yield text(method if len(days) == 1 else f"{', '.join(used_on)}: {method}")
+
+
+def methods_section(progress: Progress) -> Iterator[Flowable]:
+    runs = [(record, run) for record in progress.records for run in record.runs if run.has_result]
+    if not runs:
+        return
+    yield text("Methods as run", HEADING)
+    yield from _as_run(
+        "Source", ((r, methods.source_method(x.source)) for r, x in runs if x.source)
+    )
+    yield text("Steps", LEAD)
+    yield text(" ".join(methods.steps_method(r.protocol.steps[x.step_key] for r, x in runs)))
+    rests = ((r, methods.screening_method(r.protocol.screening)) for r, x in runs if x.screening)
+    yield from _as_run("Resting measures", rests)
+    games = ((r, methods.feedback_method(x.game.parameters)) for r, x in runs if x.game)
+    yield from _as_run("Feedback", games)
+    cued = [
+        (r, step, x) for r, x in runs if isinstance(step := r.protocol.steps[x.step_key], CuedStep)
+    ]
+    settings = ((r, (x.cued and x.cued.decoding) or r.protocol.decoding_for(s)) for r, s, x in cued)
+    decoders = ((r, methods.decoder_method(p)) for r, p in settings)
+    yield from _as_run("Decoding", decoders)
+    used = ((r, x.cued.decoding) for r, x in runs if x.cued and x.cued.decoding)
+    yield from _as_run("Adaptation", ((r, methods.strategy_method(p)) for r, p in used))
+    appraised = ((r, x.attempts.appraisal) for r, x in runs if x.attempts and x.attempts.appraisal)
+    yield from _as_run(
+        "Intention", ((r, methods.intention_method(a.parameters)) for r, a in appraised)
+    )
+    devices = (
+        (r, methods.device_method(x.cued.device)) for r, x in runs if x.cued and x.cued.device
+    )
+    yield from _as_run("Device", devices)
+    if progress.alpha_trend or progress.score_trend:
+        yield text("Trends", LEAD)
+        yield text(
+            "Least-squares lines over the training sessions, numbered in time order. A rise or "
+            "fall is stated only where the slope's 95% interval excludes zero."
+        )

@@ -1,0 +1,163 @@
+"""The parts of the progress report that are about calibrations and feedback sessions."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from reportlab.lib.units import mm
+from reportlab.platypus import CondPageBreak, Flowable
+
+from workstation.clinic.analysis.bci_progress import FeedbackSession, passive_against_imagery
+from workstation.clinic.analysis.progress import Progress
+from workstation.clinic.bci.calibrations import Calibrated
+from workstation.clinic.folder import Clinic
+from workstation.dsp.ersp import P_VALUE
+from workstation.errors import Refusal
+from workstation.reports.figures.bci import draw_calibration, draw_disparity, draw_feedback_sessions
+from workstation.reports.pdf.typesetting import HEADING, SMALL, picture, table, text, tiles
+from workstation.reports.text import bci_wording
+from workstation.reports.text.wording import NONE, counted, day, number
+
+
+def _is_screening(calibrated: Calibrated) -> bool:
+    return calibrated.result.model_version is None
+
+
+def _name(calibrated: Calibrated) -> str:
+    return "BCI screening" if _is_screening(calibrated) else "Calibration"
+
+
+def _sum_of_movements(sessions: Sequence[FeedbackSession]) -> tuple[int, int]:
+    return sum(s.movements(True) for s in sessions), sum(s.movements(False) for s in sessions)
+
+
+def bci_brief(progress: Progress) -> Iterator[str]:
+    latest = {(_name(c), c.setup.task): c for c in progress.calibrations}
+    for each in latest.values():
+        result, title = (
+            each.result.decoding,
+            bci_wording.setup_title(each.setup, _is_screening(each)),
+        )
+        off = " Most of its weight lies off the motor strip." * result.is_off_motor_strip
+        yield (
+            f"{_name(each)} on {day(each.record.day)} ({title.lower()}): "
+            f"{result.performance.accuracy:.0%} of {result.performance.trials} trials, where "
+            f"{bci_wording.chance_clause(result.performance)}.{off}"
+        )
+    if progress.feedback:
+        yield bci_wording.accuracy_sentence(progress.feedback)
+    if any(run.cued and run.cued.override for record in progress.records for run in record.runs):
+        yield "A model at chance drove a device by override: see Notes."
+
+
+def bci_overview(progress: Progress) -> Iterator[Flowable]:
+    sessions = progress.feedback
+    scored = [session.performance for session in sessions if session.performance]
+    detected, trials = (sum(session.detections[n] for session in sessions) for n in (0, 1))
+    assisted, on_screen = _sum_of_movements(sessions)
+    ends = " → ".join(f"{each.accuracy:.0%}" for each in scored[:1] + scored[1:][-1:])
+    figures = [
+        ("Feedback sessions", str(len(sessions)), ""),
+        ("Accuracy", ends or NONE, "first to last session" if len(scored) > 1 else ""),
+    ]
+    if trials:
+        figures.append(
+            ("Detected in therapy", f"{detected / trials:.0%}", f"{detected} of {trials} trials")
+        )
+    if trials or assisted or on_screen:
+        figures.append(
+            (
+                "Assisted movements",
+                str(assisted),
+                f"and {on_screen} on screen only" * bool(on_screen),
+            )
+        )
+    yield tiles(figures)
+    yield picture(partial(draw_feedback_sessions, sessions=sessions), 58)
+    yield text(
+        "Accuracy and kappa come from the evaluation runs, each trial decided before its cue was "
+        "used; a withheld trial counts as rest. Grey is what chance gives for that many trials, "
+        "and 70% is the level usually taken as needed for control. Therapy runs hold one class, so "
+        "they have a detection rate and no accuracy.",
+        SMALL,
+    )
+
+
+def feedback_section(progress: Progress) -> Iterator[Flowable]:
+    if not progress.feedback:
+        return
+    yield text("Feedback sessions", HEADING)
+    if progress.trainings:  # page one went to the game
+        yield from bci_overview(progress)
+    rows = []
+    for session in progress.feedback:
+        scored, (detected, trials) = session.performance, session.detections
+        assisted, on_screen = _sum_of_movements([session])
+        rows.append(
+            [
+                str(session.number),
+                day(session.record.day),
+                f"{scored.accuracy:.0%} of {scored.trials}" if scored else NONE,
+                number(scored.chance_upper if scored else None, ".0%"),
+                number(scored.kappa if scored else None, ".2f"),
+                number(session.highest_kappa, ".2f"),
+                f"{detected} of {trials}" if trials else NONE,
+                f"{assisted} ({on_screen} on screen)" if on_screen else str(assisted),
+                ", ".join(map(str, session.model_versions)) or NONE,
+            ]
+        )
+    header = ["No.", "Date", "Accuracy", "Chance up to", "Kappa", "Highest kappa"]
+    header += ["Detected in therapy", "Assisted movements", "Model versions"]
+    yield table(header, rows, [5, 13, 13, 9, 8, 10, 13, 18, 11])
+    yield text(
+        "The highest kappa is the best moment between cue and decision, chosen afterwards, so it "
+        "runs high. Assisted movements are pulses sent to a device in evaluation and therapy runs.",
+        SMALL,
+    )
+
+
+def calibration_sections(progress: Progress) -> Iterator[Flowable]:
+    for each in progress.calibrations:
+        record, result = each.record, each.result
+        title = bci_wording.setup_title(each.setup, _is_screening(each))
+        yield CondPageBreak(125 * mm)
+        yield text(f"{_name(each)}, {day(record.day)}: {title.lower()}", HEADING)
+        yield text(bci_wording.next_action(record, each.run))
+        yield tiles(
+            bci_wording.calibration_figures(result, record.protocol.screening.attention_weight)
+        )
+        yield picture(partial(draw_calibration, result=result), 72)
+        notes = [
+            *bci_wording.calibration_warnings(result.decoding),
+            bci_wording.small_print(result),
+        ]
+        yield text(" ".join(notes), SMALL)
+
+
+def disparity_section(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
+    heading = text("Passive movement against imagery", HEADING)
+    try:
+        compared = passive_against_imagery(clinic, progress.records)
+    except Refusal as refusal:
+        yield from (heading, text(f"The two could not be compared. {refusal}"))
+        return
+    if compared is None:
+        return
+    found = compared.disparity
+    motor = number(found.motor_divergence, ".2f")
+    band, _ = max(found.distances, key=lambda each: each[1])
+    yield from (CondPageBreak(80 * mm), heading)
+    yield text(
+        f"{counted(found.trials[0], 'passive trial')} of {day(compared.passive.record.day)} "
+        f"against {counted(found.trials[1], 'imagery trial')} of {day(compared.imagery.day)}. At "
+        f"{bci_wording.hertz(found.band_hz)}, the most telling band, their Kullback–Leibler "
+        f"divergence is {found.divergence:.2f} over all electrodes and {motor} over the motor "
+        f"strip. They differ most at {bci_wording.hertz(band)}."
+    )
+    yield picture(partial(draw_disparity, found=found), 46)
+    yield text(
+        "Blue is a fall of power and red a rise; blank is not significant in a permutation test "
+        f"(p ≥ {P_VALUE:g}, point by point). ‖V − I‖ is how far a band must be transformed to make "
+        "imagery resemble passive movement. It and the divergence also grow with a change of cap "
+        "or day, and with fewer trials.",
+        SMALL,
+    )

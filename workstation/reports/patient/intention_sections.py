@@ -1,0 +1,80 @@
+"""The parts of the progress report that are about attempted movements."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from reportlab.lib.units import mm
+from reportlab.platypus import CondPageBreak, Flowable
+
+from workstation.clinic.analysis.progress import Progress
+from workstation.decoding.intention.detector import NO_DETECTIONS
+from workstation.reports.figures.intention import draw_appraisal, draw_intention_sessions
+from workstation.reports.pdf.typesetting import HEADING, SMALL, picture, table, text, tiles
+from workstation.reports.text import intention_wording as words
+from workstation.reports.text.wording import NONE, day, number
+
+
+def intention_overview(progress: Progress) -> Iterator[Flowable]:
+    sessions = progress.intention
+    assisted, on_screen = (
+        sum(s.movements(physical) for s in sessions) for physical in (True, False)
+    )
+    yield tiles(
+        [
+            ("Sessions", str(len(sessions)), "of attempted movement"),
+            ("Detections in therapy", str(sum(s.triggers for s in sessions)), ""),
+            (
+                "Assisted movements",
+                str(assisted),
+                f"and {on_screen} on screen only" * bool(on_screen),
+            ),
+        ]
+    )
+    yield picture(partial(draw_intention_sessions, sessions=sessions), 58)
+    yield text(
+        "Each calibration attempt is judged by a detector that was fitted without it. In "
+        "self-paced therapy nothing tells a true detection from a false one, since the stimulation "
+        "itself moves the limb.",
+        SMALL,
+    )
+
+
+def intention_section(progress: Progress) -> Iterator[Flowable]:
+    if not progress.intention:
+        return
+    yield text("Movement intention", HEADING)
+    if progress.trainings or progress.feedback:  # page one went to those
+        yield from intention_overview(progress)
+    rows = []
+    for session in progress.intention:
+        found = session.appraisal.detections if session.appraisal else None
+        cued = sum(
+            (r.stimulation.cued for r in session.therapy if r.stimulation and r.stimulation.cued),
+            NO_DETECTIONS,
+        )
+        of = f" of {cued.trials}, {words.seconds(cued.latency_s)}" if cued.trials else ""
+        assisted, on_screen = session.movements(True), session.movements(False)
+        rows.append(
+            [
+                str(session.number),
+                day(session.record.day),
+                str(found.trials) if found else NONE,
+                number(found.true_rate if found else None, ".0%"),
+                number(found.false_rate if found else None, ".0%"),
+                words.seconds(found.latency_s if found else None),
+                f"{session.triggers}{of}" if session.therapy else NONE,
+                f"{assisted} ({on_screen} on screen)" if on_screen else str(assisted),
+                ", ".join({r.stimulation.scheme: 0 for r in session.therapy if r.stimulation})
+                or NONE,
+            ]
+        )
+    header = ["No.", "Date", "Attempts", "True", "False", "Latency", "Detected in therapy"]
+    yield table([*header, "Assisted movements", "Scheme"], rows, [5, 13, 10, 7, 7, 9, 17, 18, 14])
+    for session in [session for session in progress.intention if session.appraisal][-1:]:
+        assert session.appraisal is not None
+        yield CondPageBreak(100 * mm)
+        yield text(f"The detector on {day(session.record.day)}", HEADING)
+        yield tiles(words.appraisal_figures(session.appraisal))
+        yield picture(partial(draw_appraisal, appraisal=session.appraisal), 62)
+        notes = [words.attempts_notes(run.attempts) for run in session.calibration if run.attempts]
+        yield text(" ".join([*notes, "The band is one standard error.", words.FEATURES_KEY]), SMALL)

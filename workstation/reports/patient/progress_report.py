@@ -1,0 +1,258 @@
+"""One patient's progress report. Page one stands on its own; the rest is the evidence."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from reportlab.lib.units import mm
+from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak
+
+from workstation.clinic.analysis.progress import Progress, progress_of, resting_alpha
+from workstation.clinic.folder import Clinic
+from workstation.dsp.electrodes import Region
+from workstation.reports.figures.neurofeedback import (
+    WITHIN_COLUMNS,
+    draw_progress,
+    draw_within_sessions,
+)
+from workstation.reports.patient.appendices import (
+    LESION_ON_FIRST_PAGE,
+    methods_section,
+    notes_section,
+    quality_section,
+    timing_section,
+)
+from workstation.reports.patient.bci_sections import (
+    bci_brief,
+    bci_overview,
+    calibration_sections,
+    disparity_section,
+    feedback_section,
+)
+from workstation.reports.patient.intention_sections import intention_overview, intention_section
+from workstation.reports.patient.screening_report import screening_section
+from workstation.reports.pdf.document import write_pdf
+from workstation.reports.pdf.typesetting import (
+    HEADING,
+    POINT,
+    SMALL,
+    SUBTITLE,
+    TITLE,
+    facts,
+    picture,
+    signature,
+    table,
+    text,
+    tiles,
+)
+from workstation.reports.text import wording
+from workstation.reports.text.bci_wording import session_gist
+from workstation.reports.text.intention_wording import intention_gist, intention_sentence
+from workstation.reports.text.study_wording import (
+    PRACTICE_NOTICE,
+    READING_COLUMNS,
+    latest_changes,
+    logged_gist,
+    reading_cells,
+    standing_sentence,
+)
+from workstation.reports.text.wording import NONE, counted, number
+from workstation.store.records import Patient
+
+_GAMES_PER_PICTURE = 4 * WITHIN_COLUMNS
+
+
+def report_path(clinic: Clinic, patient: Patient) -> Path:
+    """Inside the data folder, named by study code and day; the id keeps like codes apart."""
+    code = re.sub(r"[^\w-]+", "_", patient.code)
+    return clinic.store.folder / "reports" / f"{code}_{clinic.today}_{patient.id[:4]}.pdf"
+
+
+def write_progress_report(clinic: Clinic, patient: Patient, path: Path) -> Path:
+    progress = progress_of(clinic, patient)
+    story = list(_first_page(clinic, progress))
+    if progress.records:
+        story += [PageBreak(), *_attendance(progress)]
+    sections: list[Callable[[Progress], Iterator[Flowable]]] = [
+        _outcomes,
+        *([_screening] if progress.trainings or progress.feedback or progress.intention else []),
+        *(_within_sessions, feedback_section, calibration_sections, intention_section),
+        *(partial(disparity_section, clinic), quality_section, timing_section),
+        *(notes_section, methods_section),
+    ]
+    for section in sections:
+        if parts := list(section(progress)):
+            story += [CondPageBreak(30 * mm), *parts]
+    title = f"Progress report · {patient.code} · {wording.day(clinic.today)}"
+    practice = PRACTICE_NOTICE * clinic.settings.is_practice
+    write_pdf(path, title, wording.origin_notice(progress.origins) or practice, story)
+    return path
+
+
+def _first_page(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
+    patient = progress.patient
+    yield text("Progress report", TITLE)
+    by = [wording.patient_title(patient), clinic.settings.clinic_name, wording.day(clinic.today)]
+    yield text("  ·  ".join(filter(None, by)), SUBTITLE)
+    yield facts(wording.patient_facts(patient, clinic.today))
+    if 0 < len(patient.lesion) <= LESION_ON_FIRST_PAGE:
+        yield facts([("Lesion", " ".join(patient.lesion.split()))], columns=1)
+    yield text("In brief", HEADING)
+    study = [standing_sentence(progress.standing, progress.arm)] if progress.standing else []
+    brief = (*study, *_brief(progress), *latest_changes(progress.readings)[:2], *_trouble(progress))
+    yield from (text(sentence, POINT) for sentence in brief)
+    if progress.trainings:
+        yield tiles(_headline_figures(progress))
+        yield picture(lambda figure: draw_progress(figure, progress), 70)
+        yield text(
+            "Resting alpha is the measure of progress. The score is set against each day's own "
+            "rest, so it shows how far the patient raised the rhythm on that day; games cut to "
+            "under half are left out. Without a "
+            "control, a change in either may have causes other than the training.",
+            SMALL,
+        )
+    elif progress.feedback:
+        yield from bci_overview(progress)
+    elif progress.intention:
+        yield from intention_overview(progress)
+    else:
+        yield from _screening(progress)
+    yield KeepTogether([signature()])
+
+
+def _brief(progress: Progress) -> Iterator[str]:
+    attended = progress.course
+    earlier = [r.protocol.name for r in progress.records if r.attended and r not in attended]
+    if not progress.records:
+        yield "No session has been held yet."
+        return
+    planned = counted(len(progress.protocol.schedule), "planned session")
+    days = dict.fromkeys(wording.day(record.day) for record in attended[:1] + attended[-1:])
+    period = f" ({' to '.join(days)})" if days else ""
+    short = sum(record.status != "complete" for record in attended)
+    yield f"Attended {progress.attended} of {planned}{period}" + (
+        f"; {short} not in full." if short else "."
+    )
+    if earlier:
+        yield (
+            f"The figures also include {counted(len(earlier), 'session')} under another protocol "
+            f"({', '.join(dict.fromkeys(earlier))})."
+        )
+    if progress.screening is None:
+        yield from ["No screening was held."] * (
+            not progress.calibrations and not progress.intention
+        )
+    else:
+        record, run = progress.screening
+        assert run.screening is not None
+        yield (
+            f"At screening on {wording.day(record.day)} the strength of the resting rhythm (SSD "
+            f"predictor) was "
+            f"{run.screening.ssd_predictor:.1f} against a provisional threshold of "
+            f"{run.screening.advice_threshold:.1f}. Advice: {run.screening.advice}."
+        )
+    if progress.trainings:
+        yield wording.alpha_sentence(progress)
+        yield wording.score_sentence(progress)
+    visual = sum(any(c.region is Region.VISUAL for c in g.components) for _, g in progress.games)
+    if visual:
+        yield (
+            f"In {visual} of {counted(len(progress.games), 'game')} the trained rhythm included "
+            "visual alpha, which also grows with drowsiness or closed eyes."
+        )
+    yield from bci_brief(progress)
+    if progress.intention:
+        yield intention_sentence(progress.intention)
+
+
+def _trouble(progress: Progress) -> Iterator[str]:
+    if progress.departures:
+        yield f"{counted(len(progress.departures), 'deviation')} from the protocol: see Notes."
+    if progress.harms:
+        serious = sum(event.is_serious for event in progress.harms)
+        yield f"{counted(len(progress.harms), 'adverse event')}, {serious} serious: see Notes."
+    elif progress.records:
+        yield "No adverse event was recorded."
+
+
+def _first_to_last(points: list[tuple[int, float]], form: str) -> tuple[str, str]:
+    if len(points) < 2:
+        return (f"{points[0][1]:{form}}", f"session {points[0][0]}") if points else (NONE, "")
+    (first, start), (last, end) = points[0], points[-1]
+    return f"{start:{form}} → {end:{form}}", f"session {first} to {last}"
+
+
+def _headline_figures(progress: Progress) -> list[tuple[str, str, str]]:
+    games = [game for _, game in progress.games]
+    played_s = sum(game.played_s for game in games)
+    held = sum(sum(game.held_s.values()) for game in games) / played_s if games else None
+    return [
+        ("Sessions attended", f"{progress.attended} of {len(progress.protocol.schedule)}", ""),
+        ("Resting alpha", *_first_to_last(progress.alpha_before, ".0%")),
+        ("Mean score", *_first_to_last(progress.scores, ".0f")),
+        ("Time played", wording.minutes(played_s), f"{number(held, '.0%')} held for artefacts"),
+    ]
+
+
+def _attendance(progress: Progress) -> Iterator[Flowable]:
+    has_rest = any(record.rest_before or record.game for record in progress.records)
+    rows = []
+    for record in progress.records:
+        game, name = record.game.game if record.game else None, record.protocol.name
+        results = [
+            number(resting_alpha(record.rest_before), ".1%"),
+            number(resting_alpha(record.rest_after), ".1%"),
+            number(game.mean_score if game else None, ".0f"),
+            number(game.distance_m if game else None, ".0f", " m"),
+        ]
+        rows.append(
+            [
+                wording.day(record.day),
+                record.planned.title + (f" ({name})" if name != progress.protocol.name else ""),
+                wording.session_status(record),
+                *(
+                    results
+                    if has_rest
+                    else [
+                        session_gist(record)
+                        or intention_gist(record)
+                        or logged_gist(record)
+                        or NONE
+                    ]
+                ),
+                number(record.session.fatigue, "d"),
+            ]
+        )
+    shares = {"Alpha before": 8.5, "Alpha after": 8.5, "Mean score": 8, "Distance": 10}
+    shares = {"Date": 12.5, "Session": 23, "Status": 20.5} | (
+        shares if has_rest else {"Result": 35}
+    )
+    yield text("Attendance and results", HEADING)
+    yield table([*shares, "Fatigue 0–10"], rows, [*shares.values(), 9])
+
+
+def _outcomes(progress: Progress) -> Iterator[Flowable]:
+    if progress.readings:
+        yield text("Outcomes", HEADING)
+        yield table(READING_COLUMNS, [*map(reading_cells, progress.readings)], [25, 16, 12, 14, 33])
+
+
+def _screening(progress: Progress) -> Iterator[Flowable]:
+    if progress.screening:
+        record, run = progress.screening
+        assert run.screening is not None
+        yield text(f"Screening, {wording.day(record.day)}", HEADING)
+        yield from screening_section(run.screening)
+
+
+def _within_sessions(progress: Progress) -> Iterator[Flowable]:
+    if not progress.games:
+        return
+    yield text("Scores within sessions", HEADING)
+    for at in range(0, len(progress.games), _GAMES_PER_PICTURE):
+        games = progress.games[at : at + _GAMES_PER_PICTURE]
+        rows = math.ceil(len(games) / WITHIN_COLUMNS)
+        yield picture(partial(draw_within_sessions, games=games), 12 + 23 * rows)
+    yield text("The dotted line is the session's mean. Held time is left out.", SMALL)

@@ -1,0 +1,233 @@
+"""Calibrations and feedback runs in plain words, the same on screen and on paper."""
+
+from collections.abc import Sequence
+
+from workstation.clinic.analysis.bci_progress import FeedbackSession, feedback_sessions
+from workstation.clinic.bci.calibrations import Calibrated, calibrations, runs_to_come
+from workstation.clinic.sessions.history import SessionRecord
+from workstation.decoding.calibration import Calibration
+from workstation.decoding.validation.scoring import USEFUL_ACCURACY, Performance
+from workstation.dsp.electrodes import Region
+from workstation.dsp.ersp import P_VALUE
+from workstation.protocol.steps import BciScreeningStep, Contrast, CuedStep, Task
+from workstation.reports.text.wording import REGIONS, counted, day, number
+from workstation.screening.precue import steady_attention
+from workstation.store.cued import CalibrationResult, CuedSetup, TrialSummary, pooled_performance
+from workstation.store.records import Run
+
+Tile = tuple[str, str, str]
+TASKS = {
+    Task.IMAGERY: "Imagery",
+    Task.TAPPING: "Finger tapping",
+    Task.PASSIVE: "Passive movement",
+    Task.ATTEMPT: "Attempted movement",
+}
+MAPS_KEY = (
+    "Scalp maps are seen from above, nose up; of two hands, they show the right. In the time maps, "
+    f"blue is a fall of power and red a rise against the second before the cue; blank is not "
+    f"significant (p ≥ {P_VALUE:g})."
+)
+
+
+def hertz(band: tuple[float, float]) -> str:
+    return f"{band[0]:g}–{band[1]:g} Hz"
+
+
+def chance_clause(scored: Performance) -> str:
+    return f"chance gives {100 * scored.chance_lower:.3g}–{100 * scored.chance_upper:.3g}%"
+
+
+def setup_title(setup: CuedSetup, is_screening: bool = False) -> str:
+    one_hand = is_screening or setup.contrast is Contrast.HAND_IDLE
+    return f"{TASKS[setup.task]}, {f'{setup.hand} hand' if one_hand else 'left against right'}"
+
+
+def calibration_title(calibrated: Calibrated) -> str:
+    accuracy = calibrated.result.decoding.performance.accuracy
+    return f"{day(calibrated.record.day)}: {setup_title(calibrated.setup)}, {accuracy:.0%}"
+
+
+def accuracy_figures(result: Calibration) -> list[Tile]:
+    scored, parameters = result.performance, result.parameters
+    return [
+        (
+            f"Accuracy, {parameters.repeats}×{parameters.folds}-fold",
+            f"{scored.accuracy:.1%}",
+            chance_clause(scored),
+        ),
+        (
+            "Leaving one run out",
+            number(result.by_run, ".1%"),
+            counted(result.runs, "run") if result.runs > 1 else "needs two runs",
+        ),
+        ("Trials", str(scored.trials), f"{result.withheld} withheld"),
+    ]
+
+
+def calibration_figures(result: CalibrationResult, attention_weight: float) -> list[Tile]:
+    precue = result.precue
+    return [
+        *accuracy_figures(result.decoding),
+        (
+            "Attention",
+            number(precue.attention, ".2f"),
+            f"steady EEG gives {steady_attention(attention_weight):.2f}",
+        ),
+        (
+            "SSD before the cue",
+            number(precue.ssd.value if precue.ssd else None, ".1f"),
+            f"noise gives {precue.ssd.noise_floor:.1f}" if precue.ssd else "",
+        ),
+    ]
+
+
+def calibration_warnings(result: Calibration) -> list[str]:
+    warnings = []
+    if result.is_off_motor_strip:
+        elsewhere = [f for f in result.features if f.region not in (None, Region.SENSORIMOTOR)]
+        places = " and ".join(dict.fromkeys(REGIONS[feature.region] for feature in elsewhere))
+        warnings.append(
+            f"Only {result.motor_share:.0%} of the decoder's weight lies on the motor strip; the "
+            f"rest is {places}. It may be reading the eyes' response or a tense jaw. A protocol "
+            "can keep it to the sensorimotor electrodes."
+        )
+    if result.by_run is not None and result.by_run <= result.performance.chance_upper:
+        warnings += [
+            "It does not carry over from one run to the next."
+        ] * result.performance.above_chance
+    if result.left_out:
+        named = ", ".join(f"{name} ({why})" for name, why in result.left_out.items())
+        warnings.append(f"Left out: {named}.")
+    return warnings
+
+
+def small_print(result: CalibrationResult) -> str:
+    decoding, precue = result.decoding, result.precue
+    version = f", model version {result.model_version}" if result.model_version else ""
+    parts = [
+        f"Decoder {decoding.parameters.decoder}{version}; kappa {decoding.performance.kappa:.2f}."
+    ]
+    if precue.attention_unweighted is not None:
+        parts.append(f"Unweighted attention {precue.attention_unweighted:.2f}.")
+    if three := precue.three_band:
+        parts.append(f"Three-band SSD {three.value:.1f} (noise {three.noise_floor:.1f}).")
+    return " ".join(filter(None, [*parts, precue.remark, MAPS_KEY]))
+
+
+def next_action(record: SessionRecord, run: Run) -> str:
+    """What a calibration's or a screening's result means, and what to do now."""
+    assert run.calibration is not None
+    result = run.calibration.decoding
+    scored = result.performance
+    is_screening = isinstance(record.protocol.steps[run.step_key], BciScreeningStep)
+    if record.is_open and runs_to_come(record, run):
+        if result.is_enough and not is_screening:
+            return "Enough trials are in. The remaining calibration runs may be left out."
+        so_far = "above" if scored.above_chance else "within"
+        return f"So far the accuracy is {so_far} chance. Go on with the next run."
+    if is_screening:
+        if scored.above_chance:
+            return "The patient's attempts can be told from rest. Go on to calibration."
+        return (
+            "The patient's attempts could not be told from rest. Consider a calibration from "
+            "passive movement, or neurofeedback first."
+        )
+    if not scored.above_chance:
+        return (
+            "The model does no better than chance. Check the cap and the patient's understanding, "
+            "then calibrate again. It drives a device only after an override."
+        )
+    if scored.accuracy < USEFUL_ACCURACY:
+        return "The model is better than chance but will often err. Go on, or record more trials."
+    return "The model is good enough to use. Go on to feedback."
+
+
+def _detections(summary: TrialSummary) -> str:
+    return "{} of {}".format(*summary.detections)
+
+
+def trial_figures(run: Run) -> list[Tile]:
+    assert run.trials is not None and run.cued is not None
+    summary, device = run.trials, run.cued.device
+    tiles = [
+        (
+            "Trials",
+            str(len(summary.labels)),
+            f"{summary.withheld} withheld, {summary.repeated} repeated",
+        )
+    ]
+    if scored := pooled_performance([summary]):
+        highest = max(kappa for _, kappa in summary.kappa_course)
+        tiles += [
+            ("Accuracy", f"{scored.accuracy:.0%}", chance_clause(scored)),
+            ("Kappa", f"{scored.kappa:.2f}", f"at its highest {highest:.2f}"),
+        ]
+    if summary.scored and run.cued.contrast is Contrast.HAND_IDLE:
+        tiles.append(("Detected", _detections(summary), "trials of the hand"))
+    if device:
+        refused = f"; {summary.refused} refused" if summary.refused else ""
+        tiles.append(("Movements", str(summary.movements), f"{device.name}{refused}"))
+    return tiles
+
+
+def trial_sentence(run: Run) -> str:
+    """On a cued run without a calibration's result."""
+    assert run.trials is not None
+    summary = run.trials
+    if scored := pooled_performance([summary]):
+        level = "better than chance" if scored.above_chance else "which chance could give"
+        return f"{scored.accuracy:.0%} of {scored.trials} trials were decided rightly, {level}."
+    if summary.detections[1]:
+        return f"The patient's attempt was detected in {_detections(summary)} trials."
+    return f"Recorded: {counted(len(summary.labels), 'trial')}, without feedback."
+
+
+def trial_notes(run: Run) -> list[str]:
+    """What someone who reads a cued run's figures must also know."""
+    summary, setup, notes = run.trials, run.cued, []
+    if setup and setup.override and setup.device:
+        notes.append(f"A model at chance drove {setup.device.name}, by override: {setup.override}")
+    is_therapy = summary and all(summary.labels)
+    if summary and is_therapy and summary.before_cue >= max(0.75 * len(summary.scored), 6):
+        notes.append(
+            f"In {summary.before_cue} of {len(summary.scored)} trials the hand was detected even "
+            "before the cue. The patient may start early, or the EEG has changed since the "
+            "evaluation run: check the cap, and consider repeating that run."
+        )
+    if summary and summary.left_out:
+        notes.append(f"Left out as faulty: {', '.join(summary.left_out)}.")
+    if summary and summary.refused:
+        notes.append(
+            f"The device's guard refused {counted(summary.refused, 'pulse')}: too soon after the "
+            "last, past the session's limit, or during a fault. Its limits are under Settings."
+        )
+    return notes
+
+
+def accuracy_sentence(sessions: Sequence[FeedbackSession]) -> str:
+    scored = [session.performance for session in sessions if session.performance]
+    if not scored:
+        return "No evaluation run has given an accuracy yet."
+    mean = sum(each.accuracy for each in scored) / len(scored)
+    return (
+        f"Accuracy with feedback averaged {mean:.0%} over {counted(len(scored), 'session')}: above "
+        f"chance in {sum(each.above_chance for each in scored)}, and {USEFUL_ACCURACY:.0%} or more "
+        f"in {sum(each.accuracy >= USEFUL_ACCURACY for each in scored)}."
+    )
+
+
+def session_gist(record: SessionRecord) -> str:
+    """A few words for a list; empty for a session without cued runs."""
+    for session in feedback_sessions([record]):
+        detected, trials = session.detections
+        parts = [
+            f"Accuracy {session.performance.accuracy:.0%}" if session.performance else "",
+            f"{detected} of {trials} detected" if trials else "",
+        ]
+        return ", ".join(filter(None, parts))
+    for each in reversed(calibrations([record], CuedStep)):
+        scored = each.result.decoding.performance
+        return (
+            f"Accuracy {scored.accuracy:.0%}, {'above' if scored.above_chance else 'within'} chance"
+        )
+    return ""

@@ -1,0 +1,180 @@
+"""The methods in words, from the values that a run really used."""
+
+from collections.abc import Iterable
+
+from workstation.acquisition.source import SourceInfo
+from workstation.devices.setup import DeviceSetup
+from workstation.parameters.decoding import DecoderKind, DecodingParameters, StrategyKind
+from workstation.parameters.intention import IntentionParameters
+from workstation.parameters.screening import (
+    FeedbackParameters,
+    ScoreKind,
+    ScreeningParameters,
+    SsdParameters,
+    TargetKind,
+)
+from workstation.protocol.steps import (
+    Contrast,
+    CuedStep,
+    FeedbackStep,
+    IntentionStep,
+    IntentionTherapyStep,
+    RestStep,
+    Step,
+    TherapyStep,
+)
+from workstation.reports.text.bci_wording import TASKS, hertz
+
+
+def _ssd(bands: SsdParameters) -> str:
+    (low, high), (lowest, highest) = bands.band_hz, bands.flank_edges_hz
+    return f"{hertz(bands.band_hz)} against {hertz((lowest, low))} and {hertz((high, highest))}"
+
+
+def source_method(source: SourceInfo) -> str:
+    layout = source.layout
+    return (
+        f"{source.name} ({source.origin}): {len(layout.eeg)} EEG channels at {layout.rate_hz:g} Hz "
+        f"({', '.join(layout.eeg)}), {source.correction and f'{source.correction} and '}stored "
+        f"unfiltered."
+    )
+
+
+def step_method(step: Step) -> str:
+    if isinstance(step, RestStep):
+        return (
+            f"{step.title}: {step.open_blocks} eyes-open and {step.closed_blocks} eyes-closed "
+            f"blocks of {step.block_s:g} s in random order."
+        )
+    if isinstance(step, IntentionStep):
+        pulse = (
+            f", each earning {step.pulse_s:g} s of movement"
+            if isinstance(step, IntentionTherapyStep)
+            else ""
+        )
+        return f"{step.title}: time for {step.trials} attempted movements{pulse}."
+    if isinstance(step, CuedStep):
+        if isinstance(step, TherapyStep):
+            trials = f"{step.trials} trials of the hand alone"
+        else:
+            one_hand = step.contrast is Contrast.HAND_IDLE
+            classes = "the hand and of idle" if one_hand else "the left and the right hand"
+            trials = f"{step.counts[1]} trials each of {classes}"
+        clock = ", clock exercise" * (step.exercise == "clock")
+        feedback = ", with feedback" * isinstance(step, FeedbackStep)
+        return (
+            f"{step.title}: {trials} ({TASKS[step.task].lower()}{clock}){feedback}; "
+            f"{step.prepare_s:g} s preparation, {step.cue_s:g} s cue, {step.relax_s:g} s rest."
+        )
+    breaks = f", with breaks of {step.break_s:g} s" if step.rounds > 1 else ""
+    return f"{step.title}: {step.rounds} × {step.round_s:g} s of play{breaks}."
+
+
+def steps_method(steps: Iterable[Step]) -> list[str]:
+    """Steps that differ only in their title share a sentence."""
+    titles: dict[str, dict[str, None]] = {}
+    for step in steps:
+        titles.setdefault(step_method(step).removeprefix(step.title), {})[step.title] = None
+    return [", ".join(names) + method for method, names in titles.items()]
+
+
+def screening_method(parameters: ScreeningParameters) -> str:
+    blinks = " Where three or more blinks are found, their pattern is projected out first."
+    return (
+        "Bad electrodes and disturbed half seconds are left out. Spatio-spectral decomposition "
+        f"(SSD) sets {_ssd(parameters)}, eyes open.{blinks if parameters.remove_blinks else ''} "
+        f"The SSD predictor is the mean ratio of the first {parameters.components} components; "
+        f"the advice turns at {parameters.advice_ratio:g} times the value that white noise of the "
+        "same size gives. The SMR predictor is the largest excess over the 1/f floor at Laplacian "
+        f"C3 and C4. Relative alpha is the power at {hertz(parameters.alpha_hz)} over that at "
+        f"{hertz(parameters.broadband_hz)}, averaged over electrodes. After Bamdadian (2014)."
+    )
+
+
+def feedback_method(parameters: FeedbackParameters) -> str:
+    where = "over the motor strip" if parameters.target is TargetKind.SENSORIMOTOR else "overall"
+    if parameters.score is ScoreKind.CLASSIC:
+        score = (
+            f"The classic score takes the power of the last {parameters.window_s:g} s every "
+            f"{parameters.step_s:g} s and averages the last {parameters.average_of} values; 100 is "
+            f"percentile {parameters.percentile:g} of that rest's eyes-open power in "
+            f"{parameters.baseline_window_s:g} s windows."
+        )
+    else:
+        score = (
+            f"The responsive score takes the envelope of {1000 * parameters.responsive_delay_s:g} "
+            f"ms ago from a causal filter, averaged over {parameters.responsive_smoothing_s:g} s; "
+            f"100 is percentile {parameters.responsive_percentile:g} of that rest's eyes-open "
+            "envelope."
+        )
+    return (
+        f"The target is up to {parameters.components} SSD components, the strongest {where}, "
+        f"fitted to each day's first rest ({_ssd(parameters)}). {score} Blinks, muscle, movement "
+        "and lost signal hold the avatar and earn nothing."
+    )
+
+
+def _decoder(p: DecodingParameters) -> str:
+    return {
+        DecoderKind.RIEMANN: f"covariances at {', '.join(map(hertz, p.bands_hz))}, recentred for "
+        "each sitting, in the tangent space, with ridge regression",
+        DecoderKind.FBCSP: f"{len(p.bands_hz)} bands, {p.csp_pairs} CSP pairs a band, the "
+        f"{p.features} most informative features with their partners, classifier {p.classifier}",
+        DecoderKind.CSP_ELM: f"{hertz(p.elm_band_hz)}, {p.csp_pairs} CSP pairs, an extreme "
+        f"learning machine with {p.elm_nodes} nodes",
+        DecoderKind.BAND_POWER: f"a drop of {p.power_drop:.0%} below rest at "
+        f"{hertz(p.power_band_hz)} at {p.power_electrode or 'the electrode over the hand area'}",
+    }[p.decoder]
+
+
+def decoder_method(p: DecodingParameters) -> str:
+    return (
+        f"Decoder {p.decoder}: {_decoder(p)}; {p.electrodes} electrodes, {p.window_s[0]:g}–"
+        f"{p.window_s[1]:g} s after the cue. A trial is withheld if an electrode is dead, or "
+        f"exceeds {p.artefact_limit:g} times its usual amplitude in those bands, or falls far "
+        f"below it."
+    )
+
+
+def strategy_method(p: DecodingParameters) -> str:
+    how = {
+        StrategyKind.RIEMANN_ADAPTIVE: f"recentred and refitted every {p.refit_every} evaluation "
+        f"trials, those of the day counting {p.today_weight:g} times",
+        StrategyKind.FIXED: "the calibration's model, unchanged",
+        StrategyKind.FB_DSA: f"each band is mapped onto the calibration's, from the last "
+        f"{p.dsa_per_class} trials of each class",
+        StrategyKind.RETRAIN_ALL: "refitted before each session on all earlier two-class trials",
+        StrategyKind.RETRAIN_RECENT: f"refitted before each session on the last {p.recent_trials} "
+        "two-class trials",
+        StrategyKind.KL_WEIGHTED: f"updated in self-labelled batches of {p.kl_batch}, weighted by "
+        "their divergence from the calibration",
+        StrategyKind.A_ELM: f"updated in {p.elm_form} chunks of {p.elm_chunk}, with {p.elm_labels} "
+        "labels",
+        StrategyKind.BIAS: f"the bias is set from a run's first {p.bias_trials} trials",
+        StrategyKind.BAND_POWER: "the resting level comes from the sitting's idle trials",
+    }[p.strategy]
+    return (
+        f"Strategy {p.strategy}: {how}. Feedback starts after {p.warm_up_per_class} trials of each "
+        "class. Therapy runs change no model."
+    )
+
+
+def device_method(device: DeviceSetup) -> str:
+    if not device.is_physical:
+        return f"{device.name}: shown on the patient's screen; nothing moves the hand."
+    return (
+        f"{device.name} ({device.kind}): pulses of at most {device.longest_pulse_s:g} s, at least "
+        f"{device.shortest_pause_s:g} s apart, at most {device.most_pulses} a session."
+    )
+
+
+def intention_method(p: IntentionParameters) -> str:
+    return (
+        f"{p.paradigm.capitalize()} attempts, after López-Larraz et al., with the {p.preset} "
+        f"settings. Every {1000 * p.step_s:g} ms the last {p.window_s:g} s give Laplacian power at "
+        f"{hertz(p.ar_band_hz)} (autoregressive, order {p.ar_order}) and the slow potential at "
+        f"{hertz(p.slow_band_hz)}; sparse discriminant analysis keeps up to {p.most_features} "
+        f"features. A detection is true from {p.true_s[0]:g} to {p.true_s[1]:g} s, and false from "
+        f"{p.false_s[0]:g} to {p.false_s[1]:g} s. No EEG is read during a "
+        f"pulse or for {p.recovery_s:g} s after it, and therapy runs train nothing."
+    )

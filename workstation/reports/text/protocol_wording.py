@@ -1,0 +1,79 @@
+"""A protocol in plain words."""
+
+from collections.abc import Iterator
+
+from workstation.protocol.design import Arm
+from workstation.protocol.schema import Protocol, SessionPlan
+from workstation.protocol.steps import CuedStep, FeedbackStep, GameStep, IntentionStep
+from workstation.protocol.timeline import timeline
+from workstation.reports.text import methods
+from workstation.reports.text.wording import counted, minutes
+
+
+def allocation_sentence(protocol: Protocol) -> str:
+    if len(protocol.study_arms) < 2:
+        return "There is one arm, and no randomisation."
+    ratio = ":".join(str(arm.ratio) for arm in protocol.arms)
+    strata = " and ".join(f"“{stratum.title}”" for stratum in protocol.strata)
+    return (
+        f"Patients are allocated {ratio} in permuted blocks of varying size"
+        f"{f', stratified by {strata}' if strata else ''}. Each arm is drawn when it is needed."
+    )
+
+
+def length_sentence(protocol: Protocol, arm: Arm) -> str:
+    placed = timeline(protocol.for_arm(arm))
+    if not placed:
+        return f"{arm.title}: no sessions."
+    total_s = sum(protocol.duration_s(planned.plan) for planned, _ in placed)
+    total = f"{total_s / 3600:.1f} h" if total_s >= 5400 else minutes(total_s)
+    days = counted(placed[-1][1] - placed[0][1] + 1, "day")
+    sham = ", with sham feedback" * bool(arm.sham)
+    return f"{arm.title}: {counted(len(placed), 'session')} over {days}, {total} in all{sham}."
+
+
+def _session(protocol: Protocol, plan: SessionPlan) -> tuple[str, list[str]]:
+    times = f"{plan.count} times, {plan.per_week} a week" if plan.count > 1 else "once"
+    when = ", before allocation" * plan.before_allocation
+    lines = [f"•  {methods.step_method(protocol.steps[key])}" for key in plan.steps]
+    title = f"{plan.title}: {minutes(protocol.duration_s(plan))}, {times}{when}"
+    return title, lines or ["Without EEG; the therapist logs it."]
+
+
+def _outcomes(protocol: Protocol) -> Iterator[str]:
+    for place, scale in enumerate(protocol.scales):
+        least = scale.important_difference
+        important = f"; important difference {least:g}" if least else ""
+        yield f"•  {scale.title}{' (primary)' * (place == 0)}: {scale.allowed}{important}."
+    visits = (
+        f"{each.title} (day {each.day} ± {each.window_days})" if each.day else each.title
+        for each in protocol.assessments
+    )
+    yield from [f"Assessed at: {', '.join(visits)}."] * bool(protocol.assessments)
+
+
+def _methods(protocol: Protocol) -> Iterator[str]:
+    steps = protocol.steps.values()
+    if any(isinstance(step, GameStep) for step in steps):
+        yield methods.feedback_method(protocol.feedback)
+    cued = (protocol.decoding_for(step) for step in steps if isinstance(step, CuedStep))
+    yield from map(methods.decoder_method, dict.fromkeys(cued))
+    if any(isinstance(step, FeedbackStep) for step in steps):
+        yield methods.strategy_method(protocol.decoding)
+    if any(isinstance(step, IntentionStep) for step in steps):
+        yield methods.intention_method(protocol.intention)
+        yield f"Recalibration scheme: {protocol.intention.scheme}."
+
+
+def protocol_outline(protocol: Protocol) -> list[tuple[str, list[str]]]:
+    """Headings, each with its lines."""
+    lengths = [length_sentence(protocol, arm) for arm in protocol.study_arms]
+    parts = [
+        ("Length", lengths + [allocation_sentence(protocol)] * bool(protocol.arms)),
+        *(_session(protocol, plan) for plan in protocol.sessions),
+        ("Outcomes", list(_outcomes(protocol))),
+        ("Inclusion", [f"•  {each}" for each in protocol.criteria.inclusion]),
+        ("Exclusion", [f"•  {each}" for each in protocol.criteria.exclusion]),
+        ("Methods", list(_methods(protocol))),
+    ]
+    return [(heading, lines) for heading, lines in parts if lines]

@@ -1,0 +1,151 @@
+"""Enrolment, outcomes, harms and statistics in plain words, the same on screen and on paper."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from workstation.clinic.analysis.predictors import Forecast
+from workstation.clinic.analysis.statistics import FEWEST_PER_ARM, Difference, Summary
+from workstation.clinic.sessions.history import SessionRecord
+from workstation.clinic.studies.status import Standing
+from workstation.clinic.trial.compliance import Departure
+from workstation.clinic.trial.outcomes import Reading
+from workstation.protocol.design import Arm
+from workstation.reports.text.wording import NONE, day
+from workstation.store.findings import AdverseEvent
+from workstation.store.study import Amendment
+
+PRACTICE_NOTICE = "Practice data: not of real patients"
+READING_COLUMNS = ("Outcome", "Assessment", "Date", "Result", "Change from baseline")
+TOO_FEW = f"No test: it takes {FEWEST_PER_ARM} patients an arm, with values that vary"
+
+
+def sentence(words: str) -> str:
+    return words[:1].upper() + words[1:]
+
+
+def version_name(amendment: Amendment) -> str:
+    return f"amendment {amendment.number}" if amendment.number else "original protocol"
+
+
+def stage_words(standing: Standing) -> str:
+    if left := standing.enrolment.withdrawal:
+        return f"withdrawn on {day(left.day)}"
+    if standing.allocated_on:
+        return f"allocated on {day(standing.allocated_on)}"
+    return f"excluded ({standing.exclusion})" if standing.exclusion else str(standing.stage)
+
+
+def standing_sentence(standing: Standing, arm: Arm | None) -> str:
+    words = f"{standing.study.name}: {stage_words(standing)}."
+    return f"{words} {arm_sentence(arm)}" if standing.allocated_on else words
+
+
+def arm_sentence(arm: Arm | None) -> str:
+    return f"Arm: {arm.title}." if arm else "The arm is concealed."
+
+
+def forecast_sentence(forecast: Forecast) -> str:
+    return (
+        f"Going by {forecast.patients} others in this study, this SSD predictor points to an "
+        f"accuracy of {forecast.accuracy:.0%} (95% prediction interval {forecast.low:.0%} to "
+        f"{forecast.high:.0%})."
+    )
+
+
+def logged_gist(record: SessionRecord) -> str:
+    return f"{record.session.minutes} min, without EEG" if record.session.minutes else ""
+
+
+def change_words(reading: Reading) -> str:
+    scale, change = reading.scale, reading.change
+    if change is None:
+        return ""
+    if change == 0:
+        return "unchanged"
+    way = "better" if scale.gain(change) > 0 else "worse"
+    if scale.levels:
+        return way
+    words = f"{round(change, 6):+g}, {way}"
+    if (least := scale.important_difference) is None:
+        return words
+    reach = "reaches" if scale.is_important(change) else "below"
+    return f"{words}; {reach} the important difference of {least:g}"
+
+
+def result_words(reading: Reading) -> str:
+    found = reading.measurement
+    return found.level or (
+        f"Not done: {found.missing}" if found.value is None else f"{found.value:g}"
+    )
+
+
+def reading_cells(reading: Reading) -> list[str]:
+    return [
+        reading.scale.title,
+        reading.visit,
+        day(reading.measurement.day),
+        result_words(reading),
+        sentence(change_words(reading)),
+    ]
+
+
+def latest_changes(readings: Sequence[Reading]) -> list[str]:
+    latest = {each.scale.key: each for each in readings if each.change is not None}
+    return [
+        f"{each.scale.title}, {day(each.measurement.day)}: {result_words(each)} (from baseline "
+        f"{change_words(each)})."
+        for each in latest.values()
+    ]
+
+
+def grade_words(event: AdverseEvent) -> str:
+    grades = [event.kind, event.severity, event.relation] if event.kind else ["not yet graded"]
+    return sentence(", ".join(map(str, [*["serious"] * event.is_serious, *grades])))
+
+
+def harm_sentence(event: AdverseEvent) -> str:
+    action = f" Action: {event.action}" * bool(event.action)
+    end = f" Resolved on {day(event.resolved_on)}." * bool(event.resolved_on)
+    return f"{day(event.day)}. {grade_words(event)}: {event.description.rstrip('.')}.{action}{end}"
+
+
+def departure_sentence(departure: Departure) -> str:
+    kind = f"{'major, ' * departure.is_major}{departure.kind}"
+    return f"Protocol deviation on {day(departure.day)} ({kind}). {departure.words}"
+
+
+def tally(names: Iterable[object]) -> str:
+    return ", ".join(f"{name} {count}" for name, count in Counter(map(str, names)).most_common())
+
+
+def share(part: int, whole: int) -> str:
+    return f"{part} of {whole} ({part / whole:.0%})" if whole else NONE
+
+
+def mean_sd(summary: Summary, digits: int = 1) -> str:
+    if summary.mean is None:
+        return NONE
+    spread = "" if summary.sd is None else f" ({summary.sd:.{digits}f})"
+    return f"{summary.mean:.{digits}f}{spread}"
+
+
+def interval(bounds: tuple[float, float]) -> str:
+    return f"{bounds[0]:+.2f} to {bounds[1]:+.2f}"
+
+
+def mean_interval(summary: Summary) -> str:
+    if summary.mean is None:
+        return NONE
+    return f"{summary.mean:+.2f}" + (f" ({interval(summary.interval)})" if summary.interval else "")
+
+
+def p_words(p_value: float) -> str:
+    return ("p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}").replace(
+        " ", "\N{NO-BREAK SPACE}"
+    )
+
+
+def difference_words(found: Difference | None) -> str:
+    if found is None:
+        return TOO_FEW
+    return f"{found.value:+.2f} ({interval(found.interval)}), {p_words(found.p_value)}"

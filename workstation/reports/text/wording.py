@@ -1,0 +1,233 @@
+"""Results in plain words, the same on screen and on paper."""
+
+from collections.abc import Collection, Iterable
+from datetime import date
+
+from workstation.acquisition.source import Origin
+from workstation.clinic.analysis.progress import FEWEST_FOR_TREND, Progress, Trend, resting_alpha
+from workstation.clinic.data.dates import SHORT_MONTHS
+from workstation.clinic.patients.registry import age_years
+from workstation.clinic.sessions.history import SessionRecord
+from workstation.dsp.electrodes import Region
+from workstation.dsp.quality import ElectrodeQuality, Grade
+from workstation.parameters.screening import ScoreKind, TargetKind
+from workstation.screening.artefact_gate import Hold
+from workstation.screening.screen import Screening
+from workstation.screening.summary import GameSummary
+from workstation.store.cued import pooled_performance
+from workstation.store.records import Condition, Patient, Run, RunStatus
+
+NONE = "–"
+SCORES = {ScoreKind.CLASSIC: "Classic", ScoreKind.RESPONSIVE: "Responsive"}
+TARGETS = {TargetKind.STRONGEST: "Strongest alpha", TargetKind.SENSORIMOTOR: "Sensorimotor"}
+HOLDS = {
+    Hold.BLINK: "blinks",
+    Hold.MUSCLE: "muscle",
+    Hold.MOVEMENT: "movement",
+    Hold.SIGNAL: "lost signal",
+}
+REGIONS = {
+    Region.FRONTAL: "frontal",
+    Region.SENSORIMOTOR: "motor strip",
+    Region.TEMPORAL: "temporal",
+    Region.VISUAL: "visual",
+    None: "place unknown",
+}
+MAP_KEY = "Scalp maps are seen from above, nose up; dark red marks where a rhythm is strongest."
+
+
+def day(value: date | None) -> str:
+    return f"{value.day} {SHORT_MONTHS[value.month - 1]} {value.year}" if value else NONE
+
+
+def clock(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes}:{rest:02d}"
+
+
+def minutes(seconds: float) -> str:
+    return f"{seconds:.0f} s" if seconds < 90 else f"{seconds / 60:.0f} min"
+
+
+def number(value: float | None, form: str, unit: str = "") -> str:
+    return NONE if value is None else f"{value:{form}}{unit}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _marked(origins: Collection[Origin]) -> list[Origin]:
+    return [
+        origin
+        for origin in (Origin.SIMULATED, Origin.REPLAYED, Origin.IMPORTED)
+        if origin in origins
+    ]
+
+
+def origin_badge(origins: Collection[Origin]) -> str:
+    """Empty where everything came from an amplifier."""
+    marked = " and ".join(_marked(origins))
+    if marked and Origin.AMPLIFIER in origins:
+        return f"Includes {marked} EEG"
+    return marked and f"{marked.capitalize()} EEG"
+
+
+def origin_notice(origins: Collection[Origin]) -> str:
+    badge = origin_badge(origins)
+    if _marked(origins) == [Origin.IMPORTED]:
+        return f"{badge}: recorded with other software"
+    return badge and f"{badge}: not recorded live from this patient"
+
+
+def session_status(record: SessionRecord) -> str:
+    return ", ".join([record.status.capitalize(), *_marked(record.origins)])
+
+
+def patient_title(patient: Patient) -> str:
+    return f"{patient.code} · {patient.name}" if patient.name else patient.code
+
+
+def patient_facts(patient: Patient, today: date) -> list[tuple[str, str]]:
+    born = patient.birth_date
+    facts = [
+        ("Born", f"{day(born)} (age {age_years(patient, today)})" if born else NONE),
+        ("Sex", (patient.sex or NONE).capitalize()),
+        ("Handedness", (patient.handedness or NONE).capitalize()),
+        ("Condition", (patient.condition or NONE).capitalize()),
+    ]
+    if patient.condition is not Condition.HEALTHY:
+        facts.append(("Onset", day(patient.onset_date)))
+        facts.append(("Affected side", (patient.affected_side or NONE).capitalize()))
+    return [*facts, ("Consent", day(patient.consent_date)), ("Protocol", patient.protocol)]
+
+
+def screening_figures(screening: Screening) -> list[tuple[str, str, str]]:
+    """Name, value and remark of each headline measure."""
+    closed = number(screening.relative_alpha_closed, ".0%")
+    return [
+        (
+            "SSD predictor",
+            f"{screening.ssd_predictor:.1f}",
+            f"noise alone gives {screening.noise_floor:.1f}",
+        ),
+        ("SMR predictor", number(screening.smr_predictor, ".1f", " dB"), "over the hand areas"),
+        ("Relative alpha", f"{screening.relative_alpha:.0%}", f"eyes closed {closed}"),
+        (
+            "Peak alpha",
+            number(screening.peak_alpha_hz, ".1f", " Hz"),
+            "of the mean spectrum" if screening.peak_alpha_hz else "no clear peak",
+        ),
+        ("Clean EEG", f"{screening.clean_share:.0%}", f"of {minutes(screening.recorded_s)}"),
+    ]
+
+
+def three_band_clause(screening: Screening) -> list[str]:
+    if (three := screening.three_band) is None:
+        return []
+    return [
+        f"Over theta, alpha and beta the SSD predictor is {three.value:.1f} "
+        f"(noise gives {three.noise_floor:.1f})."
+    ]
+
+
+def game_figures(game: GameSummary) -> list[tuple[str, str, str]]:
+    chief = max(game.held_s, key=game.held_s.__getitem__, default=None)
+    return [
+        ("Mean score", f"{game.mean_score:.0f}", f"{game.parameters.score} score, 0 to 100"),
+        ("Distance", f"{game.distance_m:.0f} m", f"in {clock(game.played_s)} of play"),
+        (
+            "Held",
+            f"{game.held_share:.0%}",
+            f"mostly for {HOLDS[chief]}" if chief else "of the time",
+        ),
+    ]
+
+
+def result_sentence(record: SessionRecord, run: Run, best_m: float | None = None) -> str:
+    """One sentence on a run that has a result."""
+    if run.game:
+        whole = run.status is RunStatus.COMPLETE
+        is_best = whole and best_m is not None and run.game.distance_m > best_m
+        return (
+            f"The mean score was {run.game.mean_score:.0f} and the avatar went "
+            f"{run.game.distance_m:.0f} m{', a new personal best' if is_best else ''}."
+        )
+    assert run.screening is not None
+    first = record.rest_before
+    if record.is_screening(run):
+        return run.screening.advice.sentence
+    if first is None or run != record.rest_after:
+        return f"Resting alpha is {run.screening.relative_alpha:.0%} of the EEG's power."
+    return (
+        f"Resting alpha is now {run.screening.relative_alpha:.0%} of the EEG's power; "
+        f"before the game it was {resting_alpha(first):.0%}."
+    )
+
+
+def run_outcome(run: Run) -> str:
+    """A short account of any run, whatever became of it."""
+    if run.game:
+        result = f"mean score {run.game.mean_score:.0f}, {run.game.distance_m:.0f} m"
+    elif run.screening:
+        result = f"relative alpha {run.screening.relative_alpha:.0%}"
+    elif run.attempts:
+        result = counted(len(run.attempts.kept), "attempt")
+        if appraisal := run.attempts.appraisal:
+            found = appraisal.detections
+            result += f"; {found.true_rate:.0%} true and {found.false_rate:.0%} false detections"
+    elif run.stimulation:
+        result = counted(len(run.stimulation.triggers_s), "detection")
+    elif run.trials:
+        result = counted(len(run.trials.labels), "trial")
+        if run.calibration:
+            pooled = run.calibration.decoding.performance
+            result += f"; accuracy {pooled.accuracy:.0%} over {pooled.trials} so far"
+        elif scored := pooled_performance([run.trials]):
+            result += f", accuracy {scored.accuracy:.0%}"
+        elif run.trials.detections[1]:
+            result += f", {run.trials.detections[0]} detected"
+    else:
+        result = ""
+    ending = {
+        RunStatus.SKIPPED: "skipped",
+        RunStatus.ENOUGH: "enough trials were in",
+        RunStatus.STOPPED: f"stopped after {clock(run.duration_s)}",
+        RunStatus.INTERRUPTED: f"interrupted after {clock(run.duration_s)}",
+        RunStatus.RECORDING: "being recorded",
+    }.get(run.status, "")
+    text = "; ".join(filter(None, [ending, result])) or "no result"
+    return f"{text[0].upper()}{text[1:]}. {run.remark}".strip()
+
+
+def electrode_trouble(qualities: Iterable[ElectrodeQuality]) -> str:
+    """The electrodes that were bad at any time, each once."""
+    bad = {quality.name: quality.fault for quality in qualities if quality.grade is Grade.BAD}
+    return ", ".join(f"{name} ({fault})" for name, fault in bad.items())
+
+
+def trend_clause(trend: Trend, scale: float, unit: str) -> str:
+    slope, low, high = (scale * value for value in (trend.slope, trend.low, trend.high))
+    return (
+        f"{trend.direction} over {trend.sessions} sessions ({slope:+.2f} {unit} a session, "
+        f"95% interval {low:+.2f} to {high:+.2f})"
+    )
+
+
+def alpha_sentence(progress: Progress) -> str:
+    if trend := progress.alpha_trend:
+        change = trend_clause(trend, 100, "percentage points")
+        return f"Resting alpha, measured before each game, {change}."
+    return (
+        f"Resting alpha was measured before {counted(len(progress.alpha_before), 'session')}; "
+        f"a trend needs {FEWEST_FOR_TREND}."
+    )
+
+
+def score_sentence(progress: Progress) -> str:
+    if trend := progress.score_trend:
+        return f"The game's mean score {trend_clause(trend, 1, 'points')}."
+    if len(progress.score_series) > 1:
+        return "The score or its target changed during the course, so scores have no common trend."
+    games = counted(len(progress.scores), "game")
+    return f"The score is known for {games}; a trend needs {FEWEST_FOR_TREND}."

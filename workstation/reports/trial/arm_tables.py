@@ -1,0 +1,229 @@
+"""The trial report's tables of who took part and how it went, with a column for each arm."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from reportlab.platypus import Flowable
+
+from workstation.clinic.analysis.participants import Participant
+from workstation.clinic.analysis.statistics import summarise
+from workstation.clinic.analysis.study_data import StudyData
+from workstation.clinic.folder import local_date
+from workstation.protocol.design import Arm
+from workstation.protocol.scales import Scale
+from workstation.reports.pdf.typesetting import BODY, HEADING, LEAD, SMALL, table, text
+from workstation.reports.text.study_wording import harm_sentence, mean_sd, sentence, share
+from workstation.reports.text.wording import NONE, counted, day
+from workstation.store.findings import Harm, Relation, Severity
+from workstation.store.records import Condition, DeviationKind, Sex, Side
+
+Group = Sequence[Participant]
+Cell = Callable[[Group], str]
+_ADHERENT = 0.8
+
+
+def _by_arm(
+    data: StudyData, rows: Sequence[tuple[str, Cell]], unallocated: bool = False
+) -> Flowable:
+    groups = [(arm.title, patients) for arm, patients in data.arms.items()]
+    if unallocated:
+        groups.append(("Not allocated", [each for each in data.everyone if each.arm is None]))
+    header = ["", *(f"{title} (n = {len(group)})" for title, group in groups)]
+    cells = [[name, *(cell(group) for _, group in groups)] for name, cell in rows]
+    return table(header, cells, [1.3, *[1] * len(groups)])
+
+
+def _lacking(values: Sequence[object]) -> str:
+    count = sum(value is None for value in values)
+    return f"; {count} missing" if count else ""
+
+
+def _measured(of: Callable[[Participant], float | None], digits: int = 1) -> Cell:
+    def cell(group: Group) -> str:
+        values = [of(each) for each in group]
+        return mean_sd(summarise([v for v in values if v is not None]), digits) + _lacking(values)
+
+    return cell
+
+
+def _counted(of: Callable[[Participant], object], order: Iterable[object]) -> Cell:
+    def cell(group: Group) -> str:
+        values = [of(each) for each in group]
+        counts = (f"{name} ({values.count(name)})" for name in order if name in values)
+        return (", ".join(counts) or NONE) + _lacking(values)
+
+    return cell
+
+
+def _level(key: str, who: Participant) -> str | None:
+    return who.standing.stratum.get(key) if who.standing else None
+
+
+def _at_baseline(scale: Scale, who: Participant) -> Any:
+    value = who.result(scale, who.protocol.assessments[0])
+    return scale.levels[int(value)] if scale.levels and value is not None else value
+
+
+def _baseline_rows(data: StudyData) -> Iterator[tuple[str, Cell]]:
+    yield "Age, years", _measured(lambda p: p.age)
+    yield "Sex", _counted(lambda p: p.patient.sex, Sex)
+    yield "Condition", _counted(lambda p: p.patient.condition, Condition)
+    yield "Months since onset", _measured(lambda p: p.months_since_onset)
+    yield "Affected side", _counted(lambda p: p.patient.affected_side, Side)
+    for stratum in data.protocol.strata:
+        yield f"Stratum: {stratum.title}", _counted(partial(_level, stratum.key), stratum.levels)
+    for scale in data.protocol.scales:
+        result = partial(_at_baseline, scale)
+        yield scale.title, _counted(result, scale.levels) if scale.levels else _measured(result)
+    if any(each.ssd_predictor for each in data.allocated):
+        yield "SSD predictor", _measured(lambda p: p.ssd_predictor)
+
+
+def baseline_section(data: StudyData) -> Iterator[Flowable]:
+    yield text("Baseline", HEADING)
+    yield _by_arm(data, list(_baseline_rows(data)))
+    yield text("Mean (standard deviation), or group (patients). Ages above 89 count as 89.", SMALL)
+    failures = [why for p in data.everyone if p.standing and not p.arm for why in p.standing.failed]
+    if failures:
+        reasons = "; ".join(f"{why} ({failures.count(why)})" for why in dict.fromkeys(failures))
+        yield text(
+            f"Reasons for ineligibility, of which a patient may have several: {reasons}.", SMALL
+        )
+
+
+def adherence_section(data: StudyData) -> Iterator[Flowable]:
+    def attended(group: Group) -> str:
+        return share(sum(len(p.attended) for p in group), sum(len(p.schedule) for p in group))
+
+    def adherent(group: Group) -> str:
+        kept = sum(len(p.attended) >= _ADHERENT * len(p.schedule) for p in group if p.schedule)
+        return share(kept, len(group))
+
+    def in_full(group: Group) -> str:
+        statuses = [s.record.status for p in group for s in p.attended.values()]
+        return share(statuses.count("complete"), len(statuses))
+
+    def fatigue(who: Participant) -> float | None:
+        ratings = [each.record.session.fatigue for each in who.attended.values()]
+        return summarise([rating for rating in ratings if rating is not None]).mean
+
+    rows = [
+        ("Sessions attended, of all planned", attended),
+        ("Of those, held in full", in_full),
+        (f"Patients with {_ADHERENT:.0%} or more", adherent),
+        (
+            "Minutes a patient, mean (SD)",
+            _measured(lambda p: sum(s.minutes for s in p.attended.values())),
+        ),
+        ("Fatigue 0–10, mean (SD)", _measured(fatigue)),
+    ]
+    yield text("Adherence", HEADING)
+    yield _by_arm(data, rows)
+    yield text("Sessions after allocation. Those still to come count as planned.", SMALL)
+
+
+def _occurrences(count_of: Callable[[Participant], int]) -> Cell:
+    def cell(group: Group) -> str:
+        counts = [count_of(each) for each in group]
+        return (
+            f"{sum(counts)} in {counted(sum(map(bool, counts)), 'patient')}" if any(counts) else "0"
+        )
+
+    return cell
+
+
+def _rows_of(
+    data: StudyData, field: str, tests: Sequence[tuple[str, Callable[[Any], object]]], always: int
+) -> list[tuple[str, Cell]]:
+    """Past the first few, only the rows that count anything."""
+
+    def count(test: Callable[[Any], object], who: Participant) -> int:
+        return sum(bool(test(each)) for each in getattr(who, field))
+
+    return [
+        (name, _occurrences(partial(count, test)))
+        for place, (name, test) in enumerate(tests)
+        if place < always or any(count(test, each) for each in data.everyone)
+    ]
+
+
+def _of_kind(kind: object) -> tuple[str, Callable[[Any], object]]:
+    return sentence(str(kind)), lambda each: each.kind is kind
+
+
+def harms_section(data: StudyData) -> Iterator[Flowable]:
+    tests: list[tuple[str, Callable[[Any], object]]] = [
+        ("Any adverse event", lambda e: True),
+        ("Serious", lambda e: e.is_serious),
+        ("Severe", lambda e: e.severity is Severity.SEVERE),
+        (
+            "Possibly or probably related",
+            lambda e: e.relation in (Relation.POSSIBLE, Relation.PROBABLE),
+        ),
+        ("Not yet graded", lambda e: e.kind is None),
+        *map(_of_kind, Harm),
+    ]
+    early = {e.id for p in data.allocated for e in p.harms if p.first_day and e.day < p.first_day}
+    tests.insert(5, ("Began before allocation", lambda e: e.id in early))
+    yield text("Harms", HEADING)
+    yield _by_arm(
+        data, _rows_of(data, "harms", tests, 4), any(p.harms and not p.arm for p in data.everyone)
+    )
+    for who in data.everyone:
+        for event in (each for each in who.harms if each.is_serious):
+            arm = who.arm.title if who.arm else "not allocated"
+            yield text(f"{who.patient.code} ({arm}), {harm_sentence(event)}")
+
+
+def deviations_section(data: StudyData) -> Iterator[Flowable]:
+    tests: list[tuple[str, Callable[[Any], object]]] = [
+        ("Any deviation", lambda d: True),
+        ("Major", lambda d: d.is_major),
+        *map(_of_kind, DeviationKind),
+    ]
+    yield text("Deviations", HEADING)
+    unallocated = any(p.departures and not p.arm for p in data.everyone)
+    yield _by_arm(data, _rows_of(data, "departures", tests, 2), unallocated)
+    major = [(p, d) for p in data.everyone for d in p.departures if d.is_major]
+    if major:
+        yield text("Major deviations", LEAD)
+        rows = [[p.patient.code, day(d.day), sentence(d.kind), d.words] for p, d in major]
+        yield table(["Patient", "Date", "Kind", "What happened"], rows, [14, 13, 16, 57])
+
+
+def guesses(data: StudyData, arm: Arm) -> tuple[int, int, int]:
+    """Right, wrong, and could not say."""
+    given = [p.standing.enrolment.guess for p in data.arms[arm] if p.standing]
+    right, unsure = given.count(arm.key), given.count("")
+    return right, len(given) - given.count(None) - right - unsure, unsure
+
+
+def blinding_sentences(data: StudyData) -> Iterator[str]:
+    single = {each.patient_id for each in data.unblindings if each.patient_id}
+    yield f"Unblinded in an emergency: {counted(len(single), 'patient')}."
+    if whole := [each for each in data.unblindings if each.patient_id is None]:
+        names, first = ", ".join(dict.fromkeys(each.operator for each in whole)), whole[0]
+        yield (
+            f"The arms were first disclosed on {day(local_date(first.at))}, when {first.allocated} "
+            f"of the {len(data.allocated)} patients had been allocated. Seen by: {names}."
+        )
+
+
+def blinding_section(data: StudyData) -> Iterator[Flowable]:
+    rows = []
+    for arm in (each for each in data.arms if len(data.protocol.look_alikes(each)) > 1):
+        right, wrong, _ = counts = guesses(data, arm)
+        index = f"{(right - wrong) / sum(counts):+.2f}" if any(counts) else NONE
+        rows.append([arm.title, *map(str, (*counts, len(data.arms[arm]) - sum(counts))), index])
+    if len(data.arms) > 1:
+        yield text("Blinding", HEADING)
+        yield text(" ".join(blinding_sentences(data)), BODY)
+    if rows:
+        header = ["Patients' guesses", "Right", "Wrong", "Could not say", "Not asked", "Index"]
+        yield table(header, rows, [3, 1, 1, 1.4, 1.2, 1])
+        yield text(
+            "The index is right less wrong guesses, as a share of those asked: 0 is what chance "
+            "gives, and 1 means that everyone knew.",
+            SMALL,
+        )

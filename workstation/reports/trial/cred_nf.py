@@ -1,0 +1,178 @@
+"""The CRED-nf checklist for reporting neurofeedback studies, answered from what was recorded."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+
+from reportlab.platypus import Flowable
+
+from workstation import __version__
+from workstation.clinic.analysis.participants import Participant
+from workstation.clinic.analysis.session_figures import SessionFigures
+from workstation.clinic.analysis.statistics import summarise
+from workstation.clinic.analysis.study_data import StudyData
+from workstation.protocol.steps import FeedbackStep, GameStep, IntentionTherapyStep, gives_feedback
+from workstation.reports.pdf.typesetting import HEADING, SMALL, table, text
+from workstation.reports.text import methods
+from workstation.reports.text.study_wording import share, tally
+from workstation.reports.text.wording import counted
+from workstation.reports.trial.arm_tables import blinding_sentences, guesses
+from workstation.reports.trial.outcome_sections import correlation_words, measures_in
+from workstation.store.access import Role
+
+_NOT_RECORDED = "Not recorded."
+_STRATEGIES_SHOWN = 6
+Items = Iterator[tuple[str, str, str]]
+
+
+def _distinct(sentences: Iterable[str], otherwise: str = _NOT_RECORDED) -> str:
+    return " ".join(dict.fromkeys(filter(None, sentences))) or otherwise
+
+
+def _design(data: StudyData) -> Items:
+    study, protocol, arms = data.study, data.protocol, list(data.arms)
+    target = f"{study.target} planned; {len(data.allocated)} allocated. " * bool(study.target)
+    yield "1a", "Registration", study.registration or _NOT_RECORDED
+    yield "1b", "Sample size", target + (study.target_reason or "No justification is recorded.")
+    sham = [s.feedback for p in data.allocated if p.arm and p.arm.sham for s in p.sealed.values()]
+    sources = f" Source of the feedback in the sham arm's runs: {tally(sham)}." * bool(sham)
+    controls = ", ".join(arm.title for arm in arms[1:])
+    yield "2a", "Control groups", f"{controls}.{sources}" if controls else "None: one arm."
+    blind = [arm for arm in arms if len(protocol.look_alikes(arm)) > 1]
+    hidden = f"Concealed from patients and therapists: {', '.join(a.title for a in blind)}."
+    yield "2b", "Double blinding", hidden if blind else "No: the sessions tell the arm."
+    baseline = protocol.assessments[0].key if protocol.assessments else ""
+    later = [
+        m for p in data.allocated for m in p.measurements if m.assessment not in ("", baseline)
+    ]
+    by_assessor = share(sum(m.role is Role.ASSESSOR for m in later), len(later))
+    raters = f"Later outcomes entered by a blinded assessor: {by_assessor}." if later else ""
+    yield "2c", "Blinding of raters and analysts", _distinct([raters, *blinding_sentences(data)])
+    right, wrong, unsure = (sum(guesses(data, arm)[n] for arm in blind) for n in range(3))
+    asked = f"Patients guessed: {right} right, {wrong} wrong, {unsure} could not say."
+    yield (
+        "2d",
+        "Whether blinding held",
+        f"{asked} Staff's guesses are not recorded." if blind else "Does not apply.",
+    )
+    plain = [a.title for a in arms if any(plan.minutes for plan in protocol.plans_of(a))]
+    usual = f"Arms with therapy without EEG: {', '.join(plain)}."
+    yield "2e", "Standard care as a comparison", usual if plain else "No such arm."
+
+
+def _by_arm(data: StudyData, name: str, of: Callable[[SessionFigures], float | None]) -> str:
+    parts = []
+    for arm, patients in data.arms.items():
+        values = [v for p in patients for s in p.attended.values() if (v := of(s)) is not None]
+        if values:
+            parts.append(
+                f"{arm.title} {summarise(values).mean:.1%} ({counted(len(values), 'session')})"
+            )
+    return f"{name}: {'; '.join(parts)}." if parts else ""
+
+
+def _conduct(data: StudyData) -> Items:
+    records = [s.record for p in data.allocated for s in p.attended.values()]
+    steps = [step for step in data.protocol.steps.values() if gives_feedback(step)]
+    runs = [(record, run) for record in records for run in record.runs if run.has_result]
+    rated = sum(record.session.fatigue is not None for record in records)
+    yield (
+        "3a",
+        "Psychosocial factors",
+        f"Fatigue was rated in {share(rated, len(records))} sessions." if rated else _NOT_RECORDED,
+    )
+    scripts = (f"{step.title}: “{step.script}”" for step in steps if step.script)
+    yield "3b", "Strategies given", _distinct(scripts, "The protocol gives no words.")
+    used = Counter(
+        " ".join(r.session.strategy.split()) for r in records if r.session.strategy.strip()
+    )
+    commonest = "; ".join(f"“{s}” ({n})" for s, n in used.most_common(_STRATEGIES_SHOWN))
+    noted = f"Noted in {share(used.total(), len(records))} sessions. Commonest: {commonest}."
+    yield "3c", "Strategies used", noted if used else _NOT_RECORDED
+    decodings = [run.cued.decoding for _, run in runs if run.cued and run.cued.decoding]
+    features = [methods.feedback_method(run.game.parameters) for _, run in runs if run.game]
+    features += [methods.decoder_method(each) for each in decodings]
+    features += [methods.intention_method(r.protocol.intention) for r, x in runs if x.stimulation]
+    yield "3d, 4a", "Online processing, artefacts and the feature", _distinct(features)
+    held = _by_arm(data, "Play held", lambda s: s.held_share)
+    withheld = _by_arm(data, "Trials withheld", lambda s: s.withheld_share)
+    yield "3e", "Artefacts by arm", _distinct([held, withheld])
+    given = (r.protocol.steps[run.step_key] for r, run in runs)
+    schedule = methods.steps_method(step for step in given if gives_feedback(step))
+    yield (
+        "4b",
+        "Schedule of reward",
+        _distinct([*schedule, *map(methods.strategy_method, decodings)]),
+    )
+    shown = {
+        GameStep: "The score sets an avatar's speed, and is shown as a number with the distance.",
+        FeedbackStep: "A bar follows the decoder; a right decision earns a smile and a movement.",
+        IntentionTherapyStep: "A detection earns a smile and a movement at once.",
+    }
+    kinds = (w for kind, w in shown.items() if any(isinstance(step, kind) for step in steps))
+    devices = [methods.device_method(x.cued.device) for _, x in runs if x.cued and x.cued.device]
+    yield "4c", "What the feedback is", _distinct([*kinds, *devices])
+    count = sum(len(each.sealed) for each in data.allocated)
+    kept = f"Every score and decision, as shown, is kept for {counted(count, 'run')} and exported."
+    yield "4d", "Feedback as displayed", kept
+    layouts = (
+        f"{len(x.source.layout.eeg)} EEG channels at {x.source.layout.rate_hz:g} Hz from "
+        f"{x.source.name} ({x.source.origin})."
+        for _, x in runs
+        if x.source
+    )
+    yield (
+        "4e",
+        "Hardware and software",
+        _distinct([*layouts, f"Neurorehab Workstation {__version__}."]),
+    )
+
+
+def _results(data: StudyData) -> Items:
+    measures = measures_in(data)
+    names = "; ".join(measure.title for measure in measures)
+    yield "5a", "Success of regulation", f"See Learning: {names}." if measures else _NOT_RECORDED
+    within = " and within games" * any(each.within_games for each in data.allocated)
+    yield (
+        "5b",
+        "Course of regulation",
+        f"Plotted between sessions{within}." if measures else _NOT_RECORDED,
+    )
+    compared = "See Learning, for the arms that are large enough."
+    yield (
+        "5c",
+        "Regulation against control",
+        compared if measures and len(data.arms) > 1 else "None.",
+    )
+    least = [
+        f"{s.title}: {s.important_difference:g}."
+        for s in data.protocol.scales
+        if s.important_difference
+    ]
+    yield "6a", "Important difference, as the protocol sets it", _distinct(least, "None is set.")
+
+    def regulation(who: Participant) -> float | None:
+        scores = [s.own_score for s in who.attended.values() if s.own_score is not None]
+        return summarise(scores).mean if scores else who.feedback_accuracy
+
+    has_games = any(s.own_score is not None for p in data.allocated for s in p.attended.values())
+    points = data.points(
+        lambda p: regulation(p) if bool(p.within_games) == has_games else None, data.recovery
+    )
+    measure = "Mean own score" if has_games else "Mean accuracy with feedback"
+    yield (
+        "6b",
+        "Regulation against outcome",
+        f"{measure} against change in the primary outcome: {correlation_words(points)}.",
+    )
+    yield (
+        "7a",
+        "Sharing of data",
+        "The data can be exported as BIDS and CSV. Where it is shared is not recorded.",
+    )
+
+
+def cred_nf_section(data: StudyData) -> Iterator[Flowable]:
+    yield text("CRED-nf checklist", HEADING)
+    rows = [*_design(data), *_conduct(data), *_results(data)]
+    yield table(["Item", "Topic", "What was recorded"], rows, [7, 21, 72])
+    yield text("What is not recorded here is for the authors of a paper to add.", SMALL)
