@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 from tests.support.processes import amplifier, virtual_display
 from tests.support.therapist import Therapist
 from workstation.app.theme import apply_theme
-from workstation.app.wizard.step_page import State
+from workstation.app.wizard.step_page import StepState
 
 IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 
@@ -31,7 +31,7 @@ def tour(folder):
     therapist.click("Start")
     therapist.read("0:42 left")
     photograph("game")
-    therapist.await_state(State.RESULT)
+    therapist.await_state(StepState.RESULT)
     for _ in ("rest", "calibration"):
         therapist.click("Continue")
         therapist.do_step()

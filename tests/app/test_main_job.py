@@ -10,7 +10,7 @@ from tests.support.data import eyes_open, real_rest
 from tests.support.processes import amplifier, patient_windows
 from tests.support.sessions import pdf_pages
 from workstation.acquisition.source import Origin
-from workstation.app.wizard.step_page import State
+from workstation.app.wizard.step_page import StepState
 from workstation.clinic.patients.registry import patient_with_code
 from workstation.clinic.sessions.history import history
 from workstation.decoding.validation import scoring
@@ -55,7 +55,7 @@ def test_a_new_patient_is_screened_plays_and_gets_a_report(
         therapist.read("Playing")
         mirror = therapist.wizard.page.live.mirror
         therapist.wait(lambda: mirror.image and mirror.image.pixelColor(500, 5).blue() > 200)
-        therapist.await_state(State.RESULT)
+        therapist.await_state(StepState.RESULT)
         therapist.read("The mean score was")
         therapist.click("Continue")
         therapist.do_step()

@@ -15,7 +15,7 @@ from workstation.decoding.intention.attempts import attempts_of
 from workstation.decoding.intention.detector import fit_detector
 from workstation.decoding.intention.onsets import SENSORS, sensor_level
 from workstation.engine.core.interface import IntentionSpec, RunSpec
-from workstation.engine.core.runner import Run
+from workstation.engine.core.runner import StepRunner
 from workstation.engine.core.trial_entries import Triggered
 from workstation.offline.intention_files import detect_in_files
 from workstation.parameters.intention import IntentionParameters
@@ -77,7 +77,7 @@ def as_a_session(movements):
     step = IntentionTherapyStep(kind="intention-therapy", title="Therapy", ready_s=1)
     start, triggers = annotated[34] + 3 * 250, Triggers()
     source = SourceInfo("", Origin.REPLAYED, recording.layout)
-    run = Run(RunSpec(step, PatientTexts(), 0, intention=intention), source, triggers)
+    run = StepRunner(RunSpec(step, PatientTexts(), 0, intention=intention), source, triggers)
     run.feed(Chunk(recording.data[:, start:]))
     near = (
         np.abs(np.subtract.outer(np.array(triggers.at) + start, movements[movements > start]))

@@ -41,7 +41,7 @@ from workstation.clinic.analysis.participants import export_id
 from workstation.clinic.data.backups import back_up, backup_reminder
 from workstation.clinic.folder import open_clinic, open_or_create
 from workstation.clinic.sessions.conduct import SessionNotes
-from workstation.clinic.trial.adverse_events import record_harm
+from workstation.clinic.trial.adverse_events import record_adverse_event
 from workstation.engine.core.journal import Cued, read_run
 from workstation.reports.text.data_wording import write_trail
 from workstation.store.chain import link
@@ -73,7 +73,7 @@ def made(tmp_path_factory):
                     lesion=SECRET_NOTE,
                 )
             )
-            record_harm(
+            record_adverse_event(
                 clinic,
                 AdverseEvent(
                     patient_id=patients[-1].id, day=clinic.today, description=name, is_serious=True

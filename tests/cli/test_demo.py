@@ -128,8 +128,8 @@ def test_the_flow_the_baseline_and_adherence_are_those_of_the_csv(demo):
         "Age, years " + " ".join(f"{a.age.mean():.1f} ({a.age.std():.1f})" for a in arms)
     )
     expected += [f"{a.sessions_attended.sum()} of {a.sessions_planned.sum()} (" for a in arms]
-    harms = [group.participant_id for _, group in demo.adverse_events.groupby("arm")]
-    expected += [f"{len(each)} in {each.nunique()} patient" for each in harms]
+    adverse_events = [group.participant_id for _, group in demo.adverse_events.groupby("arm")]
+    expected += [f"{len(each)} in {each.nunique()} patient" for each in adverse_events]
     assert [words for words in expected if words not in demo.report] == []
     assert all(f" {item} " in demo.report for item in ("1a", "2d", "4d", "5c", "7a"))
 

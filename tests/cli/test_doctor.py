@@ -1,5 +1,5 @@
 from workstation.clinic import doctor
-from workstation.engine.process.system_check import Findings
+from workstation.engine.process.system_check import SystemFindings
 
 
 def test_the_doctor_times_this_computer_and_gives_a_remedy_for_what_it_lacks(
@@ -17,7 +17,7 @@ def test_the_doctor_times_this_computer_and_gives_a_remedy_for_what_it_lacks(
 
 
 def test_a_slow_computer_and_a_damaged_folder_are_unfit(clinic, tmp_path, monkeypatch):
-    findings = Findings(2, True, (1920, 1080), frame_s=0.005, hop_s=0.001, decision_s=0.002)
+    findings = SystemFindings(2, True, (1920, 1080), frame_s=0.005, hop_s=0.001, decision_s=0.002)
     monkeypatch.setattr(doctor, "check_up", lambda: findings)
 
     def unfit(folder):

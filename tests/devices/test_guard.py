@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 from tests.support.serial_robot import Robot
-from workstation.devices.guard import Guard, Outcome
+from workstation.devices.guard import CommandResult, DeviceGuard
 from workstation.devices.setup import DeviceKind, DeviceSetup, check_setup, command_bytes
 from workstation.errors import InvalidField
 from workstation.lsl_library import lsl
@@ -44,13 +44,13 @@ def until(condition, guard=None):
 @pytest.mark.parametrize("kind", list(DeviceKind))
 def test_every_device_gets_a_pulse_that_ends_without_being_asked(kind, robot):
     address = robot.port if kind is DeviceKind.SERIAL else str(uuid.uuid4())
-    with closing(Guard(robot.setup(kind=kind, address=address))) as guard:
+    with closing(DeviceGuard(robot.setup(kind=kind, address=address))) as guard:
         if kind is DeviceKind.LSL:
             assert "No program is listening" in guard.problem
-            assert guard.pulse(0.1, "unheard") is Outcome.FAILED and guard.take_commands()
+            assert guard.pulse(0.1, "unheard") is CommandResult.FAILED and guard.take_commands()
             listener = Listener(address)
             until(lambda: not guard.problem, guard)
-        assert guard.pulse(0.1, "trial") is Outcome.SENT
+        assert guard.pulse(0.1, "trial") is CommandResult.SENT
         until(lambda: not guard.pulse_s)
         commands = [(c.pulse_s, c.reason, c.outcome) for c in guard.take_commands()]
         assert commands == [(0.1, "trial", "sent"), (None, "end of pulse", "sent")]
@@ -62,12 +62,12 @@ def test_every_device_gets_a_pulse_that_ends_without_being_asked(kind, robot):
 
 def test_the_limits_on_length_pause_and_number_hold_and_refusals_are_noted(robot):
     now, setup = [0.0], robot.setup(longest_pulse_s=2.0, shortest_pause_s=3.0, most_pulses=4)
-    guard, outcomes = Guard(setup, clock=lambda: now[0]), []
+    guard, outcomes = DeviceGuard(setup, clock=lambda: now[0]), []
     guard.count_from(2)
     for now[0] in (2.9, 3.0, 4.0, 5.0, 7.9, 8.0, 10.0, 99.0):
         guard.poll()
         outcomes.append(guard.pulse(60.0, "trial"))
-    soon, limit = Outcome.TOO_SOON, Outcome.SESSION_LIMIT
+    soon, limit = CommandResult.TOO_SOON, CommandResult.SESSION_LIMIT
     assert outcomes == [soon, "sent", soon, soon, soon, "sent", limit, limit]
     assert len(guard.take_commands()) == 10
     until(lambda: robot.lines == ["START 2000", "STOP"] * 2)
@@ -75,7 +75,7 @@ def test_the_limits_on_length_pause_and_number_hold_and_refusals_are_noted(robot
 
 def test_a_device_that_is_unplugged_in_a_pulse_is_told_to_stop_when_it_is_back(robot, tmp_path):
     (port := tmp_path / "port").symlink_to(robot.port)
-    with closing(Guard(robot.setup(address=str(port)))) as guard:
+    with closing(DeviceGuard(robot.setup(address=str(port)))) as guard:
         guard.pulse(4.0, "trial")
         robot.await_moving()
         robot.close()
@@ -93,9 +93,9 @@ def test_a_device_that_is_unplugged_in_a_pulse_is_told_to_stop_when_it_is_back(r
 
 
 def test_a_port_has_one_user_at_a_time(robot):
-    with closing(Guard(robot.setup())), closing(Guard(robot.setup())) as second:
+    with closing(DeviceGuard(robot.setup())), closing(DeviceGuard(robot.setup())) as second:
         assert "cannot be opened" in second.problem
-        assert second.pulse(1.0, "trial") is Outcome.FAILED
+        assert second.pulse(1.0, "trial") is CommandResult.FAILED
 
 
 def test_commands_become_the_bytes_that_were_typed():

@@ -25,10 +25,10 @@ from workstation.clinic.patients.registry import save_patient
 from workstation.clinic.sessions.amplifiers import save_map
 from workstation.clinic.sessions.devices import save_device
 from workstation.clinic.studies.protocols import protocol_texts, save_protocol
-from workstation.clinic.trial.adverse_events import record_harm
+from workstation.clinic.trial.adverse_events import record_adverse_event
 from workstation.devices.setup import DeviceKind, DeviceSetup
 from workstation.plain import to_plain
-from workstation.store.findings import AdverseEvent, Harm, Relation, Severity
+from workstation.store.findings import AdverseEvent, AdverseEventKind, Relation, Severity
 from workstation.store.records import ClinicDevice, Patient, Side
 from workstation.store.tables import TABLES
 
@@ -55,8 +55,12 @@ def _fill(clinic):
         patient = in_arm(clinic, study, f"VIRTUAL-{number}", arm, name="Virtual patient")
         hold_session(clinic, patient, small_cap(number))
     event = AdverseEvent(patient_id=patient.id, day=clinic.today, description="Invented.")
-    graded = {"kind": next(iter(Harm)), "severity": Severity.MILD, "relation": Relation.POSSIBLE}
-    record_harm(clinic, replace(event, **graded))
+    graded = {
+        "kind": next(iter(AdverseEventKind)),
+        "severity": Severity.MILD,
+        "relation": Relation.POSSIBLE,
+    }
+    record_adverse_event(clinic, replace(event, **graded))
     for code, text, sessions in (
         ("VIRTUAL-3", THERAPY_PROTOCOL, (["passive-1"], None)),
         ("VIRTUAL-4", INTENTION_PROTOCOL, (None,)),

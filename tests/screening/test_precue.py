@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from workstation.acquisition.virtual.patient import CAP
-from workstation.decoding.erd_maps import perturbation_at
+from workstation.decoding.erd_maps import ersp_at
 from workstation.dsp.epochs import CuedEeg
-from workstation.dsp.ersp import change_map, difference_map
+from workstation.dsp.ersp import difference_map, erd_map
 from workstation.dsp.filters import band_pass, zero_phase
 from workstation.parameters.screening import ScreeningParameters
 from workstation.screening.precue import precue_measures
@@ -56,11 +56,11 @@ def test_missing_electrodes_and_loud_trials_are_named():
 
 def test_a_time_frequency_map_shows_a_planted_rhythm_and_little_else():
     run = noise_run(("C3", (19.0, 21.0), (1, 3)))
-    shown = change_map("C3", perturbation_at([run], "C3", 1, 4.0))
+    shown = erd_map("C3", ersp_at([run], "C3", 1, 4.0))
     change = np.array(shown.change_db, dtype=float)
     hertz, seconds = np.meshgrid(shown.frequencies_hz, shown.times_s, indexing="ij")
     assert (change[(hertz == 20) & (np.abs(seconds - 2) < 0.7)] > 10).all()
     assert np.isfinite(change[(np.abs(hertz - 20) > 6) | (seconds < 0.6)]).mean() < 0.04
-    quiet = perturbation_at([run], "P8", 1, 4.0)
-    difference = difference_map("", perturbation_at([run], "C3", 1, 4.0), quiet).change_db
+    quiet = ersp_at([run], "P8", 1, 4.0)
+    difference = difference_map("", ersp_at([run], "C3", 1, 4.0), quiet).change_db
     assert np.array(difference, dtype=float)[(hertz == 20) & (seconds == 2)] > 10

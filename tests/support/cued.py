@@ -15,7 +15,7 @@ from workstation.clinic.sessions.conduct import SessionNotes, end_session
 from workstation.clinic.sessions.history import session_record
 from workstation.clinic.sessions.results import finish_run
 from workstation.clinic.studies.protocols import add_protocol
-from workstation.decoding.trials import measure, no_trials
+from workstation.decoding.trials import no_trials, trial_covariances
 from workstation.dsp.electrodes import directions
 from workstation.engine.core.headless import record_run
 from workstation.offline.cued_files import read_cued
@@ -102,7 +102,7 @@ def as_trials(runs, parameters, sitting=0):
     """Sitting 0 is a calibration, and any other holds evaluation runs."""
     trials = no_trials(runs[0].channels, parameters)
     for run in runs:
-        covariances = measure(run, parameters)[0]
+        covariances = trial_covariances(run, parameters)[0]
         trials = trials.with_run(run.channels, covariances, run.labels, sitting, sitting == 0)
     return trials
 

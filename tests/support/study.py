@@ -90,8 +90,8 @@ def measure(clinic, patient, assessment, value, scale="fma-ue"):
     return record_outcome(clinic, found)
 
 
-def eligible(clinic, standing):
-    answers = [replace(answer, holds=not answer.excludes) for answer in standing.checklist]
+def eligible(clinic, status):
+    answers = [replace(answer, holds=not answer.excludes) for answer in status.checklist]
     return enrolment.Eligibility(consent_date=clinic.today, answers=answers, passed_screening=True)
 
 
@@ -101,10 +101,10 @@ def candidate(clinic, study, code, **fields):
         clinic, Patient(code=code, protocol=COURSE, affected_side=Side.LEFT, **fields)
     )
     found = eligible(clinic, enrolment.enrol(clinic, patient, study))
-    standing = enrolment.record_eligibility(clinic, patient, found)
-    if standing.protocol.outcomes:
+    status = enrolment.record_eligibility(clinic, patient, found)
+    if status.protocol.outcomes:
         measure(clinic, patient, "baseline", 20.0)
-    return standing.patient
+    return status.patient
 
 
 def in_arm(clinic, study, code, arm, **fields):

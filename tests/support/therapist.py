@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QPushButton, QTabWidget
 from tests.support.study import COORDINATOR, PASSWORD
 from workstation.app.shell.start import Launcher
 from workstation.app.widgets.figure_view import FigureView
-from workstation.app.wizard.step_page import State
+from workstation.app.wizard.step_page import StepState
 
 
 def _middle(widget):
@@ -133,7 +133,7 @@ class Therapist:
 
     def do_step(self):
         self.click("Start")
-        self.await_state(State.RESULT, 200)
+        self.await_state(StepState.RESULT, 200)
         self.await_figures()
 
     def await_figures(self):

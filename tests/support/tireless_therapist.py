@@ -24,8 +24,8 @@ def work(folder, stream):
     print(therapist.wait(lambda: [words for words in _OFFERS if therapist.buttons(words)])[0])
     while True:
         wizard = therapist.wizard
-        if wizard and wizard.conductor.engine.pid != engine:
-            print(engine := wizard.conductor.engine.pid)
+        if wizard and wizard.controller.engine.pid != engine:
+            print(engine := wizard.controller.engine.pid)
         if wizard and wizard.page is wizard.source_page:
             offered = [each for each in wizard.page.table.records if each.name == stream]
             if offered and wizard.page.table.isEnabled():

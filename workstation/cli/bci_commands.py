@@ -5,7 +5,7 @@ from argparse import Namespace
 from pydantic import ValidationError
 
 from workstation.acquisition.events import Classes
-from workstation.cli.output import Answer, warning_lines
+from workstation.cli.output import Output, warning_lines
 from workstation.decoding import calibration as calibrating
 from workstation.errors import Refusal
 from workstation.offline.cued_files import read_calibration, read_cued
@@ -58,7 +58,7 @@ def calibrate(options: Namespace) -> None:
     ]
     verdict = "better" if scored.above_chance else "no better"
     lines += [f"The decoder {parameters.decoder} does {verdict} than chance."]
-    Answer(values, lines + warning_lines(warnings)).print(options.json)
+    Output(values, lines + warning_lines(warnings)).print(options.json)
 
 
 def evaluate(options: Namespace) -> None:
@@ -102,4 +102,4 @@ def evaluate(options: Namespace) -> None:
         f"Task trials detected: {wording.number(result.detection_rate, '.1%')}",
         f"Withheld for artefacts, and counted as rest: {result.values.count(None)}",
     ]
-    Answer(values, lines + warning_lines(warnings)).print(options.json)
+    Output(values, lines + warning_lines(warnings)).print(options.json)

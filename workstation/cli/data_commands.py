@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from workstation.cli.output import Answer, warning_lines
+from workstation.cli.output import Output, warning_lines
 from workstation.cli.signing_in import signed_in
 from workstation.clinic.data import backups, imports, verification
 from workstation.clinic.data.dates import DateOrder
@@ -22,11 +22,11 @@ def export(options: Namespace) -> None:
         study = None if options.study is None else study_named(clinic, options.study)
         write = export_bids if options.form == "bids" else export_csv
         path = write(clinic, options.out.resolve(), study)
-    Answer({"path": str(path)}, [f"Exported to {path}"]).print(options.json)
+    Output({"path": str(path)}, [f"Exported to {path}"]).print(options.json)
 
 
 def import_table(options: Namespace) -> None:
-    spelling = imports.Spelling(options.dates and DateOrder(options.dates), options.encoding)
+    spelling = imports.ImportOptions(options.dates and DateOrder(options.dates), options.encoding)
     take_in = imports.import_patients if options.what == "patients" else imports.import_outcomes
     with signed_in(options) as clinic:
         result = take_in(clinic, options.file, options.dry_run, spelling)
@@ -41,7 +41,7 @@ def import_table(options: Namespace) -> None:
     }
     outcome = f"Imported {rows}." if result.is_saved else f"{rows} can be imported; none was."
     lines = [*read * options.dry_run, *result.notes, *(problems or [outcome])]
-    Answer(values, lines).print(options.json)
+    Output(values, lines).print(options.json)
     if problems:
         first = " ".join(problems[0].split())
         raise Refusal(f"Nothing was imported: {len(problems)} of {rows} cannot be. {first}")
@@ -52,13 +52,13 @@ def protocol(options: Namespace) -> None:
     if faults := faults_of(text):
         places = [{"field": fault.field, "line": fault.line} for fault in faults]
         problems = [str(fault) for fault in faults]
-        Answer({"problems": problems, "places": places, "warnings": warnings}, problems).print(
+        Output({"problems": problems, "places": places, "warnings": warnings}, problems).print(
             options.json
         )
         raise InvalidProtocol(f"{options.file.name} cannot be used: {faults[0]}.")
     sound = parse_protocol(text)
     lines = [f"“{sound.name}” can be used.", *(length_sentence(sound, a) for a in sound.study_arms)]
-    Answer(
+    Output(
         {"problems": [], "places": [], "warnings": warnings}, lines + warning_lines(warnings)
     ).print(options.json)
 
@@ -66,17 +66,17 @@ def protocol(options: Namespace) -> None:
 def verify(options: Namespace) -> int:
     with signed_in(options) as clinic:
         result = verification.verify(clinic, options.seal)
-    Answer(vars(result), [*result.problems, verified_sentence(result)]).print(options.json)
+    Output(vars(result), [*result.problems, verified_sentence(result)]).print(options.json)
     return 1 if result.problems else 0
 
 
 def backup(options: Namespace) -> None:
     with signed_in(options) as clinic:
         path = backups.back_up(clinic, options.out)
-    Answer({"path": str(path), "problems": []}, [f"Backup: {path}"]).print(options.json)
+    Output({"path": str(path), "problems": []}, [f"Backup: {path}"]).print(options.json)
 
 
 def restore(options: Namespace) -> None:
     folder = (options.data_dir or default_folder(practice=False)).resolve()
     backups.restore(options.file, folder)
-    Answer({"path": str(folder), "problems": []}, [f"Restored to {folder}"]).print(options.json)
+    Output({"path": str(folder), "problems": []}, [f"Restored to {folder}"]).print(options.json)

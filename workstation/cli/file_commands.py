@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from workstation.acquisition.channel_map import size_warnings
 from workstation.acquisition.files import read_recording
-from workstation.cli.output import Answer, warning_lines
+from workstation.cli.output import Output, warning_lines
 from workstation.offline.rest_files import read_rest, score_recording
 from workstation.parameters.screening import (
     FeedbackParameters,
@@ -54,7 +54,7 @@ def inspect(options: Namespace) -> None:
         f"Median amplitude above 1 Hz: {wording.number(amplitude, '.1f', ' µV')}",
         *warning_lines(warnings),
     ]
-    Answer(values, lines).print(options.json)
+    Output(values, lines).print(options.json)
 
 
 def screen(options: Namespace) -> None:
@@ -85,7 +85,7 @@ def screen(options: Namespace) -> None:
         write_screening_report(options.report, result, parameters, files)
         values["report"] = str(options.report.resolve())
         lines.append(f"Report: {values['report']}")
-    Answer(values, lines).print(options.json)
+    Output(values, lines).print(options.json)
 
 
 def neurofeedback(options: Namespace) -> None:
@@ -118,4 +118,4 @@ def neurofeedback(options: Namespace) -> None:
         baseline.sentence,
         *warning_lines(warnings),
     ]
-    Answer(values, lines).print(options.json)
+    Output(values, lines).print(options.json)

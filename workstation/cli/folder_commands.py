@@ -11,7 +11,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from workstation.cli.output import Answer
+from workstation.cli.output import Output
 from workstation.cli.signing_in import signed_in
 from workstation.clinic.folder import default_folder, open_or_create
 from workstation.errors import Refusal
@@ -65,7 +65,7 @@ def demo(options: Namespace) -> None:
         "data_dir": str(folder),
     }
     lines = [f"Practice folder: {folder}", "Reports, all from simulated EEG:"]
-    Answer(values, lines + [f"  {path}" for path in reports]).print(options.json)
+    Output(values, lines + [f"  {path}" for path in reports]).print(options.json)
     if not options.headless:
         _open_app(folder)
 
@@ -82,7 +82,7 @@ def report(options: Namespace) -> None:
             write_progress_report(clinic, patient_with_code(clinic, options.patient), path)
         else:
             write_trial_report(clinic, study_named(clinic, options.study), path)
-    Answer({"path": str(path)}, [f"Report: {path}"]).print(options.json)
+    Output({"path": str(path)}, [f"Report: {path}"]).print(options.json)
 
 
 def doctor(options: Namespace) -> None:
@@ -93,4 +93,4 @@ def doctor(options: Namespace) -> None:
     folder = (options.data_dir or default_folder(practice=False)).resolve()
     checks = [*examine(folder), *([windows_check()] if _has_display() else [])]
     values = {"fit": is_fit(checks), "checks": [vars(check) for check in checks]}
-    Answer(values, check_lines(checks)).print(options.json)
+    Output(values, check_lines(checks)).print(options.json)

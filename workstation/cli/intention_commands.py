@@ -3,7 +3,7 @@
 from argparse import Namespace
 from typing import Any
 
-from workstation.cli.output import Answer, warning_lines
+from workstation.cli.output import Output, warning_lines
 from workstation.cli.signing_in import signed_in
 from workstation.clinic.analysis import comparison
 from workstation.clinic.analysis.replay_plan import SHARES
@@ -59,7 +59,7 @@ def intention(options: Namespace) -> None:
         *(f"Left out: {name} ({why})" for name, why in result.left_out.items()),
         *warning_lines(result.warnings),
     ]
-    Answer(values, lines).print(options.json)
+    Output(values, lines).print(options.json)
 
 
 def compare(options: Namespace) -> None:
@@ -92,4 +92,4 @@ def compare(options: Namespace) -> None:
         for r in (header, *rows)
     ]
     lines = [wording.origin_notice(compared.origins), *table, comparison_verdict(compared)]
-    Answer(values, [line.rstrip() for line in lines if line]).print(options.json)
+    Output(values, [line.rstrip() for line in lines if line]).print(options.json)

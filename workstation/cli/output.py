@@ -7,7 +7,7 @@ from typing import Any
 
 
 @dataclass(frozen=True)
-class Answer:
+class Output:
     """The same result twice: for programs (`--json`) and for people."""
 
     values: dict[str, Any]

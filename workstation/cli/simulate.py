@@ -10,7 +10,7 @@ from workstation.acquisition.replay import ReplayChoice
 from workstation.acquisition.source import SourceChoice
 from workstation.acquisition.virtual.amplifier import VirtualAmplifier
 from workstation.acquisition.virtual.patient import VirtualChoice
-from workstation.cli.output import Answer
+from workstation.cli.output import Output
 
 
 def simulate(options: Namespace) -> None:
@@ -30,7 +30,7 @@ def simulate(options: Namespace) -> None:
     amplifier = VirtualAmplifier(source, name)
     values = {"name": name, "rate_hz": layout.rate_hz, "channels": layout.names}
     line = f"Streaming “{name}”: {len(layout.names)} channels at {layout.rate_hz:g} Hz."
-    Answer(values, [f"{line} Press Ctrl+C to stop."]).print(options.json)
+    Output(values, [f"{line} Press Ctrl+C to stop."]).print(options.json)
     until_s = time.perf_counter() + options.seconds
     with suppress(KeyboardInterrupt), threadpool_limits(1):
         while time.perf_counter() < until_s:

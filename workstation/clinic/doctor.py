@@ -8,7 +8,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from workstation.clinic.folder import is_data_folder, open_clinic
-from workstation.engine.process.system_check import Findings, check_up
+from workstation.engine.process.system_check import SystemFindings, check_system
 from workstation.errors import Refusal
 
 _FRAME_S, _DECISION_S = 1 / 60, 0.02
@@ -36,7 +36,7 @@ def _graded(name: str, found: str, is_good: bool, is_usable: bool, remedy: str) 
     return Check(name, Fitness.USABLE if is_usable else Fitness.UNFIT, found, remedy)
 
 
-def _streams(findings: Findings) -> Check:
+def _streams(findings: SystemFindings) -> Check:
     if findings.hop_s is not None:
         found = f"A sample crosses in {1000 * findings.hop_s:.1f} ms."
         return _graded("Streams (liblsl)", found, findings.hop_s < _DECISION_S, True, _QUICKEN)
@@ -49,7 +49,7 @@ def _streams(findings: Findings) -> Check:
     )
 
 
-def _screen(findings: Findings) -> Iterator[Check]:
+def _screen(findings: SystemFindings) -> Iterator[Check]:
     monitors = findings.monitors or 0
     found = ("None was found.", "One monitor.", f"{monitors} monitors.")[min(monitors, 2)]
     remedy = "Plug in a second one for the patient, and extend the desktop to it."
@@ -65,7 +65,7 @@ def _screen(findings: Findings) -> Iterator[Check]:
         yield _graded("The game", found, frame_s < _FRAME_S, frame_s < 3 * _FRAME_S, remedy)
 
 
-def _decisions(findings: Findings) -> Check:
+def _decisions(findings: SystemFindings) -> Check:
     if (span_s := findings.decision_s) is None:
         return Check(
             "Decisions", Fitness.UNFIT, "The test broke off.", "Install the program again."
@@ -96,7 +96,7 @@ def _storage(folder: Path) -> Iterator[Check]:
 
 def examine(folder: Path) -> list[Check]:
     """It takes some seconds, and sends nothing beyond this computer."""
-    findings = check_up()
+    findings = check_system()
     return [_streams(findings), _decisions(findings), *_screen(findings), *_storage(folder)]
 
 

@@ -9,9 +9,14 @@ from typing import Any
 
 import platformdirs
 
-from workstation.clinic.access.permissions import RIGHTS, Right, practice_account, titled
+from workstation.clinic.access.permissions import (
+    PERMISSIONS,
+    Permission,
+    practice_account,
+    role_with_article,
+)
 from workstation.errors import InvalidField, NotAllowed, Refusal
-from workstation.store.access import Account, Event, EventKind, Role
+from workstation.store.access import Account, FolderEvent, FolderEventKind, Role
 from workstation.store.database import DATABASE, Store
 from workstation.store.records import Record, Settings
 
@@ -71,15 +76,19 @@ class Clinic:
     def today(self) -> date:
         return local_date(self.now())
 
-    def may(self, right: Right) -> bool:
-        return self.role is not None and right in RIGHTS[self.role]
+    def may(self, right: Permission) -> bool:
+        return self.role is not None and right in PERMISSIONS[self.role]
 
-    def require(self, right: Right) -> None:
+    def require(self, right: Permission) -> None:
         if self.role is None:
             raise NotAllowed("Sign in first.")
         if not self.may(right):
-            others = " or ".join(titled(role) for role in Role if right in RIGHTS[role])
-            raise NotAllowed(f"{titled(self.role).capitalize()} may not {right}. Ask {others}.")
+            others = " or ".join(
+                role_with_article(role) for role in Role if right in PERMISSIONS[role]
+            )
+            raise NotAllowed(
+                f"{role_with_article(self.role).capitalize()} may not {right}. Ask {others}."
+            )
 
     def save(self, record: Record, reason: str = "") -> None:
         if self.role is None:
@@ -100,13 +109,15 @@ class Clinic:
             )
         self.save(record, reason.strip())
 
-    def note(self, kind: EventKind, detail: str = "") -> None:
-        self.save(Event(at=self.now(), kind=kind, detail=detail))
+    def note(self, kind: FolderEventKind, detail: str = "") -> None:
+        self.save(FolderEvent(at=self.now(), kind=kind, detail=detail))
 
     def change_settings(self, **changes: Any) -> None:
         changed = {name for name, value in changes.items() if value != getattr(self.settings, name)}
         if changed:
-            self.require(Right.CONDUCT if changed <= _SETTINGS_OF_A_SESSION else Right.SET_UP)
+            self.require(
+                Permission.CONDUCT if changed <= _SETTINGS_OF_A_SESSION else Permission.SET_UP
+            )
             settings = replace(self.settings, **changes)
             self.save(settings)
             self.settings = settings

@@ -7,8 +7,8 @@ import numpy as np
 
 from workstation.decoding import artefacts
 from workstation.decoding.decoders.components import Contribution
-from workstation.decoding.decoders.fbcsp_selection import Selection
-from workstation.decoding.trials import Trials, measure, no_trials
+from workstation.decoding.decoders.fbcsp_selection import FeatureSelection
+from workstation.decoding.trials import Trials, no_trials, trial_covariances
 from workstation.decoding.validation import cross_validation
 from workstation.decoding.validation.scoring import Performance, kappa
 from workstation.dsp.arrays import Floats
@@ -118,7 +118,7 @@ def calibration_trials(
         raise MissingElectrode(f"No electrode has a usable signal ({causes}).")
     trials = no_trials(wanted_channels(sound, parameters), parameters)
     for run, sitting, found in zip(runs, sittings, faults, strict=True):
-        covariances = measure(run.picked(trials.channels, dead=found), parameters)[0]
+        covariances = trial_covariances(run.picked(trials.channels, dead=found), parameters)[0]
         trials = trials.with_run(trials.channels, covariances, run.labels, sitting, True)
     kept = artefacts.without_disturbed(trials, parameters.artefact_limit)
     disturbed = [name for name in trials.channels if name not in kept.channels]
@@ -127,10 +127,12 @@ def calibration_trials(
 
 def _contributions(clean: Trials, p: DecodingParameters) -> list[Contribution]:
     if p.decoder is DecoderKind.FBCSP:  # its classifier has no part in them, and is slow to load
-        return Selection(clean.covariances, clean.labels, p.csp_pairs, p.features).contributions()
-    from workstation.decoding.decoders.table import fitted
+        return FeatureSelection(
+            clean.covariances, clean.labels, p.csp_pairs, p.features
+        ).contributions()
+    from workstation.decoding.decoders.table import fit_decoder
 
-    return fitted(clean, p).contributions()
+    return fit_decoder(clean, p).contributions()
 
 
 def _features(trials: Trials, parameters: DecodingParameters) -> list[Feature]:
@@ -157,7 +159,7 @@ def _kappa_course(
     runs: Sequence[CuedEeg], trials: Trials, parameters: DecodingParameters, until_s: float
 ) -> list[tuple[float, float]]:
     ends_s = np.arange(0, until_s + 1e-6, _COURSE_STEP_S).tolist()
-    windows = [measure(run.picked(trials.channels), parameters, ends_s) for run in runs]
+    windows = [trial_covariances(run.picked(trials.channels), parameters, ends_s) for run in runs]
     partition = list(cross_validation.folds_of(trials.labels, parameters.folds, seed=0))
     (detected,) = cross_validation.held_out_detections(
         trials, parameters, [partition], np.concatenate(windows, axis=1)

@@ -7,12 +7,12 @@ import numpy as np
 
 from workstation.decoding.artefacts import is_clean, require_clean
 from workstation.decoding.calibration import calibration_trials
-from workstation.decoding.erd_maps import perturbation_at
+from workstation.decoding.erd_maps import ersp_at
 from workstation.decoding.trials import Trials
 from workstation.dsp.covariances import kl_divergence, shrunk
 from workstation.dsp.electrodes import on_motor_strip
 from workstation.dsp.epochs import CuedEeg
-from workstation.dsp.ersp import PowerMap, change_map, difference_map
+from workstation.dsp.ersp import ErdMap, difference_map, erd_map
 from workstation.parameters.decoding import DecoderKind, DecodingParameters
 
 
@@ -26,7 +26,7 @@ class Disparity:
     motor_divergence: float | None
     distances: list[tuple[tuple[float, float], float]]
     """`‖V - I‖` in each band."""
-    maps: list[PowerMap]
+    maps: list[ErdMap]
 
 
 def _divergence(imagery: Trials, passive: Trials, band: int, channels: Sequence[str]) -> float:
@@ -45,7 +45,7 @@ def disparity(
     parameters: DecodingParameters,
 ) -> Disparity:
     from workstation.decoding.decoders.components import class_means
-    from workstation.decoding.decoders.table import fitted
+    from workstation.decoding.decoders.table import fit_decoder
     from workstation.decoding.strategies.fb_dsa import dsa_transform
 
     parameters = parameters.choosing(DecoderKind.FBCSP).model_copy(update={"electrodes": "all"})
@@ -55,19 +55,19 @@ def disparity(
     passive, imagery = (trials[trials.sittings == sitting] for sitting in (0, 1))
     for each in (passive, imagery):
         require_clean(each)
-    band = max(fitted(passive, parameters).contributions(), key=lambda part: part.weight).band
+    band = max(fit_decoder(passive, parameters).contributions(), key=lambda part: part.weight).band
     before, after = (class_means(each.covariances, each.labels) for each in (passive, imagery))
     identity, motor = np.eye(len(trials.channels)), on_motor_strip(trials.channels)
 
     moved, imagined = (
-        perturbation_at([run.picked(trials.channels) for run in runs], electrode, 1, until_s)
+        ersp_at([run.picked(trials.channels) for run in runs], electrode, 1, until_s)
         for runs in (passive_runs, imagery_runs)
     )
     maps = []
     if moved and imagined:
         maps = [
-            change_map(f"Passive, {electrode}", moved),
-            change_map(f"Imagery, {electrode}", imagined),
+            erd_map(f"Passive, {electrode}", moved),
+            erd_map(f"Imagery, {electrode}", imagined),
             difference_map("Passive less imagery", moved, imagined),
         ]
     return Disparity(

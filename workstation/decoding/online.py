@@ -1,6 +1,6 @@
 """Deciding trial by trial: the artefact gate, failing electrodes, and the strategy behind them.
 
-The live engine and the `evaluate` command both work through `Online`.
+The live engine and the `evaluate` command both work through `OnlineAdapter`.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -27,13 +27,13 @@ _SCALE_TRIALS = 12
 
 
 @dataclass(frozen=True)
-class Judge:
+class OnlineDecoder:
     """The model as it stands between two trials. It never changes, so any thread may ask it."""
 
     rows: list[int]
     left_out: tuple[str, ...]
     usual: Floats
-    decider: Callable[[Floats], Floats]
+    decide: Callable[[Floats], Floats]
     scale: float
     is_warm: bool
     """This sitting has given enough trials of each class for feedback to start."""
@@ -43,11 +43,11 @@ class Judge:
         used = covariances[:, self.rows][..., self.rows]
         if artefacts.is_faulty(np.einsum("bcc->c", used), self.usual).any():
             return None
-        value = float(self.decider(used[None])[0]) / self.scale
+        value = float(self.decide(used[None])[0]) / self.scale
         return value if np.isfinite(value) else None
 
 
-class Online:
+class OnlineAdapter:
     """One run's decisions. `known` holds every labelled trial before it, on the channels in use."""
 
     def __init__(self, known: Trials, sitting: int, parameters: DecodingParameters) -> None:
@@ -55,9 +55,9 @@ class Online:
         self._strategies: dict[tuple[str, ...], Strategy] = {}
         self._at_chance: dict[tuple[str, ...], bool] = {}
 
-    def judge(
+    def decoder(
         self, seen: Sequence[Floats] = (), labels: Sequence[int] = (), known_bad: Sequence[str] = ()
-    ) -> Judge:
+    ) -> OnlineDecoder:
         """The judge after the trials `seen` in this run, and depending on nothing else.
 
         One class alone would pull the centre and the boundary onto itself. So until a run has
@@ -76,65 +76,65 @@ class Online:
         if 0 < failed.sum() <= len(failed) // 2:
             # If the decoder cannot do without them, it keeps them and withholds their trials.
             with suppress(Refusal):
-                return self._judge_on(tuple(compress(known.channels, ~failed)), own)
-        return self._judge_on(known.channels, own)
+                return self._decoder_on(tuple(compress(known.channels, ~failed)), own)
+        return self._decoder_on(known.channels, own)
 
-    def _judge_on(self, channels: tuple[str, ...], own: Trials) -> Judge:
+    def _decoder_on(self, channels: tuple[str, ...], own: Trials) -> OnlineDecoder:
         limit, own = self._parameters.artefact_limit, own.on(channels)
         clean = own[artefacts.is_clean(own, limit)]
-        decider = self._strategy(channels).adapted(clean[~clean.is_calibration])
-        values = decider(clean.covariances[-_SCALE_TRIALS:]) if len(clean) else np.zeros(1)
-        return Judge(
+        decide = self._strategy(channels).adapted(clean[~clean.is_calibration])
+        values = decide(clean.covariances[-_SCALE_TRIALS:]) if len(clean) else np.zeros(1)
+        return OnlineDecoder(
             rows=[self._known.channels.index(name) for name in channels],
             left_out=tuple(name for name in self._known.channels if name not in channels),
             usual=artefacts.usual_range(own.power, limit),
-            decider=decider,
+            decide=decide,
             scale=float(np.abs(values).mean()) or 1.0,
             is_warm=min(clean.counts) >= self._parameters.warm_up_per_class,
         )
 
     def _strategy(self, channels: tuple[str, ...]) -> "Strategy":
-        from workstation.decoding.strategies.interface import Outset
+        from workstation.decoding.strategies.interface import StartingData
         from workstation.decoding.strategies.table import STRATEGIES
 
         if channels not in self._strategies:
             known, parameters = self._known, self._parameters
             earlier = known[known.is_calibration | (known.sittings != self._sitting)].on(channels)
             earlier = earlier[artefacts.is_clean(earlier, parameters.artefact_limit)]
-            outset = Outset(parameters, earlier, self._sitting)
+            start = StartingData(parameters, earlier, self._sitting)
             if parameters.needs_calibration:
-                artefacts.require_clean(outset.calibration)
+                artefacts.require_clean(start.calibration)
             if len(self._strategies) > 2:
                 self._strategies.clear()
-            self._strategies[channels] = STRATEGIES[parameters.strategy](outset)
+            self._strategies[channels] = STRATEGIES[parameters.strategy](start)
         return self._strategies[channels]
 
-    def is_at_chance(self, judge: Judge) -> bool:
-        """Whether the electrodes that `judge` has left out took the calibration down to chance."""
+    def is_at_chance(self, decoder: OnlineDecoder) -> bool:
+        """Whether the calibration is at chance without the electrodes that `decoder` left out."""
         known = self._known
-        if not judge.left_out or not known.is_calibration.any():
+        if not decoder.left_out or not known.is_calibration.any():
             return False
-        if judge.left_out not in self._at_chance:
-            trials = known[known.is_calibration].on([known.channels[row] for row in judge.rows])
+        if decoder.left_out not in self._at_chance:
+            trials = known[known.is_calibration].on([known.channels[row] for row in decoder.rows])
             accuracy = quick_accuracy(trials, self._parameters)
-            self._at_chance[judge.left_out] = accuracy <= chance_band(trials.labels)[1]
-        return self._at_chance[judge.left_out]
+            self._at_chance[decoder.left_out] = accuracy <= chance_band(trials.labels)[1]
+        return self._at_chance[decoder.left_out]
 
 
-def replay_judged(
+def replay_decoders(
     known: Trials, feedback: Trials, parameters: DecodingParameters
-) -> Iterator[tuple[Judge, float | None]]:
+) -> Iterator[tuple[OnlineDecoder, float | None]]:
     """Each feedback trial's judge and value, decided before the trial's label is used."""
     for run in np.unique(feedback.runs):
         trials = feedback[feedback.runs == run].on(known.channels)
         sitting, labels = int(trials.sittings[0]), trials.labels.tolist()
-        online, seen = Online(known, sitting, parameters), list(trials.covariances)
+        adapter, seen = OnlineAdapter(known, sitting, parameters), list(trials.covariances)
         for number, trial in enumerate(seen):
-            judge = online.judge(seen[:number], labels[:number])
-            yield judge, judge.value(trial)
+            decoder = adapter.decoder(seen[:number], labels[:number])
+            yield decoder, decoder.value(trial)
         if min(trials.counts):
             known = known.with_run(known.channels, trials.covariances, labels, sitting, False)
 
 
 def replay(known: Trials, feedback: Trials, parameters: DecodingParameters) -> list[float | None]:
-    return [value for _, value in replay_judged(known, feedback, parameters)]
+    return [value for _, value in replay_decoders(known, feedback, parameters)]

@@ -86,7 +86,9 @@ def no_trials(channels: Sequence[str], parameters: DecodingParameters) -> Trials
     return Trials(tuple(channels), np.zeros(shape), none, none, none, none.astype(bool))
 
 
-def measure(run: CuedEeg, parameters: DecodingParameters, ends_s: Sequence[float] = ()) -> Floats:
+def trial_covariances(
+    run: CuedEeg, parameters: DecodingParameters, ends_s: Sequence[float] = ()
+) -> Floats:
     """Each trial's covariances, (ends, trials, bands, channels, channels).
 
     The windows end at `ends_s` after the cue; by default, only where the decision is made.

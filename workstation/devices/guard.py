@@ -24,7 +24,7 @@ _WATCH_S = 0.005
 _RETRY_S = 0.5
 
 
-class Outcome(StrEnum):
+class CommandResult(StrEnum):
     SENT = "sent"
     TOO_SOON = "too soon"
     SESSION_LIMIT = "session limit"
@@ -37,14 +37,14 @@ class Command:
     pulse_s: float | None
     """None for a stop."""
     reason: str
-    outcome: Outcome
+    outcome: CommandResult
 
     @property
     def moved(self) -> bool:
-        return self.pulse_s is not None and self.outcome is Outcome.SENT
+        return self.pulse_s is not None and self.outcome is CommandResult.SENT
 
 
-class Guard:
+class DeviceGuard:
     """A thread of its own ends each pulse, so a stalled engine cannot lengthen one.
 
     Given a `clock`, as in a run faster than real time, it leaves that to calls of `poll`.
@@ -71,15 +71,15 @@ class Guard:
         if pulses:
             self._ended_s = max(self._ended_s, self._opened_s)
 
-    def pulse(self, pulse_s: float, reason: str, target: int = 0) -> Outcome:
+    def pulse(self, pulse_s: float, reason: str, target: int = 0) -> CommandResult:
         with self._lock:
             pulse_s = min(pulse_s, self.setup.longest_pulse_s)
             if self.pulses >= self.setup.most_pulses:
-                outcome = Outcome.SESSION_LIMIT
+                outcome = CommandResult.SESSION_LIMIT
             elif self.pulse_s or self._clock() - self._ended_s < self.setup.shortest_pause_s:
-                outcome = Outcome.TOO_SOON
+                outcome = CommandResult.TOO_SOON
             elif self.problem:
-                outcome = Outcome.FAILED
+                outcome = CommandResult.FAILED
             else:
                 # Counted even if the write fails: the device may have heard it.
                 self.pulses += 1
@@ -88,29 +88,29 @@ class Guard:
                 if self._is_watched:
                     threading.Thread(target=self._watch, daemon=True).start()
             self._commands.append(Command(datetime.now(UTC), pulse_s, reason, outcome))
-            if outcome is Outcome.FAILED and self.pulse_s:
+            if outcome is CommandResult.FAILED and self.pulse_s:
                 self.stop("device error")
             return outcome
 
-    def stop(self, reason: str) -> Outcome:
+    def stop(self, reason: str) -> CommandResult:
         """Sent even between pulses; if it fails, again when the device is back."""
         with self._lock:
             outcome = self._send(lambda device: device.stop())
-            self._owes_stop = outcome is Outcome.FAILED
+            self._owes_stop = outcome is CommandResult.FAILED
             if self.pulse_s:
                 self.pulse_s, self._ended_s = 0.0, self._clock()
             self._commands.append(Command(datetime.now(UTC), None, reason, outcome))
             return outcome
 
-    def _send(self, call: Callable[[Device], None]) -> Outcome:
+    def _send(self, call: Callable[[Device], None]) -> CommandResult:
         if self._device is None:
-            return Outcome.FAILED
+            return CommandResult.FAILED
         try:
             call(self._device)
         except DeviceError as error:
             self.problem, self._retry_s = str(error), self._clock() + _RETRY_S
-            return Outcome.FAILED
-        return Outcome.SENT
+            return CommandResult.FAILED
+        return CommandResult.SENT
 
     def _watch(self) -> None:
         while self.pulse_s:
@@ -128,7 +128,7 @@ class Guard:
             self._end_if_due()
             if self._device is None or self.problem:
                 self._recover()
-            elif self._send(lambda device: device.check()) is Outcome.FAILED and self.pulse_s:
+            elif self._send(lambda device: device.check()) is CommandResult.FAILED and self.pulse_s:
                 self.stop("device error")
 
     def _recover(self) -> None:

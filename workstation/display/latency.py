@@ -8,7 +8,7 @@ from workstation.display.scenes import Drawn
 
 
 @dataclass(frozen=True, kw_only=True)
-class Promptness:
+class Latencies:
     """Delays count from the moment that EEG reached the engine. The amplifier's own delay, the
     method's window and the monitor's lag come on top."""
 
@@ -22,7 +22,7 @@ class Promptness:
     """The longest, to a pulse's command."""
 
 
-class Stopwatch:
+class LatencyMeter:
     """Its memory does not grow with the run."""
 
     def __init__(self) -> None:
@@ -45,11 +45,11 @@ class Stopwatch:
                 return delay_ms / 1000
         return None
 
-    def reading(self) -> Promptness | None:
+    def reading(self) -> Latencies | None:
         """None for a run that only showed cards."""
         if not self._frames and self._device_s is None:
             return None
-        return Promptness(
+        return Latencies(
             frames=self._frames,
             dropped_frames=self._dropped,
             usual_delay_s=self._delay_s(0.5),

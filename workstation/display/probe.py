@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pygame
 
-from workstation.display.scenes import Game, Journey, ScreenSettings, Show
+from workstation.display.scenes import GameScene, Journey, ScreenSettings, Show
 from workstation.display.sounds import Sounds
 from workstation.display.window import Painter
 
@@ -16,7 +16,7 @@ _USUAL_SIZE = (1920, 1080)
 
 
 @dataclass(frozen=True)
-class Probed:
+class DisplayFindings:
     monitors: int
     has_sound: bool
     size: tuple[int, int]
@@ -33,12 +33,12 @@ def frame_times_s(surface: pygame.Surface, frames: int, milestone_m: float) -> l
         score = 55 + 45 * float(np.sin(frame / 200))
         distance_m += (speed_m_s := 0.04 * score) / 60
         began_s = time.perf_counter()
-        painter.paint(surface, Show(Game(journey, score, speed_m_s, distance_m, 0.5)), 1 / 60)
+        painter.paint(surface, Show(GameScene(journey, score, speed_m_s, distance_m, 0.5)), 1 / 60)
         spans.append(time.perf_counter() - began_s)
     return spans
 
 
-def probe() -> Probed:
+def probe() -> DisplayFindings:
     sizes = []
     with suppress(pygame.error):
         pygame.display.init()
@@ -48,4 +48,4 @@ def probe() -> Probed:
     size, has_sound = sizes[-1] if sizes else _USUAL_SIZE, Sounds(0.0).available
     spans = frame_times_s(pygame.Surface(size), 330, 40.0)[30:]
     pygame.quit()
-    return Probed(len(sizes), has_sound, size, float(np.percentile(spans, 99)))
+    return DisplayFindings(len(sizes), has_sound, size, float(np.percentile(spans, 99)))

@@ -51,7 +51,7 @@ class Journey:
 
 
 @dataclass(frozen=True)
-class Game:
+class GameScene:
     journey: Journey
     score: float
     speed_m_s: float
@@ -80,7 +80,7 @@ class Face(Enum):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trial:
+class TrialScene:
     """One moment of a cued trial. The screen moves the picture by its own clock."""
 
     picture: Picture
@@ -99,7 +99,7 @@ class Trial:
     """The length of the movement that a detection has earned."""
 
 
-Scene = Card | Game | Trial
+Scene = Card | GameScene | TrialScene
 
 
 @dataclass(frozen=True)

@@ -22,13 +22,13 @@ from workstation.display.scenes import (
     Card,
     Drawn,
     EscapePressed,
-    Game,
+    GameScene,
     Opened,
     Preview,
     ScreenSettings,
     Show,
     Shown,
-    Trial,
+    TrialScene,
 )
 from workstation.display.sounds import Sounds
 
@@ -58,13 +58,13 @@ class Painter:
     def paint(self, surface: pygame.Surface, show: Show, elapsed_s: float) -> None:
         centre_x = surface.get_width() * (0.5 + 0.22 * self._shift)
         scene = show.scene
-        if not isinstance(scene, Game):
+        if not isinstance(scene, GameScene):
             self._view = None
             self._sounds.swell(0.0, elapsed_s)
         if isinstance(scene, Card):
             self._trial_view = TrialView()
             draw_card(surface, scene, centre_x)
-        elif isinstance(scene, Trial):
+        elif isinstance(scene, TrialScene):
             self._sounds.play(self._trial_view.advance(scene, show.knob_s, elapsed_s))
             self._trial_view.draw(surface, centre_x)
         else:

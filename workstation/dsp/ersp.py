@@ -16,7 +16,7 @@ P_VALUE = 0.01
 
 
 @dataclass(frozen=True)
-class PowerMap:
+class ErdMap:
     """Change of power in dB, (frequencies, times); None where it is not significant."""
 
     title: str
@@ -26,7 +26,7 @@ class PowerMap:
 
 
 @dataclass(frozen=True)
-class Perturbation:
+class Ersp:
     """Each trial's power in dB against its own time before the cue."""
 
     times_s: Floats
@@ -34,7 +34,7 @@ class Perturbation:
     """(trials, frequencies, times)"""
 
 
-def perturbation(signals: Floats, rate_hz: float, before_s: float) -> Perturbation:
+def ersp(signals: Floats, rate_hz: float, before_s: float) -> Ersp:
     """`signals` are (trials, samples), and begin `before_s` ahead of the cue."""
     width = round(WINDOW_S * rate_hz)
     last_s = signals.shape[1] / rate_hz - WINDOW_S
@@ -44,7 +44,7 @@ def perturbation(signals: Floats, rate_hz: float, before_s: float) -> Perturbati
     waves = np.exp(-2j * np.pi * np.outer(_FREQUENCIES_HZ, np.arange(width)) / rate_hz)
     power_db = decibels(np.abs((waves * np.hanning(width)) @ windows.mT) ** 2)
     baseline = power_db[..., starts_s + WINDOW_S <= before_s].mean(axis=-1, keepdims=True)
-    return Perturbation(starts_s + WINDOW_S / 2 - before_s, power_db - baseline)
+    return Ersp(starts_s + WINDOW_S / 2 - before_s, power_db - baseline)
 
 
 def _beyond_chance(observed: Floats, weights: Floats, trials: Floats) -> Mask:
@@ -53,22 +53,22 @@ def _beyond_chance(observed: Floats, weights: Floats, trials: Floats) -> Mask:
     return (1 + (permuted >= np.abs(observed)).sum(axis=0)) / (1 + len(weights)) < P_VALUE
 
 
-def _masked(title: str, times_s: Floats, change_db: Floats, significant: Mask) -> PowerMap:
+def _masked(title: str, times_s: Floats, change_db: Floats, significant: Mask) -> ErdMap:
     rows = [
         [round(float(value), 1) if shown else None for value, shown in zip(*row, strict=True)]
         for row in zip(change_db, significant, strict=True)
     ]
-    return PowerMap(title, times_s.round(3).tolist(), _FREQUENCIES_HZ.tolist(), rows)
+    return ErdMap(title, times_s.round(3).tolist(), _FREQUENCIES_HZ.tolist(), rows)
 
 
-def change_map(title: str, trials: Perturbation) -> PowerMap:
+def erd_map(title: str, trials: Ersp) -> ErdMap:
     """The mean change, tested by flipping each trial's sign."""
     count, mean = len(trials.change_db), trials.change_db.mean(axis=0)
     signs = np.random.default_rng(0).choice([-1.0, 1.0], (_PERMUTATIONS, count)) / count
     return _masked(title, trials.times_s, mean, _beyond_chance(mean, signs, trials.change_db))
 
 
-def difference_map(title: str, first: Perturbation, second: Perturbation) -> PowerMap:
+def difference_map(title: str, first: Ersp, second: Ersp) -> ErdMap:
     """The first mean less the second, tested by exchanging trials between the two."""
     counts = [len(first.change_db), len(second.change_db)]
     weights = np.repeat([1 / counts[0], -1 / counts[1]], counts)

@@ -6,8 +6,8 @@ from itertools import compress
 import numpy as np
 
 from workstation.decoding.calibration import calibration_trials
-from workstation.decoding.online import replay_judged
-from workstation.decoding.trials import measure
+from workstation.decoding.online import replay_decoders
+from workstation.decoding.trials import trial_covariances
 from workstation.decoding.validation.scoring import Performance, performance
 from workstation.dsp.arrays import Ints, Mask
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials
@@ -16,7 +16,7 @@ from workstation.parameters.decoding import DecodingParameters
 
 
 @dataclass(frozen=True)
-class Replayed:
+class FileReplay:
     """The trials after the warm-up."""
 
     labels: Ints
@@ -49,7 +49,7 @@ class Replayed:
 
 def replay_files(
     calibration: CuedFiles, feedback: CuedFiles, parameters: DecodingParameters, warm_up: int
-) -> Replayed:
+) -> FileReplay:
     """The feedback files begin a new sitting, whatever their date."""
     known, left_out = calibration_trials(calibration.runs, calibration.sittings, parameters)
     require_channels(feedback, known.channels, "the calibration")
@@ -62,11 +62,13 @@ def replay_files(
         )
     trials = known[:0]
     for run, sitting in zip(feedback.runs, feedback.sittings, strict=True):
-        covariances = measure(run.picked(known.channels), parameters)[0]
+        covariances = trial_covariances(run.picked(known.channels), parameters)[0]
         sitting += calibration.sittings[-1] + 1
         trials = trials.with_run(known.channels, covariances, run.labels, sitting, False)
     two = np.concatenate([np.full(len(r.labels), len(set(r.labels)) == 2) for r in feedback.runs])
-    judged = [(judge.left_out, value) for judge, value in replay_judged(known, trials, parameters)]
+    judged = [
+        (decoder.left_out, value) for decoder, value in replay_decoders(known, trials, parameters)
+    ]
     values = [value for _, value in judged[warm_up:]]
     dead = set(compress(known.channels, np.isnan(trials.power).sum(axis=0) > 1))
     failed = [n for n in known.channels if n in dead or any(n in out for out, _ in judged)]
@@ -75,4 +77,4 @@ def replay_files(
             "Every feedback trial was withheld for artefacts or dead electrodes "
             f"(failed: {', '.join(failed) or 'none'})."
         )
-    return Replayed(trials.labels[warm_up:], values, two[warm_up:], left_out, failed)
+    return FileReplay(trials.labels[warm_up:], values, two[warm_up:], left_out, failed)

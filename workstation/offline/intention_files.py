@@ -10,12 +10,12 @@ from threadpoolctl import threadpool_limits
 
 from workstation.acquisition.events import Classes, with_onsets
 from workstation.acquisition.recording import Recording
-from workstation.decoding.intention.attempts import attempts_of, joined
+from workstation.decoding.intention.attempts import attempts_of, join_attempts
 from workstation.decoding.intention.detector import NO_DETECTIONS, Detections
 from workstation.decoding.intention.evaluation import unsound_electrodes
 from workstation.decoding.intention.features import detector_channels
 from workstation.decoding.intention.onsets import sensor_level, sensor_of
-from workstation.decoding.intention.schemes import tested
+from workstation.decoding.intention.schemes import evaluate_scheme
 from workstation.errors import Refusal, TooFewTrials
 from workstation.offline.cued_files import (
     CuedFiles,
@@ -79,7 +79,7 @@ def detect_in_files(
     used = detector_channels(runs[0].channels, left_out)
     require_channels(files, used, read[0][0].name)
 
-    sessions = [joined([attempts_of(run.picked(used), p) for run in day]) for day in days]
+    sessions = [join_attempts([attempts_of(run.picked(used), p) for run in day]) for day in days]
     if (fewest := min(map(len, sessions))) < p.fewest_trials:
         raise TooFewTrials(
             f"Too few trials: a session has {fewest} with "
@@ -101,9 +101,11 @@ def detect_in_files(
     if broken := sum(len(run.onsets) for run in runs) - sum(map(len, sessions)):
         warnings.append(f"Trials left out as too near a gap or a file's start or end: {broken}.")
     with threadpool_limits(1):
-        real = [tested(p.scheme, sessions[:n], sessions[n], p) for n in later]
-        shuffled = [tested(p.scheme, sessions[:n], sessions[n], p, shuffle=0) for n in later]
+        real = [evaluate_scheme(p.scheme, sessions[:n], sessions[n], p) for n in later]
+        shuffled = [
+            evaluate_scheme(p.scheme, sessions[:n], sessions[n], p, shuffle=0) for n in later
+        ]
         draws = range(_PARTITIONS - 1 if len(sessions) == 1 else 0)
         orders = (np.random.RandomState(seed).permutation(len(sessions[0])) for seed in draws)
-        redrawn = [tested(p.scheme, [], sessions[0][order], p) for order in orders]
+        redrawn = [evaluate_scheme(p.scheme, [], sessions[0][order], p) for order in orders]
     return FileDetections(real, redrawn, sum(shuffled, NO_DETECTIONS), used, left_out, warnings)

@@ -12,7 +12,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from workstation.errors import InvalidProtocol
 from workstation.limits import PROTOCOL_KB
-from workstation.protocol.checks import Misfit, field_name
+from workstation.protocol.checks import SettingConflict, field_name
 from workstation.protocol.editing import draft_of
 from workstation.protocol.places import line_of
 from workstation.protocol.schema import Protocol
@@ -54,7 +54,7 @@ def load_protocol(path: Path) -> Protocol:
 
 
 @dataclass(frozen=True)
-class Fault:
+class ProtocolFault:
     place: tuple[str | int, ...]
     line: int
     message: str
@@ -71,7 +71,7 @@ def _validated(text: str) -> Protocol:
     return Protocol.model_validate(draft_of(text))
 
 
-def faults_of(text: str) -> list[Fault]:
+def faults_of(text: str) -> list[ProtocolFault]:
     text = tidied(text)
     try:
         _validated(text)
@@ -100,7 +100,7 @@ def _has_parts(fault: Any, error: ValidationError) -> bool:
     return any(f["loc"] != place and f["loc"][: len(place)] == place for f in error.errors())
 
 
-def _syntax_fault(text: str, error: TOMLKitError) -> Fault:
+def _syntax_fault(text: str, error: TOMLKitError) -> ProtocolFault:
     line, cause = getattr(error, "line", 1), re.sub(r" at line \d+ col \d+$", "", str(error))
     try:
         tomllib.loads(text)
@@ -111,21 +111,21 @@ def _syntax_fault(text: str, error: TOMLKitError) -> Fault:
         if at := re.search(r"at line (\d+)", str(other)):
             line = int(at[1])
     written = "".join(text.split("\n")[line - 1 : line]).strip()
-    return Fault((), line, f"“{written:.60}” is not valid TOML ({cause.rstrip('.')})")
+    return ProtocolFault((), line, f"“{written:.60}” is not valid TOML ({cause.rstrip('.')})")
 
 
-def _fault(text: str, fault: Any) -> Fault:
+def _fault(text: str, fault: Any) -> ProtocolFault:
     place, cause = list(fault["loc"]), fault.get("ctx", {}).get("error")
     if place[:1] == ["steps"] and len(place) > 2:
         del place[2]  # pydantic inserts the step's kind, which is no part of the file
     message = _worded(field_name(place), fault)
-    if isinstance(cause, Misfit):
+    if isinstance(cause, SettingConflict):
         place, message = list(cause.place), str(cause)
     elif fault["type"].startswith("union_tag"):
         place.append("kind")
     elif cause and isinstance(fault["input"], dict):
         place += [word for word in re.findall(r"\w+", str(cause)) if word in fault["input"]][:1]
-    return Fault(tuple(place), line_of(text, place), message)
+    return ProtocolFault(tuple(place), line_of(text, place), message)
 
 
 def _worded(field: str, fault: Any) -> str:

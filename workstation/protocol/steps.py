@@ -11,14 +11,14 @@ from workstation.parameters.intention import Paradigm
 from workstation.protocol.texts import Line, Paragraph
 
 
-class _Step(Parameters):
+class BaseStep(Parameters):
     title: Line
     script: Paragraph = ""
     """Words for the therapist to read to the patient."""
     ready_s: Number = Field(default=5.0, ge=1, le=60)
 
 
-class RestStep(_Step):
+class RestStep(BaseStep):
     kind: Literal["rest"]
     screening: bool = False
     """Gives the screening's advice even though its session holds a game."""
@@ -31,7 +31,7 @@ class RestStep(_Step):
         return self.ready_s + (self.open_blocks + self.closed_blocks) * self.block_s
 
 
-class GameStep(_Step):
+class GameStep(BaseStep):
     kind: Literal["game"]
     rounds: Count = Field(default=4, ge=1, le=20)
     round_s: Number = Field(default=300.0, ge=5, le=3600)
@@ -71,7 +71,7 @@ class Contrast(StrEnum):
     LEFT_RIGHT = "left-right"
 
 
-class MotorStep(_Step):
+class MotorStep(BaseStep):
     """A step that is about a hand, and may drive a device."""
 
     break_s: Number = Field(default=120.0, ge=0, le=1800)

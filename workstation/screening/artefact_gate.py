@@ -47,7 +47,7 @@ def resting_levels(frames: Sequence[Frames]) -> RestingLevels:
     )
 
 
-class Gate:
+class ArtefactGate:
     def __init__(self, levels: RestingLevels, parameters: FeedbackParameters) -> None:
         self._eye_limit = parameters.blink_limit * levels.eye
         self._muscle_limits = parameters.muscle_limit * np.array(levels.muscle)[:, None]
@@ -59,7 +59,7 @@ class Gate:
         seconds = _BLINK_S if cause is Hold.BLINK else _RINGING_S
         self._frames_left[cause] = round(seconds / FRAME_S)
 
-    def judge(self, frames: Frames) -> list[Hold | None]:
+    def holds(self, frames: Frames) -> list[Hold | None]:
         channels = len(frames.dead)
         # A quiet electrode on a coarse amplifier can repeat a value for one frame, but not for two.
         stays_dead = frames.dead & np.hstack([self._was_dead, frames.dead[:, :-1]])

@@ -15,7 +15,7 @@ from workstation.dsp.spectra import band_power, welch
 from workstation.errors import MissingElectrode, Refusal, TooLittleEeg
 from workstation.parameters.base import FRAME_S
 from workstation.parameters.screening import FeedbackParameters, ScoreKind, TargetKind
-from workstation.screening.artefact_gate import Gate, RestingLevels, resting_levels
+from workstation.screening.artefact_gate import ArtefactGate, RestingLevels, resting_levels
 from workstation.screening.components import Component, describe
 from workstation.screening.frames import DRIFT_EDGE_HZ, FrameMeter, Frames, RhythmFilters
 from workstation.screening.rest import CleanRest
@@ -160,7 +160,7 @@ def _full_power(
     """A percentile of the resting power, over the frames that the game would score."""
     kept = []
     for part in frames:
-        scored = np.array([hold is None for hold in Gate(levels, parameters).judge(part)])
+        scored = np.array([hold is None for hold in ArtefactGate(levels, parameters).holds(part)])
         scored[:_SETTLE_FRAMES] = False
         kept.append(part.power[scored])
     power = np.concatenate(kept)

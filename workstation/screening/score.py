@@ -8,7 +8,7 @@ from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
 from workstation.parameters.base import FRAME_S
 from workstation.parameters.screening import ScoreKind
-from workstation.screening.artefact_gate import Gate, Hold
+from workstation.screening.artefact_gate import ArtefactGate, Hold
 from workstation.screening.baseline import Baseline
 from workstation.screening.frames import FrameMeter
 
@@ -37,7 +37,7 @@ class Scorer:
             self._exponent = 0.5
         self.tick_s = parameters.tick_s
         self._meter = FrameMeter(baseline.filters, layout)
-        self._gate = Gate(baseline.levels, parameters)
+        self._gate = ArtefactGate(baseline.levels, parameters)
         self._full_power = baseline.full_power
         self._powers: deque[float] = deque(maxlen=round(window_s / FRAME_S))
         self._scaled: deque[float] = deque(maxlen=average_of)
@@ -46,7 +46,7 @@ class Scorer:
     def refit(self, baseline: Baseline) -> None:
         """Go on from the last score, with other filters."""
         self._meter = self._meter.continued_with(baseline.filters)
-        self._gate = Gate(baseline.levels, baseline.parameters)
+        self._gate = ArtefactGate(baseline.levels, baseline.parameters)
         self._full_power = baseline.full_power
         self._powers.clear()
         self.gap()
@@ -66,7 +66,7 @@ class Scorer:
             return []
         ticks = []
         for end, power, hold in zip(
-            frames.ends, frames.power.tolist(), self._gate.judge(frames), strict=True
+            frames.ends, frames.power.tolist(), self._gate.holds(frames), strict=True
         ):
             # A held frame stays out of the window too, or it would pay out over the next seconds.
             if hold is None:

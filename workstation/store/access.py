@@ -25,7 +25,7 @@ class Account(Record):
     failed_at: datetime | None = None
 
 
-class EventKind(StrEnum):
+class FolderEventKind(StrEnum):
     SIGN_IN = "signed in"
     EXPORT = "exported"
     IMPORT = "imported"
@@ -34,7 +34,7 @@ class EventKind(StrEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Event(Record):
+class FolderEvent(Record):
     at: datetime
-    kind: EventKind
+    kind: FolderEventKind
     detail: str = ""

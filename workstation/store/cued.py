@@ -8,7 +8,7 @@ import numpy as np
 from workstation.decoding.calibration import Calibration
 from workstation.decoding.validation.scoring import Performance, performance
 from workstation.devices.setup import DeviceSetup
-from workstation.dsp.ersp import PowerMap
+from workstation.dsp.ersp import ErdMap
 from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.steps import Contrast, Hand, Task
 from workstation.screening.precue import PreCue
@@ -81,7 +81,7 @@ class CalibrationResult:
 
     run_ids: list[str]
     decoding: Calibration
-    maps: list[PowerMap]
+    maps: list[ErdMap]
     precue: PreCue
     model_version: int | None
     """None for a screening, which makes no model."""

@@ -27,7 +27,7 @@ class Measurement(Record):
     """Why it was struck out."""
 
 
-class Harm(StrEnum):
+class AdverseEventKind(StrEnum):
     HEADACHE = "headache"
     FATIGUE = "fatigue"
     SKIN = "skin irritation"
@@ -62,7 +62,7 @@ class AdverseEvent(Record):
     """The words in that session's notes which this event stands for."""
     day: date
     description: str
-    kind: Harm | None = None
+    kind: AdverseEventKind | None = None
     severity: Severity | None = None
     relation: Relation | None = None
     is_serious: bool = False

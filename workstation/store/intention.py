@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from workstation.decoding.intention.detector import Detections
-from workstation.decoding.intention.evaluation import Appraisal, ChosenFeature
+from workstation.decoding.intention.evaluation import ChosenFeature, IntentionEvaluation
 from workstation.parameters.intention import Scheme
 
 
@@ -21,7 +21,7 @@ class AttemptsResult:
     found_by: str
     """gyroscope, EMG, key or cue"""
     is_corrected: bool = False
-    appraisal: Appraisal | None = None
+    appraisal: IntentionEvaluation | None = None
     """Of this run together with the session's other calibration runs."""
 
     @property

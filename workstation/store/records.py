@@ -10,7 +10,7 @@ from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.source import SourceInfo
 from workstation.devices.guard import Command
 from workstation.devices.setup import DeviceSetup
-from workstation.display.latency import Promptness
+from workstation.display.latency import Latencies
 from workstation.parameters.decoding import DecodingParameters
 from workstation.screening.screen import Screening
 from workstation.screening.summary import GameSummary
@@ -143,7 +143,7 @@ class Run(Record):
     stimulation: StimulationResult | None = None
     pulses: int = 0
     """Those that count towards the session's limit."""
-    promptness: Promptness | None = None
+    promptness: Latencies | None = None
 
     @property
     def has_result(self) -> bool:

@@ -30,7 +30,7 @@ class Amendment(Record):
 
 
 @dataclass(frozen=True)
-class Answer:
+class CriterionAnswer:
     criterion: str
     excludes: bool
     holds: bool | None = None
@@ -72,7 +72,7 @@ class Enrolment(Record):
     study_id: str
     day: date
     consent_form: str = ""
-    answers: tuple[Answer, ...] = ()
+    answers: tuple[CriterionAnswer, ...] = ()
     passed_screening: bool | None = None
     excluded: Exclusion | None = None
     note: str = ""

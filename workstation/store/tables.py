@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic_core import from_json
 
-from workstation.store.access import Account, Event
+from workstation.store.access import Account, FolderEvent
 from workstation.store.findings import AdverseEvent, Measurement
 from workstation.store.records import (
     Amplifier,
@@ -35,7 +35,7 @@ TABLES: dict[type[Record], str] = {
     DeviceCommand: "device_commands",
     Amplifier: "amplifiers",
     Account: "accounts",
-    Event: "events",
+    FolderEvent: "events",
     Study: "studies",
     Amendment: "amendments",
     Enrolment: "enrolments",

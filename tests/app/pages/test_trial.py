@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 from tests.support.processes import amplifier
 from tests.support.sessions import pdf_pages, short_patient
 from tests.support.study import AWKWARD, COORDINATOR, PASSWORD, in_arm, new_study, staff
-from workstation.app.wizard.step_page import State
+from workstation.app.wizard.step_page import StepState
 from workstation.clinic.data.verification import verify
 from workstation.clinic.patients.registry import search_patients
 from workstation.clinic.sessions.history import history
@@ -186,7 +186,7 @@ def test_the_window_locks_when_idle_but_never_during_a_sham_run(open_app, clinic
         assert not user.window.is_locked
         for words in ("Stop", "End step"):
             user.click(words)
-        user.wait(lambda: user.wizard.page.state in (State.RESULT, State.READY))
+        user.wait(lambda: user.wizard.page.state in (StepState.RESULT, StepState.READY))
         go_idle(user)
         user.sign_in("Assessor A")
         assert user.wizard is None

@@ -51,16 +51,16 @@ def map_channels(therapist, cap="", names=(), unit="", reference=""):
             choose(choice, words)
     therapist.read("as EEG does")
     therapist.click("Save")
-    therapist.wait(lambda: therapist.wizard.conductor.connection.channel_map)
+    therapist.wait(lambda: therapist.wizard.controller.connection.channel_map)
 
 
 def assert_gives(therapist, electrodes):
-    conductor = therapist.wizard.conductor
+    controller = therapist.wizard.controller
     therapist.wait(lambda: therapist.buttons("Continue"))
-    layout = conductor.source.layout
+    layout = controller.source.layout
     assert layout.eeg == electrodes
     np.testing.assert_allclose(
-        [conductor.signal.levels[row].amplitude for row in layout.rows(electrodes)],
+        [controller.signal.levels[row].amplitude for row in layout.rows(electrodes)],
         _ROBUST_SD_OF_A_SINE * amplifiers.sizes_uv(len(electrodes)),
         rtol=0.1,
     )

@@ -10,10 +10,10 @@ from tests.support.cued import hold_session
 from tests.support.intention import intention_patient, moving_virtual
 from tests.support.processes import amplifier, xdotool
 from tests.support.serial_robot import Robot
-from workstation.app.wizard.step_page import State
+from workstation.app.wizard.step_page import StepState
 from workstation.clinic.sessions.devices import save_device
 from workstation.clinic.sessions.history import history
-from workstation.clinic.trial.deviations import in_use
+from workstation.clinic.trial.deviations import method_in_use
 from workstation.engine.core.headless import rederive
 from workstation.engine.core.journal import Acted, read_run
 from workstation.engine.core.trial_entries import Triggered
@@ -31,7 +31,7 @@ def test_a_self_paced_session_over_lsl_triggers_the_device_and_can_be_compared(o
         therapist.read("taken from the gyroscope")
         therapist.click("Start")
         therapist.read("3 of 14 attempts so far")
-        therapist.await_state(State.RESULT)
+        therapist.await_state(StepState.RESULT)
         therapist.read("detected better than by chance")
         assert therapist.await_figures()
 
@@ -81,7 +81,7 @@ def test_a_self_paced_session_over_lsl_triggers_the_device_and_can_be_compared(o
     therapist.type(therapist.front.fields["reason"], "Did better")
     therapist.click("Switch")
     therapist.read("P-1 is on the scheme “current”")
-    assert in_use(clinic, patient, "scheme") == "current"
+    assert method_in_use(clinic, patient, "scheme") == "current"
 
 
 def test_without_a_sensor_the_therapists_key_marks_the_onsets(open_app, clinic):

@@ -89,7 +89,7 @@ def test_a_calibration_outlives_a_restart_and_drives_a_robot_that_stops_when_tol
         during_a_pulse(lambda: therapist.click("Stop"))
         therapist.click("Stay paused")
         therapist.click("Resume")
-        frozen = therapist.wizard.conductor.engine.pid
+        frozen = therapist.wizard.controller.engine.pid
         during_a_pulse(lambda: os.kill(frozen, signal.SIGSTOP))
         therapist.read("Robot <b> was told to stop")
         therapist.await_figures()

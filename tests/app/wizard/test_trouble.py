@@ -11,7 +11,7 @@ from tests.support.data import real_rest
 from tests.support.sessions import pdf_pages, short_patient
 from tests.support.streams import Streaming, described
 from workstation.app.shell.start import Launcher, show_error
-from workstation.app.wizard.step_page import State
+from workstation.app.wizard.step_page import StepState
 from workstation.clinic.sessions.history import history
 from workstation.engine.core.journal import Acted, Action, read_run
 from workstation.error_log import log_path
@@ -41,7 +41,7 @@ def test_a_game_outlasts_a_silence_and_a_dead_electrode(open_app, clinic):
         time.sleep(0.5)
         stream.change = without_c3
         therapist.read("C3 failed. The run goes on without")
-        therapist.await_state(State.RESULT)
+        therapist.await_state(StepState.RESULT)
     run = history(clinic, patient)[0].game
     log = read_run(clinic.store.run_folder(run.id))
     assert [each.action for each in log.all(Acted)] == [Action.SIGNAL_LOST, Action.SIGNAL_BACK]

@@ -11,7 +11,7 @@ from tests.support.data import real_rest, write_edf
 from tests.support.processes import amplifier, patient_windows, xdotool
 from tests.support.sessions import short_patient
 from workstation.acquisition.replay import ReplayChoice
-from workstation.app.wizard.step_page import State
+from workstation.app.wizard.step_page import StepState
 from workstation.clinic.sessions.history import history
 from workstation.engine.core.journal import read_run
 from workstation.store.records import RunStatus, Session
@@ -49,7 +49,7 @@ def test_pause_stop_repeat_skip_and_five_clicks_on_return(therapist, stream, cli
     assert not therapist.window.close()
     therapist.click("Stay")
     therapist.click("Resume")
-    therapist.await_state(State.RUNNING)
+    therapist.await_state(StepState.RUNNING)
     therapist.click("Stop")
     therapist.click("End step")
     therapist.read("Too little clean EEG")
@@ -95,17 +95,17 @@ def test_the_session_survives_the_death_of_the_screen_and_of_the_engine(
     therapist.do_step()
     therapist.click("Continue")
     therapist.click("Start")
-    folder = clinic.store.run_folder(therapist.wizard.conductor.run.id)
+    folder = clinic.store.run_folder(therapist.wizard.controller.run.id)
     therapist.read("Playing")
     therapist.wait(lambda: read_run(folder).recording.samples >= 8 * 250)
     xdotool("windowkill", *patient_windows())
     therapist.read("The patient's screen was closed")
-    therapist.await_state(State.PAUSED)
+    therapist.await_state(StepState.PAUSED)
     therapist.click("Open patient's screen")
     therapist.click("Resume")
-    therapist.await_state(State.RUNNING)
+    therapist.await_state(StepState.RUNNING)
 
-    os.kill(therapist.wizard.conductor.engine.pid, signal.SIGKILL)
+    os.kill(therapist.wizard.controller.engine.pid, signal.SIGKILL)
     therapist.read("The recording engine stopped")
     therapist.connect(stream)
     therapist.click("Continue")
@@ -150,7 +150,7 @@ def test_notes_typed_before_the_window_closes_are_kept(therapist, stream, clinic
 def test_a_double_click_on_continue_does_not_start_the_recording(therapist, stream, clinic):
     therapist.connect(stream)
     (button,) = therapist.wait(lambda: therapist.buttons("Continue"))
-    therapist.wait(lambda: therapist.wizard.conductor.screen)
+    therapist.wait(lambda: therapist.wizard.controller.screen)
     place = button.mapToGlobal(button.rect().center())
     xdotool("mousemove", place.x(), place.y(), "click", "--repeat", 2, "--delay", 100, 1)
     therapist.wait(lambda: therapist.buttons("Start"))

@@ -24,7 +24,7 @@ from workstation.decoding.calibration import calibrate
 from workstation.decoding.decoders.fbcsp_selection import best_with_partners
 from workstation.decoding.decoders.parzen import mutual_information
 from workstation.decoding.filter_bank import band_filters
-from workstation.decoding.online import Online
+from workstation.decoding.online import OnlineAdapter
 from workstation.decoding.trials import no_trials
 from workstation.decoding.validation.cross_validation import folds_of, held_out_detections
 from workstation.dsp.filters import band_pass, zero_phase
@@ -158,13 +158,17 @@ def adaptation():
         is_calibration=sittings < 4,
     )
     today = as_trials(motor_runs("S001", IMAGERY), parameters)
-    online, seen, labels = Online(stored, 21, parameters), today.covariances, today.labels.tolist()
-    online.judge()
-    spans = [quickest(partial(online.judge, seen[:n], labels[:n]), 1) for n in range(24, 49, 6)]
-    ours_s, judge = np.median([span_s for span_s, _ in spans]), spans[-1][1]
+    adapter, seen, labels = (
+        OnlineAdapter(stored, 21, parameters),
+        today.covariances,
+        today.labels.tolist(),
+    )
+    adapter.decoder()
+    spans = [quickest(partial(adapter.decoder, seen[:n], labels[:n]), 1) for n in range(24, 49, 6)]
+    ours_s, decoder = np.median([span_s for span_s, _ in spans]), spans[-1][1]
     pipeline, known = make_pipeline(TangentSpace(), LogisticRegression()), stored.then(today[:48])
     theirs_s, _ = quickest(partial(pipeline.fit, known.covariances.sum(axis=1), known.labels), 3)
-    found = np.array([(judge.value(trial) or 0) > 0 for trial in seen[48:]])
+    found = np.array([(decoder.value(trial) or 0) > 0 for trial in seen[48:]])
     wanted = pipeline.predict(seen[48:].sum(axis=1))
     right = [(each == labels[48:]).mean() for each in (found, wanted)]
     agreement = f"The models differ; on the next 42 trials, {right[0]:.0%} and {right[1]:.0%}"

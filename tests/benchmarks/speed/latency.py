@@ -20,7 +20,7 @@ from tests.support.sessions import fast_virtual
 from tests.support.streams import Streaming, described, find_stream
 from tests.support.therapist import Therapist
 from workstation.acquisition.source import Cue, Origin, SourceInfo
-from workstation.app.wizard.step_page import State
+from workstation.app.wizard.step_page import StepState
 from workstation.clinic.sessions.devices import save_device
 from workstation.clinic.sessions.history import session_record
 from workstation.dsp.layout import Layout, identify_channels
@@ -108,7 +108,7 @@ def _through_the_app(kind, rig, name, device, source):
             therapist.wait(lambda: therapist.buttons("Start"))
             therapist.wizard.page.setup.device.setCurrentText("Robot")
             therapist.click("Start")
-            therapist.await_state(State.RESULT, 600)
+            therapist.await_state(StepState.RESULT, 600)
         run = session_record(clinic, session).runs[-1]
         log = read_run(clinic.store.run_folder(run.id))
     commands = [entry.command for entry in log.all(Commanded) if entry.command.pulse_s]

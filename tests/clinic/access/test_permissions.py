@@ -53,10 +53,13 @@ ACTIONS = {
     "record_outcome": (ALL, lambda c, w: measure(c, w.waiting, "baseline", "1+", "ashworth")),
     "record_outcome after allocation": (CA, lambda c, w: measure(c, w.patient, "end", 30.0)),
     "void_outcome": (CA, lambda c, w: outcomes.void_outcome(c, w.measurement, "Why")),
-    "record_harm": (ALL, lambda c, w: adverse_events.record_harm(c, replace(w.harm, id="new"))),
+    "record_harm": (
+        ALL,
+        lambda c, w: adverse_events.record_adverse_event(c, replace(w.harm, id="new")),
+    ),
     "record_harm again": (
         CT,
-        lambda c, w: adverse_events.record_harm(c, replace(w.harm, action="Rest")),
+        lambda c, w: adverse_events.record_adverse_event(c, replace(w.harm, action="Rest")),
     ),
     "change_password": (ALL, lambda c, w: accounts.change_password(c, PASSWORD, "another one")),
     "save_patient": (
@@ -66,8 +69,8 @@ ACTIONS = {
     "set_archived": (CT, lambda c, w: registry.set_archived(c, w.outsider, True)),
     "history": (CT, lambda c, w: history.history(c, w.patient)),
     "progress_of": (CT, lambda c, w: progress.progress_of(c, w.patient)),
-    "harms_of": (CT, lambda c, w: adverse_events.harms_of(c, w.patient)),
-    "standings_in": (CT, lambda c, w: status.standings_in(c, w.study)),
+    "harms_of": (CT, lambda c, w: adverse_events.adverse_events_of(c, w.patient)),
+    "standings_in": (CT, lambda c, w: status.statuses_in(c, w.study)),
     "patient_trail": (CT, lambda c, w: audit.patient_trail(c, w.patient)),
     "patient's report": (
         CT,
@@ -88,7 +91,7 @@ ACTIONS = {
     "save_notes": (CT, lambda c, w: conduct.save_notes(c, w.session, replace(NOTES, fatigue=1))),
     "end_session": (CT, lambda c, w: conduct.end_session(c, w.session, NOTES)),
     "void_session": (CT, lambda c, w: conduct.void_session(c, w.session, "Why")),
-    "void_harm": (CT, lambda c, w: adverse_events.void_harm(c, w.harm, "Why")),
+    "void_harm": (CT, lambda c, w: adverse_events.void_adverse_event(c, w.harm, "Why")),
     "record_deviation": (CT, lambda c, w: deviate(c, w.patient)),
     "void_deviation": (CT, lambda c, w: deviations.void_deviation(c, w.deviation, "Why")),
     "switch": (CT, lambda c, w: deviations.switch(c, w.patient, StrategyKind.FIXED, "Why")),
@@ -157,7 +160,7 @@ def world(tmp_path_factory):
         w.study = new_study(c, OPEN_STUDY)
         w.patient, w.usual = in_arm(c, w.study, "P-1", "verum"), in_arm(c, w.study, "P-2", "usual")
         w.waiting = candidate(c, w.study, "P-3")
-        w.found = replace(eligible(c, status.standing_of(c, w.waiting)), note="A note")
+        w.found = replace(eligible(c, status.status_of(c, w.waiting)), note="A note")
         w.outsider = registry.save_patient(c, Patient(code="P-4", protocol="Short"))
         w.mistaken = registry.save_patient(c, Patient(code="P-5", protocol="Short"))
         enrolment.enrol(c, w.mistaken, w.study)
@@ -166,7 +169,7 @@ def world(tmp_path_factory):
         w.run, command = conduct.start_run(c, w.session, "before", w.source)
         w.spec, w.measurement = command.spec, outcomes.measurements_of(c, w.patient)[0]
         event = AdverseEvent(patient_id=w.patient.id, day=c.today, description="Ache")
-        w.harm, w.deviation = adverse_events.record_harm(c, event), deviate(c, w.patient)
+        w.harm, w.deviation = adverse_events.record_adverse_event(c, event), deviate(c, w.patient)
         w.withdrawal = Withdrawal(day=c.today, cause=WithdrawalCause.LOST)
         w.device = ClinicDevice(setup=replace(KNOB, name="Knob", address="none"))
         yield w
@@ -215,11 +218,11 @@ def test_an_assessor_learns_nothing_of_arms_sessions_or_notes(world):
     clinic = world.clinic
     clinic.user = world.people[Role.ASSESSOR]
     everyone = registry.search_patients(clinic)
-    standings = [
-        status.standing_of(clinic, each) for each in (world.patient, world.usual, world.blind)
+    statuses = [
+        status.status_of(clinic, each) for each in (world.patient, world.usual, world.blind)
     ]
-    assert "Seems a sham" not in repr([everyone, standings])
-    assert [blinding.known_arm(clinic, each) for each in standings] == [None] * 3
+    assert "Seems a sham" not in repr([everyone, statuses])
+    assert [blinding.known_arm(clinic, each) for each in statuses] == [None] * 3
     first, second = (
         [(item.job, item.title, item.day) for item in agenda.items_of(clinic, each)]
         for each in (world.patient, world.usual)

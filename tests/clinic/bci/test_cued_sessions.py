@@ -10,7 +10,7 @@ from tests.support.sessions import begin, fast_virtual, pdf_pages
 from workstation.acquisition.source import Chunk, Origin
 from workstation.acquisition.virtual.patient import CAP
 from workstation.bundled import PROTOCOLS
-from workstation.clinic.bci.cued_setup import ready_for_feedback, usable_calibrations
+from workstation.clinic.bci.cued_setup import prepare_feedback, usable_calibrations
 from workstation.clinic.bci.motor_runs import (
     device_warnings,
     leave_out_remaining,
@@ -20,7 +20,7 @@ from workstation.clinic.bci.motor_runs import (
 )
 from workstation.clinic.sessions.conduct import SessionNotes, begin_session, end_session
 from workstation.clinic.sessions.history import history, session_record
-from workstation.clinic.sessions.pending_run import Occasion
+from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.clinic.sessions.results import finish_run
 from workstation.clinic.studies.protocols import protocol_named
 from workstation.decoding.model_file import read_model
@@ -37,9 +37,9 @@ from workstation.store.cued import pooled_performance
 from workstation.store.records import Model, RunStatus
 
 
-def occasion(clinic, patient, key, source, session=None):
+def pending(clinic, patient, key, source, session=None):
     record = session_record(clinic, session or begin(clinic, patient))
-    return Occasion(patient, record.protocol, record, key, source.info)
+    return PendingRun(patient, record.protocol, record, key, source.info)
 
 
 def calibrated_patient(clinic, decoding="", **traits):
@@ -104,7 +104,7 @@ def test_models_are_versioned_with_their_runs_and_never_learn_from_therapy(clini
     path.write_bytes(path.read_bytes()[:-9])
     with pytest.raises(UnreadableFile, match="damaged"):
         rederive(read_run(clinic.store.run_folder(second.runs[1].id)))
-    use = ready_as_usual(clinic, occasion(clinic, patient, "evaluation", fast_virtual())).spec.model
+    use = ready_as_usual(clinic, pending(clinic, patient, "evaluation", fast_virtual())).spec.model
     remade = read_model(path.with_name(Path(use.path).name), use.checksum)
     assert use.version == 4 and (remade.covariances == whole.covariances).all()
     assert remade.sittings.tolist() == [0] * 36 + [1] * 18 + [2] * 18
@@ -112,37 +112,37 @@ def test_models_are_versioned_with_their_runs_and_never_learn_from_therapy(clini
 
 def test_a_model_does_without_a_lost_electrode_but_not_without_most(clinic):
     patient, source = calibrated_patient(clinic), fast_virtual(day=1)
-    today = occasion(clinic, patient, "evaluation", source)
+    today = pending(clinic, patient, "evaluation", source)
     (calibrated,) = usable_calibrations(clinic, today)
-    readiness = ready_for_feedback(clinic, today, calibrated, Hand.LEFT, bad=["C4"])
-    assert "does without C4" in readiness.warnings[0]
-    assert 0.7 < readiness.performance.accuracy != calibrated.result.decoding.performance.accuracy
-    run, command = start_cued_run(clinic, today, readiness, seed=1)
+    prepared = prepare_feedback(clinic, today, calibrated, Hand.LEFT, bad=["C4"])
+    assert "does without C4" in prepared.warnings[0]
+    assert 0.7 < prepared.performance.accuracy != calibrated.result.decoding.performance.accuracy
+    run, command = start_cued_run(clinic, today, prepared, seed=1)
     record_run(command.spec, source, command.folder)
     assert pooled_performance([finish_run(clinic, run).trials]).accuracy >= 0.75
     with pytest.raises(MissingElectrode, match="lacks F7, F3"):
-        ready_for_feedback(clinic, today, calibrated, Hand.LEFT, bad=CAP[:14])
+        prepare_feedback(clinic, today, calibrated, Hand.LEFT, bad=CAP[:14])
 
 
 def test_a_model_at_chance_drives_a_device_only_after_a_logged_override(clinic, tmp_path):
     patient, source = therapy_patient(clinic), Deaf(fast_virtual())
     record = hold_session(clinic, patient, source, ["passive-1"])
     assert "no better than chance" in next_action(record, record.runs[0])
-    today = occasion(clinic, patient, "evaluation", source)
-    readiness = ready_as_usual(clinic, today)
+    today = pending(clinic, patient, "evaluation", source)
+    prepared = ready_as_usual(clinic, today)
     with pytest.raises(InvalidField, match="no better than chance"):
-        start_cued_run(clinic, today, readiness, KNOB, override="  ")
-    run, command = start_cued_run(clinic, today, readiness, KNOB, override="Agreed <b>trial")
+        start_cued_run(clinic, today, prepared, KNOB, override="  ")
+    run, command = start_cued_run(clinic, today, prepared, KNOB, override="Agreed <b>trial")
     assert "Agreed <b>trial" in clinic.store.audit_trail(run.id)[0].reason
     record_run(command.spec, source, command.folder)
     finish_run(clinic, run)
 
-    later = occasion(clinic, patient, "therapy", source, today.record.session)
+    later = pending(clinic, patient, "therapy", source, today.record.session)
     assert not needs_override(later, ready_as_usual(clinic, later), KNOB)
     stimulator = DeviceSetup(name="Stimulator", kind=DeviceKind.SERIAL, address="COM3")
     assert needs_override(later, ready_as_usual(clinic, later), stimulator)
     end_session(clinic, today.record.session, SessionNotes())
-    another_day = occasion(clinic, patient, "evaluation", source)
+    another_day = pending(clinic, patient, "evaluation", source)
     assert needs_override(another_day, ready_as_usual(clinic, another_day), KNOB)
     pages = pdf_pages(write_progress_report(clinic, patient, tmp_path / "report.pdf"))
     assert "by override" in pages[0] and "by override: Agreed <b>trial" in " ".join(pages)
@@ -190,7 +190,7 @@ def test_a_repeat_that_ends_early_supersedes_a_whole_attempt(clinic):
 
 def test_feedback_needs_a_calibration_of_its_own_origin_and_therapy_needs_todays_trials(clinic):
     patient, source = calibrated_patient(clinic), fast_virtual(day=1)
-    today = occasion(clinic, patient, "therapy", source)
+    today = pending(clinic, patient, "therapy", source)
     with pytest.raises(TooFewTrials, match="Go back to the evaluation run"):
         ready_as_usual(clinic, today)
     live = replace(today, source=replace(source.info, origin=Origin.AMPLIFIER))
@@ -210,13 +210,13 @@ def test_the_limit_on_pulses_runs_through_the_whole_session(clinic):
     patient, source = calibrated_patient(clinic), fast_virtual(day=1)
     session, device, runs = begin(clinic, patient), replace(KNOB, most_pulses=8), []
     for key in ("evaluation", "therapy"):
-        today = occasion(clinic, patient, key, source, session)
+        today = pending(clinic, patient, key, source, session)
         run, command = start_cued_run(clinic, today, ready_as_usual(clinic, today), device, seed=1)
         record_run(command.spec, source, command.folder)
         runs.append(finish_run(clinic, run))
     assert sum(run.trials.movements for run in runs) == 8 and runs[1].trials.refused > 0
     with pytest.raises(Refusal, match="has given 8"):
-        device_warnings(occasion(clinic, patient, "therapy", source, session), device)
+        device_warnings(pending(clinic, patient, "therapy", source, session), device)
 
 
 def test_broken_off_attempts_add_up_and_enough_trials_end_the_calibration(clinic):

@@ -12,16 +12,16 @@ from workstation.acquisition.events import with_onsets
 from workstation.acquisition.source import Chunk, Cue, Origin
 from workstation.clinic.analysis.comparison import compare
 from workstation.clinic.bci.intention_results import correct_onsets
-from workstation.clinic.bci.intention_setup import ready_for_attempts
+from workstation.clinic.bci.intention_setup import prepare_intention
 from workstation.clinic.bci.motor_runs import needs_override, ready_as_usual, start_cued_run
 from workstation.clinic.sessions.history import session_record
-from workstation.clinic.sessions.pending_run import Occasion
+from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.clinic.trial.deviations import switch
-from workstation.decoding.intention.features import Extractor
+from workstation.decoding.intention.features import FeatureExtractor
 from workstation.devices.setup import KNOB
 from workstation.engine.core.headless import rederive
 from workstation.engine.core.journal import Commanded, Cued, read_run
-from workstation.engine.core.runner import Run as EngineRun
+from workstation.engine.core.runner import StepRunner
 from workstation.engine.core.trial_entries import PulseWanted, Triggered, Watched
 from workstation.errors import InvalidField, MissingElectrode, Refusal, TooFewTrials
 from workstation.parameters.decoding import StrategyKind
@@ -117,7 +117,7 @@ def test_live_windows_equal_those_that_trained(clinic):
     log = log_of(clinic, therapy)
     spec, first = log.start.spec.intention, log.all(Triggered)[0].sample
     live = [each for each in log.all(Watched) if each.sample <= first]
-    extractor = Extractor(spec.channels, 160.0, spec.parameters)
+    extractor = FeatureExtractor(spec.channels, 160.0, spec.parameters)
     signals = extractor.apply(with_onsets(log.recording, []).picked(spec.channels).eeg)
     windows = extractor.windows(signals, np.array([each.sample for each in live]))
     assert spec.detector.values(*windows, 4.0) == pytest.approx(
@@ -132,7 +132,7 @@ def test_stimulation_artefacts_neither_retrigger_the_detector_nor_train_it(clini
     spec = replace(spec, step=spec.step.model_copy(update={"trials": 20}))
     clean, stimulated = (Stimulated(moving_virtual(aptitude=1.0), gain) for gain in (0, 1))
     for source in (clean, stimulated):
-        run = EngineRun(spec, source.info, source)
+        run = StepRunner(spec, source.info, source)
         while not run.ending:
             run.feed(source.take(10))
     assert matched(stimulated.pulses, stimulated.source.patient.onsets)[0] >= 16
@@ -164,8 +164,8 @@ def test_wrong_onsets_need_an_override_until_the_therapist_corrects_them(clinic)
     run = run_as_usual(clinic, session, "calibration", source)
 
     def therapy():
-        occasion = therapy_occasion(clinic, patient, session, source)
-        return needs_override(occasion, ready_as_usual(clinic, occasion), KNOB)
+        pending = pending_therapy(clinic, patient, session, source)
+        return needs_override(pending, ready_as_usual(clinic, pending), KNOB)
 
     correct_onsets(clinic, run, [Onset(at) for at in range(2000, 22000, 1013)])
     assert therapy()
@@ -185,9 +185,9 @@ def test_wrong_onsets_need_an_override_until_the_therapist_corrects_them(clinic)
         correct_onsets(clinic, run, [Onset(2000), Onset(2010)])
 
 
-def therapy_occasion(clinic, patient, session, source):
+def pending_therapy(clinic, patient, session, source):
     record = session_record(clinic, session)
-    return Occasion(patient, record.protocol, record, "therapy", source.info)
+    return PendingRun(patient, record.protocol, record, "therapy", source.info)
 
 
 def test_a_detector_that_is_stuck_on_moves_nothing_and_a_jumpy_one_no_more_than_planned(clinic):
@@ -196,7 +196,7 @@ def test_a_detector_that_is_stuck_on_moves_nothing_and_a_jumpy_one_no_more_than_
     for raised in (100.0, 0.7):
         detector = replace(spec.intention.detector, offset=spec.intention.detector.offset + raised)
         source = Stimulated(moving_virtual(), 0)
-        run = EngineRun(
+        run = StepRunner(
             replace(spec, intention=replace(spec.intention, detector=detector)), source.info, source
         )
         while not run.ending:
@@ -215,7 +215,7 @@ def test_attempts_from_before_the_cap_was_last_put_on_are_not_todays(clinic):
     with pytest.raises(
         TooFewTrials, match="1 usable ones were recorded with the cap as it sits now"
     ):
-        ready_as_usual(clinic, therapy_occasion(clinic, patient, session, source))
+        ready_as_usual(clinic, pending_therapy(clinic, patient, session, source))
 
 
 @pytest.mark.parametrize("gain", [0, 30])
@@ -235,11 +235,11 @@ def test_an_override_does_not_outlast_its_detector(clinic):
     session = begin(clinic, patient)
     run = run_as_usual(clinic, session, "calibration", source)
     correct_onsets(clinic, run, [Onset(at) for at in range(2000, 22000, 1013)])
-    occasion = therapy_occasion(clinic, patient, session, source)
-    start_cued_run(clinic, occasion, ready_as_usual(clinic, occasion), KNOB, "Agreed")
-    occasion = therapy_occasion(clinic, patient, session, source)
-    same, other = (ready_for_attempts(clinic, occasion, Hand.LEFT, bad) for bad in ([], ["Cz"]))
-    assert [needs_override(occasion, each, KNOB) for each in (same, other)] == [False, True]
+    pending = pending_therapy(clinic, patient, session, source)
+    start_cued_run(clinic, pending, ready_as_usual(clinic, pending), KNOB, "Agreed")
+    pending = pending_therapy(clinic, patient, session, source)
+    same, other = (prepare_intention(clinic, pending, Hand.LEFT, bad) for bad in ([], ["Cz"]))
+    assert [needs_override(pending, each, KNOB) for each in (same, other)] == [False, True]
 
 
 def test_an_asked_for_sensor_that_is_absent_is_named(clinic):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tests.support.study import AWKWARD, SHAM_STUDY, days_later, in_arm, new_study
 from workstation.clinic.data.dates import DateOrder, date_in
-from workstation.clinic.data.imports import Spelling, import_outcomes, import_patients
+from workstation.clinic.data.imports import ImportOptions, import_outcomes, import_patients
 from workstation.clinic.data.spreadsheets import plain_name, read_table
 from workstation.clinic.patients.registry import search_patients
 from workstation.clinic.trial.outcomes import measurements_of
@@ -112,7 +112,7 @@ def test_a_file_that_could_be_misread_is_refused_by_its_cause(clinic, tmp_path, 
 
 def test_what_a_file_cannot_say_can_be_stated(clinic, tmp_path):
     path = written(tmp_path, "code;name;born\n1;Иванова;01/02/1960".encode("cp1251"))
-    import_patients(clinic, path, spelling=Spelling(DateOrder.MONTH_FIRST, "cp1251"))
+    import_patients(clinic, path, spelling=ImportOptions(DateOrder.MONTH_FIRST, "cp1251"))
     assert people(clinic) == [("1", "Иванова", date(1960, 1, 2), None)]
 
 

@@ -7,7 +7,7 @@ import pytest
 from tests.support.sessions import begin, short_patient
 from tests.support.study import days_later
 from workstation.clinic.folder import open_clinic
-from workstation.clinic.patients.cache import Roster
+from workstation.clinic.patients.cache import PatientCache
 from workstation.clinic.patients.registry import (
     age_years,
     save_patient,
@@ -79,7 +79,7 @@ def test_age_turns_on_the_birthday():
 def test_a_roster_works_out_again_only_those_patients_whose_rows_have_changed(clinic):
     first, second = short_patient(clinic), short_patient(clinic, "P-2")
     asked = []
-    roster = Roster(clinic, lambda patient: asked.append(patient.code) or patient.name)
+    roster = PatientCache(clinic, lambda patient: asked.append(patient.code) or patient.name)
     assert roster.all() == ["", ""]
     with closing(open_clinic(clinic.store.folder)) as other_program:
         save_patient(other_program, replace(second, name="Renamed"))

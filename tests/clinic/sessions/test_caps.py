@@ -13,14 +13,14 @@ from workstation.clinic.data.verification import verify
 from workstation.clinic.practice.virtual import start_as_usual
 from workstation.clinic.sessions.failover import electrodes_read, failed_among, refit_without
 from workstation.clinic.sessions.history import session_record
-from workstation.clinic.sessions.pending_run import Occasion
+from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.clinic.sessions.results import finish_run
 from workstation.clinic.sessions.schedule import protocol_of
 from workstation.dsp.quality import assess
 from workstation.engine.core.headless import record_run
-from workstation.engine.core.interface import Aids
+from workstation.engine.core.interface import StepResources
 from workstation.engine.core.journal import read_run
-from workstation.engine.core.runner import FolderSink, Run
+from workstation.engine.core.runner import FolderSink, StepRunner
 from workstation.engine.core.trial_entries import Decided, Triggered
 from workstation.errors import Refusal
 from workstation.parameters.screening import TargetKind
@@ -47,8 +47,8 @@ def test_a_cap_without_the_motor_strip_is_told_which_electrodes_it_lacks(clinic)
     with pytest.raises(Refusal, match=r"C3.*C4"):
         run_step(clinic, session, "game", source, target=TargetKind.SENSORIMOTOR)
     patient = therapy_patient(clinic)
-    occasion = Occasion(patient, protocol_of(clinic, patient), None, "passive-1", source.info)
-    assert "C3, Cz or C4" in ready_as_usual(clinic, occasion).warnings[0]
+    pending = PendingRun(patient, protocol_of(clinic, patient), None, "passive-1", source.info)
+    assert "C3, Cz or C4" in ready_as_usual(clinic, pending).warnings[0]
 
 
 FAULTS = {
@@ -65,7 +65,11 @@ def fail_during(clinic, patient, session, key, source, name, fault):
     run, command = start_as_usual(clinic, session, key, source.info, seed=1)
     recorder, row = Recorder(command.folder, layout), layout.names.index(name)
     sink = FolderSink(recorder, lambda cued: source.announce(cued.cue))
-    live, seen, failed = Run(command.spec, source.info, sink, Aids(command.folder)), [], []
+    live, seen, failed = (
+        StepRunner(command.spec, source.info, sink, StepResources(command.folder)),
+        [],
+        [],
+    )
     while not live.ending:
         chunk = source.read(1)
         if live.recorded >= 3 * layout.rate_hz:
@@ -75,8 +79,8 @@ def fail_during(clinic, patient, session, key, source, name, fault):
         if len(seen) == 8:
             quality = assess(np.hstack(seen), layout.eeg, layout.rate_hz)
             failed = failed_among(electrodes_read(command.spec), quality)
-            occasion = Occasion(patient, record.protocol, record, key, source.info)
-            live.refit(refit_without(clinic, occasion, command.spec, failed))
+            pending = PendingRun(patient, record.protocol, record, key, source.info)
+            live.refit(refit_without(clinic, pending, command.spec, failed))
     recorder.close()
     run = finish_run(clinic, run)
     assert name in failed and len(failed) <= 2 and name in run.remark

@@ -25,8 +25,7 @@ from workstation.clinic.sessions.schedule import next_due
 from workstation.clinic.studies.protocols import add_protocol, protocol_named
 from workstation.engine.core.headless import record_run
 from workstation.engine.core.journal import Action
-from workstation.engine.core.runner import FolderSink
-from workstation.engine.core.runner import Run as LiveRun
+from workstation.engine.core.runner import FolderSink, StepRunner
 from workstation.errors import InvalidField, Refusal
 from workstation.parameters.screening import FeedbackParameters, ScoreKind
 from workstation.store.records import Patient, ProtocolText, Run, RunStatus, Session, Settings
@@ -200,7 +199,7 @@ def test_paused_time_is_no_part_of_a_runs_length(clinic):
     session, source = begin(clinic, short_patient(clinic)), fast_virtual()
     run, command = conduct.start_run(clinic, session, "before", source.info)
     with closing(Recorder(command.folder, source.info.layout)) as recorder:
-        live = LiveRun(command.spec, source.info, FolderSink(recorder, lambda _: None))
+        live = StepRunner(command.spec, source.info, FolderSink(recorder, lambda _: None))
         live.feed(source.read(0))
         live.act(Action.PAUSE)
         live.feed(source.read(0))

@@ -19,17 +19,17 @@ from workstation.clinic.data.verification import verify
 from workstation.clinic.folder import open_or_create
 from workstation.clinic.sessions.conduct import SessionNotes, end_session
 from workstation.clinic.sham import surrogates
-from workstation.clinic.studies.status import standing_of
+from workstation.clinic.studies.status import status_of
 from workstation.clinic.trial.blinding import known_arm, set_closed, unblind
-from workstation.clinic.trial.compliance import departures_of
+from workstation.clinic.trial.compliance import protocol_deviations
 from workstation.engine.core.headless import rederive
 from workstation.engine.core.journal import read_run
 from workstation.engine.core.trial_entries import (
     Attempted,
     Decided,
     PulseWanted,
+    TrialVerdict,
     Triggered,
-    Verdict,
 )
 from workstation.errors import Refusal
 from workstation.parameters.screening import FeedbackParameters, ScreeningParameters
@@ -125,14 +125,17 @@ def test_unblinding_takes_a_reason_is_logged_and_tells_only_the_one_who_asked(ga
     def arms_known_to(role):
         clinic.user = games.people[role]
         return [
-            (a := known_arm(clinic, standing_of(clinic, each))) and a.key for each in games.patients
+            (a := known_arm(clinic, status_of(clinic, each))) and a.key for each in games.patients
         ]
 
     with pytest.raises(Refusal, match="Say why"):
         unblind(clinic, patient, " ")
     assert unblind(clinic, patient, "A seizure").key == "placebo"
-    entry, (departure,) = patient_trail(clinic, patient)[-1], departures_of(clinic, patient, [])
-    assert (entry.actor, entry.reason, departure.is_major) == ("Therapist A", "A seizure", True)
+    entry, (deviation,) = (
+        patient_trail(clinic, patient)[-1],
+        protocol_deviations(clinic, patient, []),
+    )
+    assert (entry.actor, entry.reason, deviation.is_major) == ("Therapist A", "A seizure", True)
     assert arms_known_to(Role.THERAPIST) == [None, None, "placebo"]
     assert arms_known_to(Role.ASSESSOR) == arms_known_to(Role.COORDINATOR) == [None] * 3
     set_closed(clinic, games.study, True, "Finished")
@@ -144,7 +147,7 @@ def test_a_surrogate_has_the_level_and_tempo_of_real_scores_but_not_their_course
     rest = real_rest("S001")
     baseline = fit_baseline(clean_rest(rest, ScreeningParameters()), FeedbackParameters())
     real = np.array([tick.score for tick in Scorer(baseline, rest.layout).feed(rest.eyes_open[0])])
-    made = surrogates.like(real, 6000, np.random.default_rng(0))
+    made = surrogates.phase_randomised(real, 6000, np.random.default_rng(0))
     assert (made.mean(), made.std()) == pytest.approx((real.mean(), real.std()), rel=0.05)
     assert np.abs(np.diff(made)).mean() == pytest.approx(np.abs(np.diff(real)).mean(), rel=0.5)
     pieces = made[: len(made) // len(real) * len(real)].reshape(-1, len(real))
@@ -192,13 +195,13 @@ def test_sham_trials_move_the_device_by_the_donors_decisions_unless_the_eeg_has_
         assert [t.own for t in trials] == pytest.approx(
             [t.value for t in again(log, Decided, yoke=None)]
         )
-        moved = [t for t in trials if t.verdict is Verdict.DETECTED]
+        moved = [t for t in trials if t.verdict is TrialVerdict.DETECTED]
         assert [pulse.trial for pulse in log.all(PulseWanted)] == [t.trial for t in moved]
         data, spoilt = log.recording.data.copy(), moved[-1]
         data[:, spoilt.onset + 150 : spoilt.sample] += np.random.default_rng(0).normal(
             0, 500, (27, 250)
         )
-        assert again(log, Decided, data)[spoilt.trial].verdict is Verdict.WITHHELD
+        assert again(log, Decided, data)[spoilt.trial].verdict is TrialVerdict.WITHHELD
         assert spoilt.trial not in [pulse.trial for pulse in again(log, PulseWanted, data)]
 
 

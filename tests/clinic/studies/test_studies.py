@@ -20,16 +20,26 @@ from workstation.clinic.studies.enrolment import (
 )
 from workstation.clinic.studies.protocols import save_protocol
 from workstation.clinic.studies.study import amend, amendments_of
-from workstation.clinic.trial.adverse_events import harms_of, record_harm, void_harm
+from workstation.clinic.trial.adverse_events import (
+    adverse_events_of,
+    record_adverse_event,
+    void_adverse_event,
+)
 from workstation.clinic.trial.blinding import set_closed
-from workstation.clinic.trial.compliance import departures_of
+from workstation.clinic.trial.compliance import protocol_deviations
 from workstation.clinic.trial.outcomes import readings_of, record_outcome, void_outcome
 from workstation.clinic.trial.randomisation import still_needed
 from workstation.errors import Refusal
 from workstation.reports.patient.progress_report import write_progress_report
 from workstation.reports.text.study_wording import change_words
 from workstation.reports.trial.trial_report import write_trial_report
-from workstation.store.findings import AdverseEvent, Harm, Measurement, Relation, Severity
+from workstation.store.findings import (
+    AdverseEvent,
+    AdverseEventKind,
+    Measurement,
+    Relation,
+    Severity,
+)
 from workstation.store.records import Patient
 from workstation.store.study import Withdrawal, WithdrawalCause
 
@@ -103,9 +113,11 @@ def test_today_follows_a_patient_without_eeg_from_session_to_assessment(clinic):
     log(clinic, patient, notes=replace(NOTES, adverse_events="Sore wrist"))
     assert due(clinic, patient)[Job.LOG].day == start + timedelta(days=2)
     event = due(clinic, patient)[Job.GRADE].event
-    graded = replace(event, kind=Harm.PAIN, severity=Severity.MILD, relation=Relation.POSSIBLE)
-    record_harm(clinic, graded)
-    assert harms_of(clinic, patient) == [graded]
+    graded = replace(
+        event, kind=AdverseEventKind.PAIN, severity=Severity.MILD, relation=Relation.POSSIBLE
+    )
+    record_adverse_event(clinic, graded)
+    assert adverse_events_of(clinic, patient) == [graded]
     days_later(clinic, 20)
     log(clinic, patient)
     ((job, item),) = due(clinic, patient).items()
@@ -113,7 +125,7 @@ def test_today_follows_a_patient_without_eeg_from_session_to_assessment(clinic):
     measure(clinic, patient, "end", 26.0)
     measure(clinic, patient, "end", "1+", "ashworth")
     assert due(clinic, patient) == {}
-    (late,) = departures_of(clinic, patient, history(clinic, patient))
+    (late,) = protocol_deviations(clinic, patient, history(clinic, patient))
     assert "outside its window" in late.words
     words = " ".join(
         pdf_pages(write_progress_report(clinic, patient, clinic.store.folder / "p.pdf"))
@@ -243,7 +255,7 @@ def test_an_amendment_rewrites_nobodys_past(clinic):
     )
     amend(clinic, study, text, "Second thoughts")
     assert [len(protocol_of(clinic, each).schedule) for each in (finished, halfway)] == [2, 4]
-    assert departures_of(clinic, finished, history(clinic, finished)) == []
+    assert protocol_deviations(clinic, finished, history(clinic, finished)) == []
     words = " ".join(pdf_pages(write_trial_report(clinic, study, clinic.store.folder / "t.pdf")))
     for expected in (
         "Ineligible (n = 1)",
@@ -257,25 +269,27 @@ def test_what_happened_before_enrolment_is_no_part_of_the_study(clinic):
     study = new_study(clinic)
     patient = save_patient(clinic, Patient(code="P-1", protocol="Short", consent_date=clinic.today))
     measure(clinic, patient, "baseline", 10.0)
-    record_harm(clinic, AdverseEvent(patient_id=patient.id, day=clinic.today, description="Old"))
+    record_adverse_event(
+        clinic, AdverseEvent(patient_id=patient.id, day=clinic.today, description="Old")
+    )
     days_later(clinic, 300)
     enrol(clinic, patient, new_study(clinic, name="The wrong one"))
     void_enrolment(clinic, patient, "Wrong study")
     needed = still_needed(clinic, enrol(clinic, patient, study))
     assert needed[0] == "consent" and needed[-1].startswith("the baseline")
     (inside,), (whole,) = (participants_of(clinic, each, "") for each in (study, None))
-    assert (inside.harms, inside.measurements) == ([], [])
-    assert (len(whole.harms), [each.value for each in whole.measurements]) == (1, [10])
+    assert (inside.adverse_events, inside.measurements) == ([], [])
+    assert (len(whole.adverse_events), [each.value for each in whole.measurements]) == (1, [10])
 
 
 def test_a_sessions_note_of_an_adverse_event_is_never_lost(clinic):
     patient = in_arm(clinic, new_study(clinic, OPEN_STUDY), "P-1", "usual")
     session = log(clinic, patient, notes=replace(NOTES, adverse_events="None"))
-    void_harm(clinic, *harms_of(clinic, patient), "It says none")
-    assert harms_of(clinic, patient) == []
+    void_adverse_event(clinic, *adverse_events_of(clinic, patient), "It says none")
+    assert adverse_events_of(clinic, patient) == []
     conduct.save_notes(clinic, session, replace(NOTES, adverse_events="A seizure"), "Phoned in")
     conduct.void_session(clinic, session, "Logged twice")
-    assert [event.description for event in harms_of(clinic, patient)] == ["A seizure"]
+    assert [event.description for event in adverse_events_of(clinic, patient)] == ["A seizure"]
     withdraw(clinic, patient, Withdrawal(day=clinic.today, cause=WithdrawalCause.DEATH))
     days_later(clinic, 14)
     with pytest.raises(Refusal, match="left the study"):

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from tests.support.study import SHAM_STUDY, candidate, eligible, in_arm, measure, new_study
 from workstation.clinic.patients.registry import save_patient
 from workstation.clinic.studies.enrolment import enrol, record_eligibility
-from workstation.clinic.trial.randomisation import allocate, draw
+from workstation.clinic.trial.randomisation import allocate, draw_from_block
 from workstation.errors import Refusal
 from workstation.protocol.loader import parse_protocol
 from workstation.store.records import Patient
@@ -23,7 +23,7 @@ from workstation.store.study import Allocation
 def drawn(protocol, count, seed):
     earlier, random = [], Random(seed)
     for _ in range(count):
-        arm, block, size = draw(protocol, earlier, random)
+        arm, block, size = draw_from_block(protocol, earlier, random)
         earlier.append(SimpleNamespace(arm=arm, block=block, block_size=size))
     return earlier
 

@@ -21,7 +21,7 @@ from workstation.decoding.decoders.csp import csp_filters
 from workstation.decoding.decoders.fbcsp_folds import fold_values
 from workstation.decoding.decoders.parzen import ParzenBayes, mutual_information
 from workstation.decoding.decoders.riemann import Riemann, as_vectors, recentre
-from workstation.decoding.decoders.table import DECODERS, fitted
+from workstation.decoding.decoders.table import DECODERS, fit_decoder
 from workstation.decoding.strategies.table import STRATEGIES
 from workstation.decoding.validation.cross_validation import cross_validate, folds_of
 from workstation.decoding.validation.scoring import chance_band, performance
@@ -194,5 +194,5 @@ def test_folds_fitted_together_decide_as_each_fitted_alone(classifier):
     training = ~np.array(list(folds_of(trials.labels, 10, seed=0)))
     together = fold_values(trials.covariances, trials.labels, training, None, parameters)
     for used, (values,) in zip(training, together, strict=True):
-        alone = fitted(trials[used], parameters).decision_function(trials.covariances)
+        alone = fit_decoder(trials[used], parameters).decision_function(trials.covariances)
         np.testing.assert_allclose(values, alone, rtol=1e-3, atol=1e-3)

@@ -12,12 +12,11 @@ from workstation.acquisition.source import Cue
 from workstation.acquisition.virtual.patient import CAP
 from workstation.decoding.intention.attempts import attempts_of
 from workstation.decoding.intention.detector import detections_of, fit_detector
-from workstation.decoding.intention.features import Extractor, burg, detector_channels
+from workstation.decoding.intention.features import FeatureExtractor, burg, detector_channels
 from workstation.decoding.intention.onsets import SENSORS, sensor_level, sensor_of
-from workstation.decoding.intention.schemes import tested as held_out
-from workstation.decoding.intention.schemes import training_set
+from workstation.decoding.intention.schemes import evaluate_scheme, training_set
 from workstation.decoding.intention.sda import Moments, sparse_discriminant
-from workstation.decoding.validation.ranking import rank
+from workstation.decoding.validation.ranking import friedman_nemenyi
 from workstation.dsp.layout import Layout, identify_channels
 from workstation.errors import Refusal
 from workstation.parameters.intention import IntentionParameters, Scheme
@@ -55,7 +54,7 @@ def test_the_published_features_number_1848_on_21_electrodes_and_sensors_are_non
     cap = ["C5", "C1", "C2", "C6", "CP1", "CP2", *CAP, "EMG TA", "Gyro X"]
     layout = Layout(256.0, identify_channels(cap))
     channels = detector_channels(layout.eeg)
-    extractor = Extractor(channels, 256.0, IntentionParameters(preset="published"))
+    extractor = FeatureExtractor(channels, 256.0, IntentionParameters(preset="published"))
     signals = extractor.apply(np.random.default_rng(0).normal(size=(21, 600)))
     assert extractor.windows(signals, np.array([600]))[0].shape == (1, 1848)
     with pytest.raises(Refusal, match="EMG TA records movement"):
@@ -88,7 +87,7 @@ def test_the_sparse_discriminant_is_an_elastic_net_of_at_most_so_many_features()
 
 
 def test_shuffled_labels_do_no_better_than_chance():
-    found = held_out(Scheme.CURRENT, [], real_attempts(), P, shuffle=0)
+    found = evaluate_scheme(Scheme.CURRENT, [], real_attempts(), P, shuffle=0)
     assert not found.above_chance(P) and found.true_rate < found.false_rate + 0.1
 
 
@@ -113,8 +112,8 @@ def test_each_scheme_trains_on_what_the_paper_says():
 def test_nemenyi_turns_at_the_tabled_critical_difference():
     # For four methods q is 2.569, so ranks one apart differ from 22 sessions on.
     def ranking(sessions):
-        return rank({name: [-place] * sessions for place, name in enumerate("abcd")})
+        return friedman_nemenyi({name: [-place] * sessions for place, name in enumerate("abcd")})
 
     assert ranking(21).beaten == ["c", "d"] and ranking(23).beaten == ["b", "c", "d"]
     assert ranking(5).friedman_p == pytest.approx(scipy.stats.chi2.sf(15, 3)) and ranking(4) is None
-    assert rank({name: [1.0] * 6 for name in "abc"}).friedman_p == 1
+    assert friedman_nemenyi({name: [1.0] * 6 for name in "abc"}).friedman_p == 1

@@ -7,15 +7,15 @@ import pytest
 from tests.support.cued import IMAGERY, MOTOR_PEOPLE, MOVEMENT, as_trials, motor_runs, shifted_cap
 from workstation.decoding.decoders.components import class_means
 from workstation.decoding.decoders.elm import RIDGE
-from workstation.decoding.decoders.table import fitted
-from workstation.decoding.online import Online, replay
+from workstation.decoding.decoders.table import fit_decoder
+from workstation.decoding.online import OnlineAdapter, replay
 from workstation.decoding.strategies.a_elm import AdaptiveElm
-from workstation.decoding.strategies.bias import Bias
+from workstation.decoding.strategies.bias import BiasAdaptation
 from workstation.decoding.strategies.fb_dsa import dsa_transform
-from workstation.decoding.strategies.interface import Outset
+from workstation.decoding.strategies.interface import StartingData
 from workstation.decoding.strategies.kl_weighted import weighted_means
 from workstation.decoding.strategies.table import STRATEGIES
-from workstation.decoding.trials import measure
+from workstation.decoding.trials import trial_covariances
 from workstation.decoding.validation.scoring import chance_band
 from workstation.dsp.covariances import kl_divergence, shrunk
 from workstation.parameters.decoding import DecodingParameters, StrategyKind
@@ -78,7 +78,9 @@ def test_later_samples_change_no_earlier_window():
     run, parameters = motor_runs("S001", IMAGERY)[0], DecodingParameters(decoder="fbcsp")
     eeg = run.eeg.copy()
     eeg[:, run.onsets[9] + 400 :] = 1e6
-    before, after = (measure(each, parameters)[0] for each in (run, replace(run, eeg=eeg)))
+    before, after = (
+        trial_covariances(each, parameters)[0] for each in (run, replace(run, eeg=eeg))
+    )
     assert (before[:10] == after[:10]).all() and np.isnan(after[10:]).all()
 
 
@@ -89,8 +91,8 @@ def test_four_runs_of_imagery_alone_do_not_erode_the_detection_rate(strategy):
     for _ in range(4):
         course = course.with_run(imagery.channels, imagery.covariances, imagery.labels, 1, False)
     runs = detected(known, course, parameters)[40:].reshape(4, -1)
-    online = Online(known.then(feedback[:40]), 1, parameters)
-    before = [(online.judge().value(trial) or 0) > 0 for trial in imagery.covariances]
+    adapter = OnlineAdapter(known.then(feedback[:40]), 1, parameters)
+    before = [(adapter.decoder().value(trial) or 0) > 0 for trial in imagery.covariances]
     assert (runs == before).all() and any(before)
     assert strategy != "riemann-adaptive" or runs.mean() > 0.7
 
@@ -111,22 +113,22 @@ def test_a_burst_of_muscle_is_withheld_and_costs_no_electrode():
     parameters, known, feedback = person("S007", StrategyKind.RIEMANN_ADAPTIVE)
     seen = list(feedback.covariances[:20])
     seen[-2:] = [30 * trial for trial in seen[-2:]]
-    judge = Online(known, 1, parameters).judge(seen, feedback.labels[:20].tolist())
-    assert judge.left_out == () and judge.value(seen[-1]) is None
-    assert judge.value(feedback.covariances[20]) is not None
+    decoder = OnlineAdapter(known, 1, parameters).decoder(seen, feedback.labels[:20].tolist())
+    assert decoder.left_out == () and decoder.value(seen[-1]) is None
+    assert decoder.value(feedback.covariances[20]) is not None
 
 
 @each_strategy
 def test_a_signal_that_has_all_but_vanished_is_not_taken_for_imagery(strategy):
     parameters, known, feedback = person("S001", strategy)
-    judge = Online(known.then(feedback[:20]), 1, parameters).judge()
-    assert {judge.value(trial / 200) for trial in feedback.covariances[20:]} == {None}
+    decoder = OnlineAdapter(known.then(feedback[:20]), 1, parameters).decoder()
+    assert {decoder.value(trial / 200) for trial in feedback.covariances[20:]} == {None}
 
 
 def test_feedback_starts_after_three_trials_of_each_class():
     parameters, known, feedback = person("S001", StrategyKind.FIXED)
-    online, labels = Online(known, 1, parameters), [0, 0, 0, 0, 1, 1, 1]
-    warm = [online.judge(list(feedback.covariances[:n]), labels[:n]).is_warm for n in range(8)]
+    adapter, labels = OnlineAdapter(known, 1, parameters), [0, 0, 0, 0, 1, 1, 1]
+    warm = [adapter.decoder(list(feedback.covariances[:n]), labels[:n]).is_warm for n in range(8)]
     assert warm == [False] * 7 + [True]
 
 
@@ -163,8 +165,8 @@ def test_recentring_keeps_the_accuracy_that_a_cap_shift_takes_from_a_fixed_model
 def test_the_a_elm_update_equals_batch_least_squares(form, entered):
     parameters, known, feedback = person("S001", StrategyKind.A_ELM)
     today = feedback[:24][np.argsort(feedback.labels[:24], kind="stable")]
-    outset = Outset(parameters.model_copy(update={"elm_form": form}), known, 1)
-    decide, decoder = AdaptiveElm(outset).adapted(today), fitted(known, parameters)
+    start = StartingData(parameters.model_copy(update={"elm_form": form}), known, 1)
+    decide, decoder = AdaptiveElm(start).adapted(today), fit_decoder(known, parameters)
     everything = known.then(today[np.array(entered)])
     hidden = np.vstack([decoder.hidden(everything.covariances), np.sqrt(RIDGE) * np.eye(15)])
     weights = np.linalg.lstsq(hidden, np.r_[2 * everything.labels - 1, np.zeros(15)])[0]
@@ -177,7 +179,9 @@ def test_the_a_elm_update_equals_batch_least_squares(form, entered):
 )
 def test_a_self_labelling_strategy_adapts_without_reading_the_cues(settings):
     _, known, feedback = person("S001", settings["strategy"])
-    strategy = STRATEGIES[settings["strategy"]](Outset(DecodingParameters(**settings), known, 1))
+    strategy = STRATEGIES[settings["strategy"]](
+        StartingData(DecodingParameters(**settings), known, 1)
+    )
     none, true, mixed = (
         strategy.adapted(today)(feedback.covariances)
         for today in (feedback[:0], feedback[:30], shuffled(feedback[:30], 0))
@@ -197,9 +201,9 @@ def test_kl_weighting_survives_equal_sessions_and_a_batch_of_one_class():
 
 def test_the_bias_is_set_once_from_a_runs_first_twenty_trials():
     parameters, known, feedback = person("S001", StrategyKind.BIAS)
-    strategy, first = Bias(Outset(parameters, known, 1)), feedback[:20]
+    strategy, first = BiasAdaptation(StartingData(parameters, known, 1)), feedback[:20]
     early, due, late = (strategy.adapted(feedback[:n])(first.covariances) for n in (19, 20, 45))
-    assert (early == fitted(known, parameters).decision_function(first.covariances)).all()
+    assert (early == fit_decoder(known, parameters).decision_function(first.covariances)).all()
     assert (
         class_means(due, first.labels).sum() == pytest.approx(0, abs=1e-9) and (due == late).all()
     )
@@ -209,6 +213,6 @@ def test_the_bias_is_set_once_from_a_runs_first_twenty_trials():
 def test_retraining_takes_in_earlier_sessions_and_nothing_of_today(strategy, used):
     parameters, known, feedback = person("S001", strategy)
     feedback = replace(feedback, sittings=1 + (np.arange(90) >= 80), runs=np.arange(90) // 40)
-    decoder = fitted(known.then(feedback[:80])[-used:], parameters)
+    decoder = fit_decoder(known.then(feedback[:80])[-used:], parameters)
     expected = decoder.decision_function(feedback.covariances[80:]) > 0
     assert (detected(known, feedback, parameters)[80:] == expected).all()

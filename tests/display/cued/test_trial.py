@@ -3,7 +3,7 @@ import pytest
 
 from workstation.display.cued.view import TrialView
 from workstation.display.pen import INK
-from workstation.display.scenes import Face, Picture, Trial
+from workstation.display.scenes import Face, Picture, TrialScene
 
 
 @pytest.fixture(autouse=True)
@@ -14,7 +14,7 @@ def fonts():
 def frame(after_s=0.0, shift=0, knob_s=None, **trial):
     view, surface = TrialView(), pygame.Surface((800, 450))
     for elapsed_s in (0.0, after_s):
-        view.advance(Trial(progress=0.5, **trial), knob_s, elapsed_s)
+        view.advance(TrialScene(progress=0.5, **trial), knob_s, elapsed_s)
     view.draw(surface, 800 * (0.5 + 0.22 * shift))
     return (pygame.surfarray.array3d(surface)[:, :330] != INK).any(axis=2)
 

@@ -6,7 +6,7 @@ from workstation.display.game.gait import pose, strides_per_s
 from workstation.display.game.landscapes import all_landscapes, landscape_at
 from workstation.display.game.props import PROPS
 from workstation.display.game.view import GameView
-from workstation.display.scenes import Card, Game, Journey, ScreenSettings, Show, Symbol, Tone
+from workstation.display.scenes import Card, GameScene, Journey, ScreenSettings, Show, Symbol, Tone
 from workstation.display.sounds import RATE_HZ, Sounds, chord_wave, tone_wave
 from workstation.display.window import Painter
 
@@ -44,7 +44,7 @@ def test_the_avatar_stands_then_walks_then_runs():
 
 def test_every_landscape_looks_different_and_none_comes_twice_in_a_row():
     places = [200 * number + 100 for number in range(len(all_landscapes()))]
-    looks = [picture(Game(journey(place), 50, 0, 0, 0)).mean(axis=0) for place in places]
+    looks = [picture(GameScene(journey(place), 50, 0, 0, 0)).mean(axis=0) for place in places]
     assert min(np.abs(a - b).mean() for n, a in enumerate(looks) for b in looks[:n]) > 5
     names = [landscape_at(200 * number + 1, 200).name for number in range(200)]
     assert all(names[n] != names[n + 1] for n in range(199))
@@ -55,7 +55,7 @@ def test_nothing_flashes_from_night_into_day():
     surface, painter = pygame.Surface((240, 135)), Painter(ScreenSettings(), Sounds(0))
     brightness = []
     for frame in range(600):
-        game = Game(journey(2370), 100, 3.2, 3.2 * frame / 30, 0)
+        game = GameScene(journey(2370), 100, 3.2, 3.2 * frame / 30, 0)
         painter.paint(surface, Show(game), 1 / 30)
         brightness.append(pygame.surfarray.array3d(surface).mean() / 255)
     assert np.ptp(brightness) > 0.2
@@ -63,8 +63,8 @@ def test_nothing_flashes_from_night_into_day():
 
 
 def test_each_milestone_and_the_personal_best_sound_once():
-    view = GameView(Game(journey(best_m=150), 0, 0, 0, 0))
-    tones = [view.advance(Game(view.journey, 50, 2, n / 2, 0), 0.25) for n in range(500)]
+    view = GameView(GameScene(journey(best_m=150), 0, 0, 0, 0))
+    tones = [view.advance(GameScene(view.journey, 50, 2, n / 2, 0), 0.25) for n in range(500)]
     assert list(filter(None, tones)) == [Tone.MILESTONE, Tone.BEST, Tone.MILESTONE]
 
 
@@ -79,7 +79,7 @@ def test_shifted_content_stays_whole_on_its_side_even_with_a_long_text(symbol, s
 
 @pytest.mark.parametrize("size", [(64, 36), (300, 700), (1920, 200)])
 def test_the_game_draws_in_a_window_of_any_shape(size):
-    game = Game(journey(best_m=1), 80, 2, 0, 0.5, "Pause", 3, "Relax your face")
+    game = GameScene(journey(best_m=1), 80, 2, 0, 0.5, "Pause", 3, "Relax your face")
     assert picture(game, size=size).std() > 10
 
 

@@ -12,7 +12,7 @@ from workstation.display.scenes import TOP_SPEED_M_S
 from workstation.engine.core.headless import rederive
 from workstation.engine.core.interface import RunSpec
 from workstation.engine.core.journal import Action, Cued, Ending, read_run
-from workstation.engine.core.runner import FolderSink, Run
+from workstation.engine.core.runner import FolderSink, StepRunner
 from workstation.protocol.steps import GameStep, RestStep
 from workstation.protocol.texts import PatientTexts
 from workstation.screening.artefact_gate import Hold
@@ -27,7 +27,9 @@ def play(folder, spec, size, script=None, origin=Origin.AMPLIFIER):
     rest, script = real_rest("S003"), script or {}
     cuts = sorted({*range(size, 9600, size), *script})
     with closing(Recorder(folder, rest.layout)) as recorder:
-        run = Run(spec, SourceInfo("", origin, rest.layout), FolderSink(recorder, lambda _: None))
+        run = StepRunner(
+            spec, SourceInfo("", origin, rest.layout), FolderSink(recorder, lambda _: None)
+        )
         for start, data in zip([0, *cuts], np.split(rest.eyes_open[0], cuts, axis=1), strict=True):
             happening = script.get(start)
             if isinstance(happening, Action):
@@ -112,7 +114,7 @@ def test_a_run_that_is_fed_just_what_it_asks_for_answers_at_the_last_sample(tmp_
     rest, stops = real_rest("S003"), {0}
     with closing(Recorder(tmp_path, rest.layout)) as recorder:
         source = SourceInfo("", Origin.AMPLIFIER, rest.layout)
-        run = Run(game_spec(score), source, FolderSink(recorder, lambda _: None))
+        run = StepRunner(game_spec(score), source, FolderSink(recorder, lambda _: None))
         while not run.ending:
             run.feed(Chunk(rest.eyes_open[0][:, run.recorded : run.recorded + run.due_in]))
             stops.add(run.recorded)

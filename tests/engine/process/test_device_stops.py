@@ -51,7 +51,7 @@ class TestWithOneEngine:
         bench.move()
         bench.amplifier.fault = fault
         assert bench.stopped_for() == "signal lost or stale"
-        expect(bench.engine, messages.Progress, at(Cue.WAIT))
+        expect(bench.engine, messages.RunProgress, at(Cue.WAIT))
         bench.amplifier.fault = None
         bench.robot.await_moving()
         bench.end_run()
@@ -67,7 +67,7 @@ class TestWithOneEngine:
         starts = len(bench.robot.starts)
         bench.engine.send(Action.RESUME)
         for _ in range(20):
-            expect(bench.engine, messages.Signal)
+            expect(bench.engine, messages.SignalState)
         assert len(bench.robot.starts) == starts
         bench.end_run()
         bench.open_screen()
@@ -76,7 +76,7 @@ class TestWithOneEngine:
         bench.move()
         bench.robot.close()
         assert "Robot" in expect(bench.engine, messages.DeviceState, lambda s: s.problem).problem
-        expect(bench.engine, messages.Progress, at(Cue.PAUSE))
+        expect(bench.engine, messages.RunProgress, at(Cue.PAUSE))
         bench.end_run()
         assert "device error" in [e.command.reason for e in read_run(bench.folder).all(Commanded)]
         bench.robot = Robot()

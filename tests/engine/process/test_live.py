@@ -37,7 +37,7 @@ def begin(engine, choice, folder):
     engine.send(messages.OpenScreen(ScreenSettings(), PatientTexts()))
     expect(engine, Preview)
     engine.send(messages.StartRun(SPEC, folder))
-    expect(engine, messages.Progress)
+    expect(engine, messages.RunProgress)
 
 
 def test_mne_finds_every_sample_that_was_sent_even_while_the_app_is_frozen(engine, tmp_path):
@@ -69,10 +69,10 @@ def test_a_silent_stream_is_reported_and_its_gap_recorded(engine, tmp_path):
     begin(engine, find_stream(name), tmp_path)
     second = np.random.default_rng(0).normal(size=(250, 2)).astype(np.float32)
     sender.push_chunk(second, 101.0)
-    expect(engine, messages.Progress, lambda report: report.moment.left_s == 59)
-    expect(engine, messages.Signal, lambda report: report.lost)
+    expect(engine, messages.RunProgress, lambda report: report.moment.left_s == 59)
+    expect(engine, messages.SignalState, lambda report: report.lost)
     sender.push_chunk(second, 105.0)
-    expect(engine, messages.Progress, lambda report: report.moment.left_s == 58)
+    expect(engine, messages.RunProgress, lambda report: report.moment.left_s == 58)
     assert read_run(tmp_path).recording.gap_times_s() == [(1.0, pytest.approx(3.0))]
 
 
@@ -80,9 +80,9 @@ def test_escape_on_the_patients_screen_pauses_and_the_app_can_resume_and_stop(en
     begin(engine, VirtualChoice(), tmp_path)
     (window,) = patient_windows()
     xdotool("windowfocus", "--sync", window, "sleep", "0.3", "key", "Escape")
-    expect(engine, messages.Progress, lambda report: report.moment.cue is Cue.PAUSE)
+    expect(engine, messages.RunProgress, lambda report: report.moment.cue is Cue.PAUSE)
     engine.send(Action.RESUME)
-    expect(engine, messages.Progress, lambda report: report.moment.cue is not Cue.PAUSE)
+    expect(engine, messages.RunProgress, lambda report: report.moment.cue is not Cue.PAUSE)
     engine.send(messages.StopRun())
     expect(engine, messages.RunOver)
     assert read_run(tmp_path).ending is Ending.STOPPED
@@ -90,7 +90,7 @@ def test_escape_on_the_patients_screen_pauses_and_the_app_can_resume_and_stop(en
 
 def test_when_the_app_goes_the_recording_is_closed_and_the_window_too(engine, tmp_path):
     begin(engine, VirtualChoice(), tmp_path)
-    expect(engine, messages.Progress, lambda report: report.moment.left_s < 59)
+    expect(engine, messages.RunProgress, lambda report: report.moment.left_s < 59)
     assert patient_windows()
     engine.close()
     log = read_run(tmp_path)
@@ -105,4 +105,4 @@ def test_a_bad_source_and_an_unwritable_folder_are_explained_and_survived(engine
     engine.send(messages.Connect(VirtualChoice()))
     engine.send(messages.StartRun(SPEC, tmp_path / "file" / "run"))
     assert "could not be written" in expect(engine, messages.RunOver).problem
-    assert expect(engine, messages.Signal, lambda report: report.quality)
+    assert expect(engine, messages.SignalState, lambda report: report.quality)

@@ -14,11 +14,17 @@ from workstation.clinic.folder import open_or_create
 from workstation.decoding.online import replay
 from workstation.display.scenes import Face, Picture
 from workstation.engine.core.headless import rederive
-from workstation.engine.core.interface import Aids
+from workstation.engine.core.interface import StepResources
 from workstation.engine.core.journal import Action, Commanded, read_run
-from workstation.engine.core.refitters import Immediate, Threaded
-from workstation.engine.core.runner import Run
-from workstation.engine.core.trial_entries import Adapted, Decided, PulseWanted, Verdict, Voided
+from workstation.engine.core.refitters import BackgroundRefitter, ImmediateRefitter
+from workstation.engine.core.runner import StepRunner
+from workstation.engine.core.trial_entries import (
+    Adapted,
+    Decided,
+    PulseWanted,
+    TrialVerdict,
+    Voided,
+)
 from workstation.engine.steps.cued import known_trials, trial_order
 from workstation.offline.cued_files import read_cued
 
@@ -47,10 +53,13 @@ def evaluation(tmp_path_factory):
         return read_run(clinic.store.run_folder(record.runs[0].id))
 
 
-def again(log, learner=None):
+def again(log, refitter=None):
     journal = Journal()
-    return Run(
-        log.start.spec, log.start.source, journal, Aids(log.folder, learner or Immediate())
+    return StepRunner(
+        log.start.spec,
+        log.start.source,
+        journal,
+        StepResources(log.folder, refitter or ImmediateRefitter()),
     ), journal
 
 
@@ -63,7 +72,7 @@ def test_the_order_is_balanced_in_every_block_and_follows_the_seed():
 def test_feedback_starts_after_three_of_each_and_only_detected_task_trials_move(evaluation):
     trials = evaluation.all(Decided)
     assert [trial.verdict.is_scored for trial in trials] == [False] * 6 + [True] * 12
-    earned = [t.sample for t in trials if t.label and t.verdict is Verdict.DETECTED]
+    earned = [t.sample for t in trials if t.label and t.verdict is TrialVerdict.DETECTED]
     assert len(earned) >= 4 and all(t.sample == t.onset + 400 for t in trials)
     assert [e.sample for e in evaluation.all(PulseWanted)] == earned
     assert sum(entry.command.moved for entry in evaluation.all(Commanded)) == len(earned)
@@ -90,7 +99,7 @@ def test_the_evaluate_command_takes_the_path_of_the_engine(evaluation):
 
 
 def test_a_refit_that_hangs_delays_no_decision_and_replay_follows_it(evaluation):
-    class Sluggish(Threaded):
+    class Sluggish(BackgroundRefitter):
         released = threading.Event()
 
         def submit(self, trials, job):
@@ -102,11 +111,11 @@ def test_a_refit_that_hangs_delays_no_decision_and_replay_follows_it(evaluation)
                 time.sleep(0.002)
             return result
 
-    learner = Sluggish()
-    run, journal = again(evaluation, learner)
+    refitter = Sluggish()
+    run, journal = again(evaluation, refitter)
     for part in np.array_split(evaluation.recording.data, 400, axis=1):
         if run.logic.tally().done == 14:
-            learner.released.set()
+            refitter.released.set()
         run.feed(Chunk(part))
     assert [t.sample for t in journal.all(Decided)] == [t.sample for t in evaluation.all(Decided)]
     assert not {adapted.trials for adapted in journal.all(Adapted)} & set(range(9, 14))

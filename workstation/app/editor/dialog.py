@@ -21,7 +21,7 @@ from workstation.parameters.intention import IntentionParameters
 from workstation.parameters.screening import FeedbackParameters, ScreeningParameters
 from workstation.protocol.design import Criteria
 from workstation.protocol.editing import draft_of, text_of
-from workstation.protocol.loader import Fault, faults_of, parse_protocol
+from workstation.protocol.loader import ProtocolFault, faults_of, parse_protocol
 from workstation.protocol.schema import Protocol
 from workstation.protocol.texts import PatientTexts
 
@@ -111,7 +111,7 @@ class ProtocolEditor(FormDialog):
         if isinstance(page := self.tabs.currentWidget(), PartsEditor):
             page.refresh()
 
-    def _worded(self, fault: Fault) -> str:
+    def _worded(self, fault: ProtocolFault) -> str:
         """With the place as the forms name it."""
         part, *rest = fault.place or ("",)
         where = (
@@ -133,7 +133,7 @@ class ProtocolEditor(FormDialog):
         )
         return f"{' › '.join(where)}{words}."
 
-    def _check(self) -> list[Fault]:
+    def _check(self) -> list[ProtocolFault]:
         self._settle.stop()
         text = self.text
         faults = faults_of(text)

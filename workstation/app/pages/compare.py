@@ -23,7 +23,12 @@ from workstation.app.widgets.parts import (
     row,
 )
 from workstation.app.widgets.table import RecordTable
-from workstation.clinic.analysis.comparison import Compared, Method, comparable, compare
+from workstation.clinic.analysis.comparison import (
+    MethodComparison,
+    MethodResults,
+    comparable,
+    compare,
+)
 from workstation.clinic.sessions.history import history
 from workstation.clinic.trial.deviations import switch
 from workstation.errors import Refusal
@@ -49,7 +54,7 @@ class ComparePage(QWidget):
         super().__init__()
         self._context, self._patient = context, patient
         self._cancelled = threading.Event()
-        self.compared: Compared | None = None
+        self.compared: MethodComparison | None = None
         self.notice, self.verdict, self._caveat = (
             Notice(),
             label(role="heading"),
@@ -97,7 +102,7 @@ class ComparePage(QWidget):
                 raise Refusal("The comparison was cancelled.")
             self._progressed.emit(100 * done // total)
 
-        def over(compared: Compared | None, problem: str = "") -> None:
+        def over(compared: MethodComparison | None, problem: str = "") -> None:
             if cancelled is self._cancelled:
                 self._show(compared, problem, "warning")
 
@@ -111,7 +116,7 @@ class ComparePage(QWidget):
         if not event.spontaneous():  # a minimised window goes on working
             self.stop()
 
-    def _show(self, compared: Compared | None, notice: str, role: str) -> None:
+    def _show(self, compared: MethodComparison | None, notice: str, role: str) -> None:
         self.compared, is_busy = compared, role == "busy"
         self.notice.say(notice, role)
         self._bar.setValue(0)
@@ -133,7 +138,7 @@ class ComparePage(QWidget):
         if compared is None:
             return
         header, rows = words.comparison_table(compared)
-        self.table: RecordTable[Method] = RecordTable(header, 0, lambda _: self._switch())
+        self.table: RecordTable[MethodResults] = RecordTable(header, 0, lambda _: self._switch())
         self.table.verticalHeader().setDefaultSectionSize(23 if len(rows) > 4 else 34)
         self.table.fill(list(zip(compared.methods, rows, strict=True)), "")
         self._results.addWidget(self.table)

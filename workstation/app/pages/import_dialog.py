@@ -11,9 +11,9 @@ from workstation.app.widgets.parts import Choice, button, column, field, row
 from workstation.app.widgets.table import RecordTable
 from workstation.clinic.data.dates import DateOrder
 from workstation.clinic.data.imports import (
-    Imported,
-    Line,
-    Spelling,
+    ImportedRow,
+    ImportOptions,
+    ImportResult,
     import_outcomes,
     import_patients,
 )
@@ -41,7 +41,7 @@ class ImportDialog(FormDialog):
         self.order: Choice[DateOrder | None] = Choice([("As the file shows", None), *orders])
         pages = [(name, key) for key, name in CODE_PAGES.items()]
         self.code_page: Choice[str | None] = Choice([("As the file shows", None), *pages])
-        self.table: RecordTable[Line] = RecordTable(["Row", "Code", "Read as"], 2, str)
+        self.table: RecordTable[ImportedRow] = RecordTable(["Row", "Code", "Read as"], 2, str)
         self.table.setWordWrap(True)
         self.table.verticalHeader().setDefaultSectionSize(46)
         for choice in (self.what, self.order, self.code_page):
@@ -79,13 +79,13 @@ class ImportDialog(FormDialog):
             return
         self._request += 1
         self.notice.say(f"{'Reading' if dry_run else 'Importing'} {self._path.name}…", "busy")
-        spelling = Spelling(self.order.value, self.code_page.value)
+        spelling = ImportOptions(self.order.value, self.code_page.value)
         work = partial(self.what.value, self._context.clinic, self._path, dry_run, spelling)
         self._context.background.run(
             self, work, partial(self._show, self._request), self.notice.say
         )
 
-    def _show(self, request: int, result: Imported) -> None:
+    def _show(self, request: int, result: ImportResult) -> None:
         if request != self._request:
             return
         lines = sorted(result.lines, key=lambda line: line.is_sound)

@@ -7,9 +7,9 @@ from workstation.app.pages.import_dialog import ImportDialog
 from workstation.app.patient.details_dialog import PatientDialog
 from workstation.app.widgets.parts import STRETCH, button, column, label, row
 from workstation.app.widgets.table import RecordTable
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.patients.registry import PatientSearch, age_years
-from workstation.clinic.studies.status import standing_of
+from workstation.clinic.studies.status import status_of
 from workstation.reports.text.wording import NONE, number
 from workstation.store.records import Patient
 
@@ -53,15 +53,15 @@ class PatientsPage(QWidget):
 
     def _cells(self, patient: Patient) -> list[str]:
         clinic = self._context.clinic
-        standing = standing_of(clinic, patient)
-        status = standing.stage.capitalize() if standing else "Active"
+        status = status_of(clinic, patient)
+        stage = status.stage.capitalize() if status else "Active"
         return [
             patient.code,
             patient.name,
             number(age_years(patient, clinic.today), "d"),
             (patient.condition or NONE).capitalize(),
-            standing.study.name if standing else patient.protocol,
-            "Archived" if patient.archived else status,
+            status.study.name if status else patient.protocol,
+            "Archived" if patient.archived else stage,
         ]
 
     def _open(self) -> None:
@@ -70,8 +70,8 @@ class PatientsPage(QWidget):
 
     def refresh(self) -> None:
         clinic, words = self._context.clinic, self.search.text()
-        self.add.setVisible(clinic.may(Right.EDIT_PATIENTS))
-        self.take_in.setVisible(clinic.may(Right.MANAGE_DATA))
+        self.add.setVisible(clinic.may(Permission.EDIT_PATIENTS))
+        self.take_in.setVisible(clinic.may(Permission.MANAGE_DATA))
         found = self._patients.find(words, self.archived.isChecked())
         nobody = "No patients to show. Choose “New patient” to add one."
         nobody = f"No patient matches “{words}”." if words.strip() else nobody

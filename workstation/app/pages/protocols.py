@@ -9,7 +9,7 @@ from workstation.app.editor.dialog import ProtocolEditor
 from workstation.app.widgets.dialogs import ask_open_path
 from workstation.app.widgets.parts import STRETCH, Notice, button, column, label, row
 from workstation.app.widgets.protocol_view import ProtocolView, save_protocol_file
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.studies import protocols
 from workstation.errors import InvalidProtocol, Refusal
 from workstation.protocol.loader import parse_protocol, read_protocol_file
@@ -43,7 +43,7 @@ class ProtocolsPage(QWidget):
     def refresh(self, chosen: str = "") -> None:
         names = list(protocols.protocol_texts(self._clinic))
         for action in self._of_coordinators:
-            action.setVisible(self._clinic.may(Right.MANAGE_STUDIES))
+            action.setVisible(self._clinic.may(Permission.MANAGE_STUDIES))
         self.names.clear()
         self.names.addItems(names)
         self.names.setCurrentRow(names.index(chosen) if chosen else 0)

@@ -26,11 +26,11 @@ from workstation.app.widgets.parts import (
 )
 from workstation.app.widgets.protocol_view import ProtocolView, save_protocol_file
 from workstation.app.widgets.table import RecordTable
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.analysis.participants import export_id
 from workstation.clinic.folder import local_date
 from workstation.clinic.patients.agenda import agenda
-from workstation.clinic.studies.status import Stage, Standing, standings_in
+from workstation.clinic.studies.status import EnrolmentStatus, Stage, statuses_in
 from workstation.clinic.studies.study import (
     amend,
     amendments_of,
@@ -50,7 +50,7 @@ class StudiesPage(QWidget):
         self._context, self._clinic, self.notice = context, context.clinic, Notice()
         self.study: Study | None = None
         self._chooser, self._tiles, self._none = row(), column(), label(role="muted")
-        self.people: RecordTable[Standing] = RecordTable(
+        self.people: RecordTable[EnrolmentStatus] = RecordTable(
             ["Patient", "Stage", "Arm", "Id in exports"],
             0,
             lambda s: context.show_patient.emit(s.patient),
@@ -90,7 +90,7 @@ class StudiesPage(QWidget):
         self._none.setAlignment(Qt.AlignmentFlag.AlignCenter)
 
     def refresh(self) -> None:
-        studies, may_manage = studies_of(self._clinic), self._clinic.may(Right.MANAGE_STUDIES)
+        studies, may_manage = studies_of(self._clinic), self._clinic.may(Permission.MANAGE_STUDIES)
         clear(self._chooser)
         chosen = next((s for s in studies if self.study and s.id == self.study.id), None)
         self.choice = Choice([(s.name + " (closed)" * s.is_closed, s) for s in studies], chosen)
@@ -111,11 +111,11 @@ class StudiesPage(QWidget):
     def _describe(self) -> None:
         clinic = self._clinic
         self.study = study = self.choice.value
-        standings = standings_in(clinic, study)
-        stages = Counter(each.stage for each in standings)
+        statuses = statuses_in(clinic, study)
+        stages = Counter(each.stage for each in statuses)
         allocated = stages[Stage.ALLOCATED] + stages[Stage.WITHDRAWN]
         figures = [
-            ("Assessed", len(standings), f"{stages[Stage.SCREENING]} being screened"),
+            ("Assessed", len(statuses), f"{stages[Stage.SCREENING]} being screened"),
             ("Excluded", stages[Stage.EXCLUDED], "before allocation"),
             ("Allocated", allocated, f"of {study.target} planned" if study.target else ""),
             ("Withdrawn", stages[Stage.WITHDRAWN], "after allocation"),
@@ -123,8 +123,8 @@ class StudiesPage(QWidget):
         clear(self._tiles)
         self._tiles.addLayout(tiles([(name, str(count), more) for name, count, more in figures]))
         nobody = "Nobody is enrolled. Open a patient, and choose “Enrol…” on their Study tab."
-        self.people.fill([(each, self._cells(each)) for each in standings], nobody)
-        self.people.setColumnHidden(3, not clinic.may(Right.SEE_ARMS))
+        self.people.fill([(each, self._cells(each)) for each in statuses], nobody)
+        self.people.setColumnHidden(3, not clinic.may(Permission.SEE_ARMS))
         versions = [
             (a, [sentence(version_name(a)), wording.day(local_date(a.at)), a.operator, a.reason])
             for a in reversed(amendments_of(clinic, study))
@@ -134,13 +134,13 @@ class StudiesPage(QWidget):
         self._amending.setEnabled(not study.is_closed)
         self._close.setText("Open again…" if study.is_closed else "Close the study…")
 
-    def _cells(self, standing: Standing) -> list[str]:
-        arm = known_arm(self._clinic, standing)
+    def _cells(self, status: EnrolmentStatus) -> list[str]:
+        arm = known_arm(self._clinic, status)
         return [
-            wording.patient_title(standing.patient),
-            sentence(stage_words(standing)),
-            arm.title if arm else "Concealed" if standing.allocated_on else wording.NONE,
-            export_id(standing.patient),
+            wording.patient_title(status.patient),
+            sentence(stage_words(status)),
+            arm.title if arm else "Concealed" if status.allocated_on else wording.NONE,
+            export_id(status.patient),
         ]
 
     def _edit(self, study: Study | None) -> None:
@@ -172,7 +172,7 @@ class StudiesPage(QWidget):
             if closes
             else "Data can be entered and changed again. The audit trail keeps your reason."
         )
-        patients = [each.patient for each in standings_in(self._clinic, self.study)]
+        patients = [each.patient for each in statuses_in(self._clinic, self.study)]
         if closes and (
             due := sorted({item.patient.code for item in agenda(self._clinic, patients)})
         ):

@@ -12,10 +12,10 @@ from workstation.app.patient.details_dialog import PatientDialog
 from workstation.app.patient.jobs import JOB_NAMES, do_job, may_do
 from workstation.app.widgets.parts import STRETCH, Notice, button, column, holding, label, row
 from workstation.app.widgets.table import RecordTable
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.data.backups import backup_reminder
-from workstation.clinic.patients.agenda import Item, Job, by_urgency, items_of
-from workstation.clinic.patients.cache import Roster
+from workstation.clinic.patients.agenda import AgendaItem, Job, by_urgency, items_of
+from workstation.clinic.patients.cache import PatientCache
 from workstation.clinic.patients.registry import as_seen
 from workstation.reports.text import wording
 from workstation.store.records import Patient
@@ -24,7 +24,7 @@ _AT_ONCE = 30
 """More patients than this are read in the background."""
 
 
-def _when(item: Item, today: date) -> str:
+def _when(item: AgendaItem, today: date) -> str:
     if item.job in (Job.CONTINUE, Job.GRADE):
         return f"{'Begun' if item.job is Job.CONTINUE else 'Noted'} {wording.day(item.day)}"
     if item.last_day < today:
@@ -39,11 +39,11 @@ class TodayPage(QWidget):
 
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self._context, self._roster = context, Roster(context.clinic, self._items_of)
+        self._context, self._roster = context, PatientCache(context.clinic, self._items_of)
         self._is_loading = False
         self._date = label(role="muted", wrap=False)
         self.notice, self.reminder = Notice(), Notice()
-        self.table: RecordTable[Item] = RecordTable(
+        self.table: RecordTable[AgendaItem] = RecordTable(
             ["Patient", "Next", "Due", ""], 0, lambda item: context.show_patient.emit(item.patient)
         )
         self.table.verticalHeader().setDefaultSectionSize(54)
@@ -62,9 +62,9 @@ class TodayPage(QWidget):
     def refresh(self) -> None:
         clinic = self._context.clinic
         self._date.setText(wording.day(clinic.today))
-        self.add.setVisible(clinic.may(Right.EDIT_PATIENTS))
+        self.add.setVisible(clinic.may(Permission.EDIT_PATIENTS))
         self.reminder.say(backup_reminder(clinic), "warning")
-        self._back_up.setVisible(bool(self.reminder.text()) and clinic.may(Right.MANAGE_DATA))
+        self._back_up.setVisible(bool(self.reminder.text()) and clinic.may(Permission.MANAGE_DATA))
         if self._is_loading:
             return
         if self._roster.behind() <= _AT_ONCE:
@@ -82,17 +82,17 @@ class TodayPage(QWidget):
         self._is_loading = False
         self.notice.say(words)
 
-    def _items_of(self, patient: Patient) -> list[Item]:
+    def _items_of(self, patient: Patient) -> list[AgendaItem]:
         clinic = self._context.clinic
         return [] if patient.archived else items_of(clinic, as_seen(clinic, patient))
 
-    def _show(self, by_patient: list[list[Item]]) -> None:
+    def _show(self, by_patient: list[list[AgendaItem]]) -> None:
         clinic, items = self._context.clinic, by_urgency(chain.from_iterable(by_patient))
 
-        def cells(item: Item) -> list[str]:
+        def cells(item: AgendaItem) -> list[str]:
             return [wording.patient_title(item.patient), item.title, _when(item, clinic.today)]
 
-        is_new = not by_patient and clinic.may(Right.EDIT_PATIENTS)
+        is_new = not by_patient and clinic.may(Permission.EDIT_PATIENTS)
         nobody = "No patients yet. Choose “New patient” to add the first."
         self.table.fill_as_scrolled(items, cells, nobody if is_new else "Nothing is due.")
         self.table.cap_widths(380)

@@ -11,7 +11,7 @@ from workstation.app.widgets.parts import Choice, field
 from workstation.clinic.folder import Clinic
 from workstation.clinic.patients.registry import save_patient
 from workstation.clinic.studies.protocols import protocol_texts, usual_protocol
-from workstation.clinic.studies.status import standing_of
+from workstation.clinic.studies.status import status_of
 from workstation.store.records import Condition, Patient, Sex, Side
 
 
@@ -40,7 +40,7 @@ class PatientDialog(FormDialog):
         places = [("Centred", 0), ("Shifted left", -1), ("Shifted right", 1)]
         self.shift = Choice(places, known.screen_shift)
         self.lesion, self.notes = QLineEdit(known.lesion), text_box(known.notes)
-        self.protocol.setEnabled(patient is None or standing_of(clinic, patient) is None)
+        self.protocol.setEnabled(patient is None or status_of(clinic, patient) is None)
         self.fields = {"code": self.code, "name": self.name, "protocol": self.protocol}
         self.fields |= {"birth_date": self.birth, "onset_date": self.onset}
         self.fields["consent_date"] = self.consent

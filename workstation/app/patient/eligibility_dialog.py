@@ -19,11 +19,11 @@ from workstation.clinic.studies.enrolment import Eligibility, record_eligibility
 from workstation.clinic.studies.status import require_enrolled
 from workstation.reports.text.study_wording import forecast_sentence
 from workstation.store.records import Patient
-from workstation.store.study import Answer, Exclusion
+from workstation.store.study import CriterionAnswer, Exclusion
 
 
 class _Question(QWidget):
-    def __init__(self, answer: Answer) -> None:
+    def __init__(self, answer: CriterionAnswer) -> None:
         super().__init__()
         self._answer, self.yes, self.no = answer, QRadioButton("Yes"), QRadioButton("No")
         group = QButtonGroup(self)
@@ -34,7 +34,7 @@ class _Question(QWidget):
         self.setLayout(row((label(answer.criterion), 1), self.yes, self.no))
 
     @property
-    def value(self) -> Answer:
+    def value(self) -> CriterionAnswer:
         is_answered = self.yes.isChecked() or self.no.isChecked()
         return replace(self._answer, holds=self.yes.isChecked() if is_answered else None)
 
@@ -43,8 +43,8 @@ class EligibilityDialog(FormDialog):
     def __init__(self, parent: QWidget, context: Context, patient: Patient) -> None:
         super().__init__(parent, f"Consent and eligibility of {patient.code}")
         self._clinic = clinic = context.clinic
-        standing = require_enrolled(clinic, patient)
-        self._patient, old = standing.patient, standing.enrolment
+        status = require_enrolled(clinic, patient)
+        self._patient, old = status.patient, status.enrolment
         self.consent = DateField("consent_date", self._patient.consent_date)
         self.form, self.note = QLineEdit(old.consent_form), QLineEdit(old.note)
         results: list[tuple[str, bool | None]] = [
@@ -54,7 +54,7 @@ class EligibilityDialog(FormDialog):
         ]
         self.screening = Choice(results, old.passed_screening)
         self.excluded = optional_choice(Exclusion, old.excluded, "No, unless a criterion says so")
-        self.questions = [_Question(answer) for answer in standing.checklist]
+        self.questions = [_Question(answer) for answer in status.checklist]
         lists = [
             (
                 card(

@@ -9,14 +9,14 @@ from workstation.app.widgets.dialogs import FormDialog, ask_reason
 from workstation.app.widgets.inputs import DateField, optional_choice, text_box
 from workstation.app.widgets.parts import STRETCH, button, field, label, row
 from workstation.clinic.folder import Clinic
-from workstation.clinic.trial.adverse_events import record_harm, void_harm
+from workstation.clinic.trial.adverse_events import record_adverse_event, void_adverse_event
 from workstation.clinic.trial.deviations import record_deviation
 from workstation.errors import InvalidField
-from workstation.store.findings import AdverseEvent, Harm, Relation, Severity
+from workstation.store.findings import AdverseEvent, AdverseEventKind, Relation, Severity
 from workstation.store.records import DeviationKind, Patient
 
 
-class HarmDialog(FormDialog):
+class AdverseEventDialog(FormDialog):
     def __init__(
         self, parent: QWidget, clinic: Clinic, patient: Patient, old: AdverseEvent | None = None
     ) -> None:
@@ -30,7 +30,7 @@ class HarmDialog(FormDialog):
             DateField("resolved_on", event.resolved_on),
         )
         self.description, self.action = text_box(event.description), QLineEdit(event.action)
-        self.kind = optional_choice(Harm, event.kind, "Not yet graded")
+        self.kind = optional_choice(AdverseEventKind, event.kind, "Not yet graded")
         self.severity = optional_choice(Severity, event.severity, "Not yet graded")
         self.relation = optional_choice(Relation, event.relation, "Not yet graded")
         self.serious = QCheckBox(
@@ -64,7 +64,7 @@ class HarmDialog(FormDialog):
 
     def _strike_out(self) -> None:
         detail = "For an entry that was no adverse event. The audit trail keeps it."
-        void = partial(void_harm, self._clinic, self._event)
+        void = partial(void_adverse_event, self._clinic, self._event)
         asking = ask_reason(self, "Strike out this event?", "Strike out", void, detail)
         asking.accepted.connect(lambda: self.done(0))
 
@@ -80,7 +80,7 @@ class HarmDialog(FormDialog):
             action=self.action.text(),
             resolved_on=self.end.value,
         )
-        record_harm(self._clinic, event, self.reason.text())
+        record_adverse_event(self._clinic, event, self.reason.text())
 
 
 def deviation_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:

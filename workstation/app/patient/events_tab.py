@@ -6,14 +6,14 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
-from workstation.app.patient.event_dialogs import HarmDialog, deviation_form
+from workstation.app.patient.event_dialogs import AdverseEventDialog, deviation_form
 from workstation.app.widgets.dialogs import ask_reason, show_form, tell
 from workstation.app.widgets.parts import button, column, label, row
 from workstation.app.widgets.table import RecordTable
 from workstation.clinic.sessions.history import history
-from workstation.clinic.studies.status import standing_of
-from workstation.clinic.trial.adverse_events import harms_of
-from workstation.clinic.trial.compliance import Departure, departures_of
+from workstation.clinic.studies.status import status_of
+from workstation.clinic.trial.adverse_events import adverse_events_of
+from workstation.clinic.trial.compliance import ProtocolDeviation, protocol_deviations
 from workstation.clinic.trial.deviations import void_deviation
 from workstation.reports.text.study_wording import grade_words, sentence
 from workstation.reports.text.wording import day
@@ -25,54 +25,54 @@ class EventsTab(QWidget):
     def __init__(self, context: Context, changed: Callable[[], object]) -> None:
         super().__init__()
         self._clinic, self._changed = context.clinic, changed
-        self.harms: RecordTable[AdverseEvent] = RecordTable(
-            ["Began", "Grade", "What happened", "Resolved"], 2, self._open_harm
+        self.adverse_events: RecordTable[AdverseEvent] = RecordTable(
+            ["Began", "Grade", "What happened", "Resolved"], 2, self._open_event
         )
-        self.departures: RecordTable[Departure] = RecordTable(
-            ["Date", "Kind", "What happened"], 2, self._open_departure
+        self.deviations: RecordTable[ProtocolDeviation] = RecordTable(
+            ["Date", "Kind", "What happened"], 2, self._open_deviation
         )
         self._record = button("Record a deviation…", self._add_deviation)
         self.setLayout(
             column(
                 row(
                     (label("Adverse events", "heading"), 1),
-                    button("Report an adverse event…", self._open_harm),
+                    button("Report an adverse event…", self._open_event),
                 ),
-                (self.harms, 1),
+                (self.adverse_events, 1),
                 row(
                     (label("Deviations", "heading"), 1),
                     self._record,
                 ),
-                (self.departures, 1),
+                (self.deviations, 1),
                 label("Double-click a row, or press Enter on it, to open it.", "small"),
                 spacing=8,
             )
         )
 
-    def _open_harm(self, event: AdverseEvent | None = None) -> None:
-        show_form(HarmDialog(self, self._clinic, self._patient, event), self._changed)
+    def _open_event(self, event: AdverseEvent | None = None) -> None:
+        show_form(AdverseEventDialog(self, self._clinic, self._patient, event), self._changed)
 
     def _add_deviation(self) -> None:
         show_form(deviation_form(self, self._clinic, self._patient), self._changed)
 
-    def _open_departure(self, departure: Departure) -> None:
-        title = f"Deviation on {day(departure.day)}"
-        if departure.entered is None or departure.entered.setting:
-            tell(self, title, f"{departure.words}\n\nThis follows from the patient's records.")
+    def _open_deviation(self, deviation: ProtocolDeviation) -> None:
+        title = f"Deviation on {day(deviation.day)}"
+        if deviation.entered is None or deviation.entered.setting:
+            tell(self, title, f"{deviation.words}\n\nThis follows from the patient's records.")
             return
-        void = partial(void_deviation, self._clinic, departure.entered)
-        detail = f"{departure.words}\n\nIf it was entered by mistake, you can strike it out."
+        void = partial(void_deviation, self._clinic, deviation.entered)
+        detail = f"{deviation.words}\n\nIf it was entered by mistake, you can strike it out."
         ask_reason(self, title, "Strike out", void, detail).accepted.connect(self._changed)
 
     def refresh(self, patient: Patient) -> None:
         self._patient, records = patient, history(self._clinic, patient)
-        standing = standing_of(self._clinic, patient)
-        self._record.setEnabled(not (standing and standing.study.is_closed))
-        harms = [
+        status = status_of(self._clinic, patient)
+        self._record.setEnabled(not (status and status.study.is_closed))
+        adverse_events = [
             (e, [day(e.day), grade_words(e), " ".join(e.description.split()), day(e.resolved_on)])
-            for e in harms_of(self._clinic, patient)
+            for e in adverse_events_of(self._clinic, patient)
         ]
-        departures = [
+        deviations = [
             (
                 d,
                 [
@@ -81,10 +81,10 @@ class EventsTab(QWidget):
                     " ".join(d.words.split()),
                 ],
             )
-            for d in departures_of(self._clinic, patient, records)
+            for d in protocol_deviations(self._clinic, patient, records)
         ]
-        self.harms.fill(harms, "None is recorded.")
-        self.harms.cap_widths(320)
-        self.departures.fill(
-            departures, "None. Skipped steps and late assessments appear by themselves."
+        self.adverse_events.fill(adverse_events, "None is recorded.")
+        self.adverse_events.cap_widths(320)
+        self.deviations.fill(
+            deviations, "None. Skipped steps and late assessments appear by themselves."
         )

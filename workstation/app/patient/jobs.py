@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QDialog, QWidget
 from workstation.app.context import Context
 from workstation.app.patient import study_dialogs
 from workstation.app.patient.eligibility_dialog import EligibilityDialog
-from workstation.app.patient.event_dialogs import HarmDialog
+from workstation.app.patient.event_dialogs import AdverseEventDialog
 from workstation.app.patient.log_dialog import LogDialog
 from workstation.app.patient.outcome_dialog import OutcomeDialog
 from workstation.app.widgets.dialogs import show_form
 from workstation.clinic.folder import Clinic
-from workstation.clinic.patients.agenda import Item, Job
+from workstation.clinic.patients.agenda import AgendaItem, Job
 from workstation.clinic.trial.outcomes import may_assess
 
 JOB_NAMES = {
@@ -27,15 +27,15 @@ JOB_NAMES = {
 }
 
 
-def may_do(clinic: Clinic, item: Item) -> bool:
+def may_do(clinic: Clinic, item: AgendaItem) -> bool:
     return item.job is not Job.ASSESS or may_assess(clinic, item.patient)
 
 
-def do_job(parent: QWidget, context: Context, item: Item, then: Callable[[], object]) -> None:
+def do_job(parent: QWidget, context: Context, item: AgendaItem, then: Callable[[], object]) -> None:
     clinic, patient = context.clinic, item.patient
     forms: dict[Job, Callable[[], QDialog]] = {
         Job.LOG: lambda: LogDialog(parent, clinic, patient),
-        Job.GRADE: lambda: HarmDialog(parent, clinic, patient, item.event),
+        Job.GRADE: lambda: AdverseEventDialog(parent, clinic, patient, item.event),
         Job.ASSESS: lambda: OutcomeDialog(parent, clinic, patient, item.assessment),
         Job.ELIGIBILITY: lambda: EligibilityDialog(parent, context, patient),
         Job.ALLOCATE: lambda: study_dialogs.allocation_form(parent, clinic, patient),

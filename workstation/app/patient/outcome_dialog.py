@@ -9,7 +9,7 @@ from workstation.app.widgets.dialogs import FormDialog
 from workstation.app.widgets.inputs import DateField
 from workstation.app.widgets.parts import Choice, button, column, label, row, scrolling
 from workstation.clinic.folder import Clinic
-from workstation.clinic.studies.status import standing_of
+from workstation.clinic.studies.status import status_of
 from workstation.clinic.trial import outcomes
 from workstation.protocol.scales import FUGL_MEYER, Scale
 from workstation.reports.text.wording import day
@@ -64,19 +64,19 @@ class OutcomeDialog(FormDialog):
         self._protocol = protocol = outcomes.outcome_protocol(clinic, patient)
         found = outcomes.measurements_of(clinic, patient)
         self._done = {(each.assessment, each.scale) for each in found if each.assessment}
-        standing, visits = standing_of(clinic, patient), protocol.assessments
-        visits = visits[:1] if standing and not standing.allocated_on else visits
+        status, visits = status_of(clinic, patient), protocol.assessments
+        visits = visits[:1] if status and not status.allocated_on else visits
         if assessment is None:
             since = (
-                (clinic.today - standing.allocated_on).days
-                if standing and standing.allocated_on
+                (clinic.today - status.allocated_on).days
+                if status and status.allocated_on
                 else None
             )
             left = [each for each in visits if self._left(each.key)]
             if since is not None:  # never a leftover baseline, which a later score would spoil
                 left = sorted((each for each in left if each.day), key=lambda v: abs(v.day - since))
             assessment = left[0].key if left else ""
-        self._allocated_on = standing.allocated_on if standing else None
+        self._allocated_on = status.allocated_on if status else None
         self.assessment = Choice(
             [*((v.title, v.key) for v in visits), ("Unscheduled", "")], assessment
         )

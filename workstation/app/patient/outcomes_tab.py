@@ -6,14 +6,14 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
-from workstation.app.patient.event_dialogs import HarmDialog
+from workstation.app.patient.event_dialogs import AdverseEventDialog
 from workstation.app.patient.outcome_dialog import OutcomeDialog
 from workstation.app.widgets.dialogs import ask_reason, show_form, tell
 from workstation.app.widgets.parts import button, column, label, row
 from workstation.app.widgets.table import RecordTable
-from workstation.clinic.access.permissions import Right
-from workstation.clinic.studies.status import standing_of
-from workstation.clinic.trial.outcomes import Reading, may_assess, readings_of, void_outcome
+from workstation.clinic.access.permissions import Permission
+from workstation.clinic.studies.status import status_of
+from workstation.clinic.trial.outcomes import OutcomeReading, may_assess, readings_of, void_outcome
 from workstation.reports.text.study_wording import READING_COLUMNS, reading_cells
 from workstation.store.records import Patient
 
@@ -22,7 +22,7 @@ class OutcomesTab(QWidget):
     def __init__(self, context: Context, changed: Callable[[], object]) -> None:
         super().__init__()
         self._clinic, self._changed = context.clinic, changed
-        self.table: RecordTable[Reading] = RecordTable(READING_COLUMNS, 4, self._correct)
+        self.table: RecordTable[OutcomeReading] = RecordTable(READING_COLUMNS, 4, self._correct)
         self.table.setWordWrap(True)
         self.table.verticalHeader().setDefaultSectionSize(46)
         self.add = button("Enter outcomes…", self._add, "primary")
@@ -30,7 +30,7 @@ class OutcomesTab(QWidget):
             button("Correct…", lambda: self._correct(self.table.chosen)),
             button("Strike out…", self._strike_out),
         )
-        self._harm = button("Report an adverse event…", self._report_harm)
+        self._harm = button("Report an adverse event…", self._report_event)
         self._barred = label(role="small")
         actions = row(self._harm, (self._barred, 1), *self._of_a_row, self.add)
         self.setLayout(column((self.table, 1), actions, spacing=8))
@@ -39,7 +39,7 @@ class OutcomesTab(QWidget):
     def _add(self) -> None:
         show_form(OutcomeDialog(self, self._clinic, self._patient), self._changed)
 
-    def _correct(self, reading: Reading | None) -> None:
+    def _correct(self, reading: OutcomeReading | None) -> None:
         if reading and self.add.isEnabled():
             old = reading.measurement
             show_form(
@@ -53,8 +53,8 @@ class OutcomesTab(QWidget):
             asking = ask_reason(self, "Strike out this result?", "Strike out", void, detail)
             asking.accepted.connect(self._changed)
 
-    def _report_harm(self) -> None:
-        dialog = HarmDialog(self, self._clinic, self._patient)
+    def _report_event(self) -> None:
+        dialog = AdverseEventDialog(self, self._clinic, self._patient)
         done = "The therapists and the coordinator can see it. If it is urgent, tell them now."
         dialog.accepted.connect(lambda: tell(self, "The event is recorded", done))
         dialog.open()
@@ -68,9 +68,9 @@ class OutcomesTab(QWidget):
         self.table.fill([(each, reading_cells(each)) for each in readings], "No outcomes yet.")
         self.table.cap_widths(200)
         self.add.setEnabled(may_assess(self._clinic, patient))
-        standing = standing_of(self._clinic, patient)
+        status = status_of(self._clinic, patient)
         barred = "After allocation, an assessor or a coordinator enters outcomes."
-        barred = "The study is closed." if standing and standing.study.is_closed else barred
+        barred = "The study is closed." if status and status.study.is_closed else barred
         self._barred.setText("" if self.add.isEnabled() else barred)
-        self._harm.setVisible(not self._clinic.may(Right.SEE_SESSIONS))
+        self._harm.setVisible(not self._clinic.may(Permission.SEE_SESSIONS))
         self._update()

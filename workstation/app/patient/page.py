@@ -23,11 +23,11 @@ from workstation.app.widgets.parts import (
     tabs,
 )
 from workstation.clinic.access.audit import patient_trail
-from workstation.clinic.access.permissions import Right
-from workstation.clinic.patients.agenda import Item, Job, items_of
+from workstation.clinic.access.permissions import Permission
+from workstation.clinic.patients.agenda import AgendaItem, Job, items_of
 from workstation.clinic.patients.registry import patient_with_id, set_archived
-from workstation.clinic.sessions.schedule import bar_to_wizard
-from workstation.clinic.studies.status import standing_of
+from workstation.clinic.sessions.schedule import why_no_session
+from workstation.clinic.studies.status import status_of
 from workstation.errors import Refusal
 from workstation.reports.text import wording
 from workstation.reports.text.study_wording import stage_words
@@ -40,7 +40,7 @@ class PatientPage(QWidget):
     def __init__(self, context: Context, patient: Patient) -> None:
         super().__init__()
         self._context, self.patient, clinic = context, patient, context.clinic
-        self._next: Item | None = None
+        self._next: AgendaItem | None = None
         self.title, self.notice, self._facts = label(role="title"), Notice(), column(spacing=6)
         self.edit = button("Edit", self._edit)
         self.archive = button("Archive", self._toggle_archived)
@@ -55,7 +55,7 @@ class PatientPage(QWidget):
             EventsTab(context, self.refresh),
         )
         self.trail = AuditView(context, lambda: patient_trail(clinic, self.patient))
-        is_sighted = clinic.may(Right.SEE_SESSIONS)
+        is_sighted = clinic.may(Permission.SEE_SESSIONS)
         self.tabs = tabs(
             ("Sessions", self.sessions, is_sighted),
             ("Study", self.study, is_sighted),
@@ -88,26 +88,28 @@ class PatientPage(QWidget):
         if self._next:
             do_job(self, self._context, self._next, self.refresh)
 
-    def _find_next(self) -> Item | None:
+    def _find_next(self) -> AgendaItem | None:
         clinic, patient = self._context.clinic, self.patient
-        if not clinic.may(Right.CONDUCT):
+        if not clinic.may(Permission.CONDUCT):
             return None
         items = {item.job: item for item in items_of(clinic, patient)}
         repeat = (
-            None if bar_to_wizard(clinic, patient) else Item(patient, Job.SESSION, "", clinic.today)
+            None
+            if why_no_session(clinic, patient)
+            else AgendaItem(patient, Job.SESSION, "", clinic.today)
         )
         return next((items[job] for job in _FIRST if job in items), repeat)
 
     def refresh(self) -> None:
         clinic = self._context.clinic
         self.patient = patient = patient_with_id(clinic, self.patient.id)
-        standing, self._next = standing_of(clinic, patient), self._find_next()
+        status, self._next = status_of(clinic, patient), self._find_next()
         self.title.setText(wording.patient_title(patient))
         self.archive.setText("Restore" if patient.archived else "Archive")
         self.start.setText(JOB_NAMES[self._next.job] if self._next else "")
         self.start.setVisible(self._next is not None)
         self.start.setEnabled(not patient.archived)
-        study = [("Study", f"{standing.study.name}, {stage_words(standing)}")] if standing else []
+        study = [("Study", f"{status.study.name}, {stage_words(status)}")] if status else []
         written = [(n, v) for n, v in (("Lesion", patient.lesion), ("Notes", patient.notes)) if v]
         clear(self._facts)
         for fact in facts(study + wording.patient_facts(patient, clinic.today) + written):

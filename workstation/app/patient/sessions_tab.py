@@ -12,7 +12,7 @@ from workstation.app.widgets.figure_view import FigureView
 from workstation.app.widgets.parts import button, card, column, label, row
 from workstation.app.widgets.table import RecordTable
 from workstation.clinic.analysis.comparison import comparable
-from workstation.clinic.analysis.progress import Progress, progress_of
+from workstation.clinic.analysis.progress import PatientProgress, progress_of
 from workstation.clinic.sessions.history import SessionRecord, history
 from workstation.clinic.sessions.schedule import next_due
 from workstation.clinic.trial.blinding import is_concealed
@@ -87,7 +87,7 @@ class SessionsTab(QWidget):
         ]
         self.timeline.fill(rows, "No sessions yet.")
 
-    def _draw(self, progress: Progress) -> None:
+    def _draw(self, progress: PatientProgress) -> None:
         protocol = progress.patient.protocol
         latest = progress.feedback[-1].record if progress.feedback else None
         is_in_therapy = (

@@ -107,14 +107,14 @@ def withdrawal_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDi
 
 
 def guess_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
-    dialog, standing = (
+    dialog, status = (
         FormDialog(parent, f"The guess of {patient.code}"),
         require_enrolled(clinic, patient),
     )
     arms: list[tuple[str, str | None]] = [
-        (a.title, a.key) for a in enrolment.arms_to_guess(clinic, standing)
+        (a.title, a.key) for a in enrolment.arms_to_guess(clinic, status)
     ]
-    guess = Choice([("Choose…", None), *arms, ("Cannot say", "")], standing.enrolment.guess)
+    guess = Choice([("Choose…", None), *arms, ("Cannot say", "")], status.enrolment.guess)
 
     def submit() -> None:
         if guess.value is None:
@@ -123,7 +123,7 @@ def guess_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
 
     question = dialog.labelled("guess", "Ask: “Which group do you think you were in?”", guess)
     dialog.lay_out(
-        question, *dialog.reason_if(standing.enrolment.guess is not None), submit=submit, yes="Save"
+        question, *dialog.reason_if(status.enrolment.guess is not None), submit=submit, yes="Save"
     )
     return dialog
 

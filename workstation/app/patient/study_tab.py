@@ -20,7 +20,7 @@ from workstation.app.widgets.parts import (
 )
 from workstation.clinic.folder import local_date
 from workstation.clinic.studies.enrolment import arms_to_guess
-from workstation.clinic.studies.status import Standing, standing_of
+from workstation.clinic.studies.status import EnrolmentStatus, status_of
 from workstation.clinic.studies.study import studies_of
 from workstation.clinic.trial.blinding import known_arm, unblindings_of
 from workstation.clinic.trial.randomisation import still_needed
@@ -29,20 +29,20 @@ from workstation.reports.text.wording import day
 from workstation.store.records import Patient
 
 
-def _eligibility(standing: Standing) -> list[str]:
-    enrolment, consent = standing.enrolment, standing.patient.consent_date
+def _eligibility(status: EnrolmentStatus) -> list[str]:
+    enrolment, consent = status.enrolment, status.patient.consent_date
     form = f" (form {enrolment.consent_form})" * bool(enrolment.consent_form)
-    answered = sum(answer.holds is not None for answer in standing.checklist)
+    answered = sum(answer.holds is not None for answer in status.checklist)
     screening = {None: "", True: " Screening passed.", False: ""}[enrolment.passed_screening]
     lines = [
         f"{f'Consent on {day(consent)}{form}.' if consent else 'No consent is recorded.'} "
-        f"{answered} of {len(standing.checklist)} criteria answered.{screening}"
+        f"{answered} of {len(status.checklist)} criteria answered.{screening}"
     ]
-    lines += [f"⚠ {reason}." for reason in standing.failed]
-    if standing.study.is_closed:
+    lines += [f"⚠ {reason}." for reason in status.failed]
+    if status.study.is_closed:
         said = {None: "not answered", True: "yes", False: "no"}
-        lines += [f"•  {each.criterion}: {said[each.holds]}" for each in standing.checklist]
-    lines += [f"Excluded: {standing.exclusion}."] * bool(standing.exclusion)
+        lines += [f"•  {each.criterion}: {said[each.holds]}" for each in status.checklist]
+    lines += [f"Excluded: {status.exclusion}."] * bool(status.exclusion)
     return [*lines, enrolment.note]
 
 
@@ -67,9 +67,9 @@ class StudyTab(QWidget):
     def refresh(self, patient: Patient) -> None:
         clinic, self._patient = self._context.clinic, patient
         clear(self._cards)
-        standing = standing_of(clinic, patient)
-        self._is_closed = standing is not None and standing.study.is_closed
-        if standing is None:
+        status = status_of(clinic, patient)
+        self._is_closed = status is not None and status.study.is_closed
+        if status is None:
             if any(not study.is_closed for study in studies_of(clinic)):
                 about = (
                     "Enrol everyone who is considered, so that those who are excluded count too."
@@ -84,45 +84,39 @@ class StudyTab(QWidget):
                     "In no study", ["No study is open. A coordinator makes one under Studies."]
                 )
             return
-        about = (
-            f"Since {day(standing.enrolment.day)}. In force: {version_name(standing.amendment)}."
-        )
-        about += " The study is closed." * standing.study.is_closed
+        about = f"Since {day(status.enrolment.day)}. In force: {version_name(status.amendment)}."
+        about += " The study is closed." * status.study.is_closed
         mistake = (
-            []
-            if standing.allocated_on
-            else [self._opens("Strike out…", study_dialogs.mistake_form)]
+            [] if status.allocated_on else [self._opens("Strike out…", study_dialogs.mistake_form)]
         )
-        self._add(standing.study.name, [about], *mistake)
+        self._add(status.study.name, [about], *mistake)
         eligibility = self._opens(
             "Eligibility…", lambda p, _, who: EligibilityDialog(p, self._context, who)
         )
-        self._add("Consent and eligibility", _eligibility(standing), eligibility)
-        if standing.allocated_on:
-            self._add_allocated(standing)
-        elif not standing.exclusion:
+        self._add("Consent and eligibility", _eligibility(status), eligibility)
+        if status.allocated_on:
+            self._add_allocated(status)
+        elif not status.exclusion:
             allocate = self._opens("Allocate…", study_dialogs.allocation_form, "primary")
-            needed = still_needed(clinic, standing)
+            needed = still_needed(clinic, status)
             allocate.setEnabled(not needed)
             state = f"It waits for {', '.join(needed)}." if needed else "All is ready."
             self._add("Allocation", [state], allocate)
 
-    def _add_allocated(self, standing: Standing) -> None:
-        clinic, enrolment = self._context.clinic, standing.enrolment
-        arm, titles = known_arm(clinic, standing), {a.key: a.title for a in standing.protocol.arms}
-        lines = [f"On {day(standing.allocated_on)}. {arm_sentence(arm)}"]
-        lines += [
-            f"{each.title}: {standing.stratum[each.key]}." for each in standing.protocol.strata
-        ]
+    def _add_allocated(self, status: EnrolmentStatus) -> None:
+        clinic, enrolment = self._context.clinic, status.enrolment
+        arm, titles = known_arm(clinic, status), {a.key: a.title for a in status.protocol.arms}
+        lines = [f"On {day(status.allocated_on)}. {arm_sentence(arm)}"]
+        lines += [f"{each.title}: {status.stratum[each.key]}." for each in status.protocol.strata]
         lines += [
             f"⚠ Unblinded by {each.operator} on {day(local_date(each.at))}: {each.reason}"
-            for each in unblindings_of(clinic, standing.patient)
+            for each in unblindings_of(clinic, status.patient)
         ]
         unblind = (
             [] if arm else [self._opens("Unblind in an emergency…", study_dialogs.unblinding_form)]
         )
         self._add("Allocation", lines, *unblind)
-        if arms_to_guess(clinic, standing):
+        if arms_to_guess(clinic, status):
             guess = "Ask after the last session, before the patient is told."
             if enrolment.guess is not None:
                 guess = titles.get(enrolment.guess, "Could not say")

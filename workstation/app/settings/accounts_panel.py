@@ -9,7 +9,7 @@ from workstation.app.widgets.inputs import password_line, repeated
 from workstation.app.widgets.parts import STRETCH, Choice, Notice, button, card, column, label, row
 from workstation.app.widgets.table import RecordTable
 from workstation.clinic.access import accounts
-from workstation.clinic.access.permissions import Right, role_name
+from workstation.clinic.access.permissions import Permission, role_name
 from workstation.store.access import Account, Role
 
 _ROLES = (
@@ -29,7 +29,7 @@ class AccountsPanel(QWidget):
             lambda: self._clinic.change_settings(lock_minutes=self.lock.value)
         )
         own = row(button("Change my password…", self._change_password))
-        if not self._clinic.may(Right.SET_UP):
+        if not self._clinic.may(Permission.SET_UP):
             own.addStretch(1)
             self.setLayout(column(card(label("Your account", "heading"), own), STRETCH))
             return
@@ -49,7 +49,7 @@ class AccountsPanel(QWidget):
         self.setLayout(column((self.table, 1), actions, card(lock, own)))
 
     def refresh(self) -> None:
-        if self._clinic.may(Right.SET_UP):
+        if self._clinic.may(Permission.SET_UP):
             rows = [
                 (a, [a.name, role_name(a.role).capitalize(), "In use" if a.is_active else "Closed"])
                 for a in accounts.accounts_of(self._clinic)

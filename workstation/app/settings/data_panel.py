@@ -15,7 +15,7 @@ from workstation.app.widgets.parts import STRETCH, Choice, Notice, button, card,
 from workstation.app.widgets.progress_dialog import run_with_progress
 from workstation.clinic.access.audit import whole_trail
 from workstation.clinic.data import backups
-from workstation.clinic.data.verification import Verified, verify
+from workstation.clinic.data.verification import Verification, verify
 from workstation.clinic.folder import local_date
 from workstation.clinic.practice.demo import fill_demo
 from workstation.reports.text.data_wording import verified_sentence
@@ -103,7 +103,7 @@ class DataPanel(QWidget):
         confirm(self, "Go back to this backup?", detail, "Restore", "Cancel", begin)
 
     def _verify(self) -> None:
-        def done(result: Verified) -> None:
+        def done(result: Verification) -> None:
             self._notice.say(verified_sentence(result), "error" if result.problems else "info")
             if result.problems:
                 self._show(

@@ -25,7 +25,7 @@ from workstation.app.widgets.parts import (
     row,
     tabs,
 )
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.doctor import Check, examine
 from workstation.clinic.sessions.devices import clinic_devices
 from workstation.reports.text.computer_wording import check_lines
@@ -40,7 +40,7 @@ class SettingsPage(QWidget):
         self._context, settings = context, context.clinic.settings
         self.notice = Notice()
         self.clinic_name = QLineEdit(settings.clinic_name, maxLength=120)
-        self.clinic_name.setEnabled(context.clinic.may(Right.SET_UP))
+        self.clinic_name.setEnabled(context.clinic.may(Permission.SET_UP))
         monitors: list[tuple[str, int | None]] = [("The last monitor", None)]
         monitors += [(f"Monitor {n + 1}", n) for n in range(len(QGuiApplication.screens()))]
         self.monitor, self.volume = (
@@ -76,9 +76,9 @@ class SettingsPage(QWidget):
             DataPanel(context, self.notice),
         )
         self.tabs = tabs(
-            ("General", self._general, context.clinic.may(Right.CONDUCT)),
+            ("General", self._general, context.clinic.may(Permission.CONDUCT)),
             ("Accounts", self.accounts, not settings.is_practice),
-            ("Data", self.data, context.clinic.may(Right.MANAGE_DATA)),
+            ("Data", self.data, context.clinic.may(Permission.MANAGE_DATA)),
         )
         about = f"Version {__version__}. Research software, not a certified medical device."
         heading = row((label("Settings", "title"), 1), self.check, self.switch)
@@ -93,7 +93,7 @@ class SettingsPage(QWidget):
             self._devices.addWidget(button("Edit or test…", lambda: self._edit(self.device.value)))
         else:
             self._devices.addWidget(label("Only the on-screen knob so far.", "muted"), 1)
-        if self._context.clinic.may(Right.SET_UP):
+        if self._context.clinic.may(Permission.SET_UP):
             self._devices.addWidget(button("Add a device…", lambda: self._edit(None)))
         self.accounts.refresh()
         self.data.refresh()

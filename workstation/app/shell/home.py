@@ -15,7 +15,7 @@ from workstation.app.pages.today import TodayPage
 from workstation.app.patient.page import PatientPage
 from workstation.app.settings.page import SettingsPage
 from workstation.app.widgets.parts import Choice, Part, button, column, label, row, sidebar
-from workstation.clinic.access.permissions import Right, role_name
+from workstation.clinic.access.permissions import Permission, role_name
 from workstation.store.access import Role
 from workstation.store.records import Patient
 
@@ -26,7 +26,7 @@ class Home(QWidget):
 
     def __init__(self, context: Context, title: str) -> None:
         super().__init__()
-        self._context, sees_sessions = context, context.clinic.may(Right.SEE_SESSIONS)
+        self._context, sees_sessions = context, context.clinic.may(Permission.SEE_SESSIONS)
         self.today, self.patients = TodayPage(context), PatientsPage(context)
         self.studies, self.protocols = StudiesPage(context), ProtocolsPage(context)
         self.reports, self.settings = ReportsPage(context), SettingsPage(context)

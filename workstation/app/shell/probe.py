@@ -3,7 +3,7 @@
 from multiprocessing.connection import Connection
 
 from workstation.clinic.doctor import Check, Fitness
-from workstation.engine.process.link import Child
+from workstation.engine.process.link import ChildProcess
 
 
 def _try_qt(_: Connection) -> None:
@@ -13,7 +13,7 @@ def _try_qt(_: Connection) -> None:
 
 
 def windows_check() -> Check:
-    child = Child(_try_qt)
+    child = ChildProcess(_try_qt)
     child.close(patience_s=30.0)
     if child.process.exitcode == 0:
         return Check("Therapist's window", Fitness.GOOD, "It opens.")

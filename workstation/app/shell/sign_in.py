@@ -35,7 +35,7 @@ def code_label(code: str) -> QWidget:
     return shown
 
 
-class Gate(QWidget):
+class SignInPage(QWidget):
     passed = Signal(object)
     """With the account whose password was given."""
 

@@ -13,11 +13,11 @@ from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QStackedWidget
 
 from workstation.app.context import Context
 from workstation.app.shell.idle import IdleWatch
-from workstation.app.shell.sign_in import Gate
+from workstation.app.shell.sign_in import SignInPage
 from workstation.app.theme import TITLE
 from workstation.app.widgets.dialogs import FormDialog, tell
 from workstation.clinic.access.accounts import practise_as
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.store.access import Account, Role
 from workstation.store.records import Patient, Run
@@ -33,7 +33,7 @@ class MainWindow(QMainWindow):
     def __init__(self, clinic: Clinic) -> None:
         super().__init__()
         self.context = context = Context(clinic)
-        self.gate, self._screens = Gate(clinic, context.switch_folder.emit), QStackedWidget()
+        self.gate, self._screens = SignInPage(clinic, context.switch_folder.emit), QStackedWidget()
         self._home: Home | None = None
         self.wizard: Wizard | None = None
         self._hidden: list[FormDialog] = []
@@ -138,7 +138,7 @@ class MainWindow(QMainWindow):
         home.role_wanted.connect(self._practise_as)
         self._screens.addWidget(home)
         self._screens.setCurrentWidget(home)
-        if (clinic := self.context.clinic).may(Right.CONDUCT):
+        if (clinic := self.context.clinic).may(Permission.CONDUCT):
             self.context.background.run(
                 home, lambda: recover_runs(clinic), self._recovered, home.today.notice.say
             )
@@ -156,17 +156,17 @@ class MainWindow(QMainWindow):
 
     def _start_session(self, patient: Patient) -> None:
         from workstation.app.wizard.wizard import Wizard
-        from workstation.clinic.sessions.schedule import bar_to_wizard
+        from workstation.clinic.sessions.schedule import why_no_session
 
         if self.wizard:
             return
-        if bar := bar_to_wizard(self.context.clinic, patient):
+        if bar := why_no_session(self.context.clinic, patient):
             tell(self, "No session can be started", bar)
             return
         self.home.today.notice.say("")
         self.wizard = Wizard(self.context, patient)
         self.wizard.left.connect(lambda wants_report: self._leave_wizard(patient, wants_report))
-        self.wizard.conductor.recording_ended.connect(self.idle.touch)
+        self.wizard.controller.recording_ended.connect(self.idle.touch)
         self._screens.addWidget(self.wizard)
         self._screens.setCurrentWidget(self.wizard)
         self.wizard.begin()

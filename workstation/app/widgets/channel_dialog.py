@@ -88,11 +88,11 @@ class ChannelDialog(FormDialog):
             yes="Save",
         )
         self.resize(1120, 640)
-        self.unit.currentIndexChanged.connect(self._judge)
+        self.unit.currentIndexChanged.connect(self._decoder)
         for choice in self.kinds:
-            choice.currentIndexChanged.connect(self._judge)
-        self.factor.textEdited.connect(self._judge)
-        self._judge()
+            choice.currentIndexChanged.connect(self._decoder)
+        self.factor.textEdited.connect(self._decoder)
+        self._decoder()
         self.guard_edits()
 
     def _grid(self) -> QGridLayout:
@@ -131,7 +131,7 @@ class ChannelDialog(FormDialog):
         except Refusal as refusal:
             self.notice.say(str(refusal))
 
-    def _judge(self) -> None:
+    def _decoder(self) -> None:
         self.factor.setEnabled(self.unit.value is None)
         if self.unit.value:
             self.factor.setText(f"{self.unit.value:g}")

@@ -15,7 +15,7 @@ from workstation.clinic.sessions import conduct
 from workstation.clinic.sessions.amplifiers import save_map, saved_map
 from workstation.clinic.sessions.devices import stop_orphaned
 from workstation.clinic.sessions.history import SessionRecord, history, session_record
-from workstation.clinic.sessions.pending_run import Occasion, Readiness
+from workstation.clinic.sessions.pending_run import PendingRun, PreparedRun
 from workstation.clinic.sessions.results import finish_run
 from workstation.clinic.sessions.schedule import next_due, protocol_of
 from workstation.devices.setup import DeviceSetup
@@ -35,7 +35,7 @@ _FROZEN_POLLS = 100
 """The engine reports ten times a second. Counting polls, not time, spares it if we were slow."""
 
 
-class Conductor(QObject):
+class SessionController(QObject):
     streams_found = Signal(list)
     source_connected = Signal()
     source_refused = Signal(str)
@@ -80,7 +80,7 @@ class Conductor(QObject):
         self.engine = RemoteEngine(self.clinic.settings.search_network)
         self.source: SourceInfo | None = None
         self.connection: messages.Connected | None = None
-        self.signal: messages.Signal | None = None
+        self.signal: messages.SignalState | None = None
         self.screen: messages.ScreenState | None = None
         self.device = messages.DeviceState(None)
         self._silent_polls = 0
@@ -134,9 +134,9 @@ class Conductor(QObject):
         screen = ScreenSettings(settings.monitor, self.patient.screen_shift, settings.volume)
         self.engine.send(messages.OpenScreen(screen, self.protocol.texts))
 
-    def occasion(self, step_key: str) -> Occasion:
+    def pending(self, step_key: str) -> PendingRun:
         assert self.source is not None
-        return Occasion(self.patient, self.protocol, self.record, step_key, self.source)
+        return PendingRun(self.patient, self.protocol, self.record, step_key, self.source)
 
     def start(self, step_key: str, baseline: Baseline | None = None) -> None:
         assert self.source is not None and self.run is None
@@ -144,12 +144,12 @@ class Conductor(QObject):
         self._launch(*conduct.start_run(self.clinic, session, step_key, self.source, baseline))
 
     def start_cued(
-        self, step_key: str, readiness: Readiness, device: DeviceSetup | None, override: str = ""
+        self, step_key: str, prepared: PreparedRun, device: DeviceSetup | None, override: str = ""
     ) -> None:
         assert self.run is None
         self.begun_session()
-        occasion = self.occasion(step_key)
-        self._launch(*start_cued_run(self.clinic, occasion, readiness, device, override))
+        pending = self.pending(step_key)
+        self._launch(*start_cued_run(self.clinic, pending, prepared, device, override))
 
     def _launch(self, run: Run, command: messages.StartRun) -> None:
         self.run, self.best_m = run, command.spec.best_m
@@ -194,7 +194,7 @@ class Conductor(QObject):
                     (self.source_connected if is_new else self.source_remapped).emit()
                 case messages.NotConnected():
                     self.source_refused.emit(report.reason)
-                case messages.Signal() if self.source:
+                case messages.SignalState() if self.source:
                     self.signal = report
                     self.signal_changed.emit()
                 case messages.ScreenState():
@@ -206,7 +206,7 @@ class Conductor(QObject):
                     self.signal_changed.emit()
                 case Preview():
                     self.previewed.emit(report)
-                case messages.Progress():
+                case messages.RunProgress():
                     self.progressed.emit(report)
                 case messages.RunOver():
                     self._enter_run(report.problem)

@@ -10,7 +10,7 @@ from workstation.clinic.sessions.failover import electrodes_read, failed_among, 
 from workstation.engine.core.interface import Refit, RunSpec
 
 if TYPE_CHECKING:
-    from workstation.app.wizard.controller import Conductor
+    from workstation.app.wizard.controller import SessionController
 
 _LASTS_S = 1.5
 
@@ -18,19 +18,19 @@ _LASTS_S = 1.5
 class Failover(QObject):
     """Lives for one run. `words` says how things stand, and `is_mended` whether the run goes on."""
 
-    def __init__(self, conductor: "Conductor", step_key: str, spec: RunSpec) -> None:
-        super().__init__(conductor)
-        self._conductor, self._key, self._spec = conductor, step_key, spec
+    def __init__(self, controller: "SessionController", step_key: str, spec: RunSpec) -> None:
+        super().__init__(controller)
+        self._controller, self._key, self._spec = controller, step_key, spec
         self._left_out: list[str] = []
         self._failing: list[str] = []
         self._tried: list[str] = []
         self._since_s = 0.0
         self.words, self.is_mended = "", True
-        conductor.signal_changed.connect(self._watch)
+        controller.signal_changed.connect(self._watch)
 
     def _watch(self) -> None:
-        conductor, signal = self._conductor, self._conductor.signal
-        if conductor.failover is not self or signal is None or signal.stale:
+        controller, signal = self._controller, self._controller.signal
+        if controller.failover is not self or signal is None or signal.stale:
             return
         failed = failed_among(electrodes_read(self._spec), signal.quality)
         if (new := [name for name in failed if name not in self._left_out]) != self._failing:
@@ -40,9 +40,9 @@ class Failover(QObject):
         if new and wanted != self._tried and time.monotonic() - self._since_s > _LASTS_S:
             self._tried = wanted
             work = partial(
-                refit_without, conductor.clinic, conductor.occasion(self._key), self._spec, wanted
+                refit_without, controller.clinic, controller.pending(self._key), self._spec, wanted
             )
-            conductor.context.background.run(self, work, self._refitted, self._say)
+            controller.context.background.run(self, work, self._refitted, self._say)
 
     def _say(self, problem: str = "") -> None:
         self.is_mended, self.words = not self._failing, ""
@@ -53,8 +53,8 @@ class Failover(QObject):
             self.words = f"{', '.join(self._left_out)} failed. The run goes on without."
 
     def _refitted(self, refit: Refit) -> None:
-        if self._conductor.failover is self:
-            self._conductor.engine.send(refit)
+        if self._controller.failover is self:
+            self._controller.engine.send(refit)
             self._left_out = list(refit.left_out)
             self._failing = [name for name in self._failing if name not in refit.left_out]
             self._say()

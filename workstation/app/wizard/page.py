@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from workstation.app.widgets.parts import STRETCH, Notice, Part, button, column, label, row
-from workstation.app.wizard.controller import Conductor
+from workstation.app.wizard.controller import SessionController
 
 
 class WizardPage(QWidget):
@@ -12,9 +12,9 @@ class WizardPage(QWidget):
     went_on = Signal()
     busy_changed = Signal(bool)
 
-    def __init__(self, conductor: Conductor, title: str) -> None:
+    def __init__(self, controller: SessionController, title: str) -> None:
         super().__init__()
-        self.conductor, self.title = conductor, title
+        self.controller, self.title = controller, title
         self.notice = Notice()
         self.back = button("Back", self.went_back.emit)
         self.forward = button("Continue", self.go_on, "primary")

@@ -7,13 +7,13 @@ from workstation.acquisition.channel_map import as_declared, is_plausible, size_
 from workstation.acquisition.source import Origin, Timing
 from workstation.app.widgets.channel_dialog import ChannelDialog
 from workstation.app.widgets.parts import button, card, label, row, scrolling, set_role
-from workstation.app.wizard.controller import Conductor
+from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.head_map import SIGNS, HeadMap, quality_summary
 from workstation.app.wizard.page import WizardPage
 from workstation.app.wizard.traces import SPACING_UV, Traces
 from workstation.dsp.levels import typical_amplitude
 from workstation.dsp.quality import ElectrodeQuality, Grade
-from workstation.engine.process.messages import Signal
+from workstation.engine.process.messages import SignalState
 from workstation.reports.text.stream_wording import stream_faults, stream_remarks
 from workstation.reports.text.wording import counted
 
@@ -43,9 +43,9 @@ def _each(poor: Sequence[ElectrodeQuality]) -> str:
 
 
 class SignalPage(WizardPage):
-    def __init__(self, conductor: Conductor) -> None:
-        super().__init__(conductor, "Signal check")
-        self.traces, self.head = Traces(conductor), HeadMap()
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller, "Signal check")
+        self.traces, self.head = Traces(controller), HeadMap()
         self.summary, self.advice = label(role="heading"), label()
         self._scale = label(role="small")
         side = card((self.head, 3), self.summary, (scrolling(self.advice), 1))
@@ -53,34 +53,34 @@ class SignalPage(WizardPage):
         self.channels = button("Channels and scale…", self._edit_channels)
         body = row((card((self.traces, 1), self._scale), 1), side)
         self.lay_out((body, 1), right=(self.channels,))
-        conductor.source_remapped.connect(self._refresh)
-        conductor.signal_changed.connect(self._refresh)
+        controller.source_remapped.connect(self._refresh)
+        controller.signal_changed.connect(self._refresh)
 
     def enter(self) -> None:
-        self._show(self.conductor.signal)
+        self._show(self.controller.signal)
 
     def _edit_channels(self) -> None:
-        conductor, connection, signal = (
-            self.conductor,
-            self.conductor.connection,
-            self.conductor.signal,
+        controller, connection, signal = (
+            self.controller,
+            self.controller.connection,
+            self.controller.signal,
         )
         assert connection is not None and signal is not None
         present = connection.channel_map or as_declared(connection.declared)
         pairs = zip(signal.levels, present.factors.tolist(), strict=True)
         levels = [replace(level, amplitude=level.amplitude / factor) for level, factor in pairs]
-        ChannelDialog(self, connection.declared, present, levels, conductor.remap).open()
+        ChannelDialog(self, connection.declared, present, levels, controller.remap).open()
 
-    def _doubts(self, signal: Signal | None) -> list[str]:
+    def _doubts(self, signal: SignalState | None) -> list[str]:
         """What a channel map might mend."""
-        source, connection = self.conductor.source, self.conductor.connection
+        source, connection = self.controller.source, self.controller.connection
         if source is None or connection is None or signal is None or not signal.levels:
             return []
         layout, doubts = source.layout, []
         size_uv = typical_amplitude(signal.levels[row] for row in layout.rows(layout.eeg))
         if size_uv is not None and not is_plausible(size_uv):
             doubts.append(f"The signal measures {size_words(size_uv)}, which is unlike EEG.")
-        unplaced = [name for name in layout.eeg if name not in self.conductor.positions]
+        unplaced = [name for name in layout.eeg if name not in self.controller.positions]
         if unplaced and connection.channel_map is None:
             more = " and more" * (len(unplaced) > 4)
             doubts.append(
@@ -90,22 +90,22 @@ class SignalPage(WizardPage):
 
     def _refresh(self) -> None:
         if self.isVisible():
-            self._show(self.conductor.signal)
+            self._show(self.controller.signal)
 
-    def _show(self, signal: Signal | None) -> None:
-        conductor, quality = self.conductor, signal.quality if signal else ()
-        self.head.show_quality(conductor.positions, quality)
+    def _show(self, signal: SignalState | None) -> None:
+        controller, quality = self.controller, signal.quality if signal else ()
+        self.head.show_quality(controller.positions, quality)
         self.summary.setText(quality_summary(quality))
         self.advice.setText(_advice(quality))
-        bad = conductor.bad_electrodes
+        bad = controller.bad_electrodes
         without = ", ".join(bad) if len(bad) <= 3 else counted(len(bad), "electrode")
         self.forward.setText(
-            f"Continue without {without}" if bad and conductor.has_signal else "Continue"
+            f"Continue without {without}" if bad and controller.has_signal else "Continue"
         )
-        source, connection, doubts = conductor.source, conductor.connection, self._doubts(signal)
+        source, connection, doubts = controller.source, controller.connection, self._doubts(signal)
         is_live = source is not None and source.origin is Origin.AMPLIFIER
         must_map = bool(doubts and is_live and connection and connection.channel_map is None)
-        is_ready = conductor.has_signal and not must_map
+        is_ready = controller.has_signal and not must_map
         became_ready = is_ready and not self.forward.isEnabled()
         self.forward.setEnabled(is_ready)
         self.channels.setEnabled(bool(signal and signal.levels))
@@ -122,9 +122,9 @@ class SignalPage(WizardPage):
             *doubts,
             *["Check “Channels and scale…”."] * bool(doubts),
             *stream_faults(timing),
-            *filter(None, [conductor.reference_fault]),
+            *filter(None, [controller.reference_fault]),
         ]
-        if is_live and conductor.clinic.settings.is_practice:
+        if is_live and controller.clinic.settings.is_practice:
             warnings.append("This is the practice folder: do not record a real patient here.")
         if signal and (signal.lost or (signal.is_spectrum and must_map)):
             self.notice.say(SIGNAL_LOST if signal.lost else _SPECTRUM)

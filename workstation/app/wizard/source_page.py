@@ -9,7 +9,7 @@ from workstation.app.patient.recording_dialog import RECORDING_FILES
 from workstation.app.widgets.dialogs import ask_open_path
 from workstation.app.widgets.parts import button, label, progress_bar
 from workstation.app.widgets.table import RecordTable
-from workstation.app.wizard.controller import Conductor
+from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.page import WizardPage
 from workstation.clinic.practice.virtual import virtual_choice
 
@@ -26,11 +26,11 @@ def _remembered_as(choice: SourceChoice) -> str:
 
 
 class SourcePage(WizardPage):
-    def __init__(self, conductor: Conductor) -> None:
-        super().__init__(conductor, "Source")
-        clinic = conductor.clinic
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller, "Source")
+        clinic = controller.clinic
         practice = clinic.settings.is_practice
-        self._virtual = virtual_choice(clinic, conductor.patient) if practice else None
+        self._virtual = virtual_choice(clinic, controller.patient) if practice else None
         self._streams: list[StreamChoice] = []
         self._connecting: SourceChoice | None = None
         self._preselected = False
@@ -52,14 +52,14 @@ class SourcePage(WizardPage):
             self._working,
             left=(self.replay,),
         )
-        conductor.streams_found.connect(self._found)
-        conductor.source_connected.connect(self._connected)
-        conductor.source_refused.connect(self._refused)
+        controller.streams_found.connect(self._found)
+        controller.source_connected.connect(self._connected)
+        controller.source_refused.connect(self._refused)
 
     def enter(self) -> None:
         self._connecting = None
         self.notice.say("")
-        self.conductor.find_streams()
+        self.controller.find_streams()
         self._fill()
 
     def _found(self, streams: list[StreamChoice]) -> None:
@@ -70,7 +70,7 @@ class SourcePage(WizardPage):
     def _fill(self) -> None:
         """Never chooses for the therapist, except last time's source where it has no twin."""
         chosen = None if self._preselected else self.table.chosen
-        last = self.conductor.clinic.settings.last_source or _VIRTUAL
+        last = self.controller.clinic.settings.last_source or _VIRTUAL
         alike = Counter(stream.amplifier for stream in self._streams)
         rows: list[tuple[SourceChoice, list[str]]] = []
         for stream in self._streams:
@@ -113,12 +113,12 @@ class SourcePage(WizardPage):
         self._connecting = choice
         self.notice.say("")
         self._update_buttons()
-        self.conductor.connect_source(choice)
+        self.controller.connect_source(choice)
 
     def _connected(self) -> None:
         choice, self._connecting = self._connecting, None
         if choice and not isinstance(choice, ReplayChoice):
-            self.conductor.clinic.change_settings(last_source=_remembered_as(choice))
+            self.controller.clinic.change_settings(last_source=_remembered_as(choice))
         self.went_on.emit()
 
     def _refused(self, reason: str) -> None:

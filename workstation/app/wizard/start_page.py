@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 
 from workstation.app.widgets.parts import STRETCH, Choice, card, field, label, row
-from workstation.app.wizard.controller import Conductor
+from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.page import WizardPage
 from workstation.reports.text import wording
 
@@ -11,19 +11,19 @@ from workstation.reports.text import wording
 class StartPage(WizardPage):
     plan_changed = Signal()
 
-    def __init__(self, conductor: Conductor) -> None:
-        super().__init__(conductor, "Patient")
-        patient, due = conductor.patient, conductor.due
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller, "Patient")
+        patient, due = controller.patient, controller.due
         options = [
             (planned.title + (" (next)" if due and planned == due.planned else ""), planned)
-            for planned in ([conductor.planned] if conductor.session else conductor.choices)
+            for planned in ([controller.planned] if controller.session else controller.choices)
         ]
-        self.session = Choice(options, conductor.planned)
+        self.session = Choice(options, controller.planned)
         self.session.currentIndexChanged.connect(self._choose)
         self._steps = label()
         facts = [
             (card(label(name, "small"), label(value), spacing=0, margin=10), 1)
-            for name, value in wording.patient_facts(patient, conductor.clinic.today)
+            for name, value in wording.patient_facts(patient, controller.clinic.today)
             if name in ("Born", "Condition", "Affected side", "Protocol")
         ]
         self.back.hide()
@@ -36,14 +36,14 @@ class StartPage(WizardPage):
         )
 
     def _choose(self) -> None:
-        self.conductor.planned = self.session.value
+        self.controller.planned = self.session.value
         self.plan_changed.emit()
         self.enter()
 
     def enter(self) -> None:
-        conductor = self.conductor
-        protocol, plan = conductor.protocol, conductor.planned.plan
-        self.session.setEnabled(conductor.session is None)
+        controller = self.controller
+        protocol, plan = controller.protocol, controller.planned.plan
+        self.session.setEnabled(controller.session is None)
         steps = [protocol.steps[key] for key in plan.steps]
         lines = [
             f"{n}.  {s.title} ({wording.clock(protocol.length_s(s))})"
@@ -52,14 +52,14 @@ class StartPage(WizardPage):
         total = f"\n{wording.minutes(protocol.duration_s(plan))} in all, once the cap is on."
         self._steps.setText("\n".join([*lines, total]))
         remarks = []
-        if record := conductor.record:
+        if record := controller.record:
             remarks.append(
                 f"This session was begun on {wording.day(record.day)}. It goes on where it stopped."
             )
-        elif conductor.due is None:
+        elif controller.due is None:
             remarks.append("No session is due. This one would be a repeat.")
-        elif conductor.planned != conductor.due.planned:
-            remarks.append(f"The session that is due is {conductor.due.planned.title}.")
-        if conductor.patient.consent_date is None and not conductor.clinic.settings.is_practice:
+        elif controller.planned != controller.due.planned:
+            remarks.append(f"The session that is due is {controller.due.planned.title}.")
+        if controller.patient.consent_date is None and not controller.clinic.settings.is_practice:
             remarks.append("No consent date is recorded for this patient.")
         self.notice.say(" ".join(remarks), "warning")

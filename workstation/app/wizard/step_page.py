@@ -21,11 +21,11 @@ from workstation.app.widgets.parts import (
     scrolling,
     set_role,
 )
-from workstation.app.wizard.controller import Conductor
+from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.page import WizardPage
 from workstation.app.wizard.signal_page import SIGNAL_LOST
 from workstation.app.wizard.steps.cued_panel import CuedPanel
-from workstation.app.wizard.steps.game_panel import TargetPanel
+from workstation.app.wizard.steps.game_panel import GamePanel
 from workstation.app.wizard.steps.intention_panel import IntentionPanel
 from workstation.app.wizard.steps.live_panel import LivePanel
 from workstation.app.wizard.steps.now_panel import NowPanel
@@ -37,7 +37,7 @@ from workstation.clinic.bci.motor_runs import leave_out_remaining
 from workstation.clinic.sessions.conduct import skip_step
 from workstation.engine.core.journal import Action, Ending
 from workstation.engine.process import messages
-from workstation.engine.process.messages import Progress
+from workstation.engine.process.messages import RunProgress
 from workstation.error_log import FAULT
 from workstation.errors import Refusal
 from workstation.protocol.steps import (
@@ -58,7 +58,7 @@ _STALE = (
 )
 
 
-class State(Enum):
+class StepState(Enum):
     READY = auto()
     RUNNING = auto()
     PAUSED = auto()
@@ -66,24 +66,24 @@ class State(Enum):
     RESULT = auto()
 
 
-def _setup_panel(conductor: Conductor, key: str) -> SetupPanel:
-    step = conductor.protocol.steps[key]
+def _setup_panel(controller: SessionController, key: str) -> SetupPanel:
+    step = controller.protocol.steps[key]
     if isinstance(step, CuedStep):
-        return CuedPanel(conductor, key)
+        return CuedPanel(controller, key)
     if isinstance(step, IntentionStep):
-        return IntentionPanel(conductor, key)
-    return (TargetPanel if isinstance(step, GameStep) else SetupPanel)(conductor, key)
+        return IntentionPanel(controller, key)
+    return (GamePanel if isinstance(step, GameStep) else SetupPanel)(controller, key)
 
 
 class StepPage(WizardPage):
-    def __init__(self, conductor: Conductor, key: str) -> None:
-        self.key, self._step = key, conductor.protocol.steps[key]
-        super().__init__(conductor, self._step.title)
-        self.state = State.READY
+    def __init__(self, controller: SessionController, key: str) -> None:
+        self.key, self._step = key, controller.protocol.steps[key]
+        super().__init__(controller, self._step.title)
+        self.state = StepState.READY
         self._outcome = ""
         self._is_settled = self._is_waiting = False
-        self.setup, self.now = _setup_panel(conductor, key), NowPanel(conductor, self._step)
-        self.live, self.result = LivePanel(conductor), ResultView(conductor.context)
+        self.setup, self.now = _setup_panel(controller, key), NowPanel(controller, self._step)
+        self.live, self.result = LivePanel(controller), ResultView(controller.context)
         self._time = label(role="value", wrap=False)
         self._may_finish = False
         self.finish = button("Finish calibration", self._finish_calibration, "primary")
@@ -94,13 +94,13 @@ class StepPage(WizardPage):
             button("Stop", self._stop, "stop"),
         )
         self.repeat, self.skip = button("Repeat", self._get_ready), button("Skip…", self._skip)
-        self.reopen = button("Open patient's screen", conductor.open_screen)
+        self.reopen = button("Open patient's screen", controller.open_screen)
 
         self._script = script = card(
             label("Say to the patient", "small"), scrolling(label(self._step.script, "large"))
         )
         script.setMaximumHeight(200)
-        self._traces, self._below = card(Traces(conductor), margin=6), Stack()
+        self._traces, self._below = card(Traces(controller), margin=6), Stack()
         for panel in (self._traces, self.setup):
             self._below.addWidget(panel)
         told = column((script, 2), (self._below, 3), self.now, spacing=10)
@@ -119,28 +119,30 @@ class StepPage(WizardPage):
             right=(self.repeat, self.finish, self.pause, self.stop, self.start),
         )
         QShortcut(QKeySequence(Qt.Key.Key_Escape), self).activated.connect(self._pause)
-        conductor.signal_changed.connect(self._refresh)
-        conductor.progressed.connect(self._progressed)
-        conductor.recording_ended.connect(self._recording_ended)
-        conductor.run_entered.connect(self._run_entered)
-        conductor.entry_delayed.connect(self._entry_delayed)
-        conductor.recording_began.connect(self._recording_began)
+        controller.signal_changed.connect(self._refresh)
+        controller.progressed.connect(self._progressed)
+        controller.recording_ended.connect(self._recording_ended)
+        controller.run_entered.connect(self._run_entered)
+        controller.entry_delayed.connect(self._entry_delayed)
+        controller.recording_began.connect(self._recording_began)
         self.setup.changed.connect(self._update)
         self.result.corrected.connect(self._show_result)
         self._update()
 
     @property
     def _is_recording(self) -> bool:
-        return self.state in (State.RUNNING, State.PAUSED)
+        return self.state in (StepState.RUNNING, StepState.PAUSED)
 
     @property
     def main_button(self) -> QPushButton:
-        return {State.READY: self.start, State.RESULT: self.forward}.get(self.state, self.pause)
+        return {StepState.READY: self.start, StepState.RESULT: self.forward}.get(
+            self.state, self.pause
+        )
 
     def enter(self) -> None:
-        if self.state is State.ANALYSING:
+        if self.state is StepState.ANALYSING:
             return
-        record = self.conductor.record
+        record = self.controller.record
         attempts = record.attempts(self.key) if record else []
         self._is_settled = any(run.source is None for run in attempts)  # skipped, or not needed
         if record and (run := record.counted(self.key)):
@@ -150,9 +152,9 @@ class StepPage(WizardPage):
 
     def _get_ready(self, outcome: str = "") -> None:
         self._outcome = outcome
-        self._time.setText(wording.clock(self.conductor.protocol.length_s(self._step)))
-        self._set(State.READY)
-        self.conductor.open_screen()
+        self._time.setText(wording.clock(self.controller.protocol.length_s(self._step)))
+        self._set(StepState.READY)
+        self.controller.open_screen()
         self.setup.fit()
 
     def _start(self) -> None:
@@ -163,39 +165,39 @@ class StepPage(WizardPage):
             self._update()
 
     def _recording_began(self) -> None:
-        if self.conductor.run and self.conductor.run.step_key == self.key:
+        if self.controller.run and self.controller.run.step_key == self.key:
             self._outcome, self._may_finish = "", False
-            self.now.begin(self.conductor.run)
-            self._set(State.RUNNING)
+            self.now.begin(self.controller.run)
+            self._set(StepState.RUNNING)
 
     def _finish_calibration(self) -> None:
         if self._is_recording:
-            self.conductor.engine.send(messages.StopRun(Ending.ENOUGH))
-        elif (record := self.conductor.record) and (run := record.counted(self.key)):
-            leave_out_remaining(self.conductor.clinic, record, run)
+            self.controller.engine.send(messages.StopRun(Ending.ENOUGH))
+        elif (record := self.controller.record) and (run := record.counted(self.key)):
+            leave_out_remaining(self.controller.clinic, record, run)
             self.went_on.emit()
 
     def _pause(self) -> None:
-        self.conductor.act(Action.PAUSE)
+        self.controller.act(Action.PAUSE)
 
     def _toggle_pause(self) -> None:
-        self.conductor.act(Action.RESUME if self.state is State.PAUSED else Action.PAUSE)
+        self.controller.act(Action.RESUME if self.state is StepState.PAUSED else Action.PAUSE)
 
     def _stop(self) -> None:
         self._pause()  # for the patient it is over at once; only ending it for good is asked
         detail = (
             "It is paused now. If you end it, what was recorded is kept, and you can repeat it."
         )
-        confirm(self, "End this step?", detail, "End step", "Stay paused", self.conductor.stop)
+        confirm(self, "End this step?", detail, "End step", "Stay paused", self.controller.stop)
 
     def _skip(self) -> None:
         def skip(reason: str) -> None:
-            skip_step(self.conductor.clinic, self.conductor.begun_session(), self.key, reason)
+            skip_step(self.controller.clinic, self.controller.begun_session(), self.key, reason)
             self.went_on.emit()
 
         ask_reason(self, f"Skip “{self._step.title}”", "Skip", skip)
 
-    def _progressed(self, progress: Progress) -> None:
+    def _progressed(self, progress: RunProgress) -> None:
         if not self._is_recording:
             return
         moment = progress.moment
@@ -203,19 +205,19 @@ class StepPage(WizardPage):
         self._may_finish = bool(progress.tally and progress.tally.is_enough)
         self._is_waiting = moment.cue is Cue.WAIT
         self._time.setText(f"{wording.clock(moment.left_s)} left")
-        self._set(State.PAUSED if moment.cue is Cue.PAUSE else State.RUNNING)
+        self._set(StepState.PAUSED if moment.cue is Cue.PAUSE else StepState.RUNNING)
 
     def _recording_ended(self) -> None:
         if self._is_recording:
-            self._set(State.ANALYSING)
+            self._set(StepState.ANALYSING)
 
     def _entry_delayed(self, words: str) -> None:
-        if self.state is State.ANALYSING:
+        if self.state is StepState.ANALYSING:
             self._outcome = words
             self._update()
 
     def _run_entered(self, run: Run | None) -> None:
-        if self.state is not State.ANALYSING:
+        if self.state is not StepState.ANALYSING:
             return
         if run and run.has_result:
             self._show_result(run)
@@ -223,7 +225,7 @@ class StepPage(WizardPage):
             self._get_ready(wording.run_outcome(run) if run else FAULT)
 
     def _show_result(self, run: Run) -> None:
-        record = self.conductor.record
+        record = self.controller.record
         assert record is not None
         self._outcome = "" if run.is_whole and not run.remark else wording.run_outcome(run)
         is_enough = run.calibration and run.calibration.decoding.is_enough
@@ -232,17 +234,17 @@ class StepPage(WizardPage):
         if run != record.counted(self.key):
             self._outcome += " An earlier, longer attempt counts instead of this one."
         self._is_settled = True
-        self.result.show_run(record, run, self.conductor.best_m)
+        self.result.show_run(record, run, self.controller.best_m)
         self._time.clear()
-        self._set(State.RESULT)
+        self._set(StepState.RESULT)
 
-    def _set(self, state: State) -> None:
+    def _set(self, state: StepState) -> None:
         changed, self.state = state is not self.state, state
-        views = {State.ANALYSING: self._working_view, State.RESULT: self.result}
+        views = {StepState.ANALYSING: self._working_view, StepState.RESULT: self.result}
         self._views.setCurrentWidget(views.get(state, self._running_view))
         self._update()
         if changed:
-            self.busy_changed.emit(state not in (State.READY, State.RESULT))
+            self.busy_changed.emit(state not in (StepState.READY, StepState.RESULT))
             self.main_button.setFocus()
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -253,56 +255,58 @@ class StepPage(WizardPage):
             self._update()
 
     def _update(self) -> None:
-        conductor, state, recording = self.conductor, self.state, self._is_recording
-        screen_open = bool(conductor.screen and conductor.screen.is_open)
+        controller, state, recording = self.controller, self.state, self._is_recording
+        screen_open = bool(controller.screen and controller.screen.is_open)
         is_cued = isinstance(self._step, MotorStep)
-        may_go_on = self._is_settled and state in (State.READY, State.RESULT)
+        may_go_on = self._is_settled and state in (StepState.READY, StepState.RESULT)
         for widget, shown in (
-            (self.start, state is State.READY),
-            (self.skip, state is State.READY and not may_go_on),
+            (self.start, state is StepState.READY),
+            (self.skip, state is StepState.READY and not may_go_on),
             (self.pause, recording),
             (self.stop, recording),
             (self.now, recording),
             (self._script, bool(self._step.script) and not (recording and is_cued)),
-            (self.finish, self._may_finish and (recording or state is State.RESULT)),
-            (self.repeat, state is State.RESULT),
+            (self.finish, self._may_finish and (recording or state is StepState.RESULT)),
+            (self.repeat, state is StepState.RESULT),
             (self.forward, may_go_on),
-            (self.reopen, conductor.screen is not None and not screen_open),
+            (self.reopen, controller.screen is not None and not screen_open),
         ):
             widget.setVisible(shown)
-        set_role(self.forward, "primary" if state is State.RESULT and not self._may_finish else "")
-        self.back.setEnabled(state in (State.READY, State.RESULT))
-        self.pause.setText("Resume" if state is State.PAUSED else "Pause")
-        self.pause.setEnabled(state is State.RUNNING or (screen_open and self.setup.is_ready))
-        can_start = conductor.has_signal and screen_open and self.setup.is_ready
+        set_role(
+            self.forward, "primary" if state is StepState.RESULT and not self._may_finish else ""
+        )
+        self.back.setEnabled(state in (StepState.READY, StepState.RESULT))
+        self.pause.setText("Resume" if state is StepState.PAUSED else "Pause")
+        self.pause.setEnabled(state is StepState.RUNNING or (screen_open and self.setup.is_ready))
+        can_start = controller.has_signal and screen_open and self.setup.is_ready
         became_ready = can_start and not self.start.isEnabled()
         self.start.setEnabled(can_start)
         if became_ready and self.start.isVisible():
             self.start.setFocus()
-        has_choices = state is State.READY and self.setup.layout() is not None
+        has_choices = state is StepState.READY and self.setup.layout() is not None
         self._below.setCurrentWidget(self.setup if has_choices else self._traces)
         self.notice.say(*self._trouble())
 
     def _trouble(self) -> tuple[str, str]:
         """The one thing that the therapist most needs to know."""
-        conductor, screen = self.conductor, self.conductor.screen
-        if self.state in (State.ANALYSING, State.RESULT):
+        controller, screen = self.controller, self.controller.screen
+        if self.state in (StepState.ANALYSING, StepState.RESULT):
             return self._outcome, "warning"
-        if conductor.signal and conductor.signal.lost:
+        if controller.signal and controller.signal.lost:
             return SIGNAL_LOST + " The step goes on when it returns." * self._is_recording, "error"
-        if conductor.signal and conductor.signal.timing.is_starved:
-            return stream_faults(conductor.signal.timing)[0], "error"
-        if (conductor.signal and conductor.signal.stale) or (
+        if controller.signal and controller.signal.timing.is_starved:
+            return stream_faults(controller.signal.timing)[0], "error"
+        if (controller.signal and controller.signal.stale) or (
             self._is_waiting and self._is_recording
         ):
             return _STALE, "error"
-        if conductor.signal and conductor.signal.quality and not conductor.has_signal:
+        if controller.signal and controller.signal.quality and not controller.has_signal:
             return "No electrode has a usable signal. Check the ground and the reference.", "error"
         if screen and not screen.is_open:
             return "The patient's screen was closed. Open it again to go on.", "error"
-        if trouble := self.setup.trouble(self._is_recording) or conductor.reference_fault:
+        if trouble := self.setup.trouble(self._is_recording) or controller.reference_fault:
             return trouble, "error"
-        if self._is_recording and (failover := conductor.failover) and failover.words:
+        if self._is_recording and (failover := controller.failover) and failover.words:
             return failover.words, "warning" if failover.is_mended else "error"
         if self._outcome:
             return self._outcome, "warning"

@@ -4,7 +4,7 @@ from PySide6.QtCore import QTimer, Signal
 
 from workstation.app.widgets.notes_form import NotesForm
 from workstation.app.widgets.parts import button, card, clear, column, label, row
-from workstation.app.wizard.controller import Conductor
+from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.page import WizardPage
 from workstation.clinic.sessions.conduct import SessionNotes, end_session, notes_of, save_notes
 from workstation.errors import Refusal
@@ -15,10 +15,12 @@ class SummaryPage(WizardPage):
     finished = Signal(bool)
     """True if the report is wanted."""
 
-    def __init__(self, conductor: Conductor) -> None:
-        super().__init__(conductor, "Summary")
+    def __init__(self, controller: SessionController) -> None:
+        super().__init__(controller, "Summary")
         self._steps = column(spacing=6)
-        self.form = NotesForm(notes_of(conductor.session) if conductor.session else SessionNotes())
+        self.form = NotesForm(
+            notes_of(controller.session) if controller.session else SessionNotes()
+        )
         # Saved while it is typed, so that a crash takes none of it.
         self._unsaved = QTimer(self, singleShot=True, interval=3000)
         self._unsaved.timeout.connect(self._save_notes)
@@ -28,18 +30,18 @@ class SummaryPage(WizardPage):
         self.lay_out(card(self._steps), (card(self.form), 1), right=(self.save,))
 
     def enter(self) -> None:
-        record = self.conductor.record
+        record = self.controller.record
         clear(self._steps)
-        for key in self.conductor.planned.plan.steps:
+        for key in self.controller.planned.plan.steps:
             attempts = record.attempts(key) if record else []
             run = (record.counted(key) or attempts[-1]) if record and attempts else None
-            title = label(self.conductor.protocol.steps[key].title, "muted")
+            title = label(self.controller.protocol.steps[key].title, "muted")
             outcome = label(wording.run_outcome(run) if run else "Not done.")
             self._steps.addLayout(row((title, 1), (outcome, 3)))
 
     def _save_notes(self) -> None:
         try:
-            save_notes(self.conductor.clinic, self.conductor.begun_session(), self.form.value)
+            save_notes(self.controller.clinic, self.controller.begun_session(), self.form.value)
         except Refusal as refusal:
             self.notice.say(str(refusal))
 
@@ -53,7 +55,7 @@ class SummaryPage(WizardPage):
 
     def _finish(self, wants_report: bool) -> None:
         try:
-            end_session(self.conductor.clinic, self.conductor.begun_session(), self.form.value)
+            end_session(self.controller.clinic, self.controller.begun_session(), self.form.value)
         except Refusal as refusal:
             self.notice.say(str(refusal))
         else:

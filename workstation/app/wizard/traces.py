@@ -7,7 +7,7 @@ import pyqtgraph
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QFont
 
-from workstation.app.wizard.controller import Conductor
+from workstation.app.wizard.controller import SessionController
 from workstation.dsp.quality import Grade
 from workstation.reports.figures.palette import AMBER, INK, MUTED, RED
 
@@ -18,9 +18,9 @@ _COLOURS = {Grade.GOOD: INK, Grade.DOUBTFUL: AMBER, Grade.BAD: RED}
 
 
 class Traces(pyqtgraph.PlotWidget):
-    def __init__(self, conductor: Conductor) -> None:
+    def __init__(self, controller: SessionController) -> None:
         super().__init__(background="white", enableMenu=False)
-        self._conductor = conductor
+        self._controller = controller
         self._labelled: tuple[list[str], int] = ([], 0)
         self.setMinimumHeight(120)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -38,7 +38,7 @@ class Traces(pyqtgraph.PlotWidget):
         self._curves = {g: pyqtgraph.PlotCurveItem(pen=colour) for g, colour in _COLOURS.items()}
         for curve in self._curves.values():
             self.addItem(curve)
-        conductor.signal_changed.connect(self._refresh)
+        controller.signal_changed.connect(self._refresh)
 
     def sizeHint(self) -> QSize:
         return QSize(300, 120)
@@ -52,7 +52,7 @@ class Traces(pyqtgraph.PlotWidget):
             self.setRange(xRange=(-_SHOWN_S, 0), yRange=(-len(names), 1), padding=0)
 
     def _refresh(self) -> None:
-        source, signal = self._conductor.source, self._conductor.signal
+        source, signal = self._controller.source, self._controller.signal
         if source is None or signal is None or not source.layout.eeg or not self.isVisible():
             return
         self._label(source.layout.eeg)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QListWidget, QPushButton, QWidget
 from workstation.app.context import Context
 from workstation.app.widgets.dialogs import confirm
 from workstation.app.widgets.parts import Stack, button, column, label, row, sidebar
-from workstation.app.wizard.controller import Conductor
+from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.double_click import DoubleClickGuard
 from workstation.app.wizard.page import WizardPage
 from workstation.app.wizard.signal_page import SignalPage
@@ -27,7 +27,7 @@ class Wizard(QWidget):
 
     def __init__(self, context: Context, patient: Patient) -> None:
         super().__init__()
-        self.conductor = conductor = Conductor(self, context, patient)
+        self.controller = controller = SessionController(self, context, patient)
         self._stack, self._outline = Stack(), QListWidget()
         self._guard = DoubleClickGuard(self)
         self._before_summary: WizardPage | None = None
@@ -35,8 +35,8 @@ class Wizard(QWidget):
         self._outline.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._outline.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._outline.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.start_page, self.source_page = StartPage(conductor), SourcePage(conductor)
-        self.signal_page, self.summary_page = SignalPage(conductor), SummaryPage(conductor)
+        self.start_page, self.source_page = StartPage(controller), SourcePage(controller)
+        self.signal_page, self.summary_page = SignalPage(controller), SummaryPage(controller)
         self.step_pages: list[StepPage] = []
         self.origin = label(role="badge")
         self.end_early = button("End session early", lambda: self._show(self.summary_page))
@@ -56,8 +56,8 @@ class Wizard(QWidget):
         self._make_step_pages()
         self.start_page.plan_changed.connect(self._make_step_pages)
         self.summary_page.finished.connect(self.left)
-        conductor.engine_restarted.connect(self._engine_restarted)
-        conductor.screen_changed.connect(self._come_forward)
+        controller.engine_restarted.connect(self._engine_restarted)
+        controller.screen_changed.connect(self._come_forward)
 
     def _come_forward(self) -> None:
         """On a single monitor, the patient's new window would cover the signal check."""
@@ -77,7 +77,7 @@ class Wizard(QWidget):
 
     @property
     def is_recording(self) -> bool:
-        return self.conductor.run is not None
+        return self.controller.run is not None
 
     def begin(self) -> None:
         self._show(self.start_page)
@@ -93,13 +93,13 @@ class Wizard(QWidget):
     def _make_step_pages(self) -> None:
         for page in self.step_pages:
             page.deleteLater()
-        self.step_pages = [StepPage(self.conductor, k) for k in self.conductor.planned.plan.steps]
+        self.step_pages = [StepPage(self.controller, k) for k in self.controller.planned.plan.steps]
         for page in self.step_pages:
             self._adopt(page)
         self._update_sidebar()
 
     def _after(self, page: WizardPage) -> WizardPage:
-        record = self.conductor.record
+        record = self.controller.record
         if record and page in (self.start_page, self.signal_page):
             waiting = [step for step in self.step_pages if step.key == record.next_step]
             if not waiting:
@@ -113,7 +113,7 @@ class Wizard(QWidget):
 
     def _before(self, page: WizardPage) -> WizardPage:
         if page is self.summary_page:
-            connected = self.conductor.source is not None
+            connected = self.controller.source is not None
             return self._before_summary if connected and self._before_summary else self.source_page
         return self.pages[self.pages.index(page) - 1]
 
@@ -126,14 +126,14 @@ class Wizard(QWidget):
         self._update_sidebar()
 
     def _update_sidebar(self, busy: bool = False) -> None:
-        conductor, source = self.conductor, self.conductor.source
-        record = conductor.record
+        controller, source = self.controller, self.controller.source
+        record = controller.record
         done = [page for page in self.step_pages if record and record.counted(page.key)]
         self._outline.clear()
         for number, page in enumerate(self.pages, start=1):
             self._outline.addItem(f"{'✓' if page in done else number}  {page.title}")
         self._outline.setCurrentRow(self.pages.index(self.page))
-        self._session.setText(conductor.planned.title)
+        self._session.setText(controller.planned.title)
         self.origin.setText(wording.origin_badge([source.origin] if source else []))
         self.origin.setVisible(bool(self.origin.text()))
         self.end_early.setVisible(record is not None and self.page is not self.summary_page)
@@ -151,10 +151,10 @@ class Wizard(QWidget):
         )
 
     def confirm_closing(self, on_yes: Callable[[], object]) -> None:
-        self.conductor.act(Action.PAUSE)
+        self.controller.act(Action.PAUSE)
         detail = "It is paused now. If you close, what was recorded is kept, but the step ends."
         confirm(self, "Close during a recording?", detail, "Close", "Stay", on_yes)
 
     def shut_down(self) -> None:
         self.summary_page.save_pending()
-        self.conductor.shut_down()
+        self.controller.shut_down()

@@ -9,10 +9,10 @@ from datetime import UTC, datetime
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
-from workstation.clinic.access.permissions import Right, practice_account
+from workstation.clinic.access.permissions import Permission, practice_account
 from workstation.clinic.folder import Clinic
 from workstation.errors import InvalidField, NotAllowed, Refusal, required
-from workstation.store.access import Account, Event, EventKind, Role
+from workstation.store.access import Account, FolderEvent, FolderEventKind, Role
 
 SHORTEST_PASSWORD = 8
 _LONGEST_NAME = 80
@@ -62,7 +62,7 @@ def account_names(clinic: Clinic) -> list[str]:
 
 
 def accounts_of(clinic: Clinic) -> list[Account]:
-    clinic.require(Right.SET_UP)
+    clinic.require(Permission.SET_UP)
     return clinic.store.find(Account)
 
 
@@ -80,7 +80,7 @@ def set_up_coordinator(clinic: Clinic, name: str, password: str) -> str:
 
 
 def add_account(clinic: Clinic, name: str, role: Role, password: str) -> Account:
-    clinic.require(Right.SET_UP)
+    clinic.require(Permission.SET_UP)
     if not clinic.has_accounts:
         raise Refusal("Set up the first coordinator before any other account.")
     account = _new_account(clinic, name, role, password)
@@ -92,7 +92,7 @@ def change_account(
     clinic: Clinic, account: Account, role: Role, is_active: bool, password: str = ""
 ) -> None:
     """An empty password leaves the old one. Nobody changes their own, so a coordinator remains."""
-    clinic.require(Right.SET_UP)
+    clinic.require(Permission.SET_UP)
     account = clinic.store.get(Account, account.id)
     if clinic.user and clinic.user.id == account.id:
         raise Refusal("Your own account can only be changed by another coordinator.")
@@ -137,7 +137,9 @@ def authenticate(clinic: Clinic, name: str, password: str) -> Account:
     account = _proven(clinic, name, password)
     with clinic.store.transaction():
         clinic.store.save(account, account.name)
-        clinic.store.save(Event(at=datetime.now(UTC), kind=EventKind.SIGN_IN), account.name)
+        clinic.store.save(
+            FolderEvent(at=datetime.now(UTC), kind=FolderEventKind.SIGN_IN), account.name
+        )
     return account
 
 
@@ -166,7 +168,7 @@ def change_password(clinic: Clinic, old: str, new: str) -> None:
 
 
 def renew_recovery_code(clinic: Clinic, password: str) -> str:
-    clinic.require(Right.SET_UP)
+    clinic.require(Permission.SET_UP)
     code = _new_code()
     clinic.save(replace(_own_account(clinic, password), recovery_hash=_hashed(_bare(code))))
     return code

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.store.chain import SECRETS
 from workstation.store.findings import AdverseEvent, Measurement
@@ -27,7 +27,7 @@ def _redacted(entry: AuditEntry) -> AuditEntry:
 
 def patient_trail(clinic: Clinic, patient: Patient) -> list[AuditEntry]:
     """Oldest first."""
-    clinic.require(Right.SEE_SESSIONS)
+    clinic.require(Permission.SEE_SESSIONS)
     store = clinic.store
     rows = [row.id for kind in _OF_A_PATIENT for row in store.find(kind, patient_id=patient.id)]
     sessions = store.find(Session, patient_id=patient.id)
@@ -37,5 +37,5 @@ def patient_trail(clinic: Clinic, patient: Patient) -> list[AuditEntry]:
 
 
 def whole_trail(clinic: Clinic) -> list[AuditEntry]:
-    clinic.require(Right.MANAGE_DATA)
+    clinic.require(Permission.MANAGE_DATA)
     return [*map(_redacted, clinic.store.audit_trail())]

@@ -5,12 +5,12 @@ from enum import StrEnum
 from workstation.store.access import Account, Role
 
 
-class Right(StrEnum):
+class Permission(StrEnum):
     """Each value completes the sentence “A therapist may not …”."""
 
     SEE_PATIENTS = "see patients"
     RECORD_OUTCOMES = "record outcomes"
-    REPORT_HARMS = "report adverse events"
+    REPORT_ADVERSE_EVENTS = "report adverse events"
     ASSESS_ALLOCATED = "record outcomes after allocation"
     EDIT_PATIENTS = "add or change patients"
     SEE_SESSIONS = "see sessions, notes or a patient's report"
@@ -23,12 +23,18 @@ class Right(StrEnum):
     SET_UP = "change the clinic's settings, devices or accounts"
 
 
-_OF_ALL = {Right.SEE_PATIENTS, Right.RECORD_OUTCOMES, Right.REPORT_HARMS}
-RIGHTS = {
-    Role.COORDINATOR: set(Right),
+_OF_ALL = {Permission.SEE_PATIENTS, Permission.RECORD_OUTCOMES, Permission.REPORT_ADVERSE_EVENTS}
+PERMISSIONS = {
+    Role.COORDINATOR: set(Permission),
     Role.THERAPIST: _OF_ALL
-    | {Right.EDIT_PATIENTS, Right.SEE_SESSIONS, Right.CONDUCT, Right.ENROL, Right.UNBLIND},
-    Role.ASSESSOR: _OF_ALL | {Right.ASSESS_ALLOCATED},
+    | {
+        Permission.EDIT_PATIENTS,
+        Permission.SEE_SESSIONS,
+        Permission.CONDUCT,
+        Permission.ENROL,
+        Permission.UNBLIND,
+    },
+    Role.ASSESSOR: _OF_ALL | {Permission.ASSESS_ALLOCATED},
 }
 
 
@@ -36,7 +42,7 @@ def role_name(role: Role) -> str:
     return "blinded assessor" if role is Role.ASSESSOR else str(role)
 
 
-def titled(role: Role) -> str:
+def role_with_article(role: Role) -> str:
     return f"a {role_name(role)}"
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from workstation.clinic.bci.calibrations import Calibrated, calibrations
+from workstation.clinic.bci.calibrations import StoredCalibration, calibrations
 from workstation.clinic.bci.cued_logs import eeg_of
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
@@ -82,13 +82,15 @@ def feedback_sessions(records: Sequence[SessionRecord]) -> list[FeedbackSession]
 
 
 @dataclass(frozen=True)
-class Comparison:
-    passive: Calibrated
+class PassiveVersusImagery:
+    passive: StoredCalibration
     imagery: SessionRecord
     disparity: Disparity
 
 
-def passive_against_imagery(clinic: Clinic, records: Sequence[SessionRecord]) -> Comparison | None:
+def passive_against_imagery(
+    clinic: Clinic, records: Sequence[SessionRecord]
+) -> PassiveVersusImagery | None:
     """The latest passive calibration, against the imagery of that hand that lies nearest in time.
 
     An imagery calibration is preferred. In an evaluation run the maps end with the decision,
@@ -113,5 +115,5 @@ def passive_against_imagery(clinic: Clinic, records: Sequence[SessionRecord]) ->
             moved, imagined = ([eeg_of(clinic, r) for r in each] for each in (passive.runs, runs))
             electrode = passive.setup.hand.electrode
             found = disparity(moved, imagined, electrode, until_s, protocol.decoding)
-            return Comparison(passive, record, found)
+            return PassiveVersusImagery(passive, record, found)
     return None

@@ -13,12 +13,18 @@ from joblib import Parallel, delayed
 
 from workstation.acquisition.source import Origin
 from workstation.clinic.analysis import scheme_replay, strategy_replay
-from workstation.clinic.analysis.replay_plan import INTENTION_MEASURES, SHARES, Plan, Replay, Scores
+from workstation.clinic.analysis.replay_plan import (
+    INTENTION_MEASURES,
+    SHARES,
+    ReplayPlan,
+    ReplayScores,
+    Scores,
+)
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord, history
 from workstation.clinic.trial.blinding import is_concealed
-from workstation.clinic.trial.deviations import in_use
-from workstation.decoding.validation.ranking import Ranking, rank
+from workstation.clinic.trial.deviations import method_in_use
+from workstation.decoding.validation.ranking import Ranking, friedman_nemenyi
 from workstation.errors import Refusal
 from workstation.parameters.decoding import StrategyKind
 from workstation.parameters.intention import Scheme
@@ -29,17 +35,17 @@ _MOST_WORKERS = 4
 
 
 @dataclass(frozen=True)
-class Method:
+class MethodResults:
     """One strategy's or scheme's results; None where it could not be run on a session."""
 
     name: StrategyKind | Scheme
-    sessions: list[Replay | None]
+    sessions: list[ReplayScores | None]
 
     def series(self, measure: str) -> list[float | None]:
         return [each.scores.get(measure) if each else None for each in self.sessions]
 
     def mean(
-        self, measure: str, part: Callable[[Replay], Scores] = lambda r: r.scores
+        self, measure: str, part: Callable[[ReplayScores], Scores] = lambda r: r.scores
     ) -> float | None:
         values = [part(each).get(measure) for each in self.sessions if each]
         known = [value for value in values if value is not None]
@@ -52,17 +58,17 @@ class Method:
         return [self.mean(measure, partial(_at_share, n)) for n in range(len(SHARES))]
 
 
-def _at_share(number: int, replay: Replay) -> Scores:
+def _at_share(number: int, replay: ReplayScores) -> Scores:
     return replay.by_share[number]
 
 
 @dataclass(frozen=True)
-class Compared:
+class MethodComparison:
     of: str
     """strategies or schemes"""
     days: list[date]
     origins: set[Origin]
-    methods: list[Method]
+    methods: list[MethodResults]
     in_use: str
 
     @property
@@ -77,7 +83,7 @@ class Compared:
     def ranking(self, measure: str) -> Ranking | None:
         sign = -1 if measure in ("false_positive_rate", "latency_s") else 1
         ran = (method for method in self.methods if any(method.sessions))
-        return rank({m.name: [v and sign * v for v in m.series(measure)] for m in ran})
+        return friedman_nemenyi({m.name: [v and sign * v for v in m.series(measure)] for m in ran})
 
 
 def comparable(records: Sequence[SessionRecord]) -> list[str]:
@@ -87,7 +93,7 @@ def comparable(records: Sequence[SessionRecord]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _attempted(job: Callable[[], Replay]) -> Replay | None:
+def _attempted(job: Callable[[], ReplayScores]) -> ReplayScores | None:
     try:
         return job()
     except Refusal:
@@ -99,7 +105,7 @@ def compare(
     patient: Patient,
     of: str | None = None,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
-) -> Compared:
+) -> MethodComparison:
     """`on_progress(done, total)` is called often, and may raise to cancel."""
     records = history(clinic, patient)
     if is_concealed(clinic, patient):
@@ -114,7 +120,7 @@ def compare(
             "run, and schemes two sessions of attempted movements."
         )
     module = strategy_replay if of == "strategies" else scheme_replay
-    plan: Plan = module.plan(clinic, records, lambda: on_progress(0, 1))
+    plan: ReplayPlan = module.plan(clinic, records, lambda: on_progress(0, 1))
     total, results = len(plan.methods) * len(plan.records), []
     # joblib starts its processes through a Python executable, and the bundle has none.
     kind = "threads" if getattr(sys, "frozen", False) else "processes"
@@ -129,13 +135,13 @@ def compare(
     if not any(results):
         raise Refusal(f"No session of {patient.code} has enough clean trials to be replayed.")
     count = len(plan.records)
-    return Compared(
+    return MethodComparison(
         of=of,
         days=[record.day for record in plan.records],
         origins={origin for record in plan.records for origin in record.origins},
         methods=[
-            Method(name, results[n * count : (n + 1) * count])
+            MethodResults(name, results[n * count : (n + 1) * count])
             for n, name in enumerate(plan.methods)
         ],
-        in_use=in_use(clinic, patient, "strategy" if of == "strategies" else "scheme"),
+        in_use=method_in_use(clinic, patient, "strategy" if of == "strategies" else "scheme"),
     )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from workstation.clinic.sessions.history import SessionRecord
-from workstation.decoding.intention.evaluation import Appraisal
+from workstation.decoding.intention.evaluation import IntentionEvaluation
 from workstation.protocol.steps import IntentionCalibrationStep, IntentionStep, IntentionTherapyStep
 from workstation.store.records import Run
 
@@ -17,7 +17,7 @@ class IntentionSession:
     therapy: list[Run]
 
     @property
-    def appraisal(self) -> Appraisal | None:
+    def appraisal(self) -> IntentionEvaluation | None:
         results = (run.attempts.appraisal for run in reversed(self.calibration) if run.attempts)
         return next(filter(None, results), None)
 

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.analysis.predictors import first_accuracy_of, ssd_predictor_of
 from workstation.clinic.analysis.session_figures import Measure, SessionFigures, figures_of
 from workstation.clinic.folder import Clinic
 from workstation.clinic.patients.registry import age_years
 from workstation.clinic.sessions.history import SessionRecord, history
 from workstation.clinic.sessions.schedule import protocol_of
-from workstation.clinic.studies.status import Standing, standing_of, standings_in
+from workstation.clinic.studies.status import EnrolmentStatus, status_of, statuses_in
 from workstation.clinic.studies.study import amendments_of, studies_of
-from workstation.clinic.trial.adverse_events import harms_of
+from workstation.clinic.trial.adverse_events import adverse_events_of
 from workstation.clinic.trial.blinding import disclose, sealed_arm
-from workstation.clinic.trial.compliance import Departure, departures_of
+from workstation.clinic.trial.compliance import ProtocolDeviation, protocol_deviations
 from workstation.clinic.trial.outcomes import measurements_of, outcome_protocol, rank_of
 from workstation.protocol.design import Arm, Assessment
 from workstation.protocol.scales import Scale
@@ -46,7 +46,7 @@ def date_shift_days(patient: Patient) -> int:
 @dataclass(frozen=True, kw_only=True)
 class Participant:
     patient: Patient
-    standing: Standing | None
+    status: EnrolmentStatus | None
     arm: Arm | None
     protocol: Protocol
     schedule: list[PlannedSession]
@@ -56,8 +56,8 @@ class Participant:
     amendments: dict[str, int]
     """The number of each of the study's, by id."""
     measurements: list[Measurement]
-    harms: list[AdverseEvent]
-    departures: list[Departure]
+    adverse_events: list[AdverseEvent]
+    deviations: list[ProtocolDeviation]
 
     @property
     def records(self) -> list[SessionRecord]:
@@ -66,15 +66,15 @@ class Participant:
     @property
     def _own_sessions(self) -> list[SessionFigures]:
         """Without any from before the study."""
-        return [s for s in self.sessions if not self.standing or s.record.session.amendment_id]
+        return [s for s in self.sessions if not self.status or s.record.session.amendment_id]
 
     @cached_property
     def first_day(self) -> date | None:
         """What days are counted from: allocation, or else the first thing that is known."""
-        if self.standing:
-            return self.standing.allocated_on or self.standing.enrolment.day
+        if self.status:
+            return self.status.allocated_on or self.status.enrolment.day
         days = [each.day for each in self.records] + [each.day for each in self.measurements]
-        days += [each.day for each in self.harms] + [each.day for each in self.departures]
+        days += [each.day for each in self.adverse_events] + [each.day for each in self.deviations]
         return min(days, default=self.patient.consent_date)
 
     @property
@@ -143,9 +143,9 @@ class Participant:
 
 
 def _participant(clinic: Clinic, patient: Patient, with_past: bool) -> Participant:
-    standing = standing_of(clinic, patient)
-    arm = sealed_arm(clinic, standing) if standing else None
-    since = standing.since if standing and not with_past else date.min
+    status = status_of(clinic, patient)
+    arm = sealed_arm(clinic, status) if status else None
+    since = status.since if status and not with_past else date.min
     records = history(clinic, patient)
     past = {r.session.id for r in records if since > date.min and not r.session.amendment_id}
     records = [record for record in records if record.session.id not in past]
@@ -154,28 +154,30 @@ def _participant(clinic: Clinic, patient: Patient, with_past: bool) -> Participa
     schedule = protocol_of(clinic, patient).schedule
     return Participant(
         patient=patient,
-        standing=standing,
+        status=status,
         arm=arm,
         protocol=outcome_protocol(clinic, patient),
-        schedule=[each for each in schedule if not (standing and each.plan.before_allocation)],
+        schedule=[each for each in schedule if not (status and each.plan.before_allocation)],
         sessions=[figures_of(record, sealed) for record in records],
         sealed=sealed,
-        amendments={a.id: a.number for a in amendments_of(clinic, standing.study)}
-        if standing
-        else {},
+        amendments={a.id: a.number for a in amendments_of(clinic, status.study)} if status else {},
         measurements=[each for each in measurements_of(clinic, patient) if each.day >= since],
-        harms=[e for e in harms_of(clinic, patient) if e.day >= since and e.session_id not in past],
-        departures=[d for d in departures_of(clinic, patient, records) if d.day >= since],
+        adverse_events=[
+            e
+            for e in adverse_events_of(clinic, patient)
+            if e.day >= since and e.session_id not in past
+        ],
+        deviations=[d for d in protocol_deviations(clinic, patient, records) if d.day >= since],
     )
 
 
 def participants_of(clinic: Clinic, study: Study | None, purpose: str) -> list[Participant]:
     """A study's patients, or everyone with their whole past. That discloses arms, and is logged."""
-    clinic.require(Right.SEE_ARMS)
+    clinic.require(Permission.SEE_ARMS)
     for each in [study] if study else studies_of(clinic):
         disclose(clinic, each, purpose)
     patients: Sequence[Patient] = (
-        [each.patient for each in standings_in(clinic, study)]
+        [each.patient for each in statuses_in(clinic, study)]
         if study
         else clinic.store.find(Patient)
     )

@@ -9,7 +9,7 @@ from workstation.clinic.analysis.statistics import regress
 from workstation.clinic.bci.calibrations import calibrations
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord, history
-from workstation.clinic.studies.status import standing_of, standings_in
+from workstation.clinic.studies.status import status_of, statuses_in
 from workstation.protocol.steps import CuedStep, Task
 from workstation.store.records import Patient
 
@@ -43,10 +43,10 @@ def forecast_for(clinic: Clinic, patient: Patient) -> Forecast | None:
     def in_study(who: Patient) -> list[SessionRecord]:
         return [record for record in history(clinic, who) if record.session.amendment_id]
 
-    standing, predictor = standing_of(clinic, patient), ssd_predictor_of(in_study(patient))
-    if standing is None or predictor is None:
+    status, predictor = status_of(clinic, patient), ssd_predictor_of(in_study(patient))
+    if status is None or predictor is None:
         return None
-    others = (s.patient for s in standings_in(clinic, standing.study) if s.patient.id != patient.id)
+    others = (s.patient for s in statuses_in(clinic, status.study) if s.patient.id != patient.id)
     pairs = ((ssd_predictor_of(each), first_accuracy_of(each)) for each in map(in_study, others))
     line = regress([(x, y) for x, y in pairs if x is not None and y is not None])
     if line is None:

@@ -9,15 +9,15 @@ import scipy
 from workstation.acquisition.source import Origin
 from workstation.clinic.analysis.bci_progress import FeedbackSession, feedback_sessions
 from workstation.clinic.analysis.intention_progress import IntentionSession, intention_sessions
-from workstation.clinic.bci.calibrations import Calibrated, calibrations
+from workstation.clinic.bci.calibrations import StoredCalibration, calibrations
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord, history
 from workstation.clinic.sessions.schedule import attended_in_course, protocol_of
-from workstation.clinic.studies.status import Standing, standing_of
-from workstation.clinic.trial.adverse_events import harms_of
+from workstation.clinic.studies.status import EnrolmentStatus, status_of
+from workstation.clinic.trial.adverse_events import adverse_events_of
 from workstation.clinic.trial.blinding import known_arm
-from workstation.clinic.trial.compliance import Departure, departures_of
-from workstation.clinic.trial.outcomes import Reading, readings_of
+from workstation.clinic.trial.compliance import ProtocolDeviation, protocol_deviations
+from workstation.clinic.trial.outcomes import OutcomeReading, readings_of
 from workstation.parameters.screening import FeedbackParameters
 from workstation.protocol.design import Arm
 from workstation.protocol.schema import Protocol
@@ -57,25 +57,25 @@ class Training:
 
 
 @dataclass(frozen=True)
-class Progress:
+class PatientProgress:
     patient: Patient
     protocol: Protocol
     records: list[SessionRecord]
     trainings: list[Training]
-    calibrations: list[Calibrated]
+    calibrations: list[StoredCalibration]
     """BCI screenings too."""
     feedback: list[FeedbackSession]
     intention: list[IntentionSession]
-    standing: Standing | None
+    status: EnrolmentStatus | None
     arm: Arm | None
     """None where it is concealed from this user."""
-    readings: list[Reading]
-    harms: list[AdverseEvent]
-    departures: list[Departure]
+    readings: list[OutcomeReading]
+    adverse_events: list[AdverseEvent]
+    deviations: list[ProtocolDeviation]
 
     @property
     def course(self) -> list[SessionRecord]:
-        return attended_in_course(self.patient, self.standing, self.records)
+        return attended_in_course(self.patient, self.status, self.records)
 
     @property
     def screening(self) -> tuple[SessionRecord, Run] | None:
@@ -145,8 +145,8 @@ def resting_alpha(run: Run | None) -> float | None:
     return run.screening.relative_alpha if run and run.screening else None
 
 
-def progress_of(clinic: Clinic, patient: Patient) -> Progress:
-    records, standing = history(clinic, patient), standing_of(clinic, patient)
+def progress_of(clinic: Clinic, patient: Patient) -> PatientProgress:
+    records, status = history(clinic, patient), status_of(clinic, patient)
     trainings = [
         Training(
             number=number,
@@ -157,7 +157,7 @@ def progress_of(clinic: Clinic, patient: Patient) -> Progress:
         )
         for number, record in enumerate((r for r in records if r.is_training and r.attended), 1)
     ]
-    return Progress(
+    return PatientProgress(
         patient,
         protocol_of(clinic, patient),
         records,
@@ -165,9 +165,9 @@ def progress_of(clinic: Clinic, patient: Patient) -> Progress:
         calibrations(records, CuedStep),
         feedback_sessions(records),
         intention_sessions(records),
-        standing,
-        known_arm(clinic, standing) if standing else None,
+        status,
+        known_arm(clinic, status) if status else None,
         readings_of(clinic, patient),
-        harms_of(clinic, patient),
-        departures_of(clinic, patient, records),
+        adverse_events_of(clinic, patient),
+        protocol_deviations(clinic, patient, records),
     )

@@ -14,15 +14,15 @@ Scores = dict[str, float | None]
 
 
 @dataclass(frozen=True)
-class Replay:
+class ReplayScores:
     scores: Scores
     shuffled: Scores
     by_share: list[Scores]
 
 
 @dataclass(frozen=True)
-class Plan:
+class ReplayPlan:
     methods: Sequence[StrategyKind | Scheme]
     records: list[SessionRecord]
-    jobs: list[Callable[[], Replay]]
+    jobs: list[Callable[[], ReplayScores]]
     """Method by method, and within each session by session. They are sent to other processes."""

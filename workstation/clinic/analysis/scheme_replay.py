@@ -3,13 +3,19 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from workstation.clinic.analysis.replay_plan import INTENTION_MEASURES, SHARES, Plan, Replay, Scores
-from workstation.clinic.bci.attempt_history import AttemptSession, attempt_sessions, material
+from workstation.clinic.analysis.replay_plan import (
+    INTENTION_MEASURES,
+    SHARES,
+    ReplayPlan,
+    ReplayScores,
+    Scores,
+)
+from workstation.clinic.bci.attempt_history import AttemptSession, attempt_sessions, training_sets
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.decoding.intention.attempts import Attempts
 from workstation.decoding.intention.detector import Detections
-from workstation.decoding.intention.schemes import tested
+from workstation.decoding.intention.schemes import evaluate_scheme
 from workstation.errors import TooFewTrials
 from workstation.parameters.intention import IntentionParameters, Scheme
 from workstation.protocol.steps import IntentionCalibrationStep
@@ -30,8 +36,8 @@ def _scores(found: Detections) -> Scores:
 
 def _replayed(
     scheme: Scheme, earlier: list[Attempts], today: Attempts, p: IntentionParameters
-) -> Replay:
-    test = partial(tested, scheme, earlier, today, p, folds=_FOLDS)
+) -> ReplayScores:
+    test = partial(evaluate_scheme, scheme, earlier, today, p, folds=_FOLDS)
     whole = _scores(test())
 
     def with_share(share: float) -> Scores:
@@ -40,10 +46,12 @@ def _replayed(
         except TooFewTrials:
             return {}
 
-    return Replay(whole, _scores(test(shuffle=0)), [with_share(share) for share in SHARES])
+    return ReplayScores(whole, _scores(test(shuffle=0)), [with_share(share) for share in SHARES])
 
 
-def plan(clinic: Clinic, records: Sequence[SessionRecord], on_step: Callable[[], None]) -> Plan:
+def plan(
+    clinic: Clinic, records: Sequence[SessionRecord], on_step: Callable[[], None]
+) -> ReplayPlan:
     """Of the sessions like the latest. The first has nothing before it, and only trains."""
     runs = [(r, run) for r in records for run in r.cued_runs(IntentionCalibrationStep)]
     appraised = [(r, run) for r, run in runs if run.attempts and run.attempts.appraisal]
@@ -55,7 +63,7 @@ def plan(clinic: Clinic, records: Sequence[SessionRecord], on_step: Callable[[],
     usable: list[tuple[AttemptSession, Attempts]] = []
     if sessions:
         on_step()
-        found = material(clinic, sessions[:-1], sessions[-1], run.source.layout.eeg, (), p)
+        found = training_sets(clinic, sessions[:-1], sessions[-1], run.source.layout.eeg, (), p)
         usable = found.earlier + [(sessions[-1], found.today)] * (
             len(found.today) >= p.fewest_trials
         )
@@ -65,9 +73,9 @@ def plan(clinic: Clinic, records: Sequence[SessionRecord], on_step: Callable[[],
             f"at least {p.fewest_trials} usable {p.paradigm} attempts of the {run.cued.hand} hand."
         )
     each = [attempts for _, attempts in usable]
-    jobs: list[Callable[[], Replay]] = [
+    jobs: list[Callable[[], ReplayScores]] = [
         partial(_replayed, scheme, each[:n], each[n], p)
         for scheme in Scheme
         for n in range(1, len(each))
     ]
-    return Plan(list(Scheme), [session.record for session, _ in usable[1:]], jobs)
+    return ReplayPlan(list(Scheme), [session.record for session, _ in usable[1:]], jobs)

@@ -49,7 +49,7 @@ def _difference(value: float, error: float, freedom: float) -> Difference | None
     return Difference(value, (value - margin, value + margin), float(p_value))
 
 
-def adjusted_difference(first: Pairs, other: Pairs) -> Difference | None:
+def ancova(first: Pairs, other: Pairs) -> Difference | None:
     """First less other, by analysis of covariance. Each pair is a baseline and a later value."""
     if min(len(first), len(other)) < FEWEST_PER_ARM:
         return None

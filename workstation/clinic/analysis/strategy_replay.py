@@ -8,16 +8,16 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from workstation.clinic.analysis.replay_plan import SHARES, Plan, Replay, Scores
-from workstation.clinic.bci.calibrations import Calibrated, calibrations, for_hand
+from workstation.clinic.analysis.replay_plan import SHARES, ReplayPlan, ReplayScores, Scores
+from workstation.clinic.bci.calibrations import StoredCalibration, calibrations, for_hand
 from workstation.clinic.bci.cued_logs import eeg_of
 from workstation.clinic.bci.models import sittings_of
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.clinic.trial.deviations import with_strategy
 from workstation.decoding.calibration import calibration_trials
-from workstation.decoding.online import Online, replay
-from workstation.decoding.trials import Trials, measure
+from workstation.decoding.online import OnlineAdapter, replay
+from workstation.decoding.trials import Trials, trial_covariances
 from workstation.dsp.arrays import Ints
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials
 from workstation.parameters.decoding import DecoderKind, DecodingParameters, StrategyKind
@@ -36,7 +36,9 @@ def _shuffled(trials: Trials, seed: int) -> Trials:
     return replace(trials, labels=labels)
 
 
-def _replayed(everything: Trials, first_run: int, last_run: int, p: DecodingParameters) -> Replay:
+def _replayed(
+    everything: Trials, first_run: int, last_run: int, p: DecodingParameters
+) -> ReplayScores:
     """One session's runs, knowing only the runs before them. Its warm-up is not scored."""
     known = everything[everything.runs < first_run]
     today = everything[(everything.runs >= first_run) & (everything.runs <= last_run)]
@@ -47,21 +49,23 @@ def _replayed(everything: Trials, first_run: int, last_run: int, p: DecodingPara
         _accuracy(replay(before, trials, p)[skipped:], trials.labels[skipped:])
         for before, trials in ((known, today), (_shuffled(known, 0), _shuffled(today, first_run)))
     ]
-    online, half, by_share = Online(known, sitting, p), len(today) // 2, []
+    adapter, half, by_share = OnlineAdapter(known, sitting, p), len(today) // 2, []
     for share in SHARES:
         given = today[: math.ceil(share * half)]
-        judge = online.judge(list(given.covariances), given.labels.tolist())
+        decoder = adapter.decoder(list(given.covariances), given.labels.tolist())
         by_share.append(
-            _accuracy([*map(judge.value, today.covariances[half:])], today.labels[half:])
+            _accuracy([*map(decoder.value, today.covariances[half:])], today.labels[half:])
         )
-    return Replay(scores[0], scores[1], by_share)
+    return ReplayScores(scores[0], scores[1], by_share)
 
 
-def _refused(refusal: Refusal) -> Replay:
+def _refused(refusal: Refusal) -> ReplayScores:
     raise refusal
 
 
-def _courses(records: Sequence[SessionRecord]) -> list[tuple[Calibrated, list[SessionRecord]]]:
+def _courses(
+    records: Sequence[SessionRecord],
+) -> list[tuple[StoredCalibration, list[SessionRecord]]]:
     """Each calibration that feedback rested on, with those sessions."""
     courses = []
     for each in calibrations(records):
@@ -70,7 +74,7 @@ def _courses(records: Sequence[SessionRecord]) -> list[tuple[Calibrated, list[Se
     return courses
 
 
-def _evaluations(record: SessionRecord, calibrated: Calibrated) -> list[Run]:
+def _evaluations(record: SessionRecord, calibrated: StoredCalibration) -> list[Run]:
     return [
         run
         for run in record.cued_runs(EvaluationStep)
@@ -79,14 +83,18 @@ def _evaluations(record: SessionRecord, calibrated: Calibrated) -> list[Run]:
     ]
 
 
-def plan(clinic: Clinic, records: Sequence[SessionRecord], on_step: Callable[[], None]) -> Plan:
+def plan(
+    clinic: Clinic, records: Sequence[SessionRecord], on_step: Callable[[], None]
+) -> ReplayPlan:
     if not (courses := _courses(records)):
         raise Refusal(
             "Strategies are compared on evaluation runs that follow a calibration; there is none."
         )
     two_hands = any(each.setup.contrast is Contrast.LEFT_RIGHT for each, _ in courses)
     strategies = [s for s in StrategyKind if not (two_hands and s is StrategyKind.BAND_POWER)]
-    jobs: dict[StrategyKind, list[Callable[[], Replay]]] = {strategy: [] for strategy in strategies}
+    jobs: dict[StrategyKind, list[Callable[[], ReplayScores]]] = {
+        strategy: [] for strategy in strategies
+    }
     for calibrated, own in courses:
         groups = [_evaluations(record, calibrated) for record in own]
         runs = [*calibrated.runs, *(run for group in groups for run in group)]
@@ -103,7 +111,7 @@ def plan(clinic: Clinic, records: Sequence[SessionRecord], on_step: Callable[[],
             trials = measured[p.decoder]
             jobs[strategy] += [partial(_replayed, trials, a, b - 1, p) for a, b in pairwise(ends)]
     sessions = [record for _, own in courses for record in own]
-    return Plan(strategies, sessions, [job for each in jobs.values() for job in each])
+    return ReplayPlan(strategies, sessions, [job for each in jobs.values() for job in each])
 
 
 def _measured(
@@ -119,6 +127,6 @@ def _measured(
     for run, sitting in zip(runs[calibration:], sittings[calibration:], strict=True):
         on_step()
         eeg = eeg_of(clinic, run)
-        covariances = measure(eeg.picked(trials.channels), p)[0]
+        covariances = trial_covariances(eeg.picked(trials.channels), p)[0]
         trials = trials.with_run(trials.channels, covariances, eeg.labels, sitting, False)
     return trials

@@ -56,8 +56,8 @@ class StudyData:
         return Counter(self._why_missing(each, scale, at) for each in lacking)
 
     def _why_missing(self, who: Participant, scale: Scale, at: Assessment) -> str:
-        assert who.standing is not None
-        window, left = window_of(who.standing, at), who.standing.enrolment.withdrawal
+        assert who.status is not None
+        window, left = window_of(who.status, at), who.status.enrolment.withdrawal
         if who.result(scale, at) is not None:
             return "no baseline"
         if left and not left.is_still_assessed:

@@ -13,11 +13,11 @@ from workstation.acquisition.source import Origin
 from workstation.clinic.bci.models import sittings_of
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
-from workstation.decoding.intention.attempts import Attempts, attempts_of, joined
+from workstation.decoding.intention.attempts import Attempts, attempts_of, join_attempts
 from workstation.decoding.intention.detector import Detections, Detector, fit_detector
-from workstation.decoding.intention.evaluation import Appraisal, unsound_electrodes
+from workstation.decoding.intention.evaluation import IntentionEvaluation, unsound_electrodes
 from workstation.decoding.intention.features import detector_channels
-from workstation.decoding.intention.schemes import tested, training_set
+from workstation.decoding.intention.schemes import evaluate_scheme, training_set
 from workstation.dsp.epochs import CuedEeg
 from workstation.engine.core.journal import read_run
 from workstation.errors import TooFewTrials
@@ -38,7 +38,7 @@ class AttemptSession:
         return sum(len(run.attempts.kept) for run in self.runs if run.attempts)
 
     @property
-    def appraisal(self) -> Appraisal | None:
+    def appraisal(self) -> IntentionEvaluation | None:
         return self.runs[-1].attempts.appraisal if self.runs[-1].attempts else None
 
 
@@ -95,14 +95,14 @@ def _attempts(
     clinic: Clinic, session: AttemptSession, channels: Sequence[str], p: IntentionParameters
 ) -> Attempts:
     """Those in which every one of these electrodes was alive."""
-    attempts = joined(
+    attempts = join_attempts(
         [_stored_attempts(*run, tuple(channels), p) for run in _stored(clinic, session)]
     )
     return attempts[np.isfinite(attempts.levels).all(axis=(2, 3)).mean(axis=1) > 0.5]
 
 
 @dataclass(frozen=True)
-class Material:
+class TrainingSets:
     """What a session's detector can be fitted to."""
 
     channels: list[str]
@@ -112,14 +112,14 @@ class Material:
     today: Attempts
 
 
-def material(
+def training_sets(
     clinic: Clinic,
     earlier: Sequence[AttemptSession],
     today: AttemptSession | None,
     cap: Sequence[str],
     bad: Collection[str],
     p: IntentionParameters,
-) -> Material:
+) -> TrainingSets:
     """On the electrodes of `cap` that are not `bad` now and were sound in every session used.
 
     Earlier sessions may cost a quarter of the electrodes; beyond that, the session is skipped.
@@ -142,7 +142,7 @@ def material(
     past = [(session, _attempts(clinic, session, channels, p)) for session in used]
     own = _attempts(clinic, today, channels, p) if today else past[-1][1][:0]
     past = [each for each in past if len(each[1]) >= p.fewest_trials]
-    return Material(channels, left_out, past, len(earlier) - len(past), own)
+    return TrainingSets(channels, left_out, past, len(earlier) - len(past), own)
 
 
 def _too_few(count: int, p: IntentionParameters) -> TooFewTrials:
@@ -154,7 +154,7 @@ def _too_few(count: int, p: IntentionParameters) -> TooFewTrials:
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FittedDetector:
     parameters: IntentionParameters
     """With the scheme that was really used."""
     detector: Detector
@@ -165,7 +165,9 @@ class Fitted:
     is_trusted: bool
 
 
-def fitted_and_tested(found: Material, p: IntentionParameters, needs_today: bool = False) -> Fitted:
+def fit_and_evaluate(
+    found: TrainingSets, p: IntentionParameters, needs_today: bool = False
+) -> FittedDetector:
     """Without an earlier session, every scheme uses the day's own attempts."""
     p = p if found.earlier else p.changed(scheme=Scheme.CURRENT)
     earlier, today = [attempts for _, attempts in found.earlier], found.today
@@ -175,11 +177,11 @@ def fitted_and_tested(found: Material, p: IntentionParameters, needs_today: bool
     training = training_set(p.scheme, earlier, today)
     with threadpool_limits(1):
         detector = fit_detector(training, p)
-        own = tested(p.scheme, earlier, today, p) if len(today) else None
+        own = evaluate_scheme(p.scheme, earlier, today, p) if len(today) else None
         # Even a few attempts of today overrule other days, if they speak against the detector.
         if own and (is_of_today or (own.trials >= 3 and own.true_rate <= own.false_rate)):
             last = found.earlier[-1][0].appraisal if found.earlier else None
             is_trusted = own.is_trusted(last.detections if last else None, p)
-            return Fitted(p, detector, len(training), own, True, is_trusted)
-        detections = tested(Scheme.CURRENT, [], training, p)
-    return Fitted(p, detector, len(training), detections, False, detections.above_chance(p))
+            return FittedDetector(p, detector, len(training), own, True, is_trusted)
+        detections = evaluate_scheme(Scheme.CURRENT, [], training, p)
+    return FittedDetector(p, detector, len(training), detections, False, detections.above_chance(p))

@@ -9,9 +9,9 @@ from workstation.clinic.bci.models import model_of, sittings_of
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.decoding.calibration import calibrate
-from workstation.decoding.erd_maps import perturbation_at
+from workstation.decoding.erd_maps import ersp_at
 from workstation.dsp.epochs import CuedEeg
-from workstation.dsp.ersp import PowerMap, change_map
+from workstation.dsp.ersp import ErdMap, erd_map
 from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.steps import BciScreeningStep, CalibrationStep, Contrast, CuedStep, Hand
 from workstation.screening.precue import precue_measures
@@ -20,7 +20,7 @@ from workstation.store.records import Run
 
 
 @dataclass(frozen=True)
-class Calibrated:
+class StoredCalibration:
     """A calibration or screening as it stood after its last run."""
 
     record: SessionRecord
@@ -40,14 +40,14 @@ def for_hand(parameters: DecodingParameters, hand: Hand) -> DecodingParameters:
     return parameters.model_copy(update={"power_electrode": hand.electrode})
 
 
-def series_of(record: SessionRecord, step: CuedStep, setup: CuedSetup) -> list[Run]:
+def pooled_runs(record: SessionRecord, step: CuedStep, setup: CuedSetup) -> list[Run]:
     """The session's runs that pool with one of this step and set-up."""
     return [run for run in record.cued_runs(type(step)) if setup.is_like(run.cued)]
 
 
 def calibrations(
     records: Sequence[SessionRecord], kind: type[CuedStep] = CalibrationStep
-) -> list[Calibrated]:
+) -> list[StoredCalibration]:
     """Oldest first."""
     found = []
     for record in records:
@@ -55,7 +55,7 @@ def calibrations(
         for place, run in enumerate(runs):
             assert run.cued and run.calibration
             if not any(run.id in r.calibration.run_ids for r in runs[place + 1 :] if r.calibration):
-                found.append(Calibrated(record, run, run.cued, run.calibration))
+                found.append(StoredCalibration(record, run, run.cued, run.calibration))
     return found
 
 
@@ -73,7 +73,7 @@ def runs_to_come(record: SessionRecord, run: Run) -> list[str]:
     return list(takewhile(adds, record.steps[record.steps.index(run.step_key) + 1 :]))
 
 
-def _maps(runs: Sequence[CuedEeg], step: CuedStep, hand: Hand) -> list[PowerMap]:
+def _maps(runs: Sequence[CuedEeg], step: CuedStep, hand: Hand) -> list[ErdMap]:
     """Over the hand's own area, and the other side's."""
     other = Hand.LEFT if hand is Hand.RIGHT else Hand.RIGHT
     if step.contrast is Contrast.LEFT_RIGHT:
@@ -81,16 +81,16 @@ def _maps(runs: Sequence[CuedEeg], step: CuedStep, hand: Hand) -> list[PowerMap]
     else:
         shown = [(f"{hand.capitalize()} hand", h, 1) for h in (hand, other)]
     return [
-        change_map(f"{name}, {side.electrode}", trials)
+        erd_map(f"{name}, {side.electrode}", trials)
         for name, side, label in shown
-        if (trials := perturbation_at(runs, side.electrode, label, step.cue_s))
+        if (trials := ersp_at(runs, side.electrode, label, step.cue_s))
     ]
 
 
-def appraise_calibration(clinic: Clinic, record: SessionRecord, run: Run) -> CalibrationResult:
+def evaluate_calibration(clinic: Clinic, record: SessionRecord, run: Run) -> CalibrationResult:
     step, setup = record.protocol.steps[run.step_key], run.cued
     assert isinstance(step, CuedStep) and setup is not None
-    runs, is_screening = series_of(record, step, setup), isinstance(step, BciScreeningStep)
+    runs, is_screening = pooled_runs(record, step, setup), isinstance(step, BciScreeningStep)
     parameters = for_hand(record.protocol.decoding_for(step), setup.hand)
     recorded = judged = [eeg_of(clinic, each) for each in runs]
     if is_screening:

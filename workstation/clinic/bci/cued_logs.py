@@ -8,7 +8,7 @@ import numpy as np
 from workstation.acquisition.events import with_onsets
 from workstation.clinic.folder import Clinic
 from workstation.decoding.validation.scoring import kappa
-from workstation.devices.guard import Outcome
+from workstation.devices.guard import CommandResult
 from workstation.dsp.epochs import CuedEeg
 from workstation.engine.core.journal import Commanded, RunLog, read_run
 from workstation.engine.core.trial_entries import (
@@ -16,7 +16,7 @@ from workstation.engine.core.trial_entries import (
     Bar,
     Decided,
     PulseWanted,
-    Verdict,
+    TrialVerdict,
     Voided,
 )
 from workstation.errors import TooFewTrials
@@ -49,7 +49,7 @@ def against_own_rest(run: CuedEeg, label: int, parameters: DecodingParameters) -
 
 def pulses_given(log: RunLog) -> int:
     """All that no limit refused: one that failed, or that a crash cut off, may have been felt."""
-    limits = (Outcome.TOO_SOON, Outcome.SESSION_LIMIT)
+    limits = (CommandResult.TOO_SOON, CommandResult.SESSION_LIMIT)
     refused = sum(entry.command.outcome in limits for entry in log.all(Commanded))
     return len(log.all(PulseWanted)) - refused
 
@@ -86,8 +86,10 @@ def summarise_trials(log: RunLog) -> TrialSummary:
     commands = [entry.command for entry in log.all(Commanded) if entry.command.pulse_s]
     return TrialSummary(
         labels=[trial.label for trial in decided],
-        detected=[t.verdict is Verdict.DETECTED if t.verdict.is_scored else None for t in decided],
-        withheld=sum(trial.verdict is Verdict.WITHHELD for trial in decided),
+        detected=[
+            t.verdict is TrialVerdict.DETECTED if t.verdict.is_scored else None for t in decided
+        ],
+        withheld=sum(trial.verdict is TrialVerdict.WITHHELD for trial in decided),
         repeated=len(log.all(Voided)),
         movements=sum(command.moved for command in commands),
         refused=sum(not command.moved for command in commands),

@@ -8,20 +8,25 @@ from itertools import compress
 import numpy as np
 
 from workstation.acquisition.source import Origin
-from workstation.clinic.bci.calibrations import Calibrated, calibrations, for_hand, series_of
-from workstation.clinic.bci.models import model_of, model_use, sittings_of
+from workstation.clinic.bci.calibrations import (
+    StoredCalibration,
+    calibrations,
+    for_hand,
+    pooled_runs,
+)
+from workstation.clinic.bci.models import model_of, model_reference, sittings_of
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import history
 from workstation.clinic.sessions.pending_run import (
-    Occasion,
-    Readiness,
+    PendingRun,
+    PreparedRun,
     cap_warnings,
     fingerprint,
     hand_warnings,
 )
-from workstation.clinic.trial.deviations import as_switched
+from workstation.clinic.trial.deviations import switched_protocol
 from workstation.decoding.calibration import wanted_channels
-from workstation.decoding.online import Online
+from workstation.decoding.online import OnlineAdapter
 from workstation.decoding.trials import Trials, no_trials
 from workstation.decoding.validation.cross_validation import cross_validate
 from workstation.decoding.validation.scoring import Performance
@@ -43,30 +48,30 @@ from workstation.store.records import Run, RunStatus
 _RECHECKED: dict[tuple[str, tuple[str, ...], DecodingParameters], Performance] = {}
 
 
-def usual_task(occasion: Occasion) -> Task:
+def usual_task(pending: PendingRun) -> Task:
     """A screening goes on with the task that it began with."""
-    record, step = occasion.record, occasion.step
+    record, step = pending.record, pending.step
     runs = (
         record.cued_runs(BciScreeningStep) if record and isinstance(step, BciScreeningStep) else []
     )
     return runs[-1].cued.task if runs and runs[-1].cued else step.task
 
 
-def usable_calibrations(clinic: Clinic, occasion: Occasion) -> list[Calibrated]:
+def usable_calibrations(clinic: Clinic, pending: PendingRun) -> list[StoredCalibration]:
     """Those that this run's model could rest on, the one to prefer first."""
-    records, decoding = history(clinic, occasion.patient), occasion.protocol.decoding
+    records, decoding = history(clinic, pending.patient), pending.protocol.decoding
     usable = [
         each
         for each in reversed(calibrations(records))
-        if each.setup.contrast is occasion.step.contrast
-        if each.run.source and each.run.source.origin.can_train(occasion.source.origin)
+        if each.setup.contrast is pending.step.contrast
+        if each.run.source and each.run.source.origin.can_train(pending.source.origin)
     ]
     uses = [
         run for record in records for run in record.runs if run.cued and run.cued.calibration_run
     ]
     last = uses[-1] if uses and usable and uses[-1].started_at > usable[0].run.started_at else None
 
-    def preference(each: Calibrated) -> tuple[bool, bool]:
+    def preference(each: StoredCalibration) -> tuple[bool, bool]:
         is_last = bool(last and last.cued and last.cued.calibration_run == each.run.id)
         return not is_last, decoding.calibration not in ("latest", each.setup.task)
 
@@ -74,55 +79,55 @@ def usable_calibrations(clinic: Clinic, occasion: Occasion) -> list[Calibrated]:
 
 
 def _electrodes(
-    occasion: Occasion, parameters: DecodingParameters, bad: Sequence[str]
+    pending: PendingRun, parameters: DecodingParameters, bad: Sequence[str]
 ) -> list[str]:
-    sound = [name for name in occasion.source.layout.eeg if name not in bad]
+    sound = [name for name in pending.source.layout.eeg if name not in bad]
     if not sound:
         raise MissingElectrode("No electrode has a usable signal. Check the cap.")
     return wanted_channels(sound, parameters)
 
 
-def _todays_sitting(clinic: Clinic, occasion: Occasion, runs: Sequence[Run]) -> int:
+def _todays_sitting(clinic: Clinic, pending: PendingRun, runs: Sequence[Run]) -> int:
     coming = Run(
-        session_id=occasion.record.session.id if occasion.record else "",
-        step_key=occasion.step_key,
+        session_id=pending.record.session.id if pending.record else "",
+        step_key=pending.step_key,
         status=RunStatus.RECORDING,
         started_at=clinic.now(),
-        source=occasion.source,
+        source=pending.source,
     )
     return sittings_of([*runs, coming])[-1]
 
 
-def _hand_warnings(occasion: Occasion, hand: Hand) -> list[str]:
-    step = occasion.step
+def _hand_warnings(pending: PendingRun, hand: Hand) -> list[str]:
+    step = pending.step
     is_of_one_hand = step.contrast is Contrast.HAND_IDLE or isinstance(step, BciScreeningStep)
-    return hand_warnings(occasion.patient, hand) if is_of_one_hand else []
+    return hand_warnings(pending.patient, hand) if is_of_one_hand else []
 
 
-def ready_to_record(
-    clinic: Clinic, occasion: Occasion, hand: Hand, task: Task, bad: Sequence[str] = ()
-) -> Readiness:
+def prepare_calibration(
+    clinic: Clinic, pending: PendingRun, hand: Hand, task: Task, bad: Sequence[str] = ()
+) -> PreparedRun:
     """For a calibration or a screening. `bad` names the electrodes that are bad now."""
-    step, record = occasion.step, occasion.record
-    parameters = for_hand(occasion.protocol.decoding_for(step), hand)
+    step, record = pending.step, pending.record
+    parameters = for_hand(pending.protocol.decoding_for(step), hand)
     setup = CuedSetup(task=task, contrast=step.contrast, hand=hand)
-    channels = tuple(_electrodes(occasion, parameters, bad))
+    channels = tuple(_electrodes(pending, parameters, bad))
     spec = CuedSpec(decoding=parameters, task=task, hand=hand, channels=channels)
     # A repeat may supersede this step's earlier attempts, so a whole one is not built upon.
-    runs = series_of(record, step, setup) if record and isinstance(step, CalibrationStep) else []
-    runs = [run for run in runs if run.step_key != occasion.step_key or not run.is_whole]
+    runs = pooled_runs(record, step, setup) if record and isinstance(step, CalibrationStep) else []
+    runs = [run for run in runs if run.step_key != pending.step_key or not run.is_whole]
     if runs:
         with suppress(Refusal):  # they serve only to say early that enough trials are in
-            model, _ = model_of(clinic, occasion.patient.id, runs, [], parameters)
-            sitting = _todays_sitting(clinic, occasion, runs)
-            spec = replace(spec, model=model_use(clinic, model), sitting=sitting)
-    warnings = (*_hand_warnings(occasion, hand), *cap_warnings(channels))
-    return Readiness(spec, setup, warnings=warnings)
+            model, _ = model_of(clinic, pending.patient.id, runs, [], parameters)
+            sitting = _todays_sitting(clinic, pending, runs)
+            spec = replace(spec, model=model_reference(clinic, model), sitting=sitting)
+    warnings = (*_hand_warnings(pending, hand), *cap_warnings(channels))
+    return PreparedRun(spec, setup, warnings=warnings)
 
 
 def _evaluations(
     clinic: Clinic,
-    occasion: Occasion,
+    pending: PendingRun,
     hand: Hand,
     since: Run | None,
     parameters: DecodingParameters,
@@ -130,23 +135,23 @@ def _evaluations(
     """The evaluation runs that the strategy learns from: today's, and perhaps earlier ones."""
     runs = [
         run
-        for record in history(clinic, occasion.patient)
+        for record in history(clinic, pending.patient)
         for run in record.cued_runs(EvaluationStep)
-        if run.cued and run.cued.contrast is occasion.step.contrast
+        if run.cued and run.cued.contrast is pending.step.contrast
         if run.cued.contrast is Contrast.LEFT_RIGHT or run.cued.hand is hand
-        if run.source and run.source.origin is occasion.source.origin
+        if run.source and run.source.origin is pending.source.origin
         if run.trials and len(set(run.trials.labels)) == 2
         if since is None or run.started_at >= since.started_at
     ]
     runs.sort(key=lambda run: run.started_at)
     if parameters.learns_from_earlier_sessions:
         return runs
-    today = _todays_sitting(clinic, occasion, runs)
+    today = _todays_sitting(clinic, pending, runs)
     return [run for run, sitting in zip(runs, sittings_of(runs), strict=True) if sitting == today]
 
 
 def _performance(
-    calibrated: Calibrated, known: Trials, parameters: DecodingParameters
+    calibrated: StoredCalibration, known: Trials, parameters: DecodingParameters
 ) -> Performance:
     """The calibration's own figure holds only for its own decoder and electrodes."""
     stored = calibrated.result.decoding
@@ -162,8 +167,8 @@ def _performance(
     return _RECHECKED[key]
 
 
-def _no_calibration(occasion: Occasion) -> Refusal:
-    one_hand, origin = occasion.step.contrast is Contrast.HAND_IDLE, occasion.source.origin
+def _no_calibration(pending: PendingRun) -> Refusal:
+    one_hand, origin = pending.step.contrast is Contrast.HAND_IDLE, pending.source.origin
     classes = "the hand against idle" if one_hand else "left against right"
     source = "an amplifier" if origin is Origin.AMPLIFIER else f"{origin} EEG"
     return Refusal(
@@ -172,27 +177,29 @@ def _no_calibration(occasion: Occasion) -> Refusal:
     )
 
 
-def ready_for_feedback(
+def prepare_feedback(
     clinic: Clinic,
-    occasion: Occasion,
-    calibrated: Calibrated | None,
+    pending: PendingRun,
+    calibrated: StoredCalibration | None,
     hand: Hand,
     bad: Sequence[str] = (),
-) -> Readiness:
+) -> PreparedRun:
     """For an evaluation or therapy run. With a calibration, the hand is that calibration's."""
-    step, hand = occasion.step, calibrated.setup.hand if calibrated else hand
-    parameters = for_hand(as_switched(clinic, occasion.patient, occasion.protocol).decoding, hand)
+    step, hand = pending.step, calibrated.setup.hand if calibrated else hand
+    parameters = for_hand(
+        switched_protocol(clinic, pending.patient, pending.protocol).decoding, hand
+    )
     if calibrated is None and parameters.needs_calibration:
-        raise _no_calibration(occasion)
+        raise _no_calibration(pending)
     first = calibrated.runs if calibrated else []
-    later = _evaluations(clinic, occasion, hand, first[-1] if first else None, parameters)
-    present, model = _electrodes(occasion, parameters, bad), None
+    later = _evaluations(clinic, pending, hand, first[-1] if first else None, parameters)
+    present, model = _electrodes(pending, parameters, bad), None
     known = no_trials(present, parameters)
     if first or later:
-        model, known = model_of(clinic, occasion.patient.id, first, later, parameters)
+        model, known = model_of(clinic, pending.patient.id, first, later, parameters)
     warnings, sitting = (
-        _hand_warnings(occasion, hand),
-        _todays_sitting(clinic, occasion, [*first, *later]),
+        _hand_warnings(pending, hand),
+        _todays_sitting(clinic, pending, [*first, *later]),
     )
     if isinstance(step, TherapyStep) and len(own := known[known.sittings == sitting]):
         # An electrode that was mended since the evaluation has not been set to the day.
@@ -208,15 +215,15 @@ def ready_for_feedback(
         warnings.append(f"The model does without {', '.join(lost)} in this run.")
 
     checked = _performance(calibrated, known, parameters) if calibrated else None
-    judge = Online(known, sitting, parameters).judge()
+    decoder = OnlineAdapter(known, sitting, parameters).decoder()
     if isinstance(step, TherapyStep):
-        if not judge.is_warm:
+        if not decoder.is_warm:
             raise TooFewTrials(
                 f"Therapy needs {parameters.warm_up_per_class} clean trials of each class from "
                 f"this sitting, to set the model to how the cap sits now. Go back to the "
                 f"evaluation run; you may stop it once feedback has begun."
             )
-        today = occasion.record.cued_runs(EvaluationStep) if occasion.record else []
+        today = pending.record.cued_runs(EvaluationStep) if pending.record else []
         seen = pooled_performance(run.trials for run in today if run.trials)
         checked = checked or seen
         if seen and not seen.above_chance:
@@ -229,7 +236,7 @@ def ready_for_feedback(
         task=step.task,
         hand=hand,
         channels=known.channels,
-        model=model_use(clinic, model) if model else None,
+        model=model_reference(clinic, model) if model else None,
         sitting=sitting,
     )
     setup = CuedSetup(
@@ -241,4 +248,4 @@ def ready_for_feedback(
         model_version=model.version if model else None,
         calibration_run=calibrated.run.id if calibrated else None,
     )
-    return Readiness(spec, setup, checked, tuple(warnings))
+    return PreparedRun(spec, setup, checked, tuple(warnings))

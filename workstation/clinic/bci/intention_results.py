@@ -8,22 +8,22 @@ import numpy as np
 
 from workstation.acquisition.events import with_onsets
 from workstation.acquisition.source import FREELY
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.bci.attempt_history import (
     attempt_sessions,
     attempted_eeg,
-    fitted_and_tested,
-    material,
+    fit_and_evaluate,
+    training_sets,
 )
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import history
-from workstation.clinic.trial.deviations import as_switched
+from workstation.clinic.trial.deviations import switched_protocol
 from workstation.decoding.intention.detector import Detections
 from workstation.decoding.intention.evaluation import (
-    Appraisal,
-    averaged_potential,
+    IntentionEvaluation,
+    average_mrcp,
     chosen_features,
-    potential_site,
+    mrcp_electrode,
     slow_trace,
 )
 from workstation.decoding.intention.onsets import Sensor, sensor_level, sensor_of
@@ -64,14 +64,14 @@ def find_attempts(log: RunLog) -> AttemptsResult:
     return AttemptsResult(onsets=onsets, found_by=sensor.name if sensor else "key")
 
 
-def appraised(clinic: Clinic, run: Run) -> Run:
+def with_evaluation(clinic: Clinic, run: Run) -> Run:
     """The run with the appraisal of its session's attempts; its remark says why there is none."""
     assert run.attempts and run.cued and run.source
     patient = clinic.store.get(Patient, clinic.store.get(Session, run.session_id).patient_id)
     records = history(clinic, patient)
     *before, record = records[: 1 + [r.session.id for r in records].index(run.session_id)]
     record = replace(record, runs=[run if each.id == run.id else each for each in record.runs])
-    p, hand = as_switched(clinic, patient, record.protocol).intention, run.cued.hand
+    p, hand = switched_protocol(clinic, patient, record.protocol).intention, run.cued.hand
     sittings = attempt_sessions([*before, record], hand, p.paradigm, run.source.origin)
     place = next((n for n, sitting in enumerate(sittings) if run in sitting.runs), None)
     if place is None:
@@ -79,17 +79,17 @@ def appraised(clinic: Clinic, run: Run) -> Run:
             f"No attempt was found by {run.attempts.found_by}. Add the onsets by hand."
         )
     today = sittings[place]
-    found = material(clinic, sittings[:place], today, run.source.layout.eeg, (), p)
+    found = training_sets(clinic, sittings[:place], today, run.source.layout.eeg, (), p)
     fit, site = (
-        fitted_and_tested(found, p, needs_today=True),
-        potential_site(found.channels, hand.electrode),
+        fit_and_evaluate(found, p, needs_today=True),
+        mrcp_electrode(found.channels, hand.electrode),
     )
-    appraisal = Appraisal(
+    appraisal = IntentionEvaluation(
         parameters=fit.parameters,
         detections=fit.detections,
         trained_on=fit.trained_on,
         features=chosen_features(fit.detector, found.channels, p),
-        potential=averaged_potential([attempted_eeg(clinic, each) for each in today.runs], site),
+        potential=average_mrcp([attempted_eeg(clinic, each) for each in today.runs], site),
         left_out=found.left_out,
         above_chance=fit.is_trusted,
         skipped_sessions=found.skipped,
@@ -97,11 +97,11 @@ def appraised(clinic: Clinic, run: Run) -> Run:
     return replace(run, attempts=replace(run.attempts, appraisal=appraisal))
 
 
-def _appraised_anew(clinic: Clinic, run: Run, reason: str) -> Run:
+def _evaluated_again(clinic: Clinic, run: Run, reason: str) -> Run:
     assert run.attempts is not None
     run = replace(run, attempts=replace(run.attempts, appraisal=None), remark="")
     try:
-        run = appraised(clinic, run)
+        run = with_evaluation(clinic, run)
     except Refusal as refusal:
         run = replace(run, remark=str(refusal))
     clinic.save(run, reason)
@@ -110,7 +110,7 @@ def _appraised_anew(clinic: Clinic, run: Run, reason: str) -> Run:
 
 def correct_onsets(clinic: Clinic, run: Run, onsets: Sequence[Onset]) -> Run:
     """The audit trail keeps the onsets as they were. Past therapy runs keep their detector."""
-    clinic.require(Right.CONDUCT)
+    clinic.require(Permission.CONDUCT)
     run = clinic.store.get(Run, run.id)
     assert run.attempts is not None and run.source is not None
     ordered = sorted(onsets, key=lambda onset: onset.sample)
@@ -122,10 +122,10 @@ def correct_onsets(clinic: Clinic, run: Run, onsets: Sequence[Onset]) -> Run:
                 f"Two kept onsets lie within a second of each other, at {at:.0f} s. Drop one."
             )
     corrected = replace(run.attempts, onsets=ordered, is_corrected=True)
-    run = _appraised_anew(clinic, replace(run, attempts=corrected), "Onsets corrected.")
+    run = _evaluated_again(clinic, replace(run, attempts=corrected), "Onsets corrected.")
     for other in clinic.store.find(Run, session_id=run.session_id):
         if other.attempts and other.id != run.id:
-            _appraised_anew(clinic, other, "The onsets of another run were corrected.")
+            _evaluated_again(clinic, other, "The onsets of another run were corrected.")
     return run
 
 
@@ -150,7 +150,7 @@ def onset_traces(clinic: Clinic, run: Run) -> OnsetTraces:
         sensor_of(layout, "auto") if spec.parameters.paradigm is Paradigm.CUED else _sensor(log)
     )
     eeg = with_onsets(log.recording, [])
-    site = potential_site(spec.channels, spec.hand.electrode)
+    site = mrcp_electrode(spec.channels, spec.hand.electrode)
     fast = zero_phase(high_pass(1.0, layout.rate_hz), fill_holes(eeg.picked(spec.channels).eeg))
     return OnsetTraces(
         rate_hz=layout.rate_hz,

@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from workstation.clinic.bci.attempt_history import attempt_sessions, fitted_and_tested, material
+from workstation.clinic.bci.attempt_history import attempt_sessions, fit_and_evaluate, training_sets
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import ONE_SITTING, history
 from workstation.clinic.sessions.pending_run import (
-    Occasion,
-    Readiness,
+    PendingRun,
+    PreparedRun,
     cap_warnings,
     fingerprint,
     hand_warnings,
 )
-from workstation.clinic.trial.deviations import as_switched
+from workstation.clinic.trial.deviations import switched_protocol
 from workstation.decoding.intention.features import detector_channels
 from workstation.decoding.intention.onsets import sensor_of
 from workstation.engine.core.interface import IntentionSpec
@@ -23,22 +23,25 @@ from workstation.protocol.steps import Contrast, Hand, IntentionCalibrationStep,
 from workstation.store.cued import CuedSetup
 
 
-def ready_for_attempts(
-    clinic: Clinic, occasion: Occasion, hand: Hand, bad: Sequence[str] = ()
-) -> Readiness:
+def prepare_intention(
+    clinic: Clinic, pending: PendingRun, hand: Hand, bad: Sequence[str] = ()
+) -> PreparedRun:
     """`bad` names the electrodes that are bad now."""
-    p, source = as_switched(clinic, occasion.patient, occasion.protocol).intention, occasion.source
+    p, source = (
+        switched_protocol(clinic, pending.patient, pending.protocol).intention,
+        pending.source,
+    )
     cap = source.layout.eeg
     setup = CuedSetup(task=Task.ATTEMPT, contrast=Contrast.HAND_IDLE, hand=hand)
-    warnings = hand_warnings(occasion.patient, hand)
-    if isinstance(occasion.motor_step, IntentionCalibrationStep):
+    warnings = hand_warnings(pending.patient, hand)
+    if isinstance(pending.motor_step, IntentionCalibrationStep):
         if p.paradigm is Paradigm.SELF_PACED:
             sensor_of(source.layout, p.onsets)
         spec = IntentionSpec(parameters=p, hand=hand, channels=tuple(detector_channels(cap, bad)))
-        return Readiness(spec, setup, warnings=(*warnings, *cap_warnings(spec.channels)))
+        return PreparedRun(spec, setup, warnings=(*warnings, *cap_warnings(spec.channels)))
 
-    sessions = attempt_sessions(history(clinic, occasion.patient), hand, p.paradigm, source.origin)
-    today, own = None, occasion.record.session.id if occasion.record else None
+    sessions = attempt_sessions(history(clinic, pending.patient), hand, p.paradigm, source.origin)
+    today, own = None, pending.record.session.id if pending.record else None
     if sessions and sessions[-1].record.session.id == own:
         runs = sessions[-1].runs
         # A calibration from before the cap was last put on counts as an earlier session.
@@ -49,8 +52,8 @@ def ready_for_attempts(
             f"The detector needs calibration attempts with the {hand} hand, and this patient has "
             "none from such a source. Go back to the calibration run."
         )
-    found = material(clinic, sessions, today, cap, bad, p)
-    fit = fitted_and_tested(found, p)
+    found = training_sets(clinic, sessions, today, cap, bad, p)
+    fit = fit_and_evaluate(found, p)
     if not found.earlier and not p.scheme.uses_today:
         warnings.append(
             "No earlier session can be used, so the detector rests on today's attempts."
@@ -67,4 +70,4 @@ def ready_for_attempts(
         parameters=fit.parameters, hand=hand, channels=tuple(found.channels), detector=fit.detector
     )
     setup = replace(setup, basis=fingerprint(fit.detector))
-    return Readiness(spec, setup, warnings=tuple(warnings), fit=fit)
+    return PreparedRun(spec, setup, warnings=tuple(warnings), fit=fit)

@@ -13,9 +13,9 @@ from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import ONE_SITTING
 from workstation.decoding.calibration import bad_electrodes, calibration_trials, wanted_channels
 from workstation.decoding.model_file import read_model, write_model
-from workstation.decoding.trials import Trials, measure, no_trials
+from workstation.decoding.trials import Trials, no_trials, trial_covariances
 from workstation.dsp.epochs import CuedEeg
-from workstation.engine.core.interface import ModelUse
+from workstation.engine.core.interface import ModelReference
 from workstation.errors import Refusal, UnreadableFile
 from workstation.parameters.decoding import DecodingParameters
 from workstation.store.records import Model, Run
@@ -35,7 +35,7 @@ def sittings_of(runs: Sequence[Run]) -> list[int]:
 
 def _with_evaluation(trials: Trials, run: CuedEeg, sitting: int, p: DecodingParameters) -> Trials:
     bad = {electrode.name for electrode in bad_electrodes(run, p)}
-    covariances = measure(run.picked(trials.channels, dead=bad), p)[0]
+    covariances = trial_covariances(run.picked(trials.channels, dead=bad), p)[0]
     return trials.with_run(trials.channels, covariances, run.labels, sitting, False)
 
 
@@ -100,6 +100,6 @@ def model_of(
     return model, trials
 
 
-def model_use(clinic: Clinic, model: Model) -> ModelUse:
+def model_reference(clinic: Clinic, model: Model) -> ModelReference:
     path = os.path.relpath(clinic.store.model_path(model.id), clinic.store.run_folder("any"))
-    return ModelUse(model.version, Path(path).as_posix(), model.checksum)
+    return ModelReference(model.version, Path(path).as_posix(), model.checksum)

@@ -4,19 +4,19 @@ import secrets
 from dataclasses import replace
 
 from workstation.acquisition.source import Origin
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.bci.calibrations import runs_to_come
 from workstation.clinic.bci.cued_setup import (
-    ready_for_feedback,
-    ready_to_record,
+    prepare_calibration,
+    prepare_feedback,
     usable_calibrations,
     usual_task,
 )
-from workstation.clinic.bci.intention_setup import ready_for_attempts
+from workstation.clinic.bci.intention_setup import prepare_intention
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.conduct import enter_run, skip_step
 from workstation.clinic.sessions.history import SessionRecord
-from workstation.clinic.sessions.pending_run import Occasion, Readiness, usual_hand
+from workstation.clinic.sessions.pending_run import PendingRun, PreparedRun, usual_hand
 from workstation.devices.setup import DeviceSetup
 from workstation.engine.core.interface import CuedSpec, RunSpec
 from workstation.engine.process.messages import StartRun
@@ -25,33 +25,33 @@ from workstation.protocol.steps import CuedStep, FeedbackStep, IntentionStep
 from workstation.store.records import Run, RunStatus
 
 
-def ready_as_usual(clinic: Clinic, occasion: Occasion) -> Readiness:
+def ready_as_usual(clinic: Clinic, pending: PendingRun) -> PreparedRun:
     """With every choice left as the wizard would first offer it."""
-    if isinstance(occasion.motor_step, IntentionStep):
-        return ready_for_attempts(clinic, occasion, usual_hand(occasion))
-    if not isinstance(occasion.step, FeedbackStep):
-        return ready_to_record(clinic, occasion, usual_hand(occasion), usual_task(occasion))
-    calibrated = next(iter(usable_calibrations(clinic, occasion)), None)
-    return ready_for_feedback(clinic, occasion, calibrated, usual_hand(occasion))
+    if isinstance(pending.motor_step, IntentionStep):
+        return prepare_intention(clinic, pending, usual_hand(pending))
+    if not isinstance(pending.step, FeedbackStep):
+        return prepare_calibration(clinic, pending, usual_hand(pending), usual_task(pending))
+    calibrated = next(iter(usable_calibrations(clinic, pending)), None)
+    return prepare_feedback(clinic, pending, calibrated, usual_hand(pending))
 
 
-def standing_override(occasion: Occasion, readiness: Readiness, device: DeviceSetup) -> str:
+def existing_override(pending: PendingRun, prepared: PreparedRun, device: DeviceSetup) -> str:
     """An override holds for the rest of its session, for that model and device alone."""
-    case = (readiness.setup.basis, device)
-    same = (setup for setup in occasion.earlier if (setup.basis, setup.device) == case)
+    case = (prepared.setup.basis, device)
+    same = (setup for setup in pending.earlier if (setup.basis, setup.device) == case)
     return next((setup.override for setup in same if setup.override), "")
 
 
-def needs_override(occasion: Occasion, readiness: Readiness, device: DeviceSetup | None) -> bool:
-    if device is None or not readiness.is_at_chance:
+def needs_override(pending: PendingRun, prepared: PreparedRun, device: DeviceSetup | None) -> bool:
+    if device is None or not prepared.is_at_chance:
         return False
-    return not standing_override(occasion, readiness, device)
+    return not existing_override(pending, prepared, device)
 
 
-def device_warnings(occasion: Occasion, device: DeviceSetup) -> list[str]:
+def device_warnings(pending: PendingRun, device: DeviceSetup) -> list[str]:
     """What the device's limits will mean for this run. Refuses a run that they make pointless."""
-    step, used = occasion.motor_step, occasion.record.pulses(device) if occasion.record else 0
-    (planned, wanted_s), intention = step.pulses, occasion.protocol.intention
+    step, used = pending.motor_step, pending.record.pulses(device) if pending.record else 0
+    (planned, wanted_s), intention = step.pulses, pending.protocol.intention
     pulse_s, left = min(wanted_s, device.longest_pulse_s), device.most_pulses - used
     if isinstance(step, CuedStep):
         pause_s = step.prepare_s + step.cue_s + step.relax_s - pulse_s
@@ -75,28 +75,28 @@ def device_warnings(occasion: Occasion, device: DeviceSetup) -> list[str]:
         warnings.append(f"{device.name} has {left} pulses left in this session.")
     if pulse_s < wanted_s:
         warnings.append(f"Its limit cuts each pulse from {wanted_s:g} to {pulse_s:g} s.")
-    if device.is_physical and occasion.source.origin is not Origin.AMPLIFIER:
-        warnings.append(f"{occasion.source.origin.capitalize()} EEG drives it: attach nobody.")
+    if device.is_physical and pending.source.origin is not Origin.AMPLIFIER:
+        warnings.append(f"{pending.source.origin.capitalize()} EEG drives it: attach nobody.")
     return warnings
 
 
 def start_cued_run(
     clinic: Clinic,
-    occasion: Occasion,
-    readiness: Readiness,
+    pending: PendingRun,
+    prepared: PreparedRun,
     device: DeviceSetup | None = None,
     override: str = "",
     seed: int | None = None,
 ) -> tuple[Run, StartRun]:
-    clinic.require(Right.CONDUCT)
-    record, step, reason = occasion.record, occasion.protocol.steps[occasion.step_key], ""
+    clinic.require(Permission.CONDUCT)
+    record, step, reason = pending.record, pending.protocol.steps[pending.step_key], ""
     assert record is not None
     if device:
-        if not occasion.motor_step.may_drive_device:
+        if not pending.motor_step.may_drive_device:
             raise Refusal(f"The step “{step.title}” drives no device.")
-        device_warnings(occasion, device)
-    if device and readiness.is_at_chance:
-        override = override.strip() or standing_override(occasion, readiness, device)
+        device_warnings(pending, device)
+    if device and prepared.is_at_chance:
+        override = override.strip() or existing_override(pending, prepared, device)
         if not override:
             raise InvalidField(
                 "reason",
@@ -104,18 +104,18 @@ def start_cued_run(
             )
         reason = f"Override: a model at chance drives {device.name}. {override}"
     cued = replace(
-        readiness.spec,
+        prepared.spec,
         device=device,
         is_overridden=bool(reason),
         pulses_before=record.pulses(device) if device else 0,
     )
     seed = secrets.randbits(32) if seed is None else seed
-    spec = RunSpec(step, occasion.protocol.texts, seed)
+    spec = RunSpec(step, pending.protocol.texts, seed)
     spec = replace(spec, cued=cued) if isinstance(cued, CuedSpec) else replace(spec, intention=cued)
-    setup = replace(readiness.setup, device=device, override=override if reason else "")
-    ability = readiness.fit.detections if readiness.fit else readiness.performance
-    session, key = record.session, occasion.step_key
-    return enter_run(clinic, session, key, occasion.source, spec, reason, setup, ability)
+    setup = replace(prepared.setup, device=device, override=override if reason else "")
+    ability = prepared.fit.detections if prepared.fit else prepared.performance
+    session, key = record.session, pending.step_key
+    return enter_run(clinic, session, key, pending.source, spec, reason, setup, ability)
 
 
 def leave_out_remaining(clinic: Clinic, record: SessionRecord, run: Run) -> None:

@@ -12,10 +12,10 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import IO
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic, local_date, open_clinic
 from workstation.errors import Refusal
-from workstation.store.access import Event, EventKind
+from workstation.store.access import FolderEvent, FolderEventKind
 from workstation.store.database import DATABASE
 from workstation.store.records import Patient
 
@@ -59,7 +59,7 @@ def _write(clinic: Clinic, file: IO[bytes], on_progress: OnProgress) -> None:
 
 def back_up(clinic: Clinic, out: Path, on_progress: OnProgress = lambda done, total: None) -> Path:
     """`out` is a folder, or a file's name that ends in .zip. The backup is read back at once."""
-    clinic.require(Right.MANAGE_DATA)
+    clinic.require(Permission.MANAGE_DATA)
     path = (out if out.suffix.lower() == ".zip" else out / backup_name(clinic)).resolve()
     if path.is_relative_to(clinic.store.folder.resolve()):
         raise Refusal("A backup inside the data folder would be lost with it. Choose another disk.")
@@ -80,7 +80,7 @@ def back_up(clinic: Clinic, out: Path, on_progress: OnProgress = lambda done, to
     finally:
         with suppress(OSError):
             partial.unlink()
-    clinic.note(EventKind.BACKUP, str(path))
+    clinic.note(FolderEventKind.BACKUP, str(path))
     return path
 
 
@@ -130,7 +130,7 @@ def restore(path: Path, folder: Path, on_progress: OnProgress = lambda done, tot
             made = _unpack(path, staged, on_progress)
             with closing(open_clinic(staged)) as clinic:
                 detail = f"From {path.name}, made at {made}."
-                event = Event(at=clinic.now(), kind=EventKind.RESTORE, detail=detail)
+                event = FolderEvent(at=clinic.now(), kind=FolderEventKind.RESTORE, detail=detail)
                 clinic.store.save(event, clinic.operator)
             if folder.exists():
                 folder.rmdir()
@@ -141,7 +141,7 @@ def restore(path: Path, folder: Path, on_progress: OnProgress = lambda done, tot
 
 def stage_restore(clinic: Clinic, path: Path, on_progress: OnProgress) -> Path:
     """Restore beside the open folder, for `take_the_place_of` once that is closed."""
-    clinic.require(Right.MANAGE_DATA)
+    clinic.require(Permission.MANAGE_DATA)
     folder = clinic.store.folder
     staged = folder.with_name(f"{folder.name}-restored-{clinic.now():%Y%m%d-%H%M%S}")
     restore(path, staged, on_progress)
@@ -171,8 +171,8 @@ def take_the_place_of(folder: Path, staged: Path) -> Path:
     return former
 
 
-def last_backup(clinic: Clinic) -> Event | None:
-    return next(reversed(clinic.store.find(Event, kind=EventKind.BACKUP)), None)
+def last_backup(clinic: Clinic) -> FolderEvent | None:
+    return next(reversed(clinic.store.find(FolderEvent, kind=FolderEventKind.BACKUP)), None)
 
 
 def backup_reminder(clinic: Clinic) -> str:
@@ -184,4 +184,4 @@ def backup_reminder(clinic: Clinic) -> str:
     if days is not None and days < clinic.settings.backup_days:
         return ""
     state = "There is no backup yet." if days is None else f"The last backup is {days} days old."
-    return state if clinic.may(Right.MANAGE_DATA) else f"{state} Tell a coordinator."
+    return state if clinic.may(Permission.MANAGE_DATA) else f"{state} Tell a coordinator."

@@ -8,13 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.data.dates import DateOrder, date_in, order_shown_by
 from workstation.clinic.data.spreadsheets import Row, Table, plain_name, read_table
 from workstation.clinic.folder import Clinic
 from workstation.clinic.patients.registry import save_patient, search_patients
 from workstation.clinic.studies.protocols import protocol_named, protocol_texts, usual_protocol
-from workstation.clinic.studies.status import standing_of
+from workstation.clinic.studies.status import status_of
 from workstation.clinic.studies.study import studies_of, study_protocol
 from workstation.clinic.trial.outcomes import (
     number_in,
@@ -25,7 +25,7 @@ from workstation.clinic.trial.outcomes import (
 )
 from workstation.errors import Refusal, UnreadableFile
 from workstation.protocol.scales import FUGL_MEYER, Scale
-from workstation.store.access import EventKind
+from workstation.store.access import FolderEventKind
 from workstation.store.findings import Measurement
 from workstation.store.records import Condition, Patient, Sex, Side
 
@@ -66,18 +66,18 @@ _SCALE = "scale "
 
 
 @dataclass(frozen=True)
-class Spelling:
+class ImportOptions:
     """What a file cannot say of itself."""
 
     order: DateOrder | None = None
     code_page: str | None = None
 
 
-UNSTATED = Spelling()
+UNSTATED = ImportOptions()
 
 
 @dataclass(frozen=True)
-class Line:
+class ImportedRow:
     """A row as it was understood, or what is wrong with it."""
 
     number: int
@@ -87,8 +87,8 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Imported:
-    lines: list[Line]
+class ImportResult:
+    lines: list[ImportedRow]
     notes: list[str]
     is_saved: bool
 
@@ -193,7 +193,7 @@ def _enter_outcomes(
         raise Refusal("The date is missing.")
     protocol, visit = outcome_protocol(clinic, patient), _given(row, "assessment")
     visits = {name: each.key for each in protocol.assessments for name in (each.key, each.title)}
-    if not visit and visits and standing_of(clinic, patient):
+    if not visit and visits and status_of(clinic, patient):
         raise Refusal(
             "The assessment is missing. Write “unscheduled” if it is none of the study's."
         )
@@ -215,7 +215,7 @@ def _carry_out(
     order: DateOrder | None,
     enter: Callable[[Row, DateOrder | None, str], str],
     dry_run: bool,
-) -> Imported:
+) -> ImportResult:
     """A preview goes through the same checks and writes, and is then undone."""
     if not table.rows:
         raise UnreadableFile(f"{path.name} has no rows below its header.")
@@ -231,28 +231,28 @@ def _carry_out(
                 words, is_sound = enter(row, order, f"Imported from {path.name}."), True
             except Refusal as refusal:
                 words, is_sound = str(refusal), False
-            lines.append(Line(row.number, row.cells.get("code", ""), words, is_sound))
+            lines.append(ImportedRow(row.number, row.cells.get("code", ""), words, is_sound))
         if dry_run or not all(line.is_sound for line in lines):
             raise _Undone
-        clinic.note(EventKind.IMPORT, f"{len(lines)} rows from {path.name}.")
+        clinic.note(FolderEventKind.IMPORT, f"{len(lines)} rows from {path.name}.")
         is_saved = True
-    return Imported(lines, notes, is_saved)
+    return ImportResult(lines, notes, is_saved)
 
 
 def import_patients(
-    clinic: Clinic, path: Path, dry_run: bool = False, spelling: Spelling = UNSTATED
-) -> Imported:
+    clinic: Clinic, path: Path, dry_run: bool = False, spelling: ImportOptions = UNSTATED
+) -> ImportResult:
     """Adds patients; it changes none."""
-    clinic.require(Right.MANAGE_DATA)
+    clinic.require(Permission.MANAGE_DATA)
     names = _names(_PATIENT_COLUMNS)
     table = read_table(path, lambda cell: names.get(plain_name(cell)), "code", spelling.code_page)
     return _carry_out(clinic, path, table, spelling.order, partial(_enter_patient, clinic), dry_run)
 
 
 def import_outcomes(
-    clinic: Clinic, path: Path, dry_run: bool = False, spelling: Spelling = UNSTATED
-) -> Imported:
-    clinic.require(Right.MANAGE_DATA)
+    clinic: Clinic, path: Path, dry_run: bool = False, spelling: ImportOptions = UNSTATED
+) -> ImportResult:
+    clinic.require(Permission.MANAGE_DATA)
     protocols = [protocol_named(clinic, name) for name in protocol_texts(clinic)]
     protocols += [study_protocol(clinic, study) for study in studies_of(clinic)]
     scales = _scale_names(scale for each in protocols for scale in scales_of(each).values())

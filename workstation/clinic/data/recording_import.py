@@ -26,7 +26,7 @@ from workstation.decoding.calibration import require_trials
 from workstation.engine.core.interface import CuedSpec, RunSpec
 from workstation.engine.core.journal import FORMAT, Cued, Ended, Ending, Entry, Started
 from workstation.engine.core.runner import FolderSink
-from workstation.engine.core.trial_entries import Decided, Verdict
+from workstation.engine.core.trial_entries import Decided, TrialVerdict
 from workstation.errors import InvalidField, Refusal
 from workstation.protocol.editing import text_of
 from workstation.protocol.loader import parse_protocol
@@ -116,7 +116,7 @@ def _as_trials(
         for trial, (onset, label) in enumerate(
             zip(run.onsets.tolist(), run.labels.tolist(), strict=True)
         ):
-            decided = Decided(onset + end, trial, onset, label, Verdict.RECORDED)
+            decided = Decided(onset + end, trial, onset, label, TrialVerdict.RECORDED)
             entries += [Cued(onset, cues[label]), decided]
         parts += [(recording, entries)] * bool(len(run.labels))
     return parts

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from workstation.acquisition.recorder import checksums
 from workstation.acquisition.source import Origin
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.bci.cued_logs import summarise_trials
 from workstation.clinic.bci.intention_results import summarise_stimulation
 from workstation.clinic.folder import Clinic, local_date
@@ -30,7 +30,7 @@ _TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
-class Verified:
+class Verification:
     problems: list[str]
     entries: int
     recordings: int
@@ -129,9 +129,9 @@ def verify(
     clinic: Clinic,
     seal: str = "",
     on_progress: Callable[[int, int], None] = lambda done, total: None,
-) -> Verified:
+) -> Verification:
     """`seal` is that of an earlier check. `on_progress(done, total)` may raise to cancel."""
-    clinic.require(Right.MANAGE_DATA)
+    clinic.require(Permission.MANAGE_DATA)
     store, runs, last = clinic.store, [], []
     problems = store.problems()
     if seal and not store.has_seal(seal.strip().lower()):
@@ -146,7 +146,7 @@ def verify(
             problems += _problems_of_files(clinic, runs, on_progress)
     except UnreadableFile:
         problems.append("The recordings could not all be checked, because a row is damaged.")
-    return Verified(
+    return Verification(
         problems=problems,
         entries=last[0].number if last else 0,
         recordings=sum(bool(run.checksum) for run in runs),

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import Enum, auto
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import history
 from workstation.clinic.sessions.schedule import next_due
 from workstation.clinic.studies.enrolment import arms_to_guess
-from workstation.clinic.studies.status import Stage, Standing, standing_of
-from workstation.clinic.trial.adverse_events import harms_of
+from workstation.clinic.studies.status import EnrolmentStatus, Stage, status_of
+from workstation.clinic.trial.adverse_events import adverse_events_of
 from workstation.clinic.trial.outcomes import measurements_of, outstanding, window_of
 from workstation.clinic.trial.randomisation import still_needed
 from workstation.store.findings import AdverseEvent
@@ -32,7 +32,7 @@ class Job(Enum):
 
 
 @dataclass(frozen=True)
-class Item:
+class AgendaItem:
     patient: Patient
     job: Job
     title: str
@@ -47,55 +47,57 @@ class Item:
         return self.until or self.day
 
 
-def _assessments(clinic: Clinic, patient: Patient, standing: Standing) -> Iterator[Item]:
-    planned = len(standing.protocol.scales)
-    for assessment, left in outstanding(standing, measurements_of(clinic, patient)).items():
-        baseline = standing.allocated_on or clinic.today
-        first, _, last = window_of(standing, assessment) or (baseline,) * 3
-        if standing.is_assessed and first <= clinic.today + _NOTICE:
+def _assessments(clinic: Clinic, patient: Patient, status: EnrolmentStatus) -> Iterator[AgendaItem]:
+    planned = len(status.protocol.scales)
+    for assessment, left in outstanding(status, measurements_of(clinic, patient)).items():
+        baseline = status.allocated_on or clinic.today
+        first, _, last = window_of(status, assessment) or (baseline,) * 3
+        if status.is_assessed and first <= clinic.today + _NOTICE:
             begun = f" ({planned - len(left)} of {planned} entered)" * (len(left) < planned)
             title = f"Assessment: {assessment.title}{begun}"
-            yield Item(patient, Job.ASSESS, title, first, last, assessment.key)
+            yield AgendaItem(patient, Job.ASSESS, title, first, last, assessment.key)
 
 
-def _treatment(clinic: Clinic, patient: Patient, standing: Standing | None) -> Iterator[Item]:
+def _treatment(
+    clinic: Clinic, patient: Patient, status: EnrolmentStatus | None
+) -> Iterator[AgendaItem]:
     records, today = history(clinic, patient), clinic.today
-    for event in harms_of(clinic, patient):
+    for event in adverse_events_of(clinic, patient):
         if event.kind is None:
             title = f"{'⚠ Serious adverse' if event.is_serious else 'Adverse'} event to grade"
-            yield Item(patient, Job.GRADE, title, event.day, event=event)
+            yield AgendaItem(patient, Job.GRADE, title, event.day, event=event)
     if due := next_due(clinic, patient, records):
         job = Job.CONTINUE if due.open_record else Job.LOG if due.planned.plan.minutes else None
-        yield Item(patient, job or Job.SESSION, due.planned.title, due.day)
-    if standing is None or standing.study.is_closed:
+        yield AgendaItem(patient, job or Job.SESSION, due.planned.title, due.day)
+    if status is None or status.study.is_closed:
         return
-    if standing.stage is Stage.SCREENING:
-        needed = still_needed(clinic, standing)
+    if status.stage is Stage.SCREENING:
+        needed = still_needed(clinic, status)
         asked = [each for each in needed if not each.startswith("the baseline")]
         if not needed:
-            yield Item(patient, Job.ALLOCATE, f"Allocation in {standing.study.name}", today)
+            yield AgendaItem(patient, Job.ALLOCATE, f"Allocation in {status.study.name}", today)
         elif asked and not (due and asked == ["the screening result"]):
-            yield Item(patient, Job.ELIGIBILITY, f"To record: {', '.join(asked)}", today)
-    is_through = standing.stage is Stage.ALLOCATED and not due
-    if is_through and standing.enrolment.guess is None and arms_to_guess(clinic, standing):
-        yield Item(patient, Job.GUESS, "The patient's guess of the arm", today)
+            yield AgendaItem(patient, Job.ELIGIBILITY, f"To record: {', '.join(asked)}", today)
+    is_through = status.stage is Stage.ALLOCATED and not due
+    if is_through and status.enrolment.guess is None and arms_to_guess(clinic, status):
+        yield AgendaItem(patient, Job.GUESS, "The patient's guess of the arm", today)
 
 
-def items_of(clinic: Clinic, patient: Patient) -> list[Item]:
+def items_of(clinic: Clinic, patient: Patient) -> list[AgendaItem]:
     """An assessor gets the assessments alone."""
-    standing = standing_of(clinic, patient)
-    items = list(_treatment(clinic, patient, standing)) if clinic.may(Right.SEE_SESSIONS) else []
-    return items + (list(_assessments(clinic, patient, standing)) if standing else [])
+    status = status_of(clinic, patient)
+    items = list(_treatment(clinic, patient, status)) if clinic.may(Permission.SEE_SESSIONS) else []
+    return items + (list(_assessments(clinic, patient, status)) if status else [])
 
 
-def by_urgency(items: Iterable[Item]) -> list[Item]:
+def by_urgency(items: Iterable[AgendaItem]) -> list[AgendaItem]:
     """Serious events first, then unfinished sessions, then by date."""
 
-    def urgency(item: Item) -> tuple[bool, bool, date]:
+    def urgency(item: AgendaItem) -> tuple[bool, bool, date]:
         return not (item.event and item.event.is_serious), item.job is not Job.CONTINUE, item.day
 
     return sorted(sorted(items, key=lambda item: item.patient.code.casefold()), key=urgency)
 
 
-def agenda(clinic: Clinic, patients: list[Patient]) -> list[Item]:
+def agenda(clinic: Clinic, patients: list[Patient]) -> list[AgendaItem]:
     return by_urgency(item for patient in patients for item in items_of(clinic, patient))

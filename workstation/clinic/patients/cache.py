@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
 from workstation.clinic.folder import Clinic
-from workstation.store.access import Account, Event
+from workstation.store.access import Account, FolderEvent
 from workstation.store.database import Store
 from workstation.store.records import (
     Amplifier,
@@ -24,7 +24,7 @@ from workstation.store.tables import TABLES
 
 T = TypeVar("T")
 _KINDS = {table: kind for kind, table in TABLES.items()}
-_NOBODYS = (Settings, Event, Account, Amplifier, ClinicDevice, DeviceCommand, SealedRun)
+_NOBODYS = (Settings, FolderEvent, Account, Amplifier, ClinicDevice, DeviceCommand, SealedRun)
 
 
 def _whose(store: Store, table: str, row_id: str) -> str | None:
@@ -36,7 +36,7 @@ def _whose(store: Store, table: str, row_id: str) -> str | None:
     return row.id if kind is Patient else getattr(row, "patient_id", None)
 
 
-class Roster(Generic[T]):
+class PatientCache(Generic[T]):
     """`work_out` may depend on the stored rows, the day and the role, and on nothing else."""
 
     def __init__(self, clinic: Clinic, work_out: Callable[[Patient], T]) -> None:

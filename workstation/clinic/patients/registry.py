@@ -5,11 +5,11 @@ from dataclasses import replace
 from datetime import date
 from operator import itemgetter
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic, local_date
-from workstation.clinic.patients.cache import Roster
+from workstation.clinic.patients.cache import PatientCache
 from workstation.clinic.studies.protocols import protocol_texts
-from workstation.clinic.studies.status import standing_of
+from workstation.clinic.studies.status import status_of
 from workstation.clinic.studies.study import require_not_closed
 from workstation.errors import InvalidField, Refusal
 from workstation.store.records import Patient, Session
@@ -27,7 +27,7 @@ def _folded(text: str) -> str:
 
 def save_patient(clinic: Clinic, patient: Patient, reason: str = "") -> Patient:
     """Add a patient, or change the one with this id."""
-    clinic.require(Right.EDIT_PATIENTS)
+    clinic.require(Permission.EDIT_PATIENTS)
     patient = replace(patient, code=" ".join(patient.code.split()), name=patient.name.strip())
     _check_code(clinic, patient)
     _check_dates(patient, clinic.today)
@@ -41,17 +41,17 @@ def save_patient(clinic: Clinic, patient: Patient, reason: str = "") -> Patient:
 
 
 def _check_study(clinic: Clinic, patient: Patient) -> None:
-    if (standing := standing_of(clinic, patient)) is None:
+    if (status := status_of(clinic, patient)) is None:
         return
-    if patient.protocol != standing.protocol.name:
+    if patient.protocol != status.protocol.name:
         raise InvalidField(
-            "protocol", f"{patient.code} is in {standing.study.name}, and follows its protocol."
+            "protocol", f"{patient.code} is in {status.study.name}, and follows its protocol."
         )
-    if replace(standing.patient, name=patient.name, notes=patient.notes) != patient:
-        require_not_closed(clinic, standing.study)
+    if replace(status.patient, name=patient.name, notes=patient.notes) != patient:
+        require_not_closed(clinic, status.study)
     sessions = clinic.store.find(Session, patient_id=patient.id, voided="")
     days = [local_date(session.started_at) for session in sessions if session.amendment_id]
-    first = min(filter(None, [*days, standing.allocated_on]), default=None)
+    first = min(filter(None, [*days, status.allocated_on]), default=None)
     if first and (patient.consent_date or date.max) > first:
         raise InvalidField(
             "consent_date",
@@ -97,10 +97,10 @@ def _check_dates(patient: Patient, today: date) -> None:
 
 def set_archived(clinic: Clinic, patient: Patient, archived: bool) -> Patient:
     """An archived patient leaves the lists and keeps all their data."""
-    clinic.require(Right.EDIT_PATIENTS)
-    if archived and (standing := standing_of(clinic, patient)) and standing.is_followed:
+    clinic.require(Permission.EDIT_PATIENTS)
+    if archived and (status := status_of(clinic, patient)) and status.is_followed:
         raise Refusal(
-            f"{patient.code} is still in {standing.study.name}, and would vanish from Today. "
+            f"{patient.code} is still in {status.study.name}, and would vanish from Today. "
             "Exclude or withdraw them, or wait until the study is closed."
         )
     patient = replace(clinic.store.get(Patient, patient.id), archived=archived)
@@ -110,8 +110,8 @@ def set_archived(clinic: Clinic, patient: Patient, archived: bool) -> Patient:
 
 def as_seen(clinic: Clinic, patient: Patient) -> Patient:
     """A therapist's notes may well tell the arm, so an assessor gets none."""
-    clinic.require(Right.SEE_PATIENTS)
-    return patient if clinic.may(Right.SEE_SESSIONS) else replace(patient, notes="")
+    clinic.require(Permission.SEE_PATIENTS)
+    return patient if clinic.may(Permission.SEE_SESSIONS) else replace(patient, notes="")
 
 
 def patient_with_id(clinic: Clinic, patient_id: str) -> Patient:
@@ -122,7 +122,7 @@ class PatientSearch:
     """Quick enough to be asked at each key."""
 
     def __init__(self, clinic: Clinic) -> None:
-        self._clinic, self._roster = clinic, Roster(clinic, self._entry)
+        self._clinic, self._roster = clinic, PatientCache(clinic, self._entry)
 
     def _entry(self, patient: Patient) -> tuple[str, str, Patient]:
         text = _folded(f"{patient.code} {patient.name} {patient.condition or ''}")
@@ -130,7 +130,7 @@ class PatientSearch:
 
     def find(self, words: str = "", archived: bool = False) -> list[Patient]:
         """Those whose code, name or condition holds every word; archived ones too if asked."""
-        self._clinic.require(Right.SEE_PATIENTS)
+        self._clinic.require(Permission.SEE_PATIENTS)
         found = self._roster.all()
         for word in _folded(words).split():
             found = [entry for entry in found if word in entry[1]]

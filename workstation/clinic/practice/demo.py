@@ -11,7 +11,7 @@ from functools import partial
 from random import Random
 
 from workstation.clinic.access.accounts import practise_as
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.clinic.patients.registry import save_patient
 from workstation.clinic.practice.virtual import conduct_virtually, require_practice
@@ -25,12 +25,18 @@ from workstation.clinic.studies.protocols import (
     PRACTICE_TRIAL,
 )
 from workstation.clinic.studies.study import create_study
-from workstation.clinic.trial.adverse_events import record_harm
+from workstation.clinic.trial.adverse_events import record_adverse_event
 from workstation.clinic.trial.outcomes import record_outcome
 from workstation.clinic.trial.randomisation import allocate
 from workstation.protocol.scales import FUGL_MEYER
 from workstation.store.access import Role
-from workstation.store.findings import AdverseEvent, Harm, Measurement, Relation, Severity
+from workstation.store.findings import (
+    AdverseEvent,
+    AdverseEventKind,
+    Measurement,
+    Relation,
+    Severity,
+)
 from workstation.store.records import Condition, Patient, Sex, Side
 from workstation.store.study import Exclusion, Study, Withdrawal, WithdrawalCause
 
@@ -98,7 +104,7 @@ class _Past:
             record_outcome(self.clinic, each)
         self.act_as(Role.THERAPIST)
 
-    def report_harm(self, kind: Harm, severity: Severity) -> None:
+    def report_adverse_event(self, kind: AdverseEventKind, severity: Severity) -> None:
         event = AdverseEvent(
             patient_id=self.patient.id,
             day=self.clinic.today,
@@ -108,7 +114,7 @@ class _Past:
             relation=Relation.POSSIBLE,
             resolved_on=self.clinic.today,
         )
-        record_harm(self.clinic, event)
+        record_adverse_event(self.clinic, event)
 
 
 def _code(number: int) -> str:
@@ -137,8 +143,12 @@ def _take_part(past: _Past, number: int, study: Study) -> None:
     allocate(clinic, patient, {"severity": severity}, Random(100 * _SEED + number))
     past.hold_sessions(1)
     if number in (2, 7, _WITHDRAWN):
-        past.report_harm(
-            *((Harm.SKIN, Severity.MILD) if number < 7 else (Harm.HEADACHE, Severity.MODERATE))
+        past.report_adverse_event(
+            *(
+                (AdverseEventKind.SKIN, Severity.MILD)
+                if number < 7
+                else (AdverseEventKind.HEADACHE, Severity.MODERATE)
+            )
         )
     if number == _WITHDRAWN:
         left = Withdrawal(day=clinic.today, cause=WithdrawalCause.ADVERSE_EVENT)
@@ -156,7 +166,7 @@ def fill_demo(clinic: Clinic, on_patient: Callable[[int, int], None]) -> list[Pa
     `on_patient(done, total)` is called before each and may raise to cancel.
     """
     require_practice(clinic)
-    clinic.require(Right.MANAGE_STUDIES)
+    clinic.require(Permission.MANAGE_STUDIES)
     if (study := clinic.store.first(Study, name=STUDY)) is None:
         first = _Past(clinic, 0)
         first.act_as(Role.COORDINATOR)

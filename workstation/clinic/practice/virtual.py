@@ -18,7 +18,7 @@ from workstation.clinic.sessions.conduct import (
     todays_baseline,
 )
 from workstation.clinic.sessions.history import session_record
-from workstation.clinic.sessions.pending_run import Occasion
+from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.clinic.sessions.results import finish_run
 from workstation.clinic.sessions.schedule import protocol_of
 from workstation.clinic.studies.protocols import TOUR
@@ -77,10 +77,10 @@ def start_as_usual(
     protocol, step = record.protocol, record.protocol.steps[key]
     if isinstance(step, MotorStep):
         patient = clinic.store.get(Patient, session.patient_id)
-        occasion = Occasion(patient, protocol, record, key, source)
-        readiness = ready_as_usual(clinic, occasion)
-        device = KNOB if step.may_drive_device and not readiness.is_at_chance else None
-        return start_cued_run(clinic, occasion, readiness, device, seed=seed)
+        pending = PendingRun(patient, protocol, record, key, source)
+        prepared = ready_as_usual(clinic, pending)
+        device = KNOB if step.may_drive_device and not prepared.is_at_chance else None
+        return start_cued_run(clinic, pending, prepared, device, seed=seed)
     is_game = isinstance(step, GameStep)
     baseline = todays_baseline(clinic, session, protocol.feedback, source) if is_game else None
     return start_run(clinic, session, key, source, baseline, seed)

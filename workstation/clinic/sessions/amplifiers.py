@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from workstation.acquisition.channel_map import ChannelMap, checked
 from workstation.acquisition.live.lsl import StreamChoice
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.store.records import Amplifier
 
@@ -15,7 +15,7 @@ def saved_map(clinic: Clinic, stream: StreamChoice) -> ChannelMap | None:
 
 
 def save_map(clinic: Clinic, stream: StreamChoice, channel_map: ChannelMap) -> ChannelMap:
-    clinic.require(Right.CONDUCT)
+    clinic.require(Permission.CONDUCT)
     made = Amplifier(identity=stream.amplifier, channel_map=checked(channel_map))
     known = clinic.store.first(Amplifier, identity=stream.amplifier)
     clinic.save(replace(made, id=known.id) if known else made)

@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime, time
 
 from workstation.acquisition.recorder import SPARE_BYTES
 from workstation.acquisition.source import SourceInfo
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.patients.registry import check_day
 from workstation.clinic.sessions.history import SessionRecord, history, session_record
@@ -17,7 +17,7 @@ from workstation.clinic.sessions.schedule import protocol_of
 from workstation.clinic.sham.assignment import feedback_for
 from workstation.clinic.sham.yokes import Ability
 from workstation.clinic.studies.protocols import keep_protocol, protocol_texts
-from workstation.clinic.studies.status import require_open, require_treatable, standing_of
+from workstation.clinic.studies.status import require_open, require_treatable, status_of
 from workstation.dsp.layout import Layout
 from workstation.engine.core.interface import RunSpec
 from workstation.engine.core.journal import read_run
@@ -47,17 +47,17 @@ class SessionNotes:
 
 
 def _new_session(clinic: Clinic, patient: Patient, planned: PlannedSession) -> Session:
-    standing = require_treatable(clinic, patient)
+    status = require_treatable(clinic, patient)
     if planned not in protocol_of(clinic, patient).schedule:
         raise Refusal(f"“{planned.title}” is not among the sessions of {patient.code}.")
-    if standing:
-        protocol_id = standing.amendment.protocol_id
+    if status:
+        protocol_id = status.amendment.protocol_id
     else:
         protocol_id = keep_protocol(clinic, protocol_texts(clinic)[patient.protocol]).id
     return Session(
         patient_id=patient.id,
         protocol_id=protocol_id,
-        amendment_id=standing.amendment.id if standing else None,
+        amendment_id=status.amendment.id if status else None,
         plan_key=planned.plan.key,
         number=planned.number,
         started_at=clinic.now(),
@@ -94,8 +94,8 @@ def log_session(
                 "strike it out first."
             )
     check_day(clinic, patient, day)
-    standing = standing_of(clinic, patient)
-    if standing and day < (first := standing.allocated_on or patient.consent_date or day):
+    status = status_of(clinic, patient)
+    if status and day < (first := status.allocated_on or patient.consent_date or day):
         raise InvalidField("day", f"This session cannot lie before {first}.")
     if not 1 <= minutes <= 600:
         raise InvalidField("minutes", "The length is a number of minutes from 1 to 600.")
@@ -110,7 +110,7 @@ def log_session(
 
 def void_session(clinic: Clinic, session: Session, reason: str) -> None:
     """Strike out a session that was entered by mistake. Its recordings are kept."""
-    clinic.require(Right.CONDUCT)
+    clinic.require(Permission.CONDUCT)
     require_open(clinic, clinic.store.get(Patient, session.patient_id))
     voided = required(reason, "Say why the session is struck out.")
     clinic.save(replace(clinic.store.get(Session, session.id), voided=voided), voided)
@@ -165,7 +165,7 @@ def start_run(
     seed: int | None = None,
 ) -> tuple[Run, StartRun]:
     """Start a rest or a game."""
-    clinic.require(Right.CONDUCT)
+    clinic.require(Permission.CONDUCT)
     reason = ""
     protocol = session_record(clinic, session).protocol
     step = protocol.steps[step_key]
@@ -232,7 +232,7 @@ def skip_step(
     reason: str,
     status: RunStatus = RunStatus.SKIPPED,
 ) -> None:
-    clinic.require(Right.CONDUCT)
+    clinic.require(Permission.CONDUCT)
     run = Run(
         session_id=session.id,
         step_key=step_key,
@@ -254,7 +254,7 @@ def _check_notes(notes: SessionNotes) -> None:
 
 def save_notes(clinic: Clinic, session: Session, notes: SessionNotes, reason: str = "") -> Session:
     """Until the session has ended, its notes are a draft that changes without a reason."""
-    clinic.require(Right.CONDUCT)
+    clinic.require(Permission.CONDUCT)
     _check_notes(notes)
     session = replace(clinic.store.get(Session, session.id), **vars(notes))
     if session.ended_at:

@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import history
-from workstation.clinic.sessions.pending_run import Occasion
-from workstation.devices.guard import Guard, Outcome
+from workstation.clinic.sessions.pending_run import PendingRun
+from workstation.devices.guard import CommandResult, DeviceGuard
 from workstation.devices.setup import KNOB, DeviceKind, DeviceSetup, check_setup
 from workstation.errors import DeviceError, InvalidField
 from workstation.lsl_library import lsl
@@ -33,13 +33,13 @@ def device_choices(clinic: Clinic) -> list[DeviceSetup]:
     return [KNOB, *(device.setup for device in clinic_devices(clinic))]
 
 
-def usual_device(clinic: Clinic, occasion: Occasion) -> DeviceSetup | None:
+def usual_device(clinic: Clinic, pending: PendingRun) -> DeviceSetup | None:
     """That of the patient's last such run. A real device is never chosen unasked."""
-    for record in reversed(history(clinic, occasion.patient)):
+    for record in reversed(history(clinic, pending.patient)):
         for run in reversed(record.runs):
             step = record.protocol.steps[run.step_key]
             if run.cued and isinstance(step, MotorStep) and step.may_drive_device:
-                if step.is_passive != occasion.motor_step.is_passive:
+                if step.is_passive != pending.motor_step.is_passive:
                     continue
                 last = run.cued.device
                 return last and next(
@@ -49,7 +49,7 @@ def usual_device(clinic: Clinic, occasion: Occasion) -> DeviceSetup | None:
 
 
 def save_device(clinic: Clinic, device: ClinicDevice) -> None:
-    clinic.require(Right.SET_UP)
+    clinic.require(Permission.SET_UP)
     check_setup(device.setup)
     others = [KNOB, *(each.setup for each in clinic_devices(clinic) if each.id != device.id)]
     if any(other.name.casefold() == device.setup.name.casefold() for other in others):
@@ -58,21 +58,21 @@ def save_device(clinic: Clinic, device: ClinicDevice) -> None:
 
 
 def retire_device(clinic: Clinic, device: ClinicDevice) -> None:
-    clinic.require(Right.SET_UP)
+    clinic.require(Permission.SET_UP)
     clinic.save(replace(device, retired=True))
 
 
-def _require_sound(guard: Guard) -> None:
+def _require_sound(guard: DeviceGuard) -> None:
     if guard.problem:
         raise DeviceError(guard.problem)
 
 
 @contextmanager
-def _reached(clinic: Clinic, setup: DeviceSetup) -> Iterator[Guard]:
+def _reached(clinic: Clinic, setup: DeviceSetup) -> Iterator[DeviceGuard]:
     """The device, open and answering. Whatever it is told is entered in the database."""
     if setup.kind is DeviceKind.LSL:
         lsl(clinic.settings.search_network)
-    guard, deadline_s = Guard(setup), time.monotonic() + _ANSWER_S
+    guard, deadline_s = DeviceGuard(setup), time.monotonic() + _ANSWER_S
     try:
         while guard.problem and setup.kind is DeviceKind.LSL and time.monotonic() < deadline_s:
             time.sleep(0.05)
@@ -88,7 +88,7 @@ def _reached(clinic: Clinic, setup: DeviceSetup) -> Iterator[Guard]:
 
 def try_device(clinic: Clinic, setup: DeviceSetup, stopped: threading.Event) -> None:
     """One short pulse, held to the device's limits; `stopped` ends it at once."""
-    clinic.require(Right.CONDUCT)
+    clinic.require(Permission.CONDUCT)
     check_setup(setup)
     tests = [
         each for each in clinic.store.find(DeviceCommand) if each.setup.address == setup.address
@@ -96,7 +96,7 @@ def try_device(clinic: Clinic, setup: DeviceSetup, stopped: threading.Event) -> 
     since_s = (datetime.now(UTC) - tests[-1].command.at).total_seconds() if tests else math.inf
     wait_s = max(setup.shortest_pause_s - max(since_s, 0.0), _WAKE_S)
     with _reached(clinic, setup) as guard:
-        if not stopped.wait(wait_s) and guard.pulse(_TEST_PULSE_S, "test") is Outcome.SENT:
+        if not stopped.wait(wait_s) and guard.pulse(_TEST_PULSE_S, "test") is CommandResult.SENT:
             while guard.pulse_s and not stopped.wait(0.01):
                 pass
             if guard.pulse_s:

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from workstation.clinic.bci.intention_setup import ready_for_attempts
+from workstation.clinic.bci.intention_setup import prepare_intention
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.conduct import todays_baseline
-from workstation.clinic.sessions.pending_run import Occasion
+from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.dsp.quality import ElectrodeQuality, Fault
 from workstation.engine.core.interface import IntentionSpec, Refit, RunSpec
 from workstation.errors import Refusal
@@ -35,21 +35,21 @@ def failed_among(read: Sequence[str], quality: Sequence[ElectrodeQuality]) -> li
 
 
 def refit_without(
-    clinic: Clinic, occasion: Occasion, spec: RunSpec, failed: Sequence[str]
+    clinic: Clinic, pending: PendingRun, spec: RunSpec, failed: Sequence[str]
 ) -> Refit:
     """Fitted as before the run, from the same rest or calibration."""
-    read, source = electrodes_read(spec), occasion.source
+    read, source = electrodes_read(spec), pending.source
     unused = [name for name in source.layout.eeg if name in failed or name not in read]
     if spec.baseline:
-        assert occasion.record is not None
-        session, parameters = occasion.record.session, spec.baseline.parameters
+        assert pending.record is not None
+        session, parameters = pending.record.session, spec.baseline.parameters
         return Refit(
             tuple(failed), baseline=todays_baseline(clinic, session, parameters, source, unused)
         )
     if spec.intention is None:
         return Refit(tuple(failed))  # a decoder of trials refits itself after the next one
-    readiness = ready_for_attempts(clinic, occasion, spec.intention.hand, unused)
-    if readiness.is_at_chance and spec.device:
+    prepared = prepare_intention(clinic, pending, spec.intention.hand, unused)
+    if prepared.is_at_chance and spec.device:
         raise Refusal("Without it the detector is at chance, and may not drive the device.")
-    assert isinstance(readiness.spec, IntentionSpec)
-    return Refit(tuple(failed), intention=readiness.spec)
+    assert isinstance(prepared.spec, IntentionSpec)
+    return Refit(tuple(failed), intention=prepared.spec)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 from workstation.acquisition.source import Origin
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic, local_date
 from workstation.devices.setup import DeviceSetup
 from workstation.protocol.loader import parse_protocol
@@ -186,13 +186,13 @@ class SessionRecord:
 
 
 def session_record(clinic: Clinic, session: Session) -> SessionRecord:
-    clinic.require(Right.SEE_SESSIONS)
+    clinic.require(Permission.SEE_SESSIONS)
     protocol = parse_protocol(clinic.store.get(ProtocolText, session.protocol_id).text)
     return SessionRecord(session, protocol, clinic.store.find(Run, session_id=session.id))
 
 
 def history(clinic: Clinic, patient: Patient, voided: bool = False) -> list[SessionRecord]:
     """In time order. Sessions that were struck out count for nothing, and come only if asked."""
-    clinic.require(Right.SEE_SESSIONS)
+    clinic.require(Permission.SEE_SESSIONS)
     sessions = sorted(clinic.store.find(Session, patient_id=patient.id), key=lambda s: s.started_at)
     return [session_record(clinic, s) for s in sessions if bool(s.voided) == voided]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from workstation.acquisition.source import SourceInfo
-from workstation.clinic.bci.attempt_history import Fitted
+from workstation.clinic.bci.attempt_history import FittedDetector
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.decoding.validation.scoring import Performance
 from workstation.dsp.electrodes import has_position, on_motor_strip
@@ -17,7 +17,7 @@ from workstation.store.records import Patient, Side
 
 
 @dataclass(frozen=True)
-class Occasion:
+class PendingRun:
     """The step about to be run. `record` is None until the session's first step has begun."""
 
     patient: Patient
@@ -45,13 +45,13 @@ class Occasion:
 
 
 @dataclass(frozen=True)
-class Readiness:
+class PreparedRun:
     spec: CuedSpec | IntentionSpec
     setup: CuedSetup
     performance: Performance | None = None
     """The calibration's, on the electrodes in use; without one, that of today's evaluation."""
     warnings: tuple[str, ...] = ()
-    fit: Fitted | None = None
+    fit: FittedDetector | None = None
     """An intention detector's."""
 
     @property
@@ -70,11 +70,11 @@ def affected_hand(patient: Patient) -> Hand | None:
     return Hand(side) if side in (Side.LEFT, Side.RIGHT) else None
 
 
-def usual_hand(occasion: Occasion) -> Hand:
+def usual_hand(pending: PendingRun) -> Hand:
     """The one used so far today; else the affected one; else the dominant one."""
-    patient = occasion.patient
+    patient = pending.patient
     dominant = Hand.LEFT if patient.handedness is Side.LEFT else Hand.RIGHT
-    return next((setup.hand for setup in occasion.earlier), affected_hand(patient) or dominant)
+    return next((setup.hand for setup in pending.earlier), affected_hand(patient) or dominant)
 
 
 def cap_warnings(channels: Sequence[str]) -> list[str]:

@@ -8,15 +8,26 @@ import numpy as np
 from workstation.acquisition.recorder import await_closing, checksums
 from workstation.acquisition.recording import Recording
 from workstation.acquisition.source import Cue
-from workstation.clinic.access.permissions import Right
-from workstation.clinic.bci.calibrations import appraise_calibration
+from workstation.clinic.access.permissions import Permission
+from workstation.clinic.bci.calibrations import evaluate_calibration
 from workstation.clinic.bci.cued_logs import pulses_given, summarise_trials
-from workstation.clinic.bci.intention_results import appraised, find_attempts, summarise_stimulation
+from workstation.clinic.bci.intention_results import (
+    find_attempts,
+    summarise_stimulation,
+    with_evaluation,
+)
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import session_record
 from workstation.clinic.sham.assignment import seal_own_result
 from workstation.dsp.quality import assess
-from workstation.engine.core.journal import Entry, Refitted, RunLog, Timed, read_run, under
+from workstation.engine.core.journal import (
+    Entry,
+    Refitted,
+    RunLog,
+    Timed,
+    read_run,
+    stretches_under,
+)
 from workstation.engine.steps.game import speed_m_s
 from workstation.errors import Refusal, TooLittleEeg
 from workstation.parameters.screening import ScreeningParameters
@@ -42,7 +53,8 @@ def rest_in(
 ) -> Rest:
     cues = (Cue.EYES_OPEN, Cue.EYES_CLOSED)
     return Rest(
-        recording.layout, *(under(recording, entries, c, parameters.settle_s) for c in cues)
+        recording.layout,
+        *(stretches_under(recording, entries, c, parameters.settle_s) for c in cues),
     )
 
 
@@ -80,7 +92,7 @@ def summarise_game(log: RunLog) -> GameSummary:
 
 def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
     """Enter a run whose recording is closed, however it ended. One without a result says why."""
-    clinic.require(Right.CONDUCT)
+    clinic.require(Permission.CONDUCT)
     folder, log = clinic.store.run_folder(run.id), None
     record = session_record(clinic, clinic.store.get(Session, run.session_id))
     run = replace(run, status=RunStatus.INTERRUPTED, remark=problem)
@@ -110,12 +122,12 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
             run = replace(run, stimulation=summarise_stimulation(log))
         elif isinstance(log.start.spec.step, IntentionStep):
             run = replace(run, attempts=find_attempts(log))
-            run = appraised(clinic, run)
+            run = with_evaluation(clinic, run)
         elif isinstance(log.start.spec.step, CuedStep):
             run = replace(run, trials=summarise_trials(log))
             if not isinstance(log.start.spec.step, FeedbackStep):
                 runs = [run if each.id == run.id else each for each in record.runs]
-                appraisal = appraise_calibration(clinic, replace(record, runs=runs), run)
+                appraisal = evaluate_calibration(clinic, replace(record, runs=runs), run)
                 run = replace(run, calibration=appraisal)
         else:
             parameters = record.protocol.screening

@@ -8,7 +8,7 @@ from itertools import pairwise
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.sessions.history import SessionRecord, history
 from workstation.clinic.studies.protocols import protocol_named
-from workstation.clinic.studies.status import Standing, standing_of
+from workstation.clinic.studies.status import EnrolmentStatus, status_of
 from workstation.clinic.studies.study import versions_of
 from workstation.clinic.trial.blinding import sealed_arm
 from workstation.protocol.schema import PlannedSession, Protocol
@@ -17,7 +17,7 @@ from workstation.store.records import Patient, Session
 
 
 @dataclass(frozen=True)
-class Due:
+class DueSession:
     """The next session. `open_record` is set where it was begun and not finished."""
 
     patient: Patient
@@ -26,18 +26,18 @@ class Due:
     open_record: SessionRecord | None = None
 
 
-def _course_as_it_ended(clinic: Clinic, standing: Standing, arm: str) -> dict[str, int] | None:
+def _course_as_it_ended(clinic: Clinic, status: EnrolmentStatus, arm: str) -> dict[str, int] | None:
     """The number of each kind of session, for someone who had finished or left by the time of an
     amendment. It asks no more of them."""
-    if not standing.amendment.number:
+    if not status.amendment.number:
         return None
-    sessions = clinic.store.find(Session, patient_id=standing.patient.id, voided="")
-    left = standing.enrolment.withdrawal
-    for (_, old), (amendment, _) in pairwise(versions_of(clinic, standing.study)):
+    sessions = clinic.store.find(Session, patient_id=status.patient.id, voided="")
+    left = status.enrolment.withdrawal
+    for (_, old), (amendment, _) in pairwise(versions_of(clinic, status.study)):
         day = local_date(amendment.at)
         if (
-            not standing.allocated_on
-            or day < standing.allocated_on
+            not status.allocated_on
+            or day < status.allocated_on
             or arm not in [a.key for a in old.study_arms]
         ):
             continue
@@ -55,10 +55,10 @@ def _course_as_it_ended(clinic: Clinic, standing: Standing, arm: str) -> dict[st
 
 def protocol_of(clinic: Clinic, patient: Patient) -> Protocol:
     """With only this patient's sessions. Outside a study, those are the first arm's."""
-    if standing := standing_of(clinic, patient):
-        arm = sealed_arm(clinic, standing)
-        protocol = standing.protocol.for_arm(arm)
-        if arm and (counts := _course_as_it_ended(clinic, standing, arm.key)) is not None:
+    if status := status_of(clinic, patient):
+        arm = sealed_arm(clinic, status)
+        protocol = status.protocol.for_arm(arm)
+        if arm and (counts := _course_as_it_ended(clinic, status, arm.key)) is not None:
             plans = [
                 p.model_copy(update={"count": counts[p.key]})
                 for p in protocol.sessions
@@ -71,29 +71,29 @@ def protocol_of(clinic: Clinic, patient: Patient) -> Protocol:
 
 
 def attended_in_course(
-    patient: Patient, standing: Standing | None, records: Sequence[SessionRecord]
+    patient: Patient, status: EnrolmentStatus | None, records: Sequence[SessionRecord]
 ) -> list[SessionRecord]:
     """Sessions under another protocol, or from before the study, fill no place in the schedule."""
     return [
         record
         for record in records
         if record.attended and record.protocol.name == patient.protocol
-        if standing is None or record.session.amendment_id
+        if status is None or record.session.amendment_id
     ]
 
 
-def next_due(clinic: Clinic, patient: Patient, records: list[SessionRecord]) -> Due | None:
+def next_due(clinic: Clinic, patient: Patient, records: list[SessionRecord]) -> DueSession | None:
     """An unfinished session, or the one after the last attended; None when none is left."""
     if unfinished := [record for record in records if record.is_open]:
-        return Due(patient, unfinished[-1].planned, unfinished[-1].day, unfinished[-1])
-    standing = standing_of(clinic, patient)
-    if standing and standing.bar_to_sessions:
+        return DueSession(patient, unfinished[-1].planned, unfinished[-1].day, unfinished[-1])
+    status = status_of(clinic, patient)
+    if status and status.why_no_session:
         return None
     schedule = protocol_of(clinic, patient).schedule
-    allocated_on = standing.allocated_on if standing else None
+    allocated_on = status.allocated_on if status else None
     if allocated_on:
         schedule = [planned for planned in schedule if not planned.plan.before_allocation]
-    attended = attended_in_course(patient, standing, records)
+    attended = attended_in_course(patient, status, records)
     done = [(record.session.plan_key, record.session.number) for record in attended]
     places = [(planned.plan.key, planned.number) for planned in schedule]
     last = next((at for at in reversed(done) if at in places), None)
@@ -109,16 +109,16 @@ def next_due(clinic: Clinic, patient: Patient, records: list[SessionRecord]) -> 
     elif allocated_on:
         free = [record.day + timedelta(days=1) for record in attended if record.day >= allocated_on]
         day = max([allocated_on + timedelta(days=plan.day), *(free if last else ())])
-    return Due(patient, schedule[place], day)
+    return DueSession(patient, schedule[place], day)
 
 
-def bar_to_wizard(clinic: Clinic, patient: Patient) -> str:
+def why_no_session(clinic: Clinic, patient: Patient) -> str:
     """Why no session with EEG can be opened; empty if one can. An unfinished one always can."""
     if any(record.is_open for record in history(clinic, patient)):
         return ""
-    if (standing := standing_of(clinic, patient)) and standing.bar_to_sessions:
-        return standing.bar_to_sessions
+    if (status := status_of(clinic, patient)) and status.why_no_session:
+        return status.why_no_session
     if any(plan.steps for plan in protocol_of(clinic, patient).sessions):
         return ""
-    is_waiting = standing is not None and standing.allocated_on is None
+    is_waiting = status is not None and status.allocated_on is None
     return "The sessions begin after allocation." if is_waiting else "No session has EEG."

@@ -9,7 +9,7 @@ import numpy as np
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.clinic.sham.yokes import Ability, donated, surrogate
-from workstation.clinic.studies.status import Standing, standing_of
+from workstation.clinic.studies.status import EnrolmentStatus, status_of
 from workstation.clinic.trial.blinding import sealed_arm
 from workstation.engine.core.interface import RunSpec
 from workstation.engine.core.journal import RunLog, read_run
@@ -26,13 +26,13 @@ _MOST_TRIED = 5
 
 
 def _donors(
-    clinic: Clinic, standing: Standing, session: Session, run: Run, random: np.random.Generator
+    clinic: Clinic, status: EnrolmentStatus, session: Session, run: Run, random: np.random.Generator
 ) -> list[Run]:
     """Others' whole runs of this step with real feedback, those nearest in the course first."""
-    real = {arm.key for arm in standing.protocol.study_arms if session.plan_key not in arm.sham}
+    real = {arm.key for arm in status.protocol.study_arms if session.plan_key not in arm.sham}
     sessions = [
         other
-        for allocation in clinic.store.find(Allocation, study_id=standing.study.id)
+        for allocation in clinic.store.find(Allocation, study_id=status.study.id)
         if allocation.arm in real and allocation.patient_id != session.patient_id
         for other in clinic.store.find(
             Session, patient_id=allocation.patient_id, plan_key=session.plan_key, voided=""
@@ -59,9 +59,9 @@ def feedback_for(
     """The same work is done for a real arm as for the sham arm that it looks like, and thrown
     away: neither a delay nor a refusal may tell them apart."""
     session = record.session
-    standing = standing_of(clinic, clinic.store.get(Patient, session.patient_id))
-    arm = sealed_arm(clinic, standing) if standing and session.amendment_id else None
-    if standing is None or arm is None or not gives_feedback(spec.step):
+    status = status_of(clinic, clinic.store.get(Patient, session.patient_id))
+    arm = sealed_arm(clinic, status) if status and session.amendment_id else None
+    if status is None or arm is None or not gives_feedback(spec.step):
         return None, None
     own, protocol = SealedRun(run_id=run.id, feedback=FeedbackSource.OWN), record.protocol
     # The session's own version of the protocol says which of its sessions are sham.
@@ -71,7 +71,7 @@ def feedback_for(
     random = np.random.default_rng([spec.seed, 1])
     yoke = surrogate(clinic, record, spec, ability, random)
     sealed = replace(own, feedback=FeedbackSource.SURROGATE)
-    for donor in _donors(clinic, standing, session, run, random):
+    for donor in _donors(clinic, status, session, run, random):
         with suppress(UnreadableFile):
             log = read_run(clinic.store.run_folder(donor.id), with_samples=False)
             if given := donated(log, spec, random):

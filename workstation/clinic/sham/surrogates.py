@@ -10,7 +10,7 @@ _SPREAD = 0.8
 """Of a trial's value about its class's mean. The judge scales a clear trial to about 1."""
 
 
-def like(series: Floats, count: int, random: np.random.Generator) -> Floats:
+def phase_randomised(series: Floats, count: int, random: np.random.Generator) -> Floats:
     """A series of any length with the values and the spectrum of this one, and random phases."""
     ranks = scipy.stats.rankdata(series) / (len(series) + 1)
     spectrum = np.abs(np.fft.rfft(scipy.stats.norm.ppf(ranks) * np.hanning(len(series))))

@@ -21,7 +21,7 @@ from workstation.engine.core.trial_entries import (
     Voided,
     Watched,
 )
-from workstation.engine.core.yoke import Curve, Yoke, to_and_fro
+from workstation.engine.core.yoke import Curve, Yoke, mirrored_item
 from workstation.errors import TooLittleEeg
 from workstation.parameters.intention import Paradigm
 from workstation.protocol.steps import Contrast, CuedStep, GameStep, IntentionStep
@@ -69,7 +69,7 @@ def _delays_s(log: RunLog) -> list[float | None]:
 def _from_anywhere(series: list[T], random: np.random.Generator) -> tuple[T, ...]:
     """From a random place on, or donor and recipient would have the same curves and counts."""
     start = int(random.integers(2 * len(series))) if series else 0
-    return tuple(to_and_fro(series, start + n) for n in range(len(series)))
+    return tuple(mirrored_item(series, start + n) for n in range(len(series)))
 
 
 def _likeness(spec: RunSpec) -> object:
@@ -143,7 +143,9 @@ def surrogate(
     if isinstance(step, GameStep):
         assert spec.baseline is not None
         count = round(step.duration_s / spec.baseline.parameters.tick_s)
-        scores = surrogates.like(np.array(_resting_scores(clinic, record, spec)), count, random)
+        scores = surrogates.phase_randomised(
+            np.array(_resting_scores(clinic, record, spec)), count, random
+        )
         return Yoke(scores=tuple(scores.tolist()))
     if isinstance(step, CuedStep):
         assert spec.cued is not None

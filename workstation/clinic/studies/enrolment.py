@@ -4,18 +4,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.clinic.patients.registry import check_day, save_patient
 from workstation.clinic.sessions.history import history
-from workstation.clinic.studies.status import Standing, require_enrolled, standing_of
+from workstation.clinic.studies.status import EnrolmentStatus, require_enrolled, status_of
 from workstation.clinic.studies.study import require_not_closed, study_protocol
 from workstation.clinic.trial.blinding import sealed_arm
 from workstation.clinic.trial.outcomes import measurements_of
 from workstation.errors import InvalidField, Refusal, required
 from workstation.protocol.design import Arm
 from workstation.store.records import Patient
-from workstation.store.study import Answer, Enrolment, Exclusion, Study, Withdrawal, WithdrawalCause
+from workstation.store.study import (
+    CriterionAnswer,
+    Enrolment,
+    Exclusion,
+    Study,
+    Withdrawal,
+    WithdrawalCause,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,20 +31,20 @@ class Eligibility:
 
     consent_date: date | None = None
     consent_form: str = ""
-    answers: Sequence[Answer] = ()
+    answers: Sequence[CriterionAnswer] = ()
     passed_screening: bool | None = None
     excluded: Exclusion | None = None
     note: str = ""
 
 
-def enrol(clinic: Clinic, patient: Patient, study: Study) -> Standing:
+def enrol(clinic: Clinic, patient: Patient, study: Study) -> EnrolmentStatus:
     """From now on the patient counts as assessed for the study, and follows its protocol."""
-    clinic.require(Right.ENROL)
+    clinic.require(Permission.ENROL)
     require_not_closed(clinic, study)
     patient, protocol = clinic.store.get(Patient, patient.id), study_protocol(clinic, study)
-    if standing := standing_of(clinic, patient):
+    if status := status_of(clinic, patient):
         raise Refusal(
-            f"{patient.code} is in {standing.study.name} already. For a second study, add them "
+            f"{patient.code} is in {status.study.name} already. For a second study, add them "
             "again under a new study code."
         )
     if any(record.is_open for record in history(clinic, patient)):
@@ -58,39 +65,39 @@ def enrol(clinic: Clinic, patient: Patient, study: Study) -> Standing:
 
 def void_enrolment(clinic: Clinic, patient: Patient, reason: str) -> None:
     """For the wrong patient or the wrong study, before anything has been done in it."""
-    clinic.require(Right.ENROL)
-    standing = require_enrolled(clinic, patient)
+    clinic.require(Permission.ENROL)
+    status = require_enrolled(clinic, patient)
     sessions = [record for record in history(clinic, patient) if record.session.amendment_id]
     if (
-        standing.allocated_on
+        status.allocated_on
         or sessions
         or any(m.assessment for m in measurements_of(clinic, patient))
     ):
         raise Refusal(f"{patient.code} has taken part in the study. Exclude or withdraw them.")
     voided = required(reason, "Say why the enrolment is struck out.")
-    clinic.save(replace(standing.enrolment, voided=voided), voided)
+    clinic.save(replace(status.enrolment, voided=voided), voided)
 
 
 def record_eligibility(
     clinic: Clinic, patient: Patient, found: Eligibility, reason: str = ""
-) -> Standing:
-    clinic.require(Right.ENROL)
-    standing = require_enrolled(clinic, patient)
-    if found.excluded and standing.allocated_on:
+) -> EnrolmentStatus:
+    clinic.require(Permission.ENROL)
+    status = require_enrolled(clinic, patient)
+    if found.excluded and status.allocated_on:
         raise InvalidField("excluded", "After allocation a patient is withdrawn, not excluded.")
     if found.excluded is Exclusion.OTHER:
         required(found.note, "Say why the patient is not taken in.", "note")
     given = {(answer.criterion, answer.excludes): answer for answer in found.answers}
-    answers = [given.get((old.criterion, old.excludes), old) for old in standing.checklist]
+    answers = [given.get((old.criterion, old.excludes), old) for old in status.checklist]
     kept = {(answer.criterion, answer.holds) for answer in answers}
     only_fills_in = all(
         old.holds is None
         or (old.criterion, old.holds) in kept
-        or not (old.rules_out or old in standing.checklist)
-        for old in standing.enrolment.answers
+        or not (old.rules_out or old in status.checklist)
+        for old in status.enrolment.answers
     )
     enrolment = replace(
-        standing.enrolment,
+        status.enrolment,
         consent_form=found.consent_form.strip(),
         answers=tuple(answers),
         passed_screening=found.passed_screening,
@@ -98,51 +105,51 @@ def record_eligibility(
         note=found.note.strip(),
     )
     with clinic.store.transaction():
-        save_patient(clinic, replace(standing.patient, consent_date=found.consent_date), reason)
+        save_patient(clinic, replace(status.patient, consent_date=found.consent_date), reason)
         clinic.correct(enrolment, reason, exempt=["answers"] * only_fills_in)
     return require_enrolled(clinic, patient)
 
 
-def _allocated(clinic: Clinic, patient: Patient) -> Standing:
-    clinic.require(Right.ENROL)
-    standing = require_enrolled(clinic, patient)
-    if standing.allocated_on is None:
+def _allocated(clinic: Clinic, patient: Patient) -> EnrolmentStatus:
+    clinic.require(Permission.ENROL)
+    status = require_enrolled(clinic, patient)
+    if status.allocated_on is None:
         raise Refusal(
             f"{patient.code} has not been allocated. Someone who leaves before that is excluded, "
             "on the eligibility form."
         )
-    return standing
+    return status
 
 
 def withdraw(
     clinic: Clinic, patient: Patient, withdrawal: Withdrawal | None, reason: str = ""
 ) -> None:
     """What was recorded stays, and is analysed in its arm. None takes a withdrawal back."""
-    standing = _allocated(clinic, patient)
+    status = _allocated(clinic, patient)
     if withdrawal:
         check_day(clinic, patient, withdrawal.day)
-        if standing.allocated_on and withdrawal.day < standing.allocated_on:
-            raise InvalidField("day", f"The patient was allocated on {standing.allocated_on}.")
+        if status.allocated_on and withdrawal.day < status.allocated_on:
+            raise InvalidField("day", f"The patient was allocated on {status.allocated_on}.")
         if withdrawal.cause is WithdrawalCause.OTHER:
             required(withdrawal.note, "Say why the patient is withdrawn.", "note")
         if withdrawal.cause is WithdrawalCause.DEATH:
             withdrawal = replace(withdrawal, is_still_assessed=False)
-    clinic.correct(replace(standing.enrolment, withdrawal=withdrawal), reason)
+    clinic.correct(replace(status.enrolment, withdrawal=withdrawal), reason)
 
 
-def arms_to_guess(clinic: Clinic, standing: Standing) -> list[Arm]:
+def arms_to_guess(clinic: Clinic, status: EnrolmentStatus) -> list[Arm]:
     """Empty where the sessions leave nothing to guess."""
-    arm = sealed_arm(clinic, standing)
-    alike = standing.protocol.look_alikes(arm) if arm else []
+    arm = sealed_arm(clinic, status)
+    alike = status.protocol.look_alikes(arm) if arm else []
     return alike if len(alike) > 1 else []
 
 
 def record_guess(clinic: Clinic, patient: Patient, arm_key: str, reason: str = "") -> None:
     """An empty key says that the patient cannot tell."""
-    standing = _allocated(clinic, patient)
-    keys = [arm.key for arm in arms_to_guess(clinic, standing)]
+    status = _allocated(clinic, patient)
+    keys = [arm.key for arm in arms_to_guess(clinic, status)]
     if not keys or arm_key not in ("", *keys):
         raise InvalidField("guess", f"That is not an arm which {patient.code} could be in.")
-    if standing.enrolment.guess not in (None, arm_key):
+    if status.enrolment.guess not in (None, arm_key):
         required(reason, "A guess was recorded before. Say why it changes.")
-    clinic.save(replace(standing.enrolment, guess=arm_key), reason.strip())
+    clinic.save(replace(status.enrolment, guess=arm_key), reason.strip())

@@ -4,7 +4,7 @@ from functools import cache
 from pathlib import Path
 
 from workstation.bundled import PROTOCOLS
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.errors import InvalidProtocol, Refusal
 from workstation.protocol.loader import parse_protocol, read_protocol_text
@@ -41,7 +41,7 @@ def is_built_in(name: str) -> bool:
 
 def save_protocol(clinic: Clinic, text: str, called: str = "The protocol") -> Protocol:
     """One of the same name is superseded; studies and past sessions keep their own."""
-    clinic.require(Right.MANAGE_STUDIES)
+    clinic.require(Permission.MANAGE_STUDIES)
     protocol = parse_protocol(text, called)
     if protocol.name in _built_in():
         raise InvalidProtocol(

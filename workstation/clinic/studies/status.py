@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.studies.study import amendments_of, require_not_closed, text_under
 from workstation.errors import Refusal
@@ -14,7 +14,7 @@ from workstation.store.records import Patient
 from workstation.store.study import (
     Allocation,
     Amendment,
-    Answer,
+    CriterionAnswer,
     Enrolment,
     Exclusion,
     Study,
@@ -30,7 +30,7 @@ class Stage(StrEnum):
 
 
 @dataclass(frozen=True)
-class Standing:
+class EnrolmentStatus:
     patient: Patient
     study: Study
     amendment: Amendment
@@ -48,14 +48,14 @@ class Standing:
         return self.enrolment.excluded or (Exclusion.INELIGIBLE if self.failed else None)
 
     @property
-    def checklist(self) -> list[Answer]:
+    def checklist(self) -> list[CriterionAnswer]:
         """The criteria in force; from allocation on, those that were answered for it."""
         if self.allocated_on:
             return list(self.enrolment.answers)
         given = {(a.criterion, a.excludes): a for a in self.enrolment.answers}
         criteria = self.protocol.criteria
         asked = [(c, False) for c in criteria.inclusion] + [(c, True) for c in criteria.exclusion]
-        return [given.get(each, Answer(*each)) for each in asked]
+        return [given.get(each, CriterionAnswer(*each)) for each in asked]
 
     @property
     def failed(self) -> list[str]:
@@ -90,7 +90,7 @@ class Standing:
         return self.is_followed and self.patient.consent_date is not None
 
     @property
-    def bar_to_sessions(self) -> str:
+    def why_no_session(self) -> str:
         """Why no session can be held; empty if one can."""
         code = self.patient.code
         if self.study.is_closed:
@@ -100,21 +100,21 @@ class Standing:
         return "" if self.patient.consent_date else f"Record the consent of {code} first."
 
 
-def standing_of(clinic: Clinic, patient: Patient) -> Standing | None:
+def status_of(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
     """None for a patient outside any study."""
-    clinic.require(Right.SEE_PATIENTS)
+    clinic.require(Permission.SEE_PATIENTS)
     if (enrolment := clinic.store.first(Enrolment, patient_id=patient.id, voided="")) is None:
         return None
     study = clinic.store.get(Study, enrolment.study_id)
     amendment = amendments_of(clinic, study)[-1]
     allocation = clinic.store.first(Allocation, patient_id=patient.id)
     patient = clinic.store.get(Patient, patient.id)
-    if not clinic.may(Right.SEE_SESSIONS):  # what therapists wrote down may well tell the arm
+    if not clinic.may(Permission.SEE_SESSIONS):  # what therapists wrote down may well tell the arm
         left = enrolment.withdrawal
         left = left and replace(left, cause=WithdrawalCause.OTHER, note="")
         enrolment = replace(enrolment, note="", guess=None, withdrawal=left)
         patient = replace(patient, notes="")
-    return Standing(
+    return EnrolmentStatus(
         patient,
         study,
         amendment,
@@ -125,28 +125,28 @@ def standing_of(clinic: Clinic, patient: Patient) -> Standing | None:
     )
 
 
-def standings_in(clinic: Clinic, study: Study) -> list[Standing]:
-    clinic.require(Right.SEE_SESSIONS)
+def statuses_in(clinic: Clinic, study: Study) -> list[EnrolmentStatus]:
+    clinic.require(Permission.SEE_SESSIONS)
     enrolments = clinic.store.find(Enrolment, study_id=study.id, voided="")
-    found = (standing_of(clinic, clinic.store.get(Patient, e.patient_id)) for e in enrolments)
+    found = (status_of(clinic, clinic.store.get(Patient, e.patient_id)) for e in enrolments)
     return list(filter(None, found))
 
 
-def require_open(clinic: Clinic, patient: Patient) -> Standing | None:
+def require_open(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
     """Refuses a patient whose study is closed."""
-    if standing := standing_of(clinic, patient):
-        require_not_closed(clinic, standing.study)
-    return standing
+    if status := status_of(clinic, patient):
+        require_not_closed(clinic, status.study)
+    return status
 
 
-def require_enrolled(clinic: Clinic, patient: Patient) -> Standing:
-    if (standing := require_open(clinic, patient)) is None:
+def require_enrolled(clinic: Clinic, patient: Patient) -> EnrolmentStatus:
+    if (status := require_open(clinic, patient)) is None:
         raise Refusal(f"{patient.code} is in no study.")
-    return standing
+    return status
 
 
-def require_treatable(clinic: Clinic, patient: Patient) -> Standing | None:
-    clinic.require(Right.CONDUCT)
-    if (standing := standing_of(clinic, patient)) and standing.bar_to_sessions:
-        raise Refusal(standing.bar_to_sessions)
-    return standing
+def require_treatable(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
+    clinic.require(Permission.CONDUCT)
+    if (status := status_of(clinic, patient)) and status.why_no_session:
+        raise Refusal(status.why_no_session)
+    return status

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.clinic.studies.protocols import keep_protocol, protocol_texts
 from workstation.errors import InvalidField, InvalidProtocol, Refusal, required
@@ -16,7 +16,7 @@ _LONGEST_NAME = 120
 
 
 def studies_of(clinic: Clinic) -> list[Study]:
-    clinic.require(Right.SEE_PATIENTS)
+    clinic.require(Permission.SEE_PATIENTS)
     return clinic.store.find(Study)
 
 
@@ -54,7 +54,7 @@ def require_not_closed(clinic: Clinic, study: Study) -> None:
 
 
 def _checked(clinic: Clinic, study: Study) -> Study:
-    clinic.require(Right.MANAGE_STUDIES)
+    clinic.require(Permission.MANAGE_STUDIES)
     name = " ".join(required(study.name, "Enter the study's name.", "name").split())
     if len(name) > _LONGEST_NAME:
         raise InvalidField("name", f"The name is longer than {_LONGEST_NAME} characters.")
@@ -135,7 +135,7 @@ def _check_recorded(clinic: Clinic, study: Study, old: Protocol, new: Protocol) 
 
 def amend(clinic: Clinic, study: Study, text: str, reason: str) -> Amendment:
     """Sessions begun from now on run under `text`."""
-    clinic.require(Right.MANAGE_STUDIES)
+    clinic.require(Permission.MANAGE_STUDIES)
     require_not_closed(clinic, study)
     old, new = study_protocol(clinic, study), parse_protocol(text, "The amendment")
     if new == old:

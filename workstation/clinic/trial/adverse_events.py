@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.patients.registry import check_day
 from workstation.errors import InvalidField, required
@@ -10,10 +10,10 @@ from workstation.store.findings import AdverseEvent
 from workstation.store.records import Patient, Session
 
 
-def harms_of(clinic: Clinic, patient: Patient) -> list[AdverseEvent]:
+def adverse_events_of(clinic: Clinic, patient: Patient) -> list[AdverseEvent]:
     """What a session's notes mention counts too, as an event that is still to be graded. It does
     so anew if those words change, and even if the session is struck out."""
-    clinic.require(Right.SEE_SESSIONS)
+    clinic.require(Permission.SEE_SESSIONS)
     stored = clinic.store.find(AdverseEvent, patient_id=patient.id)
     covered = {(event.session_id, event.noted) for event in stored}
     noted = [
@@ -30,15 +30,15 @@ def harms_of(clinic: Clinic, patient: Patient) -> list[AdverseEvent]:
     return sorted((e for e in [*stored, *noted] if not e.voided), key=lambda event: event.day)
 
 
-def record_harm(clinic: Clinic, event: AdverseEvent, reason: str = "") -> AdverseEvent:
+def record_adverse_event(clinic: Clinic, event: AdverseEvent, reason: str = "") -> AdverseEvent:
     """Add an event, or change the one with this id. A closed study still takes them."""
-    clinic.require(Right.REPORT_HARMS)
+    clinic.require(Permission.REPORT_ADVERSE_EVENTS)
     old, patient = (
         clinic.store.first(AdverseEvent, id=event.id),
         clinic.store.get(Patient, event.patient_id),
     )
     if old:
-        clinic.require(Right.CONDUCT)
+        clinic.require(Permission.CONDUCT)
     description = required(event.description, "Say what happened.", "description")
     check_day(clinic, patient, event.day)
     if event.resolved_on:
@@ -55,8 +55,8 @@ def record_harm(clinic: Clinic, event: AdverseEvent, reason: str = "") -> Advers
     return event
 
 
-def void_harm(clinic: Clinic, event: AdverseEvent, reason: str) -> None:
+def void_adverse_event(clinic: Clinic, event: AdverseEvent, reason: str) -> None:
     """Also for a session's note, such as “none”, that was no adverse event."""
-    clinic.require(Right.CONDUCT)
+    clinic.require(Permission.CONDUCT)
     voided = required(reason, "Say why this is no adverse event.")
     clinic.save(replace(event, voided=voided), voided)

@@ -2,48 +2,48 @@
 
 from dataclasses import replace
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
-from workstation.clinic.studies.status import Standing, standing_of
+from workstation.clinic.studies.status import EnrolmentStatus, status_of
 from workstation.errors import Refusal, required
 from workstation.protocol.design import Arm
 from workstation.store.records import Patient
 from workstation.store.study import Allocation, Study, Unblinding
 
 
-def sealed_arm(clinic: Clinic, standing: Standing) -> Arm | None:
+def sealed_arm(clinic: Clinic, status: EnrolmentStatus) -> Arm | None:
     """For the program's own use. What is shown to anyone comes from `known_arm`."""
-    clinic.require(Right.SEE_SESSIONS)
-    allocation = clinic.store.first(Allocation, patient_id=standing.patient.id)
-    return standing.protocol.arm(allocation.arm) if allocation else None
+    clinic.require(Permission.SEE_SESSIONS)
+    allocation = clinic.store.first(Allocation, patient_id=status.patient.id)
+    return status.protocol.arm(allocation.arm) if allocation else None
 
 
 def _account_id(clinic: Clinic) -> str:
     return clinic.user.id if clinic.user else ""
 
 
-def known_arm(clinic: Clinic, standing: Standing) -> Arm | None:
+def known_arm(clinic: Clinic, status: EnrolmentStatus) -> Arm | None:
     """The arm, if this user may know it: its sessions give it away, they unblinded this patient
     themselves, or they coordinate a study that is closed."""
-    if not clinic.may(Right.SEE_SESSIONS) or (arm := sealed_arm(clinic, standing)) is None:
+    if not clinic.may(Permission.SEE_SESSIONS) or (arm := sealed_arm(clinic, status)) is None:
         return None
     is_known = (
-        len(standing.protocol.look_alikes(arm)) == 1
-        or (standing.study.is_closed and clinic.may(Right.SEE_ARMS))
+        len(status.protocol.look_alikes(arm)) == 1
+        or (status.study.is_closed and clinic.may(Permission.SEE_ARMS))
         or clinic.store.first(
-            Unblinding, patient_id=standing.patient.id, account_id=_account_id(clinic)
+            Unblinding, patient_id=status.patient.id, account_id=_account_id(clinic)
         )
     )
     return arm if is_known else None
 
 
 def is_concealed(clinic: Clinic, patient: Patient) -> bool:
-    standing = standing_of(clinic, patient)
-    return bool(standing and standing.allocated_on and known_arm(clinic, standing) is None)
+    status = status_of(clinic, patient)
+    return bool(status and status.allocated_on and known_arm(clinic, status) is None)
 
 
 def unblindings_of(clinic: Clinic, patient: Patient) -> list[Unblinding]:
-    clinic.require(Right.SEE_SESSIONS)
+    clinic.require(Permission.SEE_SESSIONS)
     return clinic.store.find(Unblinding, patient_id=patient.id)
 
 
@@ -62,18 +62,18 @@ def _log(clinic: Clinic, study: Study, patient_id: str | None, reason: str, coun
 
 def unblind(clinic: Clinic, patient: Patient, reason: str) -> Arm:
     """In an emergency. The arm stays concealed from everyone else."""
-    clinic.require(Right.UNBLIND)
-    standing = standing_of(clinic, patient)
-    if standing is None or (arm := sealed_arm(clinic, standing)) is None:
+    clinic.require(Permission.UNBLIND)
+    status = status_of(clinic, patient)
+    if status is None or (arm := sealed_arm(clinic, status)) is None:
         raise Refusal(f"{patient.code} has not been allocated.")
     reason = required(reason, "Say why the patient's care needs the arm to be known.")
-    _log(clinic, standing.study, patient.id, reason, 1)
+    _log(clinic, status.study, patient.id, reason, 1)
     return arm
 
 
 def disclose(clinic: Clinic, study: Study, purpose: str) -> None:
     """Call before showing a study's arms. It is logged unless this user has seen them all."""
-    clinic.require(Right.SEE_ARMS)
+    clinic.require(Permission.SEE_ARMS)
     count = len(clinic.store.find(Allocation, study_id=study.id))
     same = {"study_id": study.id, "patient_id": None, "account_id": _account_id(clinic)}
     if count and not clinic.store.first(Unblinding, **same, allocated=count):
@@ -82,7 +82,7 @@ def disclose(clinic: Clinic, study: Study, purpose: str) -> None:
 
 def set_closed(clinic: Clinic, study: Study, is_closed: bool, reason: str) -> Study:
     """Closing locks a study's data, and shows its arms to coordinators."""
-    clinic.require(Right.MANAGE_STUDIES)
+    clinic.require(Permission.MANAGE_STUDIES)
     reason = required(reason, f"Say why the study is {'closed' if is_closed else 'opened again'}.")
     study = replace(clinic.store.get(Study, study.id), is_closed=is_closed)
     with clinic.store.transaction():

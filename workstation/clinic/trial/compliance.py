@@ -6,10 +6,10 @@ from datetime import date
 
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.sessions.history import SessionRecord
-from workstation.clinic.studies.status import Standing, standing_of
+from workstation.clinic.studies.status import EnrolmentStatus, status_of
 from workstation.clinic.studies.study import versions_of
 from workstation.clinic.trial.blinding import unblindings_of
-from workstation.clinic.trial.deviations import deviations_of
+from workstation.clinic.trial.deviations import entered_deviations
 from workstation.clinic.trial.outcomes import measurements_of, window_of
 from workstation.protocol.schema import Protocol
 from workstation.store.findings import Measurement
@@ -17,7 +17,7 @@ from workstation.store.records import Deviation, DeviationKind, Patient, RunStat
 
 
 @dataclass(frozen=True)
-class Departure:
+class ProtocolDeviation:
     day: date
     kind: DeviationKind
     words: str
@@ -25,46 +25,50 @@ class Departure:
     entered: Deviation | None = None
 
 
-def _entered(deviation: Deviation) -> Departure:
+def _entered(deviation: Deviation) -> ProtocolDeviation:
     words = deviation.reason
     if deviation.setting:
         words = (
             f"The {deviation.setting} was switched from {deviation.old} to {deviation.new} by "
             f"{deviation.operator}. {words}"
         )
-    return Departure(local_date(deviation.at), deviation.kind, words, deviation.is_major, deviation)
+    return ProtocolDeviation(
+        local_date(deviation.at), deviation.kind, words, deviation.is_major, deviation
+    )
 
 
-def _in_session(record: SessionRecord) -> Iterator[Departure]:
+def _in_session(record: SessionRecord) -> Iterator[ProtocolDeviation]:
     overrides = set()
     for run in record.runs:
         where = f"{record.planned.title}, {record.protocol.steps[run.step_key].title}"
         if run.status is RunStatus.SKIPPED:
-            yield Departure(record.day, DeviationKind.TREATMENT, f"{where}: skipped. {run.remark}")
+            yield ProtocolDeviation(
+                record.day, DeviationKind.TREATMENT, f"{where}: skipped. {run.remark}"
+            )
         if run.game and (chosen := run.game.parameters) != record.protocol.feedback:
             words = f"{where}: {chosen.score} score, {chosen.target} target."
-            yield Departure(record.day, DeviationKind.METHOD, words)
+            yield ProtocolDeviation(record.day, DeviationKind.METHOD, words)
         if run.cued and run.cued.override and run.cued.override not in overrides:
             overrides.add(run.cued.override)
             words = f"{where}: a model at chance drove the device. {run.cued.override}"
-            yield Departure(record.day, DeviationKind.METHOD, words)
+            yield ProtocolDeviation(record.day, DeviationKind.METHOD, words)
 
 
-def _is_on_time(standing: Standing, protocol: Protocol, found: Measurement) -> bool:
+def _is_on_time(status: EnrolmentStatus, protocol: Protocol, found: Measurement) -> bool:
     own = (each for each in protocol.assessments if each.key == found.assessment)
-    windows = (window_of(standing, each) or (date.min, None, standing.allocated_on) for each in own)
+    windows = (window_of(status, each) or (date.min, None, status.allocated_on) for each in own)
     return any(first <= found.day <= (last or date.max) for first, _, last in windows)
 
 
 def _in_study(
-    clinic: Clinic, standing: Standing, records: Sequence[SessionRecord]
-) -> Iterator[Departure]:
-    if (allocated_on := standing.allocated_on) is None:
+    clinic: Clinic, status: EnrolmentStatus, records: Sequence[SessionRecord]
+) -> Iterator[ProtocolDeviation]:
+    if (allocated_on := status.allocated_on) is None:
         return
-    if standing.failed:
-        words = f"Found ineligible after allocation. {'; '.join(standing.failed)}."
-        yield Departure(allocated_on, DeviationKind.ELIGIBILITY, words, is_major=True)
-    versions = versions_of(clinic, standing.study)
+    if status.failed:
+        words = f"Found ineligible after allocation. {'; '.join(status.failed)}."
+        yield ProtocolDeviation(allocated_on, DeviationKind.ELIGIBILITY, words, is_major=True)
+    versions = versions_of(clinic, status.study)
 
     def in_force(day: date) -> list[Protocol]:
         """On the day of an amendment, either version may have held."""
@@ -75,28 +79,28 @@ def _in_study(
     held = {r.session.plan_key for r in records if r.attended and r.session.amendment_id}
     for plan in (each for each in in_force(allocated_on)[0].plans_of(None) if each.key not in held):
         words = f"Allocated without the session “{plan.title}”."
-        yield Departure(allocated_on, DeviationKind.SCHEDULE, words)
-    found = [each for each in measurements_of(clinic, standing.patient) if not each.missing]
-    for assessment in standing.protocol.assessments:
+        yield ProtocolDeviation(allocated_on, DeviationKind.SCHEDULE, words)
+    found = [each for each in measurements_of(clinic, status.patient) if not each.missing]
+    for assessment in status.protocol.assessments:
         for each in (m for m in found if m.assessment == assessment.key):
             if not any(
-                _is_on_time(standing, p, each) for p in (*in_force(each.day), standing.protocol)
+                _is_on_time(status, p, each) for p in (*in_force(each.day), status.protocol)
             ):
                 when = "outside its window" if assessment.day else "after allocation"
-                yield Departure(
+                yield ProtocolDeviation(
                     each.day, DeviationKind.SCHEDULE, f"“{assessment.title}” was assessed {when}."
                 )
                 break
-    for told in unblindings_of(clinic, standing.patient):
+    for told in unblindings_of(clinic, status.patient):
         words = f"Unblinded by {told.operator}. {told.reason}"
-        yield Departure(local_date(told.at), DeviationKind.BLINDING, words, is_major=True)
+        yield ProtocolDeviation(local_date(told.at), DeviationKind.BLINDING, words, is_major=True)
 
 
-def departures_of(
+def protocol_deviations(
     clinic: Clinic, patient: Patient, records: Sequence[SessionRecord]
-) -> list[Departure]:
-    found = [*map(_entered, deviations_of(clinic, patient))]
-    found += [departure for record in records for departure in _in_session(record)]
-    if standing := standing_of(clinic, patient):
-        found += _in_study(clinic, standing, records)
-    return sorted(found, key=lambda departure: departure.day)
+) -> list[ProtocolDeviation]:
+    found = [*map(_entered, entered_deviations(clinic, patient))]
+    found += [deviation for record in records for deviation in _in_session(record)]
+    if status := status_of(clinic, patient):
+        found += _in_study(clinic, status, records)
+    return sorted(found, key=lambda deviation: deviation.day)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import UTC, date, datetime, time
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.clinic.patients.registry import check_day
 from workstation.clinic.sessions.schedule import protocol_of
@@ -16,15 +16,15 @@ from workstation.protocol.steps import Contrast, FeedbackStep
 from workstation.store.records import Deviation, DeviationKind, Patient
 
 
-def deviations_of(clinic: Clinic, patient: Patient) -> list[Deviation]:
-    clinic.require(Right.SEE_SESSIONS)
+def entered_deviations(clinic: Clinic, patient: Patient) -> list[Deviation]:
+    clinic.require(Permission.SEE_SESSIONS)
     return clinic.store.find(Deviation, patient_id=patient.id, voided="")
 
 
 def record_deviation(
     clinic: Clinic, patient: Patient, day: date, kind: DeviationKind, words: str, is_major: bool
 ) -> Deviation:
-    clinic.require(Right.CONDUCT)
+    clinic.require(Permission.CONDUCT)
     require_open(clinic, patient)
     check_day(clinic, patient, day)
     deviation = Deviation(
@@ -41,7 +41,7 @@ def record_deviation(
 
 
 def void_deviation(clinic: Clinic, deviation: Deviation, reason: str) -> None:
-    clinic.require(Right.CONDUCT)
+    clinic.require(Permission.CONDUCT)
     require_open(clinic, clinic.store.get(Patient, deviation.patient_id))
     if deviation.setting:
         raise Refusal("A switch cannot be struck out. Switch the patient back instead.")
@@ -56,10 +56,10 @@ def with_strategy(parameters: DecodingParameters, strategy: str) -> DecodingPara
     return parameters.choosing(strategy=strategy)
 
 
-def as_switched(clinic: Clinic, patient: Patient, protocol: Protocol) -> Protocol:
+def switched_protocol(clinic: Clinic, patient: Patient, protocol: Protocol) -> Protocol:
     """The protocol as it holds for this patient. A switch ends with a change of protocol."""
     latest = {
-        d.setting: d.new for d in deviations_of(clinic, patient) if d.protocol == protocol.name
+        d.setting: d.new for d in entered_deviations(clinic, patient) if d.protocol == protocol.name
     }
     changes = {
         "decoding": with_strategy(
@@ -70,16 +70,16 @@ def as_switched(clinic: Clinic, patient: Patient, protocol: Protocol) -> Protoco
     return protocol.model_copy(update=changes)
 
 
-def in_use(clinic: Clinic, patient: Patient, setting: str) -> str:
-    protocol = as_switched(clinic, patient, protocol_of(clinic, patient))
+def method_in_use(clinic: Clinic, patient: Patient, setting: str) -> str:
+    protocol = switched_protocol(clinic, patient, protocol_of(clinic, patient))
     return protocol.decoding.strategy if setting == "strategy" else protocol.intention.scheme
 
 
 def switch(clinic: Clinic, patient: Patient, to: StrategyKind | Scheme, reason: str) -> None:
-    clinic.require(Right.CONDUCT)
+    clinic.require(Permission.CONDUCT)
     require_open(clinic, patient)
     setting = "scheme" if isinstance(to, Scheme) else "strategy"
-    old, steps = in_use(clinic, patient, setting), protocol_of(clinic, patient).steps
+    old, steps = method_in_use(clinic, patient, setting), protocol_of(clinic, patient).steps
     if to == old:
         raise Refusal(f"{patient.code} already has the {setting} {to}.")
     two_hands = any(

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.clinic.patients.registry import check_day
 from workstation.clinic.studies.protocols import protocol_named
-from workstation.clinic.studies.status import Standing, require_open, standing_of
+from workstation.clinic.studies.status import EnrolmentStatus, require_open, status_of
 from workstation.errors import InvalidField, Refusal, required
 from workstation.protocol.design import Assessment
 from workstation.protocol.scales import FUGL_MEYER, FUGL_MEYER_ITEMS, SCALES, Scale
@@ -23,8 +23,8 @@ _ITEMS = sum(map(len, FUGL_MEYER_ITEMS.values()))
 
 def outcome_protocol(clinic: Clinic, patient: Patient) -> Protocol:
     """The same for every arm, and so open to an assessor."""
-    standing = standing_of(clinic, patient)
-    return standing.protocol if standing else protocol_named(clinic, patient.protocol)
+    status = status_of(clinic, patient)
+    return status.protocol if status else protocol_named(clinic, patient.protocol)
 
 
 def scales_of(protocol: Protocol) -> dict[str, Scale]:
@@ -34,7 +34,7 @@ def scales_of(protocol: Protocol) -> dict[str, Scale]:
 
 
 def measurements_of(clinic: Clinic, patient: Patient) -> list[Measurement]:
-    clinic.require(Right.SEE_PATIENTS)
+    clinic.require(Permission.SEE_PATIENTS)
     found = clinic.store.find(Measurement, patient_id=patient.id, voided="")
     return sorted(found, key=lambda each: each.day)
 
@@ -92,22 +92,22 @@ def _with_checked_result(found: Measurement, scale: Scale) -> Measurement:
     return replace(found, missing="")
 
 
-def _check_timing(standing: Standing, found: Measurement) -> None:
+def _check_timing(status: EnrolmentStatus, found: Measurement) -> None:
     code, consent, allocated_on = (
-        standing.patient.code,
-        standing.patient.consent_date,
-        standing.allocated_on,
+        status.patient.code,
+        status.patient.consent_date,
+        status.allocated_on,
     )
     if consent is None:
         raise Refusal(f"The consent of {code} must be recorded before any assessment.")
-    left = standing.enrolment.withdrawal
+    left = status.enrolment.withdrawal
     if left and not left.is_still_assessed and found.day > left.day and not found.missing.strip():
         raise InvalidField("day", f"{code} left the study, and its assessments, on {left.day}.")
     if not found.assessment:
         return
     if found.day < consent:
         raise InvalidField("day", f"The date, {found.day}, lies before consent on {consent}.")
-    if found.assessment != standing.protocol.assessments[0].key:
+    if found.assessment != status.protocol.assessments[0].key:
         if allocated_on is None:
             raise InvalidField("assessment", f"{code} is not allocated, so only a baseline is due.")
         if found.day < allocated_on:
@@ -116,32 +116,32 @@ def _check_timing(standing: Standing, found: Measurement) -> None:
 
 def may_assess(clinic: Clinic, patient: Patient) -> bool:
     """A therapist, who may know the arm, rates nobody after allocation."""
-    standing = standing_of(clinic, patient)
-    if standing and standing.study.is_closed:
+    status = status_of(clinic, patient)
+    if status and status.study.is_closed:
         return False
-    is_allocated = standing is not None and standing.allocated_on is not None
-    return clinic.may(Right.ASSESS_ALLOCATED if is_allocated else Right.RECORD_OUTCOMES)
+    is_allocated = status is not None and status.allocated_on is not None
+    return clinic.may(Permission.ASSESS_ALLOCATED if is_allocated else Permission.RECORD_OUTCOMES)
 
 
-def _require_right(clinic: Clinic, patient: Patient) -> Standing | None:
-    clinic.require(Right.RECORD_OUTCOMES)
-    standing = require_open(clinic, patient)
-    if standing and standing.allocated_on:
-        clinic.require(Right.ASSESS_ALLOCATED)
-    return standing
+def _require_permission(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
+    clinic.require(Permission.RECORD_OUTCOMES)
+    status = require_open(clinic, patient)
+    if status and status.allocated_on:
+        clinic.require(Permission.ASSESS_ALLOCATED)
+    return status
 
 
 def record_outcome(clinic: Clinic, found: Measurement, reason: str = "") -> Measurement:
     """Add a measurement, or correct the one with this id."""
     patient = clinic.store.get(Patient, found.patient_id)
-    standing, protocol = _require_right(clinic, patient), outcome_protocol(clinic, patient)
+    status, protocol = _require_permission(clinic, patient), outcome_protocol(clinic, patient)
     if (scale := scales_of(protocol).get(found.scale)) is None:
         raise InvalidField("scale", f"The protocol has no outcome “{found.scale}”.")
     if found.assessment not in ("", *(each.key for each in protocol.assessments)):
         raise InvalidField("assessment", f"The protocol has no assessment “{found.assessment}”.")
     check_day(clinic, patient, found.day)
-    if standing:
-        _check_timing(standing, found)
+    if status:
+        _check_timing(status, found)
     found = _with_checked_result(found, scale)
     for other in measurements_of(clinic, patient):
         is_same_visit = other.assessment == found.assessment and (
@@ -173,23 +173,25 @@ def record_outcomes(clinic: Clinic, found: Sequence[Measurement], reason: str = 
 
 
 def void_outcome(clinic: Clinic, found: Measurement, reason: str) -> None:
-    _require_right(clinic, clinic.store.get(Patient, found.patient_id))
+    _require_permission(clinic, clinic.store.get(Patient, found.patient_id))
     voided = required(reason, "Say why the result is struck out.")
     clinic.save(replace(clinic.store.get(Measurement, found.id), voided=voided), voided)
 
 
-def window_of(standing: Standing, assessment: Assessment) -> tuple[date, date, date] | None:
+def window_of(status: EnrolmentStatus, assessment: Assessment) -> tuple[date, date, date] | None:
     """The first, the planned and the last day. None for a baseline, and before allocation."""
-    if standing.allocated_on is None or not assessment.day:
+    if status.allocated_on is None or not assessment.day:
         return None
-    day, margin = standing.allocated_on + timedelta(assessment.day), assessment.window_days
+    day, margin = status.allocated_on + timedelta(assessment.day), assessment.window_days
     return day - timedelta(margin), day, day + timedelta(margin)
 
 
-def outstanding(standing: Standing, found: Sequence[Measurement]) -> dict[Assessment, list[Scale]]:
+def outstanding(
+    status: EnrolmentStatus, found: Sequence[Measurement]
+) -> dict[Assessment, list[Scale]]:
     """For each assessment that can take place, the scales with neither a result nor a reason."""
-    done, protocol = {(each.assessment, each.scale) for each in found}, standing.protocol
-    possible = protocol.assessments if standing.allocated_on else protocol.assessments[:1]
+    done, protocol = {(each.assessment, each.scale) for each in found}, status.protocol
+    possible = protocol.assessments if status.allocated_on else protocol.assessments[:1]
     left = {a: [s for s in protocol.scales if (a.key, s.key) not in done] for a in possible}
     return {assessment: scales for assessment, scales in left.items() if scales}
 
@@ -202,7 +204,7 @@ def rank_of(found: Measurement, scale: Scale) -> float | None:
 
 
 @dataclass(frozen=True)
-class Reading:
+class OutcomeReading:
     """A measurement beside its baseline."""
 
     measurement: Measurement
@@ -212,7 +214,7 @@ class Reading:
     """In the scale's units, or in steps between labels; None for the baseline itself."""
 
 
-def readings_of(clinic: Clinic, patient: Patient) -> list[Reading]:
+def readings_of(clinic: Clinic, patient: Patient) -> list[OutcomeReading]:
     """Scale by scale. Without a scheduled baseline, the earliest result stands in for it."""
     protocol, found = outcome_protocol(clinic, patient), measurements_of(clinic, patient)
     visits, readings = {each.key: each.title for each in protocol.assessments}, []
@@ -230,5 +232,5 @@ def readings_of(clinic: Clinic, patient: Patient) -> list[Reading]:
             is_later = first is not None and each is not first and each.day >= first.day
             change = now - start if is_later and now is not None and start is not None else None
             visit = visits.get(each.assessment, each.assessment or "Unscheduled")
-            readings.append(Reading(each, scale, visit, change))
+            readings.append(OutcomeReading(each, scale, visit, change))
     return readings

@@ -10,9 +10,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from random import Random, SystemRandom
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
-from workstation.clinic.studies.status import Standing, require_enrolled
+from workstation.clinic.studies.status import EnrolmentStatus, require_enrolled
 from workstation.clinic.trial.outcomes import measurements_of
 from workstation.errors import InvalidField, Refusal
 from workstation.protocol.schema import Protocol
@@ -20,7 +20,9 @@ from workstation.store.records import Patient
 from workstation.store.study import Allocation
 
 
-def draw(protocol: Protocol, earlier: Sequence[Allocation], random: Random) -> tuple[str, int, int]:
+def draw_from_block(
+    protocol: Protocol, earlier: Sequence[Allocation], random: Random
+) -> tuple[str, int, int]:
     """The next arm in a stratum, with the number and the size of its block."""
     block, size = (earlier[-1].block, earlier[-1].block_size) if earlier else (0, 0)
     taken = Counter(each.arm for each in earlier if each.block == block)
@@ -31,19 +33,19 @@ def draw(protocol: Protocol, earlier: Sequence[Allocation], random: Random) -> t
     return random.choice(list((places - taken).elements())), block, size
 
 
-def still_needed(clinic: Clinic, standing: Standing) -> list[str]:
+def still_needed(clinic: Clinic, status: EnrolmentStatus) -> list[str]:
     """What must be recorded before allocation."""
-    protocol, needed = standing.protocol, []
-    if standing.patient.consent_date is None:
+    protocol, needed = status.protocol, []
+    if status.patient.consent_date is None:
         needed.append("consent")
-    if any(answer.holds is None for answer in standing.checklist):
+    if any(answer.holds is None for answer in status.checklist):
         needed.append("the checklist")
-    if protocol.plans_of(None) and standing.enrolment.passed_screening is None:
+    if protocol.plans_of(None) and status.enrolment.passed_screening is None:
         needed.append("the screening result")
     if protocol.outcomes:
         primary = (protocol.outcomes[0].key, protocol.assessments[0].key)
         if primary not in [
-            (m.scale, m.assessment) for m in measurements_of(clinic, standing.patient)
+            (m.scale, m.assessment) for m in measurements_of(clinic, status.patient)
         ]:
             needed.append(f"the baseline of {protocol.scales[0].title}")
     return needed
@@ -53,30 +55,30 @@ def allocate(
     clinic: Clinic, patient: Patient, stratum: Mapping[str, str], random: Random | None = None
 ) -> None:
     """Once for each patient, and for good. Only a practice folder takes a seeded `random`."""
-    clinic.require(Right.ENROL)
+    clinic.require(Permission.ENROL)
     if random and not clinic.settings.is_practice:
         raise Refusal("A clinic's allocations are never drawn from a seed.")
     with clinic.store.transaction():
-        standing = require_enrolled(clinic, patient)
-        if standing.allocated_on:
-            raise Refusal(f"{patient.code} was allocated on {standing.allocated_on}, for good.")
-        if standing.exclusion:
-            raise Refusal(f"{patient.code} is excluded: {standing.exclusion}.")
-        if needed := still_needed(clinic, standing):
+        status = require_enrolled(clinic, patient)
+        if status.allocated_on:
+            raise Refusal(f"{patient.code} was allocated on {status.allocated_on}, for good.")
+        if status.exclusion:
+            raise Refusal(f"{patient.code} is excluded: {status.exclusion}.")
+        if needed := still_needed(clinic, status):
             raise Refusal(f"Allocation must wait for {', '.join(needed)}.")
-        for factor in standing.protocol.strata:
+        for factor in status.protocol.strata:
             if stratum.get(factor.key) not in factor.levels:
                 raise InvalidField(factor.key, f"Choose the patient's group for “{factor.title}”.")
-        levels = {factor.key: stratum[factor.key] for factor in standing.protocol.strata}
-        everyone = clinic.store.find(Allocation, study_id=standing.study.id)
+        levels = {factor.key: stratum[factor.key] for factor in status.protocol.strata}
+        everyone = clinic.store.find(Allocation, study_id=status.study.id)
         earlier = [each for each in everyone if each.stratum == levels]
-        arm, block, size = draw(standing.protocol, earlier, random or SystemRandom())
+        arm, block, size = draw_from_block(status.protocol, earlier, random or SystemRandom())
         # The checklist as it stands, without answers to criteria that an amendment has dropped.
-        clinic.save(replace(standing.enrolment, answers=tuple(standing.checklist)))
+        clinic.save(replace(status.enrolment, answers=tuple(status.checklist)))
         clinic.save(
             Allocation(
                 patient_id=patient.id,
-                study_id=standing.study.id,
+                study_id=status.study.id,
                 at=clinic.now(),
                 stratum=levels,
                 arm=arm,

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from workstation.decoding.decoders.components import Contribution
 from workstation.decoding.decoders.estimator import Decoder
-from workstation.decoding.decoders.fbcsp_selection import Selection, classifier_named
+from workstation.decoding.decoders.fbcsp_selection import FeatureSelection, classifier_named
 from workstation.dsp.arrays import Floats
 
 
@@ -18,7 +18,7 @@ class Fbcsp(Decoder):
     def fit(self, X: Floats, y: ArrayLike, means: Floats | None = None) -> Self:
         """`means`, if given, stand in for the classes' mean covariances."""
         labels = self._labels(y)
-        self.selection_ = chosen = Selection(X, labels, self.pairs, self.features, means)
+        self.selection_ = chosen = FeatureSelection(X, labels, self.pairs, self.features, means)
         self.means_, self.filters_, self.selected_ = chosen.means, chosen.filters, chosen.selected
         self.bands_ = np.unique(chosen.selected // chosen.filters.shape[1])
         self.classifier_ = classifier_named(self.classifier).fit(chosen.features(X), labels)

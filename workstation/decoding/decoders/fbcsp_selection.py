@@ -31,7 +31,7 @@ def best_with_partners(information: Floats, count: int, per_band: int) -> Ints:
     return np.union1d(best, bands * per_band + per_band - 1 - rows)
 
 
-class Selection:
+class FeatureSelection:
     """`means`, if given, stand in for the classes' mean covariances."""
 
     def __init__(

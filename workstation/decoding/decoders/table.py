@@ -22,7 +22,7 @@ DECODERS: dict[DecoderKind, Callable[[DecodingParameters, Sequence[str]], Decode
 }
 
 
-def fitted(trials: Trials, parameters: DecodingParameters) -> Decoder:
+def fit_decoder(trials: Trials, parameters: DecodingParameters) -> Decoder:
     """The decoder that `parameters` name, fitted to clean trials."""
     decoder = DECODERS[parameters.decoder](parameters, trials.channels)
     extra = {"sittings": trials.sittings} if has_fit_parameter(decoder, "sittings") else {}

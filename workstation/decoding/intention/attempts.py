@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from workstation.decoding.intention.features import Extractor, frequencies_hz, lags_s
+from workstation.decoding.intention.features import FeatureExtractor, frequencies_hz, lags_s
 from workstation.dsp.arrays import Floats, Ints, Mask
 from workstation.dsp.epochs import CuedEeg
 from workstation.parameters.intention import IntentionParameters
@@ -29,7 +29,7 @@ class Attempts:
         return Attempts(self.features[which], self.levels[which])
 
 
-def joined(parts: Sequence[Attempts]) -> Attempts:
+def join_attempts(parts: Sequence[Attempts]) -> Attempts:
     return Attempts(
         *(np.concatenate([getattr(p, n) for p in parts]) for n in ("features", "levels"))
     )
@@ -40,7 +40,7 @@ def _steps(span: tuple[float, float], step_s: float) -> Floats:
 
 
 @dataclass(frozen=True)
-class Grid:
+class WindowGrid:
     """When each of a trial's windows ends, and what it is for."""
 
     ends_s: Floats
@@ -51,12 +51,12 @@ class Grid:
 
 
 @lru_cache(maxsize=8)
-def grid_of(p: IntentionParameters) -> Grid:
+def grid_of(p: IntentionParameters) -> WindowGrid:
     rest, movement = (_steps(span, p.train_step_s) for span in (p.rest_s, p.movement_s))
     true, false = (_steps(span, p.step_s) for span in (p.true_s, p.false_s))
     false = false[false < p.true_s[0]]
     ends_s = np.unique(np.concatenate([rest, movement, true, false]))
-    return Grid(ends_s, *(np.isin(ends_s, each) for each in (rest, movement, true, false)))
+    return WindowGrid(ends_s, *(np.isin(ends_s, each) for each in (rest, movement, true, false)))
 
 
 def is_whole(run: CuedEeg, onset: int, p: IntentionParameters) -> bool:
@@ -67,7 +67,7 @@ def is_whole(run: CuedEeg, onset: int, p: IntentionParameters) -> bool:
 
 def attempts_of(run: CuedEeg, p: IntentionParameters) -> Attempts:
     """Of the trials that are whole."""
-    extractor, grid = Extractor(run.channels, run.rate_hz, p), grid_of(p)
+    extractor, grid = FeatureExtractor(run.channels, run.rate_hz, p), grid_of(p)
     offsets = np.round(grid.ends_s * run.rate_hz).astype(int)
     onsets = [onset for onset in run.onsets if is_whole(run, onset, p)]
     size = len(run.channels) * (len(frequencies_hz(p)) + len(lags_s(p)))

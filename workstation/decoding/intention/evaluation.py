@@ -14,7 +14,7 @@ from workstation.dsp.filters import band_pass
 from workstation.dsp.quality import Grade, assess
 from workstation.parameters.intention import IntentionParameters
 
-_POTENTIAL_S = (-3.0, 2.0)
+_MRCP_S = (-3.0, 2.0)
 _POINTS_PER_S = 16
 
 
@@ -29,7 +29,7 @@ class ChosenFeature:
 
 
 @dataclass(frozen=True)
-class Potential:
+class Mrcp:
     electrode: str
     trials: int
     times_s: list[float]
@@ -38,13 +38,13 @@ class Potential:
 
 
 @dataclass(frozen=True)
-class Appraisal:
+class IntentionEvaluation:
     parameters: IntentionParameters
     detections: Detections
     trained_on: int
     """Attempts, of today and before."""
     features: list[ChosenFeature]
-    potential: Potential | None
+    potential: Mrcp | None
     left_out: dict[str, str]
     above_chance: bool
     skipped_sessions: int
@@ -77,22 +77,22 @@ def slow_trace(run: CuedEeg, electrode: str) -> Floats:
     return np.hstack(list(smooth))[0]
 
 
-def potential_site(channels: Sequence[str], hand_area: str) -> str:
+def mrcp_electrode(channels: Sequence[str], hand_area: str) -> str:
     return next(name for name in ("Cz", hand_area, *channels) if name in channels)
 
 
-def averaged_potential(runs: Sequence[CuedEeg], electrode: str) -> Potential | None:
+def average_mrcp(runs: Sequence[CuedEeg], electrode: str) -> Mrcp | None:
     """Against its own first second."""
-    times_s = np.arange(_POTENTIAL_S[0], _POTENTIAL_S[1], 1 / _POINTS_PER_S)
+    times_s = np.arange(_MRCP_S[0], _MRCP_S[1], 1 / _POINTS_PER_S)
     trials = []
     for run in runs:
         trace, offsets = slow_trace(run, electrode), np.round(times_s * run.rate_hz).astype(int)
-        trials += [trace[at + offsets] for at in run.onsets if run.span(at, *_POTENTIAL_S)]
+        trials += [trace[at + offsets] for at in run.onsets if run.span(at, *_MRCP_S)]
     if len(trials) < 2:
         return None
     waves = np.array(trials) - np.array(trials)[:, :_POINTS_PER_S].mean(axis=1, keepdims=True)
     mean, error = waves.mean(axis=0), waves.std(axis=0, ddof=1) / np.sqrt(len(waves))
-    return Potential(electrode, len(waves), *(x.round(3).tolist() for x in (times_s, mean, error)))
+    return Mrcp(electrode, len(waves), *(x.round(3).tolist() for x in (times_s, mean, error)))
 
 
 def unsound_electrodes(runs: Sequence[CuedEeg], p: IntentionParameters) -> dict[str, str]:

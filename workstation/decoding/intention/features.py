@@ -57,7 +57,7 @@ def lags_s(p: IntentionParameters) -> Floats:
     return np.arange(round(p.window_s * p.slow_rate_hz)) / p.slow_rate_hz
 
 
-class Extractor:
+class FeatureExtractor:
     """Causal, and the same for any chunking. Training and live EEG both pass through it."""
 
     def __init__(self, channels: Sequence[str], rate_hz: float, p: IntentionParameters) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from workstation.decoding.intention.attempts import Attempts, joined
+from workstation.decoding.intention.attempts import Attempts, join_attempts
 from workstation.decoding.intention.detector import (
     NO_DETECTIONS,
     Detections,
@@ -22,10 +22,10 @@ def training_set(scheme: Scheme, earlier: Sequence[Attempts], today: Attempts) -
         Scheme.CURRENT: [today],
         Scheme.ACCUMULATED: [*earlier, today],
     }[scheme]
-    return joined([today[:0], *parts])
+    return join_attempts([today[:0], *parts])
 
 
-def tested(
+def evaluate_scheme(
     scheme: Scheme,
     earlier: Sequence[Attempts],
     today: Attempts,

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from workstation.decoding.decoders.table import fitted
-from workstation.decoding.strategies.interface import Decider, Outset
+from workstation.decoding.decoders.table import fit_decoder
+from workstation.decoding.strategies.interface import DecisionFunction, StartingData
 from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Ints
 
 
 class AdaptiveElm:
-    def __init__(self, outset: Outset) -> None:
-        self._parameters = outset.parameters
-        self._decoder = fitted(outset.calibration, outset.parameters)
+    def __init__(self, start: StartingData) -> None:
+        self._parameters = start.parameters
+        self._decoder = fit_decoder(start.calibration, start.parameters)
 
-    def adapted(self, today: Trials) -> Decider:
+    def adapted(self, today: Trials) -> DecisionFunction:
         decoder, labels = self._decoder, today.labels.copy()
         waiting = np.zeros(0, dtype=int)
         for trial in range(len(today)):

@@ -3,19 +3,19 @@
 import numpy as np
 
 from workstation.decoding.decoders.components import class_means
-from workstation.decoding.decoders.table import fitted
-from workstation.decoding.strategies.interface import Decider, Outset
+from workstation.decoding.decoders.table import fit_decoder
+from workstation.decoding.strategies.interface import DecisionFunction, StartingData
 from workstation.decoding.trials import Trials
 
 
-class Bias:
+class BiasAdaptation:
     """Until a run has given those trials, the bias of the run before it holds."""
 
-    def __init__(self, outset: Outset) -> None:
-        self._decoder = fitted(outset.calibration, outset.parameters)
-        self._count = outset.parameters.bias_trials
+    def __init__(self, start: StartingData) -> None:
+        self._decoder = fit_decoder(start.calibration, start.parameters)
+        self._count = start.parameters.bias_trials
 
-    def adapted(self, today: Trials) -> Decider:
+    def adapted(self, today: Trials) -> DecisionFunction:
         decide, midpoint = self._decoder.decision_function, 0.0
         for run in np.unique(today.runs):
             first = today[today.runs == run][: self._count]

@@ -3,8 +3,8 @@
 import numpy as np
 import scipy
 
-from workstation.decoding.decoders.table import fitted
-from workstation.decoding.strategies.interface import Decider, Outset
+from workstation.decoding.decoders.table import fit_decoder
+from workstation.decoding.strategies.interface import DecisionFunction, StartingData
 from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Floats
 from workstation.dsp.covariances import shrunk
@@ -20,11 +20,11 @@ def dsa_transform(calibration: Floats, evaluation: Floats) -> Floats:
 
 
 class FbDsa:
-    def __init__(self, outset: Outset) -> None:
-        self._decoder = fitted(outset.calibration, outset.parameters)
-        self._per_class = outset.parameters.dsa_per_class
+    def __init__(self, start: StartingData) -> None:
+        self._decoder = fit_decoder(start.calibration, start.parameters)
+        self._per_class = start.parameters.dsa_per_class
 
-    def adapted(self, today: Trials) -> Decider:
+    def adapted(self, today: Trials) -> DecisionFunction:
         decoder = self._decoder
         if min(today.counts) < _FEWEST_PER_CLASS:
             return decoder.decision_function

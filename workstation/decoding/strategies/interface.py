@@ -8,12 +8,12 @@ from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Floats
 from workstation.parameters.decoding import DecodingParameters
 
-Decider = Callable[[Floats], Floats]
+DecisionFunction = Callable[[Floats], Floats]
 """From trials' covariances to decision values. It never changes once it is made."""
 
 
 @dataclass(frozen=True)
-class Outset:
+class StartingData:
     """What is known before a sitting's first feedback run. All its trials are clean."""
 
     parameters: DecodingParameters
@@ -27,5 +27,5 @@ class Outset:
 
 
 class Strategy(Protocol):
-    def adapted(self, today: Trials) -> Decider:
+    def adapted(self, today: Trials) -> DecisionFunction:
         """The decider after this sitting's clean evaluation trials; it depends on no others."""

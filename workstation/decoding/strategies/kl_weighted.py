@@ -6,8 +6,8 @@ import numpy as np
 from sklearn.base import clone
 
 from workstation.decoding.decoders.estimator import Decoder
-from workstation.decoding.decoders.table import fitted
-from workstation.decoding.strategies.interface import Decider, Outset
+from workstation.decoding.decoders.table import fit_decoder
+from workstation.decoding.strategies.interface import DecisionFunction, StartingData
 from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Floats, Ints
 from workstation.dsp.covariances import kl_divergence, shrunk
@@ -35,13 +35,13 @@ class _Stage:
 
 
 class KlWeighted:
-    def __init__(self, outset: Outset) -> None:
-        self._parameters, self._calibration = outset.parameters, outset.calibration
+    def __init__(self, start: StartingData) -> None:
+        self._parameters, self._calibration = start.parameters, start.calibration
         none = self._calibration[:0]
-        decoder = fitted(self._calibration, outset.parameters)
+        decoder = fit_decoder(self._calibration, start.parameters)
         self._first = self._latest = _Stage(decoder, none.covariances, none.labels)
 
-    def adapted(self, today: Trials) -> Decider:
+    def adapted(self, today: Trials) -> DecisionFunction:
         stage, size = self._latest, self._parameters.kl_batch
         if not np.array_equal(stage.covariances, today.covariances[: len(stage.labels)]):
             stage = self._first

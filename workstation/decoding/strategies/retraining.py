@@ -1,26 +1,26 @@
 """Decoders that stay as they are throughout a sitting (Ang and Guan 2017, eq. 1 and 2)."""
 
-from workstation.decoding.decoders.table import fitted
-from workstation.decoding.strategies.interface import Decider, Outset
+from workstation.decoding.decoders.table import fit_decoder
+from workstation.decoding.strategies.interface import DecisionFunction, StartingData
 from workstation.decoding.trials import Trials
 from workstation.parameters.decoding import DecodingParameters
 
 
-class Unchanging:
+class StaticStrategy:
     def __init__(self, trials: Trials, parameters: DecodingParameters) -> None:
-        self._decoder = fitted(trials, parameters)
+        self._decoder = fit_decoder(trials, parameters)
 
-    def adapted(self, today: Trials) -> Decider:
+    def adapted(self, today: Trials) -> DecisionFunction:
         return self._decoder.decision_function
 
 
-def fixed(outset: Outset) -> Unchanging:
-    return Unchanging(outset.calibration, outset.parameters)
+def fixed(start: StartingData) -> StaticStrategy:
+    return StaticStrategy(start.calibration, start.parameters)
 
 
-def retrain_all(outset: Outset) -> Unchanging:
-    return Unchanging(outset.earlier, outset.parameters)
+def retrain_all(start: StartingData) -> StaticStrategy:
+    return StaticStrategy(start.earlier, start.parameters)
 
 
-def retrain_recent(outset: Outset) -> Unchanging:
-    return Unchanging(outset.earlier[-outset.parameters.recent_trials :], outset.parameters)
+def retrain_recent(start: StartingData) -> StaticStrategy:
+    return StaticStrategy(start.earlier[-start.parameters.recent_trials :], start.parameters)

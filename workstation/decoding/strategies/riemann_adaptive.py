@@ -9,24 +9,24 @@ from workstation.decoding.decoders.riemann import (
     recentre,
     ridge_weights,
 )
-from workstation.decoding.decoders.table import fitted
-from workstation.decoding.strategies.interface import Decider, Outset
+from workstation.decoding.decoders.table import fit_decoder
+from workstation.decoding.strategies.interface import DecisionFunction, StartingData
 from workstation.decoding.trials import Trials
 
 
 class RiemannAdaptive:
     """Earlier sittings are mapped once, so an update costs only today's trials and one solve."""
 
-    def __init__(self, outset: Outset) -> None:
-        earlier, self._parameters = outset.earlier, outset.parameters
-        self._decoder = fitted(earlier, outset.parameters)
-        self._own = earlier[earlier.sittings == outset.sitting]
+    def __init__(self, start: StartingData) -> None:
+        earlier, self._parameters = start.earlier, start.parameters
+        self._decoder = fit_decoder(earlier, start.parameters)
+        self._own = earlier[earlier.sittings == start.sitting]
         # A calibration of this very sitting comes last, and is recentred with today's trials.
         mapped_own = len(self._own) if can_recentre(self._own.labels) else 0
         self._past = slice(len(self._decoder.labels_) - mapped_own)
-        self._latest: tuple[bytes, Decider] = b"", self._decoder.decision_function
+        self._latest: tuple[bytes, DecisionFunction] = b"", self._decoder.decision_function
 
-    def adapted(self, today: Trials) -> Decider:
+    def adapted(self, today: Trials) -> DecisionFunction:
         blocks = len(today) - len(today) % self._parameters.refit_every
         for count in (blocks, len(today)):
             if can_recentre((used := self._own.then(today[:count])).labels):
@@ -36,7 +36,7 @@ class RiemannAdaptive:
                 return self._latest[1]
         return self._decoder.decision_function
 
-    def _refitted(self, today: Trials) -> Decider:
+    def _refitted(self, today: Trials) -> DecisionFunction:
         decoder, past = self._decoder, self._past
         centre, tangents = recentre(today.covariances, today.labels)
         old, new = decoder.vectors_[past], as_vectors(tangents * decoder.emphasis_)

@@ -35,13 +35,13 @@ def _held_out(
     trials: Trials, clean: Mask, test: Mask, windows: Floats, parameters: DecodingParameters
 ) -> Mask:
     """Detections in `windows` (windows, trials, …) for the trials of `test`; others are False."""
-    from workstation.decoding.decoders.table import fitted
+    from workstation.decoding.decoders.table import fit_decoder
 
     detected = np.zeros(windows.shape[:2], dtype=bool)
     training = trials[clean & ~test]
     if min(training.counts) < 2:
         return detected
-    decoder = fitted(training, parameters)
+    decoder = fit_decoder(training, parameters)
     for sitting in np.unique(trials.sittings[clean & test]):
         chosen = clean & test & (trials.sittings == sitting)
         decoder.attend_to(int(sitting))

@@ -27,7 +27,7 @@ class Ranking:
         return [name for name, p in pairs if p < 0.05]
 
 
-def rank(scores: dict[str, list[float | None]]) -> Ranking | None:
+def friedman_nemenyi(scores: dict[str, list[float | None]]) -> Ranking | None:
     """Higher scores are better. Only sessions that every method has a score for are used."""
     table = np.array(list(scores.values()), dtype=float).T
     table = table[np.isfinite(table).all(axis=1)]

@@ -9,7 +9,7 @@ from workstation.display.cued import pictures
 from workstation.display.cued.hand import POSES, hand
 from workstation.display.lettering import write
 from workstation.display.pen import INK, MINT, PALE, WHITE, Colour, Point, mix
-from workstation.display.scenes import Face, Picture, Tone, Trial
+from workstation.display.scenes import Face, Picture, Tone, TrialScene
 
 _GRASP_S, _TAP_S = 2.0, 0.8
 _SHORTEST_MOVEMENT_S = 1.0
@@ -25,11 +25,11 @@ def _there_and_back(seconds: float, period_s: float) -> float:
 
 class TrialView:
     def __init__(self) -> None:
-        self._trial = Trial(picture=Picture.NOTHING, progress=0.0)
+        self._trial = TrialScene(picture=Picture.NOTHING, progress=0.0)
         self._knob_s: float | None = None
         self._since_s = self._knob_since_s = self._bar = 0.0
 
-    def advance(self, trial: Trial, knob_s: float | None, elapsed_s: float) -> Tone | None:
+    def advance(self, trial: TrialScene, knob_s: float | None, elapsed_s: float) -> Tone | None:
         before, self._trial = self._trial, trial
         is_new = (trial.picture, trial.face) != (before.picture, before.face)
         self._since_s = 0.0 if is_new else self._since_s + elapsed_s

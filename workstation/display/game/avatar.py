@@ -2,7 +2,7 @@
 
 import math
 
-from workstation.display.game.gait import Arm, Leg, Pose
+from workstation.display.game.gait import ArmPose, LegPose, Pose
 from workstation.display.pen import GOLD, INK, WHITE, Colour, Pen, Point, Sprite, arc, mix
 
 _SKIN: Colour = (214, 160, 120)
@@ -17,14 +17,14 @@ def _beside(point: Point, dx: float, dy: float) -> Point:
     return point[0] + dx, point[1] + dy
 
 
-def _leg(pen: Pen, hip: Point, leg: Leg, shade: float) -> None:
+def _leg(pen: Pen, hip: Point, leg: LegPose, shade: float) -> None:
     cloth = mix(_TROUSERS, INK, 1.6 * shade)
     pen.limb(mix(WHITE, INK, shade), _beside(leg.ankle, 0, -0.012), leg.toe, 0.06, 0.045)
     pen.limb(cloth, hip, leg.knee, 0.105, 0.078)
     pen.limb(cloth, leg.knee, _beside(leg.ankle, 0, 0.045), 0.078, 0.052)
 
 
-def _arm(pen: Pen, shoulder: Point, arm: Arm, shade: float) -> None:
+def _arm(pen: Pen, shoulder: Point, arm: ArmPose, shade: float) -> None:
     sleeve = mix(_JACKET, INK, 0.2 + shade)
     cuff = (0.2 * arm.elbow[0] + 0.8 * arm.hand[0], 0.2 * arm.elbow[1] + 0.8 * arm.hand[1])
     pen.disc(mix(_SKIN, INK, shade), arm.hand, 0.052)

@@ -7,7 +7,7 @@ import pygame
 
 from workstation.display.lettering import lettering, write
 from workstation.display.pen import GOLD, INK, MINT, WHITE, Colour, Pen, Sprite, arc, mix
-from workstation.display.scenes import Game
+from workstation.display.scenes import GameScene
 
 _DIAL = 0.135
 _TRACK = mix(INK, WHITE, 0.2)
@@ -42,7 +42,7 @@ def _pill(
 
 
 def draw_dashboard(
-    surface: pygame.Surface, game: Game, digits: int, news: str, centre_x: float
+    surface: pygame.Surface, game: GameScene, digits: int, news: str, centre_x: float
 ) -> None:
     """`digits` is the score's number, which changes more calmly than its dial."""
     width, height = surface.get_size()

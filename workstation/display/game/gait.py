@@ -10,14 +10,14 @@ _ANKLE_M = 0.07
 
 
 @dataclass(frozen=True)
-class Leg:
+class LegPose:
     knee: Point
     ankle: Point
     toe: Point
 
 
 @dataclass(frozen=True)
-class Arm:
+class ArmPose:
     elbow: Point
     hand: Point
 
@@ -29,8 +29,8 @@ class Pose:
     hip: Point
     shoulder: Point
     head: Point
-    legs: tuple[Leg, Leg]
-    arms: tuple[Arm, Arm]
+    legs: tuple[LegPose, LegPose]
+    arms: tuple[ArmPose, ArmPose]
 
 
 def strides_per_s(speed_m_s: float) -> float:
@@ -42,14 +42,14 @@ def _reach(start: Point, length: float, angle: float) -> Point:
     return start[0] + length * math.sin(angle), start[1] - length * math.cos(angle)
 
 
-def _leg(hip: Point, ankle: Point, pitch: float) -> Leg:
+def _leg(hip: Point, ankle: Point, pitch: float) -> LegPose:
     """Bend the knee forwards so that the ankle is reached, or as nearly as the leg allows."""
     dx, dy = ankle[0] - hip[0], ankle[1] - hip[1]
     bend = math.acos(min(math.hypot(dx, dy) / (_THIGH_M + _SHIN_M), 1.0))
     direction = math.atan2(dx, -dy)
     knee = _reach(hip, _THIGH_M, direction + bend)
     ankle = _reach(knee, _SHIN_M, direction - bend)
-    return Leg(knee, ankle, _reach(ankle, 0.16, math.pi / 2 - 0.1 - pitch))
+    return LegPose(knee, ankle, _reach(ankle, 0.16, math.pi / 2 - 0.1 - pitch))
 
 
 def pose(phase: float, speed_m_s: float, time_s: float, cheer: float = 0.0) -> Pose:
@@ -92,7 +92,7 @@ def pose(phase: float, speed_m_s: float, time_s: float, cheer: float = 0.0) -> P
         swing += (raised - swing) * cheer
         bend += ((0.9 if side else -0.45) - bend) * cheer
         elbow = _reach(shoulder, 0.28, swing)
-        arms.append(Arm(elbow, _reach(elbow, 0.25, swing + bend)))
+        arms.append(ArmPose(elbow, _reach(elbow, 0.25, swing + bend)))
 
     head = _reach(shoulder, 0.24, math.pi - lean - 0.08)
     return Pose(hip, shoulder, head, (legs[0], legs[1]), (arms[0], arms[1]))

@@ -11,7 +11,7 @@ from workstation.display.game.gait import pose, strides_per_s
 from workstation.display.game.scenery import FEET, VERGE, Scenery
 from workstation.display.lettering import write
 from workstation.display.pen import GOLD, INK, WHITE, Colour, Pen, Sprite, mix
-from workstation.display.scenes import Game, Tone
+from workstation.display.scenes import GameScene, Tone
 
 _FOLLOW_S = 0.1
 _HALT_S = 0.6
@@ -30,7 +30,7 @@ def _signpost(board: Colour, scale: int) -> Sprite:
 
 
 class GameView:
-    def __init__(self, game: Game) -> None:
+    def __init__(self, game: GameScene) -> None:
         self.journey = game.journey
         self.speed_m_s = 0.0
         self._distance_m = self._announced_m = game.distance_m
@@ -38,7 +38,7 @@ class GameView:
         self._digits, self._digits_due_s = 0, 0.0
         self._news, self._news_until_s = "", 0.0
 
-    def advance(self, game: Game, elapsed_s: float) -> Tone | None:
+    def advance(self, game: GameScene, elapsed_s: float) -> Tone | None:
         """Move on by `elapsed_s`; returns the tone of anything just achieved."""
 
         def eased(lag_s: float) -> float:
@@ -70,7 +70,7 @@ class GameView:
         self._news_until_s = self._time_s + _NEWS_S
         return tone
 
-    def draw(self, surface: pygame.Surface, game: Game, centre_x: float) -> None:
+    def draw(self, surface: pygame.Surface, game: GameScene, centre_x: float) -> None:
         journey, height = self.journey, surface.get_height()
         x = centre_x - 0.2 * height
         scenery = Scenery(surface, journey.start_m + self._distance_m, 2 * journey.milestone_m, x)

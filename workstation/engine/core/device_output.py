@@ -2,24 +2,24 @@
 
 from workstation.acquisition.recording import Gap
 from workstation.acquisition.source import Cue
-from workstation.devices.guard import Guard, Outcome
+from workstation.devices.guard import CommandResult, DeviceGuard
 from workstation.dsp.arrays import Floats
 from workstation.engine.core.interface import RunSpec
 from workstation.engine.core.journal import Acted, Action, Commanded, Cued, Entry, Started
-from workstation.engine.core.runner import Run, Sink
+from workstation.engine.core.runner import Sink, StepRunner
 from workstation.engine.core.trial_entries import PulseWanted
 from workstation.protocol.steps import Task
 
 _STOPS = {Action.PAUSE: "pause", Action.SIGNAL_LOST: "signal lost or stale"}
 
 
-class Drive:
+class DeviceOutput:
     """A sink in front of the run's own, so that a stop never waits for the disk."""
 
-    def __init__(self, sink: Sink, spec: RunSpec, guard: Guard | None) -> None:
+    def __init__(self, sink: Sink, spec: RunSpec, guard: DeviceGuard | None) -> None:
         self._sink, self._guard, self._sample = sink, guard, 0
         self._is_passive = bool(spec.cued and spec.cued.task is Task.PASSIVE)
-        self._refused: Outcome | None = None
+        self._refused: CommandResult | None = None
         if guard and spec.motor:
             guard.count_from(spec.motor.pulses_before)
 
@@ -34,21 +34,21 @@ class Drive:
         self._sink.entry(entry)
         if self._guard and isinstance(entry, PulseWanted):
             outcome = self._guard.pulse(entry.pulse_s, f"trial {entry.trial}", entry.target)
-            self._refused = None if outcome is Outcome.SENT else outcome
+            self._refused = None if outcome is CommandResult.SENT else outcome
         self._journal_commands()
 
     def _journal_commands(self) -> None:
         for command in self._guard.take_commands() if self._guard else ():
             self._sink.entry(Commanded(self._sample, command))
 
-    def supervise(self, run: Run) -> None:
+    def supervise(self, run: StepRunner) -> None:
         """Call often. A faulty device pauses the run; a hand that was not moved voids its trial."""
         if self._guard is None or run.ending:
             return
         self._guard.poll()
         self._journal_commands()
         refused, self._refused = self._refused if self._is_passive else None, None
-        if self._guard.problem or refused is Outcome.SESSION_LIMIT:
+        if self._guard.problem or refused is CommandResult.SESSION_LIMIT:
             run.act(Action.PAUSE)
         elif refused:
             run.act(Action.REPEAT_TRIAL)

@@ -6,13 +6,13 @@ from pathlib import Path
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.recording import Gap
 from workstation.acquisition.source import Chunk, Cue, Source
-from workstation.devices.guard import Guard
+from workstation.devices.guard import DeviceGuard
 from workstation.dsp.arrays import Floats
-from workstation.engine.core.device_output import Drive
-from workstation.engine.core.interface import Aids, RunSpec
+from workstation.engine.core.device_output import DeviceOutput
+from workstation.engine.core.interface import RunSpec, StepResources
 from workstation.engine.core.journal import Acted, Ended, Ending, Entry, Refitted, RunLog
-from workstation.engine.core.refitters import Scripted
-from workstation.engine.core.runner import FolderSink, Run
+from workstation.engine.core.refitters import ReplayRefitter
+from workstation.engine.core.runner import FolderSink, StepRunner
 from workstation.engine.core.trial_entries import Adapted
 from workstation.errors import Refusal
 
@@ -22,10 +22,12 @@ def record_run(spec: RunSpec, source: Source, folder: Path) -> None:
     setup, rate_hz, read = spec.device, source.info.layout.rate_hz, 0
     if setup and setup.is_physical:
         raise Refusal(f"{setup.name} cannot be driven faster than real time.")
-    guard = Guard(setup, clock=lambda: read / rate_hz) if setup else None
+    guard = DeviceGuard(setup, clock=lambda: read / rate_hz) if setup else None
     with closing(Recorder(folder, source.info.layout)) as recorder:
-        drive = Drive(FolderSink(recorder, lambda cued: source.announce(cued.cue)), spec, guard)
-        run = Run(spec, source.info, drive, Aids(folder))
+        drive = DeviceOutput(
+            FolderSink(recorder, lambda cued: source.announce(cued.cue)), spec, guard
+        )
+        run = StepRunner(spec, source.info, drive, StepResources(folder))
         while not run.ending and run.cue is not Cue.PAUSE and (chunk := source.read(1.0)):
             read += chunk.data.shape[1]
             run.feed(chunk)
@@ -50,8 +52,10 @@ def rederive(log: RunLog) -> list[Entry]:
     A refitted model takes effect at the trial at which it did live.
     """
     collector = _Collector()
-    learner = Scripted([(entry.sample, entry.trials) for entry in log.all(Adapted)])
-    run = Run(log.start.spec, log.start.source, collector, Aids(log.folder, learner))
+    refitter = ReplayRefitter([(entry.sample, entry.trials) for entry in log.all(Adapted)])
+    run = StepRunner(
+        log.start.spec, log.start.source, collector, StepResources(log.folder, refitter)
+    )
     data, fed = log.recording.data, 0
     for entry in log.entries:
         if not isinstance(entry, Gap | Acted | Refitted | Ended):

@@ -10,8 +10,8 @@ from workstation.decoding.intention.detector import Detector
 from workstation.devices.setup import DeviceSetup
 from workstation.display.scenes import Scene
 from workstation.dsp.arrays import Floats
-from workstation.engine.core.refitters import Immediate, Learner
-from workstation.engine.core.trial_entries import Tally, TrialEntry
+from workstation.engine.core.refitters import ImmediateRefitter, Refitter
+from workstation.engine.core.trial_entries import TrialCounts, TrialEntry
 from workstation.engine.core.yoke import Yoke
 from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import IntentionParameters
@@ -25,7 +25,7 @@ NEVER = 10**9
 
 
 @dataclass(frozen=True)
-class ModelUse:
+class ModelReference:
     version: int
     path: str
     """From the run's folder."""
@@ -55,7 +55,7 @@ class CuedSpec(MotorSpec):
 
     decoding: DecodingParameters
     task: Task
-    model: ModelUse | None = None
+    model: ModelReference | None = None
     sitting: int = 0
     """The number by which the model's trials know this sitting."""
 
@@ -93,11 +93,11 @@ class Refit:
 
 
 @dataclass(frozen=True)
-class Aids:
+class StepResources:
     """What a step needs that its journal cannot hold."""
 
     folder: Path = Path()
-    learner: Learner = field(default_factory=Immediate)
+    refitter: Refitter = field(default_factory=ImmediateRefitter)
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ class Phase:
 
 
 @dataclass(frozen=True)
-class Moment:
+class RunPosition:
     """Where a run stands."""
 
     cue: Cue
@@ -116,7 +116,7 @@ class Moment:
     progress: float
 
 
-Output = Tick | TrialEntry
+StepEntry = Tick | TrialEntry
 
 
 class StepLogic(ABC):
@@ -128,11 +128,11 @@ class StepLogic(ABC):
     ends_at: int | None = None
     """Ends the run early at this sample. It must be set at least a second ahead."""
 
-    def enter(self, phase: int, sample: int) -> Sequence[Output]:
+    def enter(self, phase: int, sample: int) -> Sequence[StepEntry]:
         """A phase begins."""
         return ()
 
-    def feed(self, data: Floats, cue: Cue) -> Sequence[Output]:
+    def feed(self, data: Floats, cue: Cue) -> Sequence[StepEntry]:
         """Take samples that all fall under one cue; return what goes into the journal."""
         return ()
 
@@ -151,12 +151,12 @@ class StepLogic(ABC):
         """The therapist has marked a movement's onset."""
         return
 
-    def break_off(self, sample: int) -> tuple[int | None, Sequence[Output]]:
+    def break_off(self, sample: int) -> tuple[int | None, Sequence[StepEntry]]:
         """The run is halted. Gives the phase to begin anew, or None to go on where it stands."""
         return None, ()
 
-    def tally(self) -> Tally | None:
+    def tally(self) -> TrialCounts | None:
         return None
 
     @abstractmethod
-    def scene(self, moment: Moment, signal_lost: bool) -> Scene: ...
+    def scene(self, moment: RunPosition, signal_lost: bool) -> Scene: ...

@@ -15,7 +15,7 @@ from workstation.acquisition.recorder import read_journal, read_samples
 from workstation.acquisition.recording import Gap, Recording
 from workstation.acquisition.source import Cue, SourceInfo
 from workstation.devices.guard import Command
-from workstation.display.latency import Promptness
+from workstation.display.latency import Latencies
 from workstation.dsp.arrays import Floats
 from workstation.engine.core.interface import Refit, RunSpec
 from workstation.engine.core.trial_entries import (
@@ -104,7 +104,7 @@ class Commanded:
 @dataclass(frozen=True)
 class Timed:
     sample: int
-    promptness: Promptness
+    promptness: Latencies
 
 
 Observed = CueShown | Commanded | Timed
@@ -157,7 +157,7 @@ class RunLog:
         return _spans(self.entries, cue, self.recording.samples)
 
     def under(self, cue: Cue, settle_s: float = 0.0) -> list[Floats]:
-        return under(self.recording, self.entries, cue, settle_s)
+        return stretches_under(self.recording, self.entries, cue, settle_s)
 
 
 def _spans(entries: Sequence[Entry], cue: Cue, samples: int) -> list[tuple[int, int]]:
@@ -166,7 +166,7 @@ def _spans(entries: Sequence[Entry], cue: Cue, samples: int) -> list[tuple[int, 
     return [(c.sample, stop) for c, stop in zip(cues, stops, strict=False) if c.cue is cue]
 
 
-def under(
+def stretches_under(
     recording: Recording, entries: Sequence[Entry], cue: Cue, settle_s: float
 ) -> list[Floats]:
     """The unbroken stretches recorded under a cue, less the time taken to follow it."""

@@ -8,27 +8,27 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
-Job = Callable[[], Any]
+RefitJob = Callable[[], Any]
 
 
-class Learner(Protocol):
+class Refitter(Protocol):
     problem: str
 
-    def submit(self, trials: int, job: Job) -> None: ...
+    def submit(self, trials: int, job: RefitJob) -> None: ...
 
     def finished(self, sample: int) -> tuple[int, Any] | None:
         """The newest result not yet taken, after its number of trials. It never waits."""
 
 
-class Immediate:
+class ImmediateRefitter:
     """For runs that no patient is waiting on."""
 
     problem = ""
 
     def __init__(self) -> None:
-        self._jobs: dict[int, Job] = {}
+        self._jobs: dict[int, RefitJob] = {}
 
-    def submit(self, trials: int, job: Job) -> None:
+    def submit(self, trials: int, job: RefitJob) -> None:
         self._jobs[trials] = job
 
     def _done(self, trials: int) -> tuple[int, Any]:
@@ -40,7 +40,7 @@ class Immediate:
         return self._done(max(self._jobs)) if self._jobs else None
 
 
-class Scripted(Immediate):
+class ReplayRefitter(ImmediateRefitter):
     def __init__(self, taken: Sequence[tuple[int, int]]) -> None:
         """`taken` lists the sample at which each result was taken, and its number of trials."""
         super().__init__()
@@ -51,17 +51,17 @@ class Scripted(Immediate):
         return self._done(self._taken.popleft()[1]) if is_due else None
 
 
-class Threaded:
+class BackgroundRefitter:
     """For live runs. A job that fails leaves the run with the model that it has."""
 
     def __init__(self) -> None:
         self.problem = ""
         self._lock = threading.Lock()
-        self._waiting: tuple[int, Job] | None = None
+        self._waiting: tuple[int, RefitJob] | None = None
         self._result: tuple[int, Any] | None = None
         self._is_working = False
 
-    def submit(self, trials: int, job: Job) -> None:
+    def submit(self, trials: int, job: RefitJob) -> None:
         with self._lock:
             self._waiting, was_working, self._is_working = (trials, job), self._is_working, True
         if not was_working:

@@ -13,7 +13,14 @@ from workstation.acquisition.source import FREELY, Chunk, Cue, SourceInfo
 from workstation.display.scenes import Scene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
-from workstation.engine.core.interface import NEVER, Aids, Moment, Refit, RunSpec, StepLogic
+from workstation.engine.core.interface import (
+    NEVER,
+    Refit,
+    RunPosition,
+    RunSpec,
+    StepLogic,
+    StepResources,
+)
 from workstation.engine.core.journal import (
     FORMAT,
     Acted,
@@ -34,7 +41,7 @@ from workstation.engine.steps.intention import IntentionCalibrationLogic
 from workstation.engine.steps.intention_therapy import IntentionTherapyLogic
 from workstation.engine.steps.rest import RestLogic
 
-STEPS: dict[str, Callable[[RunSpec, Layout, Aids], StepLogic]] = {
+STEP_LOGIC: dict[str, Callable[[RunSpec, Layout, StepResources], StepLogic]] = {
     "rest": RestLogic,
     "game": GameLogic,
     "calibration": CalibrationLogic,
@@ -72,13 +79,13 @@ class FolderSink:
         self._recorder.note(as_line(entry))
 
 
-class Run:
+class StepRunner:
     """A pause, or a wait for the signal, stops the step's clock but not the recording."""
 
     def __init__(
-        self, spec: RunSpec, source: SourceInfo, sink: Sink, aids: Aids | None = None
+        self, spec: RunSpec, source: SourceInfo, sink: Sink, resources: StepResources | None = None
     ) -> None:
-        self.logic = STEPS[spec.step.kind](spec, source.layout, aids or Aids())
+        self.logic = STEP_LOGIC[spec.step.kind](spec, source.layout, resources or StepResources())
         self._sink, self._rate_hz = sink, source.layout.rate_hz
         ends_s = accumulate(phase.duration_s for phase in self.logic.phases)
         self._phase_ends = [round(end_s * self._rate_hz) for end_s in ends_s]
@@ -102,8 +109,8 @@ class Run:
         return self.logic.phases[self._phase].cue
 
     @property
-    def moment(self) -> Moment:
-        return Moment(
+    def moment(self) -> RunPosition:
+        return RunPosition(
             cue=self.cue,
             phase_left_s=(self._phase_ends[self._phase] - self._clock) / self._rate_hz,
             left_s=(self._phase_ends[-1] - self._clock) / self._rate_hz,

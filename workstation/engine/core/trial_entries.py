@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 
-class Verdict(StrEnum):
+class TrialVerdict(StrEnum):
     RECORDED = "recorded"
     """No feedback was due."""
     WARM_UP = "warm-up"
@@ -15,7 +15,7 @@ class Verdict(StrEnum):
 
     @property
     def is_scored(self) -> bool:
-        return self not in (Verdict.RECORDED, Verdict.WARM_UP)
+        return self not in (TrialVerdict.RECORDED, TrialVerdict.WARM_UP)
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Decided:
     trial: int
     onset: int
     label: int
-    verdict: Verdict
+    verdict: TrialVerdict
     value: float | None = None
     own: float | None = None
     """Under sham, the value that the patient's own EEG gave."""
@@ -93,7 +93,7 @@ TrialEntry = Bar | Decided | Voided | Adapted | PulseWanted | Attempted | Watche
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tally:
+class TrialCounts:
     done: int
     planned: int
     repeated: int

@@ -23,7 +23,7 @@ class Yoke:
     time that passes before each trigger."""
 
 
-def to_and_fro(series: Sequence[T], place: int) -> T:
+def mirrored_item(series: Sequence[T], place: int) -> T:
     """Past its end a series runs backwards, so that it never jumps."""
     place %= 2 * len(series)
     return series[min(place, 2 * len(series) - 1 - place)]

@@ -106,7 +106,7 @@ def _logged(main: Callable[..., None], *arguments: object) -> None:
         raise
 
 
-class Child:
+class ChildProcess:
     """A spawned process that runs `main(connection, *arguments)` and ends when its link closes."""
 
     def __init__(self, main: Callable[..., None], *arguments: object) -> None:

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from workstation.acquisition.channel_map import ChannelMap, MappedSource, as_declared
 from workstation.acquisition.live.lsl import StreamFinder
 from workstation.acquisition.source import Cue, Source
-from workstation.devices.guard import Guard
+from workstation.devices.guard import DeviceGuard
 from workstation.devices.setup import DeviceSetup
 from workstation.display import scenes
 from workstation.display.scenes import Show
@@ -23,7 +23,7 @@ from workstation.engine.core.journal import Action, Ending
 from workstation.engine.process import messages
 from workstation.engine.process.link import Link
 from workstation.engine.process.live_run import LiveRun
-from workstation.engine.process.monitor import Monitor
+from workstation.engine.process.monitor import SignalMonitor
 from workstation.engine.process.patient_screen import TONES, PatientScreen
 from workstation.errors import Refusal
 from workstation.lsl_library import lsl
@@ -42,10 +42,10 @@ class Engine:
         self._streams_due_s = 0.0
         self._progress_due = 0.0, Cue.END
         self._source: MappedSource | None = None
-        self._monitor: Monitor | None = None
+        self._monitor: SignalMonitor | None = None
         self._screen: PatientScreen | None = None
         self._live: LiveRun | None = None
-        self._guard: Guard | None = None
+        self._guard: DeviceGuard | None = None
         self._device_state = messages.DeviceState(None)
         self._is_leaving = False
 
@@ -96,9 +96,11 @@ class Engine:
         now_s, cue = time.perf_counter(), live.run.cue
         if now_s >= self._progress_due[0] or cue is not self._progress_due[1]:
             self._progress_due = now_s + _PROGRESS_S, cue
-            self._app.update(messages.Progress(live.run.moment, live.tick, live.run.logic.tally()))
+            self._app.update(
+                messages.RunProgress(live.run.moment, live.tick, live.run.logic.tally())
+            )
 
-    def _obey(self, command: messages.Command) -> None:
+    def _obey(self, command: messages.EngineCommand) -> None:
         match command:
             case messages.FindStreams() if not self._live:
                 self._disconnect()
@@ -124,7 +126,7 @@ class Engine:
         if setup != (self._guard and self._guard.setup):
             if self._guard:
                 self._guard.close()
-            self._guard = Guard(setup) if setup else None
+            self._guard = DeviceGuard(setup) if setup else None
 
     def _report_device(self) -> None:
         state = messages.DeviceState(None)
@@ -162,9 +164,9 @@ class Engine:
             self._monitor.close()
         placed = [name for name in info.layout.eeg if has_position(name)]
         places = dict(zip(placed, [(x, y) for x, y in map_positions(placed).tolist()], strict=True))
-        self._app.discard(messages.Signal)  # an unsent one is of the channels as they were
+        self._app.discard(messages.SignalState)  # an unsent one is of the channels as they were
         self._app.send(messages.Connected(info, places, declared, channel_map))
-        self._monitor = Monitor(info.layout, self._app.update)
+        self._monitor = SignalMonitor(info.layout, self._app.update)
 
     def _disconnect(self) -> None:
         if self._monitor:
@@ -220,7 +222,7 @@ class Engine:
                 case scenes.Shown() if self._live:
                     self._live.note_shown(message)
                 case scenes.Drawn() if self._live:
-                    self._live.stopwatch.add(message)
+                    self._live.latency_meter.add(message)
                 case scenes.EscapePressed():
                     self._obey(Action.PAUSE)
         if self._screen.link.is_broken:

@@ -6,54 +6,56 @@ from dataclasses import replace
 
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.source import Chunk, Cue, Source
-from workstation.devices.guard import Guard
-from workstation.display.latency import Stopwatch
+from workstation.devices.guard import DeviceGuard
+from workstation.display.latency import LatencyMeter
 from workstation.display.scenes import Shown
 from workstation.dsp.arrays import Floats
-from workstation.engine.core.device_output import Drive
-from workstation.engine.core.interface import Aids
+from workstation.engine.core.device_output import DeviceOutput
+from workstation.engine.core.interface import StepResources
 from workstation.engine.core.journal import Action, Cued, CueShown, Ended, Ending, Entry, Timed
-from workstation.engine.core.refitters import Threaded
-from workstation.engine.core.runner import FolderSink, Run
+from workstation.engine.core.refitters import BackgroundRefitter
+from workstation.engine.core.runner import FolderSink, StepRunner
 from workstation.engine.core.trial_entries import Decided, PulseWanted, Triggered
 from workstation.engine.process.messages import StartRun
-from workstation.engine.process.monitor import Monitor
+from workstation.engine.process.monitor import SignalMonitor
 from workstation.screening.score import Tick
 
 
 class LiveRun:
-    def __init__(self, start: StartRun, source: Source, guard: Guard | None) -> None:
+    def __init__(self, start: StartRun, source: Source, guard: DeviceGuard | None) -> None:
         self._source = source
         self._recorder = Recorder(start.folder, source.info.layout)
-        self._drive = Drive(FolderSink(self._recorder, self._on_cue), start.spec, guard)
+        self._output = DeviceOutput(FolderSink(self._recorder, self._on_cue), start.spec, guard)
         self._decided: dict[int, tuple[int, float]] = {}
         self.cue_number = 0
         self.sounded: Cue | None = None
         """The cue that `cue_number` stands for; None if that is a decision."""
-        self.stopwatch, self.arrived_s = Stopwatch(), time.perf_counter()
+        self.latency_meter, self.arrived_s = LatencyMeter(), time.perf_counter()
         self.tick: Tick | None = None
         try:
-            self.run = Run(start.spec, source.info, self, Aids(start.folder, Threaded()))
+            self.run = StepRunner(
+                start.spec, source.info, self, StepResources(start.folder, BackgroundRefitter())
+            )
         except BaseException:
             self._recorder.close()
             raise
 
     def samples(self, data: Floats) -> None:
-        self._drive.samples(data)
+        self._output.samples(data)
 
     def entry(self, entry: Entry) -> None:
-        if isinstance(entry, Ended) and (promptness := self.stopwatch.reading()):
-            self._drive.entry(Timed(entry.sample, promptness))
-        self._drive.entry(entry)
+        if isinstance(entry, Ended) and (promptness := self.latency_meter.reading()):
+            self._output.entry(Timed(entry.sample, promptness))
+        self._output.entry(entry)
         match entry:
             case Tick():
                 self.tick = entry
             case PulseWanted():
-                self.stopwatch.add_pulse(time.perf_counter() - self.arrived_s)
+                self.latency_meter.add_pulse(time.perf_counter() - self.arrived_s)
             case Decided() | Triggered():
                 self._hurry(entry.sample, None)
 
-    def advance(self, chunk: Chunk | None, monitor: Monitor) -> None:
+    def advance(self, chunk: Chunk | None, monitor: SignalMonitor) -> None:
         """Stale samples are recorded, but the run stands still through them."""
         if chunk:
             self.arrived_s = time.perf_counter()
@@ -64,7 +66,7 @@ class LiveRun:
         self.run.act(Action.SIGNAL_LOST if was_stale or monitor.is_stale else Action.SIGNAL_BACK)
         if chunk:
             self.run.feed(chunk)
-        self._drive.supervise(self.run)
+        self._output.supervise(self.run)
 
     def _on_cue(self, cued: Cued) -> None:
         self._source.announce(cued.cue)
@@ -79,7 +81,7 @@ class LiveRun:
     def note_shown(self, shown: Shown) -> None:
         if shown.cue_number in self._decided:
             sample, decided_s = self._decided.pop(shown.cue_number)
-            self._drive.entry(CueShown(sample, round(shown.at_s - decided_s, 4)))
+            self._output.entry(CueShown(sample, round(shown.at_s - decided_s, 4)))
 
     def close(self, ending: Ending) -> None:
         # If the last entry cannot be written, the run reads as interrupted, which it then was.

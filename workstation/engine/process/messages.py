@@ -12,9 +12,9 @@ from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
 from workstation.dsp.levels import Level
 from workstation.dsp.quality import ElectrodeQuality
-from workstation.engine.core.interface import Moment, Refit, RunSpec
+from workstation.engine.core.interface import Refit, RunPosition, RunSpec
 from workstation.engine.core.journal import Action, Ending
-from workstation.engine.core.trial_entries import Tally
+from workstation.engine.core.trial_entries import TrialCounts
 from workstation.protocol.texts import PatientTexts
 from workstation.screening.score import Tick
 
@@ -54,7 +54,7 @@ class OpenDevice:
     setup: DeviceSetup | None
 
 
-Command = (
+EngineCommand = (
     FindStreams
     | Connect
     | ChannelMap
@@ -88,7 +88,7 @@ class NotConnected:
 
 
 @dataclass(frozen=True)
-class Signal:
+class SignalState:
     """The last seconds of EEG, filtered and thinned for the eye."""
 
     traces: Floats
@@ -109,10 +109,10 @@ class ScreenState:
 
 
 @dataclass(frozen=True)
-class Progress:
-    moment: Moment
+class RunProgress:
+    moment: RunPosition
     tick: Tick | None
-    tally: Tally | None = None
+    tally: TrialCounts | None = None
 
 
 @dataclass(frozen=True)
@@ -136,14 +136,14 @@ class EngineGone:
     """Made on the app's side, when the engine's process has ended unasked."""
 
 
-Report = (
+EngineReport = (
     Streams
     | Connected
     | NotConnected
-    | Signal
+    | SignalState
     | ScreenState
     | Preview
-    | Progress
+    | RunProgress
     | DeviceState
     | RunOver
     | EngineGone

@@ -16,7 +16,7 @@ from workstation.dsp.filters import CausalFilter, band_pass
 from workstation.dsp.layout import Layout
 from workstation.dsp.levels import levels_of
 from workstation.dsp.quality import assess
-from workstation.engine.process.messages import Signal
+from workstation.engine.process.messages import SignalState
 
 _WINDOW_S = 5.0
 _ASSESS_AFTER_S = 1.5
@@ -32,8 +32,8 @@ def _block_means(data: Floats, block: int) -> tuple[Floats, Floats]:
     return sum(parts[1:], parts[0]) / block, data[:, whole:]
 
 
-class Monitor:
-    def __init__(self, layout: Layout, report: Callable[[Signal], None]) -> None:
+class SignalMonitor:
+    def __init__(self, layout: Layout, report: Callable[[SignalState], None]) -> None:
         self._layout, self._report = layout, report
         self._arrivals: queue.SimpleQueue[Floats] = queue.SimpleQueue()
         self._arrived_s = self._changed_s = time.perf_counter()
@@ -76,7 +76,7 @@ class Monitor:
         thinning = max(int(rate_hz // _TRACE_RATE_HZ), 1)
         smooth = CausalFilter(band_pass((1.0, 35.0), rate_hz))
         raw, traces = np.zeros((len(self._layout.channels), 0)), np.zeros((len(rows), 0))
-        found, reports = Signal(traces, rate_hz / thinning, (), False), 0
+        found, reports = SignalState(traces, rate_hz / thinning, (), False), 0
         while not self._closing.wait(_REPORT_S):
             arrived = [self._arrivals.get() for _ in range(self._arrivals.qsize())]
             new, spare = _block_means(np.hstack([spare, *arrived]), block)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from workstation.acquisition.source import FREELY, Cue, Origin
 from workstation.display.process import screen_main
 from workstation.display.scenes import Card, Show, Symbol, Tone
-from workstation.engine.process.link import Child
+from workstation.engine.process.link import ChildProcess
 from workstation.engine.process.messages import OpenScreen
 
 TONES: dict[Cue | None, Tone] = {
@@ -23,7 +23,7 @@ TONES: dict[Cue | None, Tone] = {
 
 class PatientScreen:
     def __init__(self, request: OpenScreen) -> None:
-        self.request, self._child = request, Child(screen_main, request.settings)
+        self.request, self._child = request, ChildProcess(screen_main, request.settings)
         self.link = self._child.link
         self._shown: Show | None = None
 

@@ -1,28 +1,28 @@
 """The app's end of the engine."""
 
-from workstation.engine.process.link import Child
+from workstation.engine.process.link import ChildProcess
 from workstation.engine.process.live import engine_main
-from workstation.engine.process.messages import Command, EngineGone, Report
+from workstation.engine.process.messages import EngineCommand, EngineGone, EngineReport
 
 
 class RemoteEngine:
     """Starts the engine's process at once. Commands sent while it loads wait their turn."""
 
     def __init__(self, search_network: bool = False) -> None:
-        self._child = Child(engine_main, search_network)
+        self._child = ChildProcess(engine_main, search_network)
         self._gone = False
 
     @property
     def pid(self) -> int | None:
         return self._child.process.pid
 
-    def send(self, command: Command) -> None:
+    def send(self, command: EngineCommand) -> None:
         self._child.link.send(command)
 
-    def reports(self, timeout_s: float = 0.0) -> list[Report]:
+    def reports(self, timeout_s: float = 0.0) -> list[EngineReport]:
         if self._gone:
             return []
-        reports: list[Report] = self._child.link.receive(timeout_s)
+        reports: list[EngineReport] = self._child.link.receive(timeout_s)
         if self._child.link.is_broken:
             self.close()
             reports.append(EngineGone())

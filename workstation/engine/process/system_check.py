@@ -10,9 +10,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from workstation.decoding.filter_bank import FilterBank
-from workstation.decoding.online import Online
+from workstation.decoding.online import OnlineAdapter
 from workstation.decoding.trials import no_trials
-from workstation.engine.process.link import Child
+from workstation.engine.process.link import ChildProcess
 from workstation.lsl_library import lsl
 from workstation.parameters.decoding import DecodingParameters
 
@@ -21,7 +21,7 @@ _PATIENCE_S = 120.0
 
 
 @dataclass
-class Findings:
+class SystemFindings:
     """What is None could not be had."""
 
     monitors: int | None = None
@@ -59,21 +59,21 @@ def _decision_s() -> float:
         bank.feed(random.normal(size=(_CHANNELS, 2 * _RATE_HZ)))
         windows.append(bank.covariances())
     known = no_trials(names, parameters).with_run(names, np.array(windows), [0, 1] * 10, 0, True)
-    judge = Online(known, 0, parameters).judge()
+    decoder = OnlineAdapter(known, 0, parameters).decoder()
     for chunk in random.normal(size=(200, _CHANNELS, _CHUNK)):
         began_s = time.perf_counter()
         bank.feed(chunk)
         if (covariances := bank.covariances()) is not None:
-            judge.value(covariances)
+            decoder.value(covariances)
         spans.append(time.perf_counter() - began_s)
     return float(np.percentile(spans, 99))
 
 
-def _checkup_main(asker: Connection) -> None:
+def _check_main(asker: Connection) -> None:
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
     from workstation.display.probe import probe
 
-    findings = Findings()
+    findings = SystemFindings()
     with threadpool_limits(1):
         findings.decision_s = _decision_s()
     try:
@@ -84,8 +84,12 @@ def _checkup_main(asker: Connection) -> None:
     asker.send(replace(findings, **vars(probe())))
 
 
-def check_up() -> Findings:
-    child, findings, ends_s = Child(_checkup_main), Findings(), time.monotonic() + _PATIENCE_S
+def check_system() -> SystemFindings:
+    child, findings, ends_s = (
+        ChildProcess(_check_main),
+        SystemFindings(),
+        time.monotonic() + _PATIENCE_S,
+    )
     while not child.link.is_broken and time.monotonic() < ends_s:
         *_, findings = findings, *child.link.receive(1.0)
     child.close(patience_s=1.0)

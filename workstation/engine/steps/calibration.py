@@ -9,8 +9,8 @@ from workstation.decoding.artefacts import without_disturbed
 from workstation.decoding.validation.cross_validation import is_enough, quick_accuracy
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
-from workstation.engine.core.interface import Aids, Output, RunSpec
-from workstation.engine.core.trial_entries import Tally
+from workstation.engine.core.interface import RunSpec, StepEntry, StepResources
+from workstation.engine.core.trial_entries import TrialCounts
 from workstation.engine.steps.cued import TrialLogic, known_trials
 
 _MANY_CHANNELS = 32
@@ -18,18 +18,21 @@ _MANY_CHANNELS = 32
 
 
 class CalibrationLogic(TrialLogic):
-    def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
-        super().__init__(spec, layout, aids)
-        self._earlier, self._learner = known_trials(self._cued, aids.folder), aids.learner
+    def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
+        super().__init__(spec, layout, resources)
+        self._earlier, self._refitter = (
+            known_trials(self._cued, resources.folder),
+            resources.refitter,
+        )
         self._estimate: float | None = None
         self._is_enough = False
 
-    def _conclude(self, covariances: Floats) -> list[Output]:
+    def _on_decision(self, covariances: Floats) -> list[StepEntry]:
         if len(self._seen) % (6 if len(self._rows) > _MANY_CHANNELS else 2) == 0:
-            self._learner.submit(len(self._seen), partial(self._appraise, list(self._seen)))
-        return super()._conclude(covariances)
+            self._refitter.submit(len(self._seen), partial(self._evaluate, list(self._seen)))
+        return super()._on_decision(covariances)
 
-    def _appraise(self, seen: list[Floats]) -> tuple[float | None, bool]:
+    def _evaluate(self, seen: list[Floats]) -> tuple[float | None, bool]:
         cued, labels = self._cued, self._labels[: len(seen)]
         trials = self._earlier.with_run(cued.channels, np.array(seen), labels, cued.sitting, True)
         if min(trials.counts) < cued.decoding.fewest_per_class:
@@ -38,12 +41,12 @@ class CalibrationLogic(TrialLogic):
         accuracy = quick_accuracy(trials, cued.decoding)
         return accuracy, is_enough(trials.labels, accuracy, cued.decoding)
 
-    def tally(self) -> Tally:
-        if finished := self._learner.finished(self._sample):
+    def tally(self) -> TrialCounts:
+        if finished := self._refitter.finished(self._sample):
             self._estimate, self._is_enough = finished[1]
         return replace(
             super().tally(),
             estimate=self._estimate,
             is_enough=self._is_enough,
-            problem=self._learner.problem,
+            problem=self._refitter.problem,
         )

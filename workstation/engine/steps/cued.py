@@ -10,19 +10,25 @@ from workstation.acquisition.source import Cue
 from workstation.decoding.filter_bank import FilterBank
 from workstation.decoding.model_file import read_model
 from workstation.decoding.trials import Trials, no_trials
-from workstation.display.scenes import Card, Picture, Scene, Symbol, Trial
+from workstation.display.scenes import Card, Picture, Scene, Symbol, TrialScene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
 from workstation.engine.core.interface import (
-    Aids,
     CuedSpec,
-    Moment,
-    Output,
     Phase,
+    RunPosition,
     RunSpec,
+    StepEntry,
     StepLogic,
+    StepResources,
 )
-from workstation.engine.core.trial_entries import Decided, PulseWanted, Tally, Verdict, Voided
+from workstation.engine.core.trial_entries import (
+    Decided,
+    PulseWanted,
+    TrialCounts,
+    TrialVerdict,
+    Voided,
+)
 from workstation.protocol.steps import Contrast, CuedStep, Hand, Task
 from workstation.protocol.texts import PatientTexts
 
@@ -64,7 +70,7 @@ class TrialLogic(StepLogic):
 
     acts_on_patient = True
 
-    def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
+    def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
         assert isinstance(spec.step, CuedStep) and spec.cued is not None
         self._step: CuedStep = spec.step
         self._cued, self._texts, self._rate_hz = spec.cued, spec.texts, layout.rate_hz
@@ -106,11 +112,11 @@ class TrialLogic(StepLogic):
         is_clock = self._step.exercise == "clock"
         return sum(self._labels[: self._trial]) % _CLOCK_TARGETS + 1 if is_clock else 0
 
-    def _pulse(self, pulse_s: float) -> list[Output]:
+    def _pulse(self, pulse_s: float) -> list[StepEntry]:
         wanted = PulseWanted(self._sample, self._trial, pulse_s, self._target)
         return [wanted] if self._cued.device else []
 
-    def enter(self, phase: int, sample: int) -> Sequence[Output]:
+    def enter(self, phase: int, sample: int) -> Sequence[StepEntry]:
         self._phase = phase
         if phase % 3 != 2:
             return ()
@@ -118,8 +124,8 @@ class TrialLogic(StepLogic):
         moves = self._cued.task is Task.PASSIVE and self._labels[self._trial]
         return self._pulse(self._step.cue_s) if moves else ()
 
-    def feed(self, data: Floats, cue: Cue) -> Sequence[Output]:
-        eeg, entries = data[self._rows], list[Output]()
+    def feed(self, data: Floats, cue: Cue) -> Sequence[StepEntry]:
+        eeg, entries = data[self._rows], list[StepEntry]()
         while eeg.shape[1]:
             room = self._stops[0] - self._sample if self._stops else eeg.shape[1]
             part, eeg = eeg[:, :room], eeg[:, room:]
@@ -129,21 +135,21 @@ class TrialLogic(StepLogic):
                 del self._stops[0]
                 covariances = self._bank.covariances()
                 if self._stops:
-                    entries += self._glance(covariances)
+                    entries += self._on_window(covariances)
                 else:
                     assert covariances is not None  # a gap would have broken the trial off
                     self._seen.append(covariances)
-                    entries += self._conclude(covariances)
+                    entries += self._on_decision(covariances)
         return entries
 
-    def _glance(self, covariances: Floats | None) -> list[Output]:
+    def _on_window(self, covariances: Floats | None) -> list[StepEntry]:
         """A window on the way to the decision."""
         return []
 
-    def _conclude(self, covariances: Floats) -> list[Output]:
-        return [self._decided(Verdict.RECORDED)]
+    def _on_decision(self, covariances: Floats) -> list[StepEntry]:
+        return [self._decided(TrialVerdict.RECORDED)]
 
-    def _decided(self, verdict: Verdict, value: float | None = None) -> Decided:
+    def _decided(self, verdict: TrialVerdict, value: float | None = None) -> Decided:
         trial = self._trial
         return Decided(self._sample, trial, self._onset, self._labels[trial], verdict, value)
 
@@ -153,7 +159,7 @@ class TrialLogic(StepLogic):
     def gap(self) -> None:
         self._bank.restart()
 
-    def break_off(self, sample: int) -> tuple[int | None, Sequence[Output]]:
+    def break_off(self, sample: int) -> tuple[int | None, Sequence[StepEntry]]:
         trial, was_cued, self._stops = self._trial, bool(self._stops), []
         if self._phase == 0:
             return None, ()
@@ -162,32 +168,32 @@ class TrialLogic(StepLogic):
         self._repeated += was_cued
         return 3 * trial + 1, [Voided(sample, trial)] * was_cued
 
-    def tally(self) -> Tally:
-        return Tally(done=len(self._seen), planned=len(self._labels), repeated=self._repeated)
+    def tally(self) -> TrialCounts:
+        return TrialCounts(done=len(self._seen), planned=len(self._labels), repeated=self._repeated)
 
-    def scene(self, moment: Moment, signal_lost: bool) -> Scene:
+    def scene(self, moment: RunPosition, signal_lost: bool) -> Scene:
         texts, progress = self._texts, len(self._seen) / len(self._labels)
         if card := halt_card(moment.cue, texts, progress):
             return card
         match moment.cue:
             case Cue.PREPARE:
-                return Trial(picture=Picture.CROSS, progress=progress)
+                return TrialScene(picture=Picture.CROSS, progress=progress)
             case Cue.RELAX:
-                return Trial(picture=Picture.NOTHING, words=texts.rest, progress=progress)
+                return TrialScene(picture=Picture.NOTHING, words=texts.rest, progress=progress)
         return self._cue_scene()
 
-    def _cue_scene(self) -> Trial:
+    def _cue_scene(self) -> TrialScene:
         texts, task = self._texts, self._cued.task
         hand, progress = self._hand_of(self._labels[self._trial]), self._trial / len(self._labels)
         if hand is None:
-            return Trial(picture=Picture.COUNTING, words=texts.count, progress=progress)
+            return TrialScene(picture=Picture.COUNTING, words=texts.count, progress=progress)
         left = hand is Hand.LEFT
         picture, words = Picture.GRASP, texts.imagine_left if left else texts.imagine_right
         if task is Task.TAPPING:
             picture, words = Picture.TAP, texts.tap_left if left else texts.tap_right
         elif self._target:
             picture, words = Picture.CLOCK, texts.imagine_reaching
-        return Trial(
+        return TrialScene(
             picture=picture,
             words=texts.be_moved if task is Task.PASSIVE else words,
             progress=progress,

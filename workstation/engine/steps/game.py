@@ -5,11 +5,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from workstation.acquisition.source import Cue
-from workstation.display.scenes import TOP_SPEED_M_S, Game, Journey, Scene
+from workstation.display.scenes import TOP_SPEED_M_S, GameScene, Journey, Scene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
-from workstation.engine.core.interface import Aids, Moment, Phase, Refit, RunSpec, StepLogic
-from workstation.engine.core.yoke import to_and_fro
+from workstation.engine.core.interface import (
+    Phase,
+    Refit,
+    RunPosition,
+    RunSpec,
+    StepLogic,
+    StepResources,
+)
+from workstation.engine.core.yoke import mirrored_item
 from workstation.protocol.steps import GameStep
 from workstation.screening.artefact_gate import Hold
 from workstation.screening.score import Scorer, Tick
@@ -20,7 +27,7 @@ def speed_m_s(tick: Tick) -> float:
 
 
 class GameLogic(StepLogic):
-    def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
+    def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
         step, texts = spec.step, spec.texts
         assert isinstance(step, GameStep) and spec.baseline is not None
         # Every round has a lead-in, so that what the patient did in the break leaves the window.
@@ -57,7 +64,7 @@ class GameLogic(StepLogic):
         if self._yoke is None:
             return tick
         self._unheld += tick.hold is None
-        score = to_and_fro(self._yoke.scores, self._unheld - 1) if self._unheld else tick.score
+        score = mirrored_item(self._yoke.scores, self._unheld - 1) if self._unheld else tick.score
         return replace(tick, score=score, own=tick.score)
 
     def feed(self, data: Floats, cue: Cue) -> Sequence[Tick]:
@@ -79,11 +86,11 @@ class GameLogic(StepLogic):
         assert refit.baseline is not None
         self._scorer.refit(refit.baseline)
 
-    def scene(self, moment: Moment, signal_lost: bool) -> Scene:
+    def scene(self, moment: RunPosition, signal_lost: bool) -> Scene:
         playing = moment.cue is Cue.PLAY
         hold = Hold.SIGNAL if signal_lost else self._latest.hold
         counting = moment.cue in (Cue.READY, Cue.BREAK)
-        return Game(
+        return GameScene(
             journey=self._journey,
             score=self._latest.score,
             speed_m_s=speed_m_s(self._latest) if playing and not signal_lost else 0.0,

@@ -8,11 +8,18 @@ import numpy as np
 
 from workstation.acquisition.source import FREELY, Cue
 from workstation.decoding.intention.onsets import sensor_of
-from workstation.display.scenes import Picture, Scene, Trial
+from workstation.display.scenes import Picture, Scene, TrialScene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
-from workstation.engine.core.interface import Aids, Moment, Output, Phase, RunSpec, StepLogic
-from workstation.engine.core.trial_entries import Attempted, Tally, Voided
+from workstation.engine.core.interface import (
+    Phase,
+    RunPosition,
+    RunSpec,
+    StepEntry,
+    StepLogic,
+    StepResources,
+)
+from workstation.engine.core.trial_entries import Attempted, TrialCounts, Voided
 from workstation.engine.steps.cued import halt_card
 from workstation.parameters.intention import Paradigm
 from workstation.protocol.steps import Hand, IntentionStep
@@ -25,7 +32,7 @@ class AttemptLogic(StepLogic):
 
     acts_on_patient = True
 
-    def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
+    def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
         assert isinstance(spec.step, IntentionStep) and spec.intention is not None
         self._step: IntentionStep = spec.step
         self._spec, self._texts, self._layout = spec.intention, spec.texts, layout
@@ -45,31 +52,31 @@ class AttemptLogic(StepLogic):
     def _is_attempt(self) -> bool:
         return self.phases[self._phase].cue is self._attempt
 
-    def enter(self, phase: int, sample: int) -> Sequence[Output]:
+    def enter(self, phase: int, sample: int) -> Sequence[StepEntry]:
         is_finished = self._is_attempt and phase == self._phase + 1
         entries = [Attempted(sample, self._done, self._onset)] * is_finished
         self._phase, self._onset, self._done = phase, sample, self._done + is_finished
         return entries
 
-    def feed(self, data: Floats, cue: Cue) -> Sequence[Output]:
+    def feed(self, data: Floats, cue: Cue) -> Sequence[StepEntry]:
         self._sample += data.shape[1]
         return ()
 
-    def break_off(self, sample: int) -> tuple[int | None, Sequence[Output]]:
+    def break_off(self, sample: int) -> tuple[int | None, Sequence[StepEntry]]:
         if not self._is_cued or self._phase in (0, len(self.phases) - 1):
             return None, ()
         was_cued = self._is_attempt
         self._phase, self._repeated = self._phase - was_cued, self._repeated + was_cued
         return self._phase, [Voided(sample, self._done)] * was_cued
 
-    def tally(self) -> Tally:
-        return Tally(done=self._done, planned=self._step.trials, repeated=self._repeated)
+    def tally(self) -> TrialCounts:
+        return TrialCounts(done=self._done, planned=self._step.trials, repeated=self._repeated)
 
-    def scene(self, moment: Moment, signal_lost: bool) -> Scene:
+    def scene(self, moment: RunPosition, signal_lost: bool) -> Scene:
         texts, is_left = self._texts, self._spec.hand is Hand.LEFT
         if card := halt_card(moment.cue, texts, moment.progress):
             return card
-        shown = Trial(
+        shown = TrialScene(
             picture=Picture.CROSS, words=texts.rest, progress=moment.progress, side=1 - 2 * is_left
         )
         if moment.cue is Cue.RELAX:
@@ -84,26 +91,26 @@ class AttemptLogic(StepLogic):
 class IntentionCalibrationLogic(AttemptLogic):
     """Counts self-paced movements as they come. Their onsets are settled after the run."""
 
-    def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
-        super().__init__(spec, layout, aids)
+    def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
+        super().__init__(spec, layout, resources)
         self._sensor = None if self._is_cued else sensor_of(layout, self._p.onsets)
         self._rows = layout.rows(layout.of_kind(self._sensor.kind)) if self._sensor else []
-        self._learner, self._counted_at = aids.learner, 0
+        self._refitter, self._counted_at = resources.refitter, 0
         self._sensed: list[Floats] = []
 
     def mark(self) -> None:
         self._done += not (self._is_cued or self._sensor)
 
-    def feed(self, data: Floats, cue: Cue) -> Sequence[Output]:
+    def feed(self, data: Floats, cue: Cue) -> Sequence[StepEntry]:
         if self._sensor and cue in FREELY:
             self._sensed.append(data[self._rows])
         return super().feed(data, cue)
 
-    def tally(self) -> Tally:
+    def tally(self) -> TrialCounts:
         if self._sensed and self._sample - self._counted_at > _COUNT_EVERY_S * self._layout.rate_hz:
             self._counted_at, self._sensed = self._sample, [np.hstack(self._sensed)]
-            self._learner.submit(self._sample, partial(self._count, self._sensed[0]))
-        if finished := self._learner.finished(self._sample):
+            self._refitter.submit(self._sample, partial(self._count, self._sensed[0]))
+        if finished := self._refitter.finished(self._sample):
             self._done = finished[1]
         return replace(
             super().tally(), is_enough=not self._is_cued and self._done >= self._step.trials

@@ -9,13 +9,13 @@ import numpy as np
 
 from workstation.acquisition.source import FREELY, Cue
 from workstation.decoding.intention.detector import disturbed
-from workstation.decoding.intention.features import Extractor
-from workstation.display.scenes import Face, Picture, Scene, Trial
+from workstation.decoding.intention.features import FeatureExtractor
+from workstation.display.scenes import Face, Picture, Scene, TrialScene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
-from workstation.engine.core.interface import Aids, Moment, Output, Refit, RunSpec
-from workstation.engine.core.trial_entries import PulseWanted, Tally, Triggered, Watched
-from workstation.engine.core.yoke import Yoke, to_and_fro
+from workstation.engine.core.interface import Refit, RunPosition, RunSpec, StepEntry, StepResources
+from workstation.engine.core.trial_entries import PulseWanted, TrialCounts, Triggered, Watched
+from workstation.engine.core.yoke import Yoke, mirrored_item
 from workstation.engine.steps.intention import AttemptLogic
 from workstation.protocol.steps import IntentionTherapyStep
 
@@ -26,13 +26,13 @@ class IntentionTherapyLogic(AttemptLogic):
     """From a trigger until its pulse and the recovery are over, no sample reaches the detector.
     Its filters then start afresh, so the stimulation can neither retrigger it nor ring in it."""
 
-    def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
-        super().__init__(spec, layout, aids)
+    def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
+        super().__init__(spec, layout, resources)
         assert isinstance(spec.step, IntentionTherapyStep) and self._spec.detector is not None
         self._detector, device = self._spec.detector, self._spec.device
         self._pulse_s = min(spec.step.pulse_s, device.longest_pulse_s if device else math.inf)
         self._rows = layout.rows(self._spec.channels)
-        self._extractor = Extractor(self._spec.channels, layout.rate_hz, self._p)
+        self._extractor = FeatureExtractor(self._spec.channels, layout.rate_hz, self._p)
         self._ticks = self._triggers = self._moves_until = self._deaf_until = self._clean_at = 0
         self._disturbed: list[str] = []
         self._has_triggered = False
@@ -58,22 +58,22 @@ class IntentionTherapyLogic(AttemptLogic):
             refit.intention.detector,
             self._layout.rows(self._spec.channels),
         )
-        self._extractor = Extractor(self._spec.channels, self._layout.rate_hz, self._p)
+        self._extractor = FeatureExtractor(self._spec.channels, self._layout.rate_hz, self._p)
         self.gap()
 
-    def enter(self, phase: int, sample: int) -> Sequence[Output]:
+    def enter(self, phase: int, sample: int) -> Sequence[StepEntry]:
         self._has_triggered = False
         return super().enter(phase, sample)
 
-    def break_off(self, sample: int) -> tuple[int | None, Sequence[Output]]:
+    def break_off(self, sample: int) -> tuple[int | None, Sequence[StepEntry]]:
         self._moves_until = 0
         self.gap()
         if self._is_cued and self._has_triggered:
             return self._phase + 1, ()  # the patient has had this attempt's movement
         return super().break_off(sample)
 
-    def feed(self, data: Floats, cue: Cue) -> Sequence[Output]:
-        eeg, entries = data[self._rows], list[Output]()
+    def feed(self, data: Floats, cue: Cue) -> Sequence[StepEntry]:
+        eeg, entries = data[self._rows], list[StepEntry]()
         while eeg.shape[1]:
             tick = self._in((self._ticks + 1) * self._p.step_s)
             part, eeg = eeg[:, : tick - self._sample], eeg[:, tick - self._sample :]
@@ -87,7 +87,7 @@ class IntentionTherapyLogic(AttemptLogic):
                 entries += self._decide(cue)
         return entries
 
-    def _decide(self, cue: Cue) -> list[Output]:
+    def _decide(self, cue: Cue) -> list[StepEntry]:
         extractor, new, self._waiting = self._extractor, np.hstack(self._waiting), []
         if new.shape[1]:
             signals = np.concatenate([self._signals, extractor.apply(new)], axis=2)
@@ -114,7 +114,7 @@ class IntentionTherapyLogic(AttemptLogic):
         """Asked only of clean windows. A cued trigger that falls into an artefact is lost, as a
         real one would be, and not given late."""
         self._listened_s += self._p.step_s
-        delay_s = to_and_fro(yoke.delays_s, self._done if self._is_cued else self._triggers)
+        delay_s = mirrored_item(yoke.delays_s, self._done if self._is_cued else self._triggers)
         if delay_s is None:
             return False
         if self._is_cued:
@@ -122,7 +122,7 @@ class IntentionTherapyLogic(AttemptLogic):
             return 0 <= late <= self._in(self._p.step_s)
         return self._listened_s >= delay_s - 1e-9
 
-    def _trigger(self) -> list[Output]:
+    def _trigger(self) -> list[StepEntry]:
         self._listened_s = 0.0
         number, self._triggers, self._has_triggered = self._triggers, self._triggers + 1, True
         self._moves_until = self._sample + self._in(self._pulse_s)
@@ -133,14 +133,14 @@ class IntentionTherapyLogic(AttemptLogic):
         pulse = [PulseWanted(self._sample, number, self._pulse_s, 0)] if self._spec.device else []
         return [*pulse, Triggered(self._sample)]
 
-    def tally(self) -> Tally:
+    def tally(self) -> TrialCounts:
         is_stuck = self._sample - self._clean_at > self._in(_NAMED_AFTER_S)
         problem = f"Nothing can be detected while {', '.join(self._disturbed[:6])} is disturbed."
         return replace(super().tally(), correct=self._triggers, problem=problem * is_stuck)
 
-    def scene(self, moment: Moment, signal_lost: bool) -> Scene:
+    def scene(self, moment: RunPosition, signal_lost: bool) -> Scene:
         shown = super().scene(moment, signal_lost)
-        if not isinstance(shown, Trial):
+        if not isinstance(shown, TrialScene):
             return shown
         if self._sample < self._moves_until:
             return replace(

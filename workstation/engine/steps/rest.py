@@ -5,14 +5,14 @@ import numpy as np
 from workstation.acquisition.source import Cue
 from workstation.display.scenes import Card, Scene, Symbol
 from workstation.dsp.layout import Layout
-from workstation.engine.core.interface import Aids, Moment, Phase, RunSpec, StepLogic
+from workstation.engine.core.interface import Phase, RunPosition, RunSpec, StepLogic, StepResources
 from workstation.protocol.steps import RestStep
 
 
 class RestLogic(StepLogic):
     """Rest is analysed afterwards, from the recording and its gaps."""
 
-    def __init__(self, spec: RunSpec, layout: Layout, aids: Aids) -> None:
+    def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
         step, texts = spec.step, spec.texts
         assert isinstance(step, RestStep)
         cues = [Cue.EYES_OPEN] * step.open_blocks + [Cue.EYES_CLOSED] * step.closed_blocks
@@ -31,6 +31,6 @@ class RestLogic(StepLogic):
             Cue.END: (Symbol.DONE, texts.finished),
         }
 
-    def scene(self, moment: Moment, signal_lost: bool) -> Scene:
+    def scene(self, moment: RunPosition, signal_lost: bool) -> Scene:
         progress = None if moment.cue is Cue.END else moment.progress
         return Card(*self._cards[moment.cue], progress)

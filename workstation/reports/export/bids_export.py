@@ -7,7 +7,7 @@ from pathlib import Path
 
 from workstation import __version__
 from workstation.acquisition.recorder import checksums
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.analysis.participants import Participant, date_shift_days, export_id
 from workstation.clinic.analysis.session_figures import SessionFigures
 from workstation.clinic.folder import Clinic
@@ -18,7 +18,7 @@ from workstation.reports.export.bids_run import write_json, write_tsv
 from workstation.reports.export.csv_export import exported
 from workstation.reports.export.csv_file import new_folder
 from workstation.reports.export.tables import participant_table, session_label
-from workstation.store.access import EventKind
+from workstation.store.access import FolderEventKind
 from workstation.store.records import Run
 from workstation.store.study import Study
 
@@ -111,7 +111,7 @@ def export_bids(
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Path:
     """Of the patients who have EEG. `on_progress(done, total)` may raise to cancel."""
-    clinic.require(Right.SEE_ARMS)
+    clinic.require(Permission.SEE_ARMS)
     with new_folder(out) as folder:
         everyone = [
             who for who in exported(clinic, study, "BIDS") if any(map(_recorded, who.sessions))
@@ -123,5 +123,5 @@ def export_bids(
             on_progress(done, len(sessions))
             _write_session(clinic, folder, who, held)
         _write_top(folder, study.name if study else "Neurorehabilitation EEG", everyone)
-    clinic.note(EventKind.EXPORT, f"BIDS, to {out}")
+    clinic.note(FolderEventKind.EXPORT, f"BIDS, to {out}")
     return out

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from workstation.clinic.access.permissions import Right
+from workstation.clinic.access.permissions import Permission
 from workstation.clinic.analysis.participants import Participant, export_id, participants_of
 from workstation.clinic.folder import Clinic
 from workstation.clinic.trial.outcomes import scales_of
 from workstation.reports.export.csv_file import new_folder, write_csv
 from workstation.reports.export.tables import export_tables
-from workstation.store.access import EventKind
+from workstation.store.access import FolderEventKind
 from workstation.store.study import Study
 
 _SCALE_COLUMNS = {
@@ -26,7 +26,7 @@ def _scales(everyone: Sequence[Participant]) -> Iterator[tuple[object, ...]]:
     for who in everyone:
         used = {found.scale for found in who.measurements}
         for scale in (each for key, each in scales_of(who.protocol).items() if key in used):
-            study = who.standing.study.name if who.standing else None
+            study = who.status.study.name if who.status else None
             yield (
                 study,
                 scale.key,
@@ -44,7 +44,7 @@ def exported(clinic: Clinic, study: Study | None, form: str) -> list[Participant
 
 
 def export_csv(clinic: Clinic, out: Path, study: Study | None = None) -> Path:
-    clinic.require(Right.SEE_ARMS)
+    clinic.require(Permission.SEE_ARMS)
     with new_folder(out) as folder:
         everyone, dictionary = exported(clinic, study, "CSV"), []
         for table in export_tables(everyone):
@@ -56,5 +56,5 @@ def export_csv(clinic: Clinic, out: Path, study: Study | None = None) -> Path:
         write_csv(
             folder / "data_dictionary.csv", ["file", "row_is", "column", "meaning"], dictionary
         )
-    clinic.note(EventKind.EXPORT, f"CSV, to {out}")
+    clinic.note(FolderEventKind.EXPORT, f"CSV, to {out}")
     return out

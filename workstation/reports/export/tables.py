@@ -10,7 +10,7 @@ from workstation.clinic.analysis.session_figures import SessionFigures
 from workstation.clinic.studies.status import Stage
 from workstation.clinic.trial.outcomes import scales_of
 from workstation.protocol.scales import FUGL_MEYER_ITEMS
-from workstation.store.findings import Harm, Measurement, Relation, Severity
+from workstation.store.findings import AdverseEventKind, Measurement, Relation, Severity
 from workstation.store.records import Condition, DeviationKind, Sex, Side
 from workstation.store.study import Exclusion, WithdrawalCause
 
@@ -50,13 +50,13 @@ def _personal(name: str, meaning: str, of: Callable[[Participant], object]) -> C
     """Empty for someone who was considered for a study and never consented."""
 
     def value(who: Participant, _: object) -> object:
-        return None if who.standing and not who.patient.consent_date else of(who)
+        return None if who.status and not who.patient.consent_date else of(who)
 
     return Column(name, meaning, value)
 
 
 def _enrolled(name: str, meaning: str, of: Callable[[Participant, Any], object]) -> Column:
-    return Column(name, meaning, lambda who, _: of(who, who.standing) if who.standing else None)
+    return Column(name, meaning, lambda who, _: of(who, who.status) if who.status else None)
 
 
 _WHO = (
@@ -80,7 +80,7 @@ def _stratum(key: str, title: str) -> Column:
 
 
 def participant_table(everyone: Sequence[Participant]) -> ExportTable:
-    strata = {s.key: s.title for who in everyone if who.standing for s in who.protocol.strata}
+    strata = {s.key: s.title for who in everyone if who.status for s in who.protocol.strata}
     columns = [
         *_WHO,
         Column("sham", "1 if the arm has sham feedback.", lambda p, _: p.arm and bool(p.arm.sham)),
@@ -218,7 +218,7 @@ _SESSIONS = (
 _HARMS = (
     *_WHO,
     _DAY,
-    _field("kind", f"{_one_of(Harm)} Empty until graded."),
+    _field("kind", f"{_one_of(AdverseEventKind)} Empty until graded."),
     _field("severity", _one_of(Severity)),
     _field("relation", _one_of(Relation)),
     _field("is_serious", "1 or 0."),
@@ -234,6 +234,6 @@ def export_tables(everyone: Sequence[Participant]) -> list[ExportTable]:
         ExportTable("outcomes", "one scale at one assessment", lambda p: p.measurements, _OUTCOMES),
         ExportTable("fugl_meyer_items", "one item", _items, (*_WHO, _ASSESSMENT, _DAY, *item)),
         ExportTable("sessions", "a session", lambda p: p.sessions, _SESSIONS),
-        ExportTable("adverse_events", "an adverse event", lambda p: p.harms, _HARMS),
-        ExportTable("deviations", "a deviation", lambda p: p.departures, (*_WHO, _DAY, *deviation)),
+        ExportTable("adverse_events", "an adverse event", lambda p: p.adverse_events, _HARMS),
+        ExportTable("deviations", "a deviation", lambda p: p.deviations, (*_WHO, _DAY, *deviation)),
     ]

@@ -11,7 +11,7 @@ from workstation.clinic.analysis.bci_progress import FeedbackSession
 from workstation.decoding.calibration import Calibration
 from workstation.decoding.disparity import Disparity
 from workstation.decoding.validation.scoring import USEFUL_ACCURACY
-from workstation.dsp.ersp import PowerMap
+from workstation.dsp.ersp import ErdMap
 from workstation.reports.figures.drawing import scalp_map
 from workstation.reports.figures.palette import AMBER, INK, MUTED, RULE, TEAL, VIOLET
 from workstation.reports.text.bci_wording import hertz
@@ -22,7 +22,7 @@ _PATTERNS = 4
 _LEAST_RANGE_DB = 3.0
 
 
-def _power_maps(figure: FigureBase, row: Sequence[Axes], maps: Sequence[PowerMap]) -> None:
+def _power_maps(figure: FigureBase, row: Sequence[Axes], maps: Sequence[ErdMap]) -> None:
     changes = [np.array(each.change_db, dtype=float) for each in maps]
     reach = max(_LEAST_RANGE_DB, *(np.abs(np.nan_to_num(change)).max() for change in changes))
     for axes, each, change in zip(row, maps, changes, strict=True):

@@ -24,7 +24,7 @@ def _causes(counts: Sequence[tuple[object, int]]) -> Box:
 
 def _arm_boxes(data: StudyData, arm: Arm, patients: list[Participant]) -> list[Box]:
     treated = sum(bool(each.attended) for each in patients)
-    left = [w for p in patients if p.standing and (w := p.standing.enrolment.withdrawal)]
+    left = [w for p in patients if p.status and (w := p.status.enrolment.withdrawal)]
     causes = [each.cause for each in left]
     stay = sum(each.is_still_assessed for each in left)
     analysed, reasons = treated, [("no session", len(patients) - treated)]
@@ -64,16 +64,16 @@ def _down(column: int, first: int, last: int) -> tuple[Any, ...]:
 
 
 def _enrolment(data: StudyData) -> Table:
-    standings = [each.standing for each in data.everyone if each.standing]
-    out = [each.exclusion for each in standings if each.exclusion]
-    waiting = sum(each.stage is Stage.SCREENING for each in standings)
+    statuses = [each.status for each in data.everyone if each.status]
+    out = [each.exclusion for each in statuses if each.exclusion]
+    waiting = sum(each.stage is Stage.SCREENING for each in statuses)
     excluded = [
         f"Excluded (n = {len(out)})",
         *(f"• {sentence(cause)} (n = {out.count(cause)})" for cause in Exclusion),
         *[f"Still being screened (n = {waiting})"] * bool(waiting),
     ]
     rows: list[list[Any]] = [[""] * 5 for _ in range(7)]
-    rows[0][1] = _cell([f"Assessed for eligibility (n = {len(standings)})"])
+    rows[0][1] = _cell([f"Assessed for eligibility (n = {len(statuses)})"])
     rows[2][3] = _cell(excluded)
     verb = "Randomised" if len(data.arms) > 1 else "Taken in"
     rows[5][1] = _cell([f"{verb} (n = {len(data.allocated)})"])

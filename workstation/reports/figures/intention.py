@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from workstation.clinic.analysis.comparison import Compared
+from workstation.clinic.analysis.comparison import MethodComparison
 from workstation.clinic.analysis.intention_progress import IntentionSession
 from workstation.clinic.analysis.replay_plan import SHARES
 from workstation.decoding.intention.detector import Detections
-from workstation.decoding.intention.evaluation import Appraisal, ChosenFeature
+from workstation.decoding.intention.evaluation import ChosenFeature, IntentionEvaluation
 from workstation.parameters.intention import Paradigm
 from workstation.reports.figures.palette import AMBER, INK, MUTED, RED, RULE, TEAL, VIOLET
 from workstation.reports.text import wording
@@ -51,7 +51,7 @@ def _latencies(axes: Axes, found: Detections, span_s: tuple[float, float]) -> No
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
 
-def draw_appraisal(figure: Figure, appraisal: Appraisal) -> None:
+def draw_evaluation(figure: Figure, appraisal: IntentionEvaluation) -> None:
     wave, latency, *chosen = figure.subplots(1, 4, width_ratios=[4, 2.2, 2.6, 2.4])
     if potential := appraisal.potential:
         mean, error = np.array(potential.mean_uv), np.array(potential.error_uv)
@@ -104,7 +104,7 @@ def draw_intention_sessions(figure: Figure, sessions: Sequence[IntentionSession]
         axes.xaxis.set_major_locator(MaxNLocator(7, integer=True))
 
 
-def draw_comparison(figure: Figure, compared: Compared, measure: str) -> None:
+def draw_comparison(figure: Figure, compared: MethodComparison, measure: str) -> None:
     sessions, amounts = figure.subplots(1, 2, width_ratios=[3, 2], sharey=True)
     numbers = range(1, len(compared.days) + 1)
     for method, colour, marker in zip(

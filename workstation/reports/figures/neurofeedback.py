@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from workstation.clinic.analysis.progress import Progress, Trend
+from workstation.clinic.analysis.progress import PatientProgress, Trend
 from workstation.reports.figures.drawing import say, scalp_map
 from workstation.reports.figures.palette import AMBER, INK, MUTED, PAPER, TEAL, VIOLET
 from workstation.reports.text.wording import REGIONS
@@ -87,7 +87,7 @@ def _across_sessions(
         axes.plot(ends, line, ":", color=INK, label="Trend")
 
 
-def draw_progress(figure: Figure, progress: Progress) -> None:
+def draw_progress(figure: Figure, progress: PatientProgress) -> None:
     alpha, scores = figure.subplots(1, 2)
     before, after = progress.alpha_before, progress.alpha_after
     _across_sessions(alpha, before, progress.alpha_trend, "Before the game", _LOOKS[0])

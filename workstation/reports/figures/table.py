@@ -13,7 +13,7 @@ FIGURES: dict[FigureKey, Callable[..., None]] = {
     FigureKey.CALIBRATION: bci.draw_calibration,
     FigureKey.TRIALS: bci.draw_trials,
     FigureKey.FEEDBACK_SESSIONS: bci.draw_feedback_sessions,
-    FigureKey.INTENTION: intention.draw_appraisal,
+    FigureKey.INTENTION: intention.draw_evaluation,
     FigureKey.STIMULATION: intention.draw_stimulation,
     FigureKey.INTENTION_SESSIONS: intention.draw_intention_sessions,
     FigureKey.COMPARISON: intention.draw_comparison,

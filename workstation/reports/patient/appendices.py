@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 from reportlab.platypus import Flowable
 
-from workstation.clinic.analysis.progress import Progress
+from workstation.clinic.analysis.progress import PatientProgress
 from workstation.clinic.bci.calibrations import calibrations
 from workstation.clinic.folder import local_date
 from workstation.clinic.sessions.history import SessionRecord
@@ -12,14 +12,14 @@ from workstation.protocol.steps import CuedStep
 from workstation.reports.pdf.typesetting import HEADING, LEAD, SMALL, table, text
 from workstation.reports.text import methods, wording
 from workstation.reports.text.bci_wording import trial_notes
-from workstation.reports.text.study_wording import departure_sentence, harm_sentence
+from workstation.reports.text.study_wording import adverse_event_sentence, deviation_sentence
 from workstation.reports.text.wording import NONE, number
 from workstation.store.records import RunStatus
 
 LESION_ON_FIRST_PAGE = 240
 
 
-def quality_section(progress: Progress) -> Iterator[Flowable]:
+def quality_section(progress: PatientProgress) -> Iterator[Flowable]:
     rows = []
     for record in (each for each in progress.records if each.attended and each.runs):
         runs = list(filter(record.is_used, record.runs))
@@ -69,7 +69,7 @@ def quality_section(progress: Progress) -> Iterator[Flowable]:
         )
 
 
-def timing_section(progress: Progress) -> Iterator[Flowable]:
+def timing_section(progress: PatientProgress) -> Iterator[Flowable]:
     def longest(delays_s: Iterable[float | None]) -> str:
         return number(
             max((1000 * s for s in delays_s if s is not None), default=None), ".0f", " ms"
@@ -125,15 +125,15 @@ def _session_notes(record: SessionRecord, listed: Collection[str]) -> Iterator[s
             yield f"{title}, unlike the protocol: {chosen.score} score, {chosen.target} target."
 
 
-def notes_section(progress: Progress) -> Iterator[Flowable]:
+def notes_section(progress: PatientProgress) -> Iterator[Flowable]:
     patient = progress.patient
     about = [patient.notes.strip()]
     if len(patient.lesion) > LESION_ON_FIRST_PAGE:
         about.insert(0, f"Lesion: {patient.lesion}")
     groups = [("About the patient", list(filter(None, about)))]
-    groups.append(("Adverse events", list(map(harm_sentence, progress.harms))))
-    groups.append(("Deviations", list(map(departure_sentence, progress.departures))))
-    listed = {event.description for event in progress.harms}
+    groups.append(("Adverse events", list(map(adverse_event_sentence, progress.adverse_events))))
+    groups.append(("Deviations", list(map(deviation_sentence, progress.deviations))))
+    listed = {event.description for event in progress.adverse_events}
     groups += [
         (f"{record.planned.title}, {wording.day(record.day)}", list(_session_notes(record, listed)))
         for record in progress.records
@@ -156,7 +156,7 @@ def _as_run(name: str, uses: Iterable[tuple[SessionRecord, str]]) -> Iterator[Fl
         yield text(method if len(days) == 1 else f"{', '.join(used_on)}: {method}")
 
 
-def methods_section(progress: Progress) -> Iterator[Flowable]:
+def methods_section(progress: PatientProgress) -> Iterator[Flowable]:
     runs = [(record, run) for record in progress.records for run in record.runs if run.has_result]
     if not runs:
         return

@@ -7,8 +7,8 @@ from reportlab.lib.units import mm
 from reportlab.platypus import CondPageBreak, Flowable
 
 from workstation.clinic.analysis.bci_progress import FeedbackSession, passive_against_imagery
-from workstation.clinic.analysis.progress import Progress
-from workstation.clinic.bci.calibrations import Calibrated
+from workstation.clinic.analysis.progress import PatientProgress
+from workstation.clinic.bci.calibrations import StoredCalibration
 from workstation.clinic.folder import Clinic
 from workstation.dsp.ersp import P_VALUE
 from workstation.errors import Refusal
@@ -18,11 +18,11 @@ from workstation.reports.text import bci_wording
 from workstation.reports.text.wording import NONE, counted, day, number
 
 
-def _is_screening(calibrated: Calibrated) -> bool:
+def _is_screening(calibrated: StoredCalibration) -> bool:
     return calibrated.result.model_version is None
 
 
-def _name(calibrated: Calibrated) -> str:
+def _name(calibrated: StoredCalibration) -> str:
     return "BCI screening" if _is_screening(calibrated) else "Calibration"
 
 
@@ -30,7 +30,7 @@ def _sum_of_movements(sessions: Sequence[FeedbackSession]) -> tuple[int, int]:
     return sum(s.movements(True) for s in sessions), sum(s.movements(False) for s in sessions)
 
 
-def bci_brief(progress: Progress) -> Iterator[str]:
+def bci_brief(progress: PatientProgress) -> Iterator[str]:
     latest = {(_name(c), c.setup.task): c for c in progress.calibrations}
     for each in latest.values():
         result, title = (
@@ -49,7 +49,7 @@ def bci_brief(progress: Progress) -> Iterator[str]:
         yield "A model at chance drove a device by override: see Notes."
 
 
-def bci_overview(progress: Progress) -> Iterator[Flowable]:
+def bci_overview(progress: PatientProgress) -> Iterator[Flowable]:
     sessions = progress.feedback
     scored = [session.performance for session in sessions if session.performance]
     detected, trials = (sum(session.detections[n] for session in sessions) for n in (0, 1))
@@ -82,7 +82,7 @@ def bci_overview(progress: Progress) -> Iterator[Flowable]:
     )
 
 
-def feedback_section(progress: Progress) -> Iterator[Flowable]:
+def feedback_section(progress: PatientProgress) -> Iterator[Flowable]:
     if not progress.feedback:
         return
     yield text("Feedback sessions", HEADING)
@@ -115,7 +115,7 @@ def feedback_section(progress: Progress) -> Iterator[Flowable]:
     )
 
 
-def calibration_sections(progress: Progress) -> Iterator[Flowable]:
+def calibration_sections(progress: PatientProgress) -> Iterator[Flowable]:
     for each in progress.calibrations:
         record, result = each.record, each.result
         title = bci_wording.setup_title(each.setup, _is_screening(each))
@@ -133,7 +133,7 @@ def calibration_sections(progress: Progress) -> Iterator[Flowable]:
         yield text(" ".join(notes), SMALL)
 
 
-def disparity_section(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
+def disparity_section(clinic: Clinic, progress: PatientProgress) -> Iterator[Flowable]:
     heading = text("Passive movement against imagery", HEADING)
     try:
         compared = passive_against_imagery(clinic, progress.records)

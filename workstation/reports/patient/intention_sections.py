@@ -6,15 +6,15 @@ from functools import partial
 from reportlab.lib.units import mm
 from reportlab.platypus import CondPageBreak, Flowable
 
-from workstation.clinic.analysis.progress import Progress
+from workstation.clinic.analysis.progress import PatientProgress
 from workstation.decoding.intention.detector import NO_DETECTIONS
-from workstation.reports.figures.intention import draw_appraisal, draw_intention_sessions
+from workstation.reports.figures.intention import draw_evaluation, draw_intention_sessions
 from workstation.reports.pdf.typesetting import HEADING, SMALL, picture, table, text, tiles
 from workstation.reports.text import intention_wording as words
 from workstation.reports.text.wording import NONE, day, number
 
 
-def intention_overview(progress: Progress) -> Iterator[Flowable]:
+def intention_overview(progress: PatientProgress) -> Iterator[Flowable]:
     sessions = progress.intention
     assisted, on_screen = (
         sum(s.movements(physical) for s in sessions) for physical in (True, False)
@@ -39,7 +39,7 @@ def intention_overview(progress: Progress) -> Iterator[Flowable]:
     )
 
 
-def intention_section(progress: Progress) -> Iterator[Flowable]:
+def intention_section(progress: PatientProgress) -> Iterator[Flowable]:
     if not progress.intention:
         return
     yield text("Movement intention", HEADING)
@@ -74,7 +74,7 @@ def intention_section(progress: Progress) -> Iterator[Flowable]:
         assert session.appraisal is not None
         yield CondPageBreak(100 * mm)
         yield text(f"The detector on {day(session.record.day)}", HEADING)
-        yield tiles(words.appraisal_figures(session.appraisal))
-        yield picture(partial(draw_appraisal, appraisal=session.appraisal), 62)
+        yield tiles(words.evaluation_figures(session.appraisal))
+        yield picture(partial(draw_evaluation, appraisal=session.appraisal), 62)
         notes = [words.attempts_notes(run.attempts) for run in session.calibration if run.attempts]
         yield text(" ".join([*notes, "The band is one standard error.", words.FEATURES_KEY]), SMALL)

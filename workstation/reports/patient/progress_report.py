@@ -9,7 +9,7 @@ from pathlib import Path
 from reportlab.lib.units import mm
 from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak
 
-from workstation.clinic.analysis.progress import Progress, progress_of, resting_alpha
+from workstation.clinic.analysis.progress import PatientProgress, progress_of, resting_alpha
 from workstation.clinic.folder import Clinic
 from workstation.dsp.electrodes import Region
 from workstation.reports.figures.neurofeedback import (
@@ -56,7 +56,7 @@ from workstation.reports.text.study_wording import (
     latest_changes,
     logged_gist,
     reading_cells,
-    standing_sentence,
+    status_sentence,
 )
 from workstation.reports.text.wording import NONE, counted, number
 from workstation.store.records import Patient
@@ -75,7 +75,7 @@ def write_progress_report(clinic: Clinic, patient: Patient, path: Path) -> Path:
     story = list(_first_page(clinic, progress))
     if progress.records:
         story += [PageBreak(), *_attendance(progress)]
-    sections: list[Callable[[Progress], Iterator[Flowable]]] = [
+    sections: list[Callable[[PatientProgress], Iterator[Flowable]]] = [
         _outcomes,
         *([_screening] if progress.trainings or progress.feedback or progress.intention else []),
         *(_within_sessions, feedback_section, calibration_sections, intention_section),
@@ -91,7 +91,7 @@ def write_progress_report(clinic: Clinic, patient: Patient, path: Path) -> Path:
     return path
 
 
-def _first_page(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
+def _first_page(clinic: Clinic, progress: PatientProgress) -> Iterator[Flowable]:
     patient = progress.patient
     yield text("Progress report", TITLE)
     by = [wording.patient_title(patient), clinic.settings.clinic_name, wording.day(clinic.today)]
@@ -100,7 +100,7 @@ def _first_page(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
     if 0 < len(patient.lesion) <= LESION_ON_FIRST_PAGE:
         yield facts([("Lesion", " ".join(patient.lesion.split()))], columns=1)
     yield text("In brief", HEADING)
-    study = [standing_sentence(progress.standing, progress.arm)] if progress.standing else []
+    study = [status_sentence(progress.status, progress.arm)] if progress.status else []
     brief = (*study, *_brief(progress), *latest_changes(progress.readings)[:2], *_trouble(progress))
     yield from (text(sentence, POINT) for sentence in brief)
     if progress.trainings:
@@ -122,7 +122,7 @@ def _first_page(clinic: Clinic, progress: Progress) -> Iterator[Flowable]:
     yield KeepTogether([signature()])
 
 
-def _brief(progress: Progress) -> Iterator[str]:
+def _brief(progress: PatientProgress) -> Iterator[str]:
     attended = progress.course
     earlier = [r.protocol.name for r in progress.records if r.attended and r not in attended]
     if not progress.records:
@@ -167,12 +167,13 @@ def _brief(progress: Progress) -> Iterator[str]:
         yield intention_sentence(progress.intention)
 
 
-def _trouble(progress: Progress) -> Iterator[str]:
-    if progress.departures:
-        yield f"{counted(len(progress.departures), 'deviation')} from the protocol: see Notes."
-    if progress.harms:
-        serious = sum(event.is_serious for event in progress.harms)
-        yield f"{counted(len(progress.harms), 'adverse event')}, {serious} serious: see Notes."
+def _trouble(progress: PatientProgress) -> Iterator[str]:
+    if progress.deviations:
+        yield f"{counted(len(progress.deviations), 'deviation')} from the protocol: see Notes."
+    if progress.adverse_events:
+        serious = sum(event.is_serious for event in progress.adverse_events)
+        events = counted(len(progress.adverse_events), "adverse event")
+        yield f"{events}, {serious} serious: see Notes."
     elif progress.records:
         yield "No adverse event was recorded."
 
@@ -184,7 +185,7 @@ def _first_to_last(points: list[tuple[int, float]], form: str) -> tuple[str, str
     return f"{start:{form}} → {end:{form}}", f"session {first} to {last}"
 
 
-def _headline_figures(progress: Progress) -> list[tuple[str, str, str]]:
+def _headline_figures(progress: PatientProgress) -> list[tuple[str, str, str]]:
     games = [game for _, game in progress.games]
     played_s = sum(game.played_s for game in games)
     held = sum(sum(game.held_s.values()) for game in games) / played_s if games else None
@@ -196,7 +197,7 @@ def _headline_figures(progress: Progress) -> list[tuple[str, str, str]]:
     ]
 
 
-def _attendance(progress: Progress) -> Iterator[Flowable]:
+def _attendance(progress: PatientProgress) -> Iterator[Flowable]:
     has_rest = any(record.rest_before or record.game for record in progress.records)
     rows = []
     for record in progress.records:
@@ -233,13 +234,13 @@ def _attendance(progress: Progress) -> Iterator[Flowable]:
     yield table([*shares, "Fatigue 0–10"], rows, [*shares.values(), 9])
 
 
-def _outcomes(progress: Progress) -> Iterator[Flowable]:
+def _outcomes(progress: PatientProgress) -> Iterator[Flowable]:
     if progress.readings:
         yield text("Outcomes", HEADING)
         yield table(READING_COLUMNS, [*map(reading_cells, progress.readings)], [25, 16, 12, 14, 33])
 
 
-def _screening(progress: Progress) -> Iterator[Flowable]:
+def _screening(progress: PatientProgress) -> Iterator[Flowable]:
     if progress.screening:
         record, run = progress.screening
         assert run.screening is not None
@@ -247,7 +248,7 @@ def _screening(progress: Progress) -> Iterator[Flowable]:
         yield from screening_section(run.screening)
 
 
-def _within_sessions(progress: Progress) -> Iterator[Flowable]:
+def _within_sessions(progress: PatientProgress) -> Iterator[Flowable]:
     if not progress.games:
         return
     yield text("Scores within sessions", HEADING)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from workstation.clinic.analysis.bci_progress import FeedbackSession, feedback_sessions
-from workstation.clinic.bci.calibrations import Calibrated, calibrations, runs_to_come
+from workstation.clinic.bci.calibrations import StoredCalibration, calibrations, runs_to_come
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.decoding.calibration import Calibration
 from workstation.decoding.validation.scoring import USEFUL_ACCURACY, Performance
@@ -42,7 +42,7 @@ def setup_title(setup: CuedSetup, is_screening: bool = False) -> str:
     return f"{TASKS[setup.task]}, {f'{setup.hand} hand' if one_hand else 'left against right'}"
 
 
-def calibration_title(calibrated: Calibrated) -> str:
+def calibration_title(calibrated: StoredCalibration) -> str:
     accuracy = calibrated.result.decoding.performance.accuracy
     return f"{day(calibrated.record.day)}: {setup_title(calibrated.setup)}, {accuracy:.0%}"
 

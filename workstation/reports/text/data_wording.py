@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
-from workstation.clinic.data.verification import Verified
+from workstation.clinic.data.verification import Verification
 from workstation.reports.export.csv_file import write_csv
 from workstation.reports.text.wording import counted, day
 from workstation.store.records import AuditEntry
@@ -68,7 +68,7 @@ def write_trail(path: Path, entries: Sequence[AuditEntry]) -> None:
     write_csv(path, header, rows)
 
 
-def verified_sentence(result: Verified) -> str:
+def verified_sentence(result: Verification) -> str:
     checked = f"{result.entries} audit entries and {counted(result.recordings, 'recording')}"
     unfinished = f" Not yet closed, and so not checked: {result.unfinished}." * bool(
         result.unfinished

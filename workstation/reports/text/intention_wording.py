@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from workstation.clinic.analysis.comparison import Compared
+from workstation.clinic.analysis.comparison import MethodComparison
 from workstation.clinic.analysis.intention_progress import IntentionSession, intention_sessions
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.decoding.intention.detector import NO_DETECTIONS, Detections
-from workstation.decoding.intention.evaluation import Appraisal
+from workstation.decoding.intention.evaluation import IntentionEvaluation
 from workstation.decoding.validation.ranking import FEWEST_SESSIONS
 from workstation.parameters.intention import Paradigm
 from workstation.reports.text import wording
@@ -45,7 +45,7 @@ def detection_figures(found: Detections, paradigm: Paradigm) -> list[Tile]:
     ]
 
 
-def appraisal_figures(appraisal: Appraisal) -> list[Tile]:
+def evaluation_figures(appraisal: IntentionEvaluation) -> list[Tile]:
     p = appraisal.parameters
     return [
         *detection_figures(appraisal.detections, p.paradigm),
@@ -119,7 +119,7 @@ def intention_sentence(sessions: Sequence[IntentionSession]) -> str:
     )
 
 
-def comparison_verdict(compared: Compared) -> str:
+def comparison_verdict(compared: MethodComparison) -> str:
     measure, sessions = compared.measures[0], counted(len(compared.days), "session")
     if (ranking := compared.ranking(measure)) is None:
         return f"Replayed on {sessions}. A test of the differences needs {FEWEST_SESSIONS}."
@@ -131,7 +131,7 @@ def comparison_verdict(compared: Compared) -> str:
     return f"{lead}, and beats {beaten} ({test}; Nemenyi p < 0.05)."
 
 
-def comparison_table(compared: Compared) -> tuple[list[str], list[list[str]]]:
+def comparison_table(compared: MethodComparison) -> tuple[list[str], list[list[str]]]:
     first, ranking = compared.measures[0], compared.ranking(compared.measures[0])
     rows = []
     for method in compared.methods:

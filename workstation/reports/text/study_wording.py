@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from workstation.clinic.analysis.predictors import Forecast
 from workstation.clinic.analysis.statistics import FEWEST_PER_ARM, Difference, Summary
 from workstation.clinic.sessions.history import SessionRecord
-from workstation.clinic.studies.status import Standing
-from workstation.clinic.trial.compliance import Departure
-from workstation.clinic.trial.outcomes import Reading
+from workstation.clinic.studies.status import EnrolmentStatus
+from workstation.clinic.trial.compliance import ProtocolDeviation
+from workstation.clinic.trial.outcomes import OutcomeReading
 from workstation.protocol.design import Arm
 from workstation.reports.text.wording import NONE, day
 from workstation.store.findings import AdverseEvent
@@ -27,17 +27,17 @@ def version_name(amendment: Amendment) -> str:
     return f"amendment {amendment.number}" if amendment.number else "original protocol"
 
 
-def stage_words(standing: Standing) -> str:
-    if left := standing.enrolment.withdrawal:
+def stage_words(status: EnrolmentStatus) -> str:
+    if left := status.enrolment.withdrawal:
         return f"withdrawn on {day(left.day)}"
-    if standing.allocated_on:
-        return f"allocated on {day(standing.allocated_on)}"
-    return f"excluded ({standing.exclusion})" if standing.exclusion else str(standing.stage)
+    if status.allocated_on:
+        return f"allocated on {day(status.allocated_on)}"
+    return f"excluded ({status.exclusion})" if status.exclusion else str(status.stage)
 
 
-def standing_sentence(standing: Standing, arm: Arm | None) -> str:
-    words = f"{standing.study.name}: {stage_words(standing)}."
-    return f"{words} {arm_sentence(arm)}" if standing.allocated_on else words
+def status_sentence(status: EnrolmentStatus, arm: Arm | None) -> str:
+    words = f"{status.study.name}: {stage_words(status)}."
+    return f"{words} {arm_sentence(arm)}" if status.allocated_on else words
 
 
 def arm_sentence(arm: Arm | None) -> str:
@@ -56,7 +56,7 @@ def logged_gist(record: SessionRecord) -> str:
     return f"{record.session.minutes} min, without EEG" if record.session.minutes else ""
 
 
-def change_words(reading: Reading) -> str:
+def change_words(reading: OutcomeReading) -> str:
     scale, change = reading.scale, reading.change
     if change is None:
         return ""
@@ -72,14 +72,14 @@ def change_words(reading: Reading) -> str:
     return f"{words}; {reach} the important difference of {least:g}"
 
 
-def result_words(reading: Reading) -> str:
+def result_words(reading: OutcomeReading) -> str:
     found = reading.measurement
     return found.level or (
         f"Not done: {found.missing}" if found.value is None else f"{found.value:g}"
     )
 
 
-def reading_cells(reading: Reading) -> list[str]:
+def reading_cells(reading: OutcomeReading) -> list[str]:
     return [
         reading.scale.title,
         reading.visit,
@@ -89,7 +89,7 @@ def reading_cells(reading: Reading) -> list[str]:
     ]
 
 
-def latest_changes(readings: Sequence[Reading]) -> list[str]:
+def latest_changes(readings: Sequence[OutcomeReading]) -> list[str]:
     latest = {each.scale.key: each for each in readings if each.change is not None}
     return [
         f"{each.scale.title}, {day(each.measurement.day)}: {result_words(each)} (from baseline "
@@ -103,15 +103,15 @@ def grade_words(event: AdverseEvent) -> str:
     return sentence(", ".join(map(str, [*["serious"] * event.is_serious, *grades])))
 
 
-def harm_sentence(event: AdverseEvent) -> str:
+def adverse_event_sentence(event: AdverseEvent) -> str:
     action = f" Action: {event.action}" * bool(event.action)
     end = f" Resolved on {day(event.resolved_on)}." * bool(event.resolved_on)
     return f"{day(event.day)}. {grade_words(event)}: {event.description.rstrip('.')}.{action}{end}"
 
 
-def departure_sentence(departure: Departure) -> str:
-    kind = f"{'major, ' * departure.is_major}{departure.kind}"
-    return f"Protocol deviation on {day(departure.day)} ({kind}). {departure.words}"
+def deviation_sentence(deviation: ProtocolDeviation) -> str:
+    kind = f"{'major, ' * deviation.is_major}{deviation.kind}"
+    return f"Protocol deviation on {day(deviation.day)} ({kind}). {deviation.words}"
 
 
 def tally(names: Iterable[object]) -> str:

@@ -4,7 +4,12 @@ from collections.abc import Collection, Iterable
 from datetime import date
 
 from workstation.acquisition.source import Origin
-from workstation.clinic.analysis.progress import FEWEST_FOR_TREND, Progress, Trend, resting_alpha
+from workstation.clinic.analysis.progress import (
+    FEWEST_FOR_TREND,
+    PatientProgress,
+    Trend,
+    resting_alpha,
+)
 from workstation.clinic.data.dates import SHORT_MONTHS
 from workstation.clinic.patients.registry import age_years
 from workstation.clinic.sessions.history import SessionRecord
@@ -214,7 +219,7 @@ def trend_clause(trend: Trend, scale: float, unit: str) -> str:
     )
 
 
-def alpha_sentence(progress: Progress) -> str:
+def alpha_sentence(progress: PatientProgress) -> str:
     if trend := progress.alpha_trend:
         change = trend_clause(trend, 100, "percentage points")
         return f"Resting alpha, measured before each game, {change}."
@@ -224,7 +229,7 @@ def alpha_sentence(progress: Progress) -> str:
     )
 
 
-def score_sentence(progress: Progress) -> str:
+def score_sentence(progress: PatientProgress) -> str:
     if trend := progress.score_trend:
         return f"The game's mean score {trend_clause(trend, 1, 'points')}."
     if len(progress.score_series) > 1:

@@ -13,9 +13,9 @@ from workstation.clinic.folder import local_date
 from workstation.protocol.design import Arm
 from workstation.protocol.scales import Scale
 from workstation.reports.pdf.typesetting import BODY, HEADING, LEAD, SMALL, table, text
-from workstation.reports.text.study_wording import harm_sentence, mean_sd, sentence, share
+from workstation.reports.text.study_wording import adverse_event_sentence, mean_sd, sentence, share
 from workstation.reports.text.wording import NONE, counted, day
-from workstation.store.findings import Harm, Relation, Severity
+from workstation.store.findings import AdverseEventKind, Relation, Severity
 from workstation.store.records import Condition, DeviationKind, Sex, Side
 
 Group = Sequence[Participant]
@@ -57,7 +57,7 @@ def _counted(of: Callable[[Participant], object], order: Iterable[object]) -> Ce
 
 
 def _level(key: str, who: Participant) -> str | None:
-    return who.standing.stratum.get(key) if who.standing else None
+    return who.status.stratum.get(key) if who.status else None
 
 
 def _at_baseline(scale: Scale, who: Participant) -> Any:
@@ -84,7 +84,7 @@ def baseline_section(data: StudyData) -> Iterator[Flowable]:
     yield text("Baseline", HEADING)
     yield _by_arm(data, list(_baseline_rows(data)))
     yield text("Mean (standard deviation), or group (patients). Ages above 89 count as 89.", SMALL)
-    failures = [why for p in data.everyone if p.standing and not p.arm for why in p.standing.failed]
+    failures = [why for p in data.everyone if p.status and not p.arm for why in p.status.failed]
     if failures:
         reasons = "; ".join(f"{why} ({failures.count(why)})" for why in dict.fromkeys(failures))
         yield text(
@@ -152,7 +152,7 @@ def _of_kind(kind: object) -> tuple[str, Callable[[Any], object]]:
     return sentence(str(kind)), lambda each: each.kind is kind
 
 
-def harms_section(data: StudyData) -> Iterator[Flowable]:
+def adverse_events_section(data: StudyData) -> Iterator[Flowable]:
     tests: list[tuple[str, Callable[[Any], object]]] = [
         ("Any adverse event", lambda e: True),
         ("Serious", lambda e: e.is_serious),
@@ -162,18 +162,25 @@ def harms_section(data: StudyData) -> Iterator[Flowable]:
             lambda e: e.relation in (Relation.POSSIBLE, Relation.PROBABLE),
         ),
         ("Not yet graded", lambda e: e.kind is None),
-        *map(_of_kind, Harm),
+        *map(_of_kind, AdverseEventKind),
     ]
-    early = {e.id for p in data.allocated for e in p.harms if p.first_day and e.day < p.first_day}
+    early = {
+        e.id
+        for p in data.allocated
+        for e in p.adverse_events
+        if p.first_day and e.day < p.first_day
+    }
     tests.insert(5, ("Began before allocation", lambda e: e.id in early))
     yield text("Harms", HEADING)
     yield _by_arm(
-        data, _rows_of(data, "harms", tests, 4), any(p.harms and not p.arm for p in data.everyone)
+        data,
+        _rows_of(data, "adverse_events", tests, 4),
+        any(p.adverse_events and not p.arm for p in data.everyone),
     )
     for who in data.everyone:
-        for event in (each for each in who.harms if each.is_serious):
+        for event in (each for each in who.adverse_events if each.is_serious):
             arm = who.arm.title if who.arm else "not allocated"
-            yield text(f"{who.patient.code} ({arm}), {harm_sentence(event)}")
+            yield text(f"{who.patient.code} ({arm}), {adverse_event_sentence(event)}")
 
 
 def deviations_section(data: StudyData) -> Iterator[Flowable]:
@@ -183,9 +190,9 @@ def deviations_section(data: StudyData) -> Iterator[Flowable]:
         *map(_of_kind, DeviationKind),
     ]
     yield text("Deviations", HEADING)
-    unallocated = any(p.departures and not p.arm for p in data.everyone)
-    yield _by_arm(data, _rows_of(data, "departures", tests, 2), unallocated)
-    major = [(p, d) for p in data.everyone for d in p.departures if d.is_major]
+    unallocated = any(p.deviations and not p.arm for p in data.everyone)
+    yield _by_arm(data, _rows_of(data, "deviations", tests, 2), unallocated)
+    major = [(p, d) for p in data.everyone for d in p.deviations if d.is_major]
     if major:
         yield text("Major deviations", LEAD)
         rows = [[p.patient.code, day(d.day), sentence(d.kind), d.words] for p, d in major]
@@ -194,7 +201,7 @@ def deviations_section(data: StudyData) -> Iterator[Flowable]:
 
 def guesses(data: StudyData, arm: Arm) -> tuple[int, int, int]:
     """Right, wrong, and could not say."""
-    given = [p.standing.enrolment.guess for p in data.arms[arm] if p.standing]
+    given = [p.status.enrolment.guess for p in data.arms[arm] if p.status]
     right, unsure = given.count(arm.key), given.count("")
     return right, len(given) - given.count(None) - right - unsure, unsure
 

@@ -10,7 +10,7 @@ from workstation.clinic.analysis.session_figures import MEASURES, Measure
 from workstation.clinic.analysis.statistics import (
     FEWEST_FOR_REGRESSION,
     FEWEST_PER_ARM,
-    adjusted_difference,
+    ancova,
     fisher_p,
     regress,
     summarise,
@@ -40,7 +40,7 @@ def comparisons(data: StudyData, scale: Scale, at: Assessment) -> Iterator[str]:
             result = words.TOO_FEW if p_value is None else words.p_words(p_value)
             yield f"{first.title} against {other.title}, share who improved ({sizes}): {result}."
         else:
-            result = words.difference_words(adjusted_difference(ours, theirs))
+            result = words.difference_words(ancova(ours, theirs))
             yield f"{first.title} less {other.title}, adjusted for baseline ({sizes}): {result}."
 
 

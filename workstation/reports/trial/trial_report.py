@@ -27,10 +27,10 @@ from workstation.reports.text.study_wording import sentence, version_name
 from workstation.reports.text.wording import counted
 from workstation.reports.trial.arm_tables import (
     adherence_section,
+    adverse_events_section,
     baseline_section,
     blinding_section,
     deviations_section,
-    harms_section,
 )
 from workstation.reports.trial.cred_nf import cred_nf_section
 from workstation.reports.trial.outcome_sections import (
@@ -71,11 +71,11 @@ def _brief(data: StudyData) -> Iterator[str]:
                 f"After allocation had begun, {version_name(amendment)} changed the primary "
                 f"outcome. It had been {_endpoint(old)[1]}."
             )
-    events = [event for each in data.everyone for event in each.harms]
-    departures = [departure for each in data.everyone for departure in each.departures]
+    events = [event for each in data.everyone for event in each.adverse_events]
+    deviations = [deviation for each in data.everyone for deviation in each.deviations]
     yield (
         f"{counted(len(events), 'adverse event')}, {sum(e.is_serious for e in events)} serious. "
-        f"{counted(len(departures), 'deviation')}, {sum(d.is_major for d in departures)} major."
+        f"{counted(len(deviations), 'deviation')}, {sum(d.is_major for d in deviations)} major."
     )
 
 
@@ -123,7 +123,7 @@ def write_trial_report(clinic: Clinic, study: Study, path: Path) -> Path:
     ]
     for section in (
         *(baseline_section, adherence_section, outcomes_section, learning_section),
-        *(relations_section, harms_section, deviations_section, blinding_section),
+        *(relations_section, adverse_events_section, deviations_section, blinding_section),
         *(_protocol_section, cred_nf_section),
     ):
         story += [CondPageBreak(30 * mm), *section(data)]

@@ -2,7 +2,7 @@
 
 from workstation.app.widgets.figure_view import FigureView
 from workstation.app.widgets.parts import Choice, card, column, field, label, row
-from workstation.app.wizard.controller import Conductor
+from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.steps.setup_panel import SetupPanel
 from workstation.clinic.sessions.conduct import NO_REST, todays_baseline
 from workstation.reports.figures.keys import FigureKey
@@ -10,16 +10,16 @@ from workstation.reports.text.wording import SCORES, TARGETS
 from workstation.screening.baseline import Baseline
 
 
-class TargetPanel(SetupPanel):
-    def __init__(self, conductor: Conductor, key: str) -> None:
-        super().__init__(conductor, key)
-        feedback = conductor.protocol.feedback
+class GamePanel(SetupPanel):
+    def __init__(self, controller: SessionController, key: str) -> None:
+        super().__init__(controller, key)
+        feedback = controller.protocol.feedback
         self.baseline: Baseline | None = None
         self.problem = ""
         self._request = 0
         self.score = Choice([(words, kind) for kind, words in SCORES.items()], feedback.score)
         self.target = Choice([(words, kind) for kind, words in TARGETS.items()], feedback.target)
-        self.figure, self.sentence = FigureView(conductor.context.background, 120), label()
+        self.figure, self.sentence = FigureView(controller.context.background, 120), label()
         self._deviation = label(
             "This differs from the protocol, and the report will say so.", "small"
         )
@@ -31,20 +31,20 @@ class TargetPanel(SetupPanel):
 
     def fit(self) -> None:
         """Fit the game to today's rest, without the electrodes that have failed since."""
-        conductor, usual = self._conductor, self._conductor.protocol.feedback
+        controller, usual = self._controller, self._controller.protocol.feedback
         feedback = usual.model_copy(update={"score": self.score.value, "target": self.target.value})
         self._deviation.setVisible(feedback != usual)
         self._request += 1
-        request, session, source = self._request, conductor.session, conductor.source
-        leave_out = conductor.bad_electrodes if conductor.has_signal else []
+        request, session, source = self._request, controller.session, controller.source
+        leave_out = controller.bad_electrodes if controller.has_signal else []
         if session is None or source is None:
             self._settle(request, None, NO_REST)
             return
         self._settle(request, None)
         self.figure.say("Setting the game to today's rest…")
-        conductor.context.background.run(
+        controller.context.background.run(
             self,
-            lambda: todays_baseline(conductor.clinic, session, feedback, source, leave_out),
+            lambda: todays_baseline(controller.clinic, session, feedback, source, leave_out),
             lambda baseline: self._settle(request, baseline),
             lambda problem: self._settle(request, None, problem),
         )
@@ -69,11 +69,11 @@ class TargetPanel(SetupPanel):
         return self.baseline is not None
 
     def start(self) -> None:
-        self._conductor.start(self._key, self.baseline)
+        self._controller.start(self._key, self.baseline)
 
     def trouble(self, is_recording: bool) -> str:
         used = self.baseline.filters.channels if self.baseline else []
-        failed = ", ".join(name for name in self._conductor.bad_electrodes if name in used)
+        failed = ", ".join(name for name in self._controller.bad_electrodes if name in used)
         if failed and not is_recording:
             return (
                 f"The score is read from {failed}, which has failed. Mend it; or, to play without "

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtWidgets import QLayout
 
 from workstation.app.wizard.steps.motor_panel import MotorPanel
-from workstation.clinic.bci.intention_setup import ready_for_attempts
-from workstation.clinic.sessions.pending_run import Readiness
+from workstation.clinic.bci.intention_setup import prepare_intention
+from workstation.clinic.sessions.pending_run import PreparedRun
 from workstation.decoding.intention.onsets import sensor_of
 from workstation.engine.core.interface import IntentionSpec
 from workstation.parameters.intention import Paradigm
@@ -18,13 +18,13 @@ class IntentionPanel(MotorPanel):
     def _offer(self) -> list[QLayout]:
         return [self._hand_field()]
 
-    def _work(self, bad: list[str]) -> Callable[[], Readiness]:
-        return partial(ready_for_attempts, self._conductor.clinic, self._occasion, self._hand, bad)
+    def _work(self, bad: list[str]) -> Callable[[], PreparedRun]:
+        return partial(prepare_intention, self._controller.clinic, self._pending, self._hand, bad)
 
-    def _account(self, readiness: Readiness) -> list[str]:
-        assert isinstance(readiness.spec, IntentionSpec)
-        p = readiness.spec.parameters
-        if fit := readiness.fit:
+    def _account(self, prepared: PreparedRun) -> list[str]:
+        assert isinstance(prepared.spec, IntentionSpec)
+        p = prepared.spec.parameters
+        if fit := prepared.fit:
             found = fit.detections
             return [
                 f"Scheme {p.scheme}, fitted to {fit.trained_on} attempts: "
@@ -33,6 +33,6 @@ class IntentionPanel(MotorPanel):
             ]
         if p.paradigm is Paradigm.CUED:
             return []
-        if sensor := sensor_of(self._occasion.source.layout, p.onsets):
+        if sensor := sensor_of(self._pending.source.layout, p.onsets):
             return [f"Each movement's onset is taken from the {sensor.name}."]
         return ["Press M, or “Mark onset”, the moment that each movement begins."]

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from workstation.app.widgets.figure_view import paint_fitted
 from workstation.app.widgets.parts import STRETCH, card, column, label, row
-from workstation.app.wizard.controller import Conductor
+from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.head_map import SIGNS, HeadMap, quality_summary
 from workstation.display.scenes import Preview
 from workstation.reports.figures.palette import MUTED
@@ -32,9 +32,9 @@ class _Mirror(QWidget):
 
 
 class LivePanel(QWidget):
-    def __init__(self, conductor: Conductor) -> None:
+    def __init__(self, controller: SessionController) -> None:
         super().__init__()
-        self._conductor = conductor
+        self._controller = controller
         self.mirror, self._head = _Mirror(), HeadMap()
         self._head.setFixedSize(130, 130)
         self._summary, self._faults = label(), label(role="small")
@@ -42,8 +42,8 @@ class LivePanel(QWidget):
         beside = " (in a window of its own)" * (len(QGuiApplication.screens()) == 1)
         seen = card(label(f"What the patient sees{beside}", "small"), (self.mirror, 1))
         self.setLayout(column((seen, 1), card(row(self._head, (words, 1)), margin=8), spacing=10))
-        conductor.previewed.connect(self._show_preview)
-        conductor.signal_changed.connect(self._show_signal)
+        controller.previewed.connect(self._show_preview)
+        controller.signal_changed.connect(self._show_signal)
 
     def _show_preview(self, preview: Preview) -> None:
         if self.isVisible():
@@ -52,14 +52,14 @@ class LivePanel(QWidget):
             self.mirror.update()
 
     def _show_signal(self) -> None:
-        signal, screen = self._conductor.signal, self._conductor.screen
+        signal, screen = self._controller.signal, self._controller.screen
         if screen and not screen.is_open:
             self.mirror.image = None
             self.mirror.update()
         if signal is None or not self.isVisible():
             return
         quality = () if signal.lost else signal.quality
-        self._head.show_quality(self._conductor.positions, quality)
+        self._head.show_quality(self._controller.positions, quality)
         self._summary.setText("No signal" if signal.lost else quality_summary(quality))
         poor = [f"{SIGNS[q.grade]} {q.reason}. {q.remedy}" for q in quality if q.fault]
         self._faults.setText("\n".join(poor[:_NAMED_FAULTS]))

@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QLayout
 
 from workstation.app.widgets.dialogs import ask_reason
 from workstation.app.widgets.parts import Choice, card, clear, column, field, label, scrolling
-from workstation.app.wizard.controller import Conductor
+from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.steps.setup_panel import SetupPanel
 from workstation.clinic.bci.motor_runs import device_warnings, needs_override
 from workstation.clinic.sessions.devices import device_choices, usual_device
-from workstation.clinic.sessions.pending_run import Readiness, affected_hand, usual_hand
+from workstation.clinic.sessions.pending_run import PreparedRun, affected_hand, usual_hand
 from workstation.devices.setup import DeviceSetup
 from workstation.engine.process import messages
 from workstation.errors import Refusal
@@ -21,9 +21,9 @@ from workstation.reports.text import wording
 
 
 class MotorPanel(SetupPanel):
-    def __init__(self, conductor: Conductor, key: str) -> None:
-        super().__init__(conductor, key)
-        self.readiness: Readiness | None = None
+    def __init__(self, controller: SessionController, key: str) -> None:
+        super().__init__(controller, key)
+        self.prepared: PreparedRun | None = None
         self._problem = self._device_problem = ""
         self._request = 0
         self._fitted_without: list[str] = []
@@ -32,18 +32,18 @@ class MotorPanel(SetupPanel):
         self._choices = column(spacing=6)
         self.account, self._break = label(), label(role="heading")
         self.setLayout(column(card(self._choices, (scrolling(self.account), 1), self._break)))
-        conductor.signal_changed.connect(self._keep_up)
+        controller.signal_changed.connect(self._keep_up)
 
     @property
     def _device(self) -> DeviceSetup | None:
         return self.device.value if self.device else None
 
     def fit(self) -> None:
-        if self._conductor.source is None:  # the engine was restarted; the page is entered anew
-            self.readiness = None
+        if self._controller.source is None:  # the engine was restarted; the page is entered anew
+            self.prepared = None
             return
-        clinic, occasion = self._conductor.clinic, self._conductor.occasion(self._key)
-        step, self._occasion = occasion.motor_step, occasion
+        clinic, pending = self._controller.clinic, self._controller.pending(self._key)
+        step, self._pending = pending.motor_step, pending
         self.hand = self.device = None
         clear(self._choices)
         for part in self._offer():
@@ -52,7 +52,7 @@ class MotorPanel(SetupPanel):
             none = "None: I move the hand" if step.is_passive else "None: the screen only"
             devices: list[tuple[str, DeviceSetup | None]] = [(none, None)]
             devices += [(device.name, device) for device in device_choices(clinic)]
-            self.device = Choice(devices, usual_device(clinic, occasion))
+            self.device = Choice(devices, usual_device(clinic, pending))
             self.device.currentIndexChanged.connect(self._choose_device)
             self._choices.addLayout(field("Device", self.device))
         self._prepare()
@@ -62,54 +62,54 @@ class MotorPanel(SetupPanel):
         """The choices above the device. Each calls `_prepare` when it changes."""
         raise NotImplementedError
 
-    def _work(self, bad: list[str]) -> Callable[[], Readiness]:
+    def _work(self, bad: list[str]) -> Callable[[], PreparedRun]:
         raise NotImplementedError
 
-    def _account(self, readiness: Readiness) -> list[str]:
+    def _account(self, prepared: PreparedRun) -> list[str]:
         raise NotImplementedError
 
     def _hand_field(self) -> QLayout:
-        affected = affected_hand(self._occasion.patient)
+        affected = affected_hand(self._pending.patient)
         hands = [(hand.capitalize() + " (affected)" * (hand is affected), hand) for hand in Hand]
-        self.hand = Choice(hands, usual_hand(self._occasion))
+        self.hand = Choice(hands, usual_hand(self._pending))
         self.hand.currentIndexChanged.connect(self._prepare)
         return field("Hand", self.hand)
 
     @property
     def _hand(self) -> Hand:
-        return self.hand.value if self.hand else usual_hand(self._occasion)
+        return self.hand.value if self.hand else usual_hand(self._pending)
 
     def _prepare(self) -> None:
-        conductor = self._conductor
-        self._fitted_without = conductor.bad_electrodes if conductor.has_signal else []
+        controller = self._controller
+        self._fitted_without = controller.bad_electrodes if controller.has_signal else []
         work = self._work(self._fitted_without)
         self._request += 1
         settle = partial(self._settle, self._request)
         settle(None)
-        conductor.context.background.run(self, work, settle, partial(settle, None))
+        controller.context.background.run(self, work, settle, partial(settle, None))
 
-    def _settle(self, request: int, readiness: Readiness | None, problem: str = "") -> None:
+    def _settle(self, request: int, prepared: PreparedRun | None, problem: str = "") -> None:
         if request == self._request:
-            self.readiness, self._problem = readiness, problem
+            self.prepared, self._problem = prepared, problem
             self._describe()
 
     def _choose_device(self) -> None:
-        self._conductor.engine.send(messages.OpenDevice(self._device))
+        self._controller.engine.send(messages.OpenDevice(self._device))
         self._describe()
 
     def _describe(self) -> None:
-        readiness, device, step = self.readiness, self._device, self._occasion.motor_step
-        warnings, self._device_problem = list(readiness.warnings if readiness else ()), ""
+        prepared, device, step = self.prepared, self._device, self._pending.motor_step
+        warnings, self._device_problem = list(prepared.warnings if prepared else ()), ""
         try:
-            warnings += device_warnings(self._occasion, device) if device else []
+            warnings += device_warnings(self._pending, device) if device else []
         except Refusal as refusal:
             self._device_problem = str(refusal)
-        if self.hand and not (affected_hand(self._occasion.patient) or self._occasion.earlier):
+        if self.hand and not (affected_hand(self._pending.patient) or self._pending.earlier):
             warnings.append("No single affected side is recorded. Check that this is the hand.")
-        lines = ["Getting the run ready…"] * (readiness is None and not self._problem)
-        if readiness:
-            lines += self._account(readiness)
-            if needs_override(self._occasion, readiness, device):
+        lines = ["Getting the run ready…"] * (prepared is None and not self._problem)
+        if prepared:
+            lines += self._account(prepared)
+            if needs_override(self._pending, prepared, device):
                 warnings.insert(0, "The model is at chance. It drives a device only by override.")
         if step.is_passive and not (device and device.is_physical):
             lines.append(
@@ -119,33 +119,37 @@ class MotorPanel(SetupPanel):
         self.changed.emit()
 
     def _keep_up(self) -> None:
-        conductor = self._conductor
-        if not self.isVisible() or conductor.run or conductor.source is None:
+        controller = self._controller
+        if not self.isVisible() or controller.run or controller.source is None:
             return
-        left_s = conductor.rested_s - time.monotonic()
+        left_s = controller.rested_s - time.monotonic()
         self._break.setText(f"Let the patient rest: {wording.clock(left_s)}" if left_s > 0 else "")
         self._break.setVisible(left_s > 0)
-        is_settled = self.readiness is not None or self._problem
-        if is_settled and conductor.has_signal and conductor.bad_electrodes != self._fitted_without:
+        is_settled = self.prepared is not None or self._problem
+        if (
+            is_settled
+            and controller.has_signal
+            and controller.bad_electrodes != self._fitted_without
+        ):
             self._prepare()
 
     @property
     def is_ready(self) -> bool:
-        state = self._conductor.device
+        state = self._controller.device
         has_device = state.setup == self._device and not state.problem
-        return self.readiness is not None and has_device and not self._device_problem
+        return self.prepared is not None and has_device and not self._device_problem
 
     def start(self) -> None:
-        assert self.readiness is not None
-        start = partial(self._conductor.start_cued, self._key, self.readiness, self._device)
-        if needs_override(self._occasion, self.readiness, self._device):
+        assert self.prepared is not None
+        start = partial(self._controller.start_cued, self._key, self.prepared, self._device)
+        if needs_override(self._pending, self.prepared, self._device):
             question = "The model is at chance. Let it drive the device all the same?"
             ask_reason(self, question, "Override and start", start)
         else:
             start()
 
     def trouble(self, is_recording: bool) -> str:
-        state = self._conductor.device
+        state = self._controller.device
         if state.problem and state.setup == self._device:
             paused = " The step is paused; if the device still moves, switch it off by hand."
             return state.problem + paused * is_recording

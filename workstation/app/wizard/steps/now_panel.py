@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QWidget
 
 from workstation.acquisition.source import Cue
 from workstation.app.widgets.parts import button, card, column, label, progress_bar, set_role
-from workstation.app.wizard.controller import Conductor
+from workstation.app.wizard.controller import SessionController
 from workstation.decoding.intention.onsets import sensor_of
 from workstation.engine.core.journal import Action
-from workstation.engine.core.trial_entries import Tally
-from workstation.engine.process.messages import Progress
+from workstation.engine.core.trial_entries import TrialCounts
+from workstation.engine.process.messages import RunProgress
 from workstation.parameters.intention import Paradigm
 from workstation.protocol.steps import (
     IntentionCalibrationStep,
@@ -48,7 +48,7 @@ _PROMPTS = {
 _BAR_STEPS = 1000
 
 
-def _attempt_lines(tally: Tally, step: IntentionStep, paradigm: Paradigm) -> Iterator[str]:
+def _attempt_lines(tally: TrialCounts, step: IntentionStep, paradigm: Paradigm) -> Iterator[str]:
     is_therapy = isinstance(step, IntentionTherapyStep)
     if paradigm is Paradigm.CUED or not is_therapy:
         yield f"{tally.done} of {tally.planned} attempts so far."
@@ -60,7 +60,7 @@ def _attempt_lines(tally: Tally, step: IntentionStep, paradigm: Paradigm) -> Ite
         yield f"⚠ {tally.problem}"
 
 
-def _tally_lines(tally: Tally, step: Step, paradigm: Paradigm) -> Iterator[str]:
+def _tally_lines(tally: TrialCounts, step: Step, paradigm: Paradigm) -> Iterator[str]:
     if isinstance(step, IntentionStep):
         yield from _attempt_lines(tally, step, paradigm)
         return
@@ -83,12 +83,12 @@ def _tally_lines(tally: Tally, step: Step, paradigm: Paradigm) -> Iterator[str]:
 
 
 class NowPanel(QWidget):
-    def __init__(self, conductor: Conductor, step: Step) -> None:
+    def __init__(self, controller: SessionController, step: Step) -> None:
         super().__init__()
-        self._conductor, self._step, self._moves_by_hand = conductor, step, False
+        self._controller, self._step, self._moves_by_hand = controller, step, False
         self.doing, self.details = label(role="value"), label()
         self._bar = progress_bar(_BAR_STEPS)
-        self.mark = button("Mark onset (M)", lambda: conductor.act(Action.MARK), "primary")
+        self.mark = button("Mark onset (M)", lambda: controller.act(Action.MARK), "primary")
         self.mark.setShortcut("M")
         self.mark.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setLayout(
@@ -100,7 +100,7 @@ class NowPanel(QWidget):
         self._moves_by_hand = not (device and device.is_physical)
         self.doing.setText(_DOING[Cue.READY])
         self.details.clear()
-        p = self._conductor.protocol.intention
+        p = self._controller.protocol.intention
         is_marked = (
             isinstance(self._step, IntentionCalibrationStep) and p.paradigm is Paradigm.SELF_PACED
         )
@@ -109,8 +109,8 @@ class NowPanel(QWidget):
         )
         self.details.setVisible(run.cued is not None)
 
-    def show_progress(self, progress: Progress) -> None:
-        cue, tick, signal = progress.moment.cue, progress.tick, self._conductor.signal
+    def show_progress(self, progress: RunProgress) -> None:
+        cue, tick, signal = progress.moment.cue, progress.tick, self._controller.signal
         prompt = _PROMPTS.get(cue) if self._moves_by_hand else None
         if signal and signal.lost and cue is not Cue.PAUSE:
             self.doing.setText(_DOING[Cue.WAIT])
@@ -124,10 +124,10 @@ class NowPanel(QWidget):
             lines, device = (
                 list(
                     _tally_lines(
-                        progress.tally, self._step, self._conductor.protocol.intention.paradigm
+                        progress.tally, self._step, self._controller.protocol.intention.paradigm
                     )
                 ),
-                self._conductor.device,
+                self._controller.device,
             )
             if device.setup:
                 state = "▶ moving" if device.is_moving else "■ still"

@@ -110,7 +110,7 @@ class ResultView(QWidget):
             self.sentence.setText(words.attempts_sentence(run.attempts))
             notes = [words.attempts_notes(run.attempts), *notes * bool(run.attempts.appraisal)]
             if appraisal := run.attempts.appraisal:
-                self._tiles.addLayout(tiles(words.appraisal_figures(appraisal)))
+                self._tiles.addLayout(tiles(words.evaluation_figures(appraisal)))
                 self.figure.show_figure(FigureKey.INTENTION, appraisal)
         self._small_print.setText(" ".join(notes))
         self.caution.say(" ".join(bci_wording.trial_notes(run)), "warning")

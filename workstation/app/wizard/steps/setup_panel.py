@@ -3,15 +3,15 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from workstation.app.wizard.controller import Conductor
+from workstation.app.wizard.controller import SessionController
 
 
 class SetupPanel(QWidget):
     changed = Signal()
 
-    def __init__(self, conductor: Conductor, key: str) -> None:
+    def __init__(self, controller: SessionController, key: str) -> None:
         super().__init__()
-        self._conductor, self._key = conductor, key
+        self._controller, self._key = controller, key
 
     def fit(self) -> None:
         """The step is about to be offered: set it to the patient and the cap as they are now."""
@@ -21,7 +21,7 @@ class SetupPanel(QWidget):
         return True
 
     def start(self) -> None:
-        self._conductor.start(self._key)
+        self._controller.start(self._key)
 
     def trouble(self, is_recording: bool) -> str:
         return ""
