@@ -20,7 +20,8 @@ from workstation.decoding.validation.cross_validation import (
     quick_accuracy,
 )
 from workstation.engine.steps.cued import trial_order
-from workstation.parameters.decoding import ClassifierKind, DecodingParameters, StrategyKind
+from workstation.parameters.decoders import ClassifierKind, StrategyKind
+from workstation.parameters.decoding import DecodingParameters
 
 WARM_UP = 20
 THREE = ("C3", "Cz", "C4")

@@ -19,7 +19,8 @@ from workstation.engine.core.runner import StepRunner
 from workstation.engine.core.trial_entries import Triggered
 from workstation.offline.intention_files import detect_in_files
 from workstation.parameters.intention import IntentionParameters
-from workstation.protocol.steps import Hand, IntentionTherapyStep
+from workstation.protocol.steps.base import Hand
+from workstation.protocol.steps.intention import IntentionTherapyStep
 from workstation.protocol.texts import PatientTexts
 from workstation.reports.text.intention_wording import comparison_table, comparison_verdict
 

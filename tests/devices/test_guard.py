@@ -9,7 +9,8 @@ import pytest
 
 from tests.support.serial_robot import Robot
 from workstation.devices.guard import CommandResult, DeviceGuard
-from workstation.devices.setup import DeviceKind, DeviceSetup, check_setup, command_bytes
+from workstation.devices.setup import DeviceKind, DeviceSetup, command_bytes
+from workstation.devices.table import check_setup
 from workstation.errors import InvalidField
 from workstation.lsl_library import lsl
 

@@ -14,16 +14,14 @@ from workstation.protocol.design import Arm, Assessment, Criteria, Stratum
 from workstation.protocol.loader import load_protocol, parse_protocol
 from workstation.protocol.scales import OutcomePlan
 from workstation.protocol.schema import SessionPlan
-from workstation.protocol.steps import (
+from workstation.protocol.steps.cued import (
     BciScreeningStep,
     CalibrationStep,
     EvaluationStep,
-    GameStep,
-    IntentionCalibrationStep,
-    IntentionTherapyStep,
-    RestStep,
     TherapyStep,
 )
+from workstation.protocol.steps.intention import IntentionCalibrationStep, IntentionTherapyStep
+from workstation.protocol.steps.neurofeedback import GameStep, RestStep
 from workstation.protocol.texts import PatientTexts
 
 

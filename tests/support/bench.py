@@ -18,7 +18,8 @@ from workstation.engine.process.remote import RemoteEngine
 from workstation.engine.steps.cued import trial_order
 from workstation.lsl_library import lsl
 from workstation.parameters.decoding import DecodingParameters
-from workstation.protocol.steps import CalibrationStep, Hand, Task
+from workstation.protocol.steps.base import Hand, Task
+from workstation.protocol.steps.cued import CalibrationStep
 from workstation.protocol.texts import PatientTexts
 
 STEP = CalibrationStep(

@@ -14,8 +14,10 @@ from workstation.clinic.practice.virtual import start_as_usual
 from workstation.clinic.sessions.conduct import SessionNotes, end_session
 from workstation.clinic.sessions.history import session_record
 from workstation.clinic.sessions.results import finish_run
+from workstation.clinic.sessions.step_table import STEP_PROCEDURES
 from workstation.clinic.studies.protocols import add_protocol
-from workstation.decoding.trials import no_trials, trial_covariances
+from workstation.decoding.filter_bank import trial_covariances
+from workstation.decoding.trials import no_trials
 from workstation.dsp.electrodes import directions
 from workstation.engine.core.headless import record_run
 from workstation.offline.cued_files import read_cued
@@ -114,3 +116,7 @@ def shifted_cap(run, angle_rad=0.15, seed=0):
     spline = scipy.interpolate.RBFInterpolator(places, np.eye(len(places)))
     contact = np.random.default_rng(seed).lognormal(0, 0.2, (len(places), 1))
     return replace(run, eeg=contact * (spline(turned) @ run.eeg))
+
+
+def ready_as_usual(clinic, pending):
+    return STEP_PROCEDURES[pending.step.kind].prepare(clinic, pending)

@@ -6,12 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from workstation import __version__
-
-DECODER_NAMES = ("riemann", "fbcsp", "csp-elm", "band-power")
-STRATEGY_NAMES = (
-    *("riemann-adaptive", "fixed", "fb-dsa", "retrain-all", "retrain-recent"),
-    *("kl-weighted", "a-elm", "bias", "band-power"),
-)
+from workstation.parameters.decoders import DECODERS, STRATEGIES, ClassifierKind
 
 
 def _between(low: float, high: float, kind: type[int] | type[float]) -> Callable[[str], float]:
@@ -84,8 +79,8 @@ def _decoding(parser: argparse.ArgumentParser) -> None:
             metavar=example,
             help=f"the events that cue {name}",
         )
-    parser.add_argument("--decoder", choices=DECODER_NAMES)
-    parser.add_argument("--classifier", choices=["lda", "parzen", "svm"], help="of fbcsp")
+    parser.add_argument("--decoder", choices=[*map(str, DECODERS)])
+    parser.add_argument("--classifier", choices=[*map(str, ClassifierKind)], help="of fbcsp")
     parser.add_argument("--electrode", metavar="C3", help="the one that band-power reads")
     _settings(parser)
 
@@ -174,7 +169,7 @@ def build_parser() -> argparse.ArgumentParser:
         evaluate.add_argument(
             name, type=Path, nargs="+", action="extend", required=True, metavar="FILE"
         )
-    evaluate.add_argument("--strategy", choices=STRATEGY_NAMES)
+    evaluate.add_argument("--strategy", choices=[*map(str, STRATEGIES)])
     evaluate.add_argument(
         "--warmup",
         type=_between(0, 100_000, int),

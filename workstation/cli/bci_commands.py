@@ -10,7 +10,8 @@ from workstation.decoding import calibration as calibrating
 from workstation.errors import Refusal
 from workstation.offline.cued_files import read_calibration, read_cued
 from workstation.offline.file_replay import replay_files
-from workstation.parameters.decoding import DecoderKind, DecodingParameters
+from workstation.parameters.decoders import DecoderKind
+from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.loader import load_protocol
 from workstation.reports.text import bci_wording, wording
 

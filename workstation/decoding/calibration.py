@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.decoding import artefacts
-from workstation.decoding.decoders.components import Contribution
-from workstation.decoding.decoders.fbcsp_selection import FeatureSelection
-from workstation.decoding.trials import Trials, no_trials, trial_covariances
+from workstation.decoding.decoders.table import DECODER_CODE, fit_decoder
+from workstation.decoding.filter_bank import trial_covariances
+from workstation.decoding.trials import Trials, no_trials
 from workstation.decoding.validation import cross_validation
 from workstation.decoding.validation.scoring import Performance, kappa
 from workstation.dsp.arrays import Floats
@@ -16,7 +16,7 @@ from workstation.dsp.electrodes import Region, on_motor_strip, pattern_region
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.quality import ElectrodeQuality, Grade, assess
 from workstation.errors import MissingElectrode, TooFewTrials
-from workstation.parameters.decoding import DecoderKind, DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 
 _LEADING = 6
 _SHORT_RUN = 0.1
@@ -125,20 +125,13 @@ def calibration_trials(
     return kept, left_out | dict.fromkeys(disturbed, "often disturbed")
 
 
-def _contributions(clean: Trials, p: DecodingParameters) -> list[Contribution]:
-    if p.decoder is DecoderKind.FBCSP:  # its classifier has no part in them, and is slow to load
-        return FeatureSelection(
-            clean.covariances, clean.labels, p.csp_pairs, p.features
-        ).contributions()
-    from workstation.decoding.decoders.table import fit_decoder
-
-    return fit_decoder(clean, p).contributions()
-
-
 def _features(trials: Trials, parameters: DecodingParameters) -> list[Feature]:
     clean = trials[artefacts.is_clean(trials, parameters.artefact_limit)]
-    parts = [part for part in _contributions(clean, parameters) if part.weight > 0]
-    parts = sorted(parts, key=lambda part: -part.weight)[:_LEADING]
+    shortcut = DECODER_CODE[parameters.decoder].contributions
+    found = (
+        shortcut(clean, parameters) if shortcut else fit_decoder(clean, parameters).contributions()
+    )
+    parts = sorted((part for part in found if part.weight > 0), key=lambda p: -p.weight)[:_LEADING]
 
     def peak_up(pattern: Floats) -> list[float]:
         return (pattern / pattern[np.abs(pattern).argmax()]).round(3).tolist()

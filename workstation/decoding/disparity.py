@@ -7,13 +7,17 @@ import numpy as np
 
 from workstation.decoding.artefacts import is_clean, require_clean
 from workstation.decoding.calibration import calibration_trials
+from workstation.decoding.decoders.components import class_means
+from workstation.decoding.decoders.table import fit_decoder
 from workstation.decoding.erd_maps import ersp_at
+from workstation.decoding.strategies.fb_dsa import dsa_transform
 from workstation.decoding.trials import Trials
 from workstation.dsp.covariances import kl_divergence, shrunk
 from workstation.dsp.electrodes import on_motor_strip
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.ersp import ErdMap, difference_map, erd_map
-from workstation.parameters.decoding import DecoderKind, DecodingParameters
+from workstation.parameters.decoders import DecoderKind
+from workstation.parameters.decoding import DecodingParameters
 
 
 @dataclass(frozen=True)
@@ -44,10 +48,6 @@ def disparity(
     until_s: float,
     parameters: DecodingParameters,
 ) -> Disparity:
-    from workstation.decoding.decoders.components import class_means
-    from workstation.decoding.decoders.table import fit_decoder
-    from workstation.decoding.strategies.fb_dsa import dsa_transform
-
     parameters = parameters.choosing(DecoderKind.FBCSP).model_copy(update={"electrodes": "all"})
     sittings = [0] * len(passive_runs) + [1] * len(imagery_runs)
     trials, _ = calibration_trials([*passive_runs, *imagery_runs], sittings, parameters)

@@ -1,37 +1,24 @@
 """From EEG to a window's covariances. Live EEG and files take this one causal path."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from workstation.decoding.decoders.table import DECODER_CODE
 from workstation.dsp.arrays import Floats, fill_holes
 from workstation.dsp.epochs import CuedEeg
-from workstation.dsp.filters import CausalFilter, band_pass, chebyshev_band, high_pass, low_pass
+from workstation.dsp.filters import CausalFilter
 from workstation.dsp.quality import standing_still
-from workstation.parameters.decoding import DecoderKind, DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 
 _BATCH_S = 0.25
-
-
-def band_filters(parameters: DecodingParameters, rate_hz: float) -> list[Floats]:
-    bands = parameters.bands_hz
-    if parameters.decoder is DecoderKind.FBCSP:
-        # Chebyshev II stops only 30 dB even at 0 Hz, and amplifiers have offsets of millivolts.
-        offset = high_pass(1.0, rate_hz)
-        return [np.vstack([offset, chebyshev_band(band, rate_hz)]) for band in bands]
-    if parameters.decoder is DecoderKind.RIEMANN:
-        # Steep outside, against slow potentials and muscle; gentle inside, where a steep filter
-        # would only delay the signal and leave a window fewer independent samples.
-        outer = [high_pass(np.min(bands), rate_hz, 5), low_pass(np.max(bands), rate_hz, 4)]
-        return [np.vstack([*outer, band_pass(band, rate_hz, 1)]) for band in bands]
-    return [band_pass(band, rate_hz, 5) for band in bands]
 
 
 class FilterBank:
     """Holds the latest window of EEG in each band. Chunk size does not change what it gives."""
 
     def __init__(self, parameters: DecodingParameters, channels: int, rate_hz: float) -> None:
-        self._sections = band_filters(parameters, rate_hz)
+        self._sections = DECODER_CODE[parameters.decoder].filters(parameters.bands_hz, rate_hz)
         start_s, end_s = parameters.window_s
         self._width = round((end_s - start_s) * rate_hz)
         self._channels, self._rate_hz = channels, rate_hz
@@ -90,3 +77,22 @@ def windows_ending_at(
         fed = max(end, fed)
         covariances = bank.covariances() if end <= run.eeg.shape[1] else None
         yield nothing if covariances is None else covariances
+
+
+def trial_covariances(
+    run: CuedEeg, parameters: DecodingParameters, ends_s: Sequence[float] = ()
+) -> Floats:
+    """Each trial's covariances, (ends, trials, bands, channels, channels).
+
+    The windows end at `ends_s` after the cue; by default, only where the decision is made.
+    """
+    offsets = [round(end_s * run.rate_hz) for end_s in ends_s or parameters.window_s[1:]]
+    ends = np.add.outer(offsets, run.onsets)
+    size = len(run.channels)
+    measured = np.empty((ends.size, len(parameters.bands_hz), size, size))
+    order = np.argsort(ends, axis=None, kind="stable")
+    for place, window in zip(
+        order, windows_ending_at(run, ends.flat[order], parameters), strict=True
+    ):
+        measured[place] = window
+    return measured.reshape(*ends.shape, *measured.shape[1:])

@@ -7,20 +7,17 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import compress
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from workstation.decoding import artefacts
+from workstation.decoding.strategies.interface import StartingData, Strategy
 from workstation.decoding.trials import Trials
 from workstation.decoding.validation.cross_validation import quick_accuracy
 from workstation.decoding.validation.scoring import chance_band
 from workstation.dsp.arrays import Floats
 from workstation.errors import Refusal
 from workstation.parameters.decoding import DecodingParameters
-
-if TYPE_CHECKING:
-    from workstation.decoding.strategies.interface import Strategy
 
 _LATEST = 3
 _SCALE_TRIALS = 12
@@ -93,9 +90,8 @@ class OnlineAdapter:
             is_warm=min(clean.counts) >= self._parameters.warm_up_per_class,
         )
 
-    def _strategy(self, channels: tuple[str, ...]) -> "Strategy":
-        from workstation.decoding.strategies.interface import StartingData
-        from workstation.decoding.strategies.table import STRATEGIES
+    def _strategy(self, channels: tuple[str, ...]) -> Strategy:
+        from workstation.decoding.strategies.table import STRATEGY_CODE
 
         if channels not in self._strategies:
             known, parameters = self._known, self._parameters
@@ -106,7 +102,7 @@ class OnlineAdapter:
                 artefacts.require_clean(start.calibration)
             if len(self._strategies) > 2:
                 self._strategies.clear()
-            self._strategies[channels] = STRATEGIES[parameters.strategy](start)
+            self._strategies[channels] = STRATEGY_CODE[parameters.strategy](start)
         return self._strategies[channels]
 
     def is_at_chance(self, decoder: OnlineDecoder) -> bool:

@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from workstation.decoding.filter_bank import windows_ending_at
 from workstation.dsp.arrays import Floats, Ints, Mask
-from workstation.dsp.epochs import CuedEeg
 from workstation.parameters.decoding import DecodingParameters
 
 _PER_TRIAL = ("covariances", "labels", "runs", "sittings", "is_calibration")
@@ -84,22 +82,3 @@ def no_trials(channels: Sequence[str], parameters: DecodingParameters) -> Trials
     none = np.zeros(0, dtype=int)
     shape = (0, len(parameters.bands_hz), len(channels), len(channels))
     return Trials(tuple(channels), np.zeros(shape), none, none, none, none.astype(bool))
-
-
-def trial_covariances(
-    run: CuedEeg, parameters: DecodingParameters, ends_s: Sequence[float] = ()
-) -> Floats:
-    """Each trial's covariances, (ends, trials, bands, channels, channels).
-
-    The windows end at `ends_s` after the cue; by default, only where the decision is made.
-    """
-    offsets = [round(end_s * run.rate_hz) for end_s in ends_s or parameters.window_s[1:]]
-    ends = np.add.outer(offsets, run.onsets)
-    size = len(run.channels)
-    measured = np.empty((ends.size, len(parameters.bands_hz), size, size))
-    order = np.argsort(ends, axis=None, kind="stable")
-    for place, window in zip(
-        order, windows_ending_at(run, ends.flat[order], parameters), strict=True
-    ):
-        measured[place] = window
-    return measured.reshape(*ends.shape, *measured.shape[1:])

@@ -9,17 +9,10 @@ from datetime import UTC, datetime
 from enum import StrEnum
 
 from workstation.devices.interface import Device
-from workstation.devices.knob import Knob
-from workstation.devices.markers import MarkerDevice
-from workstation.devices.serial_port import SerialDevice
-from workstation.devices.setup import DeviceKind, DeviceSetup
+from workstation.devices.setup import DeviceSetup
+from workstation.devices.table import DEVICES
 from workstation.errors import DeviceError
 
-DEVICES: dict[DeviceKind, Callable[[DeviceSetup], Device]] = {
-    DeviceKind.KNOB: Knob,
-    DeviceKind.SERIAL: SerialDevice,
-    DeviceKind.LSL: MarkerDevice,
-}
 _WATCH_S = 0.005
 _RETRY_S = 0.5
 
@@ -135,11 +128,10 @@ class DeviceGuard:
         if self._clock() < self._retry_s:
             return
         self._retry_s = self._clock() + _RETRY_S
-        # A port must be opened anew. A stream must stay up, or no listener could find it.
-        if self.setup.kind is DeviceKind.SERIAL:
+        if DEVICES[self.setup.kind].is_port:
             self._release()
         try:
-            self._device = self._device or DEVICES[self.setup.kind](self.setup)
+            self._device = self._device or DEVICES[self.setup.kind].open(self.setup)
             self._device.check()
         except DeviceError as error:
             self.problem = str(error)

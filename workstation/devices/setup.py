@@ -4,8 +4,6 @@ import re
 from dataclasses import dataclass
 from enum import StrEnum
 
-from workstation.errors import InvalidField
-
 _PARTS = re.compile(r"\\x([0-9a-fA-F]{2})|\\([rnt\\])|\{(ms|target)\}|([ -Z\[\]-z|~])")
 _ESCAPES = {"r": b"\r", "n": b"\n", "t": b"\t", "\\": b"\\"}
 LIMITS = {
@@ -59,30 +57,3 @@ def command_bytes(text: str, pulse_s: float = 0.0, target: int = 0) -> bytes:
             made += _ESCAPES[escape] if escape else (letter or str(values[name])).encode()
         at = part.end()
     return made
-
-
-def check_setup(setup: DeviceSetup) -> None:
-    if not setup.name:
-        raise InvalidField("name", "Give the device a name, such as Hand robot.")
-    if not setup.address:
-        asked = "a serial port" if setup.kind is DeviceKind.SERIAL else "a name for the stream"
-        raise InvalidField("address", f"Enter {asked}.")
-    if not 300 <= setup.baud <= 4_000_000:
-        raise InvalidField("baud", "The speed should be from 300 to 4000000 baud.")
-    for field in ("start", "stop"):
-        try:
-            made = command_bytes(getattr(setup, field))
-        except ValueError as error:
-            raise InvalidField(
-                field,
-                rf"The {field} command cannot be read at {error}. It may hold plain letters and "
-                r"digits, \r, \n, a byte such as \x01, {ms} and {target}.",
-            ) from error
-        if not 0 < len(made) <= 200:
-            raise InvalidField(field, f"Enter the {field} command, of up to 200 bytes.")
-    if command_bytes(setup.start) == command_bytes(setup.stop):
-        raise InvalidField("stop", "The stop command is the start command: it would start a pulse.")
-    for field, (low, high) in LIMITS.items():
-        if not low <= getattr(setup, field) <= high:
-            words = field.removesuffix("_s").replace("_", " ")
-            raise InvalidField(field, f"The limit “{words}” should be from {low:g} to {high:g}.")

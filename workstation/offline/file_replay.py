@@ -6,8 +6,8 @@ from itertools import compress
 import numpy as np
 
 from workstation.decoding.calibration import calibration_trials
+from workstation.decoding.filter_bank import trial_covariances
 from workstation.decoding.online import replay_decoders
-from workstation.decoding.trials import trial_covariances
 from workstation.decoding.validation.scoring import Performance, performance
 from workstation.dsp.arrays import Ints, Mask
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials

@@ -1,8 +1,10 @@
 """The kinds of value that settings are made of."""
 
+from collections.abc import Mapping
 from typing import Annotated
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic_core import core_schema
 
 FRAME_S = 0.05
 """The live score and its artefact checks advance in frames of this length."""
@@ -30,3 +32,20 @@ class Parameters(BaseModel):
     """Immutable, and a misspelt name is an error instead of a silent default."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class OneOf:
+    """Marks a setting whose value is a key of `table`, as the table stands when it is read."""
+
+    def __init__(self, table: Mapping[str, object]) -> None:
+        self.table = table
+
+    def _key(self, given: object) -> str:
+        for key in self.table:
+            if key == given:
+                return key
+        *others, last = (f"'{key}'" for key in self.table)
+        raise ValueError(f"Input should be {', '.join(others)} or {last}")
+
+    def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
+        return core_schema.no_info_after_validator_function(self._key, core_schema.any_schema())

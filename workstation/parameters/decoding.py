@@ -1,58 +1,26 @@
 """The settings of the decoders of cued trials, and of their strategies."""
 
-from enum import StrEnum
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from workstation.parameters.base import Band, Count, Number, Parameters
+from workstation.parameters.base import Band, Count, Number, OneOf, Parameters
+from workstation.parameters.decoders import (
+    DECODERS,
+    STRATEGIES,
+    ClassifierKind,
+    DecoderKind,
+    StrategyKind,
+    decoders_of,
+)
 
-
-class DecoderKind(StrEnum):
-    RIEMANN = "riemann"
-    FBCSP = "fbcsp"
-    CSP_ELM = "csp-elm"
-    BAND_POWER = "band-power"
-
-
-class ClassifierKind(StrEnum):
-    LDA = "lda"
-    PARZEN = "parzen"
-    SVM = "svm"
-
-
-class StrategyKind(StrEnum):
-    RIEMANN_ADAPTIVE = "riemann-adaptive"
-    FIXED = "fixed"
-    FB_DSA = "fb-dsa"
-    RETRAIN_ALL = "retrain-all"
-    RETRAIN_RECENT = "retrain-recent"
-    KL_WEIGHTED = "kl-weighted"
-    A_ELM = "a-elm"
-    BIAS = "bias"
-    BAND_POWER = "band-power"
-
-
-_TRAINED = (DecoderKind.FBCSP, DecoderKind.RIEMANN, DecoderKind.CSP_ELM)
-DECODERS_OF: dict[StrategyKind, tuple[DecoderKind, ...]] = {
-    StrategyKind.RIEMANN_ADAPTIVE: (DecoderKind.RIEMANN,),
-    StrategyKind.BAND_POWER: (DecoderKind.BAND_POWER,),
-    StrategyKind.FIXED: _TRAINED,
-    StrategyKind.RETRAIN_ALL: _TRAINED,
-    StrategyKind.RETRAIN_RECENT: _TRAINED,
-    StrategyKind.FB_DSA: (DecoderKind.FBCSP,),
-    StrategyKind.KL_WEIGHTED: (DecoderKind.FBCSP,),
-    StrategyKind.BIAS: (DecoderKind.FBCSP,),
-    StrategyKind.A_ELM: (DecoderKind.CSP_ELM,),
-}
-"""A strategy takes its first decoder by default, and a decoder the first strategy that lists it."""
-
+DecoderName = Annotated[str, OneOf(DECODERS)]
 Bands = Annotated[tuple[Band, ...], Field(min_length=1, max_length=20)]
 
 
 class DecodingParameters(Parameters):
-    strategy: StrategyKind = StrategyKind.RIEMANN_ADAPTIVE
-    decoder: DecoderKind = DecoderKind.RIEMANN
+    strategy: Annotated[str, OneOf(STRATEGIES)] = StrategyKind.RIEMANN_ADAPTIVE
+    decoder: DecoderName = DecoderKind.RIEMANN
     window_s: tuple[Number, Number] = (0.5, 2.5)
     electrodes: Literal["all", "sensorimotor"] = "all"
     artefact_limit: Number = Field(default=3.0, ge=1.5, le=100)
@@ -93,7 +61,8 @@ class DecodingParameters(Parameters):
     @classmethod
     def _one_implies_the_other(cls, given: Any) -> Any:
         if isinstance(given, dict):
-            for strategy, decoders in DECODERS_OF.items():
+            for strategy in STRATEGIES:
+                decoders = decoders_of(strategy)
                 if "decoder" not in given and given.get("strategy") == strategy:
                     return given | {"decoder": decoders[0]}
                 if "strategy" not in given and given.get("decoder") in decoders:
@@ -102,13 +71,13 @@ class DecodingParameters(Parameters):
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
-        if self.decoder not in DECODERS_OF[self.strategy]:
+        if self.decoder not in decoders_of(self.strategy):
             raise ValueError(
                 f"the strategy {self.strategy} works with the decoder "
-                f"{' or '.join(DECODERS_OF[self.strategy])}, not with {self.decoder}"
+                f"{' or '.join(decoders_of(self.strategy))}, not with {self.decoder}"
             )
-        if self.strategy is StrategyKind.BIAS and self.classifier is not ClassifierKind.LDA:
-            raise ValueError("the strategy bias needs the classifier lda")
+        if (needed := STRATEGIES[self.strategy].classifier) not in (None, self.classifier):
+            raise ValueError(f"the strategy {self.strategy} needs the classifier {needed}")
         start, end = self.window_s
         if start < 0 or not 0.5 <= end - start <= 10:
             raise ValueError("window_s is [start, end] after the cue, and 0.5 to 10 s long")
@@ -126,18 +95,12 @@ class DecodingParameters(Parameters):
     @property
     def bands_hz(self) -> tuple[tuple[float, float], ...]:
         """The bands that the decoder reads."""
-        return {
-            DecoderKind.RIEMANN: self.riemann_bands_hz,
-            DecoderKind.FBCSP: self.filter_bank_hz,
-            DecoderKind.CSP_ELM: (self.elm_band_hz,),
-            DecoderKind.BAND_POWER: (self.power_band_hz,),
-        }[self.decoder]
+        return DECODERS[self.decoder].bands_hz(self)
 
     @property
     def needs_calibration(self) -> bool:
-        return self.decoder is not DecoderKind.BAND_POWER
+        return DECODERS[self.decoder].needs_calibration
 
     @property
     def learns_from_earlier_sessions(self) -> bool:
-        kinds = StrategyKind
-        return self.strategy in (kinds.RIEMANN_ADAPTIVE, kinds.RETRAIN_ALL, kinds.RETRAIN_RECENT)
+        return STRATEGIES[self.strategy].learns_from_earlier_sessions

@@ -12,9 +12,9 @@ from tomlkit.exceptions import TOMLKitError
 
 from workstation.errors import InvalidProtocol
 from workstation.limits import PROTOCOL_KB
-from workstation.protocol.checks import SettingConflict, field_name
+from workstation.protocol.checks import check_protocol
 from workstation.protocol.editing import draft_of
-from workstation.protocol.places import line_of
+from workstation.protocol.places import SettingConflict, field_name, line_of
 from workstation.protocol.schema import Protocol
 from workstation.protocol.spelling import tidied
 from workstation.text_files import guessed_western, looks_western, unicode_encoding
@@ -68,7 +68,9 @@ class ProtocolFault:
 
 
 def _validated(text: str) -> Protocol:
-    return Protocol.model_validate(draft_of(text))
+    protocol = Protocol.model_validate(draft_of(text))
+    check_protocol(protocol)
+    return protocol
 
 
 def faults_of(text: str) -> list[ProtocolFault]:
@@ -77,6 +79,8 @@ def faults_of(text: str) -> list[ProtocolFault]:
         _validated(text)
     except TOMLKitError as error:
         return [_syntax_fault(text, error)]
+    except SettingConflict as conflict:
+        return [ProtocolFault(tuple(conflict.place), line_of(text, conflict.place), str(conflict))]
     except ValidationError as error:
         # A list whose only item is wrong is also reported as too short, which would mislead.
         found = [
@@ -90,7 +94,7 @@ def faults_of(text: str) -> list[ProtocolFault]:
 def parse_protocol(text: str, name: str = "The protocol") -> Protocol:
     try:
         return _validated(text)
-    except (TOMLKitError, ValidationError) as error:
+    except (TOMLKitError, ValidationError, SettingConflict) as error:
         faults = "; ".join(map(str, faults_of(text)[:_SHOWN_FAULTS]))
         raise InvalidProtocol(f"{name} cannot be used: {faults}.") from error
 
@@ -116,12 +120,8 @@ def _syntax_fault(text: str, error: TOMLKitError) -> ProtocolFault:
 
 def _fault(text: str, fault: Any) -> ProtocolFault:
     place, cause = list(fault["loc"]), fault.get("ctx", {}).get("error")
-    if place[:1] == ["steps"] and len(place) > 2:
-        del place[2]  # pydantic inserts the step's kind, which is no part of the file
     message = _worded(field_name(place), fault)
-    if isinstance(cause, SettingConflict):
-        place, message = list(cause.place), str(cause)
-    elif fault["type"].startswith("union_tag"):
+    if fault["type"] == "step_kind":
         place.append("kind")
     elif cause and isinstance(fault["input"], dict):
         place += [word for word in re.findall(r"\w+", str(cause)) if word in fault["input"]][:1]
@@ -134,13 +134,10 @@ def _worded(field: str, fault: Any) -> str:
             return f"{field} is missing"
         case "extra_forbidden":
             return f"{field} is not a known setting"
-        case "union_tag_not_found":
-            return f"{field}.kind is missing"
-        case "union_tag_invalid":
-            context = fault["ctx"]
-            return (
-                f"{field}.kind is {context['tag']!r}, but it should be {context['expected_tags']}"
-            )
+        case "step_kind":
+            return f"{field}.{fault['msg']}"
+        case "model_type" if field.startswith("steps."):
+            rule = "it should be a table of settings"
         case "string_pattern_mismatch":
             rule = "it should hold only letters, digits, - and _"
         case "tuple_type":

@@ -37,3 +37,15 @@ def line_of(text: str, place: Place) -> int:
     depth = _depth(head(len(lines))[1], place)
     last = bisect_left(range(len(lines) + 1), depth, key=lambda n: _depth(head(n)[1], place))
     return head(last - 1)[0] + 1
+
+
+def field_name(place: Place) -> str:
+    return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in place).lstrip(".")
+
+
+class SettingConflict(ValueError):
+    """`words` go on from the name of the setting at `place`."""
+
+    def __init__(self, place: Place, words: str) -> None:
+        super().__init__(f"{field_name(place)} {words}")
+        self.place = place

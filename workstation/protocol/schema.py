@@ -9,17 +9,10 @@ from workstation.parameters.base import Count, Parameters
 from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import IntentionParameters
 from workstation.parameters.screening import FeedbackParameters, ScreeningParameters
-from workstation.protocol.checks import check_protocol
 from workstation.protocol.design import Arm, Assessment, Criteria, Stratum
 from workstation.protocol.scales import OutcomePlan, Scale
-from workstation.protocol.steps import (
-    BciScreeningStep,
-    CuedStep,
-    IntentionStep,
-    MotorStep,
-    RestStep,
-    Step,
-)
+from workstation.protocol.steps.base import Step, Trait
+from workstation.protocol.steps.table import AnyStep
 from workstation.protocol.texts import Key, Line, Paragraph, PatientTexts
 
 FORMAT = 1
@@ -66,7 +59,7 @@ class Protocol(Parameters):
     decoding: DecodingParameters = DecodingParameters()
     intention: IntentionParameters = IntentionParameters()
     texts: PatientTexts = PatientTexts()
-    steps: dict[Key, Step] = Field(default_factory=dict)
+    steps: dict[Key, AnyStep] = Field(default_factory=dict)
     sessions: tuple[SessionPlan, ...] = Field(min_length=1)
     criteria: Criteria = Criteria()
     arms: tuple[Arm, ...] = Field(default=(), max_length=8)
@@ -77,28 +70,21 @@ class Protocol(Parameters):
     """The first is the primary one."""
     assessments: tuple[Assessment, ...] = Field(default=(), max_length=40)
 
-    @model_validator(mode="after")
-    def _parts_fit(self) -> Self:
-        check_protocol(self)
-        return self
-
     def length_s(self, step: Step) -> float:
-        return (
-            step.length_s(self.intention.paradigm)
-            if isinstance(step, IntentionStep)
-            else step.duration_s
-        )
+        return step.length_s(self.intention.paradigm)
+
+    def has(self, plan: SessionPlan, traits: Trait) -> bool:
+        """Whether one of a session's steps has all these traits."""
+        return any(traits in self.steps[key].traits for key in plan.steps)
 
     def gives_advice(self, plan: SessionPlan, key: str) -> bool:
         """A rest does if it is marked as a screening, or if its session is nothing but rest."""
-        only_rest = all(isinstance(self.steps[each], RestStep) for each in plan.steps)
+        only_rest = all(Trait.REST in self.steps[each].traits for each in plan.steps)
         step = self.steps[key]
-        return isinstance(step, RestStep) and (step.screening or only_rest)
+        return Trait.REST in step.traits and (getattr(step, "screening", False) or only_rest)
 
-    def decoding_for(self, step: CuedStep) -> DecodingParameters:
-        if isinstance(step, BciScreeningStep):
-            return self.decoding.choosing(step.decoder)
-        return self.decoding
+    def decoding_for(self, step: Step) -> DecodingParameters:
+        return step.decoding(self.decoding)
 
     @property
     def schedule(self) -> list[PlannedSession]:
@@ -111,8 +97,8 @@ class Protocol(Parameters):
         if plan.minutes:
             return 60.0 * plan.minutes
         steps = [self.steps[key] for key in plan.steps]
-        cued = [step for step in steps if isinstance(step, MotorStep)]
-        return sum(map(self.length_s, steps)) + sum(step.break_s for step in cued[:-1])
+        motor = [step for step in steps if Trait.MOTOR in step.traits]
+        return sum(map(self.length_s, steps)) + sum(step.break_after_s for step in motor[:-1])
 
     @property
     def study_arms(self) -> tuple[Arm, ...]:

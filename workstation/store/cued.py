@@ -10,7 +10,7 @@ from workstation.decoding.validation.scoring import Performance, performance
 from workstation.devices.setup import DeviceSetup
 from workstation.dsp.ersp import ErdMap
 from workstation.parameters.decoding import DecodingParameters
-from workstation.protocol.steps import Contrast, Hand, Task
+from workstation.protocol.steps.base import Contrast, Hand, Task
 from workstation.screening.precue import PreCue
 
 

@@ -21,9 +21,9 @@ from tests.benchmarks.speed.timing import faster, quickest
 from tests.support.cued import IMAGERY, MOVEMENT, as_trials, motor_files, motor_runs
 from tests.support.data import PEOPLE, real_rest
 from workstation.decoding.calibration import calibrate
+from workstation.decoding.decoders.band_filters import chebyshev_bands
 from workstation.decoding.decoders.fbcsp_selection import best_with_partners
 from workstation.decoding.decoders.parzen import mutual_information
-from workstation.decoding.filter_bank import band_filters
 from workstation.decoding.online import OnlineAdapter
 from workstation.decoding.trials import no_trials
 from workstation.decoding.validation.cross_validation import folds_of, held_out_detections
@@ -46,7 +46,8 @@ def filtered_trials(rate_hz):
     trials, runs = [], motor_runs("S001", SIX_RUNS)
     for run in runs:
         eeg = scipy.signal.resample_poly(run.eeg, rate_hz, 160, axis=1)
-        bands = np.array([scipy.signal.sosfilt(each, eeg) for each in band_filters(FBCSP, rate_hz)])
+        sections = chebyshev_bands(FBCSP.bands_hz, rate_hz)
+        bands = np.array([scipy.signal.sosfilt(each, eeg) for each in sections])
         ends = np.round((run.onsets / 160 + 2.5) * rate_hz).astype(int)
         trials += [bands[..., end - 2 * rate_hz : end] for end in ends]
     return np.array(trials), np.concatenate([run.labels for run in runs])

@@ -34,7 +34,7 @@ from workstation.clinic.studies import enrolment, protocols, status, study
 from workstation.clinic.trial import adverse_events, blinding, deviations, outcomes, randomisation
 from workstation.devices.setup import KNOB
 from workstation.errors import NotAllowed
-from workstation.parameters.decoding import StrategyKind
+from workstation.parameters.decoders import StrategyKind
 from workstation.reports.export import bids_export, csv_export
 from workstation.reports.patient import progress_report
 from workstation.reports.trial import trial_report

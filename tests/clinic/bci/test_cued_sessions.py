@@ -5,7 +5,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support.cued import THERAPY_PROTOCOL, hold_session, run_as_usual, therapy_patient
+from tests.support.cued import (
+    THERAPY_PROTOCOL,
+    hold_session,
+    ready_as_usual,
+    run_as_usual,
+    therapy_patient,
+)
 from tests.support.sessions import begin, fast_virtual, pdf_pages
 from workstation.acquisition.source import Chunk, Origin
 from workstation.acquisition.virtual.patient import CAP
@@ -15,7 +21,6 @@ from workstation.clinic.bci.motor_runs import (
     device_warnings,
     leave_out_remaining,
     needs_override,
-    ready_as_usual,
     start_cued_run,
 )
 from workstation.clinic.sessions.conduct import SessionNotes, begin_session, end_session
@@ -29,8 +34,8 @@ from workstation.engine.core.headless import record_run, rederive
 from workstation.engine.core.journal import Commanded, read_run
 from workstation.engine.core.trial_entries import Adapted, PulseWanted
 from workstation.errors import InvalidField, MissingElectrode, Refusal, TooFewTrials, UnreadableFile
-from workstation.parameters.decoding import StrategyKind
-from workstation.protocol.steps import Hand
+from workstation.parameters.decoders import StrategyKind
+from workstation.protocol.steps.base import Hand
 from workstation.reports.patient.progress_report import write_progress_report
 from workstation.reports.text.bci_wording import next_action, trial_notes
 from workstation.store.cued import pooled_performance

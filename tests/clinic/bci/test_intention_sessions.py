@@ -5,7 +5,7 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from tests.support.cued import hold_session, run_as_usual, therapy_patient
+from tests.support.cued import hold_session, ready_as_usual, run_as_usual, therapy_patient
 from tests.support.intention import drifting_course, intention_patient, moving_virtual
 from tests.support.sessions import begin, fast_virtual, pdf_pages
 from workstation.acquisition.events import with_onsets
@@ -13,7 +13,7 @@ from workstation.acquisition.source import Chunk, Cue, Origin
 from workstation.clinic.analysis.comparison import compare
 from workstation.clinic.bci.intention_results import correct_onsets
 from workstation.clinic.bci.intention_setup import prepare_intention
-from workstation.clinic.bci.motor_runs import needs_override, ready_as_usual, start_cued_run
+from workstation.clinic.bci.motor_runs import needs_override, start_cued_run
 from workstation.clinic.sessions.history import session_record
 from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.clinic.trial.deviations import switch
@@ -24,10 +24,10 @@ from workstation.engine.core.journal import Commanded, Cued, read_run
 from workstation.engine.core.runner import StepRunner
 from workstation.engine.core.trial_entries import PulseWanted, Triggered, Watched
 from workstation.errors import InvalidField, MissingElectrode, Refusal, TooFewTrials
-from workstation.parameters.decoding import StrategyKind
+from workstation.parameters.decoders import StrategyKind
 from workstation.parameters.intention import Scheme
 from workstation.plain import to_plain
-from workstation.protocol.steps import Hand
+from workstation.protocol.steps.base import Hand
 from workstation.reports.patient.progress_report import write_progress_report
 from workstation.store.cued import pooled_performance
 from workstation.store.intention import Onset

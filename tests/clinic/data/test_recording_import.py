@@ -18,7 +18,7 @@ from workstation.clinic.sessions.schedule import next_due, protocol_of
 from workstation.engine.core.journal import read_run
 from workstation.engine.core.trial_entries import Decided
 from workstation.errors import Refusal
-from workstation.protocol.steps import Contrast, Hand, Task
+from workstation.protocol.steps.base import Contrast, Hand, Task
 from workstation.screening.screen import screen
 from workstation.store.cued import CuedSetup
 from workstation.store.records import Session

@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 
 from tests.support.caps import DENSE, wearing
-from tests.support.cued import hold_session, therapy_patient
+from tests.support.cued import hold_session, ready_as_usual, therapy_patient
 from tests.support.intention import intention_patient, moving_virtual
 from tests.support.sessions import begin, fast_virtual, run_step, short_patient
 from workstation.acquisition.recorder import Recorder
-from workstation.clinic.bci.motor_runs import ready_as_usual
 from workstation.clinic.data.verification import verify
 from workstation.clinic.practice.virtual import start_as_usual
 from workstation.clinic.sessions.failover import electrodes_read, failed_among, refit_without

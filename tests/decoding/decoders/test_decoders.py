@@ -13,7 +13,6 @@ from sklearn.model_selection import cross_val_score
 
 from tests.support.cued import IMAGERY, MOTOR_PEOPLE, as_trials, motor_runs
 from workstation.acquisition.virtual.patient import CAP
-from workstation.cli.arguments import DECODER_NAMES, STRATEGY_NAMES
 from workstation.decoding.calibration import calibrate
 from workstation.decoding.decoders import riemann
 from workstation.decoding.decoders.components import class_means
@@ -21,21 +20,15 @@ from workstation.decoding.decoders.csp import csp_filters
 from workstation.decoding.decoders.fbcsp_folds import fold_values
 from workstation.decoding.decoders.parzen import ParzenBayes, mutual_information
 from workstation.decoding.decoders.riemann import Riemann, as_vectors, recentre
-from workstation.decoding.decoders.table import DECODERS, fit_decoder
-from workstation.decoding.strategies.table import STRATEGIES
+from workstation.decoding.decoders.table import DECODER_CODE, fit_decoder
 from workstation.decoding.validation.cross_validation import cross_validate, folds_of
 from workstation.decoding.validation.scoring import chance_band, performance
 from workstation.dsp.covariances import shrunk
 from workstation.dsp.electrodes import directions
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.filters import band_pass, zero_phase
-from workstation.parameters.decoding import (
-    DECODERS_OF,
-    ClassifierKind,
-    DecoderKind,
-    DecodingParameters,
-    StrategyKind,
-)
+from workstation.parameters.decoders import ClassifierKind
+from workstation.parameters.decoding import DecodingParameters
 
 CONFIGURATIONS = [
     {"decoder": "riemann"},
@@ -68,15 +61,10 @@ def planted(site="C3", band_hz=(8.5, 11.5), trials=60):
     return CuedEeg(CAP, 160.0, eeg, 160 * 4 * np.arange(trials) + 80, labels)
 
 
-def test_every_decoder_and_strategy_is_in_its_table_and_on_the_command_line():
-    assert set(DECODERS) == set(DecoderKind) == set(DECODER_NAMES)
-    assert set(STRATEGIES) == set(StrategyKind) == set(DECODERS_OF) == set(STRATEGY_NAMES)
-
-
 @each_decoder
 def test_scikit_learn_can_clone_and_cross_validate_it_with_any_class_names(parameters):
     trials = as_trials([planted()], parameters)
-    decoder = clone(DECODERS[parameters.decoder](parameters, CAP))
+    decoder = clone(DECODER_CODE[parameters.decoder].build(parameters, CAP))
     names = np.array(["idle", "moving"])[trials.labels]
     assert cross_val_score(decoder, trials.covariances, names, cv=5).mean() > 0.85
 

@@ -8,17 +8,18 @@ from tests.support.cued import IMAGERY, MOTOR_PEOPLE, MOVEMENT, as_trials, motor
 from workstation.decoding.decoders.components import class_means
 from workstation.decoding.decoders.elm import RIDGE
 from workstation.decoding.decoders.table import fit_decoder
+from workstation.decoding.filter_bank import trial_covariances
 from workstation.decoding.online import OnlineAdapter, replay
 from workstation.decoding.strategies.a_elm import AdaptiveElm
 from workstation.decoding.strategies.bias import BiasAdaptation
 from workstation.decoding.strategies.fb_dsa import dsa_transform
 from workstation.decoding.strategies.interface import StartingData
 from workstation.decoding.strategies.kl_weighted import weighted_means
-from workstation.decoding.strategies.table import STRATEGIES
-from workstation.decoding.trials import trial_covariances
+from workstation.decoding.strategies.table import STRATEGY_CODE
 from workstation.decoding.validation.scoring import chance_band
 from workstation.dsp.covariances import kl_divergence, shrunk
-from workstation.parameters.decoding import DecodingParameters, StrategyKind
+from workstation.parameters.decoders import StrategyKind
+from workstation.parameters.decoding import DecodingParameters
 
 MOTOR = ("FC3", "FCz", "FC4", "C3", "Cz", "C4", "CP3", "CPz", "CP4")
 each_strategy = pytest.mark.parametrize("strategy", list(StrategyKind))
@@ -179,7 +180,7 @@ def test_the_a_elm_update_equals_batch_least_squares(form, entered):
 )
 def test_a_self_labelling_strategy_adapts_without_reading_the_cues(settings):
     _, known, feedback = person("S001", settings["strategy"])
-    strategy = STRATEGIES[settings["strategy"]](
+    strategy = STRATEGY_CODE[settings["strategy"]](
         StartingData(DecodingParameters(**settings), known, 1)
     )
     none, true, mixed = (

@@ -13,7 +13,7 @@ from workstation.engine.core.headless import rederive
 from workstation.engine.core.interface import RunSpec
 from workstation.engine.core.journal import Action, Cued, Ending, read_run
 from workstation.engine.core.runner import FolderSink, StepRunner
-from workstation.protocol.steps import GameStep, RestStep
+from workstation.protocol.steps.neurofeedback import GameStep, RestStep
 from workstation.protocol.texts import PatientTexts
 from workstation.screening.artefact_gate import Hold
 from workstation.screening.score import Tick

@@ -19,7 +19,7 @@ from workstation.engine.core.interface import RunSpec
 from workstation.engine.core.journal import Action, CueShown, Ending, read_run
 from workstation.engine.process import messages
 from workstation.engine.process.remote import RemoteEngine
-from workstation.protocol.steps import RestStep
+from workstation.protocol.steps.neurofeedback import RestStep
 from workstation.protocol.texts import PatientTexts
 
 MINUTE = RestStep(kind="rest", title="Rest", open_blocks=3, closed_blocks=2, block_s=11, ready_s=5)

@@ -79,7 +79,7 @@ class SettingsForm(QWidget):
             lists or {},
         )
         names = names or [name for name in model.model_fields if name not in ("key", "kind")]
-        names = [n for n in names if len(options_of(model.model_fields[n].annotation)) != 1]
+        names = [n for n in names if len(options_of(model.model_fields[n])) != 1]
         self.inputs = {name: self._input(name) for name in names}
         grid, place = QGridLayout(), 0
         grid.setSpacing(10)
@@ -97,8 +97,8 @@ class SettingsForm(QWidget):
         self._show_defaults()
 
     def _input(self, name: str) -> QWidget:
-        kind, value = self._model.model_fields[name].annotation, self._values.get(name)
-        shape, default = shape_of(kind), self._model.model_fields[name].default
+        setting, value = self._model.model_fields[name], self._values.get(name)
+        shape, default = shape_of(setting), setting.default
         if name in self._lists:
             titles = self._lists[name]
             chosen = list(titles) if value is None and default is None else value or []
@@ -107,7 +107,8 @@ class SettingsForm(QWidget):
             picks.changed.connect(lambda keys: self._set(name, None if keys == whole else keys))
             return picks
         if shape is Shape.CHOICE:
-            choice = Choice([("", None), *((shown(shape, o), o) for o in options_of(kind))], value)
+            options = [(shown(shape, option), option) for option in options_of(setting)]
+            choice = Choice([("", None), *options], value)
             choice.currentIndexChanged.connect(lambda: self._set(name, choice.value))
             return choice
         if shape is Shape.LINES or name in _PARAGRAPHS:
@@ -137,7 +138,7 @@ class SettingsForm(QWidget):
 
     def _show_defaults(self) -> None:
         for name, widget in self.inputs.items():
-            words = shown(shape_of(self._model.model_fields[name].annotation), self._default(name))
+            words = shown(shape_of(self._model.model_fields[name]), self._default(name))
             if isinstance(widget, Choice):
                 widget.setItemText(0, f"{words} (default)")
             elif isinstance(widget, QLineEdit):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import BaseModel
 from PySide6.QtWidgets import QLineEdit, QListWidget, QWidget
@@ -15,9 +15,8 @@ from workstation.protocol.design import Arm, Assessment, Stratum
 from workstation.protocol.editing import Draft
 from workstation.protocol.scales import SCALES, OutcomePlan
 from workstation.protocol.schema import SessionPlan
-from workstation.protocol.steps import Step
+from workstation.protocol.steps.table import STEP_KINDS
 
-_STEPS = {get_args(m.model_fields["kind"].annotation)[0]: m for m in get_args(get_args(Step)[0])}
 _MODELS: dict[str, type[BaseModel]] = {
     "arms": Arm,
     "strata": Stratum,
@@ -88,7 +87,7 @@ class PartsEditor(QWidget):
         if not 0 <= at < len(self._entries):
             return
         key, entry = list(self._entries.items())[at]
-        model = _STEPS[entry["kind"]] if self._part == "steps" else _MODELS[self._part]
+        model = STEP_KINDS[entry["kind"]] if self._part == "steps" else _MODELS[self._part]
         names = (
             ["title", "important_difference"] if model is OutcomePlan and key in SCALES else None
         )
@@ -116,7 +115,7 @@ class PartsEditor(QWidget):
         dialog, title = FormDialog(self, "Add"), QLineEdit(maxLength=80)
         kinds: list[tuple[str, str]] = []
         if self._part == "steps":
-            kinds = [(kind.replace("-", " ").replace("bci", "BCI"), kind) for kind in _STEPS]
+            kinds = [(kind.replace("-", " ").replace("bci", "BCI"), kind) for kind in STEP_KINDS]
         elif self._part == "outcomes":
             kinds = [(s.title, key) for key, s in SCALES.items() if key not in self._entries]
             kinds.append(("A scale of this protocol's own", ""))

@@ -5,7 +5,10 @@ from enum import Enum, auto
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
+from pydantic.fields import FieldInfo
+
 from workstation.clinic.trial.outcomes import number_in
+from workstation.parameters.base import OneOf
 
 
 class Shape(Enum):
@@ -28,24 +31,30 @@ def _bare(kind: Any) -> Any:
     return kind
 
 
-def options_of(kind: Any) -> list[Any]:
-    kind = _bare(kind)
+def options_of(setting: FieldInfo) -> list[Any]:
+    """The values that a setting is chosen from; empty for one that is typed."""
+    kind = _bare(setting.annotation)
     if kind is bool:
         return [True, False]
     if get_origin(kind) is Literal:
         return [str(each) for each in get_args(kind)]
-    return [str(each) for each in kind] if isinstance(kind, type) and issubclass(kind, Enum) else []
+    if isinstance(kind, type) and issubclass(kind, Enum):
+        return [str(each) for each in kind]
+    return [str(key) for mark in setting.metadata if isinstance(mark, OneOf) for key in mark.table]
 
 
-def shape_of(kind: Any) -> Shape:
+def shape_of(setting: FieldInfo) -> Shape:
+    """How a setting is entered."""
+    return Shape.CHOICE if options_of(setting) else _typed_shape(setting.annotation)
+
+
+def _typed_shape(kind: Any) -> Shape:
     kind = _bare(kind)
-    if options_of(kind):
-        return Shape.CHOICE
     if get_origin(kind) is not tuple:
         return Shape.TEXT if kind is str else Shape.NUMBER
     if get_args(kind)[-1] is not ...:
         return Shape.RANGE
-    inner = shape_of(get_args(kind)[0])
+    inner = _typed_shape(get_args(kind)[0])
     return {Shape.TEXT: Shape.LINES, Shape.RANGE: Shape.RANGES}.get(inner, Shape.NUMBERS)
 
 

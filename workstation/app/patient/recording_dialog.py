@@ -31,9 +31,8 @@ from workstation.clinic.sessions.pending_run import affected_hand
 from workstation.dsp.electrodes import has_position
 from workstation.dsp.levels import Level, levels_of, typical_amplitude
 from workstation.errors import Refusal
-from workstation.protocol.steps import Contrast, Hand, Task
+from workstation.protocol.steps.base import TASKS, Contrast, Hand, Task
 from workstation.reports.text import wording
-from workstation.reports.text.bci_wording import TASKS
 from workstation.store.cued import CuedSetup
 from workstation.store.records import Patient
 

@@ -16,7 +16,7 @@ from workstation.clinic.analysis.progress import PatientProgress, progress_of
 from workstation.clinic.sessions.history import SessionRecord, history
 from workstation.clinic.sessions.schedule import next_due
 from workstation.clinic.trial.blinding import is_concealed
-from workstation.protocol.steps import TherapyStep
+from workstation.protocol.steps.base import Trait
 from workstation.reports.figures.keys import FigureKey
 from workstation.reports.text import wording
 from workstation.reports.text.bci_wording import accuracy_sentence, session_gist
@@ -91,7 +91,7 @@ class SessionsTab(QWidget):
         protocol = progress.patient.protocol
         latest = progress.feedback[-1].record if progress.feedback else None
         is_in_therapy = (
-            latest and latest.protocol.name == protocol and latest.cued_runs(TherapyStep)
+            latest and latest.protocol.name == protocol and latest.cued_runs(Trait.CUED_THERAPY)
         )
         if progress.intention and progress.intention[-1].record.protocol.name == protocol:
             self._trend.setText(intention_sentence(progress.intention))

@@ -12,10 +12,10 @@ from workstation.app.widgets.parts import Choice, button, field, label, row
 from workstation.clinic.sessions.devices import retire_device, save_device, try_device
 from workstation.devices.serial_port import ports_found
 from workstation.devices.setup import DeviceKind, DeviceSetup
+from workstation.devices.table import DEVICES
 from workstation.errors import InvalidField, Refusal
 from workstation.store.records import ClinicDevice
 
-_KINDS = [("Serial port", DeviceKind.SERIAL), ("LSL markers", DeviceKind.LSL)]
 _NUMBERS = {
     "longest_pulse_s": "Longest pulse (s)",
     "shortest_pause_s": "Shortest pause between (s)",
@@ -39,7 +39,8 @@ class DeviceDialog(FormDialog):
         self._context, self._is_saved = context, device is not None
         self._device = device or ClinicDevice(setup=DeviceSetup(name="", kind=DeviceKind.SERIAL))
         setup, self._stopped = self._device.setup, threading.Event()
-        self.kind, self.address = Choice(_KINDS, setup.kind), QComboBox(editable=True)
+        kinds = [(entry.title, kind) for kind, entry in DEVICES.items() if entry.title]
+        self.kind, self.address = Choice(kinds, setup.kind), QComboBox(editable=True)
         self.address.addItems(ports_found())
         self.address.setCurrentText(setup.address)
         self.lines = {name: QLineEdit(getattr(setup, name)) for name in ("name", "start", "stop")}
@@ -86,7 +87,7 @@ class DeviceDialog(FormDialog):
         self._keep_up()
 
     def _keep_up(self) -> None:
-        self.lines["baud"].setEnabled(self.kind.value is DeviceKind.SERIAL)
+        self.lines["baud"].setEnabled(DEVICES[self.kind.value].is_port)
         self._untimed.setVisible("{ms}" not in self.lines["start"].text())
 
     def _number(self, name: str, is_whole: bool = False) -> Any:

@@ -26,7 +26,6 @@ from workstation.engine.process import messages
 from workstation.engine.process.remote import RemoteEngine
 from workstation.error_log import FAULT
 from workstation.errors import Refusal
-from workstation.protocol.steps import MotorStep
 from workstation.screening.baseline import Baseline
 from workstation.store.records import Patient, Run, Session
 
@@ -153,7 +152,8 @@ class SessionController(QObject):
 
     def _launch(self, run: Run, command: messages.StartRun) -> None:
         self.run, self.best_m = run, command.spec.best_m
-        self.failover = Failover(self, run.step_key, command.spec)
+        self.failover = Failover(self, self.context, self.pending(run.step_key), command.spec)
+        self.failover.refitted.connect(self.engine.send)
         self.engine.send(command)
         self.recording_began.emit()
 
@@ -196,6 +196,8 @@ class SessionController(QObject):
                     self.source_refused.emit(report.reason)
                 case messages.SignalState() if self.source:
                     self.signal = report
+                    if self.failover:
+                        self.failover.watch(report)
                     self.signal_changed.emit()
                 case messages.ScreenState():
                     self.screen = report
@@ -221,9 +223,9 @@ class SessionController(QObject):
     def _enter_run(self, problem: str) -> None:
         run, self.run, failover, self.failover = self.run, None, self.failover, None
         if run and failover:
+            failover.refitted.disconnect()  # a late refit must not reach the next run
             failover.deleteLater()
-            step = self.protocol.steps[run.step_key]
-            self.rested_s = time.monotonic() + (step.break_s if isinstance(step, MotorStep) else 0)
+            self.rested_s = time.monotonic() + self.protocol.steps[run.step_key].break_after_s
             self.recording_ended.emit()
             self._finish(run, problem)
 

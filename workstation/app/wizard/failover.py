@@ -2,15 +2,14 @@
 
 import time
 from functools import partial
-from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
+from workstation.app.context import Context
 from workstation.clinic.sessions.failover import electrodes_read, failed_among, refit_without
+from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.engine.core.interface import Refit, RunSpec
-
-if TYPE_CHECKING:
-    from workstation.app.wizard.controller import SessionController
+from workstation.engine.process.messages import SignalState
 
 _LASTS_S = 1.5
 
@@ -18,19 +17,23 @@ _LASTS_S = 1.5
 class Failover(QObject):
     """Lives for one run. `words` says how things stand, and `is_mended` whether the run goes on."""
 
-    def __init__(self, controller: "SessionController", step_key: str, spec: RunSpec) -> None:
-        super().__init__(controller)
-        self._controller, self._key, self._spec = controller, step_key, spec
+    refitted = Signal(object)
+    """With the `Refit` for the engine."""
+
+    def __init__(
+        self, parent: QObject, context: Context, pending: PendingRun, spec: RunSpec
+    ) -> None:
+        super().__init__(parent)
+        self._context, self._pending, self._spec = context, pending, spec
         self._left_out: list[str] = []
         self._failing: list[str] = []
         self._tried: list[str] = []
         self._since_s = 0.0
         self.words, self.is_mended = "", True
-        controller.signal_changed.connect(self._watch)
 
-    def _watch(self) -> None:
-        controller, signal = self._controller, self._controller.signal
-        if controller.failover is not self or signal is None or signal.stale:
+    def watch(self, signal: SignalState) -> None:
+        """Take the latest grades. An electrode that stays bad is refitted without."""
+        if signal.stale:
             return
         failed = failed_among(electrodes_read(self._spec), signal.quality)
         if (new := [name for name in failed if name not in self._left_out]) != self._failing:
@@ -39,10 +42,8 @@ class Failover(QObject):
         wanted = self._left_out + new
         if new and wanted != self._tried and time.monotonic() - self._since_s > _LASTS_S:
             self._tried = wanted
-            work = partial(
-                refit_without, controller.clinic, controller.pending(self._key), self._spec, wanted
-            )
-            controller.context.background.run(self, work, self._refitted, self._say)
+            work = partial(refit_without, self._context.clinic, self._pending, self._spec, wanted)
+            self._context.background.run(self, work, self._refitted, self._say)
 
     def _say(self, problem: str = "") -> None:
         self.is_mended, self.words = not self._failing, ""
@@ -53,8 +54,7 @@ class Failover(QObject):
             self.words = f"{', '.join(self._left_out)} failed. The run goes on without."
 
     def _refitted(self, refit: Refit) -> None:
-        if self._controller.failover is self:
-            self._controller.engine.send(refit)
-            self._left_out = list(refit.left_out)
-            self._failing = [name for name in self._failing if name not in refit.left_out]
-            self._say()
+        self.refitted.emit(refit)
+        self._left_out = list(refit.left_out)
+        self._failing = [name for name in self._failing if name not in refit.left_out]
+        self._say()

@@ -24,13 +24,10 @@ from workstation.app.widgets.parts import (
 from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.page import WizardPage
 from workstation.app.wizard.signal_page import SIGNAL_LOST
-from workstation.app.wizard.steps.cued_panel import CuedPanel
-from workstation.app.wizard.steps.game_panel import GamePanel
-from workstation.app.wizard.steps.intention_panel import IntentionPanel
 from workstation.app.wizard.steps.live_panel import LivePanel
 from workstation.app.wizard.steps.now_panel import NowPanel
 from workstation.app.wizard.steps.result_view import ResultView
-from workstation.app.wizard.steps.setup_panel import SetupPanel
+from workstation.app.wizard.steps.table import STEP_VIEWS
 from workstation.app.wizard.traces import Traces
 from workstation.clinic.bci.calibrations import runs_to_come
 from workstation.clinic.bci.motor_runs import leave_out_remaining
@@ -40,14 +37,7 @@ from workstation.engine.process import messages
 from workstation.engine.process.messages import RunProgress
 from workstation.error_log import FAULT
 from workstation.errors import Refusal
-from workstation.protocol.steps import (
-    CalibrationStep,
-    CuedStep,
-    GameStep,
-    IntentionStep,
-    MotorStep,
-    RestStep,
-)
+from workstation.protocol.steps.base import Trait
 from workstation.reports.text import wording
 from workstation.reports.text.stream_wording import stream_faults
 from workstation.store.records import Run
@@ -66,15 +56,6 @@ class StepState(Enum):
     RESULT = auto()
 
 
-def _setup_panel(controller: SessionController, key: str) -> SetupPanel:
-    step = controller.protocol.steps[key]
-    if isinstance(step, CuedStep):
-        return CuedPanel(controller, key)
-    if isinstance(step, IntentionStep):
-        return IntentionPanel(controller, key)
-    return (GamePanel if isinstance(step, GameStep) else SetupPanel)(controller, key)
-
-
 class StepPage(WizardPage):
     def __init__(self, controller: SessionController, key: str) -> None:
         self.key, self._step = key, controller.protocol.steps[key]
@@ -82,7 +63,8 @@ class StepPage(WizardPage):
         self.state = StepState.READY
         self._outcome = ""
         self._is_settled = self._is_waiting = False
-        self.setup, self.now = _setup_panel(controller, key), NowPanel(controller, self._step)
+        self.setup = STEP_VIEWS[self._step.kind].setup(controller, key)
+        self.now = NowPanel(controller, self._step)
         self.live, self.result = LivePanel(controller), ResultView(controller.context)
         self._time = label(role="value", wrap=False)
         self._may_finish = False
@@ -229,7 +211,7 @@ class StepPage(WizardPage):
         assert record is not None
         self._outcome = "" if run.is_whole and not run.remark else wording.run_outcome(run)
         is_enough = run.calibration and run.calibration.decoding.is_enough
-        is_calibration = isinstance(self._step, CalibrationStep)
+        is_calibration = Trait.CALIBRATION in self._step.traits
         self._may_finish = bool(is_calibration and is_enough and runs_to_come(record, run))
         if run != record.counted(self.key):
             self._outcome += " An earlier, longer attempt counts instead of this one."
@@ -257,7 +239,7 @@ class StepPage(WizardPage):
     def _update(self) -> None:
         controller, state, recording = self.controller, self.state, self._is_recording
         screen_open = bool(controller.screen and controller.screen.is_open)
-        is_cued = isinstance(self._step, MotorStep)
+        is_cued = Trait.MOTOR in self._step.traits
         may_go_on = self._is_settled and state in (StepState.READY, StepState.RESULT)
         for widget, shown in (
             (self.start, state is StepState.READY),
@@ -312,6 +294,6 @@ class StepPage(WizardPage):
             return self._outcome, "warning"
         if screen is None:
             return "The patient's screen is opening…", "busy"
-        if not screen.has_sound and isinstance(self._step, RestStep):
+        if not screen.has_sound and Trait.REST in self._step.traits:
             return "There is no sound, so tell the patient when to open their eyes.", "warning"
         return "", "info"

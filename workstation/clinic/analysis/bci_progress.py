@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 from workstation.clinic.bci.calibrations import StoredCalibration, calibrations
 from workstation.clinic.bci.cued_logs import eeg_of
@@ -10,14 +11,8 @@ from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.decoding.disparity import Disparity, disparity
 from workstation.decoding.validation.scoring import Performance
-from workstation.protocol.steps import (
-    CalibrationStep,
-    CuedStep,
-    EvaluationStep,
-    FeedbackStep,
-    Task,
-    TherapyStep,
-)
+from workstation.protocol.steps.base import Task, Trait
+from workstation.protocol.steps.cued import CuedStep
 from workstation.store.cued import TrialSummary, pooled_performance
 from workstation.store.records import Run
 
@@ -49,8 +44,8 @@ class FeedbackSession:
 
     @property
     def _attempts(self) -> list[Run]:
-        steps = self.record.protocol.steps
-        return [run for run in self.record.runs if isinstance(steps[run.step_key], FeedbackStep)]
+        record = self.record
+        return [run for run in record.runs if Trait.CUED_FEEDBACK in record.traits(run.step_key)]
 
     def movements(self, physical: bool) -> int:
         """Of every attempt: those that a real device assisted, or those of the on-screen knob."""
@@ -69,13 +64,16 @@ class FeedbackSession:
 
 
 def feedback_sessions(records: Sequence[SessionRecord]) -> list[FeedbackSession]:
-    def summaries(record: SessionRecord, kind: type[CuedStep]) -> list[TrialSummary]:
-        return [run.trials for run in record.cued_runs(kind) if run.trials]
+    def summaries(record: SessionRecord, traits: Trait) -> list[TrialSummary]:
+        return [run.trials for run in record.cued_runs(traits) if run.trials]
 
-    held = (record for record in records if record.cued_runs(FeedbackStep))
+    held = (record for record in records if record.cued_runs(Trait.CUED_FEEDBACK))
     return [
         FeedbackSession(
-            n, record, summaries(record, EvaluationStep), summaries(record, TherapyStep)
+            n,
+            record,
+            summaries(record, Trait.EVALUATION),
+            summaries(record, Trait.CUED_THERAPY),
         )
         for n, record in enumerate(held, start=1)
     ]
@@ -103,14 +101,16 @@ def passive_against_imagery(
         return None
     wanted, protocol = replace(passive.setup, task=Task.IMAGERY), passive.record.protocol
     nearest = sorted(records, key=lambda r: abs(r.session.started_at - passive.run.started_at))
-    for kind in (CalibrationStep, EvaluationStep):
+    for purpose in (Trait.CALIBRATION, Trait.EVALUATION):
         for record in nearest:
-            runs = [run for run in record.cued_runs(kind) if wanted.is_like(run.cued)]
+            runs = [
+                run for run in record.cued_runs(Trait.CUED | purpose) if wanted.is_like(run.cued)
+            ]
             if sum(len(run.trials.labels) for run in runs if run.trials) < 16:
                 continue
             steps = [record.protocol.steps[runs[0].step_key], protocol.steps[passive.run.step_key]]
-            until_s = min(step.cue_s for step in steps if isinstance(step, CuedStep))
-            if kind is EvaluationStep:
+            until_s = min(cast(CuedStep, step).cue_s for step in steps)
+            if purpose is Trait.EVALUATION:
                 until_s = min(until_s, record.protocol.decoding.window_s[1])
             moved, imagined = ([eeg_of(clinic, r) for r in each] for each in (passive.runs, runs))
             electrode = passive.setup.hand.electrode

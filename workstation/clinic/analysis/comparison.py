@@ -26,9 +26,7 @@ from workstation.clinic.trial.blinding import is_concealed
 from workstation.clinic.trial.deviations import method_in_use
 from workstation.decoding.validation.ranking import Ranking, friedman_nemenyi
 from workstation.errors import Refusal
-from workstation.parameters.decoding import StrategyKind
-from workstation.parameters.intention import Scheme
-from workstation.protocol.steps import EvaluationStep, IntentionCalibrationStep
+from workstation.protocol.steps.base import Trait
 from workstation.store.records import Patient
 
 _MOST_WORKERS = 4
@@ -38,7 +36,7 @@ _MOST_WORKERS = 4
 class MethodResults:
     """One strategy's or scheme's results; None where it could not be run on a session."""
 
-    name: StrategyKind | Scheme
+    name: str
     sessions: list[ReplayScores | None]
 
     def series(self, measure: str) -> list[float | None]:
@@ -88,7 +86,7 @@ class MethodComparison:
 
 def comparable(records: Sequence[SessionRecord]) -> list[str]:
     """What this patient's sessions allow to be compared, that of the latest session first."""
-    kinds = (("strategies", EvaluationStep), ("schemes", IntentionCalibrationStep))
+    kinds = (("strategies", Trait.EVALUATION), ("schemes", Trait.INTENTION_CALIBRATION))
     found = (name for record in reversed(records) for name, kind in kinds if record.cued_runs(kind))
     return list(dict.fromkeys(found))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.decoding.intention.evaluation import IntentionEvaluation
-from workstation.protocol.steps import IntentionCalibrationStep, IntentionStep, IntentionTherapyStep
+from workstation.protocol.steps.base import Trait
 from workstation.store.records import Run
 
 
@@ -35,10 +35,13 @@ class IntentionSession:
 
 
 def intention_sessions(records: Sequence[SessionRecord]) -> list[IntentionSession]:
-    held = (record for record in records if record.cued_runs(IntentionStep))
+    held = (record for record in records if record.cued_runs(Trait.INTENTION))
     return [
         IntentionSession(
-            n, r, r.cued_runs(IntentionCalibrationStep), r.cued_runs(IntentionTherapyStep)
+            n,
+            r,
+            r.cued_runs(Trait.INTENTION_CALIBRATION),
+            r.cued_runs(Trait.INTENTION_THERAPY),
         )
         for n, r in enumerate(held, start=1)
     ]

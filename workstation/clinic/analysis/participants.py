@@ -97,11 +97,10 @@ class Participant:
 
     def series(self, measure: Measure) -> list[tuple[int, float]]:
         """Numbered from 1 among the planned sessions that could give the measure."""
-        steps = self.protocol.steps
         places = [
             place
             for place, planned in enumerate(self.schedule)
-            if any(isinstance(steps[key], measure.kind) for key in planned.plan.steps)
+            if self.protocol.has(planned.plan, measure.traits)
         ]
         held = ((n, self.attended.get(place)) for n, place in enumerate(places, start=1))
         values = ((n, measure.of(each)) for n, each in held if each)

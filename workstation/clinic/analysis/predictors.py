@@ -10,7 +10,7 @@ from workstation.clinic.bci.calibrations import calibrations
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord, history
 from workstation.clinic.studies.status import status_of, statuses_in
-from workstation.protocol.steps import CuedStep, Task
+from workstation.protocol.steps.base import Task, Trait
 from workstation.store.records import Patient
 
 
@@ -19,13 +19,13 @@ def ssd_predictor_of(records: Sequence[SessionRecord]) -> float | None:
     for record in records:
         if (run := record.rest_before) and run.screening and record.is_screening(run):
             return run.screening.ssd_predictor
-    found = (each.result.precue.ssd for each in calibrations(records, CuedStep))
+    found = (each.result.precue.ssd for each in calibrations(records, Trait.CUED))
     return next((ssd.value for ssd in found if ssd), None)
 
 
 def first_accuracy_of(records: Sequence[SessionRecord]) -> float | None:
     """Cross-validated, from the first BCI screening or calibration that asked an effort."""
-    own = (c for c in calibrations(records, CuedStep) if c.setup.task is not Task.PASSIVE)
+    own = (c for c in calibrations(records, Trait.CUED) if c.setup.task is not Task.PASSIVE)
     return next((each.result.decoding.performance.accuracy for each in own), None)
 
 

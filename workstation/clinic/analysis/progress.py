@@ -21,7 +21,7 @@ from workstation.clinic.trial.outcomes import OutcomeReading, readings_of
 from workstation.parameters.screening import FeedbackParameters
 from workstation.protocol.design import Arm
 from workstation.protocol.schema import Protocol
-from workstation.protocol.steps import CuedStep
+from workstation.protocol.steps.base import Trait
 from workstation.screening.summary import GameSummary
 from workstation.store.findings import AdverseEvent
 from workstation.store.records import Patient, Run
@@ -162,7 +162,7 @@ def progress_of(clinic: Clinic, patient: Patient) -> PatientProgress:
         protocol_of(clinic, patient),
         records,
         trainings,
-        calibrations(records, CuedStep),
+        calibrations(records, Trait.CUED),
         feedback_sessions(records),
         intention_sessions(records),
         status,

@@ -4,8 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from workstation.clinic.sessions.history import SessionRecord
-from workstation.parameters.decoding import StrategyKind
-from workstation.parameters.intention import Scheme
 
 SHARES = (0.2, 0.4, 0.6, 0.8, 1.0)
 """Of the same-day data."""
@@ -22,7 +20,7 @@ class ReplayScores:
 
 @dataclass(frozen=True)
 class ReplayPlan:
-    methods: Sequence[StrategyKind | Scheme]
+    methods: Sequence[str]
     records: list[SessionRecord]
     jobs: list[Callable[[], ReplayScores]]
     """Method by method, and within each session by session. They are sent to other processes."""

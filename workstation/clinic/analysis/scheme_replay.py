@@ -18,7 +18,7 @@ from workstation.decoding.intention.detector import Detections
 from workstation.decoding.intention.schemes import evaluate_scheme
 from workstation.errors import TooFewTrials
 from workstation.parameters.intention import IntentionParameters, Scheme
-from workstation.protocol.steps import IntentionCalibrationStep
+from workstation.protocol.steps.base import Trait
 
 _FOLDS = 4
 """Each fold is fitted at five amounts and shuffled, with ten inner folds every time."""
@@ -53,7 +53,7 @@ def plan(
     clinic: Clinic, records: Sequence[SessionRecord], on_step: Callable[[], None]
 ) -> ReplayPlan:
     """Of the sessions like the latest. The first has nothing before it, and only trains."""
-    runs = [(r, run) for r in records for run in r.cued_runs(IntentionCalibrationStep)]
+    runs = [(r, run) for r in records for run in r.cued_runs(Trait.INTENTION_CALIBRATION)]
     appraised = [(r, run) for r, run in runs if run.attempts and run.attempts.appraisal]
     record, run = (appraised or runs)[-1]
     assert run.cued and run.source

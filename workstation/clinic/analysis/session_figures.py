@@ -6,13 +6,7 @@ from dataclasses import dataclass, replace
 from workstation.clinic.analysis.intention_progress import intention_sessions
 from workstation.clinic.analysis.progress import resting_alpha
 from workstation.clinic.sessions.history import SessionRecord
-from workstation.protocol.steps import (
-    EvaluationStep,
-    GameStep,
-    IntentionCalibrationStep,
-    Step,
-    TherapyStep,
-)
+from workstation.protocol.steps.base import Trait
 from workstation.store.cued import TrialSummary, pooled_performance
 from workstation.store.records import Run
 from workstation.store.study import FeedbackSource, SealedRun
@@ -41,21 +35,21 @@ class SessionFigures:
 
 @dataclass(frozen=True)
 class Measure:
-    """A figure that is followed over the sessions which hold a step of `kind`."""
+    """A figure that is followed over the sessions which hold a step with `traits`."""
 
     title: str
-    kind: type[Step]
+    traits: Trait
     of: Callable[[SessionFigures], float | None]
     scale: float = 100.0
     """From the figure to the points in which it is shown."""
 
 
 MEASURES = (
-    Measure("Resting alpha before the game (%)", GameStep, lambda s: s.alpha_before),
-    Measure("Resting alpha after the game (%)", GameStep, lambda s: s.alpha_after),
-    Measure("Game score from own EEG", GameStep, lambda s: s.own_score, 1.0),
-    Measure("Accuracy from own EEG (%)", EvaluationStep, lambda s: s.own_accuracy),
-    Measure("Attempts detected (%)", IntentionCalibrationStep, lambda s: s.true_positive_rate),
+    Measure("Resting alpha before the game (%)", Trait.GAME, lambda s: s.alpha_before),
+    Measure("Resting alpha after the game (%)", Trait.GAME, lambda s: s.alpha_after),
+    Measure("Game score from own EEG", Trait.GAME, lambda s: s.own_score, 1.0),
+    Measure("Accuracy from own EEG (%)", Trait.EVALUATION, lambda s: s.own_accuracy),
+    Measure("Attempts detected (%)", Trait.INTENTION_CALIBRATION, lambda s: s.true_positive_rate),
 )
 
 
@@ -82,7 +76,10 @@ def figures_of(record: SessionRecord, sealed: Mapping[str, SealedRun]) -> Sessio
             if run.trials
         ]
 
-    evaluation, therapy = record.cued_runs(EvaluationStep), record.cued_runs(TherapyStep)
+    evaluation, therapy = (
+        record.cued_runs(Trait.EVALUATION),
+        record.cued_runs(Trait.CUED_THERAPY),
+    )
     game = record.game.game if record.game else None
     game = game if game and game.played_s >= game.planned_s / 2 else None
     inner = sealed.get(record.game.id) if record.game and game else None

@@ -16,12 +16,14 @@ from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.clinic.trial.deviations import with_strategy
 from workstation.decoding.calibration import calibration_trials
+from workstation.decoding.filter_bank import trial_covariances
 from workstation.decoding.online import OnlineAdapter, replay
-from workstation.decoding.trials import Trials, trial_covariances
+from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Ints
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials
-from workstation.parameters.decoding import DecoderKind, DecodingParameters, StrategyKind
-from workstation.protocol.steps import Contrast, EvaluationStep
+from workstation.parameters.decoders import STRATEGIES, tells_hands_apart
+from workstation.parameters.decoding import DecodingParameters
+from workstation.protocol.steps.base import Contrast, Trait
 from workstation.store.records import Run
 
 
@@ -77,7 +79,7 @@ def _courses(
 def _evaluations(record: SessionRecord, calibrated: StoredCalibration) -> list[Run]:
     return [
         run
-        for run in record.cued_runs(EvaluationStep)
+        for run in record.cued_runs(Trait.EVALUATION)
         if run.cued and run.cued.calibration_run in calibrated.result.run_ids
         if run.trials and len(set(run.trials.labels)) == 2
     ]
@@ -91,15 +93,13 @@ def plan(
             "Strategies are compared on evaluation runs that follow a calibration; there is none."
         )
     two_hands = any(each.setup.contrast is Contrast.LEFT_RIGHT for each, _ in courses)
-    strategies = [s for s in StrategyKind if not (two_hands and s is StrategyKind.BAND_POWER)]
-    jobs: dict[StrategyKind, list[Callable[[], ReplayScores]]] = {
-        strategy: [] for strategy in strategies
-    }
+    strategies = [name for name in STRATEGIES if not two_hands or tells_hands_apart(name)]
+    jobs: dict[str, list[Callable[[], ReplayScores]]] = {strategy: [] for strategy in strategies}
     for calibrated, own in courses:
         groups = [_evaluations(record, calibrated) for record in own]
         runs = [*calibrated.runs, *(run for group in groups for run in group)]
         ends = list(accumulate(map(len, groups), initial=len(calibrated.runs)))
-        measured: dict[DecoderKind, Trials] = {}
+        measured: dict[str, Trials] = {}
         for strategy in strategies:
             p = for_hand(with_strategy(own[-1].protocol.decoding, strategy), calibrated.setup.hand)
             try:

@@ -22,7 +22,7 @@ from workstation.dsp.epochs import CuedEeg
 from workstation.engine.core.journal import read_run
 from workstation.errors import TooFewTrials
 from workstation.parameters.intention import IntentionParameters, Paradigm, Scheme
-from workstation.protocol.steps import Hand, IntentionCalibrationStep
+from workstation.protocol.steps.base import Hand, Trait
 from workstation.store.records import Run
 
 
@@ -49,7 +49,7 @@ def attempt_sessions(
         (record, run)
         for record in records
         if record.protocol.intention.paradigm is paradigm
-        for run in record.cued_runs(IntentionCalibrationStep)
+        for run in record.cued_runs(Trait.INTENTION_CALIBRATION)
         if run.cued and run.cued.hand is hand and run.source and run.source.origin is origin
         if run.attempts and run.attempts.kept
     ]

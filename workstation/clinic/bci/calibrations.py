@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
+from typing import cast
 
 from workstation.clinic.bci.cued_logs import against_own_rest, eeg_of
 from workstation.clinic.bci.models import model_of, sittings_of
@@ -13,7 +14,8 @@ from workstation.decoding.erd_maps import ersp_at
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.ersp import ErdMap, erd_map
 from workstation.parameters.decoding import DecodingParameters
-from workstation.protocol.steps import BciScreeningStep, CalibrationStep, Contrast, CuedStep, Hand
+from workstation.protocol.steps.base import Contrast, Hand, Trait
+from workstation.protocol.steps.cued import CuedStep
 from workstation.screening.precue import precue_measures
 from workstation.store.cued import CalibrationResult, CuedSetup
 from workstation.store.records import Run
@@ -42,16 +44,16 @@ def for_hand(parameters: DecodingParameters, hand: Hand) -> DecodingParameters:
 
 def pooled_runs(record: SessionRecord, step: CuedStep, setup: CuedSetup) -> list[Run]:
     """The session's runs that pool with one of this step and set-up."""
-    return [run for run in record.cued_runs(type(step)) if setup.is_like(run.cued)]
+    return [run for run in record.cued_runs(step.traits) if setup.is_like(run.cued)]
 
 
 def calibrations(
-    records: Sequence[SessionRecord], kind: type[CuedStep] = CalibrationStep
+    records: Sequence[SessionRecord], traits: Trait = Trait.CALIBRATION
 ) -> list[StoredCalibration]:
     """Oldest first."""
     found = []
     for record in records:
-        runs = [run for run in record.cued_runs(kind) if run.calibration]
+        runs = [run for run in record.cued_runs(traits) if run.calibration]
         for place, run in enumerate(runs):
             assert run.cued and run.calibration
             if not any(run.id in r.calibration.run_ids for r in runs[place + 1 :] if r.calibration):
@@ -61,12 +63,11 @@ def calibrations(
 
 def runs_to_come(record: SessionRecord, run: Run) -> list[str]:
     """The steps that follow at once and would add to the same calibration or screening."""
-    steps, step = record.protocol.steps, record.protocol.steps[run.step_key]
+    step = cast(CuedStep, record.protocol.steps[run.step_key])
 
     def adds(key: str) -> bool:
-        other = steps[key]
-        assert isinstance(step, CuedStep)
-        if not isinstance(other, type(step)) or record.attempts(key):
+        other = cast(CuedStep, record.protocol.steps[key])
+        if other.kind != step.kind or record.attempts(key):
             return False
         return (other.task, other.contrast) == (step.task, step.contrast)
 
@@ -88,9 +89,9 @@ def _maps(runs: Sequence[CuedEeg], step: CuedStep, hand: Hand) -> list[ErdMap]:
 
 
 def evaluate_calibration(clinic: Clinic, record: SessionRecord, run: Run) -> CalibrationResult:
-    step, setup = record.protocol.steps[run.step_key], run.cued
-    assert isinstance(step, CuedStep) and setup is not None
-    runs, is_screening = pooled_runs(record, step, setup), isinstance(step, BciScreeningStep)
+    step, setup = cast(CuedStep, record.protocol.steps[run.step_key]), run.cued
+    assert setup is not None
+    runs, is_screening = pooled_runs(record, step, setup), Trait.BCI_SCREENING in step.traits
     parameters = for_hand(record.protocol.decoding_for(step), setup.hand)
     recorded = judged = [eeg_of(clinic, each) for each in runs]
     if is_screening:

@@ -33,15 +33,7 @@ from workstation.decoding.validation.scoring import Performance
 from workstation.engine.core.interface import CuedSpec
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials
 from workstation.parameters.decoding import DecodingParameters
-from workstation.protocol.steps import (
-    BciScreeningStep,
-    CalibrationStep,
-    Contrast,
-    EvaluationStep,
-    Hand,
-    Task,
-    TherapyStep,
-)
+from workstation.protocol.steps.base import Contrast, Hand, Task, Trait
 from workstation.store.cued import CuedSetup, pooled_performance
 from workstation.store.records import Run, RunStatus
 
@@ -49,11 +41,9 @@ _RECHECKED: dict[tuple[str, tuple[str, ...], DecodingParameters], Performance] =
 
 
 def usual_task(pending: PendingRun) -> Task:
-    """A screening goes on with the task that it began with."""
-    record, step = pending.record, pending.step
-    runs = (
-        record.cued_runs(BciScreeningStep) if record and isinstance(step, BciScreeningStep) else []
-    )
+    """The step's task. A BCI screening goes on with the one that it began with."""
+    record, step = pending.record, pending.cued_step
+    runs = record.cued_runs(step.traits) if record and Trait.BCI_SCREENING in step.traits else []
     return runs[-1].cued.task if runs and runs[-1].cued else step.task
 
 
@@ -63,7 +53,7 @@ def usable_calibrations(clinic: Clinic, pending: PendingRun) -> list[StoredCalib
     usable = [
         each
         for each in reversed(calibrations(records))
-        if each.setup.contrast is pending.step.contrast
+        if each.setup.contrast is pending.cued_step.contrast
         if each.run.source and each.run.source.origin.can_train(pending.source.origin)
     ]
     uses = [
@@ -98,31 +88,25 @@ def _todays_sitting(clinic: Clinic, pending: PendingRun, runs: Sequence[Run]) ->
     return sittings_of([*runs, coming])[-1]
 
 
-def _hand_warnings(pending: PendingRun, hand: Hand) -> list[str]:
-    step = pending.step
-    is_of_one_hand = step.contrast is Contrast.HAND_IDLE or isinstance(step, BciScreeningStep)
-    return hand_warnings(pending.patient, hand) if is_of_one_hand else []
-
-
 def prepare_calibration(
     clinic: Clinic, pending: PendingRun, hand: Hand, task: Task, bad: Sequence[str] = ()
 ) -> PreparedRun:
     """For a calibration or a screening. `bad` names the electrodes that are bad now."""
-    step, record = pending.step, pending.record
+    step, record = pending.cued_step, pending.record
     parameters = for_hand(pending.protocol.decoding_for(step), hand)
     setup = CuedSetup(task=task, contrast=step.contrast, hand=hand)
     channels = tuple(_electrodes(pending, parameters, bad))
     spec = CuedSpec(decoding=parameters, task=task, hand=hand, channels=channels)
     # A repeat may supersede this step's earlier attempts, so a whole one is not built upon.
-    runs = pooled_runs(record, step, setup) if record and isinstance(step, CalibrationStep) else []
+    runs = pooled_runs(record, step, setup) if record and Trait.CALIBRATION in step.traits else []
     runs = [run for run in runs if run.step_key != pending.step_key or not run.is_whole]
     if runs:
         with suppress(Refusal):  # they serve only to say early that enough trials are in
             model, _ = model_of(clinic, pending.patient.id, runs, [], parameters)
             sitting = _todays_sitting(clinic, pending, runs)
             spec = replace(spec, model=model_reference(clinic, model), sitting=sitting)
-    warnings = (*_hand_warnings(pending, hand), *cap_warnings(channels))
-    return PreparedRun(spec, setup, warnings=warnings)
+    warnings = hand_warnings(pending.patient, hand) if step.decides_one_hand else []
+    return PreparedRun(spec, setup, warnings=(*warnings, *cap_warnings(channels)))
 
 
 def _evaluations(
@@ -136,8 +120,8 @@ def _evaluations(
     runs = [
         run
         for record in history(clinic, pending.patient)
-        for run in record.cued_runs(EvaluationStep)
-        if run.cued and run.cued.contrast is pending.step.contrast
+        for run in record.cued_runs(Trait.EVALUATION)
+        if run.cued and run.cued.contrast is pending.cued_step.contrast
         if run.cued.contrast is Contrast.LEFT_RIGHT or run.cued.hand is hand
         if run.source and run.source.origin is pending.source.origin
         if run.trials and len(set(run.trials.labels)) == 2
@@ -168,7 +152,7 @@ def _performance(
 
 
 def _no_calibration(pending: PendingRun) -> Refusal:
-    one_hand, origin = pending.step.contrast is Contrast.HAND_IDLE, pending.source.origin
+    one_hand, origin = pending.cued_step.contrast is Contrast.HAND_IDLE, pending.source.origin
     classes = "the hand against idle" if one_hand else "left against right"
     source = "an amplifier" if origin is Origin.AMPLIFIER else f"{origin} EEG"
     return Refusal(
@@ -185,7 +169,7 @@ def prepare_feedback(
     bad: Sequence[str] = (),
 ) -> PreparedRun:
     """For an evaluation or therapy run. With a calibration, the hand is that calibration's."""
-    step, hand = pending.step, calibrated.setup.hand if calibrated else hand
+    step, hand = pending.cued_step, calibrated.setup.hand if calibrated else hand
     parameters = for_hand(
         switched_protocol(clinic, pending.patient, pending.protocol).decoding, hand
     )
@@ -197,11 +181,9 @@ def prepare_feedback(
     known = no_trials(present, parameters)
     if first or later:
         model, known = model_of(clinic, pending.patient.id, first, later, parameters)
-    warnings, sitting = (
-        _hand_warnings(pending, hand),
-        _todays_sitting(clinic, pending, [*first, *later]),
-    )
-    if isinstance(step, TherapyStep) and len(own := known[known.sittings == sitting]):
+    warnings = hand_warnings(pending.patient, hand) if step.decides_one_hand else []
+    sitting = _todays_sitting(clinic, pending, [*first, *later])
+    if Trait.THERAPY in step.traits and len(own := known[known.sittings == sitting]):
         # An electrode that was mended since the evaluation has not been set to the day.
         unset = set(compress(known.channels, np.isnan(own.power).mean(axis=0) > 0.5))
         present = [name for name in present if name not in unset]
@@ -216,14 +198,14 @@ def prepare_feedback(
 
     checked = _performance(calibrated, known, parameters) if calibrated else None
     decoder = OnlineAdapter(known, sitting, parameters).decoder()
-    if isinstance(step, TherapyStep):
+    if Trait.THERAPY in step.traits:
         if not decoder.is_warm:
             raise TooFewTrials(
                 f"Therapy needs {parameters.warm_up_per_class} clean trials of each class from "
                 f"this sitting, to set the model to how the cap sits now. Go back to the "
                 f"evaluation run; you may stop it once feedback has begun."
             )
-        today = pending.record.cued_runs(EvaluationStep) if pending.record else []
+        today = pending.record.cued_runs(Trait.EVALUATION) if pending.record else []
         seen = pooled_performance(run.trials for run in today if run.trials)
         checked = checked or seen
         if seen and not seen.above_chance:

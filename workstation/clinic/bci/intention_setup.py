@@ -19,7 +19,7 @@ from workstation.decoding.intention.onsets import sensor_of
 from workstation.engine.core.interface import IntentionSpec
 from workstation.errors import TooFewTrials
 from workstation.parameters.intention import Paradigm
-from workstation.protocol.steps import Contrast, Hand, IntentionCalibrationStep, Task
+from workstation.protocol.steps.base import Contrast, Hand, Task, Trait
 from workstation.store.cued import CuedSetup
 
 
@@ -34,7 +34,7 @@ def prepare_intention(
     cap = source.layout.eeg
     setup = CuedSetup(task=Task.ATTEMPT, contrast=Contrast.HAND_IDLE, hand=hand)
     warnings = hand_warnings(pending.patient, hand)
-    if isinstance(pending.motor_step, IntentionCalibrationStep):
+    if Trait.CALIBRATION in pending.step.traits:
         if p.paradigm is Paradigm.SELF_PACED:
             sensor_of(source.layout, p.onsets)
         spec = IntentionSpec(parameters=p, hand=hand, channels=tuple(detector_channels(cap, bad)))

@@ -12,8 +12,9 @@ from workstation.clinic.bci.cued_logs import eeg_of
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import ONE_SITTING
 from workstation.decoding.calibration import bad_electrodes, calibration_trials, wanted_channels
+from workstation.decoding.filter_bank import trial_covariances
 from workstation.decoding.model_file import read_model, write_model
-from workstation.decoding.trials import Trials, no_trials, trial_covariances
+from workstation.decoding.trials import Trials, no_trials
 from workstation.dsp.epochs import CuedEeg
 from workstation.engine.core.interface import ModelReference
 from workstation.errors import Refusal, UnreadableFile

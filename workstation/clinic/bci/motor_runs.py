@@ -2,37 +2,21 @@
 
 import secrets
 from dataclasses import replace
+from typing import cast
 
 from workstation.acquisition.source import Origin
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.bci.calibrations import runs_to_come
-from workstation.clinic.bci.cued_setup import (
-    prepare_calibration,
-    prepare_feedback,
-    usable_calibrations,
-    usual_task,
-)
-from workstation.clinic.bci.intention_setup import prepare_intention
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.conduct import enter_run, skip_step
 from workstation.clinic.sessions.history import SessionRecord
-from workstation.clinic.sessions.pending_run import PendingRun, PreparedRun, usual_hand
+from workstation.clinic.sessions.pending_run import PendingRun, PreparedRun
 from workstation.devices.setup import DeviceSetup
 from workstation.engine.core.interface import CuedSpec, RunSpec
 from workstation.engine.process.messages import StartRun
 from workstation.errors import InvalidField, Refusal
-from workstation.protocol.steps import CuedStep, FeedbackStep, IntentionStep
+from workstation.protocol.steps.base import MotorStep
 from workstation.store.records import Run, RunStatus
-
-
-def ready_as_usual(clinic: Clinic, pending: PendingRun) -> PreparedRun:
-    """With every choice left as the wizard would first offer it."""
-    if isinstance(pending.motor_step, IntentionStep):
-        return prepare_intention(clinic, pending, usual_hand(pending))
-    if not isinstance(pending.step, FeedbackStep):
-        return prepare_calibration(clinic, pending, usual_hand(pending), usual_task(pending))
-    calibrated = next(iter(usable_calibrations(clinic, pending)), None)
-    return prepare_feedback(clinic, pending, calibrated, usual_hand(pending))
 
 
 def existing_override(pending: PendingRun, prepared: PreparedRun, device: DeviceSetup) -> str:
@@ -50,13 +34,13 @@ def needs_override(pending: PendingRun, prepared: PreparedRun, device: DeviceSet
 
 def device_warnings(pending: PendingRun, device: DeviceSetup) -> list[str]:
     """What the device's limits will mean for this run. Refuses a run that they make pointless."""
-    step, used = pending.motor_step, pending.record.pulses(device) if pending.record else 0
-    (planned, wanted_s), intention = step.pulses, pending.protocol.intention
+    step, used = (
+        cast(MotorStep, pending.step),
+        pending.record.pulses(device) if pending.record else 0,
+    )
+    planned, wanted_s = step.pulses
     pulse_s, left = min(wanted_s, device.longest_pulse_s), device.most_pulses - used
-    if isinstance(step, CuedStep):
-        pause_s = step.prepare_s + step.cue_s + step.relax_s - pulse_s
-    else:
-        pause_s = intention.recovery_s + intention.settle_s + intention.window_s
+    pause_s = step.between_pulses_s(pulse_s, pending.protocol)
     is_passive, warnings = step.is_passive, []
     if left <= 0 or (is_passive and left < planned):
         raise Refusal(
@@ -89,10 +73,10 @@ def start_cued_run(
     seed: int | None = None,
 ) -> tuple[Run, StartRun]:
     clinic.require(Permission.CONDUCT)
-    record, step, reason = pending.record, pending.protocol.steps[pending.step_key], ""
+    record, step, reason = pending.record, pending.step, ""
     assert record is not None
     if device:
-        if not pending.motor_step.may_drive_device:
+        if not step.may_drive_device:
             raise Refusal(f"The step “{step.title}” drives no device.")
         device_warnings(pending, device)
     if device and prepared.is_at_chance:

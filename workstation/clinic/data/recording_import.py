@@ -18,7 +18,8 @@ from workstation.acquisition.source import Cue, Origin, SourceInfo
 from workstation.clinic.folder import Clinic
 from workstation.clinic.patients.registry import check_day
 from workstation.clinic.sessions.conduct import require_room
-from workstation.clinic.sessions.results import finish_run, rest_in
+from workstation.clinic.sessions.neurofeedback import rest_in
+from workstation.clinic.sessions.results import finish_run
 from workstation.clinic.studies.protocols import keep_protocol
 from workstation.clinic.studies.status import require_treatable
 from workstation.clinic.trial.outcomes import outcome_protocol
@@ -31,7 +32,7 @@ from workstation.errors import InvalidField, Refusal
 from workstation.protocol.editing import text_of
 from workstation.protocol.loader import parse_protocol
 from workstation.protocol.schema import Protocol
-from workstation.protocol.steps import Contrast, Task
+from workstation.protocol.steps.base import Contrast, Task
 from workstation.screening.rest import clean_rest
 from workstation.store.cued import CuedSetup
 from workstation.store.records import Patient, Run, RunStatus, Session

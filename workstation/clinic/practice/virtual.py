@@ -7,27 +7,20 @@ from datetime import timedelta
 
 from workstation.acquisition.source import SourceInfo
 from workstation.acquisition.virtual.patient import VirtualChoice
-from workstation.clinic.bci.motor_runs import ready_as_usual, start_cued_run
 from workstation.clinic.folder import Clinic
 from workstation.clinic.patients.registry import save_patient
-from workstation.clinic.sessions.conduct import (
-    SessionNotes,
-    begin_session,
-    end_session,
-    start_run,
-    todays_baseline,
-)
+from workstation.clinic.sessions.conduct import SessionNotes, begin_session, end_session
 from workstation.clinic.sessions.history import session_record
 from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.clinic.sessions.results import finish_run
 from workstation.clinic.sessions.schedule import protocol_of
+from workstation.clinic.sessions.step_table import STEP_PROCEDURES
 from workstation.clinic.studies.protocols import TOUR
-from workstation.devices.setup import KNOB
 from workstation.engine.core.headless import record_run
 from workstation.engine.process.messages import StartRun
 from workstation.errors import Refusal
 from workstation.protocol.schema import PlannedSession
-from workstation.protocol.steps import GameStep, IntentionStep, MotorStep
+from workstation.protocol.steps.base import Trait
 from workstation.store.records import Patient, Run, Session
 
 TOUR_CODE = "VIRTUAL-TOUR"
@@ -48,7 +41,7 @@ def virtual_choice(clinic: Clinic, patient: Patient) -> VirtualChoice:
     choice = VirtualChoice(
         seed=zlib.crc32(patient.code.encode()),
         day=len(clinic.store.find(Session, patient_id=patient.id)),
-        sensors=any(isinstance(step, IntentionStep) for step in steps),
+        sensors=any(Trait.INTENTION in step.traits for step in steps),
     )
     choice = replace(choice, drift_rad=_DRIFT_RAD * choice.sensors)
     return replace(choice, aptitude=_APTITUDES.get(patient.code, choice.aptitude))
@@ -73,17 +66,10 @@ def start_as_usual(
     clinic: Clinic, session: Session, key: str, source: SourceInfo, seed: int
 ) -> tuple[Run, StartRun]:
     """Start any step as a therapist would who changes nothing, and overrides nothing."""
-    record = session_record(clinic, session)
-    protocol, step = record.protocol, record.protocol.steps[key]
-    if isinstance(step, MotorStep):
-        patient = clinic.store.get(Patient, session.patient_id)
-        pending = PendingRun(patient, protocol, record, key, source)
-        prepared = ready_as_usual(clinic, pending)
-        device = KNOB if step.may_drive_device and not prepared.is_at_chance else None
-        return start_cued_run(clinic, pending, prepared, device, seed=seed)
-    is_game = isinstance(step, GameStep)
-    baseline = todays_baseline(clinic, session, protocol.feedback, source) if is_game else None
-    return start_run(clinic, session, key, source, baseline, seed)
+    record, patient = session_record(clinic, session), clinic.store.get(Patient, session.patient_id)
+    pending = PendingRun(patient, record.protocol, record, key, source)
+    procedure = STEP_PROCEDURES[pending.step.kind]
+    return procedure.start(clinic, pending, procedure.prepare(clinic, pending), seed)
 
 
 def conduct_virtually(

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time
+from typing import cast
 
 from workstation.acquisition.recorder import SPARE_BYTES
 from workstation.acquisition.source import SourceInfo
@@ -12,7 +13,7 @@ from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.patients.registry import check_day
 from workstation.clinic.sessions.history import SessionRecord, history, session_record
-from workstation.clinic.sessions.results import rest_of
+from workstation.clinic.sessions.neurofeedback import rest_of
 from workstation.clinic.sessions.schedule import protocol_of
 from workstation.clinic.sham.assignment import feedback_for
 from workstation.clinic.sham.yokes import Ability
@@ -25,7 +26,7 @@ from workstation.engine.process.messages import StartRun
 from workstation.errors import InvalidField, Refusal, required
 from workstation.parameters.screening import FeedbackParameters
 from workstation.protocol.schema import PlannedSession
-from workstation.protocol.steps import GameStep
+from workstation.protocol.steps.neurofeedback import GameStep
 from workstation.screening.baseline import Baseline, fit_baseline
 from workstation.screening.rest import clean_rest
 from workstation.store.cued import CuedSetup
@@ -170,14 +171,13 @@ def start_run(
     protocol = session_record(clinic, session).protocol
     step = protocol.steps[step_key]
     spec = RunSpec(step, protocol.texts, secrets.randbits(32) if seed is None else seed)
-    if isinstance(step, GameStep):
-        assert baseline is not None
+    if baseline is not None:
         records = history(clinic, clinic.store.get(Patient, session.patient_id))
         spec = replace(
             spec,
             baseline=baseline,
             journey_m=sum(run.game.distance_m for r in records for run in r.runs if run.game),
-            best_m=personal_best_m(records, step.play_s, baseline.parameters),
+            best_m=personal_best_m(records, cast(GameStep, step).play_s, baseline.parameters),
         )
         if baseline.parameters != protocol.feedback:
             chosen = baseline.parameters

@@ -13,10 +13,10 @@ from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import history
 from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.devices.guard import CommandResult, DeviceGuard
-from workstation.devices.setup import KNOB, DeviceKind, DeviceSetup, check_setup
+from workstation.devices.setup import KNOB, DeviceSetup
+from workstation.devices.table import DEVICES, check_setup
 from workstation.errors import DeviceError, InvalidField
 from workstation.lsl_library import lsl
-from workstation.protocol.steps import MotorStep
 from workstation.store.records import ClinicDevice, DeviceCommand
 
 _TEST_PULSE_S = 1.0
@@ -38,8 +38,8 @@ def usual_device(clinic: Clinic, pending: PendingRun) -> DeviceSetup | None:
     for record in reversed(history(clinic, pending.patient)):
         for run in reversed(record.runs):
             step = record.protocol.steps[run.step_key]
-            if run.cued and isinstance(step, MotorStep) and step.may_drive_device:
-                if step.is_passive != pending.motor_step.is_passive:
+            if run.cued and step.may_drive_device:
+                if step.is_passive != pending.step.is_passive:
                     continue
                 last = run.cued.device
                 return last and next(
@@ -70,11 +70,11 @@ def _require_sound(guard: DeviceGuard) -> None:
 @contextmanager
 def _reached(clinic: Clinic, setup: DeviceSetup) -> Iterator[DeviceGuard]:
     """The device, open and answering. Whatever it is told is entered in the database."""
-    if setup.kind is DeviceKind.LSL:
+    if uses_lsl := DEVICES[setup.kind].uses_lsl:
         lsl(clinic.settings.search_network)
     guard, deadline_s = DeviceGuard(setup), time.monotonic() + _ANSWER_S
     try:
-        while guard.problem and setup.kind is DeviceKind.LSL and time.monotonic() < deadline_s:
+        while guard.problem and uses_lsl and time.monotonic() < deadline_s:
             time.sleep(0.05)
             guard.poll()
         _require_sound(guard)

@@ -9,7 +9,7 @@ from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.dsp.quality import ElectrodeQuality, Fault
 from workstation.engine.core.interface import IntentionSpec, Refit, RunSpec
 from workstation.errors import Refusal
-from workstation.protocol.steps import gives_feedback
+from workstation.protocol.steps.base import Trait
 
 _LASTING = (Fault.MISSING, Fault.FLAT, Fault.CLIPPING, Fault.BRIDGED)
 """Noise comes and goes with the patient's movements, and only holds the feedback."""
@@ -17,7 +17,7 @@ _LASTING = (Fault.MISSING, Fault.FLAT, Fault.CLIPPING, Fault.BRIDGED)
 
 def electrodes_read(spec: RunSpec) -> Sequence[str]:
     """Those that a run's feedback rests on. Other runs leave out bad ones afterwards."""
-    if not gives_feedback(spec.step):
+    if Trait.FEEDBACK not in spec.step.traits:
         return ()
     return (
         spec.baseline.filters.channels

@@ -10,15 +10,7 @@ from workstation.clinic.folder import Clinic, local_date
 from workstation.devices.setup import DeviceSetup
 from workstation.protocol.loader import parse_protocol
 from workstation.protocol.schema import PlannedSession, Protocol
-from workstation.protocol.steps import (
-    BciScreeningStep,
-    CalibrationStep,
-    CuedStep,
-    GameStep,
-    IntentionStep,
-    MotorStep,
-    TherapyStep,
-)
+from workstation.protocol.steps.base import Trait
 from workstation.store.records import Patient, ProtocolText, Run, RunStatus, Session
 
 ONE_SITTING = timedelta(hours=4)
@@ -62,7 +54,7 @@ class SessionRecord:
         return bool(self.session.minutes) or any(map(self._has_served, self.runs))
 
     def _has_served(self, run: Run) -> bool:
-        if isinstance(self.protocol.steps[run.step_key], CalibrationStep | BciScreeningStep):
+        if run.trials and Trait.FEEDBACK not in self.traits(run.step_key):
             return run.calibration is not None
         return run.attempts.appraisal is not None if run.attempts else run.has_result
 
@@ -81,11 +73,15 @@ class SessionRecord:
     def origins(self) -> set[Origin]:
         return {run.source.origin for run in self.runs if run.source}
 
+    def traits(self, step_key: str) -> Trait:
+        """What one of the session's steps does."""
+        return self.protocol.steps[step_key].traits
+
     def attempts(self, step_key: str) -> list[Run]:
         return [run for run in self.runs if run.step_key == step_key]
 
     def counted(self, step_key: str) -> Run | None:
-        if isinstance(self.protocol.steps[step_key], MotorStep):
+        if Trait.MOTOR in self.traits(step_key):
             return next(reversed(self.kept(step_key)), None)
         return _best(self.attempts(step_key))
 
@@ -97,7 +93,7 @@ class SessionRecord:
         trials the therapist drops one by one.
         """
         runs = [run for run in self.attempts(step_key) if run.cued and run.has_result]
-        if isinstance(self.protocol.steps[step_key], TherapyStep | IntentionStep):
+        if self.traits(step_key) & (Trait.THERAPY | Trait.INTENTION):
             return runs
         first = after_whole = 0
         for place, run in enumerate(runs):
@@ -107,9 +103,9 @@ class SessionRecord:
                 after_whole = place + 1
         return runs[first:]
 
-    def cued_runs(self, kind: type[MotorStep] = CuedStep) -> list[Run]:
-        """Those whose trials count, in time order."""
-        keys = [key for key in self.steps if isinstance(self.protocol.steps[key], kind)]
+    def cued_runs(self, traits: Trait = Trait.CUED) -> list[Run]:
+        """The runs whose trials count, of the steps with all these traits, in time order."""
+        keys = [key for key in self.steps if traits in self.traits(key)]
         kept = {run.id for key in keys for run in self.kept(key)}
         return [run for run in self.runs if run.id in kept]
 
@@ -135,7 +131,7 @@ class SessionRecord:
     @property
     def _game_place(self) -> int:
         """The game's place among the steps; past the last one if there is no game."""
-        is_game = [isinstance(self.protocol.steps[key], GameStep) for key in self.steps]
+        is_game = [Trait.GAME in self.traits(key) for key in self.steps]
         return [*is_game, True].index(True)
 
     @property

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import cast
 
 from workstation.acquisition.source import SourceInfo
 from workstation.clinic.bci.attempt_history import FittedDetector
@@ -11,7 +12,8 @@ from workstation.decoding.validation.scoring import Performance
 from workstation.dsp.electrodes import has_position, on_motor_strip
 from workstation.engine.core.interface import CuedSpec, IntentionSpec
 from workstation.protocol.schema import Protocol
-from workstation.protocol.steps import CuedStep, Hand, MotorStep
+from workstation.protocol.steps.base import Hand, Step
+from workstation.protocol.steps.cued import CuedStep
 from workstation.store.cued import CuedSetup
 from workstation.store.records import Patient, Side
 
@@ -27,16 +29,13 @@ class PendingRun:
     source: SourceInfo
 
     @property
-    def step(self) -> CuedStep:
-        step = self.protocol.steps[self.step_key]
-        assert isinstance(step, CuedStep)
-        return step
+    def step(self) -> Step:
+        return self.protocol.steps[self.step_key]
 
     @property
-    def motor_step(self) -> MotorStep:
-        step = self.protocol.steps[self.step_key]
-        assert isinstance(step, MotorStep)
-        return step
+    def cued_step(self) -> CuedStep:
+        """The same step, for code that the tables reach with cued trials alone."""
+        return cast(CuedStep, self.step)
 
     @property
     def earlier(self) -> list[CuedSetup]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
-from workstation.clinic.sham.yokes import Ability, donated, surrogate
+from workstation.clinic.sham.yokes import STEP_YOKES, Ability, Recipient
 from workstation.clinic.studies.status import EnrolmentStatus, status_of
 from workstation.clinic.trial.blinding import sealed_arm
 from workstation.engine.core.interface import RunSpec
@@ -16,7 +16,7 @@ from workstation.engine.core.journal import RunLog, read_run
 from workstation.engine.core.trial_entries import Decided
 from workstation.engine.core.yoke import Yoke
 from workstation.errors import UnreadableFile
-from workstation.protocol.steps import gives_feedback
+from workstation.protocol.steps.base import Trait
 from workstation.screening.score import Tick
 from workstation.screening.summary import mean_score, score_curve
 from workstation.store.records import Patient, Run, RunStatus, Session
@@ -61,7 +61,7 @@ def feedback_for(
     session = record.session
     status = status_of(clinic, clinic.store.get(Patient, session.patient_id))
     arm = sealed_arm(clinic, status) if status and session.amendment_id else None
-    if status is None or arm is None or not gives_feedback(spec.step):
+    if status is None or arm is None or Trait.FEEDBACK not in spec.step.traits:
         return None, None
     own, protocol = SealedRun(run_id=run.id, feedback=FeedbackSource.OWN), record.protocol
     # The session's own version of the protocol says which of its sessions are sham.
@@ -69,12 +69,14 @@ def feedback_for(
     if not any(session.plan_key in other.sham for other in protocol.look_alikes(arm)):
         return None, own
     random = np.random.default_rng([spec.seed, 1])
-    yoke = surrogate(clinic, record, spec, ability, random)
+    donated, surrogate = STEP_YOKES[spec.step.kind]
+    recipient = Recipient(clinic, record, spec, ability, random)
+    yoke = surrogate(recipient)
     sealed = replace(own, feedback=FeedbackSource.SURROGATE)
     for donor in _donors(clinic, status, session, run, random):
         with suppress(UnreadableFile):
             log = read_run(clinic.store.run_folder(donor.id), with_samples=False)
-            if given := donated(log, spec, random):
+            if log.start.spec.step.kind == spec.step.kind and (given := donated(log, recipient)):
                 yoke = given
                 sealed = replace(own, feedback=FeedbackSource.DONOR, donor_run_id=donor.id)
                 break

@@ -1,7 +1,8 @@
 """A run's yoke, taken from a donor's journal or made up from the patient's own EEG."""
 
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from workstation.decoding.validation.scoring import USEFUL_ACCURACY, Performance
 from workstation.engine.core.interface import RunSpec
 from workstation.engine.core.journal import Cued, RunLog, read_run
 from workstation.engine.core.trial_entries import (
+    BAR_STEP_S,
     Attempted,
     Bar,
     Decided,
@@ -24,7 +26,9 @@ from workstation.engine.core.trial_entries import (
 from workstation.engine.core.yoke import Curve, Yoke, mirrored_item
 from workstation.errors import TooLittleEeg
 from workstation.parameters.intention import Paradigm
-from workstation.protocol.steps import Contrast, CuedStep, GameStep, IntentionStep
+from workstation.protocol.steps.base import Contrast
+from workstation.protocol.steps.cued import CuedStep
+from workstation.protocol.steps.intention import IntentionStep
 from workstation.screening.score import Scorer, Tick
 
 Ability = Performance | Detections
@@ -32,7 +36,17 @@ Ability = Performance | Detections
 T = TypeVar("T")
 _FEWEST = 3
 _SHORTEST_GAME_S = 10.0
-_BAR_S = 0.1
+
+
+@dataclass(frozen=True)
+class Recipient:
+    """The run that a yoke is made for, and the random numbers to make it with."""
+
+    clinic: Clinic
+    record: SessionRecord
+    spec: RunSpec
+    ability: Ability | None
+    random: np.random.Generator
 
 
 def _curves(log: RunLog) -> list[list[Curve]]:
@@ -72,34 +86,38 @@ def _from_anywhere(series: list[T], random: np.random.Generator) -> tuple[T, ...
     return tuple(mirrored_item(series, start + n) for n in range(len(series)))
 
 
-def _likeness(spec: RunSpec) -> object:
-    if spec.baseline:
-        return spec.baseline.parameters.score, spec.baseline.parameters.tick_s
-    if isinstance(spec.step, CuedStep):
-        return spec.step.kind, spec.step.contrast
-    return spec.step.kind, spec.intention and spec.intention.parameters.paradigm
+def donated_scores(log: RunLog, to: Recipient) -> Yoke | None:
+    """A donor's scores without their held time; None if scored otherwise, or too few."""
+    assert log.start.spec.baseline is not None and to.spec.baseline is not None
+    given, wanted = log.start.spec.baseline.parameters, to.spec.baseline.parameters
+    # Never rounded: round figures in a run's result would give the arm away.
+    scores = [tick.score for tick in log.all(Tick) if tick.hold is None]
+    is_alike = (given.score, given.tick_s) == (wanted.score, wanted.tick_s)
+    is_enough = len(scores) * wanted.tick_s >= _SHORTEST_GAME_S
+    return Yoke(scores=_from_anywhere(scores, to.random)) if is_alike and is_enough else None
 
 
-def donated(log: RunLog, spec: RunSpec, random: np.random.Generator) -> Yoke | None:
-    """None if the donor's run is of another kind, or too short. Its held time is left out."""
-    if _likeness(log.start.spec) != _likeness(spec):
+def donated_curves(log: RunLog, to: Recipient) -> Yoke | None:
+    """A donor's bars, class by class; None if they are of other classes, or too few."""
+    step, curves = cast(CuedStep, to.spec.step), _curves(log)
+    is_short = any(n and len(own) < _FEWEST for n, own in zip(step.counts, curves, strict=True))
+    if is_short or cast(CuedStep, log.start.spec.step).contrast is not step.contrast:
         return None
-    if spec.baseline:
-        # Never rounded: round figures in a run's result would give the arm away.
-        scores = [tick.score for tick in log.all(Tick) if tick.hold is None]
-        is_enough = len(scores) * spec.baseline.parameters.tick_s >= _SHORTEST_GAME_S
-        return Yoke(scores=_from_anywhere(scores, random)) if is_enough else None
-    if isinstance(spec.step, CuedStep):
-        curves = _curves(log)
-        if any(n and len(own) < _FEWEST for n, own in zip(spec.step.counts, curves, strict=True)):
-            return None
-        return Yoke(curves=tuple(_from_anywhere(own, random) for own in curves))
-    delays = _delays_s(log)
-    return Yoke(delays_s=_from_anywhere(delays, random)) if len(delays) >= _FEWEST else None
+    return Yoke(curves=tuple(_from_anywhere(own, to.random) for own in curves))
 
 
-def _resting_scores(clinic: Clinic, record: SessionRecord, spec: RunSpec) -> list[float]:
-    """What the game would have shown during the rest that it is set by."""
+def donated_delays(log: RunLog, to: Recipient) -> Yoke | None:
+    """The times of a donor's triggers; None if they are of another paradigm, or too few."""
+    assert log.start.spec.intention is not None and to.spec.intention is not None
+    given, wanted = log.start.spec.intention.parameters, to.spec.intention.parameters
+    if given.paradigm is not wanted.paradigm or len(delays := _delays_s(log)) < _FEWEST:
+        return None
+    return Yoke(delays_s=_from_anywhere(delays, to.random))
+
+
+def surrogate_scores(to: Recipient) -> Yoke:
+    """Scores like those that the game would have shown during the rest that it is set by."""
+    clinic, record, spec = to.clinic, to.record, to.spec
     assert spec.baseline is not None
     scores: list[float] = []
     if rest := record.baseline_rest(clinic.now()):
@@ -110,52 +128,53 @@ def _resting_scores(clinic: Clinic, record: SessionRecord, spec: RunSpec) -> lis
             scorer.gap()
     if len(scores) < _FEWEST:
         raise TooLittleEeg("The rest has too little clean EEG for the game. Record it again.")
-    return scores
+    count = round(spec.step.duration_s / spec.baseline.parameters.tick_s)
+    made = surrogates.phase_randomised(np.array(scores), count, to.random)
+    return Yoke(scores=tuple(made.tolist()))
 
 
-def _attempt_delays(
-    record: SessionRecord, spec: RunSpec, found: Detections, random: np.random.Generator
-) -> list[float | None]:
-    assert spec.intention is not None and isinstance(spec.step, IntentionStep)
-    p, count = spec.intention.parameters, 2 * spec.step.trials
+def surrogate_curves(to: Recipient) -> Yoke:
+    """Bars that decide rightly as often as the patient's own calibration did."""
+    assert to.spec.cued is not None
+    step = cast(CuedStep, to.spec.step)
+    accuracy = to.ability.accuracy if isinstance(to.ability, Performance) else USEFUL_ACCURACY
+    points = round(to.spec.cued.decoding.window_s[1] / BAR_STEP_S)
+    start = -1 if step.contrast is Contrast.HAND_IDLE else 0
+    curves = (
+        tuple(surrogates.bar_curve(label, accuracy, start, points, to.random) for _ in range(n))
+        for label, n in enumerate(step.counts)
+    )
+    return Yoke(curves=tuple(curves))
+
+
+def surrogate_delays(to: Recipient) -> Yoke:
+    """Triggers that come as often and as late as the patient's own did in calibration."""
+    step, found, record, random = (
+        cast(IntentionStep, to.spec.step),
+        to.ability,
+        to.record,
+        to.random,
+    )
+    assert to.spec.intention is not None and isinstance(found, Detections)
+    p, count = to.spec.intention.parameters, 2 * step.trials
     if p.paradigm is Paradigm.CUED:
         own = [found.latencies_s[n] for n in random.integers(found.trials, size=count)]
-        return [delay if delay is None else max(delay, p.step_s) for delay in own]
+        return Yoke(delays_s=tuple(None if s is None else max(s, p.step_s) for s in own))
     intervals_s = [
         (later - earlier) / run.source.layout.rate_hz
         for run in record.runs
         if run.attempts and run.source
         for earlier, later in pairwise(run.attempts.kept)
     ]
-    usual_s = np.array(intervals_s or spec.step.pace_s * np.linspace(0.6, 1.1, 6))
-    deaf_s = spec.step.pulses[1] + p.recovery_s + p.settle_s + p.window_s
-    return [*surrogates.waits_s(usual_s, deaf_s, found.true_rate, count, random)]
+    usual_s = np.array(intervals_s or step.pace_s * np.linspace(0.6, 1.1, 6))
+    deaf_s = step.pulses[1] + p.recovery_s + p.settle_s + p.window_s
+    return Yoke(delays_s=tuple(surrogates.waits_s(usual_s, deaf_s, found.true_rate, count, random)))
 
 
-def surrogate(
-    clinic: Clinic,
-    record: SessionRecord,
-    spec: RunSpec,
-    ability: Ability | None,
-    random: np.random.Generator,
-) -> Yoke:
-    step = spec.step
-    if isinstance(step, GameStep):
-        assert spec.baseline is not None
-        count = round(step.duration_s / spec.baseline.parameters.tick_s)
-        scores = surrogates.phase_randomised(
-            np.array(_resting_scores(clinic, record, spec)), count, random
-        )
-        return Yoke(scores=tuple(scores.tolist()))
-    if isinstance(step, CuedStep):
-        assert spec.cued is not None
-        accuracy = ability.accuracy if isinstance(ability, Performance) else USEFUL_ACCURACY
-        points = round(spec.cued.decoding.window_s[1] / _BAR_S)
-        start = -(step.contrast is Contrast.HAND_IDLE)
-        curves = (
-            tuple(surrogates.bar_curve(label, accuracy, start, points, random) for _ in range(n))
-            for label, n in enumerate(step.counts)
-        )
-        return Yoke(curves=tuple(curves))
-    assert isinstance(ability, Detections)
-    return Yoke(delays_s=tuple(_attempt_delays(record, spec, ability, random)))
+STEP_YOKES = {
+    "game": (donated_scores, surrogate_scores),
+    "evaluation": (donated_curves, surrogate_curves),
+    "therapy": (donated_curves, surrogate_curves),
+    "intention-therapy": (donated_delays, surrogate_delays),
+}
+"""For each kind of step with feedback: its yoke from a donor's run, and without a donor."""

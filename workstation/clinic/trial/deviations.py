@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import UTC, date, datetime, time
+from typing import cast
 
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
@@ -9,10 +10,12 @@ from workstation.clinic.patients.registry import check_day
 from workstation.clinic.sessions.schedule import protocol_of
 from workstation.clinic.studies.status import require_open
 from workstation.errors import Refusal, required
-from workstation.parameters.decoding import ClassifierKind, DecodingParameters, StrategyKind
+from workstation.parameters.decoders import STRATEGIES, tells_hands_apart
+from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import Scheme
 from workstation.protocol.schema import Protocol
-from workstation.protocol.steps import Contrast, FeedbackStep
+from workstation.protocol.steps.base import Trait
+from workstation.protocol.steps.cued import CuedStep
 from workstation.store.records import Deviation, DeviationKind, Patient
 
 
@@ -51,8 +54,8 @@ def void_deviation(clinic: Clinic, deviation: Deviation, reason: str) -> None:
 
 def with_strategy(parameters: DecodingParameters, strategy: str) -> DecodingParameters:
     """The protocol's numbers under that strategy, with a decoder that it works with."""
-    if strategy == StrategyKind.BIAS:
-        parameters = parameters.model_copy(update={"classifier": ClassifierKind.LDA})
+    if classifier := STRATEGIES[strategy].classifier:
+        parameters = parameters.model_copy(update={"classifier": classifier})
     return parameters.choosing(strategy=strategy)
 
 
@@ -75,18 +78,16 @@ def method_in_use(clinic: Clinic, patient: Patient, setting: str) -> str:
     return protocol.decoding.strategy if setting == "strategy" else protocol.intention.scheme
 
 
-def switch(clinic: Clinic, patient: Patient, to: StrategyKind | Scheme, reason: str) -> None:
+def switch(clinic: Clinic, patient: Patient, to: str, reason: str) -> None:
     clinic.require(Permission.CONDUCT)
     require_open(clinic, patient)
     setting = "scheme" if isinstance(to, Scheme) else "strategy"
     old, steps = method_in_use(clinic, patient, setting), protocol_of(clinic, patient).steps
     if to == old:
         raise Refusal(f"{patient.code} already has the {setting} {to}.")
-    two_hands = any(
-        isinstance(s, FeedbackStep) and s.contrast is Contrast.LEFT_RIGHT for s in steps.values()
-    )
-    if to is StrategyKind.BAND_POWER and two_hands:
-        raise Refusal("This protocol sets left against right, which band-power cannot decide.")
+    fed = (cast(CuedStep, s) for s in steps.values() if Trait.CUED_FEEDBACK in s.traits)
+    if to in STRATEGIES and not (tells_hands_apart(to) or all(s.decides_one_hand for s in fed)):
+        raise Refusal(f"This protocol sets left against right, which {to} cannot decide.")
     deviation = Deviation(
         patient_id=patient.id,
         at=clinic.now(),

@@ -8,7 +8,8 @@ from workstation.decoding.decoders.csp import csp_filters
 from workstation.decoding.decoders.fbcsp_selection import best_with_partners, classifier_named
 from workstation.decoding.decoders.parzen import mutual_information, rough_information
 from workstation.dsp.arrays import Floats, Ints, Mask
-from workstation.parameters.decoding import ClassifierKind, DecodingParameters
+from workstation.parameters.decoders import ClassifierKind
+from workstation.parameters.decoding import DecodingParameters
 
 _CLOSE_BITS = 0.001
 """Several times the error of the rough estimate."""

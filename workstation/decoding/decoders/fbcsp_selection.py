@@ -8,7 +8,7 @@ from workstation.decoding.decoders.components import Contribution, class_means
 from workstation.decoding.decoders.csp import csp_contribution, csp_features, csp_filters
 from workstation.decoding.decoders.parzen import ParzenBayes, mutual_information
 from workstation.dsp.arrays import Floats, Ints
-from workstation.parameters.decoding import ClassifierKind
+from workstation.parameters.decoders import ClassifierKind
 
 
 def classifier_named(kind: str) -> Any:

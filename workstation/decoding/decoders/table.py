@@ -1,29 +1,84 @@
-"""The table of decoders."""
+"""The table of the decoders' code. Their names and settings are in `parameters.decoders`.
 
-from collections.abc import Callable, Sequence
+Each estimator is imported when it is first built, because scikit-learn takes over a second to load.
+"""
 
-from sklearn.utils.validation import has_fit_parameter
+import inspect
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from workstation.decoding.decoders.band_power import BandPower
-from workstation.decoding.decoders.elm import CspElm
-from workstation.decoding.decoders.estimator import Decoder
-from workstation.decoding.decoders.fbcsp import Fbcsp
-from workstation.decoding.decoders.riemann import Riemann
+from workstation.decoding.decoders.band_filters import (
+    BandsHz,
+    butterworth_bands,
+    chebyshev_bands,
+    gentle_bands,
+)
+from workstation.decoding.decoders.components import Contribution
+from workstation.decoding.decoders.fbcsp_folds import fold_values
+from workstation.decoding.decoders.fbcsp_selection import FeatureSelection
 from workstation.decoding.trials import Trials
-from workstation.parameters.decoding import DecoderKind, DecodingParameters
+from workstation.dsp.arrays import Floats
+from workstation.parameters.decoders import DecoderKind
+from workstation.parameters.decoding import DecodingParameters
 
-DECODERS: dict[DecoderKind, Callable[[DecodingParameters, Sequence[str]], Decoder]] = {
-    DecoderKind.RIEMANN: lambda p, channels: Riemann(channels, p.ridge),
-    DecoderKind.FBCSP: lambda p, _: Fbcsp(p.csp_pairs, p.features, p.classifier),
-    DecoderKind.CSP_ELM: lambda p, _: CspElm(p.csp_pairs, p.elm_nodes),
-    DecoderKind.BAND_POWER: lambda p, channels: BandPower(
-        channels, p.power_electrode or "C3", p.power_drop
-    ),
+if TYPE_CHECKING:
+    from workstation.decoding.decoders.estimator import Decoder
+
+
+@dataclass(frozen=True)
+class DecoderCode:
+    """How a decoder is built, and the filters that it reads its bands through."""
+
+    build: Callable[[DecodingParameters, Sequence[str]], "Decoder"]
+    """From the settings and the electrodes' names to an estimator that is not yet fitted."""
+    filters: Callable[[BandsHz, float], list[Floats]] = butterworth_bands
+    fold_values: Callable[..., Iterator[Floats]] | None = None
+    """A shortcut that decides many folds at once, as `fbcsp_folds.fold_values` does."""
+    contributions: Callable[[Trials, DecodingParameters], list[Contribution]] | None = None
+    """A shortcut to its components, which fits no estimator."""
+
+
+def _riemann(p: DecodingParameters, channels: Sequence[str]) -> "Decoder":
+    from workstation.decoding.decoders.riemann import Riemann
+
+    return Riemann(channels, p.ridge)
+
+
+def _fbcsp(p: DecodingParameters, channels: Sequence[str]) -> "Decoder":
+    from workstation.decoding.decoders.fbcsp import Fbcsp
+
+    return Fbcsp(p.csp_pairs, p.features, p.classifier)
+
+
+def _csp_elm(p: DecodingParameters, channels: Sequence[str]) -> "Decoder":
+    from workstation.decoding.decoders.elm import CspElm
+
+    return CspElm(p.csp_pairs, p.elm_nodes)
+
+
+def _band_power(p: DecodingParameters, channels: Sequence[str]) -> "Decoder":
+    from workstation.decoding.decoders.band_power import BandPower
+
+    return BandPower(channels, p.power_electrode or "C3", p.power_drop)
+
+
+def _fbcsp_contributions(clean: Trials, p: DecodingParameters) -> list[Contribution]:
+    chosen = FeatureSelection(clean.covariances, clean.labels, p.csp_pairs, p.features)
+    return chosen.contributions()
+
+
+DECODER_CODE: dict[str, DecoderCode] = {
+    DecoderKind.RIEMANN: DecoderCode(_riemann, gentle_bands),
+    DecoderKind.FBCSP: DecoderCode(_fbcsp, chebyshev_bands, fold_values, _fbcsp_contributions),
+    DecoderKind.CSP_ELM: DecoderCode(_csp_elm),
+    DecoderKind.BAND_POWER: DecoderCode(_band_power),
 }
 
 
-def fit_decoder(trials: Trials, parameters: DecodingParameters) -> Decoder:
+def fit_decoder(trials: Trials, parameters: DecodingParameters) -> "Decoder":
     """The decoder that `parameters` name, fitted to clean trials."""
-    decoder = DECODERS[parameters.decoder](parameters, trials.channels)
-    extra = {"sittings": trials.sittings} if has_fit_parameter(decoder, "sittings") else {}
+    decoder = DECODER_CODE[parameters.decoder].build(parameters, trials.channels)
+    takes_sittings = "sittings" in inspect.signature(decoder.fit).parameters
+    extra = {"sittings": trials.sittings} if takes_sittings else {}
     return decoder.fit(trials.covariances, trials.labels, **extra)

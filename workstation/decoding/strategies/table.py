@@ -10,9 +10,9 @@ from workstation.decoding.strategies.kl_weighted import KlWeighted
 from workstation.decoding.strategies.rest_level import RestLevel
 from workstation.decoding.strategies.retraining import fixed, retrain_all, retrain_recent
 from workstation.decoding.strategies.riemann_adaptive import RiemannAdaptive
-from workstation.parameters.decoding import StrategyKind
+from workstation.parameters.decoders import StrategyKind
 
-STRATEGIES: dict[StrategyKind, Callable[[StartingData], Strategy]] = {
+STRATEGY_CODE: dict[str, Callable[[StartingData], Strategy]] = {
     StrategyKind.RIEMANN_ADAPTIVE: RiemannAdaptive,
     StrategyKind.FIXED: fixed,
     StrategyKind.FB_DSA: FbDsa,

@@ -9,11 +9,11 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from workstation.decoding.artefacts import is_clean, require_clean
-from workstation.decoding.decoders.fbcsp_folds import fold_values
+from workstation.decoding.decoders.table import DECODER_CODE, fit_decoder
 from workstation.decoding.trials import Trials
 from workstation.decoding.validation.scoring import Performance, chance_band, performance
 from workstation.dsp.arrays import Floats, Ints, Mask
-from workstation.parameters.decoding import DecoderKind, DecodingParameters
+from workstation.parameters.decoding import DecodingParameters
 
 _FOLDS_AT_ONCE = 50
 _EARLY_CONFIDENCE = 0.999
@@ -35,8 +35,6 @@ def _held_out(
     trials: Trials, clean: Mask, test: Mask, windows: Floats, parameters: DecodingParameters
 ) -> Mask:
     """Detections in `windows` (windows, trials, …) for the trials of `test`; others are False."""
-    from workstation.decoding.decoders.table import fit_decoder
-
     detected = np.zeros(windows.shape[:2], dtype=bool)
     training = trials[clean & ~test]
     if min(training.counts) < 2:
@@ -56,7 +54,9 @@ def _held_out(
 def _held_out_together(
     trials: Trials, clean: Mask, tests: Mask, windows: Floats | None, parameters: DecodingParameters
 ) -> Mask:
-    """What `_held_out` gives for each row of `tests`, for FBCSP."""
+    """What `_held_out` gives for each row of `tests`, by the decoder's shortcut."""
+    fold_values = DECODER_CODE[parameters.decoder].fold_values
+    assert fold_values is not None
     count = 1 if windows is None else len(windows)
     detected = np.zeros((len(tests), count, len(trials)), dtype=bool)
     used = trials if clean.all() else trials[clean]
@@ -82,7 +82,7 @@ def held_out_detections(
     """(partitions, windows, trials). A withheld trial trains nothing and counts as undetected."""
     clean = is_clean(trials, parameters.artefact_limit)
     require_clean(trials[clean])
-    if parameters.decoder is DecoderKind.FBCSP:
+    if DECODER_CODE[parameters.decoder].fold_values:
         folds = np.concatenate(partitions)
         firsts = np.cumsum([0, *map(len, partitions[:-1])])
         # It fails where some fold lacks a direction that the others have.

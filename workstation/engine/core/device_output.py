@@ -8,7 +8,7 @@ from workstation.engine.core.interface import RunSpec
 from workstation.engine.core.journal import Acted, Action, Commanded, Cued, Entry, Started
 from workstation.engine.core.runner import Sink, StepRunner
 from workstation.engine.core.trial_entries import PulseWanted
-from workstation.protocol.steps import Task
+from workstation.protocol.steps.base import Task
 
 _STOPS = {Action.PAUSE: "pause", Action.SIGNAL_LOST: "signal lost or stale"}
 

@@ -15,7 +15,8 @@ from workstation.engine.core.trial_entries import TrialCounts, TrialEntry
 from workstation.engine.core.yoke import Yoke
 from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import IntentionParameters
-from workstation.protocol.steps import Hand, Step, Task
+from workstation.protocol.steps.base import Hand, Task
+from workstation.protocol.steps.table import AnyStep
 from workstation.protocol.texts import PatientTexts
 from workstation.screening.baseline import Baseline
 from workstation.screening.score import Tick
@@ -64,7 +65,7 @@ class CuedSpec(MotorSpec):
 class RunSpec:
     """With the samples and the therapist's actions, this decides everything that a run does."""
 
-    step: Step
+    step: AnyStep
     texts: PatientTexts
     seed: int
     baseline: Baseline | None = None

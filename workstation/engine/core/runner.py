@@ -12,15 +12,7 @@ from workstation.acquisition.recording import Gap
 from workstation.acquisition.source import FREELY, Chunk, Cue, SourceInfo
 from workstation.display.scenes import Scene
 from workstation.dsp.arrays import Floats
-from workstation.dsp.layout import Layout
-from workstation.engine.core.interface import (
-    NEVER,
-    Refit,
-    RunPosition,
-    RunSpec,
-    StepLogic,
-    StepResources,
-)
+from workstation.engine.core.interface import NEVER, Refit, RunPosition, RunSpec, StepResources
 from workstation.engine.core.journal import (
     FORMAT,
     Acted,
@@ -33,24 +25,7 @@ from workstation.engine.core.journal import (
     Started,
     as_line,
 )
-from workstation.engine.steps.calibration import CalibrationLogic
-from workstation.engine.steps.cued import TrialLogic
-from workstation.engine.steps.feedback import FeedbackLogic
-from workstation.engine.steps.game import GameLogic
-from workstation.engine.steps.intention import IntentionCalibrationLogic
-from workstation.engine.steps.intention_therapy import IntentionTherapyLogic
-from workstation.engine.steps.rest import RestLogic
-
-STEP_LOGIC: dict[str, Callable[[RunSpec, Layout, StepResources], StepLogic]] = {
-    "rest": RestLogic,
-    "game": GameLogic,
-    "calibration": CalibrationLogic,
-    "bci-screening": TrialLogic,
-    "evaluation": FeedbackLogic,
-    "therapy": FeedbackLogic,
-    "intention-calibration": IntentionCalibrationLogic,
-    "intention-therapy": IntentionTherapyLogic,
-}
+from workstation.engine.steps.table import STEP_LOGIC
 
 
 class Sink(Protocol):

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+BAR_STEP_S = 0.1
+"""The time from one `Bar` to the next. Sham curves are made at the same pace."""
+
 
 class TrialVerdict(StrEnum):
     RECORDED = "recorded"

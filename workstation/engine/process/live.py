@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from workstation.acquisition.channel_map import ChannelMap, MappedSource, as_declared
 from workstation.acquisition.live.lsl import StreamFinder
 from workstation.acquisition.source import Cue, Source
+from workstation.decoding.decoders.table import DECODER_CODE
 from workstation.devices.guard import DeviceGuard
 from workstation.devices.setup import DeviceSetup
 from workstation.display import scenes
@@ -27,6 +28,7 @@ from workstation.engine.process.monitor import SignalMonitor
 from workstation.engine.process.patient_screen import TONES, PatientScreen
 from workstation.errors import Refusal
 from workstation.lsl_library import lsl
+from workstation.parameters.decoding import DecodingParameters
 
 _WAIT_S = 0.05
 """The longest turn. One ends sooner at the very sample on which the run must act."""
@@ -253,6 +255,8 @@ def engine_main(app: Connection, search_network: bool) -> None:
     lsl(search_network)
     # Loaded now, while the therapist is still fitting the cap, and never in the midst of a run.
     _ = scipy.signal, import_module("workstation.decoding.strategies.table")
+    for code in DECODER_CODE.values():
+        code.build(DecodingParameters(), ["C3"])
     gc.freeze()
     sys.setswitchinterval(_SWITCH_S)
     link = Link(app)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -29,7 +30,8 @@ from workstation.engine.core.trial_entries import (
     TrialVerdict,
     Voided,
 )
-from workstation.protocol.steps import Contrast, CuedStep, Hand, Task
+from workstation.protocol.steps.base import Contrast, Hand, Task
+from workstation.protocol.steps.cued import CuedStep
 from workstation.protocol.texts import PatientTexts
 
 _BLOCK_PER_CLASS = 3
@@ -71,8 +73,8 @@ class TrialLogic(StepLogic):
     acts_on_patient = True
 
     def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
-        assert isinstance(spec.step, CuedStep) and spec.cued is not None
-        self._step: CuedStep = spec.step
+        assert spec.cued is not None
+        self._step = cast(CuedStep, spec.step)
         self._cued, self._texts, self._rate_hz = spec.cued, spec.texts, layout.rate_hz
         self._labels = trial_order(self._step.counts, spec.seed)
         step, phases = self._step, [Phase(Cue.READY, spec.step.ready_s)]

@@ -11,12 +11,17 @@ from workstation.display.scenes import Face, Scene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
 from workstation.engine.core.interface import Refit, RunPosition, RunSpec, StepEntry, StepResources
-from workstation.engine.core.trial_entries import Adapted, Bar, Decided, TrialCounts, TrialVerdict
+from workstation.engine.core.trial_entries import (
+    BAR_STEP_S,
+    Adapted,
+    Bar,
+    Decided,
+    TrialCounts,
+    TrialVerdict,
+)
 from workstation.engine.core.yoke import mirrored_item
 from workstation.engine.steps.cued import TrialLogic, known_trials
-from workstation.protocol.steps import FeedbackStep
 
-_BAR_S = 0.1
 _AT_CHANCE = "Without them it is at chance, so the device is not driven. Mend them."
 
 
@@ -26,10 +31,9 @@ class FeedbackLogic(TrialLogic):
 
     def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
         super().__init__(spec, layout, resources)
-        assert isinstance(spec.step, FeedbackStep)
         cued, self._refitter = self._cued, resources.refitter
         limit_s = cued.device.longest_pulse_s if cued.device else math.inf
-        self._pulse_s = min(spec.step.pulse_s, limit_s)
+        self._pulse_s = min(self._step.pulses[1], limit_s)
         self._adapter = OnlineAdapter(
             known_trials(cued, resources.folder), cued.sitting, cued.decoding
         )
@@ -67,7 +71,7 @@ class FeedbackLogic(TrialLogic):
     def enter(self, phase: int, sample: int) -> Sequence[StepEntry]:
         super().enter(phase, sample)
         if self._stops and self._warm_decoder:
-            step, self._bar = round(_BAR_S * self._rate_hz), 0.0
+            step, self._bar = round(BAR_STEP_S * self._rate_hz), 0.0
             self._stops = list(range(self._stops[0], sample, -step))[::-1]
         if self.phases[phase].cue is not Cue.PREPARE:
             return ()

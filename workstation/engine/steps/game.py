@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 from workstation.acquisition.source import Cue
 from workstation.display.scenes import TOP_SPEED_M_S, GameScene, Journey, Scene
@@ -17,7 +18,7 @@ from workstation.engine.core.interface import (
     StepResources,
 )
 from workstation.engine.core.yoke import mirrored_item
-from workstation.protocol.steps import GameStep
+from workstation.protocol.steps.neurofeedback import GameStep
 from workstation.screening.artefact_gate import Hold
 from workstation.screening.score import Scorer, Tick
 
@@ -28,8 +29,8 @@ def speed_m_s(tick: Tick) -> float:
 
 class GameLogic(StepLogic):
     def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
-        step, texts = spec.step, spec.texts
-        assert isinstance(step, GameStep) and spec.baseline is not None
+        step, texts = cast(GameStep, spec.step), spec.texts
+        assert spec.baseline is not None
         # Every round has a lead-in, so that what the patient did in the break leaves the window.
         one_round = [Phase(Cue.READY, step.ready_s), Phase(Cue.PLAY, step.round_s)]
         self.phases = one_round + [Phase(Cue.BREAK, step.break_s), *one_round] * (step.rounds - 1)

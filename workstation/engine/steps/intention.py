@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -22,7 +23,8 @@ from workstation.engine.core.interface import (
 from workstation.engine.core.trial_entries import Attempted, TrialCounts, Voided
 from workstation.engine.steps.cued import halt_card
 from workstation.parameters.intention import Paradigm
-from workstation.protocol.steps import Hand, IntentionStep
+from workstation.protocol.steps.base import Hand
+from workstation.protocol.steps.intention import IntentionStep
 
 _COUNT_EVERY_S = 2.0
 
@@ -33,8 +35,8 @@ class AttemptLogic(StepLogic):
     acts_on_patient = True
 
     def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
-        assert isinstance(spec.step, IntentionStep) and spec.intention is not None
-        self._step: IntentionStep = spec.step
+        assert spec.intention is not None
+        self._step = cast(IntentionStep, spec.step)
         self._spec, self._texts, self._layout = spec.intention, spec.texts, layout
         self._p, hand = spec.intention.parameters, spec.intention.hand
         self._is_cued, self._attempt = self._p.paradigm is Paradigm.CUED, Cue(f"{hand}_hand")

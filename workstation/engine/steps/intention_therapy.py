@@ -17,7 +17,6 @@ from workstation.engine.core.interface import Refit, RunPosition, RunSpec, StepE
 from workstation.engine.core.trial_entries import PulseWanted, TrialCounts, Triggered, Watched
 from workstation.engine.core.yoke import Yoke, mirrored_item
 from workstation.engine.steps.intention import AttemptLogic
-from workstation.protocol.steps import IntentionTherapyStep
 
 _NAMED_AFTER_S = 3.0
 
@@ -28,9 +27,9 @@ class IntentionTherapyLogic(AttemptLogic):
 
     def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
         super().__init__(spec, layout, resources)
-        assert isinstance(spec.step, IntentionTherapyStep) and self._spec.detector is not None
+        assert self._spec.detector is not None
         self._detector, device = self._spec.detector, self._spec.device
-        self._pulse_s = min(spec.step.pulse_s, device.longest_pulse_s if device else math.inf)
+        self._pulse_s = min(self._step.pulses[1], device.longest_pulse_s if device else math.inf)
         self._rows = layout.rows(self._spec.channels)
         self._extractor = FeatureExtractor(self._spec.channels, layout.rate_hz, self._p)
         self._ticks = self._triggers = self._moves_until = self._deaf_until = self._clean_at = 0

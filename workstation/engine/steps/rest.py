@@ -1,20 +1,21 @@
 """The resting step: blocks with eyes open and closed, in a seeded order."""
 
+from typing import cast
+
 import numpy as np
 
 from workstation.acquisition.source import Cue
 from workstation.display.scenes import Card, Scene, Symbol
 from workstation.dsp.layout import Layout
 from workstation.engine.core.interface import Phase, RunPosition, RunSpec, StepLogic, StepResources
-from workstation.protocol.steps import RestStep
+from workstation.protocol.steps.neurofeedback import RestStep
 
 
 class RestLogic(StepLogic):
     """Rest is analysed afterwards, from the recording and its gaps."""
 
     def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
-        step, texts = spec.step, spec.texts
-        assert isinstance(step, RestStep)
+        step, texts = cast(RestStep, spec.step), spec.texts
         cues = [Cue.EYES_OPEN] * step.open_blocks + [Cue.EYES_CLOSED] * step.closed_blocks
         # RandomState, unlike Generator, is promised to give the same order in every numpy version.
         order = np.random.RandomState(spec.seed).permutation(len(cues))

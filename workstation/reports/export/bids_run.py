@@ -11,7 +11,7 @@ from workstation.acquisition.source import Cue
 from workstation.dsp.layout import ChannelKind
 from workstation.engine.core.journal import Commanded, Cued, CueShown, RunLog
 from workstation.engine.core.trial_entries import Bar, Decided, Triggered, Watched
-from workstation.protocol.steps import Step
+from workstation.protocol.steps.base import Step
 from workstation.reports.text.methods import step_method
 from workstation.screening.score import Tick
 from workstation.store.records import Run, Settings

@@ -8,7 +8,7 @@ from workstation.clinic.analysis.progress import PatientProgress
 from workstation.clinic.bci.calibrations import calibrations
 from workstation.clinic.folder import local_date
 from workstation.clinic.sessions.history import SessionRecord
-from workstation.protocol.steps import CuedStep
+from workstation.protocol.steps.base import Trait
 from workstation.reports.pdf.typesetting import HEADING, LEAD, SMALL, table, text
 from workstation.reports.text import methods, wording
 from workstation.reports.text.bci_wording import trial_notes
@@ -43,7 +43,7 @@ def quality_section(progress: PatientProgress) -> Iterator[Flowable]:
         if summaries:
             withheld = sum(summary.withheld for summary in summaries)
             withheld += sum(
-                each.result.decoding.withheld for each in calibrations([record], CuedStep)
+                each.result.decoding.withheld for each in calibrations([record], Trait.CUED)
             )
             repeated = sum(summary.repeated for summary in summaries)
             held.append(f"trials: {withheld} withheld, {repeated} repeated")
@@ -170,9 +170,7 @@ def methods_section(progress: PatientProgress) -> Iterator[Flowable]:
     yield from _as_run("Resting measures", rests)
     games = ((r, methods.feedback_method(x.game.parameters)) for r, x in runs if x.game)
     yield from _as_run("Feedback", games)
-    cued = [
-        (r, step, x) for r, x in runs if isinstance(step := r.protocol.steps[x.step_key], CuedStep)
-    ]
+    cued = [(r, r.protocol.steps[x.step_key], x) for r, x in runs if x.trials]
     settings = ((r, (x.cued and x.cued.decoding) or r.protocol.decoding_for(s)) for r, s, x in cued)
     decoders = ((r, methods.decoder_method(p)) for r, p in settings)
     yield from _as_run("Decoding", decoders)

@@ -1,6 +1,5 @@
 """One patient's progress report. Page one stands on its own; the rest is the evidence."""
 
-import math
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -12,11 +11,7 @@ from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreak
 from workstation.clinic.analysis.progress import PatientProgress, progress_of, resting_alpha
 from workstation.clinic.folder import Clinic
 from workstation.dsp.electrodes import Region
-from workstation.reports.figures.neurofeedback import (
-    WITHIN_COLUMNS,
-    draw_progress,
-    draw_within_sessions,
-)
+from workstation.reports.figures.neurofeedback import draw_progress
 from workstation.reports.patient.appendices import (
     LESION_ON_FIRST_PAGE,
     methods_section,
@@ -24,15 +19,10 @@ from workstation.reports.patient.appendices import (
     quality_section,
     timing_section,
 )
-from workstation.reports.patient.bci_sections import (
-    bci_brief,
-    bci_overview,
-    calibration_sections,
-    disparity_section,
-    feedback_section,
-)
-from workstation.reports.patient.intention_sections import intention_overview, intention_section
-from workstation.reports.patient.screening_report import screening_section
+from workstation.reports.patient.bci_sections import bci_brief, bci_overview, disparity_section
+from workstation.reports.patient.intention_sections import intention_overview
+from workstation.reports.patient.neurofeedback_sections import latest_screening
+from workstation.reports.patient.step_table import STEP_SECTIONS
 from workstation.reports.pdf.document import write_pdf
 from workstation.reports.pdf.typesetting import (
     HEADING,
@@ -61,8 +51,6 @@ from workstation.reports.text.study_wording import (
 from workstation.reports.text.wording import NONE, counted, number
 from workstation.store.records import Patient
 
-_GAMES_PER_PICTURE = 4 * WITHIN_COLUMNS
-
 
 def report_path(clinic: Clinic, patient: Patient) -> Path:
     """Inside the data folder, named by study code and day; the id keeps like codes apart."""
@@ -77,8 +65,7 @@ def write_progress_report(clinic: Clinic, patient: Patient, path: Path) -> Path:
         story += [PageBreak(), *_attendance(progress)]
     sections: list[Callable[[PatientProgress], Iterator[Flowable]]] = [
         _outcomes,
-        *([_screening] if progress.trainings or progress.feedback or progress.intention else []),
-        *(_within_sessions, feedback_section, calibration_sections, intention_section),
+        *dict.fromkeys(STEP_SECTIONS.values()),
         *(partial(disparity_section, clinic), quality_section, timing_section),
         *(notes_section, methods_section),
     ]
@@ -118,7 +105,7 @@ def _first_page(clinic: Clinic, progress: PatientProgress) -> Iterator[Flowable]
     elif progress.intention:
         yield from intention_overview(progress)
     else:
-        yield from _screening(progress)
+        yield from latest_screening(progress)
     yield KeepTogether([signature()])
 
 
@@ -238,22 +225,3 @@ def _outcomes(progress: PatientProgress) -> Iterator[Flowable]:
     if progress.readings:
         yield text("Outcomes", HEADING)
         yield table(READING_COLUMNS, [*map(reading_cells, progress.readings)], [25, 16, 12, 14, 33])
-
-
-def _screening(progress: PatientProgress) -> Iterator[Flowable]:
-    if progress.screening:
-        record, run = progress.screening
-        assert run.screening is not None
-        yield text(f"Screening, {wording.day(record.day)}", HEADING)
-        yield from screening_section(run.screening)
-
-
-def _within_sessions(progress: PatientProgress) -> Iterator[Flowable]:
-    if not progress.games:
-        return
-    yield text("Scores within sessions", HEADING)
-    for at in range(0, len(progress.games), _GAMES_PER_PICTURE):
-        games = progress.games[at : at + _GAMES_PER_PICTURE]
-        rows = math.ceil(len(games) / WITHIN_COLUMNS)
-        yield picture(partial(draw_within_sessions, games=games), 12 + 23 * rows)
-    yield text("The dotted line is the session's mean. Held time is left out.", SMALL)

@@ -9,19 +9,13 @@ from workstation.decoding.calibration import Calibration
 from workstation.decoding.validation.scoring import USEFUL_ACCURACY, Performance
 from workstation.dsp.electrodes import Region
 from workstation.dsp.ersp import P_VALUE
-from workstation.protocol.steps import BciScreeningStep, Contrast, CuedStep, Task
+from workstation.protocol.steps.base import TASKS, Contrast, Trait
 from workstation.reports.text.wording import REGIONS, counted, day, number
 from workstation.screening.precue import steady_attention
 from workstation.store.cued import CalibrationResult, CuedSetup, TrialSummary, pooled_performance
 from workstation.store.records import Run
 
 Tile = tuple[str, str, str]
-TASKS = {
-    Task.IMAGERY: "Imagery",
-    Task.TAPPING: "Finger tapping",
-    Task.PASSIVE: "Passive movement",
-    Task.ATTEMPT: "Attempted movement",
-}
 MAPS_KEY = (
     "Scalp maps are seen from above, nose up; of two hands, they show the right. In the time maps, "
     f"blue is a fall of power and red a rise against the second before the cue; blank is not "
@@ -119,7 +113,7 @@ def next_action(record: SessionRecord, run: Run) -> str:
     assert run.calibration is not None
     result = run.calibration.decoding
     scored = result.performance
-    is_screening = isinstance(record.protocol.steps[run.step_key], BciScreeningStep)
+    is_screening = Trait.BCI_SCREENING in record.traits(run.step_key)
     if record.is_open and runs_to_come(record, run):
         if result.is_enough and not is_screening:
             return "Enough trials are in. The remaining calibration runs may be left out."
@@ -225,7 +219,7 @@ def session_gist(record: SessionRecord) -> str:
             f"{detected} of {trials} detected" if trials else "",
         ]
         return ", ".join(filter(None, parts))
-    for each in reversed(calibrations([record], CuedStep)):
+    for each in reversed(calibrations([record], Trait.CUED)):
         scored = each.result.decoding.performance
         return (
             f"Accuracy {scored.accuracy:.0%}, {'above' if scored.above_chance else 'within'} chance"

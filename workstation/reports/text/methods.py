@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from workstation.acquisition.source import SourceInfo
 from workstation.devices.setup import DeviceSetup
-from workstation.parameters.decoding import DecoderKind, DecodingParameters, StrategyKind
+from workstation.parameters.decoders import DECODERS, STRATEGIES
+from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import IntentionParameters
 from workstation.parameters.screening import (
     FeedbackParameters,
@@ -13,17 +14,8 @@ from workstation.parameters.screening import (
     SsdParameters,
     TargetKind,
 )
-from workstation.protocol.steps import (
-    Contrast,
-    CuedStep,
-    FeedbackStep,
-    IntentionStep,
-    IntentionTherapyStep,
-    RestStep,
-    Step,
-    TherapyStep,
-)
-from workstation.reports.text.bci_wording import TASKS, hertz
+from workstation.protocol.steps.base import Step
+from workstation.reports.text.bci_wording import hertz
 
 
 def _ssd(bands: SsdParameters) -> str:
@@ -41,33 +33,7 @@ def source_method(source: SourceInfo) -> str:
 
 
 def step_method(step: Step) -> str:
-    if isinstance(step, RestStep):
-        return (
-            f"{step.title}: {step.open_blocks} eyes-open and {step.closed_blocks} eyes-closed "
-            f"blocks of {step.block_s:g} s in random order."
-        )
-    if isinstance(step, IntentionStep):
-        pulse = (
-            f", each earning {step.pulse_s:g} s of movement"
-            if isinstance(step, IntentionTherapyStep)
-            else ""
-        )
-        return f"{step.title}: time for {step.trials} attempted movements{pulse}."
-    if isinstance(step, CuedStep):
-        if isinstance(step, TherapyStep):
-            trials = f"{step.trials} trials of the hand alone"
-        else:
-            one_hand = step.contrast is Contrast.HAND_IDLE
-            classes = "the hand and of idle" if one_hand else "the left and the right hand"
-            trials = f"{step.counts[1]} trials each of {classes}"
-        clock = ", clock exercise" * (step.exercise == "clock")
-        feedback = ", with feedback" * isinstance(step, FeedbackStep)
-        return (
-            f"{step.title}: {trials} ({TASKS[step.task].lower()}{clock}){feedback}; "
-            f"{step.prepare_s:g} s preparation, {step.cue_s:g} s cue, {step.relax_s:g} s rest."
-        )
-    breaks = f", with breaks of {step.break_s:g} s" if step.rounds > 1 else ""
-    return f"{step.title}: {step.rounds} × {step.round_s:g} s of play{breaks}."
+    return f"{step.title}: {step.method()}."
 
 
 def steps_method(steps: Iterable[Step]) -> list[str]:
@@ -114,22 +80,15 @@ def feedback_method(parameters: FeedbackParameters) -> str:
     )
 
 
-def _decoder(p: DecodingParameters) -> str:
-    return {
-        DecoderKind.RIEMANN: f"covariances at {', '.join(map(hertz, p.bands_hz))}, recentred for "
-        "each sitting, in the tangent space, with ridge regression",
-        DecoderKind.FBCSP: f"{len(p.bands_hz)} bands, {p.csp_pairs} CSP pairs a band, the "
-        f"{p.features} most informative features with their partners, classifier {p.classifier}",
-        DecoderKind.CSP_ELM: f"{hertz(p.elm_band_hz)}, {p.csp_pairs} CSP pairs, an extreme "
-        f"learning machine with {p.elm_nodes} nodes",
-        DecoderKind.BAND_POWER: f"a drop of {p.power_drop:.0%} below rest at "
-        f"{hertz(p.power_band_hz)} at {p.power_electrode or 'the electrode over the hand area'}",
-    }[p.decoder]
-
-
 def decoder_method(p: DecodingParameters) -> str:
+    how = DECODERS[p.decoder].method.format(
+        **vars(p),
+        bands=", ".join(map(hertz, p.bands_hz)),
+        band_count=len(p.bands_hz),
+        electrode=p.power_electrode or "the electrode over the hand area",
+    )
     return (
-        f"Decoder {p.decoder}: {_decoder(p)}; {p.electrodes} electrodes, {p.window_s[0]:g}–"
+        f"Decoder {p.decoder}: {how}; {p.electrodes} electrodes, {p.window_s[0]:g}–"
         f"{p.window_s[1]:g} s after the cue. A trial is withheld if an electrode is dead, or "
         f"exceeds {p.artefact_limit:g} times its usual amplitude in those bands, or falls far "
         f"below it."
@@ -137,22 +96,7 @@ def decoder_method(p: DecodingParameters) -> str:
 
 
 def strategy_method(p: DecodingParameters) -> str:
-    how = {
-        StrategyKind.RIEMANN_ADAPTIVE: f"recentred and refitted every {p.refit_every} evaluation "
-        f"trials, those of the day counting {p.today_weight:g} times",
-        StrategyKind.FIXED: "the calibration's model, unchanged",
-        StrategyKind.FB_DSA: f"each band is mapped onto the calibration's, from the last "
-        f"{p.dsa_per_class} trials of each class",
-        StrategyKind.RETRAIN_ALL: "refitted before each session on all earlier two-class trials",
-        StrategyKind.RETRAIN_RECENT: f"refitted before each session on the last {p.recent_trials} "
-        "two-class trials",
-        StrategyKind.KL_WEIGHTED: f"updated in self-labelled batches of {p.kl_batch}, weighted by "
-        "their divergence from the calibration",
-        StrategyKind.A_ELM: f"updated in {p.elm_form} chunks of {p.elm_chunk}, with {p.elm_labels} "
-        "labels",
-        StrategyKind.BIAS: f"the bias is set from a run's first {p.bias_trials} trials",
-        StrategyKind.BAND_POWER: "the resting level comes from the sitting's idle trials",
-    }[p.strategy]
+    how = STRATEGIES[p.strategy].method.format(**vars(p))
     return (
         f"Strategy {p.strategy}: {how}. Feedback starts after {p.warm_up_per_class} trials of each "
         "class. Therapy runs change no model."

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from workstation.protocol.design import Arm
 from workstation.protocol.schema import Protocol, SessionPlan
-from workstation.protocol.steps import CuedStep, FeedbackStep, GameStep, IntentionStep
+from workstation.protocol.steps.base import Trait
 from workstation.protocol.timeline import timeline
 from workstation.reports.text import methods
 from workstation.reports.text.wording import counted, minutes
@@ -54,13 +54,13 @@ def _outcomes(protocol: Protocol) -> Iterator[str]:
 
 def _methods(protocol: Protocol) -> Iterator[str]:
     steps = protocol.steps.values()
-    if any(isinstance(step, GameStep) for step in steps):
+    if any(Trait.GAME in step.traits for step in steps):
         yield methods.feedback_method(protocol.feedback)
-    cued = (protocol.decoding_for(step) for step in steps if isinstance(step, CuedStep))
+    cued = (protocol.decoding_for(step) for step in steps if Trait.CUED in step.traits)
     yield from map(methods.decoder_method, dict.fromkeys(cued))
-    if any(isinstance(step, FeedbackStep) for step in steps):
+    if any(Trait.CUED_FEEDBACK in step.traits for step in steps):
         yield methods.strategy_method(protocol.decoding)
-    if any(isinstance(step, IntentionStep) for step in steps):
+    if any(Trait.INTENTION in step.traits for step in steps):
         yield methods.intention_method(protocol.intention)
         yield f"Recalibration scheme: {protocol.intention.scheme}."
 

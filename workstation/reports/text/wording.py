@@ -4,12 +4,7 @@ from collections.abc import Collection, Iterable
 from datetime import date
 
 from workstation.acquisition.source import Origin
-from workstation.clinic.analysis.progress import (
-    FEWEST_FOR_TREND,
-    PatientProgress,
-    Trend,
-    resting_alpha,
-)
+from workstation.clinic.analysis.progress import FEWEST_FOR_TREND, PatientProgress, Trend
 from workstation.clinic.data.dates import SHORT_MONTHS
 from workstation.clinic.patients.registry import age_years
 from workstation.clinic.sessions.history import SessionRecord
@@ -147,27 +142,6 @@ def game_figures(game: GameSummary) -> list[tuple[str, str, str]]:
             f"mostly for {HOLDS[chief]}" if chief else "of the time",
         ),
     ]
-
-
-def result_sentence(record: SessionRecord, run: Run, best_m: float | None = None) -> str:
-    """One sentence on a run that has a result."""
-    if run.game:
-        whole = run.status is RunStatus.COMPLETE
-        is_best = whole and best_m is not None and run.game.distance_m > best_m
-        return (
-            f"The mean score was {run.game.mean_score:.0f} and the avatar went "
-            f"{run.game.distance_m:.0f} m{', a new personal best' if is_best else ''}."
-        )
-    assert run.screening is not None
-    first = record.rest_before
-    if record.is_screening(run):
-        return run.screening.advice.sentence
-    if first is None or run != record.rest_after:
-        return f"Resting alpha is {run.screening.relative_alpha:.0%} of the EEG's power."
-    return (
-        f"Resting alpha is now {run.screening.relative_alpha:.0%} of the EEG's power; "
-        f"before the game it was {resting_alpha(first):.0%}."
-    )
 
 
 def run_outcome(run: Run) -> str:

@@ -10,7 +10,8 @@ from workstation.clinic.analysis.participants import Participant
 from workstation.clinic.analysis.session_figures import SessionFigures
 from workstation.clinic.analysis.statistics import summarise
 from workstation.clinic.analysis.study_data import StudyData
-from workstation.protocol.steps import FeedbackStep, GameStep, IntentionTherapyStep, gives_feedback
+from workstation.protocol.steps.base import Trait
+from workstation.protocol.steps.table import STEP_KINDS
 from workstation.reports.pdf.typesetting import HEADING, SMALL, table, text
 from workstation.reports.text import methods
 from workstation.reports.text.study_wording import share, tally
@@ -72,7 +73,7 @@ def _by_arm(data: StudyData, name: str, of: Callable[[SessionFigures], float | N
 
 def _conduct(data: StudyData) -> Items:
     records = [s.record for p in data.allocated for s in p.attended.values()]
-    steps = [step for step in data.protocol.steps.values() if gives_feedback(step)]
+    steps = [step for step in data.protocol.steps.values() if Trait.FEEDBACK in step.traits]
     runs = [(record, run) for record in records for run in record.runs if run.has_result]
     rated = sum(record.session.fatigue is not None for record in records)
     yield (
@@ -97,18 +98,13 @@ def _conduct(data: StudyData) -> Items:
     withheld = _by_arm(data, "Trials withheld", lambda s: s.withheld_share)
     yield "3e", "Artefacts by arm", _distinct([held, withheld])
     given = (r.protocol.steps[run.step_key] for r, run in runs)
-    schedule = methods.steps_method(step for step in given if gives_feedback(step))
+    schedule = methods.steps_method(step for step in given if Trait.FEEDBACK in step.traits)
     yield (
         "4b",
         "Schedule of reward",
         _distinct([*schedule, *map(methods.strategy_method, decodings)]),
     )
-    shown = {
-        GameStep: "The score sets an avatar's speed, and is shown as a number with the distance.",
-        FeedbackStep: "A bar follows the decoder; a right decision earns a smile and a movement.",
-        IntentionTherapyStep: "A detection earns a smile and a movement at once.",
-    }
-    kinds = (w for kind, w in shown.items() if any(isinstance(step, kind) for step in steps))
+    kinds = (m.feedback_method for kind, m in STEP_KINDS.items() if kind in {s.kind for s in steps})
     devices = [methods.device_method(x.cued.device) for _, x in runs if x.cued and x.cued.device]
     yield "4c", "What the feedback is", _distinct([*kinds, *devices])
     count = sum(len(each.sealed) for each in data.allocated)

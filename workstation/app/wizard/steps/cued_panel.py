@@ -15,37 +15,51 @@ from workstation.clinic.bci.cued_setup import (
     usual_task,
 )
 from workstation.clinic.sessions.pending_run import PreparedRun
-from workstation.protocol.steps import BciScreeningStep, Contrast, FeedbackStep, Task
+from workstation.protocol.steps.base import TASKS, Task
 from workstation.reports.text import bci_wording
 
 
-class CuedPanel(MotorPanel):
+class CalibrationPanel(MotorPanel):
+    """Before a calibration: the hand, unless both are cued."""
+
     task: Choice[Task] | None = None
-    calibration: Choice[StoredCalibration] | None = None
 
     def _offer(self) -> list[QLayout]:
-        pending, step = self._pending, self._pending.step
-        self.task = self.calibration = None
-        if isinstance(step, FeedbackStep) and (
-            usable := usable_calibrations(self._controller.clinic, pending)
-        ):
-            self.calibration = Choice([(bci_wording.calibration_title(c), c) for c in usable])
-            self.calibration.currentIndexChanged.connect(self._prepare)
-            return [field("Calibration", self.calibration)]
-        if isinstance(step, BciScreeningStep):
-            tasks = [(bci_wording.TASKS[task], task) for task in (Task.IMAGERY, Task.TAPPING)]
-            self.task = Choice(tasks, usual_task(pending))
-            self.task.currentIndexChanged.connect(self._prepare)
-            return [row((self._hand_field(), 1), (field("Task", self.task), 1))]
-        return [self._hand_field()] if step.contrast is Contrast.HAND_IDLE else []
+        return [self._hand_field()] if self._pending.cued_step.decides_one_hand else []
 
     def _work(self, bad: list[str]) -> Callable[[], PreparedRun]:
         clinic, pending = self._controller.clinic, self._pending
-        if isinstance(pending.step, FeedbackStep):
-            calibrated = self.calibration.value if self.calibration else None
-            return partial(prepare_feedback, clinic, pending, calibrated, self._hand, bad)
-        task = self.task.value if self.task else pending.step.task
+        task = self.task.value if self.task else pending.cued_step.task
         return partial(prepare_calibration, clinic, pending, self._hand, task, bad)
+
+
+class BciScreeningPanel(CalibrationPanel):
+    """Before a BCI screening: the affected hand, and imagery or finger tapping."""
+
+    def _offer(self) -> list[QLayout]:
+        tasks = [(TASKS[task], task) for task in (Task.IMAGERY, Task.TAPPING)]
+        self.task = Choice(tasks, usual_task(self._pending))
+        self.task.currentIndexChanged.connect(self._prepare)
+        return [row((self._hand_field(), 1), (field("Task", self.task), 1))]
+
+
+class FeedbackPanel(MotorPanel):
+    """Before an evaluation or therapy run: the calibration to use or, without one, the hand."""
+
+    calibration: Choice[StoredCalibration] | None = None
+
+    def _offer(self) -> list[QLayout]:
+        self.calibration = None
+        if usable := usable_calibrations(self._controller.clinic, self._pending):
+            self.calibration = Choice([(bci_wording.calibration_title(c), c) for c in usable])
+            self.calibration.currentIndexChanged.connect(self._prepare)
+            return [field("Calibration", self.calibration)]
+        return [self._hand_field()] if self._pending.cued_step.decides_one_hand else []
+
+    def _work(self, bad: list[str]) -> Callable[[], PreparedRun]:
+        clinic, pending = self._controller.clinic, self._pending
+        calibrated = self.calibration.value if self.calibration else None
+        return partial(prepare_feedback, clinic, pending, calibrated, self._hand, bad)
 
     def _account(self, prepared: PreparedRun) -> list[str]:
         setup, scored = prepared.setup, prepared.performance

@@ -16,7 +16,7 @@ from workstation.clinic.sessions.pending_run import PreparedRun, affected_hand, 
 from workstation.devices.setup import DeviceSetup
 from workstation.engine.process import messages
 from workstation.errors import Refusal
-from workstation.protocol.steps import Hand
+from workstation.protocol.steps.base import Hand
 from workstation.reports.text import wording
 
 
@@ -43,7 +43,7 @@ class MotorPanel(SetupPanel):
             self.prepared = None
             return
         clinic, pending = self._controller.clinic, self._controller.pending(self._key)
-        step, self._pending = pending.motor_step, pending
+        step, self._pending = pending.step, pending
         self.hand = self.device = None
         clear(self._choices)
         for part in self._offer():
@@ -66,7 +66,8 @@ class MotorPanel(SetupPanel):
         raise NotImplementedError
 
     def _account(self, prepared: PreparedRun) -> list[str]:
-        raise NotImplementedError
+        """The lines that tell the therapist what the run rests on."""
+        return []
 
     def _hand_field(self) -> QLayout:
         affected = affected_hand(self._pending.patient)
@@ -98,7 +99,7 @@ class MotorPanel(SetupPanel):
         self._describe()
 
     def _describe(self) -> None:
-        prepared, device, step = self.prepared, self._device, self._pending.motor_step
+        prepared, device, step = self.prepared, self._device, self._pending.step
         warnings, self._device_problem = list(prepared.warnings if prepared else ()), ""
         try:
             warnings += device_warnings(self._pending, device) if device else []

@@ -13,13 +13,7 @@ from workstation.engine.core.journal import Action
 from workstation.engine.core.trial_entries import TrialCounts
 from workstation.engine.process.messages import RunProgress
 from workstation.parameters.intention import Paradigm
-from workstation.protocol.steps import (
-    IntentionCalibrationStep,
-    IntentionStep,
-    IntentionTherapyStep,
-    Step,
-    TherapyStep,
-)
+from workstation.protocol.steps.base import Step, Trait
 from workstation.reports.text import wording
 from workstation.store.records import Run
 
@@ -48,8 +42,8 @@ _PROMPTS = {
 _BAR_STEPS = 1000
 
 
-def _attempt_lines(tally: TrialCounts, step: IntentionStep, paradigm: Paradigm) -> Iterator[str]:
-    is_therapy = isinstance(step, IntentionTherapyStep)
+def _attempt_lines(tally: TrialCounts, step: Step, paradigm: Paradigm) -> Iterator[str]:
+    is_therapy = Trait.THERAPY in step.traits
     if paradigm is Paradigm.CUED or not is_therapy:
         yield f"{tally.done} of {tally.planned} attempts so far."
     if is_therapy:
@@ -61,7 +55,7 @@ def _attempt_lines(tally: TrialCounts, step: IntentionStep, paradigm: Paradigm) 
 
 
 def _tally_lines(tally: TrialCounts, step: Step, paradigm: Paradigm) -> Iterator[str]:
-    if isinstance(step, IntentionStep):
+    if Trait.INTENTION in step.traits:
         yield from _attempt_lines(tally, step, paradigm)
         return
     repeated = f", {tally.repeated} repeated" if tally.repeated else ""
@@ -69,7 +63,7 @@ def _tally_lines(tally: TrialCounts, step: Step, paradigm: Paradigm) -> Iterator
     if tally.is_warming_up:
         yield "No feedback yet: the model is being set to today's EEG."
     elif tally.scored:
-        outcome = "Detected" if isinstance(step, TherapyStep) else "Decided as cued"
+        outcome = "Detected" if Trait.THERAPY in step.traits else "Decided as cued"
         withheld = f"; {tally.withheld} withheld for artefacts" if tally.withheld else ""
         yield f"{outcome}: {tally.correct} of {tally.scored}{withheld}."
     if tally.is_enough:
@@ -102,7 +96,7 @@ class NowPanel(QWidget):
         self.details.clear()
         p = self._controller.protocol.intention
         is_marked = (
-            isinstance(self._step, IntentionCalibrationStep) and p.paradigm is Paradigm.SELF_PACED
+            Trait.INTENTION_CALIBRATION in self._step.traits and p.paradigm is Paradigm.SELF_PACED
         )
         self.mark.setVisible(
             is_marked and bool(run.source and not sensor_of(run.source.layout, p.onsets))
@@ -121,14 +115,8 @@ class NowPanel(QWidget):
         set_role(self.doing, "prompt" if prompt else "value")
         self._bar.setValue(round(_BAR_STEPS * progress.moment.progress))
         if progress.tally:
-            lines, device = (
-                list(
-                    _tally_lines(
-                        progress.tally, self._step, self._controller.protocol.intention.paradigm
-                    )
-                ),
-                self._controller.device,
-            )
+            paradigm, device = self._controller.protocol.intention.paradigm, self._controller.device
+            lines = list(_tally_lines(progress.tally, self._step, paradigm))
             if device.setup:
                 state = "▶ moving" if device.is_moving else "■ still"
                 pulses = f"{device.pulses} of at most {device.setup.most_pulses} pulses"

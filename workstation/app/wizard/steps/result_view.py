@@ -7,12 +7,10 @@ from workstation.app.context import Context
 from workstation.app.widgets.figure_view import FigureView
 from workstation.app.widgets.parts import Notice, button, card, clear, column, label, row, tiles
 from workstation.app.wizard.steps.onset_dialog import OnsetDialog
+from workstation.app.wizard.steps.table import STEP_VIEWS
 from workstation.clinic.analysis.predictors import Forecast, forecast_for
 from workstation.clinic.patients.registry import patient_with_id
 from workstation.clinic.sessions.history import SessionRecord
-from workstation.protocol.steps import Contrast
-from workstation.reports.figures.keys import FigureKey
-from workstation.reports.text import bci_wording, intention_wording, wording
 from workstation.reports.text.study_wording import forecast_sentence
 from workstation.store.records import Run
 
@@ -42,28 +40,18 @@ class ResultView(QWidget):
         )
 
     def show_run(self, record: SessionRecord, run: Run, best_m: float | None = None) -> None:
-        clear(self._tiles)
-        self.caution.say("")
-        self._run = run
+        """Show a run that has a result. `best_m` is the game's personal best before it."""
+        self._run, step = run, record.protocol.steps[run.step_key]
+        summary = STEP_VIEWS[step.kind].result(record, run, best_m)
         self.check.setVisible(run.attempts is not None)
-        if run.attempts or run.stimulation:
-            self._show_intention(run)
-            return
-        if run.trials:
-            self._show_trials(record, run)
-            return
-        self.sentence.setText(wording.result_sentence(record, run, best_m))
-        if run.game:
-            self._tiles.addLayout(tiles(wording.game_figures(run.game)))
-            self.figure.show_figure(FigureKey.GAME, run.game)
-            notes = [run.game.target_sentence]
-        else:
-            assert run.screening is not None
-            self._tiles.addLayout(tiles(wording.screening_figures(run.screening)))
-            self.figure.show_figure(FigureKey.SCREENING, run.screening)
-            caveat = [run.screening.caveat] if record.is_screening(run) else []
-            notes = caveat + wording.three_band_clause(run.screening) + run.screening.warnings
-        self._small_print.setText(" ".join([*notes, wording.MAP_KEY]))
+        self.sentence.setText(summary.sentence)
+        self.caution.say(" ".join(summary.cautions), "warning")
+        self._small_print.setText(" ".join(summary.small_print))
+        clear(self._tiles)
+        self.figure.say("")
+        if summary.figure:
+            self._tiles.addLayout(tiles(summary.tiles))
+            self.figure.show_figure(summary.figure, *summary.drawn_from)
         if record.is_screening(run) and record.session.amendment_id:
             self._add_forecast(record, run)
 
@@ -78,42 +66,6 @@ class ResultView(QWidget):
 
         patient = patient_with_id(clinic, record.session.patient_id)
         self._context.background.run(self, lambda: forecast_for(clinic, patient), show, str)
-
-    def _show_trials(self, record: SessionRecord, run: Run) -> None:
-        assert run.trials and run.cued
-        notes = bci_wording.trial_notes(run)
-        if result := run.calibration:
-            weight = record.protocol.screening.attention_weight
-            self.sentence.setText(bci_wording.next_action(record, run))
-            self._tiles.addLayout(tiles(bci_wording.calibration_figures(result, weight)))
-            self.figure.show_figure(FigureKey.CALIBRATION, result)
-            self._small_print.setText(bci_wording.small_print(result))
-            notes += bci_wording.calibration_warnings(result.decoding)
-        else:
-            one_hand, version = run.cued.contrast is Contrast.HAND_IDLE, run.cued.model_version
-            self.sentence.setText(bci_wording.trial_sentence(run))
-            self._tiles.addLayout(tiles(bci_wording.trial_figures(run)))
-            names = ("Idle", "Hand") if one_hand else ("Left", "Right")
-            self.figure.show_figure(FigureKey.TRIALS, run.trials, names)
-            model = f" Model version {version}." if version else ""
-            self._small_print.setText(f"{bci_wording.setup_title(run.cued)}.{model}")
-        self.caution.say(" ".join(notes), "warning")
-
-    def _show_intention(self, run: Run) -> None:
-        words, notes = intention_wording, [intention_wording.FEATURES_KEY]
-        self.figure.say("")
-        if run.stimulation:
-            self.sentence.setText(words.stimulation_sentence(run.stimulation))
-            self._tiles.addLayout(tiles(words.stimulation_figures(run)))
-            self.figure.show_figure(FigureKey.STIMULATION, run.stimulation, run.duration_s)
-        elif run.attempts:
-            self.sentence.setText(words.attempts_sentence(run.attempts))
-            notes = [words.attempts_notes(run.attempts), *notes * bool(run.attempts.appraisal)]
-            if appraisal := run.attempts.appraisal:
-                self._tiles.addLayout(tiles(words.evaluation_figures(appraisal)))
-                self.figure.show_figure(FigureKey.INTENTION, appraisal)
-        self._small_print.setText(" ".join(notes))
-        self.caution.say(" ".join(bci_wording.trial_notes(run)), "warning")
 
     def _check_onsets(self) -> None:
         assert self._run is not None

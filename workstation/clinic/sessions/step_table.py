@@ -1,0 +1,127 @@
+"""The table of how each kind of step is started, and how its result is worked out."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from workstation.clinic.bci.calibrations import evaluate_calibration
+from workstation.clinic.bci.cued_logs import summarise_trials
+from workstation.clinic.bci.cued_setup import (
+    prepare_calibration,
+    prepare_feedback,
+    usable_calibrations,
+    usual_task,
+)
+from workstation.clinic.bci.intention_results import (
+    find_attempts,
+    summarise_stimulation,
+    with_evaluation,
+)
+from workstation.clinic.bci.intention_setup import prepare_intention
+from workstation.clinic.bci.motor_runs import start_cued_run
+from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions.conduct import start_run, todays_baseline
+from workstation.clinic.sessions.history import SessionRecord
+from workstation.clinic.sessions.neurofeedback import rest_of, summarise_game
+from workstation.clinic.sessions.pending_run import PendingRun, PreparedRun, usual_hand
+from workstation.devices.setup import KNOB
+from workstation.engine.core.journal import RunLog
+from workstation.engine.process.messages import StartRun
+from workstation.screening.baseline import Baseline
+from workstation.screening.screen import screen
+from workstation.store.records import Run
+
+StartedRun = tuple[Run, StartRun]
+
+
+@dataclass(frozen=True)
+class FinishedRun:
+    """A run whose recording is closed, with the results that it has so far."""
+
+    clinic: Clinic
+    record: SessionRecord
+    run: Run
+    log: RunLog
+
+
+def _start_plain(clinic: Clinic, pending: PendingRun, baseline: Any, seed: int) -> StartedRun:
+    assert pending.record is not None
+    session = pending.record.session
+    return start_run(clinic, session, pending.step_key, pending.source, baseline, seed)
+
+
+def _start_motor(
+    clinic: Clinic, pending: PendingRun, prepared: PreparedRun, seed: int
+) -> StartedRun:
+    device = KNOB if pending.step.may_drive_device and not prepared.is_at_chance else None
+    return start_cued_run(clinic, pending, prepared, device, seed=seed)
+
+
+@dataclass(frozen=True)
+class StepProcedure:
+    """What the clinic does before and after a run of one kind of step."""
+
+    results: Sequence[Callable[[FinishedRun], Run]]
+    """Each adds a result to the run. If one is refused, those before it are kept."""
+    prepare: Callable[[Clinic, PendingRun], Any] = lambda clinic, pending: None
+    """Fits what the run needs, with every choice left as the wizard first offers it."""
+    start: Callable[[Clinic, PendingRun, Any, int], StartedRun] = _start_plain
+    """Starts the run with what `prepare` gave and a seed. It overrides nothing."""
+
+
+def _baseline(clinic: Clinic, pending: PendingRun) -> Baseline:
+    assert pending.record is not None
+    feedback = pending.protocol.feedback
+    return todays_baseline(clinic, pending.record.session, feedback, pending.source)
+
+
+def _recording(clinic: Clinic, pending: PendingRun) -> PreparedRun:
+    return prepare_calibration(clinic, pending, usual_hand(pending), usual_task(pending))
+
+
+def _model(clinic: Clinic, pending: PendingRun) -> PreparedRun:
+    calibrated = next(iter(usable_calibrations(clinic, pending)), None)
+    return prepare_feedback(clinic, pending, calibrated, usual_hand(pending))
+
+
+def _detector(clinic: Clinic, pending: PendingRun) -> PreparedRun:
+    return prepare_intention(clinic, pending, usual_hand(pending))
+
+
+def with_screening(done: FinishedRun) -> Run:
+    """The run with the resting measures of its blocks with eyes open and closed."""
+    p, gives_advice = done.record.protocol.screening, done.record.is_screening(done.run)
+    return replace(done.run, screening=screen(rest_of(done.log, p), p, gives_advice))
+
+
+def _with_trials(done: FinishedRun) -> Run:
+    return replace(done.run, trials=summarise_trials(done.log))
+
+
+def _with_calibration(done: FinishedRun) -> Run:
+    return replace(done.run, calibration=evaluate_calibration(done.clinic, done.record, done.run))
+
+
+STEP_PROCEDURES = {
+    "rest": StepProcedure([with_screening]),
+    "game": StepProcedure(
+        [lambda done: replace(done.run, game=summarise_game(done.log))], _baseline
+    ),
+    "calibration": StepProcedure([_with_trials, _with_calibration], _recording, _start_motor),
+    "bci-screening": StepProcedure([_with_trials, _with_calibration], _recording, _start_motor),
+    "evaluation": StepProcedure([_with_trials], _model, _start_motor),
+    "therapy": StepProcedure([_with_trials], _model, _start_motor),
+    "intention-calibration": StepProcedure(
+        [
+            lambda done: replace(done.run, attempts=find_attempts(done.log)),
+            lambda done: with_evaluation(done.clinic, done.run),
+        ],
+        _detector,
+        _start_motor,
+    ),
+    "intention-therapy": StepProcedure(
+        [lambda done: replace(done.run, stimulation=summarise_stimulation(done.log))],
+        _detector,
+        _start_motor,
+    ),
+}

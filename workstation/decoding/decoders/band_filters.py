@@ -1,0 +1,34 @@
+"""The causal filters that each decoder reads its bands through, as second-order sections."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from workstation.dsp.arrays import Floats
+from workstation.dsp.filters import band_pass, chebyshev_band, high_pass, low_pass
+
+BandsHz = Sequence[tuple[float, float]]
+
+
+def butterworth_bands(bands_hz: BandsHz, rate_hz: float) -> list[Floats]:
+    """A fifth-order Butterworth band-pass for each band."""
+    return [band_pass(band, rate_hz, 5) for band in bands_hz]
+
+
+def chebyshev_bands(bands_hz: BandsHz, rate_hz: float) -> list[Floats]:
+    """FBCSP's Chebyshev II bank, behind a high-pass at 1 Hz.
+
+    Chebyshev II stops only 30 dB even at 0 Hz, and amplifiers have offsets of millivolts.
+    """
+    offset = high_pass(1.0, rate_hz)
+    return [np.vstack([offset, chebyshev_band(band, rate_hz)]) for band in bands_hz]
+
+
+def gentle_bands(bands_hz: BandsHz, rate_hz: float) -> list[Floats]:
+    """First-order band-passes inside one steep pair of edges, for the Riemannian decoder.
+
+    The steep edges keep out slow potentials and muscle. Between the bands, a steep filter would
+    only delay the signal and leave a window fewer independent samples.
+    """
+    outer = [high_pass(np.min(bands_hz), rate_hz, 5), low_pass(np.max(bands_hz), rate_hz, 4)]
+    return [np.vstack([*outer, band_pass(band, rate_hz, 1)]) for band in bands_hz]
