@@ -130,14 +130,15 @@ def breathing_section(progress):
 
 
 class LogVariance(Decoder):
-    """Logistic regression on each electrode's log power."""
+    """Logistic regression on each electrode's log power, less their mean."""
 
     def fit(self, X, y):
         self.model_ = LogisticRegression().fit(self._features(X), self._labels(y))
         return self
 
     def _features(self, X):
-        return np.log(np.einsum("tcc->tc", X[:, 0]))
+        power_db = 10 * np.log10(np.einsum("tcc->tc", X[:, 0]))
+        return power_db - power_db.mean(axis=1, keepdims=True)
 
     def decision_function(self, X):
         return self.model_.decision_function(self._features(X))
@@ -168,6 +169,7 @@ PROTOCOL = """
 name = "Extended"
 [decoding]
 decoder = "log-variance"
+electrodes = "sensorimotor"
 repeats = 1
 [steps.breathe]
 kind = "breathing"
@@ -177,7 +179,7 @@ breaths = 5
 kind = "calibration"
 title = "Calibration"
 task = "passive"
-trials_per_class = 15
+trials_per_class = 20
 relax_s = 2
 [steps.evaluation]
 kind = "evaluation"
@@ -193,7 +195,7 @@ steps = ["breathe", "calibration", "evaluation"]
 
 def test_a_new_step_and_a_new_decoder_run_from_protocol_to_report(registered, clinic, tmp_path):
     patient = therapy_patient(clinic, text=PROTOCOL)
-    record = hold_session(clinic, patient, fast_virtual())
+    record = hold_session(clinic, patient, fast_virtual(aptitude=1.0))
     breathing, calibration, evaluation = record.runs
     assert record.status == "complete" and breathing.duration_s == 35
     assert calibration.calibration.decoding.parameters.decoder == "log-variance"

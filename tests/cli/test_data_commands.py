@@ -186,6 +186,10 @@ def test_a_seal_kept_elsewhere_shows_a_trail_that_was_rewritten_whole(run, tmp_p
     clinic.change_settings(clinic_name="Ward")
     seal = run("verify", "--data-dir", folder, user=None)[1]["seal"]
     assert run("verify", "--data-dir", folder, "--seal", seal, user=None)[0] == 0
+    assert run("verify", "--data-dir", folder, "--seal", f" {seal.upper()}", user=None)[0] == 0
+    for part in (" ", seal[:1], seal[:-1]):
+        code, answer = run("verify", "--data-dir", folder, "--seal", part, user=None)[:2]
+        assert code == 1 and "is not a seal" in answer["problems"][0]
     tamper(folder, "UPDATE audit SET actor = 'someone else'")
     with closing(sqlite3.connect(folder / "workstation.sqlite", isolation_level=None)) as db:
         db.row_factory, previous = sqlite3.Row, ""

@@ -33,9 +33,9 @@ import json, pathlib, sys
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QApplication
 from workstation import bundled
-from workstation.app.start import Launcher
+from workstation.app.shell.start import Launcher
 from workstation.app.theme import apply_theme
-from workstation.clinic.protocols import protocol_texts
+from workstation.clinic.studies.protocols import protocol_texts
 
 apply_theme(application := QApplication([]))
 launcher = Launcher(pathlib.Path(sys.argv[1]))

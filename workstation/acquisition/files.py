@@ -1,5 +1,6 @@
 """Opens a recording in any supported format."""
 
+import struct
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,7 @@ from workstation.acquisition.formats.gdf import read_gdf
 from workstation.acquisition.formats.openbci import read_openbci
 from workstation.acquisition.formats.xdf import read_xdf
 from workstation.acquisition.recording import Recording
+from workstation.error_log import log_error, log_path
 from workstation.errors import MissingElectrode, UnreadableFile
 
 READERS: dict[str, Callable[[Path], Recording]] = {
@@ -26,6 +28,8 @@ READERS: dict[str, Callable[[Path], Recording]] = {
     ".xdf": read_xdf,
     **dict.fromkeys([".txt", ".csv", ".tsv"], read_openbci),
 }
+_OF_BAD_DATA = (ValueError, EOFError, OSError, struct.error)
+"""What parsing raises on bytes that make no sense. Any other error could as well be our own."""
 
 
 def read_recording(path: Path, channels: Sequence[str] = ()) -> Recording:
@@ -59,5 +63,11 @@ def _read(path: Path) -> Recording:
     except Exception as error:  # on damaged input, the libraries raise nearly every kind
         if isinstance(error, OSError) and error.strerror:
             raise UnreadableFile(f"{error.strerror} ({error.filename or path})") from error
+        log_error(error)
+        if not isinstance(error, _OF_BAD_DATA):
+            raise UnreadableFile(
+                f"reading it failed with {type(error).__name__}. The file may be damaged, or this "
+                f"may be a fault of the program, whose details are in {log_path()}"
+            ) from error
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise UnreadableFile(f"it is damaged or cut short ({cause})") from error

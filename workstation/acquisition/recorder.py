@@ -82,6 +82,7 @@ class Recorder:
         }
         self._folder, self._marker_count = folder, 0
         self._sync_error: OSError | None = None
+        self._is_disk_full = False
         _append(self._files[HEADER], header_text(layout).encode())
         _append(self._files[MARKERS], marker_header().encode())
         self._marker("New Segment", "", 0, f",{datetime.now(UTC):%Y%m%d%H%M%S%f}")
@@ -92,6 +93,8 @@ class Recorder:
     def write(self, data: Floats) -> None:
         if self._sync_error:
             raise self._sync_error
+        if self._is_disk_full:
+            raise OSError(errno.ENOSPC, "the disk is full")
         _append(self._files[SAMPLES], data.T.astype("<f4").tobytes())
 
     def note(self, entry: dict[str, Any]) -> None:
@@ -115,16 +118,18 @@ class Recorder:
             try:
                 for file in self._files.values():
                     os.fsync(file.fileno())
-                if shutil.disk_usage(self._folder).free < SPARE_BYTES:
-                    raise OSError(errno.ENOSPC, "the disk is full")
+                self._is_disk_full |= shutil.disk_usage(self._folder).free < SPARE_BYTES
             except OSError as error:
                 self._sync_error = error
 
     def close(self) -> None:
+        """Sync and close the files. Raises `OSError` if any sync failed, the last one included."""
         self._closing.set()
         self._syncer.join()
         for file in self._files.values():
             file.close()
+        if self._sync_error:
+            raise self._sync_error
 
 
 def read_samples(folder: Path, layout: Layout) -> Floats:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from workstation.cli.output import Output
+from workstation.cli.output import Output, print_line
 from workstation.cli.signing_in import signed_in
 from workstation.clinic.folder import default_folder, open_or_create
 from workstation.errors import Refusal
@@ -47,7 +47,7 @@ def demo(options: Namespace) -> None:
 
     def tell(done: int, total: int) -> None:
         if not options.json:
-            print(f"Running virtual patient {done + 1} of {total}", file=sys.stderr)
+            print_line(f"Running virtual patient {done + 1} of {total}", sys.stderr)
 
     if not options.headless:
         _require_display()

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from workstation.cli.arguments import build_parser
+from workstation.cli.output import print_line
 from workstation.error_log import fault_words, log_error
 from workstation.errors import Refusal
 
@@ -27,11 +28,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return getattr(import_module(f"workstation.cli.{module}"), name)(options) or 0
     except Refusal as refusal:
-        print(f"workstation: {refusal}", file=sys.stderr)
+        print_line(f"workstation: {refusal}", sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
     except Exception as error:
         log_error(error)
-        print(f"workstation: {type(error).__name__}. {fault_words()}", file=sys.stderr)
+        print_line(f"workstation: {type(error).__name__}. {fault_words()}", sys.stderr)
         return 3

@@ -1,9 +1,11 @@
 """What a command gives back."""
 
 import json
+import os
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TextIO
 
 
 @dataclass(frozen=True)
@@ -15,7 +17,16 @@ class Output:
 
     def print(self, as_json: bool) -> None:
         text = json.dumps(self.values, allow_nan=False) if as_json else "\n".join(self.lines)
-        print(text, flush=True)
+        print_line(text, sys.stdout)
+
+
+def print_line(text: str, stream: TextIO) -> None:
+    """Print a line. If the reader has gone, as `head` does, the command goes on in silence."""
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        # Python flushes once more as it exits, and would complain there.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def warning_lines(warnings: Sequence[str]) -> list[str]:

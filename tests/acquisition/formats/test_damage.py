@@ -8,8 +8,7 @@ import mne
 import numpy as np
 import pytest
 
-from tests.acquisition.formats.test_samples import sample
-from tests.support.amplifiers import OPENBCI
+from tests.acquisition.formats.test_samples import OPENBCI, sample
 from tests.support.data import shared
 from workstation import limits
 from workstation.acquisition.files import read_recording

@@ -17,7 +17,7 @@ from sklearn.feature_selection import mutual_info_classif
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
-from tests.benchmarks.speed.timing import faster, quickest
+from tests.benchmarks.speed.timing import faster, quickest, seconds
 from tests.support.cued import IMAGERY, MOVEMENT, as_trials, motor_files, motor_runs
 from tests.support.data import PEOPLE, real_rest
 from workstation.decoding.calibration import calibrate
@@ -30,7 +30,6 @@ from workstation.decoding.validation.cross_validation import folds_of, held_out_
 from workstation.dsp.filters import band_pass, zero_phase
 from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.screening import ScreeningParameters
-from workstation.reports.text.intention_wording import seconds
 from workstation.screening.ssd import decompose
 
 FBCSP = DecodingParameters(strategy="fixed", decoder="fbcsp", artefact_limit=20)

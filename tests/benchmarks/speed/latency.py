@@ -11,7 +11,7 @@ from unittest.mock import patch
 import numpy as np
 
 from tests.benchmarks.speed.engine import generated, prepared
-from tests.benchmarks.speed.timing import application
+from tests.benchmarks.speed.timing import application, seconds
 from tests.support.bench import Bench
 from tests.support.cued import THERAPY_PROTOCOL
 from tests.support.intention import INTENTION_PROTOCOL
@@ -28,7 +28,6 @@ from workstation.engine.core.journal import Commanded, CueShown, read_run
 from workstation.engine.core.trial_entries import PulseWanted
 from workstation.engine.core.yoke import Yoke
 from workstation.lsl_library import lsl
-from workstation.reports.text.intention_wording import seconds
 from workstation.store.records import ClinicDevice
 
 _RATE_HZ, _SPEED, _PULSES = 250, 4, 120

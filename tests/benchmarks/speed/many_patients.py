@@ -12,13 +12,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
-from tests.benchmarks.speed.timing import application, quickest
+from tests.benchmarks.speed.timing import application, quickest, seconds
 from tests.support.sessions import SHORT_PROTOCOL, run_session
 from tests.support.study import in_arm, new_study, staff
 from tests.support.therapist import Therapist
 from workstation.clinic.data.verification import verify
 from workstation.clinic.folder import open_or_create
-from workstation.reports.text.intention_wording import seconds
 from workstation.reports.trial.trial_report import write_trial_report
 from workstation.store.study import SealedRun
 

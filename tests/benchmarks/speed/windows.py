@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 import pygame
 
+from tests.benchmarks.speed.timing import seconds
 from tests.support.sessions import short_patient
 from tests.support.study import staff
 from workstation.clinic.folder import open_or_create
 from workstation.display.probe import frame_times_s
-from workstation.reports.text.intention_wording import seconds
 
 _BARE = """
 from PySide6.QtWidgets import QApplication, QWidget

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import workstation.clinic
@@ -23,6 +24,7 @@ from tests.support.study import (
 )
 from workstation.acquisition.channel_map import as_declared
 from workstation.acquisition.live.lsl import StreamChoice
+from workstation.acquisition.recording import Recording
 from workstation.clinic.access import accounts, audit
 from workstation.clinic.analysis import comparison, progress
 from workstation.clinic.bci import intention_results, motor_runs
@@ -30,10 +32,11 @@ from workstation.clinic.data import backups, imports, recording_import, verifica
 from workstation.clinic.folder import open_or_create
 from workstation.clinic.patients import agenda, registry
 from workstation.clinic.sessions import amplifiers, conduct, devices, history, results
+from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.clinic.studies import enrolment, protocols, status, study
 from workstation.clinic.trial import adverse_events, blinding, deviations, outcomes, randomisation
 from workstation.devices.setup import KNOB
-from workstation.errors import NotAllowed
+from workstation.errors import NotAllowed, Refusal
 from workstation.parameters.decoders import StrategyKind
 from workstation.reports.export import bids_export, csv_export
 from workstation.reports.patient import progress_report
@@ -53,11 +56,11 @@ ACTIONS = {
     "record_outcome": (ALL, lambda c, w: measure(c, w.waiting, "baseline", "1+", "ashworth")),
     "record_outcome after allocation": (CA, lambda c, w: measure(c, w.patient, "end", 30.0)),
     "void_outcome": (CA, lambda c, w: outcomes.void_outcome(c, w.measurement, "Why")),
-    "record_harm": (
+    "record_adverse_event": (
         ALL,
         lambda c, w: adverse_events.record_adverse_event(c, replace(w.harm, id="new")),
     ),
-    "record_harm again": (
+    "record_adverse_event again": (
         CT,
         lambda c, w: adverse_events.record_adverse_event(c, replace(w.harm, action="Rest")),
     ),
@@ -69,8 +72,8 @@ ACTIONS = {
     "set_archived": (CT, lambda c, w: registry.set_archived(c, w.outsider, True)),
     "history": (CT, lambda c, w: history.history(c, w.patient)),
     "progress_of": (CT, lambda c, w: progress.progress_of(c, w.patient)),
-    "harms_of": (CT, lambda c, w: adverse_events.adverse_events_of(c, w.patient)),
-    "standings_in": (CT, lambda c, w: status.statuses_in(c, w.study)),
+    "adverse_events_of": (CT, lambda c, w: adverse_events.adverse_events_of(c, w.patient)),
+    "statuses_in": (CT, lambda c, w: status.statuses_in(c, w.study)),
     "patient_trail": (CT, lambda c, w: audit.patient_trail(c, w.patient)),
     "patient's report": (
         CT,
@@ -84,14 +87,14 @@ ACTIONS = {
         CT,
         lambda c, w: conduct.enter_run(c, w.session, "before", w.source, w.spec, ""),
     ),
-    "start_cued_run": (CT, lambda c, w: motor_runs.start_cued_run(c, None, None)),
+    "start_cued_run": (CT, lambda c, w: motor_runs.start_cued_run(c, w.pending, None, KNOB)),
     "finish_run": (CT, lambda c, w: results.finish_run(c, w.run)),
     "correct_onsets": (CT, lambda c, w: intention_results.correct_onsets(c, w.run, [])),
     "skip_step": (CT, lambda c, w: conduct.skip_step(c, w.session, "game", "Why")),
     "save_notes": (CT, lambda c, w: conduct.save_notes(c, w.session, replace(NOTES, fatigue=1))),
     "end_session": (CT, lambda c, w: conduct.end_session(c, w.session, NOTES)),
     "void_session": (CT, lambda c, w: conduct.void_session(c, w.session, "Why")),
-    "void_harm": (CT, lambda c, w: adverse_events.void_adverse_event(c, w.harm, "Why")),
+    "void_adverse_event": (CT, lambda c, w: adverse_events.void_adverse_event(c, w.harm, "Why")),
     "record_deviation": (CT, lambda c, w: deviate(c, w.patient)),
     "void_deviation": (CT, lambda c, w: deviations.void_deviation(c, w.deviation, "Why")),
     "switch": (CT, lambda c, w: deviations.switch(c, w.patient, StrategyKind.FIXED, "Why")),
@@ -104,7 +107,10 @@ ACTIONS = {
     "record_guess": (CT, lambda c, w: enrolment.record_guess(c, w.blind, "")),
     "unblind": (CT, lambda c, w: blinding.unblind(c, w.blind, "Why")),
     "save_map": (CT, lambda c, w: amplifiers.save_map(c, STREAM, as_declared(w.source.layout))),
-    "import_recordings": (CT, lambda c, w: recording_import.import_recordings(c, w.patient, None)),
+    "import_recordings": (
+        CT,
+        lambda c, w: recording_import.import_recordings(c, w.patient, w.plan),
+    ),
     "the monitor": (CT, lambda c, w: c.change_settings(monitor=1)),
     "change_settings": (C, lambda c, w: c.change_settings(lock_minutes=60)),
     "save_device": (C, lambda c, w: devices.save_device(c, w.device)),
@@ -131,15 +137,15 @@ ACTIONS = {
     "back_up": (C, lambda c, w: backups.back_up(c, w.out / "table.csv" / "no.zip")),
     "stage_restore": (C, lambda c, w: backups.stage_restore(c, w.out / "none.zip", print)),
 }
-# These get past the check of rights, and then find nothing here to work on.
+# These get past the check of permissions, and then find nothing here to work on.
 IDLE = {
-    "compare",
-    "import_recordings",
-    "start_cued_run",
-    "correct_onsets",
-    "export_bids",
-    "back_up",
-    "stage_restore",
+    "compare": "nothing to compare",
+    "import_recordings": "not of the size of EEG",
+    "start_cued_run": "drives no device",
+    "correct_onsets": "no attempted movements",
+    "export_bids": "no recording",
+    "back_up": "could not be written",
+    "stage_restore": "no backup file",
 }
 
 
@@ -172,6 +178,17 @@ def world(tmp_path_factory):
         w.harm, w.deviation = adverse_events.record_adverse_event(c, event), deviate(c, w.patient)
         w.withdrawal = Withdrawal(day=c.today, cause=WithdrawalCause.LOST)
         w.device = ClinicDevice(setup=replace(KNOB, name="Knob", address="none"))
+        record = history.session_record(c, w.session)
+        w.pending = PendingRun(w.patient, record.protocol, record, "before", w.source)
+        layout = w.source.layout
+        huge = np.random.default_rng(0).normal(0, 1e9, (len(layout.names), 1600))
+        w.plan = recording_import.ImportPlan(
+            recordings=[Recording(layout, huge)],
+            channel_map=as_declared(layout),
+            day=c.today,
+            setup=None,
+            labels={},
+        )
         yield w
 
 
@@ -191,9 +208,8 @@ def test_an_action_is_open_to_its_roles_and_to_no_other(world, name, role):
                 act(clinic, world)
             assert clinic.store.audit_trail(last=1) == before
         elif name in IDLE:
-            with pytest.raises(Exception) as failure:
+            with pytest.raises(Refusal, match=IDLE[name]):
                 act(clinic, world)
-            assert failure.type is not NotAllowed
         else:
             act(clinic, world)
         raise Undo

@@ -1,5 +1,6 @@
 """A full disk, a folder that cannot be written to, a torn recording, and faults of our own."""
 
+import errno
 import os
 import shutil
 import sqlite3
@@ -8,6 +9,8 @@ import time
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -16,16 +19,22 @@ from hypothesis import strategies as st
 from sqlite_utils import Database
 
 from tests.support.sessions import begin, fast_virtual, run_session, run_step, short_patient
-from workstation.acquisition.recorder import JOURNAL, SAMPLES
+from workstation.acquisition.files import READERS, read_recording
+from workstation.acquisition.recorder import JOURNAL, SAMPLES, Recorder
 from workstation.cli.main import main
 from workstation.clinic.data.verification import verify
 from workstation.clinic.folder import open_or_create
 from workstation.clinic.sessions import conduct
 from workstation.clinic.sessions.results import finish_run, recover_runs
 from workstation.engine.core.headless import record_run
-from workstation.engine.core.journal import read_run
+from workstation.engine.core.interface import Refit
+from workstation.engine.core.journal import Ending, read_run
+from workstation.engine.core.refitters import BackgroundRefitter
+from workstation.engine.core.runner import FolderSink, StepRunner
+from workstation.engine.process import messages
+from workstation.engine.process.live import Engine
 from workstation.error_log import log_path
-from workstation.errors import Refusal
+from workstation.errors import Refusal, UnreadableFile
 from workstation.store.database import DATABASE, Store
 from workstation.store.migrations import migrations
 from workstation.store.records import Patient, Run, RunStatus
@@ -143,3 +152,58 @@ def test_a_run_torn_anywhere_gives_its_start_and_verifies(game, of_samples, of_j
     )
     assert torn.recording.samples >= of_samples * whole.recording.samples - 1
     assert verify(clinic).problems == []
+
+
+def test_a_failed_last_sync_is_reported_with_the_run(clinic, monkeypatch):
+    def fail(_):
+        raise OSError(errno.EIO, "Input/output error")
+
+    session, source = begin(clinic, short_patient(clinic)), fast_virtual()
+    run, command = conduct.start_run(clinic, session, "before", source.info)
+    monkeypatch.setattr("workstation.acquisition.recorder._SYNC_S", 600)  # only the last sync
+    monkeypatch.setattr(os, "fsync", fail)
+    commands = [[messages.Connect(SimpleNamespace(open=lambda: source)), command]]
+    app = Mock(is_broken=False, receive=lambda _: commands.pop() if commands else [])
+    app.send.side_effect = lambda m: setattr(app, "is_broken", isinstance(m, messages.RunOver))
+    monkeypatch.setattr(Engine, "_hear_screen", lambda _: None)
+    Engine(app).serve()
+    run = finish_run(clinic, run, app.send.call_args.args[0].problem)
+    assert run.screening and "did not confirm that it saved this run: Input/output" in run.remark
+
+
+def test_a_refusal_keeps_the_remark_on_an_electrode_that_failed(clinic):
+    session, source = begin(clinic, short_patient(clinic)), fast_virtual()
+    run, command = conduct.start_run(clinic, session, "before", source.info)
+    with closing(Recorder(command.folder, source.info.layout)) as recorder:
+        runner = StepRunner(command.spec, source.info, FolderSink(recorder, lambda _: None))
+        runner.feed(source.read(1.0))
+        runner.refit(Refit(("C3",)))
+        runner.end(Ending.STOPPED)
+    run = finish_run(clinic, run)
+    assert not run.has_result
+    assert run.remark.startswith("It went on without C3, which failed. ")
+
+
+def test_a_fault_in_refitting_is_logged_and_a_refusal_is_not():
+    def problem_after(error):
+        refitter = BackgroundRefitter()
+        refitter.submit(1, Mock(side_effect=error))
+        deadline = time.monotonic() + 30
+        while not refitter.problem and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return refitter.problem
+
+    assert problem_after(Refusal("Too few trials.")).endswith("Too few trials.")
+    assert not log_path().exists()
+    assert "Something went wrong in the program" in problem_after(KeyError("ours"))
+    assert "KeyError" in log_path().read_text()
+
+
+@pytest.mark.parametrize("error", [TypeError("ours"), IndexError("ours")])
+def test_a_fault_in_a_reader_is_logged_and_not_blamed_on_the_file(monkeypatch, tmp_path, error):
+    (path := tmp_path / "sound.edf").touch()
+    monkeypatch.setitem(READERS, ".edf", Mock(side_effect=error))
+    with pytest.raises(UnreadableFile, match="may be a fault of the program") as refusal:
+        read_recording(path)
+    assert "cut short" not in str(refusal.value)
+    assert type(error).__name__ in log_path().read_text()

@@ -28,7 +28,7 @@ from workstation.clinic.trial.adverse_events import (
 from workstation.clinic.trial.blinding import set_closed
 from workstation.clinic.trial.compliance import protocol_deviations
 from workstation.clinic.trial.outcomes import readings_of, record_outcome, void_outcome
-from workstation.clinic.trial.randomisation import still_needed
+from workstation.clinic.trial.randomisation import Prerequisite, still_needed
 from workstation.errors import Refusal
 from workstation.reports.patient.progress_report import write_progress_report
 from workstation.reports.text.study_wording import change_words
@@ -276,7 +276,7 @@ def test_what_happened_before_enrolment_is_no_part_of_the_study(clinic):
     enrol(clinic, patient, new_study(clinic, name="The wrong one"))
     void_enrolment(clinic, patient, "Wrong study")
     needed = still_needed(clinic, enrol(clinic, patient, study))
-    assert needed[0] == "consent" and needed[-1].startswith("the baseline")
+    assert {Prerequisite.CONSENT, Prerequisite.BASELINE} <= needed.keys()
     (inside,), (whole,) = (participants_of(clinic, each, "") for each in (study, None))
     assert (inside.adverse_events, inside.measurements) == ([], [])
     assert (len(whole.adverse_events), [each.value for each in whole.measurements]) == (1, [10])

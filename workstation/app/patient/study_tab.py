@@ -100,7 +100,7 @@ class StudyTab(QWidget):
             allocate = self._opens("Allocate…", study_dialogs.allocation_form, "primary")
             needed = still_needed(clinic, status)
             allocate.setEnabled(not needed)
-            state = f"It waits for {', '.join(needed)}." if needed else "All is ready."
+            state = f"It waits for {', '.join(needed.values())}." if needed else "All is ready."
             self._add("Allocation", [state], allocate)
 
     def _add_allocated(self, status: EnrolmentStatus) -> None:

@@ -112,7 +112,8 @@ def correct_onsets(clinic: Clinic, run: Run, onsets: Sequence[Onset]) -> Run:
     """The audit trail keeps the onsets as they were. Past therapy runs keep their detector."""
     clinic.require(Permission.CONDUCT)
     run = clinic.store.get(Run, run.id)
-    assert run.attempts is not None and run.source is not None
+    if run.attempts is None or run.source is None:
+        raise Refusal("This run has no attempted movements whose onsets could be corrected.")
     ordered = sorted(onsets, key=lambda onset: onset.sample)
     kept = [onset.sample for onset in ordered if onset.is_kept]
     for first, second in pairwise(kept):

@@ -1,6 +1,7 @@
 """Whether a data folder is as it was written, and whether its results follow from its EEG."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -25,6 +26,8 @@ from workstation.store.records import Model, Patient, Run, RunStatus, Session
 from workstation.store.study import FeedbackSource, SealedRun
 
 SEAL_LENGTH = 20
+_SEAL = re.compile(f"[0-9a-f]{{{SEAL_LENGTH},}}")
+"""A shorter one could match some entry of a rewritten trail by chance."""
 _TOLERANCE = 1e-5
 """Another processor or library may round otherwise."""
 
@@ -134,7 +137,9 @@ def verify(
     clinic.require(Permission.MANAGE_DATA)
     store, runs, last = clinic.store, [], []
     problems = store.problems()
-    if seal and not store.has_seal(seal.strip().lower()):
+    if seal and not _SEAL.fullmatch(seal.strip().lower()):
+        problems.append(f"“{seal:.70}” is not a seal, which has {SEAL_LENGTH} of 0–9 and a–f.")
+    elif seal and not store.has_seal(seal.strip().lower()):
         problems.append(f"No audit entry has the seal {seal}: the trail was cut or rewritten.")
     try:
         folders = sorted(path.name for path in (store.folder / "recordings").iterdir())

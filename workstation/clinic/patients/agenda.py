@@ -13,7 +13,7 @@ from workstation.clinic.studies.enrolment import arms_to_guess
 from workstation.clinic.studies.status import EnrolmentStatus, Stage, status_of
 from workstation.clinic.trial.adverse_events import adverse_events_of
 from workstation.clinic.trial.outcomes import measurements_of, outstanding, window_of
-from workstation.clinic.trial.randomisation import still_needed
+from workstation.clinic.trial.randomisation import Prerequisite, still_needed
 from workstation.store.findings import AdverseEvent
 from workstation.store.records import Patient
 
@@ -73,11 +73,12 @@ def _treatment(
         return
     if status.stage is Stage.SCREENING:
         needed = still_needed(clinic, status)
-        asked = [each for each in needed if not each.startswith("the baseline")]
+        asked = [each for each in needed if each is not Prerequisite.BASELINE]
         if not needed:
             yield AgendaItem(patient, Job.ALLOCATE, f"Allocation in {status.study.name}", today)
-        elif asked and not (due and asked == ["the screening result"]):
-            yield AgendaItem(patient, Job.ELIGIBILITY, f"To record: {', '.join(asked)}", today)
+        elif asked and not (due and asked == [Prerequisite.SCREENING]):
+            words = ", ".join(needed[each] for each in asked)
+            yield AgendaItem(patient, Job.ELIGIBILITY, f"To record: {words}", today)
     is_through = status.stage is Stage.ALLOCATED and not due
     if is_through and status.enrolment.guess is None and arms_to_guess(clinic, status):
         yield AgendaItem(patient, Job.GUESS, "The patient's guess of the arm", today)

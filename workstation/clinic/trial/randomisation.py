@@ -8,6 +8,7 @@ looked up, even in the database.
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from enum import Enum, auto
 from random import Random, SystemRandom
 
 from workstation.clinic.access.permissions import Permission
@@ -33,21 +34,28 @@ def draw_from_block(
     return random.choice(list((places - taken).elements())), block, size
 
 
-def still_needed(clinic: Clinic, status: EnrolmentStatus) -> list[str]:
-    """What must be recorded before allocation."""
-    protocol, needed = status.protocol, []
+class Prerequisite(Enum):
+    """What must be recorded before a patient is allocated."""
+
+    CONSENT = auto()
+    CHECKLIST = auto()
+    SCREENING = auto()
+    BASELINE = auto()
+
+
+def still_needed(clinic: Clinic, status: EnrolmentStatus) -> dict[Prerequisite, str]:
+    """The prerequisites that this patient lacks, each with its words."""
+    protocol, needed = status.protocol, {}
     if status.patient.consent_date is None:
-        needed.append("consent")
+        needed[Prerequisite.CONSENT] = "consent"
     if any(answer.holds is None for answer in status.checklist):
-        needed.append("the checklist")
+        needed[Prerequisite.CHECKLIST] = "the checklist"
     if protocol.plans_of(None) and status.enrolment.passed_screening is None:
-        needed.append("the screening result")
+        needed[Prerequisite.SCREENING] = "the screening result"
     if protocol.outcomes:
-        primary = (protocol.outcomes[0].key, protocol.assessments[0].key)
-        if primary not in [
-            (m.scale, m.assessment) for m in measurements_of(clinic, status.patient)
-        ]:
-            needed.append(f"the baseline of {protocol.scales[0].title}")
+        recorded = [(m.scale, m.assessment) for m in measurements_of(clinic, status.patient)]
+        if (protocol.outcomes[0].key, protocol.assessments[0].key) not in recorded:
+            needed[Prerequisite.BASELINE] = f"the baseline of {protocol.scales[0].title}"
     return needed
 
 
@@ -65,7 +73,7 @@ def allocate(
         if status.exclusion:
             raise Refusal(f"{patient.code} is excluded: {status.exclusion}.")
         if needed := still_needed(clinic, status):
-            raise Refusal(f"Allocation must wait for {', '.join(needed)}.")
+            raise Refusal(f"Allocation must wait for {', '.join(needed.values())}.")
         for factor in status.protocol.strata:
             if stratum.get(factor.key) not in factor.levels:
                 raise InvalidField(factor.key, f"Choose the patient's group for “{factor.title}”.")

@@ -8,6 +8,9 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
+from workstation.error_log import FAULT, log_error
+from workstation.errors import Refusal
+
 RefitJob = Callable[[], Any]
 
 
@@ -77,7 +80,10 @@ class BackgroundRefitter:
             try:
                 result = waiting[0], waiting[1]()
             except Exception as error:  # the recording matters more than any refit
-                self.problem = f"The model could not be updated. {error}"
+                if not isinstance(error, Refusal):
+                    log_error(error)
+                cause = error if isinstance(error, Refusal) else FAULT
+                self.problem = f"The model could not be updated. {cause}"
                 continue
             with self._lock:
                 self._result, self.problem = result, ""

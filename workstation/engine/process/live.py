@@ -193,7 +193,13 @@ class Engine:
         live, self._live = self._live, None
         if live is None:
             return
-        live.close(ending)
+        try:
+            live.close(ending)
+        except OSError as error:
+            problem = (
+                f"The disk did not confirm that it saved this run: {error.strerror or error}. Part "
+                "of the recording may be lost. Back up now, and have the disk checked."
+            )
         self._show_run(live, signal_lost=False)
         self._app.send(messages.RunOver(problem))
 
