@@ -3,52 +3,42 @@
 import ast
 from pathlib import Path
 
-import numpy as np
 import pytest
-from sklearn.linear_model import LogisticRegression
 
 import workstation
 from tests.support.cued import hold_session, therapy_patient
+from tests.support.extension import EXTENDED_PROTOCOL, register
 from tests.support.sessions import begin, fast_virtual, pdf_pages
-from workstation.acquisition.source import Cue
 from workstation.app.editor.values import options_of
-from workstation.app.wizard.steps.setup_panel import SetupPanel
-from workstation.app.wizard.steps.table import STEP_VIEWS, StepView
+from workstation.app.wizard.steps.table import STEP_VIEWS
 from workstation.cli.arguments import build_parser
 from workstation.clinic.data.verification import verify
 from workstation.clinic.practice.virtual import start_as_usual
 from workstation.clinic.sessions.results import finish_run
-from workstation.clinic.sessions.step_table import STEP_PROCEDURES, StepProcedure, with_screening
+from workstation.clinic.sessions.step_table import STEP_PROCEDURES
 from workstation.clinic.sham.yokes import STEP_YOKES
-from workstation.decoding.decoders.components import Contribution
-from workstation.decoding.decoders.estimator import Decoder
-from workstation.decoding.decoders.table import DECODER_CODE, DecoderCode
+from workstation.decoding.decoders.table import DECODER_CODE
 from workstation.decoding.strategies.table import STRATEGY_CODE
 from workstation.devices.setup import DeviceKind
 from workstation.devices.table import DEVICES
-from workstation.display.scenes import Card, Symbol
 from workstation.engine.core.headless import record_run
-from workstation.engine.core.interface import Phase, StepLogic
 from workstation.engine.steps.table import STEP_LOGIC
 from workstation.parameters.decoders import (
     DECODERS,
     STRATEGIES,
-    DecoderEntry,
     DecoderKind,
     StrategyKind,
     decoders_of,
 )
 from workstation.parameters.decoding import DecodingParameters
-from workstation.protocol.loader import faults_of, parse_protocol
-from workstation.protocol.steps.base import Step, Trait
+from workstation.protocol.loader import faults_of
+from workstation.protocol.steps.base import Trait
 from workstation.protocol.steps.table import STEP_KINDS
 from workstation.reports.figures.keys import FigureKey
 from workstation.reports.figures.table import FIGURES
 from workstation.reports.patient.progress_report import write_progress_report
 from workstation.reports.patient.step_table import STEP_SECTIONS
-from workstation.reports.pdf.typesetting import text
 from workstation.reports.text.methods import decoder_method, strategy_method
-from workstation.reports.text.summaries import rest_summary
 
 STEP_TABLES = {
     "logic": STEP_LOGIC,
@@ -99,102 +89,13 @@ def test_nothing_asks_a_step_for_its_class():
     assert [each for each in asked if each[1] in classes] == []
 
 
-# A new kind of step and a new decoder, written as a contributor would write them.
-
-
-class BreathingStep(Step):
-    breaths: int = 4
-
-    @property
-    def duration_s(self):
-        return self.ready_s + 6 * self.breaths
-
-    def method(self):
-        return f"{self.breaths} slow breaths"
-
-
-class BreathingLogic(StepLogic):
-    def __init__(self, spec, layout, resources):
-        step = spec.step
-        self.phases = [Phase(Cue.READY, step.ready_s), Phase(Cue.EYES_OPEN, 6 * step.breaths)]
-
-    def scene(self, moment, signal_lost):
-        return Card(Symbol.CALM, "Breathe slowly", moment.progress)
-
-
-def breathing_section(progress):
-    for record in progress.records:
-        for run in record.runs:
-            if record.protocol.steps[run.step_key].kind == "breathing":
-                yield text(f"Alpha while breathing slowly: {run.screening.relative_alpha:.1%}")
-
-
-class LogVariance(Decoder):
-    """Logistic regression on each electrode's log power, less their mean."""
-
-    def fit(self, X, y):
-        self.model_ = LogisticRegression().fit(self._features(X), self._labels(y))
-        return self
-
-    def _features(self, X):
-        power_db = 10 * np.log10(np.einsum("tcc->tc", X[:, 0]))
-        return power_db - power_db.mean(axis=1, keepdims=True)
-
-    def decision_function(self, X):
-        return self.model_.decision_function(self._features(X))
-
-    def contributions(self):
-        return [Contribution(0, self.model_.coef_[0], 1.0, falls=True)]
-
-
 @pytest.fixture
 def registered(monkeypatch):
-    """One line in each table, and nothing else."""
-    entry = DecoderEntry(lambda p: ((8.0, 13.0),), "the log power of each electrode at {bands}")
-    for table, key, line in (
-        (STEP_KINDS, "breathing", BreathingStep),
-        (STEP_LOGIC, "breathing", BreathingLogic),
-        (STEP_PROCEDURES, "breathing", StepProcedure([with_screening])),
-        (STEP_VIEWS, "breathing", StepView(SetupPanel, rest_summary)),
-        (STEP_SECTIONS, "breathing", breathing_section),
-        (DECODERS, "log-variance", entry),
-        (DECODER_CODE, "log-variance", DecoderCode(lambda p, channels: LogVariance())),
-    ):
-        monkeypatch.setitem(table, key, line)
-    yield
-    parse_protocol.cache_clear()
-
-
-PROTOCOL = """
-name = "Extended"
-[decoding]
-decoder = "log-variance"
-electrodes = "sensorimotor"
-repeats = 1
-[steps.breathe]
-kind = "breathing"
-title = "Breathing"
-breaths = 5
-[steps.calibration]
-kind = "calibration"
-title = "Calibration"
-task = "passive"
-trials_per_class = 20
-relax_s = 2
-[steps.evaluation]
-kind = "evaluation"
-title = "Evaluation"
-trials_per_class = 6
-relax_s = 2
-[[sessions]]
-key = "first"
-title = "First"
-steps = ["breathe", "calibration", "evaluation"]
-"""
+    register(monkeypatch)
 
 
 def test_a_new_step_and_a_new_decoder_run_from_protocol_to_report(registered, clinic, tmp_path):
-    patient = therapy_patient(clinic, text=PROTOCOL)
+    patient = therapy_patient(clinic, text=EXTENDED_PROTOCOL)
     record = hold_session(clinic, patient, fast_virtual(aptitude=1.0))
     breathing, calibration, evaluation = record.runs
     assert record.status == "complete" and breathing.duration_s == 35
@@ -210,7 +111,7 @@ def test_a_new_step_and_a_new_decoder_run_from_protocol_to_report(registered, cl
 
 
 def test_the_schema_the_editor_and_the_command_line_offer_what_the_tables_hold(registered):
-    (fault,) = faults_of(PROTOCOL.replace('"breathing"', '"yawning"'))
+    (fault,) = faults_of(EXTENDED_PROTOCOL.replace('"breathing"', '"yawning"'))
     assert fault.field == "steps.breathe.kind" and "'breathing'" in fault.message
     assert "log-variance" in options_of(DecodingParameters.model_fields["decoder"])
     line = "calibrate a.edf --task T1 --rest T0 --decoder log-variance"
@@ -220,7 +121,7 @@ def test_the_schema_the_editor_and_the_command_line_offer_what_the_tables_hold(r
 def test_a_step_whose_result_is_unknown_is_kept_and_not_taken_for_a_rest(
     registered, clinic, monkeypatch
 ):
-    session = begin(clinic, therapy_patient(clinic, text=PROTOCOL))
+    session = begin(clinic, therapy_patient(clinic, text=EXTENDED_PROTOCOL))
     source = fast_virtual()
     run, command = start_as_usual(clinic, session, "breathe", source.info, seed=1)
     record_run(command.spec, source, command.folder)
