@@ -1,3 +1,5 @@
+"""Runs the command line as `python -m workstation`."""
+
 import sys
 
 from workstation.cli.main import main

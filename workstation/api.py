@@ -1,4 +1,37 @@
-"""The public Python interface. What is named here keeps working in every later version."""
+"""The public Python interface: start here. What is named here keeps working in every later version.
+
+Paths are `pathlib.Path`, and signals are arrays (channels, samples) in microvolts. A request that
+cannot be met raises `Refusal`, whose message names the cause.
+
+Loose EEG files need no clinic:
+
+- To read a file, `read_recording` gives a `Recording` with its `Event` and `Gap` records.
+- To screen resting EEG, pass what `read_rest` reads to `screen`. `score_recording` gives the
+  neurofeedback score of a recording. Their settings are `ScreeningParameters` and
+  `FeedbackParameters`.
+- To fit and cross-validate a motor-imagery decoder, say which events are which with `Classes`,
+  then call `read_calibration` and `calibrate`, with `DecodingParameters`. `read_cued` reads
+  further files, and `replay_files` decodes them as a live session would.
+- `Riemann` and `Fbcsp` (filter bank common spatial patterns) are scikit-learn classifiers.
+- `load_protocol` reads and checks a protocol file.
+
+A clinic's data folder obeys the same roles as the app:
+
+- Begin with `open_clinic` and `sign_in`. Then `search_patients`, `history` and `study_named` find
+  what is in it, and `verify` checks that it is intact.
+- `read_run` opens one run's EEG and journal, and `rederive` computes that journal again.
+- `write_progress_report`, `write_trial_report`, `export_csv` and `export_bids` write it out.
+
+For example:
+
+    from pathlib import Path
+    from workstation import api
+
+    rest, warnings = api.read_rest(Path("open.edf"), Path("closed.edf"))
+    predictor = api.screen(rest, api.ScreeningParameters()).ssd_predictor
+
+docs/python.md has more examples. Every other module is internal; docs/architecture.md maps them.
+"""
 
 from workstation.acquisition.events import Classes
 from workstation.acquisition.files import read_recording

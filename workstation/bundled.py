@@ -12,7 +12,7 @@ PROTOCOLS = _ROOT / "protocols"
 
 
 def font_path(bold: bool = False) -> Path:
-    """DejaVu Sans, which covers Latin, Greek and Cyrillic. matplotlib installs it."""
+    """The file of DejaVu Sans, which covers Latin, Greek and Cyrillic. matplotlib installs it."""
     # Located without importing matplotlib, which would delay the patient's screen.
     spec = find_spec("matplotlib")
     assert spec is not None and spec.origin is not None

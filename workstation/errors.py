@@ -5,7 +5,14 @@ The message of a `Refusal` is shown as it stands, so it says what happened and w
 
 
 class Refusal(Exception):
-    """The request cannot be met. Nothing was changed."""
+    """The error for a request that cannot be met, and the base of all that a user can mend.
+
+    Nothing was changed. `str(refusal)` says what happened and what to do next, in words that can be
+    shown as they stand. Any other exception is a fault of the program or of the system.
+
+    Args:
+        *args: The message, as for any exception.
+    """
 
 
 class UnreadableFile(Refusal):
@@ -17,7 +24,7 @@ class TooLittleEeg(Refusal):
 
 
 class TooFewTrials(Refusal):
-    """Too few usable trials of some class to fit or to judge a decoder."""
+    """Too few usable trials of some class to fit or to evaluate a decoder."""
 
 
 class DeviceError(Refusal):
@@ -45,7 +52,7 @@ class InvalidField(Refusal):
 
 
 def required(text: str, message: str, field: str = "reason") -> str:
-    """The text without its margins. An empty one is refused."""
+    """Return a form's text, stripped; raise `InvalidField` with `message` if it is empty."""
     if not text.strip():
         raise InvalidField(field, message)
     return text.strip()

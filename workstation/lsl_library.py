@@ -1,4 +1,4 @@
-"""The one way to liblsl, so that it is never used before it is configured."""
+"""Access to Lab Streaming Layer (LSL), so that liblsl is never used before it is configured."""
 
 import os
 from typing import Any

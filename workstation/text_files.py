@@ -1,9 +1,9 @@
-"""Text as people save it: in UTF-8, in UTF-16, or in a Windows code page."""
+"""Finds the encoding of text as people save it: UTF-8, UTF-16 or a Windows code page."""
 
 import codecs
 import re
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -24,8 +24,11 @@ CODE_PAGES = {
 
 
 def unicode_encoding(content: bytes) -> str | None:
-    """None for a code page, which nothing in a file names."""
-    for mark, name in _MARKS:
+    """The name of the Unicode encoding that these bytes are in.
+
+    It is None for a code page, which nothing in a file names.
+    """
+    for mark, name in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return name
     even, odd = (content[start:2000:2].count(0) for start in (0, 1))
@@ -39,8 +42,11 @@ def unicode_encoding(content: bytes) -> str | None:
 
 
 def looks_western(content: bytes) -> bool:
-    """Western text has its accented letters singly or in pairs; other scripts come in long runs.
-    Letters that are sound UTF-8 betray a UTF-8 file with a damaged byte."""
+    """Whether bytes that are not Unicode can be taken for Western European text (cp1252).
+
+    Western text has its accented letters singly or in pairs; other scripts come in long runs.
+    Letters that are sound UTF-8 betray a UTF-8 file with a damaged byte.
+    """
     if re.search(rb"[\xc2-\xc5][\x80-\xbf]", content):
         return False
     text = content.decode("cp1252", "replace")
@@ -49,7 +55,7 @@ def looks_western(content: bytes) -> bool:
 
 
 def guessed_western(text: str) -> str:
-    words = list(
-        dict.fromkeys(word for word in re.findall(r"[^\s,;\"]+", text) if not word.isascii())
-    )
+    """The warning that an encoding was guessed, with up to five words to check."""
+    accented = [word for word in re.findall(r"[^\s,;\"]+", text) if not word.isascii()]
+    words = list(dict.fromkeys(accented))
     return f"The file was read as Western European text. Check these words: {', '.join(words[:5])}."

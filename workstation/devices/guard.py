@@ -18,6 +18,8 @@ _RETRY_S = 0.5
 
 
 class CommandResult(StrEnum):
+    """What became of a command: sent, refused by a safety limit, or failed on its way."""
+
     SENT = "sent"
     TOO_SOON = "too soon"
     SESSION_LIMIT = "session limit"
@@ -26,21 +28,26 @@ class CommandResult(StrEnum):
 
 @dataclass(frozen=True)
 class Command:
+    """The record of one start or stop that was asked of a device, and what became of it."""
+
     at: datetime
     pulse_s: float | None
-    """None for a stop."""
+    """The length of the pulse; None for a stop."""
     reason: str
     outcome: CommandResult
 
     @property
     def moved(self) -> bool:
+        """Whether this was a pulse that was sent to the device."""
         return self.pulse_s is not None and self.outcome is CommandResult.SENT
 
 
 class DeviceGuard:
-    """A thread of its own ends each pulse, so a stalled engine cannot lengthen one.
+    """The safety layer around one device: it limits the length, spacing and number of pulses.
 
-    Given a `clock`, as in a run faster than real time, it leaves that to calls of `poll`.
+    A thread of its own ends each pulse, so a stalled engine cannot lengthen one. Given a `clock`,
+    as in a run faster than real time, it leaves that to calls of `poll`. `pulses` counts the
+    session's pulses, and `problem` says why the device cannot be reached, or is empty.
     """
 
     def __init__(self, setup: DeviceSetup, clock: Callable[[], float] | None = None) -> None:
@@ -65,6 +72,10 @@ class DeviceGuard:
             self._ended_s = max(self._ended_s, self._opened_s)
 
     def pulse(self, pulse_s: float, reason: str, target: int = 0) -> CommandResult:
+        """Start a pulse, cut to the longest allowed, unless a limit or a fault forbids it.
+
+        `reason` goes into the record of commands, and `target` is as for `Device.start`.
+        """
         with self._lock:
             pulse_s = min(pulse_s, self.setup.longest_pulse_s)
             if self.pulses >= self.setup.most_pulses:
@@ -86,7 +97,7 @@ class DeviceGuard:
             return outcome
 
     def stop(self, reason: str) -> CommandResult:
-        """Sent even between pulses; if it fails, again when the device is back."""
+        """Tell the device to stop, even between pulses; if that fails, again when it is back."""
         with self._lock:
             outcome = self._send(lambda device: device.stop())
             self._owes_stop = outcome is CommandResult.FAILED
@@ -141,7 +152,7 @@ class DeviceGuard:
             self.stop("device is back")
 
     def take_commands(self) -> list[Command]:
-        """Those since the last call."""
+        """Hand over the records of the commands since the last call."""
         with self._lock:
             commands, self._commands = self._commands, []
             return commands
@@ -152,6 +163,7 @@ class DeviceGuard:
         self._device = None
 
     def close(self) -> None:
+        """Stop any pulse in progress, and release the device."""
         with self._lock:
             if self.pulse_s:
                 self.stop("closing")

@@ -1,17 +1,25 @@
-"""The seam between the guard and a kind of device."""
+"""The interface between the guard and a kind of device."""
 
 from typing import Protocol
 
 
 class Device(Protocol):
-    """Any call but `close` may raise `DeviceError`. None waits for long."""
+    """The driver of a kind of device, which only `DeviceGuard` calls.
+
+    Any call but `close` may raise `DeviceError`. No call waits for long.
+    """
 
     def start(self, pulse_s: float, target: int) -> None:
-        """`target` is the clock exercise's, 1 to 8, or else 0."""
+        """Begin a movement or stimulation of `pulse_s` seconds.
 
-    def stop(self) -> None: ...
+        `target` is that of the clock exercise, 1 to 8, or else 0.
+        """
+
+    def stop(self) -> None:
+        """End any movement or stimulation at once."""
 
     def check(self) -> None:
         """Raise if a command would not get through now."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Release the port or stream."""

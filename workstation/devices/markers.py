@@ -11,6 +11,11 @@ _DELIVERY_S = 0.2
 
 
 class MarkerDevice:
+    """A `Device` that publishes each command as a string on a Lab Streaming Layer outlet.
+
+    It counts as reachable only while some program is listening.
+    """
+
     def __init__(self, setup: DeviceSetup) -> None:
         self._setup = setup
         # The id stays the same, so that a listener finds the stream again after a restart.

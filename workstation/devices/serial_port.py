@@ -13,19 +13,22 @@ _WRITE_S = 0.2
 
 
 def ports_found() -> list[str]:
+    """The names of this computer's serial ports, sorted."""
     return sorted(port.device for port in list_ports.comports())
 
 
 class SerialDevice:
+    """A `Device` that writes each command to a serial port, which it holds exclusively."""
+
     def __init__(self, setup: DeviceSetup) -> None:
         self._setup = setup
-        with self._explained("cannot be opened"):
+        with self._as_device_error("cannot be opened"):
             self._port = serial.Serial(
                 setup.address, setup.baud, timeout=0, write_timeout=_WRITE_S, exclusive=True
             )
 
     @contextmanager
-    def _explained(self, what: str) -> Iterator[None]:
+    def _as_device_error(self, what: str) -> Iterator[None]:
         try:
             yield
         except Exception as error:  # pyserial lets each system's own errors through
@@ -35,7 +38,7 @@ class SerialDevice:
             ) from error
 
     def start(self, pulse_s: float, target: int) -> None:
-        with self._explained("does not take commands"):
+        with self._as_device_error("does not take commands"):
             try:
                 self._port.write(command_bytes(self._setup.start, pulse_s, target))
             except serial.SerialTimeoutException:
@@ -43,12 +46,12 @@ class SerialDevice:
                 raise
 
     def stop(self) -> None:
-        with self._explained("does not take commands"):
+        with self._as_device_error("does not take commands"):
             self._port.write(command_bytes(self._setup.stop))
 
     def check(self) -> None:
         # Answers are read and dropped: a device whose answers pile up may stop listening.
-        with self._explained("is no longer there"):
+        with self._as_device_error("is no longer there"):
             self._port.read(self._port.in_waiting)
 
     def close(self) -> None:

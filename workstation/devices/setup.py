@@ -15,6 +15,8 @@ LIMITS = {
 
 
 class DeviceKind(StrEnum):
+    """How a device is reached: on the screen, by a serial port, or by an LSL marker stream."""
+
     KNOB = "knob"
     SERIAL = "serial"
     LSL = "lsl"
@@ -22,6 +24,11 @@ class DeviceKind(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class DeviceSetup:
+    """A clinic's settings for one device: its address, its commands and its safety limits.
+
+    `start` and `stop` are templates for `command_bytes`.
+    """
+
     name: str
     kind: DeviceKind
     address: str = ""
@@ -32,10 +39,11 @@ class DeviceSetup:
     longest_pulse_s: float = 4.0
     shortest_pause_s: float = 3.0
     most_pulses: int = 200
-    """In one session."""
+    """The most pulses that one session may give."""
 
     @property
     def is_physical(self) -> bool:
+        """Whether it is real hardware, and not the on-screen knob."""
         return self.kind is not DeviceKind.KNOB
 
 
@@ -45,7 +53,12 @@ KNOB = DeviceSetup(
 
 
 def command_bytes(text: str, pulse_s: float = 0.0, target: int = 0) -> bytes:
-    """Raises ValueError, naming the place, where `text` is no command."""
+    """Turn a command's template into the bytes that are sent.
+
+    `{ms}` becomes the pulse's length in milliseconds and `{target}` the clock exercise's target.
+    Backslash escapes stand for other bytes. Raises `ValueError`, quoting the place, where `text`
+    cannot be read.
+    """
     values, made, at = {"ms": round(1000 * pulse_s), "target": target}, b"", 0
     while at < len(text):
         if not (part := _PARTS.match(text, at)):

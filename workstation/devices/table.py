@@ -37,6 +37,7 @@ DEVICES: dict[DeviceKind, DeviceEntry] = {
 
 
 def check_setup(setup: DeviceSetup) -> None:
+    """Raise `InvalidField` for the first setting of a device that is missing or not allowed."""
     if not setup.name:
         raise InvalidField("name", "Give the device a name, such as Hand robot.")
     if not setup.address:

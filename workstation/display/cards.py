@@ -39,18 +39,19 @@ def _picture(symbol: Symbol, scale: int) -> Sprite:
 
 
 def draw_card(surface: pygame.Surface, card: Card, centre_x: float) -> None:
+    """Fill the surface with a card, centred on the pixel column `centre_x`."""
     width, height = surface.get_size()
     room = 2 * min(centre_x, width - centre_x)
     surface.fill(INK)
-    _picture(card.symbol, round(min(0.19 * height, room / 3))).draw(
-        surface, centre_x, 0.41 * height
-    )
+    picture = _picture(card.symbol, round(min(0.19 * height, room / 3)))
+    picture.draw(surface, centre_x, 0.41 * height)
     write(surface, card.text, (centre_x, 0.73 * height), 0.085 * height, PALE, 0.9 * room)
     if card.progress is not None:
         draw_progress_track(surface, card.progress, (centre_x, 0.88 * height), 0.4 * room)
 
 
 def draw_progress_track(surface: pygame.Surface, share: float, centre: Point, width: float) -> None:
+    """Draw a thin progress bar, `width` pixels long and filled to `share` (0 to 1)."""
     track = pygame.Rect(0, 0, width, max(0.012 * surface.get_height(), 3))
     track.center = (round(centre[0]), round(centre[1]))
     pygame.draw.rect(surface, mix(INK, WHITE, 0.12), track, border_radius=track.height)

@@ -1,4 +1,4 @@
-"""How promptly a live run answered its EEG."""
+"""The latency of a live run: how soon the screen and the device answered its EEG."""
 
 import math
 from collections import Counter
@@ -9,21 +9,24 @@ from workstation.display.scenes import Drawn
 
 @dataclass(frozen=True, kw_only=True)
 class Latencies:
-    """Delays count from the moment that EEG reached the engine. The amplifier's own delay, the
-    method's window and the monitor's lag come on top."""
+    """A run's delays from EEG to screen and device, and its count of dropped frames.
+
+    Delays count from the moment that EEG reached the engine. The amplifier's own delay, the
+    method's window and the monitor's lag come on top.
+    """
 
     frames: int
     dropped_frames: int
     usual_delay_s: float | None
-    """The median, to the flipped frame."""
+    """The median delay to the flipped frame."""
     long_delay_s: float | None
-    """The 99th percentile."""
+    """The 99th percentile of that delay."""
     device_delay_s: float | None
-    """The longest, to a pulse's command."""
+    """The longest delay to a pulse's command."""
 
 
 class LatencyMeter:
-    """Its memory does not grow with the run."""
+    """Collects a run's delays in a histogram, so that its memory does not grow with the run."""
 
     def __init__(self) -> None:
         self._frames = self._dropped = 0
@@ -31,11 +34,13 @@ class LatencyMeter:
         self._device_s: float | None = None
 
     def add(self, drawn: Drawn) -> None:
+        """Count the frames and delays of one report from the screen."""
         self._frames += drawn.frames
         self._dropped += drawn.dropped
         self._delays_ms.update(math.ceil(1000 * delay_s) for delay_s in drawn.delays_s)
 
     def add_pulse(self, delay_s: float) -> None:
+        """Note the delay from EEG to a pulse's command; only the longest is kept."""
         self._device_s = round(max(delay_s, self._device_s or 0.0), 4)
 
     def _delay_s(self, share: float) -> float | None:
@@ -46,7 +51,7 @@ class LatencyMeter:
         return None
 
     def reading(self) -> Latencies | None:
-        """None for a run that only showed cards."""
+        """The latencies so far; None for a run that only showed cards and gave no pulse."""
         if not self._frames and self._device_s is None:
             return None
         return Latencies(

@@ -18,7 +18,7 @@ def _font(size: int, east_asian: bool) -> pygame.font.Font:
 
 @lru_cache(maxsize=256)
 def lettering(text: str, size: int, colour: Colour = WHITE, widest: int = 10**6) -> pygame.Surface:
-    """One line, shrunk if need be to `widest` pixels: a translation may be long."""
+    """Render one line, shrunk if need be to `widest` pixels: a translation may be long."""
     east_asian = any(ord(letter) >= _FIRST_EAST_ASIAN for letter in text)
     width = _font(size, east_asian).size(text)[0]
     if width > widest:
@@ -34,5 +34,6 @@ def write(
     colour: Colour = WHITE,
     widest: float = 10**6,
 ) -> None:
+    """Draw one line of text around `centre`. Its size and greatest width are in pixels."""
     image = lettering(text, max(round(size), 6), colour, round(widest))
     surface.blit(image, image.get_rect(center=centre))

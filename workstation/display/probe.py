@@ -17,6 +17,8 @@ _USUAL_SIZE = (1920, 1080)
 
 @dataclass(frozen=True)
 class DisplayFindings:
+    """What the probe found: the monitors, the sound, and the speed of drawing at `size`."""
+
     monitors: int
     has_sound: bool
     size: tuple[int, int]
@@ -25,7 +27,7 @@ class DisplayFindings:
 
 
 def frame_times_s(surface: pygame.Surface, frames: int, milestone_m: float) -> list[float]:
-    """Of a game whose score wanders."""
+    """The seconds taken to draw each frame of a game whose score wanders."""
     painter, distance_m, spans = Painter(ScreenSettings(), Sounds(0.0)), 0.0, []
     journey = Journey(0.0, 300.0, milestone_m, "Score", "Best", "New best", "m")
     painter.prepare(surface.get_height(), until_s=np.inf)  # as it does while the cap is fitted
@@ -39,6 +41,7 @@ def frame_times_s(surface: pygame.Surface, frames: int, milestone_m: float) -> l
 
 
 def probe() -> DisplayFindings:
+    """Count the monitors, try the sound, and time the game at the size of the last monitor."""
     sizes = []
     with suppress(pygame.error):
         pygame.display.init()

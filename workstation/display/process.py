@@ -8,6 +8,7 @@ from workstation.display.scenes import ScreenSettings
 
 
 def screen_main(engine: Connection, settings: ScreenSettings) -> None:
+    """Run the patient's window in this process, for the engine at the pipe's far end."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the app decides when to stop
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
     from workstation.display.window import run_window

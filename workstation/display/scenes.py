@@ -11,6 +11,8 @@ TOP_SPEED_M_S = 3.2
 
 
 class Symbol(Enum):
+    """The picture on a `Card`."""
+
     CALM = auto()
     EYE_OPEN = auto()
     EYE_CLOSED = auto()
@@ -19,6 +21,8 @@ class Symbol(Enum):
 
 
 class Tone(Enum):
+    """A short melody that marks a cue or an achievement."""
+
     RISING = auto()
     FALLING = auto()
     ATTEND = auto()
@@ -29,7 +33,7 @@ class Tone(Enum):
 
 @dataclass(frozen=True)
 class Card:
-    """One picture and a few words."""
+    """A still scene: one picture, a few words, and perhaps the run's progress from 0 to 1."""
 
     symbol: Symbol
     text: str
@@ -52,6 +56,8 @@ class Journey:
 
 @dataclass(frozen=True)
 class GameScene:
+    """One moment of the game: the score (0 to 100), and the avatar's speed and distance."""
+
     journey: Journey
     score: float
     speed_m_s: float
@@ -65,6 +71,8 @@ class GameScene:
 
 
 class Picture(Enum):
+    """The picture of a `TrialScene`. `HAND` stands still, while `GRASP` and `TAP` move."""
+
     CROSS = auto()
     COUNTING = auto()
     HAND = auto()
@@ -75,6 +83,8 @@ class Picture(Enum):
 
 
 class Face(Enum):
+    """The face that answers a trial: happy for a success, and otherwise neutral."""
+
     HAPPY = auto()
     NEUTRAL = auto()
 
@@ -91,9 +101,9 @@ class TrialScene:
     sideways: bool = False
     """Left is set against right, so the hand and the bar go to their own side."""
     target: int = 0
-    """Of the clock exercise: 1 is at the top, and they go round to 8."""
+    """The clock exercise's target: 1 is at the top, and they go round to 8."""
     bar: float | None = None
-    """-1 to 1; positive for the hand, or the right hand."""
+    """The feedback bar, from -1 to 1; positive for the hand, or the right hand."""
     face: Face | None = None
     movement_s: float = 0.0
     """The length of the movement that a detection has earned."""
@@ -104,6 +114,8 @@ Scene = Card | GameScene | TrialScene
 
 @dataclass(frozen=True)
 class Show:
+    """The engine's message to the screen: a scene, with its banner, tone and knob."""
+
     scene: Scene
     banner: str = ""
     cue_number: int = 0
@@ -117,6 +129,8 @@ class Show:
 
 @dataclass(frozen=True)
 class ScreenSettings:
+    """Which monitor the patient's screen takes, where its content lies, and its volume."""
+
     monitor: int | None = None
     """None takes the last monitor."""
     shift: int = 0
@@ -126,11 +140,15 @@ class ScreenSettings:
 
 @dataclass(frozen=True)
 class Opened:
+    """The screen's report that its window is open."""
+
     has_sound: bool
 
 
 @dataclass(frozen=True)
 class Shown:
+    """The screen's report that the first frame of a new cue has been flipped."""
+
     cue_number: int
     at_s: float
     """`time.perf_counter()` after the flip; the clock is shared between processes."""
@@ -138,7 +156,10 @@ class Shown:
 
 @dataclass
 class Drawn:
-    """Since the last of these. A card stands still, and its frames do not count."""
+    """The screen's report of the frames that it drew and dropped since its last such report.
+
+    A card stands still, and its frames do not count.
+    """
 
     frames: int = 0
     dropped: int = 0
@@ -148,6 +169,8 @@ class Drawn:
 
 @dataclass(frozen=True)
 class Preview:
+    """A small copy of the patient's screen for the therapist, as rows of RGB bytes."""
+
     width: int
     height: int
     rgb: bytes
@@ -155,4 +178,4 @@ class Preview:
 
 @dataclass(frozen=True)
 class EscapePressed:
-    pass
+    """The screen's report that Esc was pressed in its window, which pauses the run."""

@@ -32,11 +32,15 @@ def _bells(notes_hz: Sequence[float], peak: float) -> Floats:
 
 
 def tone_wave(tone: Tone) -> Floats:
+    """A tone's melody on bells, as samples at `RATE_HZ` within -1 to 1."""
     return _bells(*_MELODIES[tone])
 
 
 def chord_wave() -> Floats:
-    """Voices that swell in turn. Each fits the loop a whole number of times, so it has no seam."""
+    """One loop of the background chord, as samples at `RATE_HZ`.
+
+    Its voices swell in turn. Each fits the loop a whole number of times, so the join is silent.
+    """
     turns = 2 * np.pi * np.arange(_CHORD_S * RATE_HZ) / (_CHORD_S * RATE_HZ)
     wave = np.zeros_like(turns)
     for voice, hz in enumerate((_C4 / 2, _G4 / 2, _C4, 293.7, _E4, _G4)):
@@ -50,7 +54,7 @@ def _sound(wave: Floats) -> pygame.mixer.Sound:
 
 
 class Sounds:
-    """Silent, and says so in `available`, where the computer has no sound."""
+    """The player of the tones and the chord, which is silent where the computer has no sound."""
 
     def __init__(self, volume: float) -> None:
         self._volume = volume
@@ -68,9 +72,11 @@ class Sounds:
 
     @property
     def available(self) -> bool:
+        """Whether anything can be heard: there is a sound device, and the volume is not 0."""
         return self._chord is not None and self._volume > 0
 
     def play(self, tone: Tone | None) -> None:
+        """Start a tone without waiting for its end. None plays nothing."""
         if tone in self._tones:
             self._tones[tone].set_volume(self._volume)
             self._tones[tone].play()

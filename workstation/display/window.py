@@ -10,6 +10,7 @@ from multiprocessing.connection import Connection
 import pygame
 
 from workstation.bundled import ASSETS
+from workstation.display import scenes
 from workstation.display.cards import draw_card
 from workstation.display.cued.view import TrialView
 from workstation.display.game.dashboard import dials
@@ -17,19 +18,7 @@ from workstation.display.game.scenery import scenery_sprites
 from workstation.display.game.view import GameView
 from workstation.display.lettering import lettering
 from workstation.display.pen import GOLD, INK, Sprite
-from workstation.display.scenes import (
-    TOP_SPEED_M_S,
-    Card,
-    Drawn,
-    EscapePressed,
-    GameScene,
-    Opened,
-    Preview,
-    ScreenSettings,
-    Show,
-    Shown,
-    TrialScene,
-)
+from workstation.display.scenes import Card, Drawn, Preview, ScreenSettings, Show
 from workstation.display.sounds import Sounds
 
 TITLE = "Patient screen"
@@ -56,22 +45,23 @@ class Painter:
             pass
 
     def paint(self, surface: pygame.Surface, show: Show, elapsed_s: float) -> None:
+        """Draw one frame and play its sounds, `elapsed_s` seconds after the last frame."""
         centre_x = surface.get_width() * (0.5 + 0.22 * self._shift)
         scene = show.scene
-        if not isinstance(scene, GameScene):
+        if not isinstance(scene, scenes.GameScene):
             self._view = None
             self._sounds.swell(0.0, elapsed_s)
         if isinstance(scene, Card):
             self._trial_view = TrialView()
             draw_card(surface, scene, centre_x)
-        elif isinstance(scene, TrialScene):
+        elif isinstance(scene, scenes.TrialScene):
             self._sounds.play(self._trial_view.advance(scene, show.knob_s, elapsed_s))
             self._trial_view.draw(surface, centre_x)
         else:
             if self._view is None or self._view.journey != scene.journey:
                 self._view = GameView(scene)
             self._sounds.play(self._view.advance(scene, elapsed_s))
-            self._sounds.swell(self._view.speed_m_s / TOP_SPEED_M_S, elapsed_s)
+            self._sounds.swell(self._view.speed_m_s / scenes.TOP_SPEED_M_S, elapsed_s)
             self._view.draw(surface, scene, centre_x)
         if show.banner:
             image = lettering(show.banner, max(surface.get_height() // 44, 8), INK)
@@ -113,7 +103,7 @@ def run_window(engine: Connection, settings: ScreenSettings) -> None:
     _open_window(settings)
     sounds = Sounds(settings.volume)
     try:
-        engine.send(Opened(sounds.available))
+        engine.send(scenes.Opened(sounds.available))
         _show_until_closed(engine, Painter(settings, sounds), sounds)
     except (EOFError, ConnectionError):
         pass
@@ -121,7 +111,7 @@ def run_window(engine: Connection, settings: ScreenSettings) -> None:
         pygame.quit()
 
 
-def _count(drawn: Drawn, show: Show, shown: Show, since_last_s: float) -> None:
+def _count_frame(drawn: Drawn, show: Show, shown: Show, since_last_s: float) -> None:
     flipped_s = time.perf_counter()
     if isinstance(show.scene, Card) or isinstance(shown.scene, Card):
         return
@@ -141,7 +131,7 @@ def _show_until_closed(engine: Connection, painter: Painter, sounds: Sounds) -> 
             if event.type == pygame.QUIT:
                 return
             if event.type == pygame.KEYDOWN and event.key == pygame.K_ESCAPE:
-                engine.send(EscapePressed())
+                engine.send(scenes.EscapePressed())
         while show.cue_number == shown.cue_number and engine.poll(
             max(due_s - time.perf_counter(), 0)
         ):
@@ -151,10 +141,10 @@ def _show_until_closed(engine: Connection, painter: Painter, sounds: Sounds) -> 
         assert surface is not None
         painter.paint(surface, show, min(now_s - drawn_s, 0.25))
         pygame.display.flip()
-        _count(drawn, show, shown, now_s - drawn_s)
+        _count_frame(drawn, show, shown, now_s - drawn_s)
         if show.cue_number != shown.cue_number:
             sounds.play(show.tone)
-            engine.send(Shown(show.cue_number, time.perf_counter()))
+            engine.send(scenes.Shown(show.cue_number, time.perf_counter()))
         # Paced by the clock: vsync cannot be trusted. Waking a little late does not add up.
         frame_s = _CARD_FRAME_S if isinstance(show.scene, Card) else _FRAME_S
         due_s = (due_s if 0 <= now_s - due_s < _FRAME_S / 4 else now_s) + frame_s

@@ -12,6 +12,7 @@ _LARGEST_BLOCK = 200
 
 
 def check_protocol(p: Protocol) -> None:
+    """Raise `SettingConflict` for the first of a protocol's parts that does not fit the rest."""
     for name in ("sessions", "arms", "strata", "outcomes", "assessments"):
         _check_distinct(name, getattr(p, name))
     for index, plan in enumerate(p.sessions):
@@ -37,15 +38,13 @@ def _check_session(p: Protocol, index: int, plan: SessionPlan) -> None:
         place = ("sessions", index, "before_allocation")
         raise SettingConflict(place, "is set, so this session must stand before those without it")
     if plan.before_allocation and plan.day:
-        raise SettingConflict(
-            ("sessions", index, "day"), "counts from allocation, which comes later"
-        )
+        place = ("sessions", index, "day")
+        raise SettingConflict(place, "counts from allocation, which comes later")
     place = ("sessions", index, "steps")
     if unknown := [key for key in plan.steps if key not in p.steps]:
         defined = ", ".join(p.steps) or "none"
-        raise SettingConflict(
-            place, f"names the step “{unknown[0]}”, but the steps defined are: {defined}"
-        )
+        words = f"names the step “{unknown[0]}”, but the steps defined are: {defined}"
+        raise SettingConflict(place, words)
     if len(set(plan.steps)) < len(plan.steps):
         raise SettingConflict(place, "names a step twice; define each under its own name")
     steps = [p.steps[key] for key in plan.steps]
@@ -58,23 +57,19 @@ def _check_arms(p: Protocol) -> None:
     later = [plan.key for plan in p.sessions if not plan.before_allocation]
     for index, arm in enumerate(p.arms):
         if unknown := [key for key in arm.sessions or () if key not in later]:
-            raise SettingConflict(
-                ("arms", index, "sessions"),
-                f"names “{unknown[0]}”, but the sessions after allocation are: {', '.join(later)}",
-            )
+            known = ", ".join(later)
+            words = f"names “{unknown[0]}”, but the sessions after allocation are: {known}"
+            raise SettingConflict(("arms", index, "sessions"), words)
     for index, arm in enumerate(p.arms):
         place, own = ("arms", index, "sham"), p.plans_of(arm)
         fed = [plan.key for plan in own if plan.key in later and p.has(plan, Trait.FEEDBACK)]
         if unfit := [key for key in arm.sham if key not in fed]:
-            raise SettingConflict(
-                place,
-                f"names “{unfit[0]}”, but this arm's sessions with feedback are: "
-                f"{', '.join(fed) or 'none'}",
-            )
+            known = ", ".join(fed) or "none"
+            words = f"names “{unfit[0]}”, but this arm's sessions with feedback are: {known}"
+            raise SettingConflict(place, words)
         if arm.sham and all(other.sham for other in p.look_alikes(arm)):
-            raise SettingConflict(
-                place, "needs another arm with the same sessions and real feedback to hide among"
-            )
+            words = "needs another arm with the same sessions and real feedback to hide among"
+            raise SettingConflict(place, words)
 
 
 def _check_blocks(p: Protocol) -> None:
@@ -85,30 +80,24 @@ def _check_blocks(p: Protocol) -> None:
             f"should be multiples of {unit}, the sum of the arms' ratios, up to {_LARGEST_BLOCK}",
         )
     if len(set(p.block_sizes)) == 1:
-        raise SettingConflict(
-            ("block_sizes",), "needs two sizes or more, or the next arm could be foreseen"
-        )
+        words = "needs two sizes or more, or the next arm could be foreseen"
+        raise SettingConflict(("block_sizes",), words)
 
 
 def _check_assessments(p: Protocol) -> None:
     if p.outcomes and len(p.assessments) < 2:
-        raise SettingConflict(
-            ("outcomes",), "need two assessments or more: a baseline and a later one"
-        )
+        words = "need two assessments or more: a baseline and a later one"
+        raise SettingConflict(("outcomes",), words)
     if p.assessments and not p.outcomes:
         raise SettingConflict(("assessments",), "need at least one outcome to assess")
     if p.assessments and (p.assessments[0].day or p.assessments[0].primary):
-        raise SettingConflict(
-            ("assessments", 0), "is the baseline, so it takes neither day nor primary"
-        )
+        words = "is the baseline, so it takes neither day nor primary"
+        raise SettingConflict(("assessments", 0), words)
     for index, (earlier, later) in enumerate(pairwise(p.assessments), start=1):
         if later.day <= earlier.day:
-            place = ("assessments", index, "day")
-            raise SettingConflict(
-                place, f"is {later.day}, but it should come after day {earlier.day}"
-            )
+            words = f"is {later.day}, but it should come after day {earlier.day}"
+            raise SettingConflict(("assessments", index, "day"), words)
     marked = [index for index, each in enumerate(p.assessments) if each.primary]
     if len(marked) > 1:
-        raise SettingConflict(
-            ("assessments", marked[1], "primary"), "is set on more than one assessment"
-        )
+        words = "is set on more than one assessment"
+        raise SettingConflict(("assessments", marked[1], "primary"), words)

@@ -11,22 +11,26 @@ Criterion = Annotated[str, Field(min_length=1, max_length=300)]
 
 
 class Criteria(Parameters):
+    """A study's eligibility criteria, each as a sentence."""
+
     inclusion: tuple[Criterion, ...] = Field(default=(), max_length=50)
     exclusion: tuple[Criterion, ...] = Field(default=(), max_length=50)
 
 
 class Arm(Parameters):
+    """One arm of a study: its share in the randomisation (`ratio`), and its sessions."""
+
     key: Key
     title: Line
     ratio: Count = Field(default=1, ge=1, le=10)
     sessions: tuple[Key, ...] | None = None
-    """Those after allocation; all of them if left out."""
+    """The keys of its sessions after allocation; all of them if left out."""
     sham: tuple[Key, ...] = ()
-    """The sessions whose feedback is yoked."""
+    """The keys of the sessions whose feedback is a yoked sham."""
 
 
 class Stratum(Parameters):
-    """A factor that allocation is balanced within."""
+    """A factor of stratified randomisation: allocation is balanced within its levels."""
 
     key: Key
     title: Line
@@ -40,11 +44,14 @@ class Stratum(Parameters):
 
 
 class Assessment(Parameters):
-    """The first is the baseline, which comes before allocation."""
+    """A time point at which the outcomes are measured, give or take `window_days`.
+
+    The first is the baseline, which comes before allocation.
+    """
 
     key: Key
     title: Line
     day: Count = Field(default=0, ge=0, le=3660)
-    """After allocation. It never hangs on the sessions, which would tell an assessor the arm."""
+    """Days from allocation. To go by the sessions instead would tell an assessor the arm."""
     window_days: Count = Field(default=7, ge=0, le=365)
     primary: bool = False

@@ -13,6 +13,7 @@ _LONG = 90
 
 
 def draft_of(text: str) -> Draft:
+    """Parse a protocol's TOML into plain data, mending slips but checking nothing else."""
     return in_usual_case(tomlkit.parse(tidied(text)).unwrap())
 
 
@@ -34,6 +35,7 @@ def _update(table: Any, old: Draft, new: Draft) -> None:
 
 
 def text_of(draft: Draft, original: str) -> str:
+    """Write a draft as TOML, keeping the comments and order of `original` where that is safe."""
     document = tomlkit.parse(tidied(original))
     _update(document, document.unwrap(), draft)
     text = tomlkit.dumps(document)

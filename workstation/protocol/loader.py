@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -23,44 +24,58 @@ _SHOWN_FAULTS, _MOST_FAULTS = 5, 50
 
 
 def read_protocol_text(path: Path) -> str:
+    """Read a protocol file's text, without any warning about its encoding."""
     return read_protocol_file(path)[0]
 
 
 def read_protocol_file(path: Path) -> tuple[str, list[str]]:
-    """The text, and a warning if its encoding had to be guessed."""
+    """Read a protocol file's text, with a warning if its encoding had to be guessed."""
     try:
         with path.open("rb") as file:
             content = file.read(1000 * PROTOCOL_KB + 1)
     except OSError as error:
         raise InvalidProtocol(f"Cannot read {path}: {error.strerror}.") from error
     if len(content) > 1000 * PROTOCOL_KB:
-        raise InvalidProtocol(
-            f"{path.name} is larger than {PROTOCOL_KB} kB, the limit for a protocol."
-        )
+        words = f"{path.name} is larger than {PROTOCOL_KB} kB, the limit for a protocol."
+        raise InvalidProtocol(words)
     encoding = unicode_encoding(content)
-    try:
+    with suppress(UnicodeDecodeError):
         if encoding or looks_western(content):
             text = content.decode(encoding or "cp1252")
             return text, [] if encoding else [guessed_western(text)]
-    except UnicodeDecodeError:
-        pass
-    raise InvalidProtocol(
-        f"Cannot read {path}: its character set is unknown. Save it as UTF-8 text."
-    )
+    words = f"Cannot read {path}: its character set is unknown. Save it as UTF-8 text."
+    raise InvalidProtocol(words)
 
 
 def load_protocol(path: Path) -> Protocol:
+    """Read a protocol file, and check every setting and how they fit together.
+
+    Args:
+        path: A TOML file in Unicode or Western European text; docs/protocols.md gives its settings.
+
+    Returns:
+        The immutable `Protocol`: its `name`, `steps` by key, `sessions`, `arms`, `outcomes` and
+        `assessments`, and the methods' settings in `screening`, `feedback`, `decoding` and
+        `intention`.
+
+    Raises:
+        InvalidProtocol: The file cannot be read, is too large, or has faults, of which the message
+            names the first five with their lines.
+    """
     return parse_protocol(read_protocol_text(path), path.name)
 
 
 @dataclass(frozen=True)
 class ProtocolFault:
+    """One fault in a protocol's text: the path to its setting, its line, and what is wrong."""
+
     place: tuple[str | int, ...]
     line: int
     message: str
 
     @property
     def field(self) -> str:
+        """The setting's name as a user reads it, such as `sessions[2].steps`."""
         return field_name(self.place)
 
     def __str__(self) -> str:
@@ -74,6 +89,7 @@ def _validated(text: str) -> Protocol:
 
 
 def faults_of(text: str) -> list[ProtocolFault]:
+    """The faults found in a protocol's text; none if it can be used."""
     text = tidied(text)
     try:
         _validated(text)
@@ -83,15 +99,14 @@ def faults_of(text: str) -> list[ProtocolFault]:
         return [ProtocolFault(tuple(conflict.place), line_of(text, conflict.place), str(conflict))]
     except ValidationError as error:
         # A list whose only item is wrong is also reported as too short, which would mislead.
-        found = [
-            f for f in error.errors() if not (f["type"] == "too_short" and _has_parts(f, error))
-        ]
+        found = [f for f in error.errors() if f["type"] != "too_short" or not _has_parts(f, error)]
         return [_fault(text, each) for each in found[:_MOST_FAULTS]]
     return []
 
 
 @lru_cache(maxsize=64)
 def parse_protocol(text: str, name: str = "The protocol") -> Protocol:
+    """Turn TOML into a checked `Protocol`, or raise `InvalidProtocol`, calling it `name`."""
     try:
         return _validated(text)
     except (TOMLKitError, ValidationError, SettingConflict) as error:
@@ -100,6 +115,7 @@ def parse_protocol(text: str, name: str = "The protocol") -> Protocol:
 
 
 def _has_parts(fault: Any, error: ValidationError) -> bool:
+    """Whether another of the errors lies inside this fault's setting."""
     place = fault["loc"]
     return any(f["loc"] != place and f["loc"][: len(place)] == place for f in error.errors())
 
@@ -108,10 +124,8 @@ def _syntax_fault(text: str, error: TOMLKitError) -> ProtocolFault:
     line, cause = getattr(error, "line", 1), re.sub(r" at line \d+ col \d+$", "", str(error))
     try:
         tomllib.loads(text)
-    except (
-        tomllib.TOMLDecodeError,
-        RecursionError,
-    ) as other:  # it knows the line of a repeated key too
+    except (tomllib.TOMLDecodeError, RecursionError) as other:
+        # tomllib knows the line of a repeated key too.
         if at := re.search(r"at line (\d+)", str(other)):
             line = int(at[1])
     written = "".join(text.split("\n")[line - 1 : line]).strip()

@@ -40,11 +40,15 @@ def line_of(text: str, place: Place) -> int:
 
 
 def field_name(place: Place) -> str:
+    """A place as a user reads it, counting from 1: `("arms", 0, "key")` is `arms[1].key`."""
     return "".join(f"[{p + 1}]" if isinstance(p, int) else f".{p}" for p in place).lstrip(".")
 
 
 class SettingConflict(ValueError):
-    """`words` go on from the name of the setting at `place`."""
+    """The error for a setting that is valid alone, but does not fit another.
+
+    Its message is the name of the setting at `place`, followed by `words`.
+    """
 
     def __init__(self, place: Place, words: str) -> None:
         super().__init__(f"{field_name(place)} {words}")

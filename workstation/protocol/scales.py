@@ -34,12 +34,16 @@ FUGL_MEYER_ITEMS = {
     ),
     "Coordination": ("Tremor", "Dysmetria", "Speed"),
 }
-"""Each is scored 0, 1 or 2."""
+"""The items of the Fugl-Meyer upper extremity scale, by section. Each is scored 0, 1 or 2."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scale:
-    """Either numbers in a range, or `levels`: ordered labels, on which no arithmetic is done."""
+    """A clinical outcome measure, and the scores that it allows.
+
+    These are either numbers in a range, or `levels`: ordered labels, on which no arithmetic is
+    done. `important_difference` is the minimal clinically important difference (MCID).
+    """
 
     key: str
     title: str
@@ -53,15 +57,18 @@ class Scale:
 
     @property
     def allowed(self) -> str:
+        """The valid scores in words, such as "a whole number from 0 to 66"."""
         if self.levels:
             return f"one of {', '.join(self.levels)}"
-        return f"a {'whole ' * self.whole}number from {self.minimum:g} to {self.maximum:g}"
+        number = "whole number" if self.whole else "number"
+        return f"a {number} from {self.minimum:g} to {self.maximum:g}"
 
     def gain(self, change: float) -> float:
-        """Positive for an improvement."""
+        """A change of score, signed so that an improvement is positive."""
         return change if self.higher_is_better else -change
 
     def is_important(self, change: float) -> bool:
+        """Whether a change, in either direction, reaches the MCID; False without one."""
         least = self.important_difference
         return least is not None and abs(change) >= least - 1e-9
 
@@ -84,7 +91,7 @@ SCALES = {
 
 
 class OutcomePlan(Parameters):
-    """The key of a built-in scale, or a scale of the protocol's own."""
+    """An outcome as a protocol gives it: the key of a built-in scale, or a scale of its own."""
 
     key: Key
     title: Line | None = None
@@ -118,5 +125,6 @@ class OutcomePlan(Parameters):
 
     @property
     def scale(self) -> Scale:
+        """The scale that it stands for: any built-in one, with the protocol's settings."""
         given = self.model_dump(exclude_unset=True, exclude_none=True)
         return Scale(**(vars(SCALES[self.key]) if self.key in SCALES else {}) | given)

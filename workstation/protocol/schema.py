@@ -19,16 +19,18 @@ FORMAT = 1
 
 
 class SessionPlan(Parameters):
+    """A kind of session in a protocol: its steps, and how many times and how often it is held."""
+
     key: Key
     title: Line
     steps: tuple[Key, ...] = ()
     minutes: Count | None = Field(default=None, ge=1, le=600)
-    """In place of steps: a session without EEG, which is only logged."""
+    """Given in place of steps: the length of a session without EEG, which is only logged."""
     count: Count = Field(default=1, ge=1, le=200)
     per_week: Count = Field(default=3, ge=1, le=7)
     before_allocation: bool = False
     day: Count = Field(default=0, ge=0, le=3660)
-    """After allocation: the earliest on which the first is due."""
+    """The earliest day after allocation on which the first of them is due."""
 
     @model_validator(mode="after")
     def _has_steps_or_minutes(self) -> Self:
@@ -46,11 +48,14 @@ class PlannedSession:
 
     @property
     def title(self) -> str:
+        """The plan's title, numbered as in "Training 3 of 12" if it is held more than once."""
         plan = self.plan
         return plan.title if plan.count == 1 else f"{plan.title} {self.number} of {plan.count}"
 
 
 class Protocol(Parameters):
+    """A whole protocol: the methods' settings, the steps and sessions, and the trial design."""
+
     format: Count = Field(default=FORMAT, ge=1, le=FORMAT)
     name: Line
     description: Paragraph = ""
@@ -63,14 +68,15 @@ class Protocol(Parameters):
     sessions: tuple[SessionPlan, ...] = Field(min_length=1)
     criteria: Criteria = Criteria()
     arms: tuple[Arm, ...] = Field(default=(), max_length=8)
-    """The first is the treatment under test."""
+    """The first arm is the treatment under test."""
     block_sizes: tuple[Count, ...] = Field(default=(), max_length=10)
     strata: tuple[Stratum, ...] = Field(default=(), max_length=5)
     outcomes: tuple[OutcomePlan, ...] = Field(default=(), max_length=40)
-    """The first is the primary one."""
+    """The first is the primary outcome."""
     assessments: tuple[Assessment, ...] = Field(default=(), max_length=40)
 
     def length_s(self, step: Step) -> float:
+        """A step's planned length in seconds, under this protocol's paradigm of attempts."""
         return step.length_s(self.intention.paradigm)
 
     def has(self, plan: SessionPlan, traits: Trait) -> bool:
@@ -78,22 +84,29 @@ class Protocol(Parameters):
         return any(traits in self.steps[key].traits for key in plan.steps)
 
     def gives_advice(self, plan: SessionPlan, key: str) -> bool:
-        """A rest does if it is marked as a screening, or if its session is nothing but rest."""
+        """Whether the step `key` of a session gives the screening's advice.
+
+        A rest does if it is marked as a screening, or if its session is nothing but rest.
+        """
         only_rest = all(Trait.REST in self.steps[each].traits for each in plan.steps)
         step = self.steps[key]
         return Trait.REST in step.traits and (getattr(step, "screening", False) or only_rest)
 
     def decoding_for(self, step: Step) -> DecodingParameters:
+        """The decoder's settings for a step: the protocol's, unless the step changes them."""
         return step.decoding(self.decoding)
 
     @property
     def schedule(self) -> list[PlannedSession]:
+        """Every session in order, with each plan repeated `count` times."""
         return [PlannedSession(p, n) for p in self.sessions for n in range(1, p.count + 1)]
 
     def planned(self, key: str, number: int) -> PlannedSession:
+        """The `number`th session, from 1, of the plan with this key."""
         return PlannedSession(next(plan for plan in self.sessions if plan.key == key), number)
 
     def duration_s(self, plan: SessionPlan) -> float:
+        """A session's planned length in seconds, with the breaks between runs of a hand."""
         if plan.minutes:
             return 60.0 * plan.minutes
         steps = [self.steps[key] for key in plan.steps]
@@ -102,14 +115,15 @@ class Protocol(Parameters):
 
     @property
     def study_arms(self) -> tuple[Arm, ...]:
-        """A protocol that names none has one, with every session."""
+        """The arms. A protocol that names none has one, with every session."""
         return self.arms or (Arm(key="all", title="All patients"),)
 
     def arm(self, key: str) -> Arm:
+        """The arm with this key, which must exist."""
         return next(arm for arm in self.study_arms if arm.key == key)
 
     def plans_of(self, arm: Arm | None) -> tuple[SessionPlan, ...]:
-        """Without an arm, only those before allocation."""
+        """The session plans that an arm gets; without an arm, only those before allocation."""
         return tuple(
             plan
             for plan in self.sessions
@@ -118,6 +132,7 @@ class Protocol(Parameters):
         )
 
     def for_arm(self, arm: Arm | None) -> Self:
+        """A copy of the protocol with only the sessions that `plans_of` gives for an arm."""
         return self.model_copy(update={"sessions": self.plans_of(arm)})
 
     def look_alikes(self, arm: Arm) -> list[Arm]:
@@ -126,16 +141,17 @@ class Protocol(Parameters):
 
     @property
     def blocks(self) -> tuple[int, ...]:
-        """The sizes that a block of allocations may have."""
+        """The sizes that a permuted block of the randomisation may have."""
         unit = sum(arm.ratio for arm in self.study_arms)
         return self.block_sizes or (2 * unit, 3 * unit)
 
     @property
     def scales(self) -> list[Scale]:
+        """The scale of each outcome, the primary one first."""
         return [outcome.scale for outcome in self.outcomes]
 
     @property
     def primary_assessment(self) -> Assessment | None:
-        """The one marked so, or else the first after the baseline."""
+        """The primary time point: the one marked so, or else the first after the baseline."""
         later = self.assessments[1:]
         return next((each for each in later if each.primary), next(iter(later), None))

@@ -1,4 +1,4 @@
-"""Slips in a typed protocol that can mean only one thing."""
+"""Mends the slips in a typed protocol that can mean only one thing."""
 
 import re
 import tomllib
@@ -27,7 +27,10 @@ def _repaired(value: str) -> str:
 
 
 def tidied(text: str) -> str:
-    """Valid TOML stays as it is. Otherwise lines are mended one by one, and keep their numbers."""
+    """Mend slips such as decimal commas, curly quotation marks and `True` in a protocol's text.
+
+    Valid TOML stays as it is. Otherwise lines are mended one by one, and keep their numbers.
+    """
     text = re.sub(r"\r(?!\n)", "\n", text).rstrip("\x1a")
     with suppress(tomllib.TOMLDecodeError, RecursionError):
         tomllib.loads(text)
@@ -45,11 +48,15 @@ def tidied(text: str) -> str:
 
 
 def plain_key(key: object) -> object:
+    """A key in lower case, if it is text, for matching whatever case it was typed in."""
     return key.lower() if isinstance(key, str) else key
 
 
 def _lowered(table: Any, has_choices: bool = False) -> Any:
-    """A name that is there twice, in two cases, is left for the schema to refuse."""
+    """Put a table's names, and with `has_choices` its choices, into lower case.
+
+    A name that is there twice, in two cases, is left for the schema to refuse.
+    """
     if not isinstance(table, dict):
         return [_lowered(each) for each in table] if isinstance(table, list) else table
     names = [key.lower() for key in table]
@@ -78,7 +85,7 @@ def _tables(value: Any) -> list[dict[str, Any]]:
 
 
 def in_usual_case(data: dict[str, Any]) -> dict[str, Any]:
-    """Names of settings and choices in lower case, and references spelt as they are defined."""
+    """Put settings' names and choices in lower case, and spell references as defined."""
     data = _lowered(data)
     for name, value in data.items():
         if name == "steps" and isinstance(value, dict):
@@ -90,9 +97,8 @@ def in_usual_case(data: dict[str, Any]) -> dict[str, Any]:
         session["steps"] = _as_defined(session["steps"], list(steps or ()))
     for arm in _tables(data.get("arms")):
         keys = [str(session.get("key")) for session in sessions]
-        arm.update(
-            {name: _as_defined(arm[name], keys) for name in ("sessions", "sham") if name in arm}
-        )
+        for name in arm.keys() & {"sessions", "sham"}:
+            arm[name] = _as_defined(arm[name], keys)
     for outcome in _tables(data.get("outcomes")):
         if str(outcome.get("key")).lower() in SCALES:
             outcome["key"] = outcome["key"].lower()

@@ -1,4 +1,4 @@
-"""The words of a protocol."""
+"""The kinds of text in a protocol, and the words that it puts on the patient's screen."""
 
 from typing import Annotated
 

@@ -1,0 +1,1 @@
+"""The drawing of cued trials and attempts. Start with `view`, which uses `hand` and `pictures`."""

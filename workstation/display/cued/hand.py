@@ -40,7 +40,11 @@ def _thumb(closed: float) -> list[Point]:
 
 @lru_cache(maxsize=6 * (POSES + 1))
 def hand(pose: int, side: int, taps: bool, is_real: bool, scale: int) -> Sprite:
-    """`pose` runs from 0, open, to `POSES`. A hand that is only imagined is pale."""
+    """The sprite of a hand that grasps or, with `taps`, bends its index finger.
+
+    `pose` runs from 0, open, to `POSES`, and `side` is -1 for the left or 1 for the right. A hand
+    that is only imagined is pale.
+    """
     closed, colour = pose / POSES, _SKIN if is_real else _GHOST
     edge, palm = mix(colour, INK, 0.5), mix(colour, INK, 0.04)
     pen = Pen(scale, (-1.0, -1.12, 1.0, 1.12))
@@ -59,7 +63,8 @@ def hand(pose: int, side: int, taps: bool, is_real: bool, scale: int) -> Sprite:
     pen.line(palm, [*outline, outline[0]], 0.12)
     pen.line(mix(palm, INK, 0.18), mirrored(arc((0.42, -0.36), (0.4, 0.36), 115, 215, 10)), 0.01)
     for number, (root, lean, length, radius) in enumerate(_FINGERS):
-        bent = closed if not taps else 0.62 * closed * (number == len(_FINGERS) - 1)
+        tapped = 0.62 * closed if number == len(_FINGERS) - 1 else 0.0  # only the index taps
+        bent = tapped if taps else closed
         joints = _finger(root, lean, length, bent)
         digit(joints, radius, False)
         if joints[-1][1] < joints[-2][1] + 0.03:

@@ -3,19 +3,7 @@
 import math
 from functools import lru_cache
 
-from workstation.display.pen import (
-    GOLD,
-    INK,
-    MINT,
-    PALE,
-    WHITE,
-    Colour,
-    Pen,
-    Point,
-    Sprite,
-    arc,
-    mix,
-)
+from workstation.display.pen import GOLD, INK, MINT, PALE, WHITE, Colour, Pen, Sprite, arc, mix
 from workstation.display.scenes import Face
 
 _DIM = mix(INK, WHITE, 0.22)
@@ -23,14 +11,15 @@ CLOCK_RADIUS = 0.9
 KNOB_POSES = 24
 
 
-def clock_place(target: int) -> Point:
-    """Target 1 is at the top; y is upwards."""
+def clock_place(target: int) -> tuple[float, float]:
+    """The (x, y) of a target on the clock's face. Target 1 is at the top; y is upwards."""
     angle = (target - 1) * math.pi / 4
     return CLOCK_RADIUS * math.sin(angle), CLOCK_RADIUS * math.cos(angle)
 
 
 @lru_cache(maxsize=4)
 def cross(scale: int) -> Sprite:
+    """The fixation cross, at `scale` pixels to the unit."""
     pen = Pen(scale, (-0.4, -0.4, 0.4, 0.4))
     pen.limb(PALE, (-0.3, 0), (0.3, 0), 0.04)
     pen.limb(PALE, (0, -0.3), (0, 0.3), 0.04)
@@ -39,6 +28,7 @@ def cross(scale: int) -> Sprite:
 
 @lru_cache(maxsize=16)
 def clock_face(target: int, scale: int) -> Sprite:
+    """The eight targets of the clock exercise, with this one lit."""
     pen = Pen(scale, (-1.12, -1.12, 1.12, 1.12))
     pen.line(_DIM, arc((0, 0), (CLOCK_RADIUS, CLOCK_RADIUS), 0, 360, 72), 0.012)
     pen.limb(mix(INK, GOLD, 0.35), (0, 0), clock_place(target), 0.03)
@@ -52,6 +42,7 @@ def clock_face(target: int, scale: int) -> Sprite:
 
 @lru_cache(maxsize=16)
 def bead(colour: Colour, radius: int) -> Sprite:
+    """One disc of the counting cue, with its radius in pixels."""
     pen = Pen(radius, (-1.05, -1.05, 1.05, 1.05))
     pen.disc(colour, (0, 0), 1.0)
     return pen.sprite()
@@ -59,6 +50,7 @@ def bead(colour: Colour, radius: int) -> Sprite:
 
 @lru_cache(maxsize=8)
 def face(kind: Face, scale: int) -> Sprite:
+    """The smiling or neutral face that answers a trial, with a radius of `scale` pixels."""
     pen = Pen(scale, (-1.05, -1.05, 1.05, 1.05))
     pen.disc(GOLD if kind is Face.HAPPY else mix(PALE, INK, 0.25), (0, 0), 1.0)
     for x in (-0.34, 0.34):

@@ -24,12 +24,15 @@ def _there_and_back(seconds: float, period_s: float) -> float:
 
 
 class TrialView:
+    """Animates and draws the `TrialScene` that the engine last sent."""
+
     def __init__(self) -> None:
         self._trial = TrialScene(picture=Picture.NOTHING, progress=0.0)
         self._knob_s: float | None = None
         self._since_s = self._knob_since_s = self._bar = 0.0
 
     def advance(self, trial: TrialScene, knob_s: float | None, elapsed_s: float) -> Tone | None:
+        """Take the newest scene and move on by `elapsed_s`; return the tone of a new success."""
         before, self._trial = self._trial, trial
         is_new = (trial.picture, trial.face) != (before.picture, before.face)
         self._since_s = 0.0 if is_new else self._since_s + elapsed_s
@@ -40,6 +43,7 @@ class TrialView:
         return Tone.MILESTONE if is_new and trial.face is Face.HAPPY else None
 
     def draw(self, surface: pygame.Surface, centre_x: float) -> None:
+        """Fill the surface with the trial, centred on the pixel column `centre_x`."""
         trial, (width, height) = self._trial, surface.get_size()
         room = 2 * min(centre_x, width - centre_x)
         unit, y = min(0.29 * height, room / 4.6), 0.39 * height
@@ -55,18 +59,17 @@ class TrialView:
             pictures.face(trial.face, round(0.44 * unit)).draw(surface, face_x, y - 0.52 * unit)
         if self._knob_s is not None:
             turn = self._swing(self._knob_since_s, self._knob_s) if self._knob_s else 0.0
-            knob = pictures.knob(
-                round(turn * pictures.KNOB_POSES), self._knob_s > 0, round(0.44 * unit)
-            )
+            pose = round(turn * pictures.KNOB_POSES)
+            knob = pictures.knob(pose, self._knob_s > 0, round(0.44 * unit))
             knob.draw(surface, centre_x + 1.7 * unit, y + 0.58 * unit)
         if trial.words:
             write(surface, trial.words, (centre_x, 0.81 * height), 0.08 * height, PALE, 0.9 * room)
         draw_progress_track(surface, trial.progress, (centre_x, 0.93 * height), 0.4 * room)
         if trial.bar is not None and not trial.face and self._since_s > _SETTLED_S:
-            self._prepare_answer(unit)
+            self._cache_feedback_sprites(unit)
 
-    def _prepare_answer(self, unit: float) -> None:
-        """Made when first seen, these would delay the very frame that shows a decision."""
+    def _cache_feedback_sprites(self, unit: float) -> None:
+        """Make the feedback's sprites ahead, or they would delay the frame of the decision."""
         trial, small = self._trial, round(0.44 * unit)
         for face in Face:
             pictures.face(face, small)
@@ -78,7 +81,7 @@ class TrialView:
 
     @staticmethod
     def _swing(since_s: float, length_s: float) -> float:
-        """One movement out and back."""
+        """How far one movement out and back has gone, from 0 to 1 and back to 0."""
         length_s = max(length_s, _SHORTEST_MOVEMENT_S)
         return _there_and_back(min(since_s, length_s), length_s)
 
@@ -99,9 +102,8 @@ class TrialView:
             case Picture.CLOCK:
                 pictures.clock_face(trial.target, unit).draw(surface, x, y)
                 dx, dy = (share * unit * value for value in pictures.clock_place(trial.target))
-                hand(POSES, trial.side, False, earned, round(0.4 * unit)).draw(
-                    surface, x + dx, y - dy
-                )
+                fist = hand(POSES, trial.side, False, earned, round(0.4 * unit))
+                fist.draw(surface, x + dx, y - dy)
             case Picture.COUNTING:
                 # It moves, and is as large and bright as the hand: the two cues should differ in
                 # what the patient does, and as little as may be in what reaches the eye.
@@ -112,7 +114,7 @@ class TrialView:
                     write(surface, str((_BEADS - number) % _BEADS + 1), at, 0.36 * unit, INK)
 
     def _draw_bar(self, surface: pygame.Surface, centre: Point, size: Point) -> None:
-        """It grows from the line in its middle: up for the hand, or towards the hand's side."""
+        """Draw the bar from its middle line: up for the hand, or towards the hand's side."""
         track, sideways = pygame.Rect((0, 0), size), self._trial.sideways
         track.center = (round(centre[0]), round(centre[1]))
         thickness = min(track.size)

@@ -39,13 +39,12 @@ def _head(pen: Pen, head: Point) -> None:
     pen.shape(_HAIR, arc(_beside(head, -0.005, 0.02), (0.158, 0.15), 22, 215))
     pen.disc(mix(_SKIN, INK, 0.1), _beside(head, -0.03, -0.02), 0.03)
     pen.disc(INK, _beside(head, 0.09, 0.008), 0.016)
-    pen.line(
-        mix(_SKIN, INK, 0.6), arc(_beside(head, 0.11, -0.035), (0.05, 0.045), 215, 280, 4), 0.007
-    )
+    mouth = arc(_beside(head, 0.11, -0.035), (0.05, 0.045), 215, 280, 4)
+    pen.line(mix(_SKIN, INK, 0.6), mouth, 0.007)
 
 
 def _scarf(pen: Pen, neck: Point, speed_m_s: float, time_s: float) -> None:
-    """It hangs when the avatar stands and streams out when it runs."""
+    """Draw the scarf, which hangs when the avatar stands and streams out when it runs."""
     flight = min(speed_m_s / 2.6, 1.0)
     point = _beside(neck, -0.06, 0)
     for link in range(6):
@@ -57,7 +56,7 @@ def _scarf(pen: Pen, neck: Point, speed_m_s: float, time_s: float) -> None:
 
 
 def draw_avatar(pose: Pose, speed_m_s: float, time_s: float, pixels_per_m: float) -> Sprite:
-    """The sprite's origin is on the ground, under the hip."""
+    """Draw the avatar in a pose, as a sprite whose origin is on the ground under the hip."""
     pen = Pen(pixels_per_m, (-0.9, -0.08, 0.75, 2.05))
     _arm(pen, pose.shoulder, pose.arms[0], _FAR_SIDE_SHADE)
     _leg(pen, pose.hip, pose.legs[0], _FAR_SIDE_SHADE)

@@ -23,6 +23,7 @@ def _dial(score: int, radius: int) -> Sprite:
 
 
 def dials(height: int) -> Iterator[Sprite]:
+    """Make, one by one, the dial of every score for a screen of this height."""
     return (_dial(score, round(_DIAL * height)) for score in range(101))
 
 
@@ -44,7 +45,10 @@ def _pill(
 def draw_dashboard(
     surface: pygame.Surface, game: GameScene, digits: int, news: str, centre_x: float
 ) -> None:
-    """`digits` is the score's number, which changes more calmly than its dial."""
+    """Draw the score or a headline, any hint or `news`, and the distance and progress.
+
+    `digits` is the score's number, which changes more calmly than its dial.
+    """
     width, height = surface.get_size()
     room, journey = 2 * min(centre_x, width - centre_x), game.journey
     if game.headline:

@@ -11,6 +11,8 @@ _ANKLE_M = 0.07
 
 @dataclass(frozen=True)
 class LegPose:
+    """Where the joints of one leg are."""
+
     knee: Point
     ankle: Point
     toe: Point
@@ -18,13 +20,15 @@ class LegPose:
 
 @dataclass(frozen=True)
 class ArmPose:
+    """Where the joints of one arm are."""
+
     elbow: Point
     hand: Point
 
 
 @dataclass(frozen=True)
 class Pose:
-    """Limbs come far side first."""
+    """Where all the avatar's joints are. Each pair of limbs has the far side first."""
 
     hip: Point
     shoulder: Point
@@ -34,6 +38,7 @@ class Pose:
 
 
 def strides_per_s(speed_m_s: float) -> float:
+    """The avatar's cadence at a speed, in strides of two steps."""
     return 0.6 + 0.27 * speed_m_s
 
 
@@ -86,9 +91,8 @@ def pose(phase: float, speed_m_s: float, time_s: float, cheer: float = 0.0) -> P
 
         swing = -math.cos(2 * math.pi * cycle) * min(0.3 * speed_m_s, 0.75) - 0.25 * running
         bend = 0.15 + 0.2 * moving + 1.2 * running + 0.3 * max(swing, 0.0)
-        raised = (
-            (1.75 + 0.12 * math.sin(4 * time_s)) if side else (3.85 + 0.1 * math.sin(4 * time_s))
-        )
+        wave = math.sin(4 * time_s)
+        raised = 1.75 + 0.12 * wave if side else 3.85 + 0.1 * wave
         swing += (raised - swing) * cheer
         bend += ((0.9 if side else -0.45) - bend) * cheer
         elbow = _reach(shoulder, 0.28, swing)

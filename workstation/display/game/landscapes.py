@@ -16,7 +16,7 @@ _BLEND_M = 40.0
 
 @dataclass(frozen=True)
 class Look:
-    """What blends from one landscape into the next."""
+    """The colours and proportions of a landscape, which blend into those of the next."""
 
     sky: Colour
     horizon: Colour
@@ -33,6 +33,8 @@ class Look:
 
 @dataclass(frozen=True, eq=False)
 class Landscape:
+    """One stretch of the journey: its look, its plants' colours, and its props near and far."""
+
     name: str
     look: Look
     leaves: tuple[Colour, ...]
@@ -48,21 +50,24 @@ def _colour(text: str) -> Colour:
 
 @cache
 def all_landscapes() -> tuple[Landscape, ...]:
+    """The bundled landscapes, in the order of their file."""
     tables = tomllib.loads((ASSETS / "landscapes.toml").read_text(encoding="utf-8"))
     landscapes = []
     for name, table in tables.items():
         values = [table[field.name] for field in fields(Look)]
         look = Look(*(_colour(v) if isinstance(v, str) else v for v in values))  # type: ignore[arg-type]
         leaves, flowers = (tuple(map(_colour, table[key])) for key in ("leaves", "flowers"))
-        landscapes.append(
-            Landscape(name, look, leaves, flowers, tuple(table["near"]), tuple(table["far"]))
-        )
+        near, far = tuple(table["near"]), tuple(table["far"])
+        landscapes.append(Landscape(name, look, leaves, flowers, near, far))
     return tuple(landscapes)
 
 
 @lru_cache(maxsize=8)
 def _order(lap: int) -> list[Landscape]:
-    """The file's order at first, then a new one each lap. First and last stay, so none repeats."""
+    """The landscapes of one lap: in the file's order at first, then shuffled for each lap.
+
+    The first and the last stay, so that none follows itself.
+    """
     first, *middle, last = all_landscapes()
     if lap:
         random.Random(lap).shuffle(middle)
@@ -70,6 +75,7 @@ def _order(lap: int) -> list[Landscape]:
 
 
 def landscape_at(distance_m: float, length_m: float) -> Landscape:
+    """The landscape at a distance along the journey, where each is `length_m` long."""
     lap, place = divmod(int(max(distance_m, 0) // length_m), len(all_landscapes()))
     return _order(lap)[place]
 

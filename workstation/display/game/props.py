@@ -22,10 +22,9 @@ def _crown(pen: Pen, leaf: Colour, random: Random, height: float, wide: float, t
         (leaf, 0.78, 0.14),
         (mix(leaf, WHITE, 0.16), 0.42, 0.36),
     ):
-        pen.oval(colour, (lit * wide, height + lit * tall), (0.7 * size * wide, 0.7 * size * tall))
-        for x, y in arc(
-            (lit * wide, height + lit * tall), (0.58 * size * wide, 0.6 * size * tall), 0, 320, 8
-        ):
+        centre = (lit * wide, height + lit * tall)
+        pen.oval(colour, centre, (0.7 * size * wide, 0.7 * size * tall))
+        for x, y in arc(centre, (0.58 * size * wide, 0.6 * size * tall), 0, 320, 8):
             pen.disc(colour, (x, y), size * wide * random.uniform(0.3, 0.44))
 
 
@@ -68,14 +67,12 @@ def _palm(pen: Pen, leaf: Colour, random: Random) -> None:
     lean = random.uniform(-0.35, 0.35)
     pen.line(mix(_BARK, _STRAW, 0.35), [(lean * (n / 8) ** 2, 2.7 * n / 8) for n in range(9)], 0.08)
     for number, angle in enumerate((-0.3, 0.25, 0.9, 2.2, 2.9, 3.45)):
-        steps = [n / 6 for n in range(7)]
-        rib = [
-            (lean + 1.1 * s * math.cos(angle), 2.7 + s * math.sin(angle) + 0.4 * s - 0.7 * s * s)
-            for s in steps
-        ]
-        under = [
-            (x, y - 0.24 * math.sin(math.pi * s)) for (x, y), s in zip(rib, steps, strict=True)
-        ]
+        rib, under = [], []
+        for s in (n / 6 for n in range(7)):
+            x = lean + 1.1 * s * math.cos(angle)
+            y = 2.7 + s * math.sin(angle) + 0.4 * s - 0.7 * s * s
+            rib.append((x, y))
+            under.append((x, y - 0.24 * math.sin(math.pi * s)))
         pen.shape(mix(leaf, INK, 0.2 * (number % 2)), rib + under[::-1])
 
 
@@ -83,9 +80,8 @@ def _cactus(pen: Pen, leaf: Colour, random: Random) -> None:
     height = random.uniform(1.3, 2.1)
     for side in (-1, 1):
         y = height * random.uniform(0.35, 0.6)
-        pen.line(
-            mix(leaf, INK, 0.15), [(0, y), (0.4 * side, y + 0.05), (0.44 * side, y + 0.5)], 0.1
-        )
+        arm = [(0, y), (0.4 * side, y + 0.05), (0.44 * side, y + 0.5)]
+        pen.line(mix(leaf, INK, 0.15), arm, 0.1)
     pen.limb(leaf, (0, 0.08), (0, height), 0.16)
     pen.limb(mix(leaf, WHITE, 0.2), (0.06, 0.15), (0.06, height), 0.02)
 

@@ -13,13 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pygame
 
-from workstation.display.game.landscapes import (
-    Landscape,
-    Look,
-    all_landscapes,
-    landscape_at,
-    look_at,
-)
+from workstation.display.game.landscapes import Landscape, all_landscapes, landscape_at, look_at
 from workstation.display.game.props import BOUNDS, PROPS
 from workstation.display.game.sky import HORIZON, draw_sky
 from workstation.display.pen import GOLD, INK, WHITE, Colour, Pen, Sprite, mix
@@ -94,7 +88,7 @@ def _tuft(landscape: Landscape, variant: int, scale: int) -> Sprite:
 
 
 def scenery_sprites(height: int) -> Iterator[Sprite]:
-    """Makes, one by one, all that a screen of this height will ask for."""
+    """Make, one by one, all the sprites that a screen of this height will ask for."""
     scale = height / VIEW_M
     for landscape in all_landscapes():
         yield from (_tuft(landscape, variant, round(scale)) for variant in range(_TUFT_VARIANTS))
@@ -104,7 +98,10 @@ def scenery_sprites(height: int) -> Iterator[Sprite]:
 
 
 class Scenery:
-    """One frame's view. `anchor_x` is where the avatar stands on the screen."""
+    """The land as one frame shows it, `distance_m` along the journey.
+
+    Each landscape is `landscape_m` long, and `anchor_x` is where the avatar stands on the screen.
+    """
 
     def __init__(
         self, surface: pygame.Surface, distance_m: float, landscape_m: float, anchor_x: float
@@ -113,9 +110,10 @@ class Scenery:
         self._width, self._height = surface.get_size()
         self._distance_m, self._landscape_m = distance_m, landscape_m
         self.pixels_per_m = self._height / VIEW_M
-        self.look: Look = look_at(distance_m, landscape_m)
+        self.look = look_at(distance_m, landscape_m)
 
     def draw_behind(self, time_s: float) -> None:
+        """Draw all that lies behind the avatar, from the sky to the path."""
         look, height = self.look, self._height
         draw_sky(self._surface, look, self._distance_m, time_s)
         pale = mix(look.mountains, look.horizon, 0.55)
@@ -145,6 +143,7 @@ class Scenery:
             pygame.draw.ellipse(self._surface, mix(look.path, INK, 0.12), pebble)
 
     def draw_in_front(self) -> None:
+        """Draw the grass and flowers that pass in front of the avatar."""
         for x, place_m, dice in self._slots(1.15, 0.7):
             variant = int(_TUFT_VARIANTS * dice[0])
             tuft = _tuft(self._landscape(place_m), variant, round(self.pixels_per_m))
@@ -163,9 +162,8 @@ class Scenery:
     def _slots(self, parallax: float, spacing_m: float) -> Iterator[tuple[float, float, Dice]]:
         """For each place in view: its x, the distance at which it is passed, and its own dice."""
         left, right = self._along(parallax, np.array([0.0, self._width]))
-        for slot in range(
-            math.floor((left - 2.5) / spacing_m), math.ceil((right + 1.5) / spacing_m)
-        ):
+        first, stop = math.floor((left - 2.5) / spacing_m), math.ceil((right + 1.5) / spacing_m)
+        for slot in range(first, stop):
             place, dice = _slot(slot, parallax)
             along = place * spacing_m
             x = self._anchor_x + (along - self._distance_m * parallax) * self.pixels_per_m
@@ -183,7 +181,7 @@ class Scenery:
         pygame.draw.aalines(self._surface, colour, False, edge)
 
     def _plain(self, time_s: float) -> None:
-        """Between mountains and hills lies either land or water."""
+        """Draw the land or water that lies between the mountains and the hills."""
         look, top = self.look, HORIZON * self._height
         water = mix(look.sky, (30, 130, 170), 0.5 - 0.3 * look.night)
         colour = mix(mix(look.mountains, look.hills, 0.5), water, look.water)
@@ -205,6 +203,5 @@ class Scenery:
             if dice[0] <= layer.filled * (1 - landscape.look.water * (1 - parallax)):
                 names, variant = layer.names(landscape), int(_PROP_VARIANTS * dice[2])
                 name = names[int(len(names) * dice[1])]
-                _prop(name, landscape, variant, scale, layer.haze).draw(
-                    self._surface, x, y * self._height
-                )
+                sprite = _prop(name, landscape, variant, scale, layer.haze)
+                sprite.draw(self._surface, x, y * self._height)

@@ -36,13 +36,13 @@ def _balloon(colour: Colour, scale: int) -> Sprite:
         pen.limb(INK, (1.3 * x, -1.25), (0.8 * x, -1.6), 0.015)
     pen.box((140, 98, 60), -0.2, -1.85, 0.2, -1.58)
     for half, cloth in ((1.0, colour), (0.62, WHITE), (0.24, colour)):
-        pen.shape(
-            cloth, [*arc((0, 0), (half, 1), -35, 215), (-0.28 * half, -1.3), (0.28 * half, -1.3)]
-        )
+        dome = arc((0, 0), (half, 1), -35, 215)
+        pen.shape(cloth, [*dome, (-0.28 * half, -1.3), (0.28 * half, -1.3)])
     return pen.sprite()
 
 
 def draw_sky(surface: pygame.Surface, look: Look, distance_m: float, time_s: float) -> None:
+    """Draw all that lies above the horizon. Its clouds drift with both distance and time."""
     width, height = surface.get_size()
 
     def colour_at(y: float) -> Colour:
@@ -73,9 +73,8 @@ def draw_sky(surface: pygame.Surface, look: Look, distance_m: float, time_s: flo
         if slot % 7 == 2:
             colour = random.choice(((226, 90, 80), (60, 150, 190), GOLD))
             bob = 0.006 * height * math.sin(0.5 * time_s)
-            _balloon(colour, round(0.03 * height)).draw(
-                surface, x + 0.2 * height, y + 0.1 * height + bob
-            )
+            balloon = _balloon(colour, round(0.03 * height))
+            balloon.draw(surface, x + 0.2 * height, y + 0.1 * height + bob)
         elif slot % 4 == 1:
             _birds(surface, mix(look.sky, INK, 0.6), x + 0.2 * height, y + 0.12 * height, time_s)
 

@@ -30,6 +30,8 @@ def _signpost(board: Colour, scale: int) -> Sprite:
 
 
 class GameView:
+    """Animates and draws one game, easing the avatar towards the engine's speed and distance."""
+
     def __init__(self, game: GameScene) -> None:
         self.journey = game.journey
         self.speed_m_s = 0.0
@@ -45,14 +47,13 @@ class GameView:
             return 1 - math.exp(-elapsed_s / lag_s)
 
         self._time_s += elapsed_s
-        self.speed_m_s += (game.speed_m_s - self.speed_m_s) * eased(
-            _FOLLOW_S if game.speed_m_s else _HALT_S
-        )
+        lag_s = _FOLLOW_S if game.speed_m_s else _HALT_S
+        self.speed_m_s += (game.speed_m_s - self.speed_m_s) * eased(lag_s)
         # The engine's distance is the truth. The drawn one is pulled to it, but never backwards.
         pull_m = (game.distance_m - self._distance_m) * eased(2.0)
         self._distance_m += max(self.speed_m_s * elapsed_s + pull_m, 0.0)
         self._phase = (self._phase + strides_per_s(self.speed_m_s) * elapsed_s) % 1
-        self._cheer += (game.finished - self._cheer) * eased(0.4)
+        self._cheer += ((1.0 if game.finished else 0.0) - self._cheer) * eased(0.4)
         if self._time_s >= self._digits_due_s:
             self._digits, self._digits_due_s = round(game.score), self._time_s + _DIGITS_S
         return self._achievement(game.distance_m)
@@ -71,6 +72,7 @@ class GameView:
         return tone
 
     def draw(self, surface: pygame.Surface, game: GameScene, centre_x: float) -> None:
+        """Fill the surface with the scenery, signposts, avatar and dashboard."""
         journey, height = self.journey, surface.get_height()
         x = centre_x - 0.2 * height
         scenery = Scenery(surface, journey.start_m + self._distance_m, 2 * journey.milestone_m, x)
@@ -78,16 +80,17 @@ class GameView:
         scenery.draw_behind(self._time_s)
 
         nearest_m = round(self._distance_m / journey.milestone_m) * journey.milestone_m
-        signs = [(nearest_m, f"{nearest_m:.0f} {journey.metres_label}", WHITE)] * (nearest_m > 0)
+        signs = []
+        if nearest_m > 0:
+            signs.append((nearest_m, f"{nearest_m:.0f} {journey.metres_label}", WHITE))
         if journey.best_m is not None:
             signs.append((journey.best_m, journey.best_label, GOLD))
         for place_m, words, board in signs:
             sign_x, foot = scenery.x_of(journey.start_m + place_m), (VERGE + 0.018) * height
             if -scale < sign_x < surface.get_width() + scale:
                 _signpost(board, round(scale)).draw(surface, sign_x, foot)
-                write(
-                    surface, words, (sign_x, foot - 1.18 * scale), 0.24 * scale, INK, 1.08 * scale
-                )
+                middle = (sign_x, foot - 1.18 * scale)
+                write(surface, words, middle, 0.24 * scale, INK, 1.08 * scale)
 
         shadow = pygame.Rect(0, 0, 0.9 * scale, 0.12 * scale)
         shadow.center = (round(x), round(FEET * height))

@@ -14,7 +14,10 @@ _STOPS = {Action.PAUSE: "pause", Action.SIGNAL_LOST: "signal lost or stale"}
 
 
 class DeviceOutput:
-    """A sink in front of the run's own, so that a stop never waits for the disk."""
+    """A `Sink` that commands the device, and passes everything on to the run's own sink.
+
+    It stands in front of that sink, so that a stop never waits for the disk.
+    """
 
     def __init__(self, sink: Sink, spec: RunSpec, guard: DeviceGuard | None) -> None:
         self._sink, self._guard, self._sample = sink, guard, 0
@@ -24,10 +27,12 @@ class DeviceOutput:
             guard.count_from(spec.motor.pulses_before)
 
     def samples(self, data: Floats) -> None:
+        """Pass samples on, and count them to date the device's commands."""
         self._sink.samples(data)
         self._sample += data.shape[1]
 
     def entry(self, entry: Entry) -> None:
+        """Pass an entry on, stopping the device first or pulsing it afterwards if it asks."""
         if self._guard and (reason := _stop_reason(entry)):
             self._guard.stop(reason)
         # A pulse is journalled first: if the disk has failed, none is given.
@@ -42,12 +47,17 @@ class DeviceOutput:
             self._sink.entry(Commanded(self._sample, command))
 
     def supervise(self, run: StepRunner) -> None:
-        """Call often. A faulty device pauses the run; a hand that was not moved voids its trial."""
+        """Poll the device and let the run answer its faults. Call it often.
+
+        A faulty device pauses the run. In passive movement, a refused pulse voids its trial, or
+        pauses the run if the session's limit is reached.
+        """
         if self._guard is None or run.ending:
             return
         self._guard.poll()
         self._journal_commands()
-        refused, self._refused = self._refused if self._is_passive else None, None
+        refused = self._refused if self._is_passive else None
+        self._refused = None
         if self._guard.problem or refused is CommandResult.SESSION_LIMIT:
             run.act(Action.PAUSE)
         elif refused:

@@ -24,14 +24,13 @@ def record_run(spec: RunSpec, source: Source, folder: Path) -> None:
         raise Refusal(f"{setup.name} cannot be driven faster than real time.")
     guard = DeviceGuard(setup, clock=lambda: read / rate_hz) if setup else None
     with closing(Recorder(folder, source.info.layout)) as recorder:
-        drive = DeviceOutput(
-            FolderSink(recorder, lambda cued: source.announce(cued.cue)), spec, guard
-        )
-        run = StepRunner(spec, source.info, drive, StepResources(folder))
+        sink = FolderSink(recorder, lambda cued: source.announce(cued.cue))
+        output = DeviceOutput(sink, spec, guard)
+        run = StepRunner(spec, source.info, output, StepResources(folder))
         while not run.ending and run.cue is not Cue.PAUSE and (chunk := source.read(1.0)):
             read += chunk.data.shape[1]
             run.feed(chunk)
-            drive.supervise(run)
+            output.supervise(run)
         run.end(Ending.INTERRUPTED)
 
 
@@ -40,22 +39,33 @@ class _Collector:
         self.entries: list[Entry] = []
 
     def samples(self, data: Floats) -> None:
-        """They are on disk already."""
+        """Drop the samples, which are on disk already."""
 
     def entry(self, entry: Entry) -> None:
         self.entries.append(entry)
 
 
 def rederive(log: RunLog) -> list[Entry]:
-    """The journal that follows from a run's raw EEG, model, gaps and actions alone.
+    """Compute a stored run's journal again from its raw EEG, model, gaps and actions alone.
 
-    A refitted model takes effect at the trial at which it did live.
+    A refitted model takes effect at the trial at which it did live. Nothing is written, and no
+    device is driven.
+
+    Args:
+        log: The run as `read_run` gives it, with its samples.
+
+    Returns:
+        The entries in order: cues, scores, decisions and the rest. They are to be compared with
+        `log.entries`, less what was only observed live (`CueShown`, `Commanded` and `Timed`).
+        The first, `Started`, names the present version of the software.
+
+    Raises:
+        Refusal: The model file that the run used is missing or has changed.
     """
     collector = _Collector()
     refitter = ReplayRefitter([(entry.sample, entry.trials) for entry in log.all(Adapted)])
-    run = StepRunner(
-        log.start.spec, log.start.source, collector, StepResources(log.folder, refitter)
-    )
+    resources = StepResources(log.folder, refitter)
+    run = StepRunner(log.start.spec, log.start.source, collector, resources)
     data, fed = log.recording.data, 0
     for entry in log.entries:
         if not isinstance(entry, Gap | Acted | Refitted | Ended):

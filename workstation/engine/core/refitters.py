@@ -15,16 +15,28 @@ RefitJob = Callable[[], Any]
 
 
 class Refitter(Protocol):
+    """The interface for running slow jobs, such as a decoder's refit, beside a run.
+
+    `problem` tells the therapist why the last job failed, or is empty.
+    """
+
     problem: str
 
-    def submit(self, trials: int, job: RefitJob) -> None: ...
+    def submit(self, trials: int, job: RefitJob) -> None:
+        """Hand in a job, labelled by how much data it has: as a rule, its number of trials."""
 
     def finished(self, sample: int) -> tuple[int, Any] | None:
-        """The newest result not yet taken, after its number of trials. It never waits."""
+        """Take the newest result not yet taken, as (trials, result), or else None.
+
+        It never waits for another thread.
+        """
 
 
 class ImmediateRefitter:
-    """For runs that no patient is waiting on."""
+    """A `Refitter` that runs the newest job on the spot, when its result is asked for.
+
+    It is for runs that no patient is waiting on.
+    """
 
     problem = ""
 
@@ -34,16 +46,18 @@ class ImmediateRefitter:
     def submit(self, trials: int, job: RefitJob) -> None:
         self._jobs[trials] = job
 
-    def _done(self, trials: int) -> tuple[int, Any]:
+    def _run_job(self, trials: int) -> tuple[int, Any]:
         job = self._jobs[trials]
         self._jobs = {count: later for count, later in self._jobs.items() if count > trials}
         return trials, job()
 
     def finished(self, sample: int) -> tuple[int, Any] | None:
-        return self._done(max(self._jobs)) if self._jobs else None
+        return self._run_job(max(self._jobs)) if self._jobs else None
 
 
 class ReplayRefitter(ImmediateRefitter):
+    """A `Refitter` that gives each result at the very sample at which a past run took it."""
+
     def __init__(self, taken: Sequence[tuple[int, int]]) -> None:
         """`taken` lists the sample at which each result was taken, and its number of trials."""
         super().__init__()
@@ -51,11 +65,14 @@ class ReplayRefitter(ImmediateRefitter):
 
     def finished(self, sample: int) -> tuple[int, Any] | None:
         is_due = self._taken and self._taken[0][0] == sample
-        return self._done(self._taken.popleft()[1]) if is_due else None
+        return self._run_job(self._taken.popleft()[1]) if is_due else None
 
 
 class BackgroundRefitter:
-    """For live runs. A job that fails leaves the run with the model that it has."""
+    """A `Refitter` that works on a thread, for live runs.
+
+    A job that fails leaves the run with the model that it has.
+    """
 
     def __init__(self) -> None:
         self.problem = ""

@@ -12,32 +12,24 @@ from workstation.acquisition.recording import Gap
 from workstation.acquisition.source import FREELY, Chunk, Cue, SourceInfo
 from workstation.display.scenes import Scene
 from workstation.dsp.arrays import Floats
+from workstation.engine.core import journal
 from workstation.engine.core.interface import NEVER, Refit, RunPosition, RunSpec, StepResources
-from workstation.engine.core.journal import (
-    FORMAT,
-    Acted,
-    Action,
-    Cued,
-    Ended,
-    Ending,
-    Entry,
-    Refitted,
-    Started,
-    as_line,
-)
+from workstation.engine.core.journal import Action, Cued, Ending, Entry
 from workstation.engine.steps.table import STEP_LOGIC
 
 
 class Sink(Protocol):
     """Where a run's samples and journal go."""
 
-    def samples(self, data: Floats) -> None: ...
+    def samples(self, data: Floats) -> None:
+        """Take the next samples, (channels, samples)."""
 
-    def entry(self, entry: Entry) -> None: ...
+    def entry(self, entry: Entry) -> None:
+        """Take the next entry of the journal."""
 
 
 class FolderSink:
-    """Records to disk, and passes each cue on."""
+    """A `Sink` that records to a run's folder, and passes each cue on to `on_cue`."""
 
     def __init__(self, recorder: Recorder, on_cue: Callable[[Cued], None]) -> None:
         self._recorder, self._on_cue = recorder, on_cue
@@ -51,11 +43,15 @@ class FolderSink:
             self._recorder.mark(entry.sample, entry.cue)
         elif isinstance(entry, Gap):
             self._recorder.mark_gap(entry.sample)
-        self._recorder.note(as_line(entry))
+        self._recorder.note(journal.as_line(entry))
 
 
 class StepRunner:
-    """A pause, or a wait for the signal, stops the step's clock but not the recording."""
+    """The state machine of one run: it takes EEG and actions, and writes both to a sink.
+
+    A pause, or a wait for the signal, stops the step's clock but not the recording. `recorded`
+    counts the samples so far, and `ending` is None until the run is over.
+    """
 
     def __init__(
         self, spec: RunSpec, source: SourceInfo, sink: Sink, resources: StepResources | None = None
@@ -68,8 +64,8 @@ class StepRunner:
         self._paused = self._waiting = False
         self._is_begun = False
         self.ending: Ending | None = None
-        sink.entry(Started(FORMAT, __version__, source, spec))
-        self._go_on()
+        sink.entry(journal.Started(journal.FORMAT, __version__, source, spec))
+        self._give_cue()
 
     @property
     def _is_halted(self) -> bool:
@@ -77,6 +73,7 @@ class StepRunner:
 
     @property
     def cue(self) -> Cue:
+        """What the patient is asked to do now, pauses and the end included."""
         if self.ending:
             return Cue.END
         if self._is_halted:
@@ -85,6 +82,7 @@ class StepRunner:
 
     @property
     def moment(self) -> RunPosition:
+        """The run's present cue, time left and progress."""
         return RunPosition(
             cue=self.cue,
             phase_left_s=(self._phase_ends[self._phase] - self._clock) / self._rate_hz,
@@ -100,16 +98,18 @@ class StepRunner:
         return max(min(self._phase_ends[self._phase] - self._clock, self.logic.due_in()), 1)
 
     def scene(self, signal_lost: bool = False) -> Scene:
+        """What the patient's screen should show now."""
         return self.logic.scene(self.moment, signal_lost)
 
     def feed(self, chunk: Chunk) -> None:
+        """Record a chunk and advance the step by it. A gap breaks off the trial in hand."""
         # Rounded as the recording is, so that the recording gives the very same scores.
         data = chunk.data.astype(np.float32).astype(float)
         if chunk.after_gap and self.recorded and not self.ending:
             self._sink.entry(Gap(self.recorded, chunk.gap_s))
             self.logic.gap()
             if not self._is_halted and self._break_off():
-                self._go_on()
+                self._give_cue()
         while data.shape[1] and not self.ending:
             halted = self._is_halted
             room = data.shape[1] if halted else self._phase_ends[self._phase] - self._clock
@@ -130,10 +130,10 @@ class StepRunner:
             self.end(Ending.COMPLETE)
         elif self._clock == self._phase_ends[self._phase]:
             self._phase, self._is_begun = self._phase + 1, False
-            self._go_on()
+            self._give_cue()
 
     def _break_off(self) -> bool:
-        """Whether the step has gone back, or on, to the start of a phase."""
+        """Abandon the trial in hand; return whether the step moved to a phase's start."""
         phase, entries = self.logic.break_off(self.recorded)
         if phase is not None:
             self._phase, self._is_begun = phase, False
@@ -141,15 +141,17 @@ class StepRunner:
         self._write(entries)
         return phase is not None
 
-    def _go_on(self) -> None:
+    def _give_cue(self) -> None:
+        """Journal the present cue, and enter its phase if that has not yet begun."""
         self._sink.entry(Cued(self.recorded, self.cue))
         if not (self._is_begun or self._is_halted or self.ending):
             self._is_begun = True
             self._write(self.logic.enter(self._phase, self.recorded))
 
     def act(self, action: Action) -> None:
+        """Carry out and journal an action. One that does not apply now is ignored."""
         if action is Action.MARK and self.cue in FREELY:
-            self._sink.entry(Acted(self.recorded, action))
+            self._sink.entry(journal.Acted(self.recorded, action))
             self.logic.mark()
         paused = {Action.PAUSE: True, Action.RESUME: False}.get(action, self._paused)
         waiting = {Action.SIGNAL_LOST: True, Action.SIGNAL_BACK: False}.get(action, self._waiting)
@@ -158,21 +160,23 @@ class StepRunner:
         if self.ending or not (repeats or (paused, waiting) != (self._paused, self._waiting)):
             return
         self._paused, self._waiting = paused, waiting
-        self._sink.entry(Acted(self.recorded, action))
+        self._sink.entry(journal.Acted(self.recorded, action))
         moved = not was_halted and self._break_off()
         if moved or self.cue is not cue:
-            self._go_on()
+            self._give_cue()
 
     def refit(self, refit: Refit) -> None:
+        """Journal that electrodes have failed, and have the step go on without them."""
         if not self.ending:
-            self._sink.entry(Refitted(self.recorded, refit))
+            self._sink.entry(journal.Refitted(self.recorded, refit))
             self.logic.refit(refit)
 
     def end(self, ending: Ending) -> None:
+        """End the run and journal how, unless it has ended already."""
         if not self.ending:
             self.ending = ending
-            self._go_on()
-            self._sink.entry(Ended(self.recorded, ending))
+            self._give_cue()
+            self._sink.entry(journal.Ended(self.recorded, ending))
 
     def _write(self, entries: Sequence[Entry]) -> None:
         for entry in entries:

@@ -1,4 +1,7 @@
-"""What a cued run adds to the journal, and what it tells the therapist. Trials count from 0."""
+"""The journal entries of trials and attempts, and their counts for the therapist.
+
+Trials count from 0. `sample` and `onset` count samples from the start of the run.
+"""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -8,30 +11,43 @@ BAR_STEP_S = 0.1
 
 
 class TrialVerdict(StrEnum):
+    """The outcome of a cued trial: the decoder's decision, or why there was none.
+
+    A trial is `WARM_UP` while no decoder is ready to give feedback, and `WITHHELD` if its signal
+    was too faulty to decide.
+    """
+
     RECORDED = "recorded"
     """No feedback was due."""
     WARM_UP = "warm-up"
     WITHHELD = "withheld"
     DETECTED = "detected"
-    """Label 1, whatever the cue was."""
+    """The decoder chose label 1, whatever the cue was."""
     UNDETECTED = "undetected"
 
     @property
     def is_scored(self) -> bool:
+        """Whether the trial counts towards online accuracy. A withheld one does."""
         return self not in (TrialVerdict.RECORDED, TrialVerdict.WARM_UP)
 
 
 @dataclass(frozen=True)
 class Bar:
+    """The entry for one update of the feedback bar, between a cue and its decision."""
+
     sample: int
     trial: int
     value: float | None
-    """Of the window that ends here; None if it is withheld."""
+    """The value shown for the window that ends here; None if it is withheld."""
 
 
 @dataclass(frozen=True)
 class Decided:
-    """A trial whose window was recorded whole."""
+    """The entry for a cued trial whose window was recorded whole, with its verdict.
+
+    `onset` is the sample of the cue, and `label` the class that was cued: 1 for the hand, or the
+    right hand. `value` is the decoder's output as the patient was shown it, positive for label 1.
+    """
 
     sample: int
     trial: int
@@ -45,7 +61,7 @@ class Decided:
 
 @dataclass(frozen=True)
 class Voided:
-    """A trial was broken off before its decision, and will be given again."""
+    """The entry for a trial that was broken off before its decision, and will be given again."""
 
     sample: int
     trial: int
@@ -53,7 +69,10 @@ class Voided:
 
 @dataclass(frozen=True)
 class Adapted:
-    """The model that has seen so many of this run's trials takes effect."""
+    """The entry for a refitted model taking effect, which has seen `trials` of this run's trials.
+
+    `left_out` names the electrodes that it does without.
+    """
 
     sample: int
     trials: int
@@ -64,6 +83,11 @@ class Adapted:
 
 @dataclass(frozen=True)
 class PulseWanted:
+    """The entry for a step's request to move the device; `Commanded` says what came of it.
+
+    `target` is that of the clock exercise, 1 to 8, or else 0.
+    """
+
     sample: int
     trial: int
     pulse_s: float
@@ -72,7 +96,7 @@ class PulseWanted:
 
 @dataclass(frozen=True)
 class Attempted:
-    """A cued attempt was recorded whole."""
+    """The entry for a cued attempt at movement that was recorded whole, from `onset` on."""
 
     sample: int
     trial: int
@@ -81,7 +105,10 @@ class Attempted:
 
 @dataclass(frozen=True)
 class Watched:
-    """The intention detector's value, less its threshold; None if the window is withheld."""
+    """The entry for one window that the intention detector has read.
+
+    `value` is the detector's output less its threshold; None if the window is withheld.
+    """
 
     sample: int
     value: float | None
@@ -89,6 +116,8 @@ class Watched:
 
 @dataclass(frozen=True)
 class Triggered:
+    """The entry for a detected intention, or its sham, which earns the patient a movement."""
+
     sample: int
 
 
@@ -97,6 +126,11 @@ TrialEntry = Bar | Decided | Voided | Adapted | PulseWanted | Attempted | Watche
 
 @dataclass(frozen=True, kw_only=True)
 class TrialCounts:
+    """A run's trials so far, for the therapist's panel. They are not journalled.
+
+    In intention therapy, `correct` counts the triggers.
+    """
+
     done: int
     planned: int
     repeated: int
@@ -106,6 +140,6 @@ class TrialCounts:
     is_warming_up: bool = False
     left_out: tuple[str, ...] = ()
     estimate: float | None = None
-    """A calibration's accuracy so far."""
+    """A calibration's estimated accuracy so far, from 0 to 1."""
     is_enough: bool = False
     problem: str = ""

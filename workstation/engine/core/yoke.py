@@ -1,6 +1,6 @@
-"""Sham feedback: what a run shows in place of the patient's own EEG.
+"""Yoked sham feedback: what a run shows in place of the patient's own EEG.
 
-The patient's EEG is still judged throughout, and where it holds or withholds, so does the sham.
+The patient's EEG is still analysed throughout, and where it holds or withholds, so does the sham.
 """
 
 from collections.abc import Sequence
@@ -14,16 +14,18 @@ Curve = tuple[float, ...]
 
 @dataclass(frozen=True, kw_only=True)
 class Yoke:
+    """The feedback that a sham run plays back. Only the field for its kind of step is used."""
+
     scores: tuple[float, ...] = ()
-    """Of a game: one for each tick that is not held."""
+    """For a game: one score for each tick that is not held."""
     curves: tuple[tuple[Curve, ...], ...] = ()
-    """Of cued trials: by label, one for each trial with feedback."""
+    """For cued trials: by label, one curve for each trial with feedback."""
     delays_s: tuple[float | None, ...] = ()
-    """Of attempts. Cued: from each cue to its trigger, or None for a miss. Self-paced: the clean
-    time that passes before each trigger."""
+    """For cued attempts: the time from each cue to its trigger, or None for a miss. For self-paced
+    ones: the clean time that passes before each trigger."""
 
 
 def mirrored_item(series: Sequence[T], place: int) -> T:
-    """Past its end a series runs backwards, so that it never jumps."""
+    """The item at an index of a series that runs backwards past its end, so it never jumps."""
     place %= 2 * len(series)
     return series[min(place, 2 * len(series) - 1 - place)]

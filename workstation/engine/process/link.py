@@ -4,6 +4,7 @@ import atexit
 import multiprocessing
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import count
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
@@ -16,7 +17,10 @@ _PATIENCE_S = 0.5
 
 
 class Link:
-    """Threads do the writing and reading, so a frozen window at the far end costs nothing here."""
+    """One end of a two-way pipe of messages, with a queue in each direction.
+
+    Threads do the writing and reading, so a frozen window at the far end costs nothing here.
+    """
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
@@ -32,6 +36,7 @@ class Link:
             thread.start()
 
     def send(self, message: object) -> None:
+        """Queue a message, to be delivered in order and never replaced."""
         self._queue(next(self._numbers), message)
 
     def update(self, message: object) -> None:
@@ -72,13 +77,11 @@ class Link:
                 return  # the reader notices too, once it has read what is left
 
     def _read(self) -> None:
-        try:
+        with suppress(EOFError, OSError):
             while not self._closing:
                 # Polled, because the far end sees no close while a read is waiting on the pipe.
                 if self._connection.poll(0.05):
                     self._deliver(self._connection.recv())
-        except (EOFError, OSError):
-            pass
         with self._changed:
             self._ended = True
             self._changed.notify_all()
@@ -90,6 +93,7 @@ class Link:
             self._changed.wait_for(lambda: len(self._inbox) < _MOST_UNREAD or self._closing)
 
     def close(self) -> None:
+        """Give unsent messages a moment to leave, then close the pipe."""
         with self._changed:
             self._closing = True
             self._changed.notify_all()
@@ -120,6 +124,7 @@ class ChildProcess:
         atexit.register(self.link.close)
 
     def close(self, patience_s: float) -> None:
+        """Close the link, and kill the process if it has not ended in `patience_s` seconds."""
         atexit.unregister(self.link.close)
         self.link.close()
         self.process.join(patience_s)

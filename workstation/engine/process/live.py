@@ -38,6 +38,8 @@ _SWITCH_S = 0.0005
 
 
 class Engine:
+    """The live loop: each turn takes commands, reads EEG, advances the run and reports."""
+
     def __init__(self, app: Link) -> None:
         self._app = app
         self._finder: StreamFinder | None = None
@@ -52,7 +54,10 @@ class Engine:
         self._is_leaving = False
 
     def leave(self) -> None:
-        """End after this turn. Cut short, it could give a pulse and leave it out of the journal."""
+        """Ask the loop to end after this turn.
+
+        Cut short, a turn could give a pulse and leave it out of the journal.
+        """
         self._is_leaving = True
 
     def serve(self) -> None:
@@ -73,7 +78,7 @@ class Engine:
 
     def _turn(self) -> None:
         for command in self._app.receive(0.0 if self._source else _WAIT_S):
-            self._obey(command)
+            self._carry_out(command)
         self._hear_screen()
         if self._finder and time.perf_counter() > self._streams_due_s:
             self._streams_due_s = time.perf_counter() + _STREAMS_S
@@ -98,11 +103,10 @@ class Engine:
         now_s, cue = time.perf_counter(), live.run.cue
         if now_s >= self._progress_due[0] or cue is not self._progress_due[1]:
             self._progress_due = now_s + _PROGRESS_S, cue
-            self._app.update(
-                messages.RunProgress(live.run.moment, live.tick, live.run.logic.tally())
-            )
+            progress = messages.RunProgress(live.run.moment, live.tick, live.run.logic.tally())
+            self._app.update(progress)
 
-    def _obey(self, command: messages.EngineCommand) -> None:
+    def _carry_out(self, command: messages.EngineCommand) -> None:
         match command:
             case messages.FindStreams() if not self._live:
                 self._disconnect()
@@ -110,7 +114,7 @@ class Engine:
             case messages.Connect() if not self._live:
                 self._connect(command)
             case ChannelMap() if self._source and not self._live:
-                self._use(self._source.inner, command)
+                self._use_source(self._source.inner, command)
             case Refit() if self._live:
                 self._live.run.refit(command)
             case messages.OpenScreen():
@@ -125,7 +129,7 @@ class Engine:
                 self._end_run(command.ending)
 
     def _open_device(self, setup: DeviceSetup | None) -> None:
-        if setup != (self._guard and self._guard.setup):
+        if setup != (self._guard.setup if self._guard else None):
             if self._guard:
                 self._guard.close()
             self._guard = DeviceGuard(setup) if setup else None
@@ -135,9 +139,8 @@ class Engine:
         if guard := self._guard:
             if self._live is None:
                 guard.poll()
-            state = messages.DeviceState(
-                guard.setup, guard.problem, guard.pulse_s > 0, guard.pulses
-            )
+            is_moving = guard.pulse_s > 0
+            state = messages.DeviceState(guard.setup, guard.problem, is_moving, guard.pulses)
         if state != self._device_state:
             self._device_state = state
             self._app.update(state)
@@ -156,9 +159,9 @@ class Engine:
             self._app.send(messages.NotConnected(str(refusal)))
             return
         saved, self._finder = command.channel_map, None
-        self._use(source, saved if saved and saved.fits(source.info.layout) else None)
+        self._use_source(source, saved if saved and saved.fits(source.info.layout) else None)
 
-    def _use(self, source: Source, channel_map: ChannelMap | None) -> None:
+    def _use_source(self, source: Source, channel_map: ChannelMap | None) -> None:
         declared = source.info.layout
         self._source = MappedSource(source, channel_map or as_declared(declared))
         info = self._source.info
@@ -216,10 +219,11 @@ class Engine:
             self._screen = None
 
     def _hear_screen(self) -> None:
+        """Handle the screen's messages, and pause the run if the screen has gone."""
         if self._screen is None:
             # Nothing may act on a patient who can neither see the cue nor reach Esc.
             if self._live and self._live.run.logic.acts_on_patient:
-                self._obey(Action.PAUSE)
+                self._carry_out(Action.PAUSE)
             return
         for message in self._screen.link.receive():
             match message:
@@ -232,9 +236,9 @@ class Engine:
                 case scenes.Drawn() if self._live:
                     self._live.latency_meter.add(message)
                 case scenes.EscapePressed():
-                    self._obey(Action.PAUSE)
+                    self._carry_out(Action.PAUSE)
         if self._screen.link.is_broken:
-            self._obey(Action.PAUSE)
+            self._carry_out(Action.PAUSE)
             self._close_screen()
             self._app.send(messages.ScreenState(False, False))
 
@@ -257,6 +261,7 @@ def _disk_problem(error: OSError) -> str:
 
 
 def engine_main(app: Connection, search_network: bool) -> None:
+    """The entry point of the engine's process, which serves the app at the pipe's far end."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the app decides when to stop
     lsl(search_network)
     # Loaded now, while the therapist is still fitting the cap, and never in the midst of a run.

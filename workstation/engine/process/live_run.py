@@ -22,20 +22,24 @@ from workstation.screening.score import Tick
 
 
 class LiveRun:
+    """A `StepRunner` on a live source, with its recorder, device and measure of latency.
+
+    It is the runner's `Sink`, so that it sees every entry on its way to the device and the disk.
+    """
+
     def __init__(self, start: StartRun, source: Source, guard: DeviceGuard | None) -> None:
         self._source = source
         self._recorder = Recorder(start.folder, source.info.layout)
         self._output = DeviceOutput(FolderSink(self._recorder, self._on_cue), start.spec, guard)
-        self._decided: dict[int, tuple[int, float]] = {}
+        self._unshown: dict[int, tuple[int, float]] = {}
         self.cue_number = 0
         self.sounded: Cue | None = None
         """The cue that `cue_number` stands for; None if that is a decision."""
         self.latency_meter, self.arrived_s = LatencyMeter(), time.perf_counter()
         self.tick: Tick | None = None
         try:
-            self.run = StepRunner(
-                start.spec, source.info, self, StepResources(start.folder, BackgroundRefitter())
-            )
+            resources = StepResources(start.folder, BackgroundRefitter())
+            self.run = StepRunner(start.spec, source.info, self, resources)
         except BaseException:
             self._recorder.close()
             raise
@@ -44,8 +48,8 @@ class LiveRun:
         self._output.samples(data)
 
     def entry(self, entry: Entry) -> None:
-        if isinstance(entry, Ended) and (promptness := self.latency_meter.reading()):
-            self._output.entry(Timed(entry.sample, promptness))
+        if isinstance(entry, Ended) and (latencies := self.latency_meter.reading()):
+            self._output.entry(Timed(entry.sample, latencies))
         self._output.entry(entry)
         match entry:
             case Tick():
@@ -53,10 +57,13 @@ class LiveRun:
             case PulseWanted():
                 self.latency_meter.add_pulse(time.perf_counter() - self.arrived_s)
             case Decided() | Triggered():
-                self._hurry(entry.sample, None)
+                self._show_at_once(entry.sample, None)
 
     def advance(self, chunk: Chunk | None, monitor: SignalMonitor) -> None:
-        """Stale samples are recorded, but the run stands still through them."""
+        """Feed the run a chunk, if one came, and supervise the signal and the device.
+
+        Stale samples are recorded, but the run stands still through them.
+        """
         if chunk:
             self.arrived_s = time.perf_counter()
         # What arrives just after a silence must not move anything either.
@@ -70,20 +77,23 @@ class LiveRun:
 
     def _on_cue(self, cued: Cued) -> None:
         self._source.announce(cued.cue)
-        self._hurry(cued.sample, cued.cue)
+        self._show_at_once(cued.sample, cued.cue)
 
-    def _hurry(self, sample: int, cue: Cue | None) -> None:
+    def _show_at_once(self, sample: int, cue: Cue | None) -> None:
+        """Have the screen draw this cue or decision at once, and start timing that."""
         self.sounded = cue
         # Unique across runs, so that the screen never takes a new cue for the last one.
         self.cue_number = max(time.perf_counter_ns(), self.cue_number + 1)
-        self._decided[self.cue_number] = (sample, time.perf_counter())
+        self._unshown[self.cue_number] = (sample, time.perf_counter())
 
     def note_shown(self, shown: Shown) -> None:
-        if shown.cue_number in self._decided:
-            sample, decided_s = self._decided.pop(shown.cue_number)
+        """Journal how long the screen took to show a cue or a decision."""
+        if shown.cue_number in self._unshown:
+            sample, decided_s = self._unshown.pop(shown.cue_number)
             self._output.entry(CueShown(sample, round(shown.at_s - decided_s, 4)))
 
     def close(self, ending: Ending) -> None:
+        """End the run and close its recording; raise `OSError` if that may not be saved."""
         # If the last entry cannot be written, the run reads as interrupted, which it then was.
         with suppress(OSError):
             self.run.end(ending)

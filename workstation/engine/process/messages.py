@@ -21,35 +21,46 @@ from workstation.screening.score import Tick
 
 @dataclass(frozen=True)
 class FindStreams:
-    """Report the streams on offer until a source is connected."""
+    """A command to report the LSL streams on offer, until a source is connected."""
 
 
 @dataclass(frozen=True)
 class Connect:
+    """A command to open a source of EEG, with a saved channel map that is used if it fits."""
+
     choice: SourceChoice
     channel_map: ChannelMap | None = None
 
 
 @dataclass(frozen=True)
 class OpenScreen:
+    """A command to open the patient's screen, or to reopen it if its settings have changed."""
+
     settings: ScreenSettings
     texts: PatientTexts
 
 
 @dataclass(frozen=True)
 class StartRun:
+    """A command to begin a run, and record it in `folder`."""
+
     spec: RunSpec
     folder: Path
 
 
 @dataclass(frozen=True)
 class StopRun:
+    """A command to end the run in progress."""
+
     ending: Ending = Ending.STOPPED
 
 
 @dataclass(frozen=True)
 class OpenDevice:
-    """Ahead of the run, so that a fault shows before Start. None closes the device."""
+    """A command to open a device, or with None to close it.
+
+    It is sent ahead of the run, so that a fault shows before Start.
+    """
 
     setup: DeviceSetup | None
 
@@ -69,11 +80,15 @@ EngineCommand = (
 
 @dataclass(frozen=True)
 class Streams:
+    """A report of the LSL streams that are on offer."""
+
     choices: list[StreamChoice]
 
 
 @dataclass(frozen=True)
 class Connected:
+    """A report that a source is open, with its channels as mapped and as it `declared` them."""
+
     source: SourceInfo
     positions: dict[str, tuple[float, float]]
     """Where the electrodes with standard names lie on the head map."""
@@ -84,12 +99,17 @@ class Connected:
 
 @dataclass(frozen=True)
 class NotConnected:
+    """A report that a source could not be used, and why, in words for the therapist."""
+
     reason: str
 
 
 @dataclass(frozen=True)
 class SignalState:
-    """The last seconds of EEG, filtered and thinned for the eye."""
+    """A report of the signal: its last seconds, filtered and thinned for the eye, and quality.
+
+    `traces` is (EEG channels, samples) in microvolts, at `rate_hz`.
+    """
 
     traces: Floats
     rate_hz: float
@@ -98,18 +118,22 @@ class SignalState:
     stale: bool = False
     timing: Timing = field(default_factory=Timing)
     levels: tuple[Level, ...] = ()
-    """Of every channel, EEG or not."""
+    """The signal level of every channel, EEG or not."""
     is_spectrum: bool = False
 
 
 @dataclass(frozen=True)
 class ScreenState:
+    """A report that the patient's screen has opened or closed."""
+
     is_open: bool
     has_sound: bool
 
 
 @dataclass(frozen=True)
 class RunProgress:
+    """A report of where the run stands, with its latest score or its counts of trials."""
+
     moment: RunPosition
     tick: Tick | None
     tally: TrialCounts | None = None
@@ -117,23 +141,28 @@ class RunProgress:
 
 @dataclass(frozen=True)
 class DeviceState:
+    """A report of the open device, if any: its fault, and whether a pulse is in progress."""
+
     setup: DeviceSetup | None
     problem: str = ""
     is_moving: bool = False
     pulses: int = 0
-    """In this session."""
+    """The pulses given in this session."""
 
 
 @dataclass(frozen=True)
 class RunOver:
-    """The recording is closed. `problem` says what ended it, if it was a fault."""
+    """A report that a run's recording is closed, or that the run could not begin.
+
+    `problem` says what ended it, if it was a fault.
+    """
 
     problem: str = ""
 
 
 @dataclass(frozen=True)
 class EngineGone:
-    """Made on the app's side, when the engine's process has ended unasked."""
+    """A report, made on the app's side, that the engine's process has ended unasked."""
 
 
 EngineReport = (

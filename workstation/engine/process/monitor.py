@@ -26,13 +26,18 @@ _TRACE_RATE_HZ, _JUDGED_RATE_HZ = 100.0, 250.0
 
 
 def _block_means(data: Floats, block: int) -> tuple[Floats, Floats]:
-    """And the samples left over. Unlike a filter, a mean keeps a flat or clipped stretch so."""
+    """Downsample by the means of blocks; return them and the samples left over.
+
+    Unlike a filter, a mean keeps a flat or clipped stretch so.
+    """
     whole = data.shape[1] // block * block
     parts = [data[:, offset:whole:block] for offset in range(block)]
     return sum(parts[1:], parts[0]) / block, data[:, whole:]
 
 
 class SignalMonitor:
+    """Watches a source for lost or stale signal, and reports `SignalState` from a thread."""
+
     def __init__(self, layout: Layout, report: Callable[[SignalState], None]) -> None:
         self._layout, self._report = layout, report
         self._arrivals: queue.SimpleQueue[Floats] = queue.SimpleQueue()
@@ -46,15 +51,16 @@ class SignalMonitor:
 
     @property
     def signal_lost(self) -> bool:
+        """Whether no samples have arrived for `LATE_S` seconds."""
         return time.perf_counter() - self._arrived_s > LATE_S
 
     @property
     def is_stale(self) -> bool:
-        """Samples come late, or stand still, or do not come at all."""
+        """Whether samples come late, or stand still, or do not come at all."""
         return self._is_late or time.perf_counter() - self._changed_s > LATE_S
 
     def add(self, chunk: Chunk) -> bool:
-        """Whether EEG has come back with this chunk, after the stream had repeated itself."""
+        """Take a chunk; return whether new EEG is back after the stream had repeated itself."""
         self._arrived_s, self._timing = time.perf_counter(), chunk.timing
         self._is_late = chunk.late_s > LATE_S or chunk.timing.is_starved
         eeg, was_still = chunk.data[self._rows], self._still > LATE_S * self._layout.rate_hz / 2
@@ -65,6 +71,7 @@ class SignalMonitor:
         return was_still and not self._still
 
     def close(self) -> None:
+        """Stop the reports, and wait for their thread to end."""
         self._closing.set()
         self._thread.join()
 
@@ -94,12 +101,5 @@ class SignalMonitor:
                     is_spectrum=looks_like_spectrum(raw[rows]),
                 )
             lost, stale = self.signal_lost, self.is_stale
-            self._report(
-                replace(
-                    found,
-                    traces=traces[:, ::thinning].astype(np.float32),
-                    lost=lost,
-                    stale=stale,
-                    timing=self._timing,
-                )
-            )
+            shown = traces[:, ::thinning].astype(np.float32)
+            self._report(replace(found, traces=shown, lost=lost, stale=stale, timing=self._timing))

@@ -22,6 +22,8 @@ TONES: dict[Cue | None, Tone] = {
 
 
 class PatientScreen:
+    """The process of the patient's screen, started at once, and the link to it."""
+
     def __init__(self, request: OpenScreen) -> None:
         self.request, self._child = request, ChildProcess(screen_main, request.settings)
         self.link = self._child.link
@@ -29,10 +31,11 @@ class PatientScreen:
 
     @property
     def waiting(self) -> Show:
+        """What is shown while no run is in progress."""
         return Show(Card(Symbol.CALM, self.request.texts.waiting))
 
     def show(self, show: Show, origin: Origin | None, knob_s: float | None) -> None:
-        """Only a change is sent."""
+        """Send a scene, if it has changed, with the knob and any banner of practice EEG."""
         texts = self.request.texts
         banners = {Origin.SIMULATED: texts.simulated, Origin.REPLAYED: texts.replayed}
         show = replace(show, banner=banners.get(origin, "") if origin else "", knob_s=knob_s)
@@ -41,4 +44,5 @@ class PatientScreen:
             self.link.update(show)
 
     def close(self) -> None:
+        """Close the window and end its process."""
         self._child.close(patience_s=1.0)

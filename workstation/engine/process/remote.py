@@ -6,7 +6,10 @@ from workstation.engine.process.messages import EngineCommand, EngineGone, Engin
 
 
 class RemoteEngine:
-    """Starts the engine's process at once. Commands sent while it loads wait their turn."""
+    """The app's handle on the engine's process, which it starts at once.
+
+    Commands sent while the process loads wait their turn.
+    """
 
     def __init__(self, search_network: bool = False) -> None:
         self._child = ChildProcess(engine_main, search_network)
@@ -14,12 +17,15 @@ class RemoteEngine:
 
     @property
     def pid(self) -> int | None:
+        """The operating system's id of the engine's process."""
         return self._child.process.pid
 
     def send(self, command: EngineCommand) -> None:
+        """Queue a command for the engine, without waiting."""
         self._child.link.send(command)
 
     def reports(self, timeout_s: float = 0.0) -> list[EngineReport]:
+        """Take the reports that have come, waiting up to `timeout_s` for the first."""
         if self._gone:
             return []
         reports: list[EngineReport] = self._child.link.receive(timeout_s)
@@ -29,15 +35,16 @@ class RemoteEngine:
         return reports
 
     def kill(self) -> None:
-        """For an engine that has frozen. `reports` then says that it has gone."""
+        """Kill an engine that has frozen. `reports` then says that it has gone."""
         self._child.process.kill()
 
     @property
     def has_crashed(self) -> bool:
+        """Whether the process has gone, with an exit code other than 0."""
         return self._gone and self._child.process.exitcode != 0
 
     def close(self) -> None:
-        """Any run in progress is closed as interrupted before this returns."""
+        """End the engine. Any run in progress is first closed as interrupted."""
         if not self._gone:
             self._gone = True
             self._child.close(patience_s=5.0)

@@ -22,7 +22,11 @@ _PATIENCE_S = 120.0
 
 @dataclass
 class SystemFindings:
-    """What is None could not be had."""
+    """What the system check measured; None where a figure could not be had.
+
+    The times are 99th percentiles: `frame_s` to draw a frame of the game, `hop_s` for a sample to
+    pass through LSL, and `decision_s` to filter and decode a chunk.
+    """
 
     monitors: int | None = None
     has_sound: bool = False
@@ -34,7 +38,7 @@ class SystemFindings:
 
 
 def _hop_s() -> float:
-    """Through a stream of our own, on this computer only."""
+    """Time samples through an LSL stream of our own, on this computer only."""
     name = f"Workstation check {uuid.uuid4()}"
     outlet = lsl().StreamOutlet(lsl().StreamInfo(name, "Check", 1, 0, "double64", name))
     if not (found := lsl().resolve_byprop("source_id", name, timeout=5.0)):
@@ -51,7 +55,7 @@ def _hop_s() -> float:
 
 
 def _decision_s() -> float:
-    """The default decoder, on noise."""
+    """Time the default decoder's decisions, on noise."""
     parameters, random = DecodingParameters(), np.random.default_rng(0)
     names, bank = [str(n) for n in range(_CHANNELS)], FilterBank(parameters, _CHANNELS, _RATE_HZ)
     windows, spans = [], []
@@ -85,12 +89,11 @@ def _check_main(asker: Connection) -> None:
 
 
 def check_system() -> SystemFindings:
-    child, findings, ends_s = (
-        ChildProcess(_check_main),
-        SystemFindings(),
-        time.monotonic() + _PATIENCE_S,
-    )
+    """Measure the decoder, LSL and the screen, and return what was found within two minutes."""
+    child, findings = ChildProcess(_check_main), SystemFindings()
+    ends_s = time.monotonic() + _PATIENCE_S
     while not child.link.is_broken and time.monotonic() < ends_s:
-        *_, findings = findings, *child.link.receive(1.0)
+        if received := child.link.receive(1.0):
+            findings = received[-1]
     child.close(patience_s=1.0)
     return findings

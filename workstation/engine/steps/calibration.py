@@ -18,12 +18,12 @@ _MANY_CHANNELS = 32
 
 
 class CalibrationLogic(TrialLogic):
+    """Cued trials without feedback, with a running estimate of the decoder's accuracy."""
+
     def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
         super().__init__(spec, layout, resources)
-        self._earlier, self._refitter = (
-            known_trials(self._cued, resources.folder),
-            resources.refitter,
-        )
+        self._earlier = known_trials(self._cued, resources.folder)
+        self._refitter = resources.refitter
         self._estimate: float | None = None
         self._is_enough = False
 
@@ -33,6 +33,7 @@ class CalibrationLogic(TrialLogic):
         return super()._on_decision(covariances)
 
     def _evaluate(self, seen: list[Floats]) -> tuple[float | None, bool]:
+        """The accuracy so far, None with too few trials, and whether they are enough."""
         cued, labels = self._cued, self._labels[: len(seen)]
         trials = self._earlier.with_run(cued.channels, np.array(seen), labels, cued.sitting, True)
         if min(trials.counts) < cued.decoding.fewest_per_class:

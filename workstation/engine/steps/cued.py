@@ -40,7 +40,10 @@ _SIDES = {Hand.LEFT: -1, Hand.RIGHT: 1}
 
 
 def trial_order(counts: tuple[int, int], seed: int) -> list[int]:
-    """Shuffled within blocks of six, so that a run which ends early is still balanced."""
+    """The labels of a run's trials, given how many there are of label 0 and of label 1.
+
+    They are shuffled within blocks of six, so that a run which ends early is still balanced.
+    """
     # RandomState, unlike Generator, is promised to give the same order in every numpy version.
     random, order = np.random.RandomState(seed), []
     for start in range(0, max(counts), _BLOCK_PER_CLASS):
@@ -50,7 +53,7 @@ def trial_order(counts: tuple[int, int], seed: int) -> list[int]:
 
 
 def known_trials(cued: CuedSpec, folder: Path) -> Trials:
-    """The model's trials, on the electrodes in use."""
+    """The trials stored in the run's model, on the electrodes in use; none without a model."""
     if cued.model is None:
         return no_trials(cued.channels, cued.decoding)
     path = Path(os.path.normpath(folder / cued.model.path))
@@ -58,7 +61,7 @@ def known_trials(cued: CuedSpec, folder: Path) -> Trials:
 
 
 def halt_card(cue: Cue, texts: PatientTexts, progress: float) -> Card | None:
-    """What the patient sees whenever no trial is running."""
+    """The card for the lead-in, a pause, a wait or the end; None under any other cue."""
     return {
         Cue.READY: Card(Symbol.CALM, texts.ready, progress),
         Cue.PAUSE: Card(Symbol.PAUSE, texts.paused, progress),
@@ -68,7 +71,10 @@ def halt_card(cue: Cue, texts: PatientTexts, progress: float) -> Card | None:
 
 
 class TrialLogic(StepLogic):
-    """Trials without feedback. One that is broken off before its window ends is given again."""
+    """The logic of cued trials without feedback, and the base of those with it.
+
+    A trial that is broken off before its window ends is given again.
+    """
 
     acts_on_patient = True
 
@@ -87,7 +93,7 @@ class TrialLogic(StepLogic):
         self.phases = phases
         self._rows = layout.rows(self._cued.channels)
         self._bank = FilterBank(self._cued.decoding, len(self._rows), layout.rate_hz)
-        self._decision = round(self._cued.decoding.window_s[1] * layout.rate_hz)
+        self._decision_lag = round(self._cued.decoding.window_s[1] * layout.rate_hz)
         self._phase = self._sample = self._onset = self._repeated = 0
         self._stops: list[int] = []
         """The samples still to come at which the trial in hand looks at its window."""
@@ -120,9 +126,9 @@ class TrialLogic(StepLogic):
 
     def enter(self, phase: int, sample: int) -> Sequence[StepEntry]:
         self._phase = phase
-        if phase % 3 != 2:
+        if phase % 3 != 2:  # after the lead-in, each trial is a preparation, a cue and a rest
             return ()
-        self._onset, self._stops = sample, [sample + self._decision]
+        self._onset, self._stops = sample, [sample + self._decision_lag]
         moves = self._cued.task is Task.PASSIVE and self._labels[self._trial]
         return self._pulse(self._step.cue_s) if moves else ()
 
@@ -145,10 +151,11 @@ class TrialLogic(StepLogic):
         return entries
 
     def _on_window(self, covariances: Floats | None) -> list[StepEntry]:
-        """A window on the way to the decision."""
+        """Answer a window that ends before the decision; return what is journalled."""
         return []
 
     def _on_decision(self, covariances: Floats) -> list[StepEntry]:
+        """Answer the window that decides the trial; return what is journalled."""
         return [self._decided(TrialVerdict.RECORDED)]
 
     def _decided(self, verdict: TrialVerdict, value: float | None = None) -> Decided:
@@ -167,8 +174,9 @@ class TrialLogic(StepLogic):
             return None, ()
         if len(self._seen) > trial:
             return (self._phase + 1 if self._phase % 3 == 2 else None), ()
-        self._repeated += was_cued
-        return 3 * trial + 1, [Voided(sample, trial)] * was_cued
+        if was_cued:
+            self._repeated += 1
+        return 3 * trial + 1, [Voided(sample, trial)] if was_cued else []
 
     def tally(self) -> TrialCounts:
         return TrialCounts(done=len(self._seen), planned=len(self._labels), repeated=self._repeated)

@@ -10,15 +10,9 @@ from workstation.decoding.online import OnlineAdapter, OnlineDecoder
 from workstation.display.scenes import Face, Scene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
+from workstation.engine.core import trial_entries
 from workstation.engine.core.interface import Refit, RunPosition, RunSpec, StepEntry, StepResources
-from workstation.engine.core.trial_entries import (
-    BAR_STEP_S,
-    Adapted,
-    Bar,
-    Decided,
-    TrialCounts,
-    TrialVerdict,
-)
+from workstation.engine.core.trial_entries import Decided, TrialCounts, TrialVerdict
 from workstation.engine.core.yoke import mirrored_item
 from workstation.engine.steps.cued import TrialLogic, known_trials
 
@@ -26,17 +20,19 @@ _AT_CHANCE = "Without them it is at chance, so the device is not driven. Mend th
 
 
 class FeedbackLogic(TrialLogic):
-    """A trial is decided by the model in hand. Its label then goes to the learner, whose model
-    takes effect at the first preparation that finds it finished."""
+    """The logic of cued trials with online decoding, feedback and adaptation.
+
+    A trial is decided by the model in hand. Its label then goes to the refitter, whose model takes
+    effect at the first preparation that finds it finished.
+    """
 
     def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
         super().__init__(spec, layout, resources)
         cued, self._refitter = self._cued, resources.refitter
         limit_s = cued.device.longest_pulse_s if cued.device else math.inf
         self._pulse_s = min(self._step.pulses[1], limit_s)
-        self._adapter = OnlineAdapter(
-            known_trials(cued, resources.folder), cued.sitting, cued.decoding
-        )
+        known = known_trials(cued, resources.folder)
+        self._adapter = OnlineAdapter(known, cued.sitting, cued.decoding)
         self._decoder: OnlineDecoder | None = None
         self._may_drive = True
         self._bar = 0.0
@@ -45,9 +41,9 @@ class FeedbackLogic(TrialLogic):
         self._yoke = spec.yoke
         self._failed: tuple[str, ...] = ()
         self._failed_by_last_trial: tuple[str, ...] = ()
-        self._learn()
+        self._submit_refit()
 
-    def _learn(self) -> None:
+    def _submit_refit(self) -> None:
         labels = self._labels[: len(self._seen)]
         self._submitted = len(self._seen)
         job = partial(self._fitted, list(self._seen), labels, self._failed_by_last_trial)
@@ -59,10 +55,10 @@ class FeedbackLogic(TrialLogic):
     def _fitted(
         self, seen: list[Floats], labels: list[int], failed: Sequence[str]
     ) -> tuple[OnlineDecoder, bool]:
+        """The decoder refitted to these trials, and whether it may drive the device."""
         decoder, cued = self._adapter.decoder(seen, labels, failed), self._cued
-        return decoder, not cued.device or cued.is_overridden or not self._adapter.is_at_chance(
-            decoder
-        )
+        may_drive = not cued.device or cued.is_overridden or not self._adapter.is_at_chance(decoder)
+        return decoder, may_drive
 
     @property
     def _warm_decoder(self) -> OnlineDecoder | None:
@@ -71,7 +67,7 @@ class FeedbackLogic(TrialLogic):
     def enter(self, phase: int, sample: int) -> Sequence[StepEntry]:
         super().enter(phase, sample)
         if self._stops and self._warm_decoder:
-            step, self._bar = round(BAR_STEP_S * self._rate_hz), 0.0
+            step, self._bar = round(trial_entries.BAR_STEP_S * self._rate_hz), 0.0
             self._stops = list(range(self._stops[0], sample, -step))[::-1]
         if self.phases[phase].cue is not Cue.PREPARE:
             return ()
@@ -80,9 +76,10 @@ class FeedbackLogic(TrialLogic):
             return ()
         trials, (decoder, self._may_drive) = finished
         self._decoder = decoder
-        return [Adapted(sample, trials, decoder.left_out, self._may_drive)]
+        return [trial_entries.Adapted(sample, trials, decoder.left_out, self._may_drive)]
 
     def _as_shown(self, value: float | None) -> float | None:
+        """The value that the patient sees: their own, or under sham the yoked one."""
         if self._yoke is None or value is None:
             return value
         label = self._labels[self._trial]
@@ -94,7 +91,7 @@ class FeedbackLogic(TrialLogic):
         assert self._decoder is not None
         value = None if covariances is None else self._as_shown(self._decoder.value(covariances))
         self._bar = self._bar if value is None else math.tanh(value)
-        return [Bar(self._sample, self._trial, value)]
+        return [trial_entries.Bar(self._sample, self._trial, value)]
 
     def _on_decision(self, covariances: Floats) -> list[StepEntry]:
         decided, pulse = self._decided(TrialVerdict.WARM_UP), []
@@ -116,9 +113,9 @@ class FeedbackLogic(TrialLogic):
         return [decided, *pulse]
 
     def feed(self, data: Floats, cue: Cue) -> Sequence[StepEntry]:
-        # Left until the next samples, so that the learner's thread cannot hold up the pulse.
+        # Left until the next samples, so that the refitter's thread cannot hold up the pulse.
         if self._submitted < len(self._seen):
-            self._learn()
+            self._submit_refit()
         return super().feed(data, cue)
 
     def break_off(self, sample: int) -> tuple[int | None, Sequence[StepEntry]]:

@@ -24,10 +24,13 @@ from workstation.screening.score import Scorer, Tick
 
 
 def speed_m_s(tick: Tick) -> float:
+    """The avatar's speed: in proportion to the score, and 0 while an artefact holds it."""
     return 0.0 if tick.hold else TOP_SPEED_M_S * tick.score / 100
 
 
 class GameLogic(StepLogic):
+    """The logic of the neurofeedback game, which scores the EEG and adds up the distance."""
+
     def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
         step, texts = cast(GameStep, spec.step), spec.texts
         assert spec.baseline is not None
@@ -62,9 +65,11 @@ class GameLogic(StepLogic):
         self._yoke, self._unheld = spec.yoke, 0
 
     def _as_shown(self, tick: Tick) -> Tick:
+        """The tick that the patient sees: their own, or under sham with a yoked score."""
         if self._yoke is None:
             return tick
-        self._unheld += tick.hold is None
+        if tick.hold is None:
+            self._unheld += 1
         score = mirrored_item(self._yoke.scores, self._unheld - 1) if self._unheld else tick.score
         return replace(tick, score=score, own=tick.score)
 

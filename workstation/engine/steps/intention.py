@@ -30,7 +30,10 @@ _COUNT_EVERY_S = 2.0
 
 
 class AttemptLogic(StepLogic):
-    """A cued attempt that is broken off is given again, from its rest."""
+    """The base of the steps of attempted movements: their phases, counts and pictures.
+
+    A cued attempt that is broken off is given again, from its rest.
+    """
 
     acts_on_patient = True
 
@@ -55,9 +58,11 @@ class AttemptLogic(StepLogic):
         return self.phases[self._phase].cue is self._attempt
 
     def enter(self, phase: int, sample: int) -> Sequence[StepEntry]:
-        is_finished = self._is_attempt and phase == self._phase + 1
-        entries = [Attempted(sample, self._done, self._onset)] * is_finished
-        self._phase, self._onset, self._done = phase, sample, self._done + is_finished
+        entries = []
+        if self._is_attempt and phase == self._phase + 1:
+            entries.append(Attempted(sample, self._done, self._onset))
+            self._done += 1
+        self._phase, self._onset = phase, sample
         return entries
 
     def feed(self, data: Floats, cue: Cue) -> Sequence[StepEntry]:
@@ -67,9 +72,11 @@ class AttemptLogic(StepLogic):
     def break_off(self, sample: int) -> tuple[int | None, Sequence[StepEntry]]:
         if not self._is_cued or self._phase in (0, len(self.phases) - 1):
             return None, ()
-        was_cued = self._is_attempt
-        self._phase, self._repeated = self._phase - was_cued, self._repeated + was_cued
-        return self._phase, [Voided(sample, self._done)] * was_cued
+        if not self._is_attempt:
+            return self._phase, []
+        self._phase -= 1
+        self._repeated += 1
+        return self._phase, [Voided(sample, self._done)]
 
     def tally(self) -> TrialCounts:
         return TrialCounts(done=self._done, planned=self._step.trials, repeated=self._repeated)
@@ -78,20 +85,21 @@ class AttemptLogic(StepLogic):
         texts, is_left = self._texts, self._spec.hand is Hand.LEFT
         if card := halt_card(moment.cue, texts, moment.progress):
             return card
-        shown = TrialScene(
-            picture=Picture.CROSS, words=texts.rest, progress=moment.progress, side=1 - 2 * is_left
-        )
+        side, progress = -1 if is_left else 1, moment.progress
+        shown = TrialScene(picture=Picture.CROSS, words=texts.rest, progress=progress, side=side)
         if moment.cue is Cue.RELAX:
             return shown
         # The hand stands still: a moving one would set the pace, and is kept for a detection.
         cued = texts.try_left if is_left else texts.try_right
-        return replace(
-            shown, picture=Picture.HAND, words=cued if self._is_cued else texts.move_freely
-        )
+        words = cued if self._is_cued else texts.move_freely
+        return replace(shown, picture=Picture.HAND, words=words)
 
 
 class IntentionCalibrationLogic(AttemptLogic):
-    """Counts self-paced movements as they come. Their onsets are settled after the run."""
+    """The logic of the attempts to which the intention detector will be fitted.
+
+    It counts self-paced movements as they come. Their onsets are settled after the run.
+    """
 
     def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
         super().__init__(spec, layout, resources)
@@ -101,7 +109,8 @@ class IntentionCalibrationLogic(AttemptLogic):
         self._sensed: list[Floats] = []
 
     def mark(self) -> None:
-        self._done += not (self._is_cued or self._sensor)
+        if not (self._is_cued or self._sensor):
+            self._done += 1
 
     def feed(self, data: Floats, cue: Cue) -> Sequence[StepEntry]:
         if self._sensor and cue in FREELY:
@@ -114,9 +123,8 @@ class IntentionCalibrationLogic(AttemptLogic):
             self._refitter.submit(self._sample, partial(self._count, self._sensed[0]))
         if finished := self._refitter.finished(self._sample):
             self._done = finished[1]
-        return replace(
-            super().tally(), is_enough=not self._is_cued and self._done >= self._step.trials
-        )
+        is_enough = not self._is_cued and self._done >= self._step.trials
+        return replace(super().tally(), is_enough=is_enough)
 
     def _count(self, sensed: Floats) -> int:
         assert self._sensor is not None

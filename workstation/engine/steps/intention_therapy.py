@@ -1,4 +1,4 @@
-"""Stimulation at the moment of intent."""
+"""Intention therapy: a robot or functional electrical stimulation (FES) at the moment of intent."""
 
 import math
 from collections.abc import Sequence
@@ -18,12 +18,15 @@ from workstation.engine.core.trial_entries import PulseWanted, TrialCounts, Trig
 from workstation.engine.core.yoke import Yoke, mirrored_item
 from workstation.engine.steps.intention import AttemptLogic
 
-_NAMED_AFTER_S = 3.0
+_WARN_AFTER_S = 3.0
 
 
 class IntentionTherapyLogic(AttemptLogic):
-    """From a trigger until its pulse and the recovery are over, no sample reaches the detector.
-    Its filters then start afresh, so the stimulation can neither retrigger it nor ring in it."""
+    """The logic that runs the intention detector online, and triggers the pulses.
+
+    From a trigger until its pulse and the recovery are over, no sample reaches the detector. Its
+    filters then start afresh, so the stimulation can neither retrigger it nor ring in it.
+    """
 
     def __init__(self, spec: RunSpec, layout: Layout, resources: StepResources) -> None:
         super().__init__(spec, layout, resources)
@@ -32,17 +35,17 @@ class IntentionTherapyLogic(AttemptLogic):
         self._pulse_s = min(self._step.pulses[1], device.longest_pulse_s if device else math.inf)
         self._rows = layout.rows(self._spec.channels)
         self._extractor = FeatureExtractor(self._spec.channels, layout.rate_hz, self._p)
-        self._ticks = self._triggers = self._moves_until = self._deaf_until = self._clean_at = 0
+        self._ticks = self._triggers = self._moves_until = self._blank_until = self._clean_at = 0
         self._disturbed: list[str] = []
         self._has_triggered = False
         self._yoke, self._listened_s = spec.yoke, 0.0
         self.gap()
 
-    def _in(self, seconds: float) -> int:
+    def _samples_in(self, seconds: float) -> int:
         return round(seconds * self._layout.rate_hz)
 
     def due_in(self) -> int:
-        return self._in((self._ticks + 1) * self._p.step_s) - self._sample
+        return self._samples_in((self._ticks + 1) * self._p.step_s) - self._sample
 
     def gap(self) -> None:
         self._extractor.restart()
@@ -53,10 +56,8 @@ class IntentionTherapyLogic(AttemptLogic):
     def refit(self, refit: Refit) -> None:
         assert refit.intention is not None and refit.intention.detector is not None
         self._spec = replace(self._spec, channels=refit.intention.channels)
-        self._detector, self._rows = (
-            refit.intention.detector,
-            self._layout.rows(self._spec.channels),
-        )
+        self._detector = refit.intention.detector
+        self._rows = self._layout.rows(self._spec.channels)
         self._extractor = FeatureExtractor(self._spec.channels, self._layout.rate_hz, self._p)
         self.gap()
 
@@ -74,12 +75,11 @@ class IntentionTherapyLogic(AttemptLogic):
     def feed(self, data: Floats, cue: Cue) -> Sequence[StepEntry]:
         eeg, entries = data[self._rows], list[StepEntry]()
         while eeg.shape[1]:
-            tick = self._in((self._ticks + 1) * self._p.step_s)
+            tick = self._samples_in((self._ticks + 1) * self._p.step_s)
             part, eeg = eeg[:, : tick - self._sample], eeg[:, tick - self._sample :]
-            deaf = (
-                part.shape[1] if cue in (Cue.PAUSE, Cue.WAIT) else self._deaf_until - self._sample
-            )
-            self._waiting.append(part[:, max(deaf, 0) :])
+            is_halted = cue in (Cue.PAUSE, Cue.WAIT)
+            blanked = part.shape[1] if is_halted else self._blank_until - self._sample
+            self._waiting.append(part[:, max(blanked, 0) :])
             self._sample += part.shape[1]
             if self._sample == tick:
                 self._ticks += 1
@@ -110,32 +110,35 @@ class IntentionTherapyLogic(AttemptLogic):
         return [watched, *self._trigger()] if rises and is_due and not self.ends_at else [watched]
 
     def _is_yoke_due(self, yoke: Yoke) -> bool:
-        """Asked only of clean windows. A cued trigger that falls into an artefact is lost, as a
-        real one would be, and not given late."""
+        """Whether the sham's next trigger falls on this window, which must be a clean one.
+
+        A cued trigger that falls into an artefact is lost, as a real one would be, and not given
+        late.
+        """
         self._listened_s += self._p.step_s
         delay_s = mirrored_item(yoke.delays_s, self._done if self._is_cued else self._triggers)
         if delay_s is None:
             return False
         if self._is_cued:
-            late = self._sample - self._onset - self._in(delay_s)
-            return 0 <= late <= self._in(self._p.step_s)
+            late = self._sample - self._onset - self._samples_in(delay_s)
+            return 0 <= late <= self._samples_in(self._p.step_s)
         return self._listened_s >= delay_s - 1e-9
 
     def _trigger(self) -> list[StepEntry]:
         self._listened_s = 0.0
         number, self._triggers, self._has_triggered = self._triggers, self._triggers + 1, True
-        self._moves_until = self._sample + self._in(self._pulse_s)
-        self._deaf_until = self._moves_until + self._in(self._p.recovery_s)
+        self._moves_until = self._sample + self._samples_in(self._pulse_s)
+        self._blank_until = self._moves_until + self._samples_in(self._p.recovery_s)
         self.gap()
         if not self._is_cued and self._triggers == self._step.trials:
-            self.ends_at = self._sample + self._in(self._step.closing_s)
+            self.ends_at = self._sample + self._samples_in(self._step.closing_s)
         pulse = [PulseWanted(self._sample, number, self._pulse_s, 0)] if self._spec.device else []
         return [*pulse, Triggered(self._sample)]
 
     def tally(self) -> TrialCounts:
-        is_stuck = self._sample - self._clean_at > self._in(_NAMED_AFTER_S)
+        is_stuck = self._sample - self._clean_at > self._samples_in(_WARN_AFTER_S)
         problem = f"Nothing can be detected while {', '.join(self._disturbed[:6])} is disturbed."
-        return replace(super().tally(), correct=self._triggers, problem=problem * is_stuck)
+        return replace(super().tally(), correct=self._triggers, problem=problem if is_stuck else "")
 
     def scene(self, moment: RunPosition, signal_lost: bool) -> Scene:
         shown = super().scene(moment, signal_lost)
@@ -145,8 +148,7 @@ class IntentionTherapyLogic(AttemptLogic):
             return replace(
                 shown, picture=Picture.GRASP, words="", face=Face.HAPPY, movement_s=self._pulse_s
             )
-        if self._extractor.samples < self._extractor.lead_in and (
-            self._has_triggered or not self._is_cued
-        ):
+        is_settling = self._extractor.samples < self._extractor.lead_in
+        if is_settling and (self._has_triggered or not self._is_cued):
             return replace(shown, picture=Picture.CROSS, words=self._texts.rest)
         return shown

@@ -117,6 +117,8 @@ class Step(Parameters):
 
 
 class Task(StrEnum):
+    """What the patient does on a cue: motor imagery, tapping, being moved, or trying to move."""
+
     IMAGERY = "imagery"
     TAPPING = "tapping"
     PASSIVE = "passive"
@@ -124,12 +126,14 @@ class Task(StrEnum):
 
 
 class Hand(StrEnum):
+    """The patient's left or right hand."""
+
     LEFT = "left"
     RIGHT = "right"
 
     @property
     def electrode(self) -> str:
-        """Over this hand's motor area."""
+        """The electrode over this hand's motor area, on the opposite side of the head."""
         return "C4" if self is Hand.LEFT else "C3"
 
 
@@ -152,7 +156,7 @@ class MotorStep(Step):
     """A step that is about a hand, and may drive a device."""
 
     break_s: Number = Field(default=120.0, ge=0, le=1800)
-    """Suggested before the next such run."""
+    """The rest that is suggested before the next such run."""
 
     @property
     def break_after_s(self) -> float:

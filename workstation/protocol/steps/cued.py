@@ -34,7 +34,7 @@ class CuedStep(MotorStep):
 
     @property
     def counts(self) -> tuple[int, int]:
-        """The trials of label 0 and of label 1."""
+        """The numbers of trials of label 0 and of label 1."""
         raise NotImplementedError
 
     @property
@@ -106,8 +106,11 @@ class CalibrationStep(_TwoClasses):
 
 
 class BciScreeningStep(_TwoClasses):
-    """A test of BCI aptitude. Both hands are cued, and the affected one is told from the rest
-    before its own cues (Ang et al. 2011)."""
+    """A test of aptitude for a brain-computer interface (BCI).
+
+    Both hands are cued, and the affected one is told from the rest before its own cues (Ang et
+    al. 2011).
+    """
 
     traits = CuedStep.traits | Trait.BCI_SCREENING
 
@@ -136,7 +139,7 @@ class FeedbackStep(CuedStep):
 
     task: Literal[Task.IMAGERY, Task.TAPPING] = Task.IMAGERY
     pulse_s: Number = Field(default=3.0, ge=0.05, le=10)
-    """Of the movement that a detection earns, on the screen and by the device."""
+    """The length of the movement that a detection earns, on the screen and by the device."""
     device: Annotated[bool, Field(strict=True)] = True
 
     @property

@@ -17,7 +17,7 @@ class IntentionStep(MotorStep):
 
     trials: Count = Field(default=35, ge=1, le=400)
     pace_s: Number = Field(default=12.0, ge=6, le=60)
-    """Self-paced: the time allowed for each."""
+    """The time allowed for each attempt, if they are self-paced."""
     rest_s: tuple[Number, Number] = (4.0, 7.0)
     move_s: Number = Field(default=3.0, ge=1, le=20)
     closing_s: Number = Field(default=3.0, ge=1, le=60)

@@ -55,6 +55,7 @@ class GameStep(Step):
 
     @property
     def play_s(self) -> float:
+        """The seconds of play in all rounds, without lead-ins and breaks."""
         return self.rounds * self.round_s
 
     @property
