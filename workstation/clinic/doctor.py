@@ -1,4 +1,4 @@
-"""Whether this computer is fit for sessions, and what to do if it is not."""
+"""The system check: whether this computer is fit for sessions, and what to do if it is not."""
 
 import shutil
 import tempfile
@@ -13,10 +13,12 @@ from workstation.errors import Refusal
 
 _FRAME_S, _DECISION_S = 1 / 60, 0.02
 _ROOMY_GB, _LEAST_GB = 10.0, 1.0
-_QUICKEN = "Close other programs, plug the computer in, and choose its fastest power plan."
+_SPEED_UP = "Close other programs, plug the computer in, and choose its fastest power plan."
 
 
 class Fitness(StrEnum):
+    """The grade of a check. Only UNFIT fails the system check as a whole."""
+
     GOOD = "good"
     USABLE = "usable"
     UNFIT = "unfit"
@@ -24,6 +26,8 @@ class Fitness(StrEnum):
 
 @dataclass(frozen=True)
 class Check:
+    """One item of the system check: its grade, what was found, and the remedy unless it is good."""
+
     name: str
     fitness: Fitness
     found: str
@@ -39,7 +43,7 @@ def _graded(name: str, found: str, is_good: bool, is_usable: bool, remedy: str) 
 def _streams(findings: SystemFindings) -> Check:
     if findings.hop_s is not None:
         found = f"A sample crosses in {1000 * findings.hop_s:.1f} ms."
-        return _graded("Streams (liblsl)", found, findings.hop_s < _DECISION_S, True, _QUICKEN)
+        return _graded("Streams (liblsl)", found, findings.hop_s < _DECISION_S, True, _SPEED_UP)
     return Check(
         "Streams (liblsl)",
         Fitness.UNFIT,
@@ -61,26 +65,24 @@ def _screen(findings: SystemFindings) -> Iterator[Check]:
     if (frame_s := findings.frame_s) is not None:
         width, height = findings.size
         found = f"99% of frames take under {1000 * frame_s:.1f} ms at {width}×{height}."
-        remedy = f"{_QUICKEN} Or lower the resolution of the patient's monitor."
+        remedy = f"{_SPEED_UP} Or lower the resolution of the patient's monitor."
         yield _graded("The game", found, frame_s < _FRAME_S, frame_s < 3 * _FRAME_S, remedy)
 
 
 def _decisions(findings: SystemFindings) -> Check:
     if (span_s := findings.decision_s) is None:
-        return Check(
-            "Decisions", Fitness.UNFIT, "The test broke off.", "Install the program again."
-        )
+        remedy = "Install the program again."
+        return Check("Decisions", Fitness.UNFIT, "The test broke off.", remedy)
     found = f"99% take under {1000 * span_s:.1f} ms at 32 channels."
-    return _graded("Decisions", found, span_s < _DECISION_S, span_s < 3 * _DECISION_S, _QUICKEN)
+    return _graded("Decisions", found, span_s < _DECISION_S, span_s < 3 * _DECISION_S, _SPEED_UP)
 
 
 def _storage(folder: Path) -> Iterator[Check]:
     present = next(each for each in (folder, *folder.parents) if each.exists())
     free_gb = shutil.disk_usage(present).free / 1e9
     remedy = "Make room. An hour of 32 channels at 500 Hz takes 0.25 GB."
-    yield _graded(
-        "Disk", f"{free_gb:.1f} GB are free.", free_gb > _ROOMY_GB, free_gb > _LEAST_GB, remedy
-    )
+    found = f"{free_gb:.1f} GB are free."
+    yield _graded("Disk", found, free_gb > _ROOMY_GB, free_gb > _LEAST_GB, remedy)
     try:
         tempfile.TemporaryFile(dir=present).close()
         if is_data_folder(folder):
@@ -95,10 +97,14 @@ def _storage(folder: Path) -> Iterator[Check]:
 
 
 def examine(folder: Path) -> list[Check]:
-    """It takes some seconds, and sends nothing beyond this computer."""
+    """Check streams, decision time, display, sound, the disk and the data folder.
+
+    It takes some seconds, and sends nothing beyond this computer.
+    """
     findings = check_system()
     return [_streams(findings), _decisions(findings), *_screen(findings), *_storage(folder)]
 
 
 def is_fit(checks: list[Check]) -> bool:
+    """Whether every check is at least usable."""
     return all(check.fitness is not Fitness.UNFIT for check in checks)

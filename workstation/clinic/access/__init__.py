@@ -1,0 +1,4 @@
+"""Accounts, the permissions of each role, and the audit trail.
+
+Start with `permissions`.
+"""

@@ -18,7 +18,7 @@ SHORTEST_PASSWORD = 8
 _LONGEST_NAME = 80
 _FREE_TRIES, _FIRST_WAIT_S, _LONGEST_WAIT_S = 3, 5, 300
 _CODE_LETTERS = "ABCDEFGHJKMNPQRSTVWXYZ23456789"
-"""None that is easily misread."""
+"""The characters of a recovery code, of which none is easily misread."""
 _HASHER = PasswordHasher()
 
 
@@ -36,8 +36,12 @@ def _new_code() -> str:
     return "-".join("".join(secrets.choice(_CODE_LETTERS) for _ in range(5)) for _ in range(4))
 
 
-def _bare(code: str) -> str:
+def _plain_code(code: str) -> str:
     return "".join(filter(str.isalnum, code.upper()))
+
+
+def _code_hash(code: str) -> str:
+    return _hashed(_plain_code(code))
 
 
 def _find(clinic: Clinic, name: str) -> Account | None:
@@ -57,29 +61,34 @@ def _new_account(clinic: Clinic, name: str, role: Role, password: str) -> Accoun
 
 
 def account_names(clinic: Clinic) -> list[str]:
-    """Those that can sign in."""
+    """The names of the accounts that can sign in, in alphabetical order."""
     return sorted((a.name for a in clinic.store.find(Account, is_active=True)), key=str.casefold)
 
 
 def accounts_of(clinic: Clinic) -> list[Account]:
+    """Every account, active or not. Only a coordinator may list them."""
     clinic.require(Permission.SET_UP)
     return clinic.store.find(Account)
 
 
 def set_up_coordinator(clinic: Clinic, name: str, password: str) -> str:
-    """Make the first account and sign in to it. Gives its recovery code, which is kept nowhere."""
+    """Make the first account, sign in to it, and return its recovery code.
+
+    Only the code's hash is kept.
+    """
     code = _new_code()
     with clinic.store.transaction():
         if clinic.store.find(Account):
             raise NotAllowed("This clinic has accounts already. Sign in.")
         account = _new_account(clinic, name, Role.COORDINATOR, password)
-        account = replace(account, recovery_hash=_hashed(_bare(code)))
+        account = replace(account, recovery_hash=_code_hash(code))
         clinic.store.save(account, account.name)
     clinic.user, clinic.has_accounts = account, True
     return code
 
 
 def add_account(clinic: Clinic, name: str, role: Role, password: str) -> Account:
+    """Add an account, once the first coordinator has been set up."""
     clinic.require(Permission.SET_UP)
     if not clinic.has_accounts:
         raise Refusal("Set up the first coordinator before any other account.")
@@ -91,7 +100,11 @@ def add_account(clinic: Clinic, name: str, role: Role, password: str) -> Account
 def change_account(
     clinic: Clinic, account: Account, role: Role, is_active: bool, password: str = ""
 ) -> None:
-    """An empty password leaves the old one. Nobody changes their own, so a coordinator remains."""
+    """Change another user's role, password, or whether they can sign in.
+
+    An empty password leaves the old one. Nobody changes their own account, so a coordinator
+    remains.
+    """
     clinic.require(Permission.SET_UP)
     account = clinic.store.get(Account, account.id)
     if clinic.user and clinic.user.id == account.id:
@@ -105,6 +118,7 @@ def change_account(
 
 
 def _wait_s(account: Account) -> float:
+    """The seconds left until another try is allowed; the wait doubles with each failure."""
     if account.failures < _FREE_TRIES or account.failed_at is None:
         return 0.0
     doublings = min(account.failures - _FREE_TRIES, 10)
@@ -113,8 +127,11 @@ def _wait_s(account: Account) -> float:
     return min(_FIRST_WAIT_S * 2**doublings, _LONGEST_WAIT_S) - since_s
 
 
-def _proven(clinic: Clinic, name: str, secret: str, is_code: bool = False) -> Account:
-    """Failures are counted in the database, so that starting the program again gains nothing."""
+def _verified_account(clinic: Clinic, name: str, secret: str, is_code: bool = False) -> Account:
+    """The account, if `secret` is its password or, with `is_code`, its recovery code.
+
+    Failures are counted in the database, so that starting the program again gains nothing.
+    """
     account, field = _find(clinic, name), "code" if is_code else "password"
     if account is None or not account.is_active:
         raise InvalidField("name", "There is no account of that name in use.")
@@ -134,24 +151,34 @@ def _proven(clinic: Clinic, name: str, secret: str, is_code: bool = False) -> Ac
 
 def authenticate(clinic: Clinic, name: str, password: str) -> Account:
     """Check a password and log it, without yet changing who is at work."""
-    account = _proven(clinic, name, password)
+    account = _verified_account(clinic, name, password)
     with clinic.store.transaction():
         clinic.store.save(account, account.name)
-        clinic.store.save(
-            FolderEvent(at=datetime.now(UTC), kind=FolderEventKind.SIGN_IN), account.name
-        )
+        event = FolderEvent(at=datetime.now(UTC), kind=FolderEventKind.SIGN_IN)
+        clinic.store.save(event, account.name)
     return account
 
 
 def sign_in(clinic: Clinic, name: str, password: str) -> None:
+    """Check a password, log the sign-in, and act as that user from now on.
+
+    Args:
+        clinic: The open data folder, whose `user` is set.
+        name: The account's name, in any case.
+        password: Its password.
+
+    Raises:
+        InvalidField: No such account is in use, the password is wrong, or the wait that follows
+            three or more wrong tries is not over.
+    """
     clinic.user = authenticate(clinic, name, password)
 
 
 def recover(clinic: Clinic, name: str, code: str, password: str) -> str:
-    """Set a new password by the recovery code. That uses the code up; gives the next one."""
+    """Set a new password by the recovery code, which is used up, and return the next code."""
     password_hash, following = _password_hash(password), _new_code()
-    account = _proven(clinic, name, _bare(code), is_code=True)
-    account = replace(account, password_hash=password_hash, recovery_hash=_hashed(_bare(following)))
+    account = _verified_account(clinic, name, _plain_code(code), is_code=True)
+    account = replace(account, password_hash=password_hash, recovery_hash=_code_hash(following))
     clinic.store.save(account, account.name, "New password, by the recovery code.")
     return following
 
@@ -159,18 +186,20 @@ def recover(clinic: Clinic, name: str, code: str, password: str) -> str:
 def _own_account(clinic: Clinic, password: str) -> Account:
     if clinic.user is None:
         raise NotAllowed("Sign in first.")
-    return _proven(clinic, clinic.user.name, password)
+    return _verified_account(clinic, clinic.user.name, password)
 
 
 def change_password(clinic: Clinic, old: str, new: str) -> None:
+    """Change the signed-in user's password, after checking the old one."""
     password_hash = _password_hash(new)
     clinic.save(replace(_own_account(clinic, old), password_hash=password_hash))
 
 
 def renew_recovery_code(clinic: Clinic, password: str) -> str:
+    """Return a new recovery code for the signed-in coordinator; the old one stops working."""
     clinic.require(Permission.SET_UP)
     code = _new_code()
-    clinic.save(replace(_own_account(clinic, password), recovery_hash=_hashed(_bare(code))))
+    clinic.save(replace(_own_account(clinic, password), recovery_hash=_code_hash(code)))
     return code
 
 

@@ -18,15 +18,21 @@ _OF_A_PATIENT = (
 
 
 def _redacted(entry: AuditEntry) -> AuditEntry:
-    """From everyone: even a block's size would help to foresee the next arm."""
+    """The entry without secrets, allocations or the source of feedback.
+
+    They are hidden from everyone: even a block's size would help to foresee the next arm.
+    """
     if entry.table_name in (TABLES[Allocation], TABLES[SealedRun]):
-        return replace(entry, old=entry.old and {"content": SEALED}, new={"content": SEALED})
+        old = {"content": SEALED} if entry.old else entry.old
+        return replace(entry, old=old, new={"content": SEALED})
     hidden = {name: SEALED for name in SECRETS if entry.new.get(name)}
-    return replace(entry, old=entry.old and entry.old | hidden, new=entry.new | hidden)
+    return replace(
+        entry, old=entry.old | hidden if entry.old else entry.old, new=entry.new | hidden
+    )
 
 
 def patient_trail(clinic: Clinic, patient: Patient) -> list[AuditEntry]:
-    """Oldest first."""
+    """The redacted audit entries of one patient's records, oldest first."""
     clinic.require(Permission.SEE_SESSIONS)
     store = clinic.store
     rows = [row.id for kind in _OF_A_PATIENT for row in store.find(kind, patient_id=patient.id)]
@@ -37,5 +43,6 @@ def patient_trail(clinic: Clinic, patient: Patient) -> list[AuditEntry]:
 
 
 def whole_trail(clinic: Clinic) -> list[AuditEntry]:
+    """Every audit entry of the folder, redacted, oldest first."""
     clinic.require(Permission.MANAGE_DATA)
     return [*map(_redacted, clinic.store.audit_trail())]

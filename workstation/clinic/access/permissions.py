@@ -6,7 +6,10 @@ from workstation.store.access import Account, Role
 
 
 class Permission(StrEnum):
-    """Each value completes the sentence “A therapist may not …”."""
+    """Something that a role may be allowed to do or see.
+
+    Each value completes the sentence “A therapist may not …”.
+    """
 
     SEE_PATIENTS = "see patients"
     RECORD_OUTCOMES = "record outcomes"
@@ -39,13 +42,15 @@ PERMISSIONS = {
 
 
 def role_name(role: Role) -> str:
+    """A role as messages name it, such as “blinded assessor”."""
     return "blinded assessor" if role is Role.ASSESSOR else str(role)
 
 
 def role_with_article(role: Role) -> str:
+    """A role's name for use in a sentence, such as “a therapist”."""
     return f"a {role_name(role)}"
 
 
 def practice_account(role: Role) -> Account:
-    """It is stored nowhere, and has no password."""
+    """The stand-in user of a practice folder, who is stored nowhere and has no password."""
     return Account(id=f"practice {role}", name=f"Practice {role_name(role)}", role=role)

@@ -28,59 +28,61 @@ class FeedbackSession:
 
     @cached_property
     def performance(self) -> Performance | None:
+        """The online performance, pooled over the evaluation runs; None without both classes."""
         return pooled_performance(self.evaluation)
 
     @property
     def highest_kappa(self) -> float | None:
-        """Over the time after the cue, in any one evaluation run."""
+        """The highest Cohen's kappa at any time after the cue, in any one evaluation run."""
         return max((k for run in self.evaluation for _, k in run.kappa_course), default=None)
 
     @property
     def detections(self) -> tuple[int, int]:
-        """In the therapy runs: the trials detected, and all trials."""
-        return sum(r.detections[0] for r in self.therapy), sum(
-            r.detections[1] for r in self.therapy
-        )
+        """The therapy runs' trials of the hand: how many were detected, and how many scored."""
+        counts = [run.detections for run in self.therapy]
+        return sum(detected for detected, _ in counts), sum(trials for _, trials in counts)
 
     @property
-    def _attempts(self) -> list[Run]:
+    def _feedback_runs(self) -> list[Run]:
         record = self.record
         return [run for run in record.runs if Trait.CUED_FEEDBACK in record.traits(run.step_key)]
 
     def movements(self, physical: bool) -> int:
-        """Of every attempt: those that a real device assisted, or those of the on-screen knob."""
+        """The movements that a real device assisted, or else those of the on-screen knob.
+
+        Runs that were superseded count too.
+        """
         return sum(
             run.trials.movements
-            for run in self._attempts
+            for run in self._feedback_runs
             if run.trials and run.cued and run.cued.device
             if run.cued.device.is_physical == physical
         )
 
     @property
     def model_versions(self) -> list[int]:
-        return sorted(
-            {r.cued.model_version for r in self._attempts if r.cued and r.cued.model_version}
-        )
+        """The versions of the patient's model that gave feedback, in ascending order."""
+        setups = (run.cued for run in self._feedback_runs if run.cued)
+        return sorted({setup.model_version for setup in setups if setup.model_version})
 
 
 def feedback_sessions(records: Sequence[SessionRecord]) -> list[FeedbackSession]:
+    """The sessions that have cued feedback runs with a result, numbered from 1."""
+
     def summaries(record: SessionRecord, traits: Trait) -> list[TrialSummary]:
         return [run.trials for run in record.cued_runs(traits) if run.trials]
 
     held = (record for record in records if record.cued_runs(Trait.CUED_FEEDBACK))
     return [
-        FeedbackSession(
-            n,
-            record,
-            summaries(record, Trait.EVALUATION),
-            summaries(record, Trait.CUED_THERAPY),
-        )
-        for n, record in enumerate(held, start=1)
+        FeedbackSession(n, r, summaries(r, Trait.EVALUATION), summaries(r, Trait.CUED_THERAPY))
+        for n, r in enumerate(held, start=1)
     ]
 
 
 @dataclass(frozen=True)
 class PassiveVersusImagery:
+    """The disparity between a calibration by passive movement and a session of motor imagery."""
+
     passive: StoredCalibration
     imagery: SessionRecord
     disparity: Disparity
@@ -94,18 +96,15 @@ def passive_against_imagery(
     An imagery calibration is preferred. In an evaluation run the maps end with the decision,
     since the device moves the hand after it.
     """
-    passive = next(
-        (c for c in reversed(calibrations(records)) if c.setup.task is Task.PASSIVE), None
-    )
+    latest_first = reversed(calibrations(records))
+    passive = next((each for each in latest_first if each.setup.task is Task.PASSIVE), None)
     if passive is None:
         return None
     wanted, protocol = replace(passive.setup, task=Task.IMAGERY), passive.record.protocol
     nearest = sorted(records, key=lambda r: abs(r.session.started_at - passive.run.started_at))
     for purpose in (Trait.CALIBRATION, Trait.EVALUATION):
         for record in nearest:
-            runs = [
-                run for run in record.cued_runs(Trait.CUED | purpose) if wanted.is_like(run.cued)
-            ]
+            runs = [r for r in record.cued_runs(Trait.CUED | purpose) if wanted.is_like(r.cued)]
             if sum(len(run.trials.labels) for run in runs if run.trials) < 16:
                 continue
             steps = [record.protocol.steps[runs[0].step_key], protocol.steps[passive.run.step_key]]

@@ -12,14 +12,8 @@ from functools import partial
 from joblib import Parallel, delayed
 
 from workstation.acquisition.source import Origin
-from workstation.clinic.analysis import scheme_replay, strategy_replay
-from workstation.clinic.analysis.replay_plan import (
-    INTENTION_MEASURES,
-    SHARES,
-    ReplayPlan,
-    ReplayScores,
-    Scores,
-)
+from workstation.clinic.analysis import replay_plan, scheme_replay, strategy_replay
+from workstation.clinic.analysis.replay_plan import SHARES, ReplayScores, Scores
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord, history
 from workstation.clinic.trial.blinding import is_concealed
@@ -40,19 +34,23 @@ class MethodResults:
     sessions: list[ReplayScores | None]
 
     def series(self, measure: str) -> list[float | None]:
+        """The measure in each session; None where there is no result."""
         return [each.scores.get(measure) if each else None for each in self.sessions]
 
     def mean(
         self, measure: str, part: Callable[[ReplayScores], Scores] = lambda r: r.scores
     ) -> float | None:
+        """The measure's mean over sessions; `part` picks which of a replay's scores to take."""
         values = [part(each).get(measure) for each in self.sessions if each]
         known = [value for value in values if value is not None]
         return sum(known) / len(known) if known else None
 
     def shuffled(self, measure: str) -> float | None:
+        """The measure's mean with shuffled labels, which shows the level of chance."""
         return self.mean(measure, lambda replay: replay.shuffled)
 
     def by_share(self, measure: str) -> list[float | None]:
+        """The measure's mean at each of the `SHARES` of same-day data."""
         return [self.mean(measure, partial(_at_share, n)) for n in range(len(SHARES))]
 
 
@@ -62,8 +60,10 @@ def _at_share(number: int, replay: ReplayScores) -> Scores:
 
 @dataclass(frozen=True)
 class MethodComparison:
+    """The results of every adaptation strategy or recalibration scheme on a patient's sessions."""
+
     of: str
-    """strategies or schemes"""
+    """What is compared: "strategies" or "schemes"."""
     days: list[date]
     origins: set[Origin]
     methods: list[MethodResults]
@@ -71,17 +71,20 @@ class MethodComparison:
 
     @property
     def setting(self) -> str:
+        """The name of the setting that is compared: "strategy" or "scheme"."""
         return "strategy" if self.of == "strategies" else "scheme"
 
     @property
     def measures(self) -> tuple[str, ...]:
-        """The first is the one that methods are ranked by."""
-        return ("accuracy",) if self.of == "strategies" else INTENTION_MEASURES
+        """The names of the measures; the first is the one that methods are ranked by."""
+        return ("accuracy",) if self.of == "strategies" else replay_plan.INTENTION_MEASURES
 
     def ranking(self, measure: str) -> Ranking | None:
+        """The methods' mean ranks, with Friedman and Nemenyi tests; None with too little data."""
         sign = -1 if measure in ("false_positive_rate", "latency_s") else 1
         ran = (method for method in self.methods if any(method.sessions))
-        return friedman_nemenyi({m.name: [v and sign * v for v in m.series(measure)] for m in ran})
+        scores = {m.name: [sign * v if v else v for v in m.series(measure)] for m in ran}
+        return friedman_nemenyi(scores)
 
 
 def comparable(records: Sequence[SessionRecord]) -> list[str]:
@@ -91,7 +94,7 @@ def comparable(records: Sequence[SessionRecord]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _attempted(job: Callable[[], ReplayScores]) -> ReplayScores | None:
+def _unless_refused(job: Callable[[], ReplayScores]) -> ReplayScores | None:
     try:
         return job()
     except Refusal:
@@ -104,7 +107,11 @@ def compare(
     of: str | None = None,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> MethodComparison:
-    """`on_progress(done, total)` is called often, and may raise to cancel."""
+    """Replay a patient's sessions under every method, in parallel, unless their arm is concealed.
+
+    `of` is "strategies" or "schemes"; by default, what the latest session allows.
+    `on_progress(done, total)` is called often, and may raise to cancel.
+    """
     records = history(clinic, patient)
     if is_concealed(clinic, patient):
         raise Refusal(
@@ -118,7 +125,7 @@ def compare(
             "run, and schemes two sessions of attempted movements."
         )
     module = strategy_replay if of == "strategies" else scheme_replay
-    plan: ReplayPlan = module.plan(clinic, records, lambda: on_progress(0, 1))
+    plan: replay_plan.ReplayPlan = module.plan(clinic, records, lambda: on_progress(0, 1))
     total, results = len(plan.methods) * len(plan.records), []
     # joblib starts its processes through a Python executable, and the bundle has none.
     kind = "threads" if getattr(sys, "frozen", False) else "processes"
@@ -126,7 +133,7 @@ def compare(
     workers = Parallel(count, prefer=kind, return_as="generator", batch_size=1)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*tasks.*")  # joblib's remark on a cancelled run
-        with closing(workers(delayed(_attempted)(job) for job in plan.jobs)) as finished:
+        with closing(workers(delayed(_unless_refused)(job) for job in plan.jobs)) as finished:
             for result in finished:
                 results.append(result)
                 on_progress(len(results), total)

@@ -11,6 +11,8 @@ from workstation.store.records import Run
 
 @dataclass(frozen=True)
 class IntentionSession:
+    """One session with runs of attempted movement; `number` counts them in time order."""
+
     number: int
     record: SessionRecord
     calibration: list[Run]
@@ -18,14 +20,17 @@ class IntentionSession:
 
     @property
     def appraisal(self) -> IntentionEvaluation | None:
+        """The detector's latest evaluation among the calibration runs."""
         results = (run.attempts.appraisal for run in reversed(self.calibration) if run.attempts)
         return next(filter(None, results), None)
 
     @property
     def triggers(self) -> int:
+        """How often the detector triggered in the therapy runs."""
         return sum(len(run.stimulation.triggers_s) for run in self.therapy if run.stimulation)
 
     def movements(self, physical: bool) -> int:
+        """The movements that a real device assisted, or else those of the on-screen knob."""
         return sum(
             run.stimulation.movements
             for run in self.therapy
@@ -35,13 +40,11 @@ class IntentionSession:
 
 
 def intention_sessions(records: Sequence[SessionRecord]) -> list[IntentionSession]:
+    """The sessions that have runs of attempted movement with a result, numbered from 1."""
     held = (record for record in records if record.cued_runs(Trait.INTENTION))
-    return [
-        IntentionSession(
-            n,
-            r,
-            r.cued_runs(Trait.INTENTION_CALIBRATION),
-            r.cued_runs(Trait.INTENTION_THERAPY),
-        )
-        for n, r in enumerate(held, start=1)
-    ]
+    sessions = []
+    for number, record in enumerate(held, start=1):
+        calibration = record.cued_runs(Trait.INTENTION_CALIBRATION)
+        therapy = record.cued_runs(Trait.INTENTION_THERAPY)
+        sessions.append(IntentionSession(number, record, calibration, therapy))
+    return sessions

@@ -15,7 +15,10 @@ from workstation.store.records import Patient
 
 
 def ssd_predictor_of(records: Sequence[SessionRecord]) -> float | None:
-    """That of the first resting screening; without one, from before the first cues."""
+    """The SSD (spatio-spectral decomposition) predictor of the first resting screening.
+
+    Without such a screening, it is taken from the EEG before the first cues.
+    """
     for record in records:
         if (run := record.rest_before) and run.screening and record.is_screening(run):
             return run.screening.ssd_predictor
@@ -24,13 +27,15 @@ def ssd_predictor_of(records: Sequence[SessionRecord]) -> float | None:
 
 
 def first_accuracy_of(records: Sequence[SessionRecord]) -> float | None:
-    """Cross-validated, from the first BCI screening or calibration that asked an effort."""
+    """The cross-validated accuracy of the first BCI screening or non-passive calibration."""
     own = (c for c in calibrations(records, Trait.CUED) if c.setup.task is not Task.PASSIVE)
     return next((each.result.decoding.performance.accuracy for each in own), None)
 
 
 @dataclass(frozen=True)
 class Forecast:
+    """A predicted accuracy, 0 to 1, with its 95% prediction interval, from so many `patients`."""
+
     patients: int
     accuracy: float
     low: float
@@ -38,7 +43,11 @@ class Forecast:
 
 
 def forecast_for(clinic: Clinic, patient: Patient) -> Forecast | None:
-    """From the study's other patients, once there are enough. It uses nothing that sham alters."""
+    """Predict a patient's accuracy from their SSD predictor, by regression over their study.
+
+    It rests on the other patients, and is None until there are enough. It uses nothing that sham
+    alters.
+    """
 
     def in_study(who: Patient) -> list[SessionRecord]:
         return [record for record in history(clinic, who) if record.session.amendment_id]

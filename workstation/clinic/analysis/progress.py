@@ -42,6 +42,7 @@ class Trend:
 
     @property
     def direction(self) -> str:
+        """The trend in a report's words; it rose or fell only if the interval excludes zero."""
         return "rose" if self.low > 0 else "fell" if self.high < 0 else "showed no clear change"
 
 
@@ -58,33 +59,37 @@ class Training:
 
 @dataclass(frozen=True)
 class PatientProgress:
+    """One patient's sessions, outcomes and events, as far as this user may see them."""
+
     patient: Patient
     protocol: Protocol
     records: list[SessionRecord]
     trainings: list[Training]
     calibrations: list[StoredCalibration]
-    """BCI screenings too."""
+    """The calibrations and the BCI screenings, oldest first."""
     feedback: list[FeedbackSession]
     intention: list[IntentionSession]
     status: EnrolmentStatus | None
     arm: Arm | None
-    """None where it is concealed from this user."""
+    """The patient's arm; None if they have none, or it is concealed from this user."""
     readings: list[OutcomeReading]
     adverse_events: list[AdverseEvent]
     deviations: list[ProtocolDeviation]
 
     @property
     def course(self) -> list[SessionRecord]:
+        """The attended sessions that fill a place in the present schedule."""
         return attended_in_course(self.patient, self.status, self.records)
 
     @property
     def screening(self) -> tuple[SessionRecord, Run] | None:
-        """The latest screening."""
+        """The latest resting screening, with its session."""
         rests = [(record, run) for record in self.records if (run := record.rest_before)]
         return next(((r, run) for r, run in reversed(rests) if r.is_screening(run)), None)
 
     @property
     def origins(self) -> set[Origin]:
+        """The kinds of source that the patient's EEG came from."""
         return {origin for record in self.records for origin in record.origins}
 
     @property
@@ -94,6 +99,7 @@ class PatientProgress:
 
     @property
     def games(self) -> list[tuple[int, GameSummary]]:
+        """Each game that counts, with the number of its training session."""
         return [(training.number, training.game) for training in self.trainings if training.game]
 
     @property
@@ -112,23 +118,30 @@ class PatientProgress:
 
     @property
     def score_trend(self) -> Trend | None:
-        """None too where the score or the target changed: those scores are on different scales."""
+        """The trend of the games' mean scores.
+
+        None too where the score or the target changed: those scores are on different scales.
+        """
         return trend(self.scores) if len(self.score_series) == 1 else None
 
     @property
     def alpha_before(self) -> list[tuple[int, float]]:
+        """The relative alpha power at rest before the game, by training session."""
         return [(t.number, t.alpha_before) for t in self.trainings if t.alpha_before is not None]
 
     @property
     def alpha_trend(self) -> Trend | None:
+        """The trend of the relative alpha power before the game."""
         return trend(self.alpha_before)
 
     @property
     def alpha_after(self) -> list[tuple[int, float]]:
+        """The relative alpha power at rest after the game, by training session."""
         return [(t.number, t.alpha_after) for t in self.trainings if t.alpha_after is not None]
 
 
 def trend(points: Sequence[tuple[int, float]]) -> Trend | None:
+    """Fit a line to (session number, value) pairs; None with fewer than `FEWEST_FOR_TREND`."""
     if len(points) < FEWEST_FOR_TREND:
         return None
     numbers, values = np.array(points).T
@@ -142,10 +155,12 @@ def trend(points: Sequence[tuple[int, float]]) -> Trend | None:
 
 
 def resting_alpha(run: Run | None) -> float | None:
+    """A rest's relative alpha power with eyes open; None without a run or a result."""
     return run.screening.relative_alpha if run and run.screening else None
 
 
 def progress_of(clinic: Clinic, patient: Patient) -> PatientProgress:
+    """Gather a patient's course from the database; no recording is read."""
     records, status = history(clinic, patient), status_of(clinic, patient)
     trainings = [
         Training(

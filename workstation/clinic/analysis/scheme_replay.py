@@ -3,13 +3,8 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from workstation.clinic.analysis.replay_plan import (
-    INTENTION_MEASURES,
-    SHARES,
-    ReplayPlan,
-    ReplayScores,
-    Scores,
-)
+from workstation.clinic.analysis import replay_plan
+from workstation.clinic.analysis.replay_plan import SHARES, ReplayPlan, ReplayScores, Scores
 from workstation.clinic.bci.attempt_history import AttemptSession, attempt_sessions, training_sets
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
@@ -25,13 +20,9 @@ _FOLDS = 4
 
 
 def _scores(found: Detections) -> Scores:
-    values = (
-        found.true_rate - found.false_rate,
-        found.true_rate,
-        found.false_rate,
-        found.latency_s,
-    )
-    return dict(zip(INTENTION_MEASURES, values, strict=True))
+    margin = found.true_rate - found.false_rate
+    values = (margin, found.true_rate, found.false_rate, found.latency_s)
+    return dict(zip(replay_plan.INTENTION_MEASURES, values, strict=True))
 
 
 def _replayed(
@@ -52,10 +43,14 @@ def _replayed(
 def plan(
     clinic: Clinic, records: Sequence[SessionRecord], on_step: Callable[[], None]
 ) -> ReplayPlan:
-    """Of the sessions like the latest. The first has nothing before it, and only trains."""
+    """Plan the replay of the sessions that are like the latest, under every scheme.
+
+    The first has nothing before it, and only trains. `on_step` is called before EEG is read, and
+    may raise to cancel.
+    """
     runs = [(r, run) for r in records for run in r.cued_runs(Trait.INTENTION_CALIBRATION)]
-    appraised = [(r, run) for r, run in runs if run.attempts and run.attempts.appraisal]
-    record, run = (appraised or runs)[-1]
+    evaluated = [(r, run) for r, run in runs if run.attempts and run.attempts.appraisal]
+    record, run = (evaluated or runs)[-1]
     assert run.cued and run.source
     p = record.protocol.intention.changed(scheme=Scheme.ACCUMULATED)
     sessions = attempt_sessions(records, run.cued.hand, p.paradigm, run.source.origin)
@@ -64,9 +59,9 @@ def plan(
     if sessions:
         on_step()
         found = training_sets(clinic, sessions[:-1], sessions[-1], run.source.layout.eeg, (), p)
-        usable = found.earlier + [(sessions[-1], found.today)] * (
-            len(found.today) >= p.fewest_trials
-        )
+        usable += found.earlier
+        if len(found.today) >= p.fewest_trials:
+            usable.append((sessions[-1], found.today))
     if len(usable) < 2:
         raise TooFewTrials(
             f"Schemes are compared from the second session on. This patient has {len(usable)} with "

@@ -14,6 +14,12 @@ from workstation.store.study import FeedbackSource, SealedRun
 
 @dataclass(frozen=True, kw_only=True)
 class SessionFigures:
+    """One session's figures; None for those that its steps do not give.
+
+    A `shown_` figure is of the feedback that the patient saw, and an `own_` figure of their own
+    EEG. They differ under sham. Accuracies, rates and shares are from 0 to 1.
+    """
+
     record: SessionRecord
     minutes: float
     feedback: list[FeedbackSource]
@@ -41,7 +47,7 @@ class Measure:
     traits: Trait
     of: Callable[[SessionFigures], float | None]
     scale: float = 100.0
-    """From the figure to the points in which it is shown."""
+    """The factor from the figure to the points in which it is shown."""
 
 
 MEASURES = (
@@ -64,6 +70,8 @@ def _share(parts: Sequence[tuple[int, int]]) -> float | None:
 
 
 def figures_of(record: SessionRecord, sealed: Mapping[str, SealedRun]) -> SessionFigures:
+    """Work out a session's figures. `sealed` holds its runs' sealed rows, by run id."""
+
     def shown(runs: Sequence[Run]) -> list[TrialSummary]:
         return [run.trials for run in runs if run.trials]
 
@@ -76,14 +84,13 @@ def figures_of(record: SessionRecord, sealed: Mapping[str, SealedRun]) -> Sessio
             if run.trials
         ]
 
-    evaluation, therapy = (
-        record.cued_runs(Trait.EVALUATION),
-        record.cued_runs(Trait.CUED_THERAPY),
-    )
+    evaluation = record.cued_runs(Trait.EVALUATION)
+    therapy = record.cued_runs(Trait.CUED_THERAPY)
     game = record.game.game if record.game else None
     game = game if game and game.played_s >= game.planned_s / 2 else None
-    inner = sealed.get(record.game.id) if record.game and game else None
-    appraisal = next((each.appraisal for each in intention_sessions([record])), None)
+    shown_score = game.mean_score if game else None
+    sealed_game = sealed.get(record.game.id) if record.game and game else None
+    attempts = next((each.appraisal for each in intention_sessions([record])), None)
     results = [run.trials or run.stimulation for run in record.runs]
     return SessionFigures(
         record=record,
@@ -91,16 +98,16 @@ def figures_of(record: SessionRecord, sealed: Mapping[str, SealedRun]) -> Sessio
         feedback=[sealed[run.id].feedback for run in record.runs if run.id in sealed],
         alpha_before=resting_alpha(record.rest_before),
         alpha_after=resting_alpha(record.rest_after),
-        shown_score=game.mean_score if game else None,
-        own_score=inner.own_score if inner else game.mean_score if game else None,
-        own_course=(inner.own_course or []) if inner else [],
+        shown_score=shown_score,
+        own_score=sealed_game.own_score if sealed_game else shown_score,
+        own_course=(sealed_game.own_course or []) if sealed_game else [],
         held_share=game.held_share if game else None,
         shown_accuracy=_accuracy(shown(evaluation)),
         own_accuracy=_accuracy(own(evaluation)),
         shown_detection_rate=_share([each.detections for each in shown(therapy)]),
         own_detection_rate=_share([each.detections for each in own(therapy)]),
         withheld_share=_share([(s.withheld, len(s.scored)) for s in shown(evaluation + therapy)]),
-        true_positive_rate=appraisal.detections.true_rate if appraisal else None,
-        false_positive_rate=appraisal.detections.false_rate if appraisal else None,
+        true_positive_rate=attempts.detections.true_rate if attempts else None,
+        false_positive_rate=attempts.detections.false_rate if attempts else None,
         movements=sum(result.movements for result in results if result),
     )

@@ -13,30 +13,39 @@ FEWEST_FOR_REGRESSION = 10
 Pairs = Sequence[tuple[float, float]]
 
 
-def _t(freedom: float) -> float:
+def _critical_t(freedom: float) -> float:
+    """The two-sided 95% critical value of Student's t."""
     return float(scipy.stats.t.ppf(0.975, freedom))
 
 
 @dataclass(frozen=True)
 class Summary:
+    """A sample's size, mean and standard deviation, each None where there are too few values."""
+
     n: int
     mean: float | None
     sd: float | None
     interval: tuple[float, float] | None
-    """Of the mean, 95%."""
+    """The 95% confidence interval of the mean."""
 
 
 def summarise(values: Sequence[float]) -> Summary:
+    """The mean, the sample standard deviation and the t interval of one value a patient.
+
+    All are in the values' unit. The interval needs `FEWEST_PER_ARM` values.
+    """
     n = len(values)
     if n < 2:
         return Summary(n, float(values[0]) if n else None, None, None)
     mean, sd = float(np.mean(values)), float(np.std(values, ddof=1))
-    margin = _t(n - 1) * sd / n**0.5
+    margin = _critical_t(n - 1) * sd / n**0.5
     return Summary(n, mean, sd, (mean - margin, mean + margin) if n >= FEWEST_PER_ARM else None)
 
 
 @dataclass(frozen=True)
 class Difference:
+    """A difference between two arms, with its 95% confidence interval and two-sided p value."""
+
     value: float
     interval: tuple[float, float]
     p_value: float
@@ -45,12 +54,20 @@ class Difference:
 def _difference(value: float, error: float, freedom: float) -> Difference | None:
     if error < 1e-9:
         return None
-    margin, p_value = _t(freedom) * error, 2 * scipy.stats.t.sf(abs(value) / error, freedom)
+    margin, p_value = (
+        _critical_t(freedom) * error,
+        2 * scipy.stats.t.sf(abs(value) / error, freedom),
+    )
     return Difference(value, (value - margin, value + margin), float(p_value))
 
 
 def ancova(first: Pairs, other: Pairs) -> Difference | None:
-    """First less other, by analysis of covariance. Each pair is a baseline and a later value."""
+    """The difference `first` less `other`, adjusted for baseline: analysis of covariance (ANCOVA).
+
+    Each arm has one (baseline, later value) pair a patient, and the result is in their unit. None
+    if an arm has fewer than `FEWEST_PER_ARM`, if arm and baseline are collinear, or if the fit
+    leaves no error.
+    """
     if min(len(first), len(other)) < FEWEST_PER_ARM:
         return None
     baseline, later = np.array([*first, *other]).T
@@ -67,6 +84,11 @@ def ancova(first: Pairs, other: Pairs) -> Difference | None:
 
 
 def welch_difference(first: Sequence[float], other: Sequence[float]) -> Difference | None:
+    """The difference of means, `first` less `other`, by Welch's t-test for unequal variances.
+
+    Each arm has one value a patient, and the result is in their unit. None if an arm has fewer than
+    `FEWEST_PER_ARM`, or if neither varies.
+    """
     if min(len(first), len(other)) < FEWEST_PER_ARM:
         return None
     a, b = (float(np.var(each, ddof=1)) / len(each) for each in (first, other))
@@ -75,6 +97,10 @@ def welch_difference(first: Sequence[float], other: Sequence[float]) -> Differen
 
 
 def fisher_p(first: Sequence[bool], other: Sequence[bool]) -> float | None:
+    """The two-sided p value of Fisher's exact test, on one yes or no a patient in two arms.
+
+    None if an arm has fewer than `FEWEST_PER_ARM`.
+    """
     if min(len(first), len(other)) < FEWEST_PER_ARM:
         return None
     counts = [[sum(each), len(each) - sum(each)] for each in (first, other)]
@@ -83,6 +109,8 @@ def fisher_p(first: Sequence[bool], other: Sequence[bool]) -> float | None:
 
 @dataclass(frozen=True)
 class Regression:
+    """A least-squares line, with Pearson's r, its 95% interval and its p value."""
+
     n: int
     slope: float
     intercept: float
@@ -95,14 +123,21 @@ class Regression:
     residual_sd: float
 
     def predict(self, x: Floats) -> tuple[Floats, Floats, Floats]:
-        """The line, and the interval that holds 95% of new patients."""
+        """The line at `x`, and the lower and upper ends of its 95% prediction interval.
+
+        Each has the shape of `x`. The interval holds 95% of new patients.
+        """
         leverage = 1 + 1 / self.n + (x - self.centre) ** 2 / self.spread
         line = self.intercept + self.slope * x
-        margin = _t(self.n - 2) * self.residual_sd * np.sqrt(leverage)
+        margin = _critical_t(self.n - 2) * self.residual_sd * np.sqrt(leverage)
         return line, line - margin, line + margin
 
 
 def regress(points: Pairs) -> Regression | None:
+    """Regress y on x by least squares, given one (x, y) pair a patient.
+
+    None with fewer than `FEWEST_FOR_REGRESSION` pairs, or if x or y does not vary.
+    """
     if len(points) < FEWEST_FOR_REGRESSION:
         return None
     x, y = np.array(points).T

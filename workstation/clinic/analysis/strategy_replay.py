@@ -55,9 +55,8 @@ def _replayed(
     for share in SHARES:
         given = today[: math.ceil(share * half)]
         decoder = adapter.decoder(list(given.covariances), given.labels.tolist())
-        by_share.append(
-            _accuracy([*map(decoder.value, today.covariances[half:])], today.labels[half:])
-        )
+        values = [decoder.value(trial) for trial in today.covariances[half:]]
+        by_share.append(_accuracy(values, today.labels[half:]))
     return ReplayScores(scores[0], scores[1], by_share)
 
 
@@ -69,11 +68,8 @@ def _courses(
     records: Sequence[SessionRecord],
 ) -> list[tuple[StoredCalibration, list[SessionRecord]]]:
     """Each calibration that feedback rested on, with those sessions."""
-    courses = []
-    for each in calibrations(records):
-        if own := [record for record in records if _evaluations(record, each)]:
-            courses.append((each, own))
-    return courses
+    courses = [(c, [r for r in records if _evaluations(r, c)]) for c in calibrations(records)]
+    return [(calibrated, own) for calibrated, own in courses if own]
 
 
 def _evaluations(record: SessionRecord, calibrated: StoredCalibration) -> list[Run]:
@@ -88,6 +84,10 @@ def _evaluations(record: SessionRecord, calibrated: StoredCalibration) -> list[R
 def plan(
     clinic: Clinic, records: Sequence[SessionRecord], on_step: Callable[[], None]
 ) -> ReplayPlan:
+    """Plan the replay of the evaluation runs that follow a calibration, under every strategy.
+
+    `on_step` is called before each evaluation run is read, and may raise to cancel.
+    """
     if not (courses := _courses(records)):
         raise Refusal(
             "Strategies are compared on evaluation runs that follow a calibration; there is none."
@@ -121,6 +121,7 @@ def _measured(
     p: DecodingParameters,
     on_step: Callable[[], None],
 ) -> Trials:
+    """The trials of these runs, of which the first `calibration` are calibration runs."""
     sittings = sittings_of(runs)
     first = [eeg_of(clinic, run) for run in runs[:calibration]]
     trials, _ = calibration_trials(first, sittings[:calibration], p)

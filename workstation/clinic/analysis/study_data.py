@@ -1,4 +1,7 @@
-"""A study's figures by arm. Patients are analysed as allocated, and nothing is imputed."""
+"""A study's figures by arm.
+
+Patients are analysed as allocated, by intention to treat (ITT), and nothing is imputed.
+"""
 
 from collections import Counter
 from collections.abc import Callable
@@ -23,6 +26,8 @@ Point = tuple[Arm | None, float, float]
 
 @dataclass(frozen=True, kw_only=True)
 class StudyData:
+    """A study with everyone enrolled in it, unblinded: what the trial report is made from."""
+
     study: Study
     protocol: Protocol
     versions: list[tuple[Amendment, Protocol]]
@@ -32,26 +37,31 @@ class StudyData:
 
     @property
     def arms(self) -> dict[Arm, list[Participant]]:
+        """The patients allocated to each arm, the withdrawn too."""
         return {a: [p for p in self.everyone if p.arm == a] for a in self.protocol.study_arms}
 
     @property
     def allocated(self) -> list[Participant]:
+        """The patients who were randomised."""
         return [each for each in self.everyone if each.arm]
 
     @property
     def origins(self) -> set[Origin]:
+        """The kinds of source that the study's EEG came from."""
         return {origin for p in self.everyone for record in p.records for origin in record.origins}
 
     @property
     def primary(self) -> tuple[Scale, Assessment] | None:
+        """The primary outcome's scale and time point, if the protocol has one."""
         assessment = self.protocol.primary_assessment
         return (self.protocol.scales[0], assessment) if assessment else None
 
     def pairs(self, arm: Arm, scale: Scale, at: Assessment) -> list[tuple[float, float]]:
+        """The (baseline, later value) pairs of an arm's patients who have both."""
         return list(filter(None, (p.before_and_after(scale, at) for p in self.arms[arm])))
 
     def missing(self, arm: Arm, scale: Scale, at: Assessment) -> Counter[str]:
-        """Why patients lack the baseline or this assessment."""
+        """How many of an arm's patients lack the baseline or this assessment, by reason."""
         lacking = (p for p in self.arms[arm] if p.before_and_after(scale, at) is None)
         return Counter(self._why_missing(each, scale, at) for each in lacking)
 
@@ -76,6 +86,7 @@ class StudyData:
     def points(
         self, x: Callable[[Participant], float | None], y: Callable[[Participant], float | None]
     ) -> list[Point]:
+        """The arm, x and y of every patient who has both figures, for a scatter plot."""
         found = ((each.arm, x(each), y(each)) for each in self.everyone)
         return [(arm, a, b) for arm, a, b in found if a is not None and b is not None]
 
@@ -88,6 +99,7 @@ class StudyData:
 
 
 def study_data(clinic: Clinic, study: Study) -> StudyData:
+    """Gather a study's data. That discloses its arms to this user, and is logged."""
     everyone = participants_of(clinic, study, "The trial report was made.")
     return StudyData(
         study=clinic.store.get(Study, study.id),

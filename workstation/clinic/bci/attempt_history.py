@@ -35,16 +35,19 @@ class AttemptSession:
 
     @property
     def count(self) -> int:
+        """The number of attempts whose onsets are kept."""
         return sum(len(run.attempts.kept) for run in self.runs if run.attempts)
 
     @property
     def appraisal(self) -> IntentionEvaluation | None:
+        """The detector's evaluation as it stood after the last run."""
         return self.runs[-1].attempts.appraisal if self.runs[-1].attempts else None
 
 
 def attempt_sessions(
     records: Sequence[SessionRecord], hand: Hand, paradigm: Paradigm, origin: Origin
 ) -> list[AttemptSession]:
+    """The calibration runs with kept attempts of this hand, paradigm and origin, by sitting."""
     alike = [
         (record, run)
         for record in records
@@ -60,6 +63,7 @@ def attempt_sessions(
 
 
 def attempted_eeg(clinic: Clinic, run: Run) -> CuedEeg:
+    """A stored run's EEG, with the kept onsets of its attempts as trials."""
     assert run.attempts is not None
     return with_onsets(read_run(clinic.store.run_folder(run.id)).recording, run.attempts.kept)
 
@@ -71,15 +75,17 @@ def _stored_attempts(
     return attempts_of(with_onsets(read_run(folder).recording, onsets).picked(channels), p)
 
 
-def _stored(clinic: Clinic, session: AttemptSession) -> tuple[tuple[Path, tuple[int, ...]], ...]:
+_StoredRuns = tuple[tuple[Path, tuple[int, ...]], ...]
+"""Each run's folder and kept onsets, in a form that can key a cache."""
+
+
+def _stored_runs(clinic: Clinic, session: AttemptSession) -> _StoredRuns:
     folder = clinic.store.run_folder
     return tuple((folder(run.id), tuple(run.attempts.kept)) for run in session.runs if run.attempts)
 
 
 @lru_cache(maxsize=256)
-def _unsound(
-    runs: tuple[tuple[Path, tuple[int, ...]], ...], p: IntentionParameters
-) -> dict[str, str]:
+def _unsound(runs: _StoredRuns, p: IntentionParameters) -> dict[str, str]:
     return unsound_electrodes([with_onsets(read_run(f).recording, at) for f, at in runs], p)
 
 
@@ -88,16 +94,15 @@ def _unusable(
 ) -> dict[str, str]:
     source = session.runs[0].source
     absent = [name for name in cap if source is None or name not in source.layout.eeg]
-    return _unsound(_stored(clinic, session), p) | dict.fromkeys(absent, "not recorded")
+    return _unsound(_stored_runs(clinic, session), p) | dict.fromkeys(absent, "not recorded")
 
 
 def _attempts(
     clinic: Clinic, session: AttemptSession, channels: Sequence[str], p: IntentionParameters
 ) -> Attempts:
-    """Those in which every one of these electrodes was alive."""
-    attempts = join_attempts(
-        [_stored_attempts(*run, tuple(channels), p) for run in _stored(clinic, session)]
-    )
+    """The session's attempts in which all these electrodes were alive for most of the windows."""
+    runs = _stored_runs(clinic, session)
+    attempts = join_attempts([_stored_attempts(*run, tuple(channels), p) for run in runs])
     return attempts[np.isfinite(attempts.levels).all(axis=(2, 3)).mean(axis=1) > 0.5]
 
 
@@ -120,8 +125,9 @@ def training_sets(
     bad: Collection[str],
     p: IntentionParameters,
 ) -> TrainingSets:
-    """On the electrodes of `cap` that are not `bad` now and were sound in every session used.
+    """Gather the attempts that the recalibration scheme uses, on electrodes that they share.
 
+    Those are the electrodes of `cap` that are not `bad` now and were sound in every session used.
     Earlier sessions may cost a quarter of the electrodes; beyond that, the session is skipped.
     """
     earlier = [session for session in earlier if session.count >= p.fewest_trials]
@@ -135,9 +141,8 @@ def training_sets(
     for session in reversed(earlier):
         lacks = _unusable(clinic, session, cap, p)
         if len(shared := [name for name in channels if name not in lacks]) >= fewest:
-            left_out |= {
-                name: f"{lacks[name]} in an earlier session" for name in channels if name in lacks
-            }
+            lost = (name for name in channels if name in lacks)
+            left_out |= {name: f"{lacks[name]} in an earlier session" for name in lost}
             channels, used = shared, [session, *used]
     past = [(session, _attempts(clinic, session, channels, p)) for session in used]
     own = _attempts(clinic, today, channels, p) if today else past[-1][1][:0]
@@ -155,8 +160,10 @@ def _too_few(count: int, p: IntentionParameters) -> TooFewTrials:
 
 @dataclass(frozen=True)
 class FittedDetector:
+    """A detector of movement intention, with how it did on attempts that it had not seen."""
+
     parameters: IntentionParameters
-    """With the scheme that was really used."""
+    """The parameters, with the scheme that was really used."""
     detector: Detector
     trained_on: int
     detections: Detections
@@ -168,7 +175,11 @@ class FittedDetector:
 def fit_and_evaluate(
     found: TrainingSets, p: IntentionParameters, needs_today: bool = False
 ) -> FittedDetector:
-    """Without an earlier session, every scheme uses the day's own attempts."""
+    """Fit a detector under the recalibration scheme, and test it on held-out attempts.
+
+    Without an earlier session, every scheme uses the day's own attempts. Raises `TooFewTrials` if
+    today's are too few, and the scheme or `needs_today` asks for them.
+    """
     p = p if found.earlier else p.changed(scheme=Scheme.CURRENT)
     earlier, today = [attempts for _, attempts in found.earlier], found.today
     is_of_today = len(today) >= p.fewest_trials

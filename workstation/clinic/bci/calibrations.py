@@ -32,11 +32,12 @@ class StoredCalibration:
 
     @property
     def runs(self) -> list[Run]:
+        """The runs whose trials it pools."""
         return [run for run in self.record.runs if run.id in self.result.run_ids]
 
 
 def for_hand(parameters: DecodingParameters, hand: Hand) -> DecodingParameters:
-    """The band-power decoder reads the electrode over the hand's area, unless told another."""
+    """The parameters with the band-power decoder's electrode over the hand's area, unless set."""
     if parameters.needs_calibration or parameters.power_electrode:
         return parameters
     return parameters.model_copy(update={"power_electrode": hand.electrode})
@@ -50,7 +51,7 @@ def pooled_runs(record: SessionRecord, step: CuedStep, setup: CuedSetup) -> list
 def calibrations(
     records: Sequence[SessionRecord], traits: Trait = Trait.CALIBRATION
 ) -> list[StoredCalibration]:
-    """Oldest first."""
+    """The calibrations of steps with these traits, oldest first; runs that pool count as one."""
     found = []
     for record in records:
         runs = [run for run in record.cued_runs(traits) if run.calibration]
@@ -75,7 +76,7 @@ def runs_to_come(record: SessionRecord, run: Run) -> list[str]:
 
 
 def _maps(runs: Sequence[CuedEeg], step: CuedStep, hand: Hand) -> list[ErdMap]:
-    """Over the hand's own area, and the other side's."""
+    """ERD/ERS maps over the hand's own area, and over the other side's."""
     other = Hand.LEFT if hand is Hand.RIGHT else Hand.RIGHT
     if step.contrast is Contrast.LEFT_RIGHT:
         shown = [(f"{h.capitalize()} hand", h, int(h is Hand.RIGHT)) for h in (hand, other)]
@@ -89,16 +90,21 @@ def _maps(runs: Sequence[CuedEeg], step: CuedStep, hand: Hand) -> list[ErdMap]:
 
 
 def evaluate_calibration(clinic: Clinic, record: SessionRecord, run: Run) -> CalibrationResult:
+    """Cross-validate a run with those that it pools with, and add ERD maps and pre-cue measures.
+
+    A calibration also stores a model. A BCI screening stores none, and sets each trial against the
+    rest before its cue.
+    """
     step, setup = cast(CuedStep, record.protocol.steps[run.step_key]), run.cued
     assert setup is not None
     runs, is_screening = pooled_runs(record, step, setup), Trait.BCI_SCREENING in step.traits
     parameters = for_hand(record.protocol.decoding_for(step), setup.hand)
-    recorded = judged = [eeg_of(clinic, each) for each in runs]
+    recorded = decoded = [eeg_of(clinic, each) for each in runs]
     if is_screening:
         label = int(setup.hand is Hand.RIGHT)
-        judged = [against_own_rest(eeg, label, parameters) for eeg in recorded]
+        decoded = [against_own_rest(eeg, label, parameters) for eeg in recorded]
     course_s = 0.0 if is_screening else step.cue_s
-    result = calibrate(judged, sittings_of(runs), parameters, is_screening, course_s)
+    result = calibrate(decoded, sittings_of(runs), parameters, is_screening, course_s)
 
     longest = max(recorded, key=lambda eeg: len(eeg.labels))
     sound = [name for name in longest.channels if name not in result.left_out]

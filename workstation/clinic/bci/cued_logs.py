@@ -10,15 +10,9 @@ from workstation.clinic.folder import Clinic
 from workstation.decoding.validation.scoring import kappa
 from workstation.devices.guard import CommandResult
 from workstation.dsp.epochs import CuedEeg
+from workstation.engine.core import trial_entries
 from workstation.engine.core.journal import Commanded, RunLog, read_run
-from workstation.engine.core.trial_entries import (
-    Adapted,
-    Bar,
-    Decided,
-    PulseWanted,
-    TrialVerdict,
-    Voided,
-)
+from workstation.engine.core.trial_entries import Bar, Decided, TrialVerdict
 from workstation.errors import TooFewTrials
 from workstation.parameters.decoding import DecodingParameters
 from workstation.store.cued import TrialSummary
@@ -26,36 +20,45 @@ from workstation.store.records import Run
 
 
 def cued_eeg(log: RunLog) -> CuedEeg:
-    """All EEG channels, with the trials that were recorded whole."""
+    """A run's EEG on all channels, with the onsets and labels of the trials recorded whole."""
     decided = log.all(Decided)
     run = with_onsets(log.recording, [trial.onset for trial in decided])
     return replace(run, labels=np.array([trial.label for trial in decided], dtype=int))
 
 
 def eeg_of(clinic: Clinic, run: Run) -> CuedEeg:
+    """Read a stored run's EEG and trials from its folder."""
     return cued_eeg(read_run(clinic.store.run_folder(run.id)))
 
 
 def against_own_rest(run: CuedEeg, label: int, parameters: DecodingParameters) -> CuedEeg:
-    """One hand's trials, each after the mirror image of its window before the cue (Ang 2011)."""
+    """The trials of `label` as class 1, and the rest before each cue as class 0 (Ang 2011).
+
+    The rest is the mirror image of the decoding window about the cue.
+    """
     start_s, end_s = parameters.window_s
     back = round((start_s + end_s) * run.rate_hz)
-    onsets = [
-        onset for onset in run.onsets[run.labels == label] if run.span(onset - back, start_s, end_s)
-    ]
+    cues = run.onsets[run.labels == label]
+    onsets = [onset for onset in cues if run.span(onset - back, start_s, end_s)]
     both = np.array([(onset - back, onset) for onset in onsets], dtype=int).ravel()
     return replace(run, onsets=both, labels=np.tile([0, 1], len(onsets)))
 
 
 def pulses_given(log: RunLog) -> int:
-    """All that no limit refused: one that failed, or that a crash cut off, may have been felt."""
+    """The number of a run's pulses that no limit refused.
+
+    One that failed, or that a crash cut off, counts: it may have been felt.
+    """
     limits = (CommandResult.TOO_SOON, CommandResult.SESSION_LIMIT)
     refused = sum(entry.command.outcome in limits for entry in log.all(Commanded))
-    return len(log.all(PulseWanted)) - refused
+    return len(log.all(trial_entries.PulseWanted)) - refused
 
 
 def _kappa_course(log: RunLog) -> list[tuple[float, float]]:
-    """From the bar. It ends with the decision: later windows would read the feedback itself."""
+    """Cohen's kappa of the bar against the seconds since the cue.
+
+    It ends with the decision: later windows would read the feedback itself.
+    """
     scored = {trial.trial: trial for trial in log.all(Decided) if trial.verdict.is_scored}
     if len({trial.label for trial in scored.values()}) < 2:
         return []
@@ -80,20 +83,22 @@ def _detected_before_cue(log: RunLog) -> int:
 
 
 def summarise_trials(log: RunLog) -> TrialSummary:
+    """A run's labels, decisions and movements. Raises `TooFewTrials` if no trial was finished."""
     decided = log.all(Decided)
     if not decided:
         raise TooFewTrials("No trial was finished.")
     commands = [entry.command for entry in log.all(Commanded) if entry.command.pulse_s]
+    failed = (name for each in log.all(trial_entries.Adapted) for name in each.left_out)
     return TrialSummary(
         labels=[trial.label for trial in decided],
         detected=[
             t.verdict is TrialVerdict.DETECTED if t.verdict.is_scored else None for t in decided
         ],
         withheld=sum(trial.verdict is TrialVerdict.WITHHELD for trial in decided),
-        repeated=len(log.all(Voided)),
+        repeated=len(log.all(trial_entries.Voided)),
         movements=sum(command.moved for command in commands),
         refused=sum(not command.moved for command in commands),
-        left_out=list(dict.fromkeys(name for each in log.all(Adapted) for name in each.left_out)),
+        left_out=list(dict.fromkeys(failed)),
         before_cue=_detected_before_cue(log),
         kappa_course=_kappa_course(log),
     )

@@ -16,14 +16,9 @@ from workstation.clinic.bci.calibrations import (
 )
 from workstation.clinic.bci.models import model_of, model_reference, sittings_of
 from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions import pending_run
 from workstation.clinic.sessions.history import history
-from workstation.clinic.sessions.pending_run import (
-    PendingRun,
-    PreparedRun,
-    cap_warnings,
-    fingerprint,
-    hand_warnings,
-)
+from workstation.clinic.sessions.pending_run import PendingRun, PreparedRun
 from workstation.clinic.trial.deviations import switched_protocol
 from workstation.decoding.calibration import wanted_channels
 from workstation.decoding.online import OnlineAdapter
@@ -48,7 +43,7 @@ def usual_task(pending: PendingRun) -> Task:
 
 
 def usable_calibrations(clinic: Clinic, pending: PendingRun) -> list[StoredCalibration]:
-    """Those that this run's model could rest on, the one to prefer first."""
+    """The calibrations that this run's model could rest on, the one to prefer first."""
     records, decoding = history(clinic, pending.patient), pending.protocol.decoding
     usable = [
         each
@@ -56,9 +51,8 @@ def usable_calibrations(clinic: Clinic, pending: PendingRun) -> list[StoredCalib
         if each.setup.contrast is pending.cued_step.contrast
         if each.run.source and each.run.source.origin.can_train(pending.source.origin)
     ]
-    uses = [
-        run for record in records for run in record.runs if run.cued and run.cued.calibration_run
-    ]
+    runs = (run for record in records for run in record.runs)
+    uses = [run for run in runs if run.cued and run.cued.calibration_run]
     last = uses[-1] if uses and usable and uses[-1].started_at > usable[0].run.started_at else None
 
     def preference(each: StoredCalibration) -> tuple[bool, bool]:
@@ -91,7 +85,7 @@ def _todays_sitting(clinic: Clinic, pending: PendingRun, runs: Sequence[Run]) ->
 def prepare_calibration(
     clinic: Clinic, pending: PendingRun, hand: Hand, task: Task, bad: Sequence[str] = ()
 ) -> PreparedRun:
-    """For a calibration or a screening. `bad` names the electrodes that are bad now."""
+    """Prepare a calibration or BCI screening run. `bad` names the electrodes that are bad now."""
     step, record = pending.cued_step, pending.record
     parameters = for_hand(pending.protocol.decoding_for(step), hand)
     setup = CuedSetup(task=task, contrast=step.contrast, hand=hand)
@@ -105,8 +99,8 @@ def prepare_calibration(
             model, _ = model_of(clinic, pending.patient.id, runs, [], parameters)
             sitting = _todays_sitting(clinic, pending, runs)
             spec = replace(spec, model=model_reference(clinic, model), sitting=sitting)
-    warnings = hand_warnings(pending.patient, hand) if step.decides_one_hand else []
-    return PreparedRun(spec, setup, warnings=(*warnings, *cap_warnings(channels)))
+    warnings = pending_run.hand_warnings(pending.patient, hand) if step.decides_one_hand else []
+    return PreparedRun(spec, setup, warnings=(*warnings, *pending_run.cap_warnings(channels)))
 
 
 def _evaluations(
@@ -137,13 +131,11 @@ def _evaluations(
 def _performance(
     calibrated: StoredCalibration, known: Trials, parameters: DecodingParameters
 ) -> Performance:
-    """The calibration's own figure holds only for its own decoder and electrodes."""
+    """The calibration's cross-validated performance, redone if decoder or electrodes differ."""
     stored = calibrated.result.decoding
     no_bearing = {"strategy": parameters.strategy, "calibration": parameters.calibration}
-    if (stored.parameters.model_copy(update=no_bearing), tuple(stored.channels)) == (
-        parameters,
-        known.channels,
-    ):
+    is_same_decoder = stored.parameters.model_copy(update=no_bearing) == parameters
+    if is_same_decoder and tuple(stored.channels) == known.channels:
         return stored.performance
     key = (calibrated.run.id, known.channels, parameters)
     if key not in _RECHECKED:
@@ -168,11 +160,15 @@ def prepare_feedback(
     hand: Hand,
     bad: Sequence[str] = (),
 ) -> PreparedRun:
-    """For an evaluation or therapy run. With a calibration, the hand is that calibration's."""
+    """Prepare an evaluation or therapy run: its model, its electrodes and its warnings.
+
+    With a calibration, the hand is that calibration's. `bad` names the electrodes that are bad now.
+    Refuses if a needed calibration is missing, if over half of the model's electrodes are, or if
+    therapy lacks this sitting's warm-up trials.
+    """
     step, hand = pending.cued_step, calibrated.setup.hand if calibrated else hand
-    parameters = for_hand(
-        switched_protocol(clinic, pending.patient, pending.protocol).decoding, hand
-    )
+    protocol = switched_protocol(clinic, pending.patient, pending.protocol)
+    parameters = for_hand(protocol.decoding, hand)
     if calibrated is None and parameters.needs_calibration:
         raise _no_calibration(pending)
     first = calibrated.runs if calibrated else []
@@ -181,7 +177,7 @@ def prepare_feedback(
     known = no_trials(present, parameters)
     if first or later:
         model, known = model_of(clinic, pending.patient.id, first, later, parameters)
-    warnings = hand_warnings(pending.patient, hand) if step.decides_one_hand else []
+    warnings = pending_run.hand_warnings(pending.patient, hand) if step.decides_one_hand else []
     sitting = _todays_sitting(clinic, pending, [*first, *later])
     if Trait.THERAPY in step.traits and len(own := known[known.sittings == sitting]):
         # An electrode that was mended since the evaluation has not been set to the day.
@@ -226,7 +222,7 @@ def prepare_feedback(
         contrast=step.contrast,
         hand=hand,
         decoding=parameters,
-        basis=fingerprint([run.id for run in first], parameters, known.channels),
+        basis=pending_run.fingerprint([run.id for run in first], parameters, known.channels),
         model_version=model.version if model else None,
         calibration_run=calibrated.run.id if calibrated else None,
     )

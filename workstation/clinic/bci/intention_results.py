@@ -9,23 +9,12 @@ import numpy as np
 from workstation.acquisition.events import with_onsets
 from workstation.acquisition.source import FREELY
 from workstation.clinic.access.permissions import Permission
-from workstation.clinic.bci.attempt_history import (
-    attempt_sessions,
-    attempted_eeg,
-    fit_and_evaluate,
-    training_sets,
-)
+from workstation.clinic.bci import attempt_history
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import history
 from workstation.clinic.trial.deviations import switched_protocol
+from workstation.decoding.intention import evaluation
 from workstation.decoding.intention.detector import Detections
-from workstation.decoding.intention.evaluation import (
-    IntentionEvaluation,
-    average_mrcp,
-    chosen_features,
-    mrcp_electrode,
-    slow_trace,
-)
 from workstation.decoding.intention.onsets import Sensor, sensor_level, sensor_of
 from workstation.dsp.arrays import Floats, fill_holes
 from workstation.dsp.filters import high_pass, zero_phase
@@ -43,6 +32,7 @@ def _sensor(log: RunLog) -> Sensor | None:
 
 
 def find_attempts(log: RunLog) -> AttemptsResult:
+    """The onsets of a run's attempts: from the cues, a movement sensor or the therapist's key."""
     assert log.start.spec.intention is not None
     p, layout = log.start.spec.intention.parameters, log.recording.layout
     if p.paradigm is Paradigm.CUED:
@@ -65,39 +55,44 @@ def find_attempts(log: RunLog) -> AttemptsResult:
 
 
 def with_evaluation(clinic: Clinic, run: Run) -> Run:
-    """The run with the appraisal of its session's attempts; its remark says why there is none."""
+    """The run with the detector's evaluation, and the MRCP, of its sitting's attempts.
+
+    Raises `TooFewTrials` if there are too few of them.
+    """
     assert run.attempts and run.cued and run.source
     patient = clinic.store.get(Patient, clinic.store.get(Session, run.session_id).patient_id)
     records = history(clinic, patient)
     *before, record = records[: 1 + [r.session.id for r in records].index(run.session_id)]
     record = replace(record, runs=[run if each.id == run.id else each for each in record.runs])
     p, hand = switched_protocol(clinic, patient, record.protocol).intention, run.cued.hand
-    sittings = attempt_sessions([*before, record], hand, p.paradigm, run.source.origin)
+    so_far = [*before, record]
+    sittings = attempt_history.attempt_sessions(so_far, hand, p.paradigm, run.source.origin)
     place = next((n for n, sitting in enumerate(sittings) if run in sitting.runs), None)
     if place is None:
         raise TooFewTrials(
             f"No attempt was found by {run.attempts.found_by}. Add the onsets by hand."
         )
     today = sittings[place]
-    found = training_sets(clinic, sittings[:place], today, run.source.layout.eeg, (), p)
-    fit, site = (
-        fit_and_evaluate(found, p, needs_today=True),
-        mrcp_electrode(found.channels, hand.electrode),
-    )
-    appraisal = IntentionEvaluation(
+    cap = run.source.layout.eeg
+    found = attempt_history.training_sets(clinic, sittings[:place], today, cap, (), p)
+    fit = attempt_history.fit_and_evaluate(found, p, needs_today=True)
+    site = evaluation.mrcp_electrode(found.channels, hand.electrode)
+    eeg = [attempt_history.attempted_eeg(clinic, each) for each in today.runs]
+    result = evaluation.IntentionEvaluation(
         parameters=fit.parameters,
         detections=fit.detections,
         trained_on=fit.trained_on,
-        features=chosen_features(fit.detector, found.channels, p),
-        potential=average_mrcp([attempted_eeg(clinic, each) for each in today.runs], site),
+        features=evaluation.chosen_features(fit.detector, found.channels, p),
+        potential=evaluation.average_mrcp(eeg, site),
         left_out=found.left_out,
         above_chance=fit.is_trusted,
         skipped_sessions=found.skipped,
     )
-    return replace(run, attempts=replace(run.attempts, appraisal=appraisal))
+    return replace(run, attempts=replace(run.attempts, appraisal=result))
 
 
 def _evaluated_again(clinic: Clinic, run: Run, reason: str) -> Run:
+    """Evaluate a run anew and store it; its remark says why if that is refused."""
     assert run.attempts is not None
     run = replace(run, attempts=replace(run.attempts, appraisal=None), remark="")
     try:
@@ -109,7 +104,10 @@ def _evaluated_again(clinic: Clinic, run: Run, reason: str) -> Run:
 
 
 def correct_onsets(clinic: Clinic, run: Run, onsets: Sequence[Onset]) -> Run:
-    """The audit trail keeps the onsets as they were. Past therapy runs keep their detector."""
+    """Replace a run's onsets by the therapist's, and evaluate the session's runs again.
+
+    The audit trail keeps the onsets as they were. Past therapy runs keep their detector.
+    """
     clinic.require(Permission.CONDUCT)
     run = clinic.store.get(Run, run.id)
     if run.attempts is None or run.source is None:
@@ -132,7 +130,7 @@ def correct_onsets(clinic: Clinic, run: Run, onsets: Sequence[Onset]) -> Run:
 
 @dataclass(frozen=True)
 class OnsetTraces:
-    """What the therapist judges onsets by."""
+    """The traces by which the therapist checks onsets, each with one value a sample."""
 
     rate_hz: float
     sensor_name: str
@@ -144,21 +142,21 @@ class OnsetTraces:
 
 
 def onset_traces(clinic: Clinic, run: Run) -> OnsetTraces:
+    """Read a run's sensor level, its slow potential for the MRCP, and its artefact trace."""
     log = read_run(clinic.store.run_folder(run.id))
     assert log.start.spec.intention is not None
     spec, layout = log.start.spec.intention, log.recording.layout
-    sensor = (
-        sensor_of(layout, "auto") if spec.parameters.paradigm is Paradigm.CUED else _sensor(log)
-    )
+    is_cued = spec.parameters.paradigm is Paradigm.CUED
+    sensor = sensor_of(layout, "auto") if is_cued else _sensor(log)
     eeg = with_onsets(log.recording, [])
-    site = mrcp_electrode(spec.channels, spec.hand.electrode)
+    site = evaluation.mrcp_electrode(spec.channels, spec.hand.electrode)
     fast = zero_phase(high_pass(1.0, layout.rate_hz), fill_holes(eeg.picked(spec.channels).eeg))
     return OnsetTraces(
         rate_hz=layout.rate_hz,
         sensor_name=sensor.name if sensor else "",
         sensor=sensor_level(sensor, layout, log.recording.data) if sensor else None,
         electrode=site,
-        slow_uv=slow_trace(eeg, site),
+        slow_uv=evaluation.slow_trace(eeg, site),
         largest_uv=np.abs(fast).max(axis=0),
     )
 
@@ -176,6 +174,7 @@ def _cued_detections(log: RunLog, p: IntentionParameters) -> Detections | None:
 
 
 def summarise_stimulation(log: RunLog) -> StimulationResult:
+    """A therapy run's triggers, movements and withheld share, from its journal."""
     spec, watched = log.start.spec.intention, log.all(Watched)
     assert spec is not None and spec.detector is not None
     if not watched:
@@ -188,5 +187,5 @@ def summarise_stimulation(log: RunLog) -> StimulationResult:
         refused=sum(not pulse.moved for pulse in pulses),
         withheld_share=sum(seen.value is None for seen in watched) / len(watched),
         cued=_cued_detections(log, spec.parameters),
-        features=chosen_features(spec.detector, spec.channels, spec.parameters),
+        features=evaluation.chosen_features(spec.detector, spec.channels, spec.parameters),
     )

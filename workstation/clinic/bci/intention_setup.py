@@ -5,14 +5,9 @@ from dataclasses import replace
 
 from workstation.clinic.bci.attempt_history import attempt_sessions, fit_and_evaluate, training_sets
 from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions import pending_run
 from workstation.clinic.sessions.history import ONE_SITTING, history
-from workstation.clinic.sessions.pending_run import (
-    PendingRun,
-    PreparedRun,
-    cap_warnings,
-    fingerprint,
-    hand_warnings,
-)
+from workstation.clinic.sessions.pending_run import PendingRun, PreparedRun
 from workstation.clinic.trial.deviations import switched_protocol
 from workstation.decoding.intention.features import detector_channels
 from workstation.decoding.intention.onsets import sensor_of
@@ -26,19 +21,20 @@ from workstation.store.cued import CuedSetup
 def prepare_intention(
     clinic: Clinic, pending: PendingRun, hand: Hand, bad: Sequence[str] = ()
 ) -> PreparedRun:
-    """`bad` names the electrodes that are bad now."""
-    p, source = (
-        switched_protocol(clinic, pending.patient, pending.protocol).intention,
-        pending.source,
-    )
-    cap = source.layout.eeg
+    """Prepare a run of attempted movements, fitting the detector if it is for therapy.
+
+    `bad` names the electrodes that are bad now.
+    """
+    p = switched_protocol(clinic, pending.patient, pending.protocol).intention
+    source, cap = pending.source, pending.source.layout.eeg
     setup = CuedSetup(task=Task.ATTEMPT, contrast=Contrast.HAND_IDLE, hand=hand)
-    warnings = hand_warnings(pending.patient, hand)
+    warnings = pending_run.hand_warnings(pending.patient, hand)
     if Trait.CALIBRATION in pending.step.traits:
         if p.paradigm is Paradigm.SELF_PACED:
             sensor_of(source.layout, p.onsets)
         spec = IntentionSpec(parameters=p, hand=hand, channels=tuple(detector_channels(cap, bad)))
-        return PreparedRun(spec, setup, warnings=(*warnings, *cap_warnings(spec.channels)))
+        warnings += pending_run.cap_warnings(spec.channels)
+        return PreparedRun(spec, setup, warnings=tuple(warnings))
 
     sessions = attempt_sessions(history(clinic, pending.patient), hand, p.paradigm, source.origin)
     today, own = None, pending.record.session.id if pending.record else None
@@ -69,5 +65,5 @@ def prepare_intention(
     spec = IntentionSpec(
         parameters=fit.parameters, hand=hand, channels=tuple(found.channels), detector=fit.detector
     )
-    setup = replace(setup, basis=fingerprint(fit.detector))
+    setup = replace(setup, basis=pending_run.fingerprint(fit.detector))
     return PreparedRun(spec, setup, warnings=tuple(warnings), fit=fit)

@@ -25,7 +25,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 def sittings_of(runs: Sequence[Run]) -> list[int]:
-    """Numbers the placements of the cap, for runs in time order."""
+    """The number of each run's sitting (placement of the cap), from 0, for runs in time order."""
     moved = [
         (run.session_id, run.source) != (before.session_id, before.source)
         or run.started_at - before.started_at > ONE_SITTING
@@ -58,7 +58,7 @@ def model_of(
     evaluation: Sequence[Run],
     parameters: DecodingParameters,
 ) -> tuple[Model, Trials]:
-    """The version that these runs train, made from their raw EEG if there is none yet."""
+    """The model version that these runs train, and its trials; made and stored if it is new."""
     first, later = (tuple(run.id for run in runs) for runs in (calibration, evaluation))
     with _ONE_AT_A_TIME:
         versions = clinic.store.find(Model, patient_id=patient_id)
@@ -102,5 +102,6 @@ def model_of(
 
 
 def model_reference(clinic: Clinic, model: Model) -> ModelReference:
+    """A model's version, checksum and path from a run's folder, as the engine finds it."""
     path = os.path.relpath(clinic.store.model_path(model.id), clinic.store.run_folder("any"))
     return ModelReference(model.version, Path(path).as_posix(), model.checksum)

@@ -20,13 +20,17 @@ from workstation.store.records import Run, RunStatus
 
 
 def existing_override(pending: PendingRun, prepared: PreparedRun, device: DeviceSetup) -> str:
-    """An override holds for the rest of its session, for that model and device alone."""
+    """The reason given earlier for letting this model drive this device at chance, or empty.
+
+    An override holds for the rest of its session, for that model and device alone.
+    """
     case = (prepared.setup.basis, device)
     same = (setup for setup in pending.earlier if (setup.basis, setup.device) == case)
     return next((setup.override for setup in same if setup.override), "")
 
 
 def needs_override(pending: PendingRun, prepared: PreparedRun, device: DeviceSetup | None) -> bool:
+    """Whether a reason must still be given before a model at chance drives this device."""
     if device is None or not prepared.is_at_chance:
         return False
     return not existing_override(pending, prepared, device)
@@ -34,10 +38,8 @@ def needs_override(pending: PendingRun, prepared: PreparedRun, device: DeviceSet
 
 def device_warnings(pending: PendingRun, device: DeviceSetup) -> list[str]:
     """What the device's limits will mean for this run. Refuses a run that they make pointless."""
-    step, used = (
-        cast(MotorStep, pending.step),
-        pending.record.pulses(device) if pending.record else 0,
-    )
+    step = cast(MotorStep, pending.step)
+    used = pending.record.pulses(device) if pending.record else 0
     planned, wanted_s = step.pulses
     pulse_s, left = min(wanted_s, device.longest_pulse_s), device.most_pulses - used
     pause_s = step.between_pulses_s(pulse_s, pending.protocol)
@@ -72,6 +74,11 @@ def start_cued_run(
     override: str = "",
     seed: int | None = None,
 ) -> tuple[Run, StartRun]:
+    """Enter a run of cued trials or attempts; return its row and the engine's command.
+
+    A device is refused if the step drives none, if its limits make the run pointless, or if the
+    model is at chance and there is no `override`, which is the therapist's reason.
+    """
     clinic.require(Permission.CONDUCT)
     record, step, reason = pending.record, pending.step, ""
     assert record is not None

@@ -24,10 +24,11 @@ _MANIFEST = "backup.json"
 _FOLDERS = ("recordings", "models", "reports")
 _MEMBER = re.compile(rf"{DATABASE}|({'|'.join(_FOLDERS)})(/(?!\.\.?(/|$))[^/\\:]+)+")
 OnProgress = Callable[[int, int], None]
-"""Given the files done and their number. It may raise to cancel."""
+"""A callback that is given the files done and their total. It may raise to cancel."""
 
 
 def _copied(source: IO[bytes], target: IO[bytes] | None) -> str:
+    """Copy a stream, or only read it if there is no target, and return its SHA-256."""
     digest = hashlib.sha256()
     while block := source.read(1 << 20):
         digest.update(block)
@@ -37,6 +38,7 @@ def _copied(source: IO[bytes], target: IO[bytes] | None) -> str:
 
 
 def backup_name(clinic: Clinic) -> str:
+    """A file name for a backup, with the local date and time."""
     return f"workstation-backup-{clinic.now().astimezone():%Y-%m-%d-%H%M%S}.zip"
 
 
@@ -58,7 +60,10 @@ def _write(clinic: Clinic, file: IO[bytes], on_progress: OnProgress) -> None:
 
 
 def back_up(clinic: Clinic, out: Path, on_progress: OnProgress = lambda done, total: None) -> Path:
-    """`out` is a folder, or a file's name that ends in .zip. The backup is read back at once."""
+    """Write the data folder to a zip file, read that back to check it, and return its path.
+
+    `out` is a folder, or a file's name that ends in .zip.
+    """
     clinic.require(Permission.MANAGE_DATA)
     path = (out if out.suffix.lower() == ".zip" else out / backup_name(clinic)).resolve()
     if path.is_relative_to(clinic.store.folder.resolve()):
@@ -117,7 +122,10 @@ def _extracted(source: IO[bytes], path: Path | None) -> str:
 
 
 def restore(path: Path, folder: Path, on_progress: OnProgress = lambda done, total: None) -> None:
-    """Into a new or empty folder, which then asks for the passwords that the backup knew."""
+    """Check a backup and unpack it into a new or empty folder.
+
+    That folder then asks for the passwords that the backup knew.
+    """
     if not path.is_file():
         raise Refusal(f"There is no backup file {path}.")
     try:
@@ -154,7 +162,7 @@ def stage_restore(clinic: Clinic, path: Path, on_progress: OnProgress) -> Path:
 
 
 def take_the_place_of(folder: Path, staged: Path) -> Path:
-    """Gives the name under which the former folder is kept."""
+    """Move a staged restore to `folder`, and return the path where the former folder is kept."""
     former = staged.with_name(staged.name.replace("-restored-", "-before-"))
     try:
         folder.rename(former)
@@ -172,11 +180,12 @@ def take_the_place_of(folder: Path, staged: Path) -> Path:
 
 
 def last_backup(clinic: Clinic) -> FolderEvent | None:
+    """The event of the latest backup, if one was made."""
     return next(reversed(clinic.store.find(FolderEvent, kind=FolderEventKind.BACKUP)), None)
 
 
 def backup_reminder(clinic: Clinic) -> str:
-    """Empty unless a clinic's last backup is old, or it has patients and none at all."""
+    """A reminder if a clinic with patients has no backup or an old one; otherwise empty."""
     if clinic.settings.is_practice or not clinic.store.count(Patient):
         return ""
     last = last_backup(clinic)

@@ -16,6 +16,8 @@ _TIME = re.compile(r"(?<=\d)[T ,]+\d{1,2}:\d\d.*$")
 
 
 class DateOrder(StrEnum):
+    """Whether a date such as 03/04/2020 has the day or the month first."""
+
     DAY_FIRST = "day-first"
     MONTH_FIRST = "month-first"
 
@@ -32,7 +34,10 @@ def _is_year_last(parts: list[str]) -> bool:
 
 
 def order_shown_by(texts: Iterable[str]) -> DateOrder | None:
-    """A 13 or more in one place settles a whole file, unless another date contradicts it."""
+    """The order of day and month that a file's dates show; None if they do not settle it.
+
+    A 13 or more in one place settles a whole file, unless another date contradicts it.
+    """
     numeric = [parts for parts in map(_parts, texts) if _is_year_last(parts)]
     orders = {
         order
@@ -44,15 +49,14 @@ def order_shown_by(texts: Iterable[str]) -> DateOrder | None:
 
 
 def _numbers(text: str, order: DateOrder | None) -> tuple[str, str, str] | None:
-    """Year, month and day."""
+    """The year, month and day in a text; None if it has no such three parts."""
     parts = _parts(text)
     words = [part for part in parts if not part.isdecimal()]
     if len(parts) != 3 or len(words) > 1:
         return None
     if words:
-        named = (
-            n for n, m in enumerate(_MONTHS, 1) if len(words[0]) > 2 and m.startswith(words[0])
-        )
+        word = words[0]
+        named = (n for n, name in enumerate(_MONTHS, 1) if len(word) > 2 and name.startswith(word))
         first, second = (part for part in parts if part.isdecimal())
         year, day = (first, second) if len(first) == 4 else (second, first)
         return next(((year, str(month), day) for month in named), None)
@@ -68,6 +72,7 @@ def _numbers(text: str, order: DateOrder | None) -> tuple[str, str, str] | None:
 
 
 def date_in(text: str, order: DateOrder | None) -> date:
+    """The date in a text. Refuses one that is ambiguous without `order`, or has a short year."""
     if (numbers := _numbers(text, order)) is None:
         raise Refusal(f"“{text:.40}” is not a date. Write it as year-month-day.")
     if len(numbers[0]) != 4:
@@ -75,6 +80,5 @@ def date_in(text: str, order: DateOrder | None) -> date:
     try:
         return date(*map(int, numbers))
     except (ValueError, OverflowError) as error:
-        raise Refusal(
-            f"“{text:.40}” is not a date that exists{f', read {order}' if order else ''}."
-        ) from error
+        read_as = f", read {order}" if order else ""
+        raise Refusal(f"“{text:.40}” is not a date that exists{read_as}.") from error

@@ -16,13 +16,7 @@ from workstation.clinic.patients.registry import save_patient, search_patients
 from workstation.clinic.studies.protocols import protocol_named, protocol_texts, usual_protocol
 from workstation.clinic.studies.status import status_of
 from workstation.clinic.studies.study import studies_of, study_protocol
-from workstation.clinic.trial.outcomes import (
-    number_in,
-    outcome_protocol,
-    record_outcome,
-    scales_of,
-    with_reading,
-)
+from workstation.clinic.trial import outcomes
 from workstation.errors import Refusal, UnreadableFile
 from workstation.protocol.scales import FUGL_MEYER, Scale
 from workstation.store.access import FolderEventKind
@@ -67,7 +61,7 @@ _SCALE = "scale "
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """What a file cannot say of itself."""
+    """What a file cannot say of itself: the order of its dates, and its character set."""
 
     order: DateOrder | None = None
     code_page: str | None = None
@@ -88,16 +82,21 @@ class ImportedRow:
 
 @dataclass(frozen=True)
 class ImportResult:
+    """An import or its preview: every row, notes on the file, and whether it was saved."""
+
     lines: list[ImportedRow]
     notes: list[str]
     is_saved: bool
 
     @property
     def problems(self) -> list[str]:
+        """A sentence for each row that was refused, with its number."""
         return [f"Row {line.number}: {line.words}" for line in self.lines if not line.is_sound]
 
 
 class _Undone(Exception):
+    """Raised to roll an import's transaction back."""
+
     pass
 
 
@@ -157,13 +156,13 @@ def _scale_names(scales: Iterable[Scale]) -> dict[str, str]:
 def _results(
     row: Row, scales: Mapping[str, Scale], blank: Callable[..., Measurement]
 ) -> Iterator[Measurement]:
-    """A row names one outcome and its value, or has a column for each outcome."""
+    """A row's measurements. It names one outcome and its value, or has a column for each."""
     typed = {c.removeprefix(_SCALE): _given(row, c) for c in row.cells if c.startswith(_SCALE)}
-    numbers = [number_in(_given(row, item)) for item in _ITEMS if _given(row, item)]
+    numbers = [outcomes.number_in(_given(row, item)) for item in _ITEMS if _given(row, item)]
     items = tuple(-1 if number is None or number % 1 else int(number) for number in numbers)
     missing, value = _given(row, "missing"), _given(row, "value")
     if items or value or _given(row, "outcome"):
-        named = _given(row, "outcome") or FUGL_MEYER * bool(items)
+        named = _given(row, "outcome") or (FUGL_MEYER if items else "")
         key = _chosen("outcome", named, _scale_names(scales.values()))
         if value and typed.get(key):
             raise Refusal(f"It gives {scales[key].title} twice.")
@@ -179,8 +178,8 @@ def _results(
         if key not in scales:
             raise Refusal(f"This patient's protocol has no outcome “{key}”.")
         own = items if key == FUGL_MEYER else ()
-        found = blank(scale=key, items=own, missing=missing * is_empty[key])
-        yield with_reading(found, scales[key], typed[key]) if typed[key] else found
+        found = blank(scale=key, items=own, missing=missing if is_empty[key] else "")
+        yield outcomes.with_reading(found, scales[key], typed[key]) if typed[key] else found
 
 
 def _enter_outcomes(
@@ -191,16 +190,17 @@ def _enter_outcomes(
         raise Refusal(f"No patient has the study code “{code:.40}”.")
     if (day := _date(row, "date", order)) is None:
         raise Refusal("The date is missing.")
-    protocol, visit = outcome_protocol(clinic, patient), _given(row, "assessment")
+    protocol, visit = outcomes.outcome_protocol(clinic, patient), _given(row, "assessment")
     visits = {name: each.key for each in protocol.assessments for name in (each.key, each.title)}
     if not visit and visits and status_of(clinic, patient):
         raise Refusal(
             "The assessment is missing. Write “unscheduled” if it is none of the study's."
         )
     key = _chosen("assessment", visit, visits | {"unscheduled": ""}) if visit else ""
-    scales = scales_of(protocol)
+    scales = outcomes.scales_of(protocol)
     blank = partial(Measurement, patient_id=patient.id, assessment=key, day=day)
-    entered = [record_outcome(clinic, each, reason) for each in _results(row, scales, blank)]
+    found = _results(row, scales, blank)
+    entered = [outcomes.record_outcome(clinic, each, reason) for each in found]
     results = (
         f"{scales[m.scale].title}: {m.level or 'not done' if m.value is None else f'{m.value:g}'}"
         for m in entered
@@ -216,7 +216,10 @@ def _carry_out(
     enter: Callable[[Row, DateOrder | None, str], str],
     dry_run: bool,
 ) -> ImportResult:
-    """A preview goes through the same checks and writes, and is then undone."""
+    """Enter every row in one transaction, which is undone if any is refused.
+
+    A preview goes through the same checks and writes, and is then undone.
+    """
     if not table.rows:
         raise UnreadableFile(f"{path.name} has no rows below its header.")
     dates = (text for row in table.rows for name, text in row.cells.items() if "date" in name)
@@ -242,7 +245,7 @@ def _carry_out(
 def import_patients(
     clinic: Clinic, path: Path, dry_run: bool = False, spelling: ImportOptions = UNSTATED
 ) -> ImportResult:
-    """Adds patients; it changes none."""
+    """Add the patients of a CSV or Excel table, changing none; `dry_run` only previews it."""
     clinic.require(Permission.MANAGE_DATA)
     names = _names(_PATIENT_COLUMNS)
     table = read_table(path, lambda cell: names.get(plain_name(cell)), "code", spelling.code_page)
@@ -252,10 +255,11 @@ def import_patients(
 def import_outcomes(
     clinic: Clinic, path: Path, dry_run: bool = False, spelling: ImportOptions = UNSTATED
 ) -> ImportResult:
+    """Add the outcome measurements of a CSV or Excel table; `dry_run` only previews it."""
     clinic.require(Permission.MANAGE_DATA)
     protocols = [protocol_named(clinic, name) for name in protocol_texts(clinic)]
     protocols += [study_protocol(clinic, study) for study in studies_of(clinic)]
-    scales = _scale_names(scale for each in protocols for scale in scales_of(each).values())
+    scales = _scale_names(s for each in protocols for s in outcomes.scales_of(each).values())
     names = {plain_name(name): _SCALE + key for name, key in scales.items()}
     names |= _names(_OUTCOME_COLUMNS | dict.fromkeys(_ITEMS, ()))
     table = read_table(path, lambda cell: names.get(plain_name(cell)), "code", spelling.code_page)

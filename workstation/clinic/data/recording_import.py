@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, time
+from datetime import date
 from itertools import accumulate, combinations
 
 import numpy as np
@@ -15,7 +15,7 @@ from workstation.acquisition.events import Classes, cued_trials, is_same_eeg, wi
 from workstation.acquisition.recorder import SAMPLES, Recorder
 from workstation.acquisition.recording import Gap, Recording
 from workstation.acquisition.source import Cue, Origin, SourceInfo
-from workstation.clinic.folder import Clinic
+from workstation.clinic.folder import Clinic, local_noon
 from workstation.clinic.patients.registry import check_day
 from workstation.clinic.sessions.conduct import require_room
 from workstation.clinic.sessions.neurofeedback import rest_in
@@ -44,17 +44,20 @@ Part = tuple[Recording, list[Entry]]
 
 @dataclass(frozen=True, kw_only=True)
 class ImportPlan:
+    """The recordings to import, and what the user has said of their channels and events."""
+
     recordings: Sequence[Recording]
     channel_map: ChannelMap
     day: date
     setup: CuedSetup | None
-    """None for a resting screening."""
+    """The task, contrast and hand of a calibration; None for a resting screening."""
     labels: Mapping[str, int]
-    """By event: 1 for the hand, the right hand, or eyes open; 0 for its contrast. At rest,
-    `start_of` stands for a file's beginning."""
+    """Each event's class: 1 for the hand, the right hand, or eyes open; 0 for its contrast. At
+    rest, `start_of` stands for a file's beginning."""
 
 
 def start_of(number: int) -> str:
+    """The name of the event that stands for the beginning of a file, counted from 0."""
     return f"(start of file {number + 1})"
 
 
@@ -77,13 +80,18 @@ def _mapped(plan: ImportPlan) -> list[Recording]:
 
 
 def _as_rest(recordings: list[Recording], plan: ImportPlan, protocol: Protocol) -> list[Part]:
-    """One run, with a gap between files. A condition lasts until the next event that is mapped."""
+    """Join the files into one run of rest, with a gap between each and the next.
+
+    A condition lasts until the next event that is mapped.
+    """
     entries: list[Entry] = []
     starts = list(accumulate((each.samples for each in recordings), initial=0))
     cues = {1: Cue.EYES_OPEN, 0: Cue.EYES_CLOSED}
     for number, (each, start) in enumerate(zip(recordings, starts, strict=False)):
         marks = [(0, start_of(number)), *((e.sample, e.name) for e in each.events)]
-        entries += [Gap(start, None)] * bool(start) + [Cued(start, Cue.READY)]
+        if start:
+            entries.append(Gap(start, None))
+        entries.append(Cued(start, Cue.READY))
         entries += [Cued(start + at, cues[plan.labels[n]]) for at, n in marks if n in plan.labels]
         entries += [replace(gap, sample=start + gap.sample) for gap in each.gaps]
     gaps = tuple(entry for entry in entries if isinstance(entry, Gap))
@@ -99,9 +107,8 @@ def _as_trials(
 ) -> list[Part]:
     if len(set(plan.labels.values())) < 2:
         raise InvalidField("events", "Choose at least one event for each of the two classes.")
-    classes = Classes(
-        *([n for n, each in plan.labels.items() if each == label] for label in (1, 0))
-    )
+    events = ([name for name, each in plan.labels.items() if each == label] for label in (1, 0))
+    classes = Classes(*events)
     kind = "passive" if setup.task is Task.PASSIVE else "hand"
     cues = [Cue.IDLE, Cue(f"{setup.hand}_{kind}")]
     cues = [Cue.LEFT_HAND, Cue.RIGHT_HAND] if setup.contrast is Contrast.LEFT_RIGHT else cues
@@ -110,46 +117,42 @@ def _as_trials(
     labels = np.concatenate([run.labels for run in runs])
     require_trials((int((labels == 0).sum()), int(labels.sum())), protocol.decoding)
     for recording, run in zip(recordings, runs, strict=True):
-        end, entries = (
-            round(protocol.decoding.window_s[1] * run.rate_hz),
-            list[Entry](recording.gaps),
-        )
-        for trial, (onset, label) in enumerate(
-            zip(run.onsets.tolist(), run.labels.tolist(), strict=True)
-        ):
+        end = round(protocol.decoding.window_s[1] * run.rate_hz)
+        entries = list[Entry](recording.gaps)
+        trials = zip(run.onsets.tolist(), run.labels.tolist(), strict=True)
+        for trial, (onset, label) in enumerate(trials):
             decided = Decided(onset + end, trial, onset, label, TrialVerdict.RECORDED)
             entries += [Cued(onset, cues[label]), decided]
-        parts += [(recording, entries)] * bool(len(run.labels))
+        if len(run.labels):
+            parts.append((recording, entries))
     return parts
 
 
 def _protocol_text(protocol: Protocol, setup: CuedSetup | None, runs: int) -> str:
-    """The patient's methods, around steps that stand for the files."""
+    """A protocol with the patient's methods, and steps that stand for the files."""
     step: dict[str, object] = {"kind": "rest", "screening": True, "open_blocks": 60}
     if setup:
         cue_s = max(4.0, protocol.decoding.window_s[1] + 0.1)
-        step = {
-            "kind": "calibration",
-            "task": str(setup.task),
-            "contrast": str(setup.contrast),
-            "cue_s": cue_s,
-        }
+        task, contrast = str(setup.task), str(setup.contrast)
+        step = {"kind": "calibration", "task": task, "contrast": contrast, "cue_s": cue_s}
     steps = {f"file-{n}": step | {"title": f"Imported run {n}"} for n in range(1, runs + 1)}
     session = {"key": "imported", "title": f"Imported {'calibration' if setup else 'rest'}"}
     methods = protocol.model_dump(mode="json", include={"screening", "decoding"})
-    return text_of(
-        {"name": NAME, **methods, "steps": steps, "sessions": [session | {"steps": list(steps)}]},
-        "",
-    )
+    sessions = [session | {"steps": list(steps)}]
+    return text_of({"name": NAME, **methods, "steps": steps, "sessions": sessions}, "")
 
 
 def _require_new(clinic: Clinic, recording: Recording) -> None:
-    """An imported rest may be several files in one, so each is looked for inside those too."""
+    """Refuse EEG that is in some patient's record already.
+
+    An imported rest may be several files in one, so each is looked for inside those too.
+    """
     store, samples = clinic.store, recording.data.T.astype("<f4").tobytes()
     runs = store.find(Run, checksum=hashlib.sha256(samples).hexdigest())
     for run in store.find(Run, step_key="file-1", cued=None):
         path = store.run_folder(run.id) / SAMPLES
-        runs += [run] * (path.is_file() and samples in path.read_bytes())
+        if path.is_file() and samples in path.read_bytes():
+            runs.append(run)
     for run in runs:
         if not (session := store.get(Session, run.session_id)).voided:
             code = store.get(Patient, session.patient_id).code
@@ -165,10 +168,7 @@ def _write(
         sink.entry(Started(FORMAT, __version__, run.source, spec))
         for at in range(0, recording.samples, _BLOCK):
             sink.samples(recording.data[:, at : at + _BLOCK])
-        end: list[Entry] = [
-            Cued(recording.samples, Cue.END),
-            Ended(recording.samples, Ending.COMPLETE),
-        ]
+        end = (Cued(recording.samples, Cue.END), Ended(recording.samples, Ending.COMPLETE))
         for entry in sorted([*entries, *end], key=lambda each: getattr(each, "sample", 0)):
             sink.entry(entry)
 
@@ -179,7 +179,10 @@ def import_recordings(
     plan: ImportPlan,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Session:
-    """The session fills no place in the schedule. Its calibration can serve later live sessions."""
+    """Store recordings as a session of the patient's, and work out its results.
+
+    The session fills no place in the schedule. Its calibration can serve later live sessions.
+    """
     require_treatable(clinic, patient)
     check_day(clinic, patient, plan.day)
     own, setup = outcome_protocol(clinic, patient), plan.setup
@@ -191,11 +194,7 @@ def import_recordings(
         _require_new(clinic, recording)
     require_room(clinic, layout, sum(each.samples for each, _ in parts) / layout.rate_hz)
     on_progress(0, len(parts))  # the last moment at which it can be cancelled
-    at = (
-        datetime.combine(plan.day, time(12)).astimezone(UTC)
-        if plan.day < clinic.today
-        else clinic.now()
-    )
+    at = local_noon(plan.day) if plan.day < clinic.today else clinic.now()
     session = Session(
         patient_id=patient.id,
         protocol_id=keep_protocol(clinic, text).id,
@@ -226,9 +225,8 @@ def import_recordings(
         try:
             _write(clinic, run, RunSpec(step, protocol.texts, 0, cued=cued), *part)
         except OSError as error:
-            finish_run(clinic, run, f"The import broke off: {error.strerror}.")
-            raise Refusal(
-                f"The import broke off: {error.strerror}. Strike its session out."
-            ) from error
+            problem = f"The import broke off: {error.strerror}."
+            finish_run(clinic, run, problem)
+            raise Refusal(f"{problem} Strike its session out.") from error
         finish_run(clinic, run)
     return session

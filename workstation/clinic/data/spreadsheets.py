@@ -22,26 +22,30 @@ _Lines = list[tuple[int, list[str]]]
 
 @dataclass(frozen=True)
 class Row:
+    """A row's cells by column name, and its `problem` if it does not fit the header."""
+
     number: int
-    """As a spreadsheet would show it."""
+    """The row number that a spreadsheet would show."""
     cells: dict[str, str]
     problem: str = ""
 
 
 @dataclass(frozen=True)
 class Table:
+    """The recognised columns of a file, its rows, and notes for the user on how it was read."""
+
     columns: list[str]
     rows: list[Row]
     notes: list[str]
 
 
 def plain_name(text: str) -> str:
-    """`Birth date`, `birth_date` and `BIRTH-DATE` are one name."""
+    """A name in lower-case letters and digits alone, so that `Birth date` equals `birth_date`."""
     return "".join(filter(str.isalnum, text.casefold()))
 
 
 def _cell_text(result: Any, typed: Any) -> str:
-    """As the cell shows. A formula that was never worked out is kept as it was typed."""
+    """A cell's text as Excel shows it. A formula that was never worked out is kept as typed."""
     value = typed.value if result.value is None else result.value
     if isinstance(value, int) and set(result.number_format or "") == {"0"}:
         return str(value).zfill(len(result.number_format))
@@ -96,7 +100,7 @@ def _splittings(path: Path, text: str) -> list[tuple[str, _Lines]]:
     """The text as each separator would cut it."""
     if "\0" in text:
         raise UnreadableFile(f"{path.name} is not a table. Save it as .csv or .xlsx.")
-    found, fault = [], ""
+    found = []
     for separator in ",;\t|":
         lines = io.StringIO(text, newline="")
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
@@ -118,7 +122,7 @@ def _rows(path: Path, header: Sequence[str | None], lines: _Lines) -> list[Row]:
         cells = [re.sub(r"^'(?=[=+\-@])", "", cell.strip()) for cell in cells]
         if any(cells):
             named = {name: cell for name, cell in zip(header, cells, strict=False) if name}
-            spills = "It has more cells than the header." * any(cells[len(header) :])
+            spills = "It has more cells than the header." if any(cells[len(header) :]) else ""
             rows.append(Row(number, named, spills))
     if len(rows) > TABLE_ROWS:
         raise UnreadableFile(f"{path.name} has more than {TABLE_ROWS:,} rows.")
@@ -128,7 +132,10 @@ def _rows(path: Path, header: Sequence[str | None], lines: _Lines) -> list[Row]:
 def read_table(
     path: Path, column_of: Callable[[str], str | None], key: str, code_page: str | None = None
 ) -> Table:
-    """`column_of` names the column that a heading means. The header is the row that holds `key`."""
+    """Read a CSV file or an Excel workbook, finding its separator or sheet and its header.
+
+    `column_of` names the column that a heading means. The header is the row that holds `key`.
+    """
     try:
         if path.stat().st_size > TABLE_MB * 1e6:
             raise UnreadableFile(f"{path.name} is larger than {TABLE_MB} MB.")

@@ -27,13 +27,15 @@ from workstation.store.study import FeedbackSource, SealedRun
 
 SEAL_LENGTH = 20
 _SEAL = re.compile(f"[0-9a-f]{{{SEAL_LENGTH},}}")
-"""A shorter one could match some entry of a rewritten trail by chance."""
+"""The form of a seal. A shorter one could match some entry of a rewritten trail by chance."""
 _TOLERANCE = 1e-5
-"""Another processor or library may round otherwise."""
+"""How far a replay may differ, since another processor or library may round otherwise."""
 
 
 @dataclass(frozen=True)
 class Verification:
+    """The result of `verify`: the problems found, how much was checked, and the trail's seal."""
+
     problems: list[str]
     entries: int
     recordings: int
@@ -62,9 +64,8 @@ def _follows_from_eeg(log: RunLog) -> bool:
     # After a crash, the samples and the journal may each end a little before the other.
     if log.all(Ended) and len(stored) != len(derived):
         return False
-    return all(
-        a == b or _agree(as_line(a), as_line(b)) for a, b in zip(stored, derived, strict=False)
-    )
+    pairs = zip(stored, derived, strict=False)
+    return all(a == b or _agree(as_line(a), as_line(b)) for a, b in pairs)
 
 
 def _result_follows(clinic: Clinic, run: Run, log: RunLog) -> bool:
@@ -76,9 +77,8 @@ def _result_follows(clinic: Clinic, run: Run, log: RunLog) -> bool:
     if run.stimulation:
         pairs.append((run.stimulation.triggers_s, summarise_stimulation(log).triggers_s))
     sealed = clinic.store.first(SealedRun, run_id=run.id)
-    pairs.append(
-        (bool(sealed and sealed.feedback is not FeedbackSource.OWN), bool(log.start.spec.yoke))
-    )
+    is_sham = sealed is not None and sealed.feedback is not FeedbackSource.OWN
+    pairs.append((is_sham, bool(log.start.spec.yoke)))
     if sealed:
         pairs.append((sealed, with_own_result(sealed, log)))
     return all(_agree(to_plain(a), to_plain(b)) for a, b in pairs)
@@ -133,7 +133,22 @@ def verify(
     seal: str = "",
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Verification:
-    """`seal` is that of an earlier check. `on_progress(done, total)` may raise to cancel."""
+    """Check the audit trail's hash chain and the files' checksums, and replay recorded runs.
+
+    The replay shows whether the stored scores and decisions follow from the raw EEG.
+
+    Args:
+        clinic: The open data folder.
+        seal: The seal of an earlier check, which the trail must still hold; empty for none.
+        on_progress: Called with the runs done and their total. It may raise to cancel.
+
+    Returns:
+        A `Verification`: `problems`, one sentence each and empty if all is well; the numbers of
+        audit `entries`, `recordings` and `unfinished` runs; and the trail's present `seal`.
+
+    Raises:
+        NotAllowed: The user is not a coordinator.
+    """
     clinic.require(Permission.MANAGE_DATA)
     store, runs, last = clinic.store, [], []
     problems = store.problems()

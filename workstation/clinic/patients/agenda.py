@@ -21,6 +21,8 @@ _NOTICE = timedelta(days=7)
 
 
 class Job(Enum):
+    """The kind of work that an item of the agenda asks for."""
+
     CONTINUE = auto()
     GRADE = auto()
     SESSION = auto()
@@ -33,6 +35,8 @@ class Job(Enum):
 
 @dataclass(frozen=True)
 class AgendaItem:
+    """One piece of work that is due for a patient, on `day`."""
+
     patient: Patient
     job: Job
     title: str
@@ -44,6 +48,7 @@ class AgendaItem:
 
     @property
     def last_day(self) -> date:
+        """The last day on which the item is not overdue."""
         return self.until or self.day
 
 
@@ -53,7 +58,7 @@ def _assessments(clinic: Clinic, patient: Patient, status: EnrolmentStatus) -> I
         baseline = status.allocated_on or clinic.today
         first, _, last = window_of(status, assessment) or (baseline,) * 3
         if status.is_assessed and first <= clinic.today + _NOTICE:
-            begun = f" ({planned - len(left)} of {planned} entered)" * (len(left) < planned)
+            begun = f" ({planned - len(left)} of {planned} entered)" if len(left) < planned else ""
             title = f"Assessment: {assessment.title}{begun}"
             yield AgendaItem(patient, Job.ASSESS, title, first, last, assessment.key)
 
@@ -67,8 +72,10 @@ def _treatment(
             title = f"{'⚠ Serious adverse' if event.is_serious else 'Adverse'} event to grade"
             yield AgendaItem(patient, Job.GRADE, title, event.day, event=event)
     if due := next_due(clinic, patient, records):
-        job = Job.CONTINUE if due.open_record else Job.LOG if due.planned.plan.minutes else None
-        yield AgendaItem(patient, job or Job.SESSION, due.planned.title, due.day)
+        job = Job.LOG if due.planned.plan.minutes else Job.SESSION
+        yield AgendaItem(
+            patient, Job.CONTINUE if due.open_record else job, due.planned.title, due.day
+        )
     if status is None or status.study.is_closed:
         return
     if status.stage is Stage.SCREENING:
@@ -79,20 +86,20 @@ def _treatment(
         elif asked and not (due and asked == [Prerequisite.SCREENING]):
             words = ", ".join(needed[each] for each in asked)
             yield AgendaItem(patient, Job.ELIGIBILITY, f"To record: {words}", today)
-    is_through = status.stage is Stage.ALLOCATED and not due
-    if is_through and status.enrolment.guess is None and arms_to_guess(clinic, status):
+    has_finished = status.stage is Stage.ALLOCATED and not due
+    if has_finished and status.enrolment.guess is None and arms_to_guess(clinic, status):
         yield AgendaItem(patient, Job.GUESS, "The patient's guess of the arm", today)
 
 
 def items_of(clinic: Clinic, patient: Patient) -> list[AgendaItem]:
-    """An assessor gets the assessments alone."""
+    """What is due for one patient. An assessor gets the assessments alone."""
     status = status_of(clinic, patient)
     items = list(_treatment(clinic, patient, status)) if clinic.may(Permission.SEE_SESSIONS) else []
     return items + (list(_assessments(clinic, patient, status)) if status else [])
 
 
 def by_urgency(items: Iterable[AgendaItem]) -> list[AgendaItem]:
-    """Serious events first, then unfinished sessions, then by date."""
+    """Sort items: serious adverse events (SAE) first, then unfinished sessions, then by date."""
 
     def urgency(item: AgendaItem) -> tuple[bool, bool, date]:
         return not (item.event and item.event.is_serious), item.job is not Job.CONTINUE, item.day
@@ -101,4 +108,5 @@ def by_urgency(items: Iterable[AgendaItem]) -> list[AgendaItem]:
 
 
 def agenda(clinic: Clinic, patients: list[Patient]) -> list[AgendaItem]:
+    """What is due for these patients, the most urgent first."""
     return by_urgency(item for patient in patients for item in items_of(clinic, patient))

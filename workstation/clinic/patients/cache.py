@@ -24,12 +24,12 @@ from workstation.store.tables import TABLES
 
 T = TypeVar("T")
 _KINDS = {table: kind for kind, table in TABLES.items()}
-_NOBODYS = (Settings, FolderEvent, Account, Amplifier, ClinicDevice, DeviceCommand, SealedRun)
+_IMPERSONAL = (Settings, FolderEvent, Account, Amplifier, ClinicDevice, DeviceCommand, SealedRun)
 
 
-def _whose(store: Store, table: str, row_id: str) -> str | None:
-    """A patient's id; empty for nobody's row, and None for one that may bear on everybody."""
-    if (kind := _KINDS[table]) in _NOBODYS:
+def _patient_of_row(store: Store, table: str, row_id: str) -> str | None:
+    """The id of a row's patient; empty for nobody's row, None if it may bear on everybody."""
+    if (kind := _KINDS[table]) in _IMPERSONAL:
         return ""
     row: Any = store.get(kind, row_id)
     row = store.get(Session, row.session_id) if kind is Run else row
@@ -37,7 +37,10 @@ def _whose(store: Store, table: str, row_id: str) -> str | None:
 
 
 class PatientCache(Generic[T]):
-    """`work_out` may depend on the stored rows, the day and the role, and on nothing else."""
+    """One value for each patient, worked out again when the audit trail shows a change.
+
+    `work_out` may depend on the stored rows, the day and the role, and on nothing else.
+    """
 
     def __init__(self, clinic: Clinic, work_out: Callable[[Patient], T]) -> None:
         self._clinic, self._work_out = clinic, work_out
@@ -47,9 +50,10 @@ class PatientCache(Generic[T]):
         self._unknown: set[str] | None = None
 
     def _forget_changed(self) -> set[str]:
+        """Mark the patients whose rows have changed, and return all who are out of date."""
         store = self._clinic.store
         self._seen, changes = store.changes_after(self._seen)
-        owners = {_whose(store, *change) for change in set(changes)}
+        owners = {_patient_of_row(store, *change) for change in set(changes)}
         setting = self._clinic.today, self._clinic.role
         if self._unknown is None or None in owners or setting != self._setting:
             self._setting, self._unknown = setting, set(store.column(Patient, "code"))
@@ -62,11 +66,11 @@ class PatientCache(Generic[T]):
             return len(self._forget_changed())
 
     def all(self) -> list[T]:
+        """Every patient's value, brought up to date, in no set order."""
         with self._lock:
             unknown = self._forget_changed()
             for patient_id in list(unknown):
-                self._known[patient_id] = self._work_out(
-                    self._clinic.store.get(Patient, patient_id)
-                )
+                patient = self._clinic.store.get(Patient, patient_id)
+                self._known[patient_id] = self._work_out(patient)
                 unknown.remove(patient_id)
             return list(self._known.values())

@@ -20,7 +20,7 @@ _DATES = {"birth_date": "birth date", "onset_date": "onset date", "consent_date"
 
 
 def _folded(text: str) -> str:
-    """Without case or accents, so that typing `muller` finds `Müller`."""
+    """The text without case or accents, so that typing `muller` finds `Müller`."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
@@ -75,7 +75,7 @@ def _check_code(clinic: Clinic, patient: Patient) -> None:
 
 
 def check_day(clinic: Clinic, patient: Patient, day: date, field: str = "day") -> None:
-    """For the date of anything that has happened to a patient."""
+    """Refuse the date of something that happened to a patient if it is future or before birth."""
     if day > clinic.today:
         raise InvalidField(field, f"The date, {day}, lies in the future.")
     if day < (patient.birth_date or date(1900, 1, 1)):
@@ -96,7 +96,7 @@ def _check_dates(patient: Patient, today: date) -> None:
 
 
 def set_archived(clinic: Clinic, patient: Patient, archived: bool) -> Patient:
-    """An archived patient leaves the lists and keeps all their data."""
+    """Archive a patient, who then leaves the lists and keeps all their data, or bring them back."""
     clinic.require(Permission.EDIT_PATIENTS)
     if archived and (status := status_of(clinic, patient)) and status.is_followed:
         raise Refusal(
@@ -109,29 +109,33 @@ def set_archived(clinic: Clinic, patient: Patient, archived: bool) -> Patient:
 
 
 def as_seen(clinic: Clinic, patient: Patient) -> Patient:
-    """A therapist's notes may well tell the arm, so an assessor gets none."""
+    """The patient as this user may see them.
+
+    A therapist's notes may well tell the arm, so an assessor gets none.
+    """
     clinic.require(Permission.SEE_PATIENTS)
     return patient if clinic.may(Permission.SEE_SESSIONS) else replace(patient, notes="")
 
 
 def patient_with_id(clinic: Clinic, patient_id: str) -> Patient:
+    """The patient with this row id, as this user may see them."""
     return as_seen(clinic, clinic.store.get(Patient, patient_id))
 
 
 class PatientSearch:
-    """Quick enough to be asked at each key."""
+    """A search over cached patients, quick enough to be repeated at each keystroke."""
 
     def __init__(self, clinic: Clinic) -> None:
-        self._clinic, self._roster = clinic, PatientCache(clinic, self._entry)
+        self._clinic, self._cache = clinic, PatientCache(clinic, self._entry)
 
     def _entry(self, patient: Patient) -> tuple[str, str, Patient]:
         text = _folded(f"{patient.code} {patient.name} {patient.condition or ''}")
         return patient.code.casefold(), text, as_seen(self._clinic, patient)
 
     def find(self, words: str = "", archived: bool = False) -> list[Patient]:
-        """Those whose code, name or condition holds every word; archived ones too if asked."""
+        """The patients whose code, name or condition holds every word; archived ones if asked."""
         self._clinic.require(Permission.SEE_PATIENTS)
-        found = self._roster.all()
+        found = self._cache.all()
         for word in _folded(words).split():
             found = [entry for entry in found if word in entry[1]]
         found.sort(key=itemgetter(0))
@@ -139,10 +143,24 @@ class PatientSearch:
 
 
 def search_patients(clinic: Clinic, words: str = "", archived: bool = False) -> list[Patient]:
+    """Find the patients whose study code, name or condition holds every one of some words.
+
+    Args:
+        clinic: The open data folder.
+        words: Words or parts of words, without regard to case or accents. Empty finds everyone.
+        archived: Whether to include archived patients.
+
+    Returns:
+        The `Patient` rows, sorted by `code`. A blinded assessor gets them without `notes`.
+
+    Raises:
+        NotAllowed: Nobody is signed in.
+    """
     return PatientSearch(clinic).find(words, archived)
 
 
 def patient_with_code(clinic: Clinic, code: str) -> Patient:
+    """The patient with this study code, in any case, archived or not. Refuses an unknown code."""
     patients = search_patients(clinic, archived=True)
     for patient in patients:
         if patient.code.casefold() == code.strip().casefold():
@@ -153,7 +171,9 @@ def patient_with_code(clinic: Clinic, code: str) -> Patient:
 
 
 def age_years(patient: Patient, on: date) -> int | None:
+    """The patient's age in completed years on that day; None without a birth date."""
     born = patient.birth_date
     if born is None:
         return None
-    return on.year - born.year - ((on.month, on.day) < (born.month, born.day))
+    years = on.year - born.year
+    return years - 1 if (on.month, on.day) < (born.month, born.day) else years

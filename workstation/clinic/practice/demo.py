@@ -18,39 +18,29 @@ from workstation.clinic.practice.virtual import conduct_virtually, require_pract
 from workstation.clinic.sessions.conduct import SessionNotes
 from workstation.clinic.sessions.history import history
 from workstation.clinic.sessions.schedule import next_due
-from workstation.clinic.studies import enrolment
-from workstation.clinic.studies.protocols import (
-    PRACTICE_INTENTION,
-    PRACTICE_THERAPY,
-    PRACTICE_TRIAL,
-)
+from workstation.clinic.studies import enrolment, protocols
 from workstation.clinic.studies.study import create_study
 from workstation.clinic.trial.adverse_events import record_adverse_event
 from workstation.clinic.trial.outcomes import record_outcome
 from workstation.clinic.trial.randomisation import allocate
 from workstation.protocol.scales import FUGL_MEYER
+from workstation.store import findings
 from workstation.store.access import Role
-from workstation.store.findings import (
-    AdverseEvent,
-    AdverseEventKind,
-    Measurement,
-    Relation,
-    Severity,
-)
+from workstation.store.findings import AdverseEventKind, Severity
 from workstation.store.records import Condition, Patient, Sex, Side
 from workstation.store.study import Exclusion, Study, Withdrawal, WithdrawalCause
 
 STUDY = "Practice study"
 _WITHDRAWN, _INELIGIBLE, _DECLINES, _WAITING = 11, 12, 13, 14
-_OUTSIDE = {15: (PRACTICE_THERAPY, 3), 16: (PRACTICE_INTENTION, 3)}
-"""By number: the protocol, and the sessions so far."""
+_OUTSIDE = {15: (protocols.PRACTICE_THERAPY, 3), 16: (protocols.PRACTICE_INTENTION, 3)}
+"""The patients outside the study, by number: their protocol, and their sessions so far."""
 _SEED = 1
-"""The first that leaves five completers in each arm, the fewest that get a test."""
+"""The first seed that leaves five completers in each arm, the fewest that get a test."""
 _STRATEGIES = ("Slow breathing", "Thinking of the sea", "Counting", "")
 
 
 class _Past:
-    """Acts on past days, with a clock of its own that cannot leak into anything else."""
+    """One demo patient's past days, acted out on a clock that cannot leak into anything else."""
 
     def __init__(self, clinic: Clinic, number: int) -> None:
         self.clinic, self.random = Clinic(clinic.store, clinic.settings), Random(number)
@@ -67,7 +57,7 @@ class _Past:
 
     def add_patient(self, protocol: str) -> Patient:
         random, today = self.random, self.clinic.today
-        is_spinal = protocol == PRACTICE_INTENTION
+        is_spinal = protocol == protocols.PRACTICE_INTENTION
         self.patient = Patient(
             code=_code(self._number),
             name=f"Virtual patient {chr(ord('A') + self._number - 1)}",
@@ -87,15 +77,15 @@ class _Past:
         for _ in range(count):
             if due := next_due(self.clinic, self.patient, history(self.clinic, self.patient)):
                 self.go_to(due.day)
-                strategy = self.random.choice(_STRATEGIES) * (due.planned.plan.key == "training")
+                drawn = self.random.choice(_STRATEGIES)
+                strategy = drawn if due.planned.plan.key == "training" else ""
                 notes = SessionNotes(fatigue=self.random.randint(1, 6), strategy=strategy)
                 conduct_virtually(self.clinic, self.patient, due.planned, notes)
 
     def assess(self, assessment: str, fugl_meyer: int) -> None:
         self.act_as(Role.ASSESSOR)
-        of = partial(
-            Measurement, patient_id=self.patient.id, assessment=assessment, day=self.clinic.today
-        )
+        patient_id, day = self.patient.id, self.clinic.today
+        of = partial(findings.Measurement, patient_id=patient_id, assessment=assessment, day=day)
         for each in (
             of(scale=FUGL_MEYER, value=float(fugl_meyer)),
             of(scale="ashworth", level=self.random.choice(["1", "1+", "2"])),
@@ -105,13 +95,13 @@ class _Past:
         self.act_as(Role.THERAPIST)
 
     def report_adverse_event(self, kind: AdverseEventKind, severity: Severity) -> None:
-        event = AdverseEvent(
+        event = findings.AdverseEvent(
             patient_id=self.patient.id,
             day=self.clinic.today,
             description=f"Invented: {kind} after the session.",
             kind=kind,
             severity=severity,
-            relation=Relation.POSSIBLE,
+            relation=findings.Relation.POSSIBLE,
             resolved_on=self.clinic.today,
         )
         record_adverse_event(self.clinic, event)
@@ -122,7 +112,7 @@ def _code(number: int) -> str:
 
 
 def _take_part(past: _Past, number: int, study: Study) -> None:
-    clinic, random, patient = past.clinic, past.random, past.add_patient(PRACTICE_TRIAL)
+    clinic, random, patient = past.clinic, past.random, past.add_patient(protocols.PRACTICE_TRIAL)
     checklist = enrolment.enrol(clinic, patient, study).checklist
     answers = [replace(answer, holds=not answer.excludes) for answer in checklist]
     answers[-1] = replace(answers[-1], holds=number == _INELIGIBLE)
@@ -142,21 +132,18 @@ def _take_part(past: _Past, number: int, study: Study) -> None:
     severity = "28 or less" if baseline <= 28 else "29 or more"
     allocate(clinic, patient, {"severity": severity}, Random(100 * _SEED + number))
     past.hold_sessions(1)
-    if number in (2, 7, _WITHDRAWN):
-        past.report_adverse_event(
-            *(
-                (AdverseEventKind.SKIN, Severity.MILD)
-                if number < 7
-                else (AdverseEventKind.HEADACHE, Severity.MODERATE)
-            )
-        )
+    if number == 2:
+        past.report_adverse_event(AdverseEventKind.SKIN, Severity.MILD)
+    elif number in (7, _WITHDRAWN):
+        past.report_adverse_event(AdverseEventKind.HEADACHE, Severity.MODERATE)
     if number == _WITHDRAWN:
         left = Withdrawal(day=clinic.today, cause=WithdrawalCause.ADVERSE_EVENT)
         enrolment.withdraw(clinic, patient, left)
         return
     past.hold_sessions(4)
     enrolment.record_guess(clinic, patient, random.choice(["real", "real", "sham", ""]))
-    past.go_to(allocated_on + timedelta(days=random.randint(13, 16) + 6 * (number == 4)))
+    days_late = 6 if number == 4 else 0
+    past.go_to(allocated_on + timedelta(days=random.randint(13, 16) + days_late))
     past.assess("end", baseline + round(random.gauss(4, 3)))
 
 
@@ -171,7 +158,7 @@ def fill_demo(clinic: Clinic, on_patient: Callable[[int, int], None]) -> list[Pa
         first = _Past(clinic, 0)
         first.act_as(Role.COORDINATOR)
         planned = Study(name=STUDY, target=12, target_reason="Few enough for a quick demo.")
-        study = create_study(first.clinic, planned, PRACTICE_TRIAL)
+        study = create_study(first.clinic, planned, protocols.PRACTICE_TRIAL)
     numbers = range(1, max(_OUTSIDE) + 1)
     for number in numbers:
         if clinic.store.first(Patient, code=_code(number)):

@@ -27,12 +27,8 @@ TOUR_CODE = "VIRTUAL-TOUR"
 _OFFLINE_RATE_HZ = 128.0
 """Lower than the live virtual patient's, to keep the demo quick and small on disk."""
 _DRIFT_RAD = 0.04
-_APTITUDES = {
-    f"VIRTUAL-{number:02d}": aptitude
-    for number, aptitude in enumerate(
-        (0.6, 0.15, 0.85, 0.4, 0.3, 0.7, 0.2, 0.5, 0.1, 0.35, 0.75), start=1
-    )
-}
+_DEMO_APTITUDES = (0.6, 0.15, 0.85, 0.4, 0.3, 0.7, 0.2, 0.5, 0.1, 0.35, 0.75)
+_APTITUDES = {f"VIRTUAL-{n:02d}": aptitude for n, aptitude in enumerate(_DEMO_APTITUDES, start=1)}
 
 
 def virtual_choice(clinic: Clinic, patient: Patient) -> VirtualChoice:
@@ -43,11 +39,12 @@ def virtual_choice(clinic: Clinic, patient: Patient) -> VirtualChoice:
         day=len(clinic.store.find(Session, patient_id=patient.id)),
         sensors=any(Trait.INTENTION in step.traits for step in steps),
     )
-    choice = replace(choice, drift_rad=_DRIFT_RAD * choice.sensors)
+    choice = replace(choice, drift_rad=_DRIFT_RAD if choice.sensors else 0.0)
     return replace(choice, aptitude=_APTITUDES.get(patient.code, choice.aptitude))
 
 
 def require_practice(clinic: Clinic) -> None:
+    """Refuse unless this is a practice folder."""
     if not clinic.settings.is_practice:
         raise Refusal(
             f"{clinic.store.folder} holds a clinic's data, and practice data is kept apart from "
@@ -56,7 +53,7 @@ def require_practice(clinic: Clinic) -> None:
 
 
 def add_tour_patient(clinic: Clinic) -> None:
-    """Someone to start with, so that the first session is one click away."""
+    """Add a patient to start with, so that the first session is one click away."""
     require_practice(clinic)
     if not clinic.store.find(Patient, code=TOUR_CODE):
         save_patient(clinic, Patient(code=TOUR_CODE, name="Virtual patient", protocol=TOUR))
@@ -75,7 +72,10 @@ def start_as_usual(
 def conduct_virtually(
     clinic: Clinic, patient: Patient, planned: PlannedSession, notes: SessionNotes
 ) -> None:
-    """A whole session through the real engine. It moves the clock of `clinic` on."""
+    """Run a whole session through the real engine, at full speed and without a window.
+
+    It moves the clock of `clinic` on.
+    """
     choice = replace(virtual_choice(clinic, patient), rate_hz=_OFFLINE_RATE_HZ, speed=math.inf)
     source = choice.open()
     now = clinic.now()

@@ -10,11 +10,13 @@ from workstation.store.records import Amplifier
 
 
 def saved_map(clinic: Clinic, stream: StreamChoice) -> ChannelMap | None:
+    """The channel map last confirmed for this stream's amplifier, if there is one."""
     known = clinic.store.first(Amplifier, identity=stream.amplifier)
     return known.channel_map if known else None
 
 
 def save_map(clinic: Clinic, stream: StreamChoice, channel_map: ChannelMap) -> ChannelMap:
+    """Check a channel map, keep it for this stream's amplifier, and return it as kept."""
     clinic.require(Permission.CONDUCT)
     made = Amplifier(identity=stream.amplifier, channel_map=checked(channel_map))
     known = clinic.store.first(Amplifier, identity=stream.amplifier)

@@ -4,13 +4,13 @@ import secrets
 import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, time
+from datetime import date
 from typing import cast
 
 from workstation.acquisition.recorder import SPARE_BYTES
 from workstation.acquisition.source import SourceInfo
 from workstation.clinic.access.permissions import Permission
-from workstation.clinic.folder import Clinic, local_date
+from workstation.clinic.folder import Clinic, local_date, local_noon
 from workstation.clinic.patients.registry import check_day
 from workstation.clinic.sessions.history import SessionRecord, history, session_record
 from workstation.clinic.sessions.neurofeedback import rest_of
@@ -40,6 +40,8 @@ NO_REST = (
 
 @dataclass(frozen=True)
 class SessionNotes:
+    """What the therapist writes down about a session."""
+
     notes: str = ""
     fatigue: int | None = None
     """0 (none) to 10 (exhausted), as the patient rates it."""
@@ -67,6 +69,7 @@ def _new_session(clinic: Clinic, patient: Patient, planned: PlannedSession) -> S
 
 
 def begin_session(clinic: Clinic, patient: Patient, planned: PlannedSession) -> Session:
+    """Open a session with EEG, under the version of the protocol that is in force now."""
     session = _new_session(clinic, patient, planned)
     if not planned.plan.steps:
         raise Refusal(f"“{planned.title}” has no EEG. Log it instead.")
@@ -101,9 +104,7 @@ def log_session(
     if not 1 <= minutes <= 600:
         raise InvalidField("minutes", "The length is a number of minutes from 1 to 600.")
     _check_notes(notes)
-    at = session.started_at
-    if day != clinic.today:
-        at = datetime.combine(day, time(12)).astimezone(UTC)
+    at = session.started_at if day == clinic.today else local_noon(day)
     session = replace(session, started_at=at, ended_at=at, minutes=minutes, **vars(notes))
     clinic.save(session)
     return session
@@ -146,7 +147,7 @@ def todays_baseline(
 def personal_best_m(
     records: Sequence[SessionRecord], planned_s: float, feedback: FeedbackParameters
 ) -> float | None:
-    """The furthest of the whole games that were as long and scored alike."""
+    """The longest distance, in metres, of the whole games that were as long and scored alike."""
     distances = [
         run.game.distance_m
         for record in records
@@ -165,7 +166,7 @@ def start_run(
     baseline: Baseline | None = None,
     seed: int | None = None,
 ) -> tuple[Run, StartRun]:
-    """Start a rest or a game."""
+    """Enter a rest or, given a `baseline`, a game; return its row and the engine's command."""
     clinic.require(Permission.CONDUCT)
     reason = ""
     protocol = session_record(clinic, session).protocol
@@ -186,7 +187,7 @@ def start_run(
 
 
 def require_room(clinic: Clinic, layout: Layout, duration_s: float) -> None:
-    """Twice what the samples take, for pauses and the journal."""
+    """Refuse unless the disk can hold a recording twice over, for pauses and the journal."""
     needed = 2 * 4 * len(layout.channels) * layout.rate_hz * duration_s + 2 * SPARE_BYTES
     if (free := shutil.disk_usage(clinic.store.folder).free) < needed:
         raise Refusal(
@@ -205,7 +206,10 @@ def enter_run(
     cued: CuedSetup | None = None,
     ability: Ability | None = None,
 ) -> tuple[Run, StartRun]:
-    """The row is written before the engine is told, so that no recording is ever without one."""
+    """Store a run's row, settle whether it is sham, and return the row and the engine's command.
+
+    The row is written before the engine is told, so that no recording is ever without one.
+    """
     require_treatable(clinic, clinic.store.get(Patient, session.patient_id))
     record = session_record(clinic, session)
     require_room(clinic, source.layout, record.protocol.length_s(spec.step))
@@ -232,6 +236,7 @@ def skip_step(
     reason: str,
     status: RunStatus = RunStatus.SKIPPED,
 ) -> None:
+    """Enter a step as left out, with the reason as its run's remark."""
     clinic.require(Permission.CONDUCT)
     run = Run(
         session_id=session.id,
@@ -244,6 +249,7 @@ def skip_step(
 
 
 def notes_of(session: Session) -> SessionNotes:
+    """The notes that a session's row holds."""
     return SessionNotes(session.notes, session.fatigue, session.strategy, session.adverse_events)
 
 
@@ -253,7 +259,10 @@ def _check_notes(notes: SessionNotes) -> None:
 
 
 def save_notes(clinic: Clinic, session: Session, notes: SessionNotes, reason: str = "") -> Session:
-    """Until the session has ended, its notes are a draft that changes without a reason."""
+    """Store a session's notes.
+
+    Until the session has ended, they are a draft that changes without a reason.
+    """
     clinic.require(Permission.CONDUCT)
     _check_notes(notes)
     session = replace(clinic.store.get(Session, session.id), **vars(notes))
@@ -264,6 +273,7 @@ def save_notes(clinic: Clinic, session: Session, notes: SessionNotes, reason: st
 
 
 def end_session(clinic: Clinic, session: Session, notes: SessionNotes) -> Session:
+    """Store the notes and close the session. One that has ended keeps its time."""
     session = save_notes(clinic, session, notes)
     session = replace(session, ended_at=session.ended_at or clinic.now())
     clinic.save(session)

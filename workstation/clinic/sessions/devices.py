@@ -26,29 +26,32 @@ _WAKE_S = 2.0
 
 
 def clinic_devices(clinic: Clinic) -> list[ClinicDevice]:
+    """The devices that the clinic has set up and not retired."""
     return clinic.store.find(ClinicDevice, retired=False)
 
 
 def device_choices(clinic: Clinic) -> list[DeviceSetup]:
+    """The devices that a run can drive: the on-screen knob, then the clinic's own."""
     return [KNOB, *(device.setup for device in clinic_devices(clinic))]
 
 
 def usual_device(clinic: Clinic, pending: PendingRun) -> DeviceSetup | None:
-    """That of the patient's last such run. A real device is never chosen unasked."""
+    """The device to offer first: that of the patient's last such run, or else the knob.
+
+    None if that run had none. A real device is never chosen unasked.
+    """
     for record in reversed(history(clinic, pending.patient)):
         for run in reversed(record.runs):
             step = record.protocol.steps[run.step_key]
-            if run.cued and step.may_drive_device:
-                if step.is_passive != pending.step.is_passive:
-                    continue
-                last = run.cued.device
-                return last and next(
-                    (d for d in device_choices(clinic) if d.name == last.name), KNOB
-                )
+            if run.cued and step.may_drive_device and step.is_passive == pending.step.is_passive:
+                if (last := run.cued.device) is None:
+                    return None
+                return next((d for d in device_choices(clinic) if d.name == last.name), KNOB)
     return KNOB
 
 
 def save_device(clinic: Clinic, device: ClinicDevice) -> None:
+    """Add or change a device, after checking its set-up and that its name is its own."""
     clinic.require(Permission.SET_UP)
     check_setup(device.setup)
     others = [KNOB, *(each.setup for each in clinic_devices(clinic) if each.id != device.id)]
@@ -58,17 +61,18 @@ def save_device(clinic: Clinic, device: ClinicDevice) -> None:
 
 
 def retire_device(clinic: Clinic, device: ClinicDevice) -> None:
+    """Take a device off the list of choices. Its row stays."""
     clinic.require(Permission.SET_UP)
     clinic.save(replace(device, retired=True))
 
 
-def _require_sound(guard: DeviceGuard) -> None:
+def _require_working(guard: DeviceGuard) -> None:
     if guard.problem:
         raise DeviceError(guard.problem)
 
 
 @contextmanager
-def _reached(clinic: Clinic, setup: DeviceSetup) -> Iterator[DeviceGuard]:
+def _connected(clinic: Clinic, setup: DeviceSetup) -> Iterator[DeviceGuard]:
     """The device, open and answering. Whatever it is told is entered in the database."""
     if uses_lsl := DEVICES[setup.kind].uses_lsl:
         lsl(clinic.settings.search_network)
@@ -77,9 +81,9 @@ def _reached(clinic: Clinic, setup: DeviceSetup) -> Iterator[DeviceGuard]:
         while guard.problem and uses_lsl and time.monotonic() < deadline_s:
             time.sleep(0.05)
             guard.poll()
-        _require_sound(guard)
+        _require_working(guard)
         yield guard
-        _require_sound(guard)
+        _require_working(guard)
     finally:
         guard.close()
         for command in guard.take_commands():
@@ -87,15 +91,14 @@ def _reached(clinic: Clinic, setup: DeviceSetup) -> Iterator[DeviceGuard]:
 
 
 def try_device(clinic: Clinic, setup: DeviceSetup, stopped: threading.Event) -> None:
-    """One short pulse, held to the device's limits; `stopped` ends it at once."""
+    """Test a device with one short pulse, held to its limits; `stopped` ends it at once."""
     clinic.require(Permission.CONDUCT)
     check_setup(setup)
-    tests = [
-        each for each in clinic.store.find(DeviceCommand) if each.setup.address == setup.address
-    ]
+    commands = clinic.store.find(DeviceCommand)
+    tests = [each for each in commands if each.setup.address == setup.address]
     since_s = (datetime.now(UTC) - tests[-1].command.at).total_seconds() if tests else math.inf
     wait_s = max(setup.shortest_pause_s - max(since_s, 0.0), _WAKE_S)
-    with _reached(clinic, setup) as guard:
+    with _connected(clinic, setup) as guard:
         if not stopped.wait(wait_s) and guard.pulse(_TEST_PULSE_S, "test") is CommandResult.SENT:
             while guard.pulse_s and not stopped.wait(0.01):
                 pass
@@ -105,5 +108,5 @@ def try_device(clinic: Clinic, setup: DeviceSetup, stopped: threading.Event) -> 
 
 def stop_orphaned(clinic: Clinic, setup: DeviceSetup) -> None:
     """Stop a device whose engine has died, perhaps in the midst of a pulse."""
-    with _reached(clinic, setup) as guard:
+    with _connected(clinic, setup) as guard:
         guard.stop("the engine died")

@@ -16,20 +16,19 @@ _LASTING = (Fault.MISSING, Fault.FLAT, Fault.CLIPPING, Fault.BRIDGED)
 
 
 def electrodes_read(spec: RunSpec) -> Sequence[str]:
-    """Those that a run's feedback rests on. Other runs leave out bad ones afterwards."""
+    """The electrodes that a run's feedback rests on. Other runs leave out bad ones afterwards."""
     if Trait.FEEDBACK not in spec.step.traits:
         return ()
-    return (
-        spec.baseline.filters.channels
-        if spec.baseline
-        else spec.motor.channels
-        if spec.motor
-        else ()
-    )
+    if spec.baseline:
+        return spec.baseline.filters.channels
+    return spec.motor.channels if spec.motor else ()
 
 
 def failed_among(read: Sequence[str], quality: Sequence[ElectrodeQuality]) -> list[str]:
-    """None if most have: that is the ground, the reference or the amplifier."""
+    """The electrodes of `read` that have a lasting fault.
+
+    Empty if most have: that is the ground, the reference or the amplifier.
+    """
     failed = [each.name for each in quality if each.name in read and each.fault in _LASTING]
     return failed if len(failed) <= len(read) / 2 else []
 
@@ -37,15 +36,17 @@ def failed_among(read: Sequence[str], quality: Sequence[ElectrodeQuality]) -> li
 def refit_without(
     clinic: Clinic, pending: PendingRun, spec: RunSpec, failed: Sequence[str]
 ) -> Refit:
-    """Fitted as before the run, from the same rest or calibration."""
+    """Fit a run's feedback again without the failed electrodes, from the same rest or calibration.
+
+    Refuses if that leaves a detector at chance while it drives a device.
+    """
     read, source = electrodes_read(spec), pending.source
     unused = [name for name in source.layout.eeg if name in failed or name not in read]
     if spec.baseline:
         assert pending.record is not None
         session, parameters = pending.record.session, spec.baseline.parameters
-        return Refit(
-            tuple(failed), baseline=todays_baseline(clinic, session, parameters, source, unused)
-        )
+        baseline = todays_baseline(clinic, session, parameters, source, unused)
+        return Refit(tuple(failed), baseline=baseline)
     if spec.intention is None:
         return Refit(tuple(failed))  # a decoder of trials refits itself after the next one
     prepared = prepare_intention(clinic, pending, spec.intention.hand, unused)

@@ -34,23 +34,30 @@ class SessionRecord:
 
     @property
     def planned(self) -> PlannedSession:
+        """The session's place in its protocol's schedule."""
         return self.protocol.planned(self.session.plan_key, self.session.number)
 
     @property
     def steps(self) -> tuple[str, ...]:
+        """The keys of the planned steps, in order."""
         return self.planned.plan.steps
 
     @property
     def day(self) -> date:
+        """The local date on which the session began."""
         return local_date(self.session.started_at)
 
     @property
     def is_open(self) -> bool:
+        """Whether the session was begun and has not been ended."""
         return self.session.ended_at is None
 
     @property
     def attended(self) -> bool:
-        """A few trials that calibrate nothing do not use up a calibration session."""
+        """Whether the session counts as held: it was logged, or some run has a result.
+
+        A few trials that calibrate nothing do not use up a calibration session.
+        """
         return bool(self.session.minutes) or any(map(self._has_served, self.runs))
 
     def _has_served(self, run: Run) -> bool:
@@ -60,6 +67,7 @@ class SessionRecord:
 
     @property
     def status(self) -> str:
+        """One of "not finished", "complete", "partly done" and "no result"."""
         if self.is_open:
             return "not finished"
         if planned := self.planned.plan.minutes:
@@ -71,6 +79,7 @@ class SessionRecord:
 
     @property
     def origins(self) -> set[Origin]:
+        """The kinds of source that the session's EEG came from."""
         return {run.source.origin for run in self.runs if run.source}
 
     def traits(self, step_key: str) -> Trait:
@@ -78,9 +87,11 @@ class SessionRecord:
         return self.protocol.steps[step_key].traits
 
     def attempts(self, step_key: str) -> list[Run]:
+        """Every run of a step, skipped and broken-off ones too, oldest first."""
         return [run for run in self.runs if run.step_key == step_key]
 
     def counted(self, step_key: str) -> Run | None:
+        """The run that stands for a step: the last kept of a motor step, or else the best."""
         if Trait.MOTOR in self.traits(step_key):
             return next(reversed(self.kept(step_key)), None)
         return _best(self.attempts(step_key))
@@ -110,11 +121,12 @@ class SessionRecord:
         return [run for run in self.runs if run.id in kept]
 
     def pulses(self, device: DeviceSetup) -> int:
-        """Those that count against a device's limit: all real devices, or the knob's."""
+        """The pulses that count against a device's limit: all real devices', or the knob's."""
         driven = [(run.cued.device, run.pulses) for run in self.runs if run.cued]
         return sum(n for used, n in driven if used and used.is_physical == device.is_physical)
 
     def _whole(self, step_key: str) -> Run | None:
+        """The last attempt at a step that needs no repeating."""
         attempts = reversed(self.attempts(step_key))
         whole = (run for run in attempts if run.is_whole)
         return next((r for r in whole if r.has_result or r.status is RunStatus.ENOUGH), None)
@@ -125,7 +137,7 @@ class SessionRecord:
         for key in reversed(self.steps):
             if attempts := self.attempts(key):
                 settled = attempts[-1].status is RunStatus.SKIPPED or bool(self._whole(key))
-                return next(iter(self.steps[self.steps.index(key) + settled :]), None)
+                return next(iter(self.steps[self.steps.index(key) + 1 :]), None) if settled else key
         return self.steps[0]
 
     @property
@@ -136,6 +148,7 @@ class SessionRecord:
 
     @property
     def is_training(self) -> bool:
+        """Whether the session's plan has a neurofeedback game."""
         return self._game_place < len(self.steps)
 
     def is_screening(self, run: Run) -> bool:
@@ -144,6 +157,7 @@ class SessionRecord:
 
     @property
     def game(self) -> Run | None:
+        """The run of the game that counts, if there is one."""
         return self.counted(self.steps[self._game_place]) if self.is_training else None
 
     def _rest(self, keys: Sequence[str], runs: Sequence[Run], near: datetime | None) -> Run | None:
@@ -159,7 +173,7 @@ class SessionRecord:
 
     @property
     def rest_before(self) -> Run | None:
-        """A rest that was repeated after the game does not count as before it."""
+        """The rest that counts before the game; one that was repeated after it does not."""
         if (game := self.game) is None:
             return self.baseline_rest(None)
         earlier = self.runs[: self.runs.index(game)]
@@ -167,6 +181,7 @@ class SessionRecord:
 
     @property
     def rest_after(self) -> Run | None:
+        """The rest that counts after the game, in the same sitting."""
         if (game := self.game) is None:
             return None
         later = self.runs[self.runs.index(game) :]
@@ -182,13 +197,28 @@ class SessionRecord:
 
 
 def session_record(clinic: Clinic, session: Session) -> SessionRecord:
+    """Read a session's runs, and the protocol that it ran under."""
     clinic.require(Permission.SEE_SESSIONS)
     protocol = parse_protocol(clinic.store.get(ProtocolText, session.protocol_id).text)
     return SessionRecord(session, protocol, clinic.store.find(Run, session_id=session.id))
 
 
 def history(clinic: Clinic, patient: Patient, voided: bool = False) -> list[SessionRecord]:
-    """In time order. Sessions that were struck out count for nothing, and come only if asked."""
+    """Read a patient's sessions, each with its runs and their results.
+
+    Args:
+        clinic: The open data folder.
+        patient: Whose sessions to read.
+        voided: Whether to give the sessions that were struck out, in place of the others. They
+            count for nothing.
+
+    Returns:
+        One `SessionRecord` a session, in time order: its `session` row, the `protocol` as it stood
+        then, and its `runs`.
+
+    Raises:
+        NotAllowed: Nobody is signed in, or the user is a blinded assessor.
+    """
     clinic.require(Permission.SEE_SESSIONS)
     sessions = sorted(clinic.store.find(Session, patient_id=patient.id), key=lambda s: s.started_at)
     return [session_record(clinic, s) for s in sessions if bool(s.voided) == voided]

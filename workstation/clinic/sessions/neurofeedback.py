@@ -24,18 +24,22 @@ _QUALITY_SAMPLE_S = 120
 def rest_in(
     recording: Recording, entries: Sequence[Entry], parameters: ScreeningParameters
 ) -> Rest:
+    """A recording's stretches with eyes open and closed, as the cues among `entries` mark them."""
     cues = (Cue.EYES_OPEN, Cue.EYES_CLOSED)
-    return Rest(
-        recording.layout,
-        *(stretches_under(recording, entries, c, parameters.settle_s) for c in cues),
-    )
+    stretches = (stretches_under(recording, entries, cue, parameters.settle_s) for cue in cues)
+    return Rest(recording.layout, *stretches)
 
 
 def rest_of(log: RunLog, parameters: ScreeningParameters) -> Rest:
+    """A stored run's stretches with eyes open and closed."""
     return rest_in(log.recording, log.entries, parameters)
 
 
 def summarise_game(log: RunLog) -> GameSummary:
+    """A game's mean score, distance, score curve and electrode quality, from its journal.
+
+    Raises `TooLittleEeg` if it has no score.
+    """
     step, baseline = cast(GameStep, log.start.spec.step), log.start.spec.baseline
     ticks = log.all(Tick)
     assert baseline is not None

@@ -1,4 +1,4 @@
-"""A run of a hand that is about to begin, and what getting it ready yields."""
+"""A run that is about to begin, and what preparing a motor run yields."""
 
 import hashlib
 from collections.abc import Sequence
@@ -30,6 +30,7 @@ class PendingRun:
 
     @property
     def step(self) -> Step:
+        """The protocol's definition of the step."""
         return self.protocol.steps[self.step_key]
 
     @property
@@ -45,47 +46,57 @@ class PendingRun:
 
 @dataclass(frozen=True)
 class PreparedRun:
+    """A motor run that is ready to start: the engine's spec, the set-up to store, and warnings."""
+
     spec: CuedSpec | IntentionSpec
     setup: CuedSetup
     performance: Performance | None = None
-    """The calibration's, on the electrodes in use; without one, that of today's evaluation."""
+    """The calibration's performance on the electrodes in use, or else today's evaluation's."""
     warnings: tuple[str, ...] = ()
     fit: FittedDetector | None = None
-    """An intention detector's."""
+    """The fitted detector, in a therapy run of attempted movements."""
 
     @property
     def is_at_chance(self) -> bool:
+        """Whether the model has failed to beat chance; False if it has not been tested."""
         if self.fit:
             return not self.fit.is_trusted
         return self.performance is not None and not self.performance.above_chance
 
 
 def fingerprint(*parts: object) -> str:
+    """A short hash of the parts' `repr`, which tells whether a model's basis has changed."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
 def affected_hand(patient: Patient) -> Hand | None:
+    """The hand of the patient's affected side; None if that is unknown, or both."""
     side = patient.affected_side
     return Hand(side) if side in (Side.LEFT, Side.RIGHT) else None
 
 
 def usual_hand(pending: PendingRun) -> Hand:
-    """The one used so far today; else the affected one; else the dominant one."""
+    """The hand to offer first: that used so far today, else the affected, else the dominant one."""
     patient = pending.patient
     dominant = Hand.LEFT if patient.handedness is Side.LEFT else Hand.RIGHT
     return next((setup.hand for setup in pending.earlier), affected_hand(patient) or dominant)
 
 
 def cap_warnings(channels: Sequence[str]) -> list[str]:
-    """Said before the patient spends their strength on a calibration."""
-    lacks_them = any(map(has_position, channels)) and not on_motor_strip(channels)
+    """A warning if no electrode lies over the motor strip, or else nothing.
+
+    It is given before the patient spends their strength on a calibration.
+    """
+    if not any(map(has_position, channels)) or on_motor_strip(channels):
+        return []
     return [
         "The cap has no usable electrode over the motor strip, such as C3, Cz or C4. Whatever is "
         "decoded from it is likely to be eyes and muscles."
-    ] * lacks_them
+    ]
 
 
 def hand_warnings(patient: Patient, hand: Hand) -> list[str]:
+    """A warning if the run is for the unaffected hand, or else nothing."""
     if (affected := affected_hand(patient)) in (None, hand):
         return []
     return [f"This run is for the {hand} hand, but the patient's affected side is the {affected}."]

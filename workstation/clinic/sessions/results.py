@@ -38,9 +38,8 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
         )
         if refits := log.all(Refitted):
             failed = ", ".join(refits[-1].refit.left_out)
-            run = replace(
-                run, remark=f"{problem} It went on without {failed}, which failed.".strip()
-            )
+            remark = f"{problem} It went on without {failed}, which failed."
+            run = replace(run, remark=remark.strip())
         if (kind := log.start.spec.step.kind) not in STEP_PROCEDURES:
             raise Refusal(f"This version works out no result for a step of the kind “{kind}”.")
         for add_result in STEP_PROCEDURES[kind].results:

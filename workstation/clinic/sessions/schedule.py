@@ -27,26 +27,22 @@ class DueSession:
 
 
 def _course_as_it_ended(clinic: Clinic, status: EnrolmentStatus, arm: str) -> dict[str, int] | None:
-    """The number of each kind of session, for someone who had finished or left by the time of an
-    amendment. It asks no more of them."""
+    """The count of each kind of session, for someone who finished or left before an amendment.
+
+    The amendment asks no more of them. None for everyone else.
+    """
     if not status.amendment.number:
         return None
     sessions = clinic.store.find(Session, patient_id=status.patient.id, voided="")
     left = status.enrolment.withdrawal
     for (_, old), (amendment, _) in pairwise(versions_of(clinic, status.study)):
         day = local_date(amendment.at)
-        if (
-            not status.allocated_on
-            or day < status.allocated_on
-            or arm not in [a.key for a in old.study_arms]
-        ):
+        was_allocated = status.allocated_on is not None and status.allocated_on <= day
+        if not was_allocated or arm not in [each.key for each in old.study_arms]:
             continue
         course = old.for_arm(old.arm(arm))
-        held = {
-            (s.plan_key, s.number)
-            for s in sessions
-            if s.amendment_id and s.started_at <= amendment.at
-        }
+        before = (s for s in sessions if s.amendment_id and s.started_at <= amendment.at)
+        held = {(session.plan_key, session.number) for session in before}
         asked = {(p.plan.key, p.number) for p in course.schedule if not p.plan.before_allocation}
         if (asked and asked <= held) or (left and left.day < day):
             return {plan.key: plan.count for plan in course.sessions}
@@ -54,17 +50,14 @@ def _course_as_it_ended(clinic: Clinic, status: EnrolmentStatus, arm: str) -> di
 
 
 def protocol_of(clinic: Clinic, patient: Patient) -> Protocol:
-    """With only this patient's sessions. Outside a study, those are the first arm's."""
+    """The patient's protocol with only their arm's sessions; outside a study, the first arm's."""
     if status := status_of(clinic, patient):
         arm = sealed_arm(clinic, status)
         protocol = status.protocol.for_arm(arm)
         if arm and (counts := _course_as_it_ended(clinic, status, arm.key)) is not None:
-            plans = [
-                p.model_copy(update={"count": counts[p.key]})
-                for p in protocol.sessions
-                if p.key in counts
-            ]
-            return protocol.model_copy(update={"sessions": tuple(plans)})
+            kept = (plan for plan in protocol.sessions if plan.key in counts)
+            plans = tuple(plan.model_copy(update={"count": counts[plan.key]}) for plan in kept)
+            return protocol.model_copy(update={"sessions": plans})
         return protocol
     protocol = protocol_named(clinic, patient.protocol)
     return protocol.for_arm(protocol.study_arms[0])
@@ -73,7 +66,10 @@ def protocol_of(clinic: Clinic, patient: Patient) -> Protocol:
 def attended_in_course(
     patient: Patient, status: EnrolmentStatus | None, records: Sequence[SessionRecord]
 ) -> list[SessionRecord]:
-    """Sessions under another protocol, or from before the study, fill no place in the schedule."""
+    """The attended sessions that fill a place in the schedule.
+
+    Those under another protocol, or from before the study, do not.
+    """
     return [
         record
         for record in records

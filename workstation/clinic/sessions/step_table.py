@@ -4,19 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from workstation.clinic.bci import cued_setup, intention_results
 from workstation.clinic.bci.calibrations import evaluate_calibration
 from workstation.clinic.bci.cued_logs import summarise_trials
-from workstation.clinic.bci.cued_setup import (
-    prepare_calibration,
-    prepare_feedback,
-    usable_calibrations,
-    usual_task,
-)
-from workstation.clinic.bci.intention_results import (
-    find_attempts,
-    summarise_stimulation,
-    with_evaluation,
-)
 from workstation.clinic.bci.intention_setup import prepare_intention
 from workstation.clinic.bci.motor_runs import start_cued_run
 from workstation.clinic.folder import Clinic
@@ -76,12 +66,13 @@ def _baseline(clinic: Clinic, pending: PendingRun) -> Baseline:
 
 
 def _recording(clinic: Clinic, pending: PendingRun) -> PreparedRun:
-    return prepare_calibration(clinic, pending, usual_hand(pending), usual_task(pending))
+    hand, task = usual_hand(pending), cued_setup.usual_task(pending)
+    return cued_setup.prepare_calibration(clinic, pending, hand, task)
 
 
 def _model(clinic: Clinic, pending: PendingRun) -> PreparedRun:
-    calibrated = next(iter(usable_calibrations(clinic, pending)), None)
-    return prepare_feedback(clinic, pending, calibrated, usual_hand(pending))
+    calibrated = next(iter(cued_setup.usable_calibrations(clinic, pending)), None)
+    return cued_setup.prepare_feedback(clinic, pending, calibrated, usual_hand(pending))
 
 
 def _detector(clinic: Clinic, pending: PendingRun) -> PreparedRun:
@@ -94,6 +85,10 @@ def with_screening(done: FinishedRun) -> Run:
     return replace(done.run, screening=screen(rest_of(done.log, p), p, gives_advice))
 
 
+def _with_game(done: FinishedRun) -> Run:
+    return replace(done.run, game=summarise_game(done.log))
+
+
 def _with_trials(done: FinishedRun) -> Run:
     return replace(done.run, trials=summarise_trials(done.log))
 
@@ -102,26 +97,26 @@ def _with_calibration(done: FinishedRun) -> Run:
     return replace(done.run, calibration=evaluate_calibration(done.clinic, done.record, done.run))
 
 
+def _with_attempts(done: FinishedRun) -> Run:
+    return replace(done.run, attempts=intention_results.find_attempts(done.log))
+
+
+def _with_rates(done: FinishedRun) -> Run:
+    """The run with the detector's true and false positive rates on the session's attempts."""
+    return intention_results.with_evaluation(done.clinic, done.run)
+
+
+def _with_stimulation(done: FinishedRun) -> Run:
+    return replace(done.run, stimulation=intention_results.summarise_stimulation(done.log))
+
+
 STEP_PROCEDURES = {
     "rest": StepProcedure([with_screening]),
-    "game": StepProcedure(
-        [lambda done: replace(done.run, game=summarise_game(done.log))], _baseline
-    ),
+    "game": StepProcedure([_with_game], _baseline),
     "calibration": StepProcedure([_with_trials, _with_calibration], _recording, _start_motor),
     "bci-screening": StepProcedure([_with_trials, _with_calibration], _recording, _start_motor),
     "evaluation": StepProcedure([_with_trials], _model, _start_motor),
     "therapy": StepProcedure([_with_trials], _model, _start_motor),
-    "intention-calibration": StepProcedure(
-        [
-            lambda done: replace(done.run, attempts=find_attempts(done.log)),
-            lambda done: with_evaluation(done.clinic, done.run),
-        ],
-        _detector,
-        _start_motor,
-    ),
-    "intention-therapy": StepProcedure(
-        [lambda done: replace(done.run, stimulation=summarise_stimulation(done.log))],
-        _detector,
-        _start_motor,
-    ),
+    "intention-calibration": StepProcedure([_with_attempts, _with_rates], _detector, _start_motor),
+    "intention-therapy": StepProcedure([_with_stimulation], _detector, _start_motor),
 }

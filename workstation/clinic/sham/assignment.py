@@ -28,7 +28,7 @@ _MOST_TRIED = 5
 def _donors(
     clinic: Clinic, status: EnrolmentStatus, session: Session, run: Run, random: np.random.Generator
 ) -> list[Run]:
-    """Others' whole runs of this step with real feedback, those nearest in the course first."""
+    """Other patients' whole runs of this step with real feedback, nearest in the course first."""
     real = {arm.key for arm in status.protocol.study_arms if session.plan_key not in arm.sham}
     sessions = [
         other
@@ -56,8 +56,12 @@ def _donors(
 def feedback_for(
     clinic: Clinic, record: SessionRecord, run: Run, spec: RunSpec, ability: Ability | None
 ) -> tuple[Yoke | None, SealedRun | None]:
-    """The same work is done for a real arm as for the sham arm that it looks like, and thrown
-    away: neither a delay nor a refusal may tell them apart."""
+    """The yoke that a run shows, None for the patient's own feedback, and the sealed row saying so.
+
+    Both are None for a step without feedback, and for a patient without an arm. A donor's run is
+    preferred to a surrogate. The same work is done for a real arm as for the sham arm that it looks
+    like, and thrown away: neither a delay nor a refusal may tell them apart.
+    """
     session = record.session
     status = status_of(clinic, clinic.store.get(Patient, session.patient_id))
     arm = sealed_arm(clinic, status) if status and session.amendment_id else None
@@ -84,7 +88,7 @@ def feedback_for(
 
 
 def with_own_result(sealed: SealedRun, log: RunLog) -> SealedRun:
-    """A game's scores and each trial's decision, as the patient's own EEG gave them."""
+    """The sealed row with the scores and decisions that the patient's own EEG gave."""
     ticks = [tick if tick.own is None else replace(tick, score=tick.own) for tick in log.all(Tick)]
     detected = [
         ((d.value if d.own is None else d.own) or 0.0) > 0 if d.verdict.is_scored else None
@@ -99,6 +103,7 @@ def with_own_result(sealed: SealedRun, log: RunLog) -> SealedRun:
 
 
 def seal_own_result(clinic: Clinic, run: Run, log: RunLog | None) -> None:
+    """Store a finished run's own result in its sealed row, if it has one."""
     if sealed := clinic.store.first(SealedRun, run_id=run.id):
         # Every arm's row changes here, whatever it holds, so that the trail looks alike in all.
         clinic.save(replace(with_own_result(sealed, log) if log else sealed, is_finished=True))

@@ -12,17 +12,9 @@ from workstation.clinic.sessions.history import SessionRecord
 from workstation.clinic.sham import surrogates
 from workstation.decoding.intention.detector import Detections
 from workstation.decoding.validation.scoring import USEFUL_ACCURACY, Performance
+from workstation.engine.core import trial_entries
 from workstation.engine.core.interface import RunSpec
 from workstation.engine.core.journal import Cued, RunLog, read_run
-from workstation.engine.core.trial_entries import (
-    BAR_STEP_S,
-    Attempted,
-    Bar,
-    Decided,
-    Triggered,
-    Voided,
-    Watched,
-)
 from workstation.engine.core.yoke import Curve, Yoke, mirrored_item
 from workstation.errors import TooLittleEeg
 from workstation.parameters.intention import Paradigm
@@ -50,19 +42,21 @@ class Recipient:
 
 
 def _curves(log: RunLog) -> list[list[Curve]]:
+    """The bar's course in each decided trial of a run, by label."""
     curves: list[list[Curve]] = [[], []]
     bars: list[float] = []
     for entry in log.entries:
-        if isinstance(entry, Bar):
+        if isinstance(entry, trial_entries.Bar):
             bars.append((bars or [0.0])[-1] if entry.value is None else round(entry.value, 4))
-        elif isinstance(entry, Decided | Voided):
-            if isinstance(entry, Decided) and entry.value is not None:
+        elif isinstance(entry, trial_entries.Decided | trial_entries.Voided):
+            if isinstance(entry, trial_entries.Decided) and entry.value is not None:
                 curves[entry.label].append((*bars, entry.value))
             bars = []
     return curves
 
 
 def _delays_s(log: RunLog) -> list[float | None]:
+    """The delay of each of a run's triggers, as `Yoke.delays_s` defines it."""
     assert log.start.spec.intention is not None
     p, rate_hz = log.start.spec.intention.parameters, log.recording.layout.rate_hz
     delays: list[float | None] = []
@@ -70,18 +64,20 @@ def _delays_s(log: RunLog) -> list[float | None]:
     for entry in log.entries:
         if isinstance(entry, Cued):
             cue = entry.cue
-        elif isinstance(entry, Watched):
-            listened += entry.value is not None and cue in FREELY
-        elif isinstance(entry, Triggered):
-            delays += [listened * p.step_s] * (p.paradigm is Paradigm.SELF_PACED)
+        elif isinstance(entry, trial_entries.Watched):
+            if entry.value is not None and cue in FREELY:
+                listened += 1
+        elif isinstance(entry, trial_entries.Triggered):
+            if p.paradigm is Paradigm.SELF_PACED:
+                delays.append(listened * p.step_s)
             listened, triggered = 0, entry.sample
-        elif isinstance(entry, Attempted):
+        elif isinstance(entry, trial_entries.Attempted):
             delays.append((triggered - entry.onset) / rate_hz if triggered > entry.onset else None)
     return delays
 
 
-def _from_anywhere(series: list[T], random: np.random.Generator) -> tuple[T, ...]:
-    """From a random place on, or donor and recipient would have the same curves and counts."""
+def _from_random_start(series: list[T], random: np.random.Generator) -> tuple[T, ...]:
+    """The series from a random place on, or donor and recipient would have the same results."""
     start = int(random.integers(2 * len(series))) if series else 0
     return tuple(mirrored_item(series, start + n) for n in range(len(series)))
 
@@ -94,7 +90,7 @@ def donated_scores(log: RunLog, to: Recipient) -> Yoke | None:
     scores = [tick.score for tick in log.all(Tick) if tick.hold is None]
     is_alike = (given.score, given.tick_s) == (wanted.score, wanted.tick_s)
     is_enough = len(scores) * wanted.tick_s >= _SHORTEST_GAME_S
-    return Yoke(scores=_from_anywhere(scores, to.random)) if is_alike and is_enough else None
+    return Yoke(scores=_from_random_start(scores, to.random)) if is_alike and is_enough else None
 
 
 def donated_curves(log: RunLog, to: Recipient) -> Yoke | None:
@@ -103,7 +99,7 @@ def donated_curves(log: RunLog, to: Recipient) -> Yoke | None:
     is_short = any(n and len(own) < _FEWEST for n, own in zip(step.counts, curves, strict=True))
     if is_short or cast(CuedStep, log.start.spec.step).contrast is not step.contrast:
         return None
-    return Yoke(curves=tuple(_from_anywhere(own, to.random) for own in curves))
+    return Yoke(curves=tuple(_from_random_start(own, to.random) for own in curves))
 
 
 def donated_delays(log: RunLog, to: Recipient) -> Yoke | None:
@@ -112,7 +108,7 @@ def donated_delays(log: RunLog, to: Recipient) -> Yoke | None:
     given, wanted = log.start.spec.intention.parameters, to.spec.intention.parameters
     if given.paradigm is not wanted.paradigm or len(delays := _delays_s(log)) < _FEWEST:
         return None
-    return Yoke(delays_s=_from_anywhere(delays, to.random))
+    return Yoke(delays_s=_from_random_start(delays, to.random))
 
 
 def surrogate_scores(to: Recipient) -> Yoke:
@@ -138,7 +134,7 @@ def surrogate_curves(to: Recipient) -> Yoke:
     assert to.spec.cued is not None
     step = cast(CuedStep, to.spec.step)
     accuracy = to.ability.accuracy if isinstance(to.ability, Performance) else USEFUL_ACCURACY
-    points = round(to.spec.cued.decoding.window_s[1] / BAR_STEP_S)
+    points = round(to.spec.cued.decoding.window_s[1] / trial_entries.BAR_STEP_S)
     start = -1 if step.contrast is Contrast.HAND_IDLE else 0
     curves = (
         tuple(surrogates.bar_curve(label, accuracy, start, points, to.random) for _ in range(n))
@@ -149,12 +145,8 @@ def surrogate_curves(to: Recipient) -> Yoke:
 
 def surrogate_delays(to: Recipient) -> Yoke:
     """Triggers that come as often and as late as the patient's own did in calibration."""
-    step, found, record, random = (
-        cast(IntentionStep, to.spec.step),
-        to.ability,
-        to.record,
-        to.random,
-    )
+    step = cast(IntentionStep, to.spec.step)
+    found, random = to.ability, to.random
     assert to.spec.intention is not None and isinstance(found, Detections)
     p, count = to.spec.intention.parameters, 2 * step.trials
     if p.paradigm is Paradigm.CUED:
@@ -162,7 +154,7 @@ def surrogate_delays(to: Recipient) -> Yoke:
         return Yoke(delays_s=tuple(None if s is None else max(s, p.step_s) for s in own))
     intervals_s = [
         (later - earlier) / run.source.layout.rate_hz
-        for run in record.runs
+        for run in to.record.runs
         if run.attempts and run.source
         for earlier, later in pairwise(run.attempts.kept)
     ]

@@ -38,7 +38,10 @@ class Eligibility:
 
 
 def enrol(clinic: Clinic, patient: Patient, study: Study) -> EnrolmentStatus:
-    """From now on the patient counts as assessed for the study, and follows its protocol."""
+    """Enter a patient in a study, for screening; allocation comes later.
+
+    From now on the patient counts as assessed for the study, and follows its protocol.
+    """
     clinic.require(Permission.ENROL)
     require_not_closed(clinic, study)
     patient, protocol = clinic.store.get(Patient, patient.id), study_protocol(clinic, study)
@@ -64,15 +67,12 @@ def enrol(clinic: Clinic, patient: Patient, study: Study) -> EnrolmentStatus:
 
 
 def void_enrolment(clinic: Clinic, patient: Patient, reason: str) -> None:
-    """For the wrong patient or the wrong study, before anything has been done in it."""
+    """Strike out an enrolment of the wrong patient or study, before anything is done in it."""
     clinic.require(Permission.ENROL)
     status = require_enrolled(clinic, patient)
     sessions = [record for record in history(clinic, patient) if record.session.amendment_id]
-    if (
-        status.allocated_on
-        or sessions
-        or any(m.assessment for m in measurements_of(clinic, patient))
-    ):
+    is_assessed = any(each.assessment for each in measurements_of(clinic, patient))
+    if status.allocated_on or sessions or is_assessed:
         raise Refusal(f"{patient.code} has taken part in the study. Exclude or withdraw them.")
     voided = required(reason, "Say why the enrolment is struck out.")
     clinic.save(replace(status.enrolment, voided=voided), voided)
@@ -81,6 +81,10 @@ def void_enrolment(clinic: Clinic, patient: Patient, reason: str) -> None:
 def record_eligibility(
     clinic: Clinic, patient: Patient, found: Eligibility, reason: str = ""
 ) -> EnrolmentStatus:
+    """Record consent, the checklist of criteria, the screening result and any exclusion.
+
+    Changing an earlier answer takes a `reason`; filling in an open one does not.
+    """
     clinic.require(Permission.ENROL)
     status = require_enrolled(clinic, patient)
     if found.excluded and status.allocated_on:
@@ -106,11 +110,11 @@ def record_eligibility(
     )
     with clinic.store.transaction():
         save_patient(clinic, replace(status.patient, consent_date=found.consent_date), reason)
-        clinic.correct(enrolment, reason, exempt=["answers"] * only_fills_in)
+        clinic.correct(enrolment, reason, exempt=["answers"] if only_fills_in else [])
     return require_enrolled(clinic, patient)
 
 
-def _allocated(clinic: Clinic, patient: Patient) -> EnrolmentStatus:
+def _require_allocated(clinic: Clinic, patient: Patient) -> EnrolmentStatus:
     clinic.require(Permission.ENROL)
     status = require_enrolled(clinic, patient)
     if status.allocated_on is None:
@@ -124,8 +128,11 @@ def _allocated(clinic: Clinic, patient: Patient) -> EnrolmentStatus:
 def withdraw(
     clinic: Clinic, patient: Patient, withdrawal: Withdrawal | None, reason: str = ""
 ) -> None:
-    """What was recorded stays, and is analysed in its arm. None takes a withdrawal back."""
-    status = _allocated(clinic, patient)
+    """Withdraw an allocated patient; None takes a withdrawal back.
+
+    What was recorded stays, and is analysed in its arm, by intention to treat (ITT).
+    """
+    status = _require_allocated(clinic, patient)
     if withdrawal:
         check_day(clinic, patient, withdrawal.day)
         if status.allocated_on and withdrawal.day < status.allocated_on:
@@ -138,15 +145,18 @@ def withdraw(
 
 
 def arms_to_guess(clinic: Clinic, status: EnrolmentStatus) -> list[Arm]:
-    """Empty where the sessions leave nothing to guess."""
+    """The arms that a patient could believe to be in; empty where the sessions give it away."""
     arm = sealed_arm(clinic, status)
     alike = status.protocol.look_alikes(arm) if arm else []
     return alike if len(alike) > 1 else []
 
 
 def record_guess(clinic: Clinic, patient: Patient, arm_key: str, reason: str = "") -> None:
-    """An empty key says that the patient cannot tell."""
-    status = _allocated(clinic, patient)
+    """Record the arm that the patient believes to be in, as a check of blinding.
+
+    An empty key says that the patient cannot tell.
+    """
+    status = _require_allocated(clinic, patient)
     keys = [arm.key for arm in arms_to_guess(clinic, status)]
     if not keys or arm_key not in ("", *keys):
         raise InvalidField("guess", f"That is not an arm which {patient.code} could be in.")

@@ -28,19 +28,25 @@ def protocol_texts(clinic: Clinic) -> dict[str, str]:
 
 
 def protocol_named(clinic: Clinic, name: str) -> Protocol:
+    """The present version of a built-in or added protocol."""
     return parse_protocol(protocol_texts(clinic)[name])
 
 
 def add_protocol(clinic: Clinic, path: Path) -> Protocol:
+    """Add a protocol from a TOML file, as `save_protocol` does from text."""
     return save_protocol(clinic, read_protocol_text(path), path.name)
 
 
 def is_built_in(name: str) -> bool:
+    """Whether the protocol of this name ships with the program."""
     return name in _built_in()
 
 
 def save_protocol(clinic: Clinic, text: str, called: str = "The protocol") -> Protocol:
-    """One of the same name is superseded; studies and past sessions keep their own."""
+    """Check a protocol's TOML text and add it to the clinic's; `called` names it in refusals.
+
+    One of the same name is superseded; studies and past sessions keep their own.
+    """
     clinic.require(Permission.MANAGE_STUDIES)
     protocol = parse_protocol(text, called)
     if protocol.name in _built_in():
@@ -62,6 +68,7 @@ def keep_protocol(clinic: Clinic, text: str) -> ProtocolText:
 
 
 def export_protocol(text: str, path: Path) -> None:
+    """Write a protocol's text to a file, with its line endings unchanged."""
     try:
         path.write_text(text, encoding="utf-8", newline="")
     except OSError as error:
@@ -69,5 +76,5 @@ def export_protocol(text: str, path: Path) -> None:
 
 
 def usual_protocol(clinic: Clinic) -> str:
-    """For a new patient."""
+    """The name of the protocol that a new patient is offered first."""
     return TOUR if clinic.settings.is_practice else COURSE

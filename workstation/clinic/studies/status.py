@@ -23,6 +23,8 @@ from workstation.store.study import (
 
 
 class Stage(StrEnum):
+    """A patient's place in the flow of a study, as a CONSORT diagram counts it."""
+
     SCREENING = "being screened"
     EXCLUDED = "excluded"
     ALLOCATED = "allocated"
@@ -31,18 +33,23 @@ class Stage(StrEnum):
 
 @dataclass(frozen=True)
 class EnrolmentStatus:
+    """A patient's enrolment, with their study, its protocol in force and the day of allocation."""
+
     patient: Patient
     study: Study
     amendment: Amendment
     protocol: Protocol
-    """The one in force, with the sessions of every arm."""
+    """The version in force, with the sessions of every arm."""
     enrolment: Enrolment
     allocated_on: date | None
     stratum: dict[str, str]
 
     @property
     def exclusion(self) -> Exclusion | None:
-        """Nobody is excluded after allocation: they are withdrawn, or have a deviation."""
+        """Why the patient is excluded, if they are.
+
+        Nobody is excluded after allocation: they are withdrawn, or have a deviation.
+        """
         if self.allocated_on:
             return None
         return self.enrolment.excluded or (Exclusion.INELIGIBLE if self.failed else None)
@@ -65,21 +72,25 @@ class EnrolmentStatus:
             for answer in self.enrolment.answers
             if answer.rules_out
         ]
-        return reasons + ["Did not pass the screening"] * (self.enrolment.passed_screening is False)
+        if self.enrolment.passed_screening is False:
+            reasons.append("Did not pass the screening")
+        return reasons
 
     @property
     def since(self) -> date:
-        """What happened to the patient before this day is no part of the study."""
+        """The first day of the patient's part in the study: enrolment, or an earlier consent."""
         return min(self.enrolment.day, self.patient.consent_date or date.max)
 
     @property
     def stage(self) -> Stage:
+        """Whether the patient is being screened, excluded, allocated or withdrawn."""
         if self.allocated_on:
             return Stage.WITHDRAWN if self.enrolment.withdrawal else Stage.ALLOCATED
         return Stage.EXCLUDED if self.exclusion else Stage.SCREENING
 
     @property
     def is_followed(self) -> bool:
+        """Whether the study is open and still follows the patient up, if only for assessments."""
         left = self.enrolment.withdrawal
         is_in = self.stage is not Stage.EXCLUDED and (left is None or left.is_still_assessed)
         return is_in and not self.study.is_closed
@@ -101,7 +112,7 @@ class EnrolmentStatus:
 
 
 def status_of(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
-    """None for a patient outside any study."""
+    """A patient's enrolment status as this user may see it; None outside any study."""
     clinic.require(Permission.SEE_PATIENTS)
     if (enrolment := clinic.store.first(Enrolment, patient_id=patient.id, voided="")) is None:
         return None
@@ -111,21 +122,17 @@ def status_of(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
     patient = clinic.store.get(Patient, patient.id)
     if not clinic.may(Permission.SEE_SESSIONS):  # what therapists wrote down may well tell the arm
         left = enrolment.withdrawal
-        left = left and replace(left, cause=WithdrawalCause.OTHER, note="")
+        left = replace(left, cause=WithdrawalCause.OTHER, note="") if left else None
         enrolment = replace(enrolment, note="", guess=None, withdrawal=left)
         patient = replace(patient, notes="")
-    return EnrolmentStatus(
-        patient,
-        study,
-        amendment,
-        parse_protocol(text_under(clinic, amendment)),
-        enrolment,
-        local_date(allocation.at) if allocation else None,
-        allocation.stratum if allocation else {},
-    )
+    protocol = parse_protocol(text_under(clinic, amendment))
+    allocated_on = local_date(allocation.at) if allocation else None
+    stratum = allocation.stratum if allocation else {}
+    return EnrolmentStatus(patient, study, amendment, protocol, enrolment, allocated_on, stratum)
 
 
 def statuses_in(clinic: Clinic, study: Study) -> list[EnrolmentStatus]:
+    """The status of everyone enrolled in a study, the excluded and withdrawn too."""
     clinic.require(Permission.SEE_SESSIONS)
     enrolments = clinic.store.find(Enrolment, study_id=study.id, voided="")
     found = (status_of(clinic, clinic.store.get(Patient, e.patient_id)) for e in enrolments)
@@ -133,19 +140,21 @@ def statuses_in(clinic: Clinic, study: Study) -> list[EnrolmentStatus]:
 
 
 def require_open(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
-    """Refuses a patient whose study is closed."""
+    """The patient's status, None outside a study. Refuses a patient whose study is closed."""
     if status := status_of(clinic, patient):
         require_not_closed(clinic, status.study)
     return status
 
 
 def require_enrolled(clinic: Clinic, patient: Patient) -> EnrolmentStatus:
+    """The status of a patient in an open study. Refuses any other patient."""
     if (status := require_open(clinic, patient)) is None:
         raise Refusal(f"{patient.code} is in no study.")
     return status
 
 
 def require_treatable(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
+    """The patient's status, None outside a study. Refuses unless a session may be held."""
     clinic.require(Permission.CONDUCT)
     if (status := status_of(clinic, patient)) and status.why_no_session:
         raise Refusal(status.why_no_session)

@@ -16,11 +16,25 @@ _LONGEST_NAME = 120
 
 
 def studies_of(clinic: Clinic) -> list[Study]:
+    """Every study of the folder, open or closed, oldest first."""
     clinic.require(Permission.SEE_PATIENTS)
     return clinic.store.find(Study)
 
 
 def study_named(clinic: Clinic, name: str) -> Study:
+    """Find a study by its name.
+
+    Args:
+        clinic: The open data folder.
+        name: The study's whole name, without regard to case or extra spaces.
+
+    Returns:
+        The `Study` row, with its `id`, `name`, `target` number of patients and `is_closed`.
+
+    Raises:
+        NotAllowed: Nobody is signed in.
+        Refusal: No study has that name. The message lists those that there are.
+    """
     studies = studies_of(clinic)
     for study in studies:
         if study.name.casefold() == " ".join(name.split()).casefold():
@@ -30,25 +44,28 @@ def study_named(clinic: Clinic, name: str) -> Study:
 
 
 def amendments_of(clinic: Clinic, study: Study) -> list[Amendment]:
-    """The original first, and the one in force last."""
+    """A study's protocol versions: the original first, and the one in force last."""
     return clinic.store.find(Amendment, study_id=study.id)
 
 
 def text_under(clinic: Clinic, amendment: Amendment) -> str:
+    """The TOML text of the protocol that an amendment froze."""
     return clinic.store.get(ProtocolText, amendment.protocol_id).text
 
 
 def study_protocol(clinic: Clinic, study: Study) -> Protocol:
+    """The version of a study's protocol that is in force."""
     return parse_protocol(text_under(clinic, amendments_of(clinic, study)[-1]))
 
 
 def versions_of(clinic: Clinic, study: Study) -> list[tuple[Amendment, Protocol]]:
-    return [
-        (each, parse_protocol(text_under(clinic, each))) for each in amendments_of(clinic, study)
-    ]
+    """Each of a study's amendments with its protocol, the original first."""
+    amendments = amendments_of(clinic, study)
+    return [(each, parse_protocol(text_under(clinic, each))) for each in amendments]
 
 
 def require_not_closed(clinic: Clinic, study: Study) -> None:
+    """Refuse if the study is closed, going by the database and not by the copy given."""
     if clinic.store.get(Study, study.id).is_closed:
         raise Refusal(f"{study.name} is closed. A coordinator can open it again.")
 
@@ -79,7 +96,10 @@ def _freeze(clinic: Clinic, study: Study, text: str, reason: str) -> Amendment:
 
 
 def create_study(clinic: Clinic, study: Study, protocol: str) -> Study:
-    """Later changes to the protocol of that name do not reach the study."""
+    """Add a study, with a frozen copy of the protocol of that name.
+
+    Later changes to that protocol do not reach the study.
+    """
     study, texts = _checked(clinic, study), protocol_texts(clinic)
     if protocol not in texts:
         raise InvalidField("protocol", f"There is no protocol named “{protocol}”.")
@@ -90,13 +110,14 @@ def create_study(clinic: Clinic, study: Study, protocol: str) -> Study:
 
 
 def change_study(clinic: Clinic, study: Study, reason: str) -> Study:
-    """Its name and particulars; not whether it is closed."""
+    """Change a study's name and particulars, but not whether it is closed."""
     study = replace(_checked(clinic, study), is_closed=clinic.store.get(Study, study.id).is_closed)
     clinic.correct(study, reason)
     return study
 
 
 def _randomisation(protocol: Protocol) -> dict[str, object]:
+    """What may not change once a patient is allocated, under the words that a refusal uses."""
     arms = protocol.study_arms
     return {
         "the arms and their ratios": [(arm.key, arm.ratio) for arm in arms],
@@ -111,6 +132,8 @@ def _randomisation(protocol: Protocol) -> dict[str, object]:
 
 
 def _check_recorded(clinic: Clinic, study: Study, old: Protocol, new: Protocol) -> None:
+    """Refuse an amendment that would orphan a session or an outcome that has been recorded."""
+
     def measures(protocol: Protocol) -> dict[str, object]:
         scales = protocol.scales
         return {s.key: replace(s, title="", unit="", important_difference=None) for s in scales}
@@ -134,7 +157,10 @@ def _check_recorded(clinic: Clinic, study: Study, old: Protocol, new: Protocol) 
 
 
 def amend(clinic: Clinic, study: Study, text: str, reason: str) -> Amendment:
-    """Sessions begun from now on run under `text`."""
+    """Amend a study's protocol: sessions begun from now on run under the TOML `text`.
+
+    After the first allocation, the arms, strata and block sizes cannot change.
+    """
     clinic.require(Permission.MANAGE_STUDIES)
     require_not_closed(clinic, study)
     old, new = study_protocol(clinic, study), parse_protocol(text, "The amendment")

@@ -1,4 +1,4 @@
-"""Adverse events."""
+"""Recording and grading adverse events, serious ones (SAE) among them."""
 
 from dataclasses import replace
 
@@ -11,8 +11,11 @@ from workstation.store.records import Patient, Session
 
 
 def adverse_events_of(clinic: Clinic, patient: Patient) -> list[AdverseEvent]:
-    """What a session's notes mention counts too, as an event that is still to be graded. It does
-    so anew if those words change, and even if the session is struck out."""
+    """A patient's adverse events by date, without those struck out.
+
+    What a session's notes mention counts too, as an event that is still to be graded. It does so
+    anew if those words change, and even if the session is struck out.
+    """
     clinic.require(Permission.SEE_SESSIONS)
     stored = clinic.store.find(AdverseEvent, patient_id=patient.id)
     covered = {(event.session_id, event.noted) for event in stored}
@@ -33,10 +36,8 @@ def adverse_events_of(clinic: Clinic, patient: Patient) -> list[AdverseEvent]:
 def record_adverse_event(clinic: Clinic, event: AdverseEvent, reason: str = "") -> AdverseEvent:
     """Add an event, or change the one with this id. A closed study still takes them."""
     clinic.require(Permission.REPORT_ADVERSE_EVENTS)
-    old, patient = (
-        clinic.store.first(AdverseEvent, id=event.id),
-        clinic.store.get(Patient, event.patient_id),
-    )
+    old = clinic.store.first(AdverseEvent, id=event.id)
+    patient = clinic.store.get(Patient, event.patient_id)
     if old:
         clinic.require(Permission.CONDUCT)
     description = required(event.description, "Say what happened.", "description")
@@ -49,14 +50,13 @@ def record_adverse_event(clinic: Clinic, event: AdverseEvent, reason: str = "") 
     if any(grades.values()) and (lacking := [name for name, v in grades.items() if v is None]):
         raise InvalidField(lacking[0], "Grading takes the kind, the severity and the relation.")
     event = replace(event, description=description, action=event.action.strip())
-    clinic.correct(
-        event, reason, exempt=["is_serious"] * bool(old and not old.kind and event.is_serious)
-    )
+    is_first_graded_serious = old and not old.kind and event.is_serious
+    clinic.correct(event, reason, exempt=["is_serious"] if is_first_graded_serious else [])
     return event
 
 
 def void_adverse_event(clinic: Clinic, event: AdverseEvent, reason: str) -> None:
-    """Also for a session's note, such as “none”, that was no adverse event."""
+    """Strike out an adverse event, or a session's note, such as “none”, that was not one."""
     clinic.require(Permission.CONDUCT)
     voided = required(reason, "Say why this is no adverse event.")
     clinic.save(replace(event, voided=voided), voided)

@@ -12,7 +12,10 @@ from workstation.store.study import Allocation, Study, Unblinding
 
 
 def sealed_arm(clinic: Clinic, status: EnrolmentStatus) -> Arm | None:
-    """For the program's own use. What is shown to anyone comes from `known_arm`."""
+    """The patient's arm, for the program's own use; None before allocation.
+
+    What is shown to anyone comes from `known_arm`.
+    """
     clinic.require(Permission.SEE_SESSIONS)
     allocation = clinic.store.first(Allocation, patient_id=status.patient.id)
     return status.protocol.arm(allocation.arm) if allocation else None
@@ -23,8 +26,11 @@ def _account_id(clinic: Clinic) -> str:
 
 
 def known_arm(clinic: Clinic, status: EnrolmentStatus) -> Arm | None:
-    """The arm, if this user may know it: its sessions give it away, they unblinded this patient
-    themselves, or they coordinate a study that is closed."""
+    """The patient's arm if this user may know it, and otherwise None.
+
+    They may if its sessions give it away, if they unblinded this patient themselves, or if they
+    coordinate a study that is closed.
+    """
     if not clinic.may(Permission.SEE_SESSIONS) or (arm := sealed_arm(clinic, status)) is None:
         return None
     is_known = (
@@ -38,11 +44,13 @@ def known_arm(clinic: Clinic, status: EnrolmentStatus) -> Arm | None:
 
 
 def is_concealed(clinic: Clinic, patient: Patient) -> bool:
+    """Whether the patient has an arm that this user may not know."""
     status = status_of(clinic, patient)
     return bool(status and status.allocated_on and known_arm(clinic, status) is None)
 
 
 def unblindings_of(clinic: Clinic, patient: Patient) -> list[Unblinding]:
+    """The emergency unblindings of one patient, oldest first."""
     clinic.require(Permission.SEE_SESSIONS)
     return clinic.store.find(Unblinding, patient_id=patient.id)
 
@@ -61,7 +69,7 @@ def _log(clinic: Clinic, study: Study, patient_id: str | None, reason: str, coun
 
 
 def unblind(clinic: Clinic, patient: Patient, reason: str) -> Arm:
-    """In an emergency. The arm stays concealed from everyone else."""
+    """Reveal a patient's arm in an emergency, and log it. It stays concealed from other users."""
     clinic.require(Permission.UNBLIND)
     status = status_of(clinic, patient)
     if status is None or (arm := sealed_arm(clinic, status)) is None:
@@ -72,7 +80,10 @@ def unblind(clinic: Clinic, patient: Patient, reason: str) -> Arm:
 
 
 def disclose(clinic: Clinic, study: Study, purpose: str) -> None:
-    """Call before showing a study's arms. It is logged unless this user has seen them all."""
+    """Log that this user is shown a study's arms, unless they have seen them all before.
+
+    Call it before showing them.
+    """
     clinic.require(Permission.SEE_ARMS)
     count = len(clinic.store.find(Allocation, study_id=study.id))
     same = {"study_id": study.id, "patient_id": None, "account_id": _account_id(clinic)}
@@ -81,7 +92,7 @@ def disclose(clinic: Clinic, study: Study, purpose: str) -> None:
 
 
 def set_closed(clinic: Clinic, study: Study, is_closed: bool, reason: str) -> Study:
-    """Closing locks a study's data, and shows its arms to coordinators."""
+    """Close a study, which locks its data and shows its arms to coordinators, or open it again."""
     clinic.require(Permission.MANAGE_STUDIES)
     reason = required(reason, f"Say why the study is {'closed' if is_closed else 'opened again'}.")
     study = replace(clinic.store.get(Study, study.id), is_closed=is_closed)

@@ -1,4 +1,4 @@
-"""Every departure from the protocol: those that staff entered, and those that the records show."""
+"""Every protocol deviation: those that staff entered, and those that the records show."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,6 +18,8 @@ from workstation.store.records import Deviation, DeviationKind, Patient, RunStat
 
 @dataclass(frozen=True)
 class ProtocolDeviation:
+    """A deviation as it is reported. `entered` is its row, if staff entered it."""
+
     day: date
     kind: DeviationKind
     words: str
@@ -32,9 +34,8 @@ def _entered(deviation: Deviation) -> ProtocolDeviation:
             f"The {deviation.setting} was switched from {deviation.old} to {deviation.new} by "
             f"{deviation.operator}. {words}"
         )
-    return ProtocolDeviation(
-        local_date(deviation.at), deviation.kind, words, deviation.is_major, deviation
-    )
+    day = local_date(deviation.at)
+    return ProtocolDeviation(day, deviation.kind, words, deviation.is_major, deviation)
 
 
 def _in_session(record: SessionRecord) -> Iterator[ProtocolDeviation]:
@@ -42,9 +43,8 @@ def _in_session(record: SessionRecord) -> Iterator[ProtocolDeviation]:
     for run in record.runs:
         where = f"{record.planned.title}, {record.protocol.steps[run.step_key].title}"
         if run.status is RunStatus.SKIPPED:
-            yield ProtocolDeviation(
-                record.day, DeviationKind.TREATMENT, f"{where}: skipped. {run.remark}"
-            )
+            words = f"{where}: skipped. {run.remark}"
+            yield ProtocolDeviation(record.day, DeviationKind.TREATMENT, words)
         if run.game and (chosen := run.game.parameters) != record.protocol.feedback:
             words = f"{where}: {chosen.score} score, {chosen.target} target."
             yield ProtocolDeviation(record.day, DeviationKind.METHOD, words)
@@ -83,13 +83,11 @@ def _in_study(
     found = [each for each in measurements_of(clinic, status.patient) if not each.missing]
     for assessment in status.protocol.assessments:
         for each in (m for m in found if m.assessment == assessment.key):
-            if not any(
-                _is_on_time(status, p, each) for p in (*in_force(each.day), status.protocol)
-            ):
+            protocols = (*in_force(each.day), status.protocol)
+            if not any(_is_on_time(status, protocol, each) for protocol in protocols):
                 when = "outside its window" if assessment.day else "after allocation"
-                yield ProtocolDeviation(
-                    each.day, DeviationKind.SCHEDULE, f"“{assessment.title}” was assessed {when}."
-                )
+                words = f"“{assessment.title}” was assessed {when}."
+                yield ProtocolDeviation(each.day, DeviationKind.SCHEDULE, words)
                 break
     for told in unblindings_of(clinic, status.patient):
         words = f"Unblinded by {told.operator}. {told.reason}"
@@ -99,6 +97,7 @@ def _in_study(
 def protocol_deviations(
     clinic: Clinic, patient: Patient, records: Sequence[SessionRecord]
 ) -> list[ProtocolDeviation]:
+    """A patient's deviations by date: entered, or found in `records` and the study's data."""
     found = [*map(_entered, entered_deviations(clinic, patient))]
     found += [deviation for record in records for deviation in _in_session(record)]
     if status := status_of(clinic, patient):

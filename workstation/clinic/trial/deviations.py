@@ -1,11 +1,11 @@
 """Deviations that staff enter: a switch of strategy or scheme, or anything else."""
 
 from dataclasses import replace
-from datetime import UTC, date, datetime, time
+from datetime import date
 from typing import cast
 
 from workstation.clinic.access.permissions import Permission
-from workstation.clinic.folder import Clinic
+from workstation.clinic.folder import Clinic, local_noon
 from workstation.clinic.patients.registry import check_day
 from workstation.clinic.sessions.schedule import protocol_of
 from workstation.clinic.studies.status import require_open
@@ -20,6 +20,7 @@ from workstation.store.records import Deviation, DeviationKind, Patient
 
 
 def entered_deviations(clinic: Clinic, patient: Patient) -> list[Deviation]:
+    """The deviations that staff entered for a patient, without those struck out."""
     clinic.require(Permission.SEE_SESSIONS)
     return clinic.store.find(Deviation, patient_id=patient.id, voided="")
 
@@ -27,12 +28,13 @@ def entered_deviations(clinic: Clinic, patient: Patient) -> list[Deviation]:
 def record_deviation(
     clinic: Clinic, patient: Patient, day: date, kind: DeviationKind, words: str, is_major: bool
 ) -> Deviation:
+    """Enter a protocol deviation that happened on `day`, as `words` describe it."""
     clinic.require(Permission.CONDUCT)
     require_open(clinic, patient)
     check_day(clinic, patient, day)
     deviation = Deviation(
         patient_id=patient.id,
-        at=datetime.combine(day, time(12)).astimezone(UTC),
+        at=local_noon(day),
         operator=clinic.operator,
         protocol=patient.protocol,
         reason=required(words, "Say what happened."),
@@ -44,6 +46,7 @@ def record_deviation(
 
 
 def void_deviation(clinic: Clinic, deviation: Deviation, reason: str) -> None:
+    """Strike out an entered deviation, unless it is a switch of method."""
     clinic.require(Permission.CONDUCT)
     require_open(clinic, clinic.store.get(Patient, deviation.patient_id))
     if deviation.setting:
@@ -61,24 +64,21 @@ def with_strategy(parameters: DecodingParameters, strategy: str) -> DecodingPara
 
 def switched_protocol(clinic: Clinic, patient: Patient, protocol: Protocol) -> Protocol:
     """The protocol as it holds for this patient. A switch ends with a change of protocol."""
-    latest = {
-        d.setting: d.new for d in entered_deviations(clinic, patient) if d.protocol == protocol.name
-    }
-    changes = {
-        "decoding": with_strategy(
-            protocol.decoding, latest.get("strategy", protocol.decoding.strategy)
-        ),
-        "intention": protocol.intention.changed(scheme=latest.get("scheme")),
-    }
-    return protocol.model_copy(update=changes)
+    deviations = entered_deviations(clinic, patient)
+    latest = {each.setting: each.new for each in deviations if each.protocol == protocol.name}
+    decoding = with_strategy(protocol.decoding, latest.get("strategy", protocol.decoding.strategy))
+    intention = protocol.intention.changed(scheme=latest.get("scheme"))
+    return protocol.model_copy(update={"decoding": decoding, "intention": intention})
 
 
 def method_in_use(clinic: Clinic, patient: Patient, setting: str) -> str:
+    """The patient's adaptation strategy if `setting` is "strategy", or else their scheme."""
     protocol = switched_protocol(clinic, patient, protocol_of(clinic, patient))
     return protocol.decoding.strategy if setting == "strategy" else protocol.intention.scheme
 
 
 def switch(clinic: Clinic, patient: Patient, to: str, reason: str) -> None:
+    """Switch a patient to another adaptation strategy or recalibration scheme, as a deviation."""
     clinic.require(Permission.CONDUCT)
     require_open(clinic, patient)
     setting = "scheme" if isinstance(to, Scheme) else "strategy"

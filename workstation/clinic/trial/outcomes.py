@@ -22,25 +22,29 @@ _ITEMS = sum(map(len, FUGL_MEYER_ITEMS.values()))
 
 
 def outcome_protocol(clinic: Clinic, patient: Patient) -> Protocol:
-    """The same for every arm, and so open to an assessor."""
+    """The protocol that defines a patient's outcome measures and assessments.
+
+    It is the same for every arm, and so open to an assessor.
+    """
     status = status_of(clinic, patient)
     return status.protocol if status else protocol_named(clinic, patient.protocol)
 
 
 def scales_of(protocol: Protocol) -> dict[str, Scale]:
-    """The protocol's own, then the other built-in ones."""
+    """The scales that can be recorded, by key: the protocol's own, then the other built-in ones."""
     own = {scale.key: scale for scale in protocol.scales}
     return own | {key: scale for key, scale in SCALES.items() if key not in own}
 
 
 def measurements_of(clinic: Clinic, patient: Patient) -> list[Measurement]:
+    """A patient's outcome measurements by date, without those struck out."""
     clinic.require(Permission.SEE_PATIENTS)
     found = clinic.store.find(Measurement, patient_id=patient.id, voided="")
     return sorted(found, key=lambda each: each.day)
 
 
 def number_in(text: str) -> float | None:
-    """With a decimal point or a decimal comma; None if it is no number."""
+    """The number in a text, with a decimal point or a decimal comma; None if it is no number."""
     try:
         value = float(text.strip().replace(",", ".").replace("−", "-"))
     except ValueError:
@@ -57,11 +61,8 @@ def with_reading(measurement: Measurement, scale: Scale, text: str) -> Measureme
     if (value := number_in(text)) is None:
         raise InvalidField("value", f"{scale.title} is {scale.allowed}, not “{text.strip():.30}”.")
     as_thousands = re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text.strip())
-    if (
-        as_thousands
-        and scale.minimum <= 1000 * value <= scale.maximum
-        and (scale.whole or "," in text)
-    ):
+    fits_as_thousands = scale.minimum <= 1000 * value <= scale.maximum
+    if as_thousands and fits_as_thousands and (scale.whole or "," in text):
         raise InvalidField(
             "value",
             f"“{text.strip()}” could be {value:g} or {1000 * value:g}. Write it as one of those.",
@@ -93,11 +94,7 @@ def _with_checked_result(found: Measurement, scale: Scale) -> Measurement:
 
 
 def _check_timing(status: EnrolmentStatus, found: Measurement) -> None:
-    code, consent, allocated_on = (
-        status.patient.code,
-        status.patient.consent_date,
-        status.allocated_on,
-    )
+    code, consent = status.patient.code, status.patient.consent_date
     if consent is None:
         raise Refusal(f"The consent of {code} must be recorded before any assessment.")
     left = status.enrolment.withdrawal
@@ -108,14 +105,17 @@ def _check_timing(status: EnrolmentStatus, found: Measurement) -> None:
     if found.day < consent:
         raise InvalidField("day", f"The date, {found.day}, lies before consent on {consent}.")
     if found.assessment != status.protocol.assessments[0].key:
-        if allocated_on is None:
+        if status.allocated_on is None:
             raise InvalidField("assessment", f"{code} is not allocated, so only a baseline is due.")
-        if found.day < allocated_on:
+        if found.day < status.allocated_on:
             raise InvalidField("day", f"The date, {found.day}, lies before allocation.")
 
 
 def may_assess(clinic: Clinic, patient: Patient) -> bool:
-    """A therapist, who may know the arm, rates nobody after allocation."""
+    """Whether this user may record the patient's outcomes now.
+
+    A therapist, who may know the arm, rates nobody after allocation.
+    """
     status = status_of(clinic, patient)
     if status and status.study.is_closed:
         return False
@@ -144,10 +144,8 @@ def record_outcome(clinic: Clinic, found: Measurement, reason: str = "") -> Meas
         _check_timing(status, found)
     found = _with_checked_result(found, scale)
     for other in measurements_of(clinic, patient):
-        is_same_visit = other.assessment == found.assessment and (
-            found.assessment or other.day == found.day
-        )
-        if other.id != found.id and other.scale == found.scale and is_same_visit:
+        is_same = (other.scale, other.assessment) == (found.scale, found.assessment)
+        if other.id != found.id and is_same and (found.assessment or other.day == found.day):
             raise InvalidField(
                 "assessment",
                 f"{patient.code} has {scale.title} for that assessment already, from {other.day}.",
@@ -164,7 +162,7 @@ def record_outcome(clinic: Clinic, found: Measurement, reason: str = "") -> Meas
 
 
 def record_outcomes(clinic: Clinic, found: Sequence[Measurement], reason: str = "") -> None:
-    """All of them, or none."""
+    """Record several measurements in one transaction: all of them, or none."""
     if not found:
         raise InvalidField("value", "Enter at least one result.")
     with clinic.store.transaction():
@@ -173,13 +171,14 @@ def record_outcomes(clinic: Clinic, found: Sequence[Measurement], reason: str = 
 
 
 def void_outcome(clinic: Clinic, found: Measurement, reason: str) -> None:
+    """Strike out a measurement. Its row stays, with the reason."""
     _require_permission(clinic, clinic.store.get(Patient, found.patient_id))
     voided = required(reason, "Say why the result is struck out.")
     clinic.save(replace(clinic.store.get(Measurement, found.id), voided=voided), voided)
 
 
 def window_of(status: EnrolmentStatus, assessment: Assessment) -> tuple[date, date, date] | None:
-    """The first, the planned and the last day. None for a baseline, and before allocation."""
+    """An assessment's first, planned and last day; None for a baseline, and before allocation."""
     if status.allocated_on is None or not assessment.day:
         return None
     day, margin = status.allocated_on + timedelta(assessment.day), assessment.window_days
@@ -211,11 +210,14 @@ class OutcomeReading:
     scale: Scale
     visit: str
     change: float | None
-    """In the scale's units, or in steps between labels; None for the baseline itself."""
+    """The change in the scale's units, or in steps between labels; None for the baseline itself."""
 
 
 def readings_of(clinic: Clinic, patient: Patient) -> list[OutcomeReading]:
-    """Scale by scale. Without a scheduled baseline, the earliest result stands in for it."""
+    """A patient's measurements, scale by scale, each with its change from the baseline.
+
+    Without a scheduled baseline, the earliest result stands in for it.
+    """
     protocol, found = outcome_protocol(clinic, patient), measurements_of(clinic, patient)
     visits, readings = {each.key: each.title for each in protocol.assessments}, []
     baseline_key = next(iter(visits), "")

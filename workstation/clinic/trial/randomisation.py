@@ -1,4 +1,4 @@
-"""Allocation in stratified permuted blocks.
+"""Randomisation in stratified permuted blocks, with concealed allocation.
 
 There is no list and no seed. Each arm is drawn when it is needed, from the places that are left in
 its stratum's block, which gives every order of a block the same chance. So the next one cannot be
@@ -24,7 +24,10 @@ from workstation.store.study import Allocation
 def draw_from_block(
     protocol: Protocol, earlier: Sequence[Allocation], random: Random
 ) -> tuple[str, int, int]:
-    """The next arm in a stratum, with the number and the size of its block."""
+    """Draw the next arm in a stratum, and return it with the number and the size of its block.
+
+    `earlier` holds the stratum's allocations so far, oldest first. A new block has a random size.
+    """
     block, size = (earlier[-1].block, earlier[-1].block_size) if earlier else (0, 0)
     taken = Counter(each.arm for each in earlier if each.block == block)
     if taken.total() == size:
@@ -62,7 +65,11 @@ def still_needed(clinic: Clinic, status: EnrolmentStatus) -> dict[Prerequisite, 
 def allocate(
     clinic: Clinic, patient: Patient, stratum: Mapping[str, str], random: Random | None = None
 ) -> None:
-    """Once for each patient, and for good. Only a practice folder takes a seeded `random`."""
+    """Randomise an eligible patient to an arm, once and for good, without revealing it.
+
+    `stratum` gives the patient's level of each stratification factor, by key. Only a practice
+    folder takes a seeded `random`.
+    """
     clinic.require(Permission.ENROL)
     if random and not clinic.settings.is_practice:
         raise Refusal("A clinic's allocations are never drawn from a seed.")
