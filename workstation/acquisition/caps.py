@@ -19,7 +19,10 @@ _UNICORN_SENSORS = (
 
 
 def with_names(channels: Sequence[Channel], names: Sequence[str]) -> tuple[Channel, ...]:
-    """The EEG channels take these names in turn. Those left over are no longer EEG."""
+    """Give the EEG channels these names in turn. Those left over are no longer EEG.
+
+    Raises `InvalidField` if there are more names than EEG channels.
+    """
     rows = [row for row, channel in enumerate(channels) if channel.kind is ChannelKind.EEG]
     if len(names) > len(rows):
         raise InvalidField("names", f"These are {len(names)} names, for {len(rows)} EEG channels.")
@@ -29,22 +32,20 @@ def with_names(channels: Sequence[Channel], names: Sequence[str]) -> tuple[Chann
 
 
 def names_in(text: str) -> list[str]:
+    """Split typed channel names at spaces, commas and semicolons."""
     return [name for name in re.split(r"[\s,;]+", text) if name]
 
 
 def caps_for(layout: Layout) -> dict[str, tuple[Channel, ...]]:
-    """The makers' standard caps that this many channels, so labelled, could be."""
+    """Find the makers' standard caps that this many channels, so labelled, could be, by name."""
     eeg, caps = layout.eeg, {}
     is_unlabelled = all(re.fullmatch(r"(EXG )?Channel \d+", name) for name in eeg)
     if is_unlabelled and len(layout.channels) == 17:
-        caps["Unicorn"] = (
-            *(Channel(name, ChannelKind.EEG) for name in _UNICORN),
-            *_UNICORN_SENSORS,
-        )
+        electrodes = (Channel(name, ChannelKind.EEG) for name in _UNICORN)
+        caps["Unicorn"] = (*electrodes, *_UNICORN_SENSORS)
     if is_unlabelled and len(eeg) in (8, 16):
-        caps["OpenBCI, Ultracortex as delivered"] = with_names(
-            layout.channels, _OPENBCI[: len(eeg)]
-        )
+        names = _OPENBCI[: len(eeg)]
+        caps["OpenBCI, Ultracortex as delivered"] = with_names(layout.channels, names)
     if is_unlabelled and len(eeg) == 8:
         caps["Unicorn"] = with_names(layout.channels, _UNICORN)
     for size in (32, 64):

@@ -20,28 +20,34 @@ _VOLTAGES = (ChannelKind.EEG, ChannelKind.EOG, ChannelKind.EMG)
 
 @dataclass(frozen=True, kw_only=True)
 class ChannelMap:
+    """A correction of a source: its channels' names and kinds, a factor to µV, and a reference."""
+
     declared: tuple[str, ...]
     """The source's own names. A map holds only for a source that still gives these."""
     channels: tuple[Channel, ...]
     scale: float = 1.0
     reference: str = ""
-    """Is subtracted from every EEG channel, and is itself kept as it came."""
+    """The channel that is subtracted from every EEG channel, and is itself kept; blank for none."""
 
     def fits(self, layout: Layout) -> bool:
+        """Whether a source with this layout declares the names that the map was made for."""
         return self.declared == tuple(layout.names)
 
     @property
     def factors(self) -> Floats:
+        """Each channel's factor, (channels,): `scale` for voltages and the reference, else 1."""
         is_scaled = [c.kind in _VOLTAGES or c.name == self.reference for c in self.channels]
         return np.where(is_scaled, self.scale, 1.0)
 
     def describe(self, source: SourceInfo) -> SourceInfo:
-        scaled = f"scaled by {self.scale:g}" * (self.scale != 1)
-        against = f"referred to {self.reference}" * bool(self.reference)
+        """Give the source's description as it is after the map, with the correction in words."""
+        scaled = f"scaled by {self.scale:g}" if self.scale != 1 else ""
+        against = f"referred to {self.reference}" if self.reference else ""
         layout = replace(source.layout, channels=self.channels)
         return replace(source, layout=layout, correction=", ".join(filter(None, [scaled, against])))
 
     def apply(self, data: Floats) -> Floats:
+        """Scale and re-reference (channels, samples), without changing the array that is given."""
         if self.scale == 1 and not self.reference:
             return data
         data = data * self.factors[:, None]
@@ -52,15 +58,21 @@ class ChannelMap:
 
 
 def as_declared(layout: Layout) -> ChannelMap:
+    """Make the map that changes nothing."""
     return ChannelMap(declared=tuple(layout.names), channels=layout.channels)
 
 
 def checked(given: ChannelMap) -> ChannelMap:
-    """With standard spellings. The reference is no EEG channel: it would be flat."""
+    """Validate a typed map, and give it with standard spellings.
+
+    The reference becomes no EEG channel: it would be flat. Raises `InvalidField` for a name used
+    twice, a map without EEG, or a factor out of range.
+    """
     channels, reference = list[Channel](), ""
     for declared, channel in zip(given.declared, given.channels, strict=True):
         typed = " ".join(channel.name.split()) or declared
-        name, is_reference = standard_name(typed) or typed, channel.name == given.reference != ""
+        name = standard_name(typed) or typed
+        is_reference = bool(given.reference) and channel.name == given.reference
         if name.casefold() in [each.name.casefold() for each in channels]:
             raise InvalidField("channels", f"Two channels are named {name}.")
         channels.append(Channel(name, ChannelKind.OTHER if is_reference else channel.kind))
@@ -73,11 +85,12 @@ def checked(given: ChannelMap) -> ChannelMap:
 
 
 def is_plausible(amplitude_uv: float) -> bool:
+    """Whether EEG could have this amplitude."""
     return PLAUSIBLE_UV[0] <= amplitude_uv <= PLAUSIBLE_UV[1]
 
 
 def size_warnings(recording: Recording) -> list[str]:
-    """Judged on ten seconds from the middle."""
+    """Warn if a recording's amplitude is unlike EEG, going by ten seconds from its middle."""
     middle, reach = recording.samples // 2, round(5 * recording.layout.rate_hz)
     some = max(recording.stretches(max(middle - reach, 0), middle + reach), key=np.size)
     size_uv = Recording(recording.layout, some).median_amplitude_uv()
@@ -87,6 +100,7 @@ def size_warnings(recording: Recording) -> list[str]:
 
 
 def size_words(amplitude_uv: float) -> str:
+    """Word an amplitude to three significant digits, such as "12.3 µV"."""
     digits = np.format_float_positional(amplitude_uv, 3, fractional=False, trim="-")
     return f"{digits} µV"
 
@@ -100,13 +114,15 @@ def likely_unit(amplitude: float) -> str | None:
 
 
 class MappedSource:
+    """A `Source` that passes another's chunks through a `ChannelMap`."""
+
     def __init__(self, source: Source, channel_map: ChannelMap) -> None:
         self.inner, self.map = source, channel_map
         self.info = channel_map.describe(source.info)
 
     def read(self, timeout_s: float, wanted: int = 1) -> Chunk | None:
         chunk = self.inner.read(timeout_s, wanted)
-        return chunk and replace(chunk, data=self.map.apply(chunk.data))
+        return None if chunk is None else replace(chunk, data=self.map.apply(chunk.data))
 
     def announce(self, cue: Cue) -> None:
         self.inner.announce(cue)

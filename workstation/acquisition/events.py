@@ -18,30 +18,43 @@ _COMPARED_SAMPLES = 2000
 
 @dataclass(frozen=True)
 class Classes:
-    """The names of the events of each class."""
+    """The names of the events that cue each class of trial in a recording.
+
+    Runs of spaces do not matter, and a BrainVision marker such as `Stimulus/S  1` may be named
+    without its type, as `S 1`.
+
+    Attributes:
+        task: The events that cue the task, label 1.
+        rest: The events that cue its contrast, label 0: rest, or the other hand.
+    """
 
     task: Sequence[str]
     rest: Sequence[str]
 
     def label(self, event: str) -> int | None:
+        """Give an event's label: 1 for the task, 0 for its contrast, None for neither."""
         for label, names in enumerate((self.rest, self.task)):
             if any(_same(event, name) for name in names):
                 return label
         return None
 
     def absent_from(self, events: Collection[str]) -> list[str]:
+        """List the names, of either class, that match none of these events."""
         names = [*self.task, *self.rest]
         return [name for name in names if not any(_same(event, name) for event in events)]
 
 
 def _same(event: str, name: str) -> bool:
-    """BrainVision writes `Stimulus/S  1` for what people call `S 1`."""
+    """Whether an event has this name.
+
+    BrainVision writes `Stimulus/S  1` for what people call `S 1`.
+    """
     spellings = (event, event.rpartition("/")[2])
     return any(" ".join(each.split()) == " ".join(name.split()) for each in spellings)
 
 
 def with_onsets(recording: Recording, onsets: Sequence[int] | Ints) -> CuedEeg:
-    """A recording's EEG channels, with trials of the task at these samples."""
+    """Take a recording's EEG channels, with trials of the task at these samples."""
     layout, places = recording.layout, np.array(onsets, dtype=int)
     eeg, gaps = recording.data[layout.rows(layout.eeg)], tuple(g.sample for g in recording.gaps)
     return CuedEeg(tuple(layout.eeg), layout.rate_hz, eeg, places, np.ones_like(places), gaps)
@@ -50,7 +63,7 @@ def with_onsets(recording: Recording, onsets: Sequence[int] | Ints) -> CuedEeg:
 def cued_trials(
     recording: Recording, classes: Classes, parameters: DecodingParameters
 ) -> tuple[CuedEeg, int]:
-    """The recording's trials, and how many were passed over because they are not whole."""
+    """Find a recording's trials by their events, and count those left out as not whole."""
     events = sorted(recording.events, key=lambda event: event.sample)
     cues = [(e.sample, label) for e in events if (label := classes.label(e.name)) is not None]
     onsets, labels = np.array(list(dict.fromkeys(cues)), dtype=int).reshape(-1, 2).T
@@ -62,7 +75,10 @@ def cued_trials(
 
 
 def is_same_eeg(first: CuedEeg, second: CuedEeg) -> bool:
-    """Also where one copy has fewer channels, or was rounded on the way to another format."""
+    """Whether two runs hold the same signal.
+
+    They do also where one copy has fewer channels, or was rounded on the way to another format.
+    """
     shared = [name for name in first.channels if name in second.channels]
     if not shared or first.eeg.shape[1] != second.eeg.shape[1]:
         return False

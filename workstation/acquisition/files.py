@@ -33,7 +33,21 @@ _OF_BAD_DATA = (ValueError, EOFError, OSError, struct.error)
 
 
 def read_recording(path: Path, channels: Sequence[str] = ()) -> Recording:
-    """Read a file; `channels`, if given, narrows which of its channels count as EEG."""
+    """Read a whole EEG file into memory, choosing the reader by the file's ending.
+
+    Args:
+        path: An EDF, BDF, GDF, BrainVision, EEGLAB, Neuroscan, FIF, XDF or OpenBCI file.
+        channels: If given, only the channels with these names count as EEG. The others keep their
+            rows.
+
+    Returns:
+        A `Recording`: its `data`, (channels, samples) with voltages in µV, its `layout`, `events`
+            and `gaps`, and `warnings` of what was amiss in a file that could still be read.
+
+    Raises:
+        Refusal: The file is missing, of another format, damaged or too large; or one of `channels`
+            is absent or records movement.
+    """
     try:
         recording = _read(path)
     except UnreadableFile as error:

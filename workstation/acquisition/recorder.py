@@ -26,7 +26,7 @@ from workstation.dsp.layout import Layout
 HEADER, SAMPLES, MARKERS, JOURNAL = "eeg.vhdr", "eeg.eeg", "eeg.vmrk", "journal.jsonl"
 _SYNC_S = 1.0
 SPARE_BYTES = 20_000_000
-"""A recording ends before it takes these: the database needs room to enter it."""
+"""The free space at which a recording ends: the database needs room to enter it."""
 
 
 def _escaped(text: str) -> str:
@@ -34,6 +34,7 @@ def _escaped(text: str) -> str:
 
 
 def header_text(layout: Layout, samples: str = SAMPLES, markers: str = MARKERS) -> str:
+    """Compose the text of a BrainVision header (.vhdr) for multiplexed float32 samples in µV."""
     lines = [
         "Brain Vision Data Exchange Header File Version 1.0",
         "",
@@ -56,6 +57,7 @@ def header_text(layout: Layout, samples: str = SAMPLES, markers: str = MARKERS) 
 
 
 def marker_header(samples: str = SAMPLES) -> str:
+    """Compose the text that opens a BrainVision marker file (.vmrk)."""
     return (
         "Brain Vision Data Exchange Marker File, Version 1.0\n\n"
         f"[Common Infos]\nCodepage=UTF-8\nDataFile={samples}\n\n[Marker Infos]\n"
@@ -63,6 +65,7 @@ def marker_header(samples: str = SAMPLES) -> str:
 
 
 def marker_line(number: int, kind: str, text: str, sample: int, date: str = "") -> str:
+    """Compose one line of a marker file. `sample` counts from 0; a `date` begins with a comma."""
     return f"Mk{number}={kind},{_escaped(text)},{sample + 1},1,0{date}\n"
 
 
@@ -73,7 +76,10 @@ def _append(file: FileIO, content: bytes) -> None:
 
 
 class Recorder:
-    """Writes reach the system at once. A thread syncs them, so a slow disk delays no feedback."""
+    """Appends a run's samples, markers and journal to new files in its folder.
+
+    Writes reach the system at once. A thread syncs them, so a slow disk delays no feedback.
+    """
 
     def __init__(self, folder: Path, layout: Layout) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -91,6 +97,10 @@ class Recorder:
         self._syncer.start()
 
     def write(self, data: Floats) -> None:
+        """Append a chunk, (channels, samples), to the samples' file.
+
+        Raises `OSError` if a sync has failed or the disk is nearly full.
+        """
         if self._sync_error:
             raise self._sync_error
         if self._is_disk_full:
@@ -98,12 +108,15 @@ class Recorder:
         _append(self._files[SAMPLES], data.T.astype("<f4").tobytes())
 
     def note(self, entry: dict[str, Any]) -> None:
+        """Append an entry to the journal, as one line of JSON."""
         _append(self._files[JOURNAL], (json.dumps(entry, separators=(",", ":")) + "\n").encode())
 
     def mark(self, sample: int, text: str) -> None:
+        """Add a comment marker at a sample."""
         self._marker("Comment", text, sample)
 
     def mark_gap(self, sample: int) -> None:
+        """Mark a sample as the first after a gap, by starting a new segment."""
         self._marker("New Segment", "", sample)
 
     def _marker(self, kind: str, text: str, sample: int, date: str = "") -> None:
@@ -133,7 +146,7 @@ class Recorder:
 
 
 def read_samples(folder: Path, layout: Layout) -> Floats:
-    """Every whole sample of a run, exactly as the engine saw it."""
+    """Read every whole sample of a run, (channels, samples), exactly as the engine saw it."""
     count = len(layout.channels)
     whole = (folder / SAMPLES).stat().st_size // (4 * count)
     values = np.fromfile(folder / SAMPLES, "<f4", whole * count)
@@ -141,7 +154,7 @@ def read_samples(folder: Path, layout: Layout) -> Floats:
 
 
 def checksums(folder: Path) -> tuple[str, str]:
-    """SHA-256 of the samples, and of the header, markers and journal in a row."""
+    """Compute the SHA-256 of the samples, and that of the header, markers and journal in a row."""
     with (folder / SAMPLES).open("rb") as samples:
         digest = hashlib.file_digest(samples, "sha256")
     texts = b"".join((folder / name).read_bytes() for name in (HEADER, MARKERS, JOURNAL))
@@ -149,14 +162,19 @@ def checksums(folder: Path) -> tuple[str, str]:
 
 
 def read_journal(folder: Path) -> Iterator[dict[str, Any]]:
-    """The journal's entries. A crash may cut the last line short, and a power cut may leave zeros
-    in place of the last ones."""
+    """Yield the whole entries of a run's journal.
+
+    A crash may cut the last line short, and a power cut may leave zeros in place of the last ones.
+    """
     for line in (folder / JOURNAL).read_bytes().split(b"\0")[0].split(b"\n")[:-1]:
         yield json.loads(line)
 
 
 def await_closing(folder: Path) -> None:
-    """An engine outlives its app for a moment, to close the recording."""
+    """Wait up to five seconds while a run's folder is still being written to.
+
+    An engine outlives its app for a moment, to close the recording.
+    """
     with suppress(OSError, ValueError):
         for _ in range(5):
             if time.time() - (folder / SAMPLES).stat().st_mtime > _SYNC_S:

@@ -13,33 +13,61 @@ from workstation.dsp.layout import Layout
 
 @dataclass(frozen=True)
 class Event:
+    """A marker, annotation or trigger in a recording.
+
+    Attributes:
+        sample: Where it lies, as an index into the recording's samples, from 0.
+        name: Its text, or a trigger's code as text.
+    """
+
     sample: int
     name: str
 
 
 @dataclass(frozen=True)
 class Gap:
+    """A break in a recording, where samples were lost or it was paused.
+
+    The data holds nothing in its place.
+
+    Attributes:
+        sample: The index of the first sample after the gap.
+        length_s: The time that is missing, in seconds; None if that is unknown.
+    """
+
     sample: int
-    """The first sample after the gap."""
     length_s: float | None
 
 
 @dataclass(frozen=True)
 class Recording:
+    """A continuous recording in memory, with its events and gaps.
+
+    Attributes:
+        layout: The sampling rate, and the name and kind of each channel.
+        data: The signal, (channels, samples). Voltages are in µV, other channels in their own
+            units, and a missing value is NaN.
+        events: The events, in time order.
+        gaps: The breaks in the signal, in time order.
+        warnings: Sentences on what was amiss in the file.
+        started: When it began, as the file states it, on the recorder's own clock; None if the file
+            does not say.
+    """
+
     layout: Layout
     data: Floats
     events: tuple[Event, ...] = ()
     gaps: tuple[Gap, ...] = ()
     warnings: tuple[str, ...] = ()
     started: datetime | None = None
-    """As the file states it, on the recorder's own clock."""
 
     @property
     def samples(self) -> int:
+        """The number of samples in each channel."""
         return self.data.shape[1]
 
     def stretches(self, start: int = 0, stop: int | None = None) -> list[Floats]:
-        """The signal from `start` to `stop`, cut at every gap."""
+        """Cut samples `start` to `stop` at every gap, as (channels, samples) each."""
         stop = self.samples if stop is None else min(stop, self.samples)
         cuts = [start, *(gap.sample for gap in self.gaps if start < gap.sample < stop), stop]
         return [self.data[:, first:last] for first, last in pairwise(cuts) if last > first]

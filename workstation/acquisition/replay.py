@@ -10,6 +10,8 @@ from workstation.acquisition.source import Chunk, Cue, Origin, Pace, SourceInfo
 
 @dataclass(frozen=True)
 class ReplayChoice:
+    """A `SourceChoice` that plays a file at `speed` times real time, in a loop if `repeat`."""
+
     path: Path
     speed: float = 1.0
     repeat: bool = True
@@ -19,7 +21,10 @@ class ReplayChoice:
 
 
 class ReplaySource:
-    """Keeps the file's gaps. Where it starts over, the seam is a gap too."""
+    """A `Source` that plays a recording.
+
+    It keeps the file's gaps. Where it starts over, the join is a gap too.
+    """
 
     def __init__(self, choice: ReplayChoice) -> None:
         self._recording = read_recording(choice.path)
@@ -47,7 +52,7 @@ class ReplaySource:
         return Chunk(data, start in self._gaps, self._gaps.get(start))
 
     def announce(self, cue: Cue) -> None:
-        """A recording cannot react."""
+        """Do nothing: a recording cannot react."""
 
     def close(self) -> None:
-        """The file was read whole and is already closed."""
+        """Do nothing: the file was read whole and is already closed."""

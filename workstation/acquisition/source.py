@@ -1,4 +1,4 @@
-"""The seam between the engine and wherever EEG comes from."""
+"""The interface between the engine and wherever EEG comes from."""
 
 import math
 import time
@@ -11,7 +11,7 @@ from workstation.dsp.layout import Layout
 
 
 class Origin(StrEnum):
-    """A label for people. No method may depend on it."""
+    """Where a run's EEG came from. It is a label for people: no method may depend on it."""
 
     AMPLIFIER = "amplifier"
     REPLAYED = "replayed"
@@ -19,7 +19,10 @@ class Origin(StrEnum):
     IMPORTED = "imported"
 
     def can_train(self, other: "Origin") -> bool:
-        """Practice EEG and a patient's own never train each other's models."""
+        """Whether EEG of this origin may train a model for EEG of the `other`.
+
+        Practice EEG and a patient's own never train each other's models.
+        """
         return self is other or (self, other) == (Origin.IMPORTED, Origin.AMPLIFIER)
 
 
@@ -42,16 +45,18 @@ class Cue(StrEnum):
     RELAX = "relax"
     PAUSE = "pause"
     WAIT = "wait"
-    """For the signal to return."""
+    """Wait for the signal to return."""
     END = "end"
 
 
 FREELY = (Cue.LEFT_FREELY, Cue.RIGHT_FREELY)
-"""Move that hand whenever you like."""
+"""The self-paced cues: move that hand whenever you like."""
 
 
 @dataclass(frozen=True)
 class SourceInfo:
+    """A source's name, origin and channels."""
+
     name: str
     origin: Origin
     layout: Layout
@@ -65,26 +70,31 @@ LATE_S = 0.35
 
 @dataclass(frozen=True, kw_only=True)
 class Timing:
-    """How a live stream has been doing."""
+    """The health of a live stream: how many of its samples arrive, at what rate, how evenly."""
 
     delivered: float = 1.0
     """The share of its samples that came, going by their time stamps."""
     arriving: float = 1.0
-    """The same by this computer's clock."""
+    """The share of its samples that came, going by this computer's clock."""
     rate_hz: float | None = None
+    """The measured sampling rate; None until enough has arrived."""
     jitter_s: float = 0.0
     has_own_clock: bool = False
     twins: int = 0
+    """The number of other streams that look just like this one."""
 
     @property
     def is_starved(self) -> bool:
-        """So much is missing that every rhythm would be read at a wrong frequency."""
+        """Whether so much is missing that every rhythm would be read at a wrong frequency."""
         return self.delivered < 0.9
 
 
 @dataclass(frozen=True)
 class Chunk:
+    """Consecutive samples from a source, with no gap inside them."""
+
     data: Floats
+    """The signal, (channels, samples), with voltages in µV."""
     after_gap: bool = False
     """Samples are missing between the previous chunk and this one."""
     gap_s: float | None = None
@@ -95,22 +105,30 @@ class Chunk:
 
 
 class Source(Protocol):
+    """An open supply of EEG: an amplifier's stream, a replayed file or a virtual patient."""
+
     @property
-    def info(self) -> SourceInfo: ...
+    def info(self) -> SourceInfo:
+        """Its name, origin and channels."""
 
     def read(self, timeout_s: float, wanted: int = 1) -> Chunk | None:
-        """The samples that have arrived, or None. It may wait until `wanted` of them have."""
+        """Give the samples that have arrived, or None.
+
+        It may wait, for up to `timeout_s`, until `wanted` of them have.
+        """
 
     def announce(self, cue: Cue) -> None:
-        """Tell the patient's side of the wire what the screen now asks for."""
+        """Tell the source what the screen now asks for, to publish as a marker or to react to."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Release whatever the source holds."""
 
 
 class SourceChoice(Protocol):
     """A source that is not open yet, and so can be sent to the engine's process."""
 
-    def open(self) -> Source: ...
+    def open(self) -> Source:
+        """Open the source, or raise a `Refusal` that says why it cannot be."""
 
 
 class Pace:
@@ -126,6 +144,7 @@ class Pace:
         self._given = 0
 
     def due(self, timeout_s: float) -> int:
+        """Wait up to `timeout_s` for the next block, and count the samples now due."""
         if math.isinf(self._speed):
             return round(self._UNPACED_BLOCK_S * self._rate_hz)
         if self._started is None:

@@ -8,21 +8,26 @@ from workstation.dsp.arrays import Floats
 
 
 def declared_channels(description: Element) -> tuple[list[str], list[str], list[str]]:
-    """Labels, units and types. All are blank unless there is exactly one for each channel."""
+    """Read the channels' labels, units and types from a stream's XML description.
+
+    All are blank unless there is exactly one entry for each channel.
+    """
     count = int(description.findtext("channel_count") or 0)
     places = ("desc/channels/channel", "desc/channel")
     found = (nodes for nodes in map(description.findall, places) if len(nodes) == count)
     nodes = next(found, [Element("channel")] * count)
     labels = [(node.findtext("label") or node.findtext("name") or "").strip() for node in nodes]
-    units, types = (
-        [(node.findtext(tag) or "").strip() for node in nodes] for tag in ("unit", "type")
-    )
+    units = [(node.findtext("unit") or "").strip() for node in nodes]
+    types = [(node.findtext("type") or "").strip() for node in nodes]
     return labels, units, types
 
 
 def looks_like_spectrum(data: Floats) -> bool:
-    """OpenBCI's GUI types its FFT streams as EEG. Their values are never negative, yet lie near
-    zero, where EEG that is positive throughout lies far from it."""
+    """Whether `data`, (channels, samples), looks like a stream of spectra instead of EEG.
+
+    OpenBCI's GUI types its FFT streams as EEG. Their values are never negative, yet lie near zero,
+    where EEG that is positive throughout lies far from it.
+    """
     if len(data) < 5 or data.shape[1] < 10 or not (data >= 0).all():
         return False
     moving = data[data.std(axis=1) > 0]

@@ -1,8 +1,10 @@
-"""Decoders of cued trials, and the strategies that adapt them.
+"""Decoders of cued trials, the strategies that adapt them, and the detector of movement intention.
 
-A decoder reads a trial as its covariances, (bands, channels, channels). Label 1 is the task, and a
-positive decision value means that it was detected.
+Start with `calibration`, which cross-validates a decoder, and `online`, which decides trial by
+trial. A decoder reads a trial as its covariances, (bands, channels, channels), in µV², which
+`filter_bank` computes. Label 1 is the task, and a positive decision value means that it was
+detected.
 
-scikit-learn takes over a second to load. `decoders` and `strategies` lead to it, so the other
-modules import those two where they use them, and the app's window opens first.
+scikit-learn takes over a second to load. The estimators in `decoders` and the table of `strategies`
+lead to it, so the other modules import those where they use them, and the app's window opens first.
 """

@@ -14,9 +14,10 @@ _OFTEN = 0.2
 
 
 def usual_range(power: Floats, limit: float) -> Floats:
-    """The least and the most power that each channel may carry, (2, channels).
+    """Find the least and the most power that each channel may carry, (2, channels).
 
-    The most is `limit` times its median amplitude in these trials. There must be a least too:
+    `power` is (trials, channels). The most is that of `limit` times the channel's median amplitude
+    in these trials, and the least that of the median over twice `limit`. There must be a least:
     decoders take a fall of power for the task, and a loose headbox is the deepest fall of all.
     """
     alive = (column[np.isfinite(column)] for column in power.T)
@@ -30,12 +31,12 @@ def usual_range(power: Floats, limit: float) -> Floats:
 
 
 def is_faulty(power: Floats, usual: Floats) -> Mask:
-    """Dead, or far louder or quieter than usual."""
+    """Mark where `power`, (..., channels), is missing or lies outside its `usual_range`."""
     return ~((power > usual[0]) & (power <= usual[1]))
 
 
 def faults(trials: Trials, limit: float) -> Mask:
-    """(trials, channels). Each sitting is its own yardstick."""
+    """Mark each trial's faulty channels, (trials, channels). Each sitting is its own yardstick."""
     power = trials.power
     found = np.zeros(power.shape, dtype=bool)
     for sitting in np.unique(trials.sittings):
@@ -45,29 +46,35 @@ def faults(trials: Trials, limit: float) -> Mask:
 
 
 def is_clean(trials: Trials, limit: float) -> Mask:
+    """Mark the trials in which no channel is faulty, (trials,)."""
     return faults(trials, limit).sum(axis=1) == 0
 
 
 def electrodes_own(found: Mask) -> Mask:
-    """Only the faults of trials in which most electrodes were well: the rest are the patient's."""
-    few = found.sum(axis=1, keepdims=True) <= max(found.shape[1] // 4, found.shape[1] > 2)
-    return found & few
+    """Keep only those `faults` that are an electrode's own, (trials, channels).
+
+    They are the faults of trials in which most electrodes were well: the rest are the patient's.
+    """
+    channels = found.shape[1]
+    few = max(channels // 4, 1) if channels > 2 else 0
+    return found & (found.sum(axis=1, keepdims=True) <= few)
 
 
 def often_faulty(found: Mask) -> Mask:
-    """The electrodes that would cost more trials than they are worth."""
+    """Mark the electrodes whose `faults` cost more trials than they are worth, (channels,)."""
     counts = electrodes_own(found).sum(axis=0)
     return (counts >= 2) & (counts > _OFTEN * len(found))
 
 
 def without_disturbed(trials: Trials, limit: float) -> Trials:
-    """The trials without the electrodes that are often faulty, unless that is most of them."""
+    """Drop the electrodes that are often faulty, unless that is most of them."""
     often = often_faulty(faults(trials, limit))
     is_few = often.sum() <= len(often) // 2
     return trials.on(list(compress(trials.channels, ~often))) if is_few else trials
 
 
 def require_clean(clean: Trials) -> None:
+    """Raise `TooFewTrials` unless these clean trials hold enough of each class to fit a decoder."""
     if min(clean.counts) < _FEWEST_CLEAN:
         raise TooFewTrials(
             f"Too few trials are free of artefacts and dead electrodes: {clean.counts[1]} of the "

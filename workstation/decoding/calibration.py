@@ -25,17 +25,22 @@ _COURSE_STEP_S = 0.5
 
 @dataclass(frozen=True)
 class Feature:
-    """One of the decoder's leading components."""
+    """One of the decoder's leading components, as it is stored and shown."""
 
     band_hz: tuple[float, float]
     pattern: list[float]
+    """Its scalp pattern over the calibration's channels, scaled to a peak of 1."""
     region: Region | None
     share: float
+    """Its share of the weight of the leading components."""
     falls: bool
+    """Whether its power is lower in the task, as in event-related desynchronisation (ERD)."""
 
 
 @dataclass(frozen=True)
 class Calibration:
+    """The result of a calibration: cross-validated performance, and what the decoder relies on."""
+
     parameters: DecodingParameters
     performance: Performance
     spread: float
@@ -44,29 +49,37 @@ class Calibration:
     """Leave-one-run-out accuracy; None with one run."""
     runs: int
     counts: tuple[int, int]
+    """The trials of the contrast and of the task, withheld ones included."""
     withheld: int
+    """The trials with artefacts, which train nothing and count as undetected."""
     is_enough: bool
+    """Whether trials and accuracy suffice for the calibration to end early."""
     channels: list[str]
     left_out: dict[str, str]
-    """Electrode → why."""
+    """The reason for each electrode that was left out."""
     features: list[Feature]
     kappa_course: list[tuple[float, float]]
-    """Kappa of the window that ends so many seconds after the cue."""
+    """Pairs of a time after the cue, in seconds, and kappa of the window that ends then."""
 
     @property
     def motor_share(self) -> float | None:
+        """The share of the features' weight over the motor strip; None if none has a region."""
         placed = [feature for feature in self.features if feature.region]
         motor = sum(f.share for f in placed if f.region is Region.SENSORIMOTOR)
         return motor / sum(feature.share for feature in placed) if placed else None
 
     @property
     def is_off_motor_strip(self) -> bool:
+        """Whether the decoder beats chance, but mostly by activity away from the motor strip."""
         share = self.motor_share
         return self.performance.above_chance and share is not None and share < 0.5
 
 
 def bad_electrodes(run: CuedEeg, parameters: DecodingParameters) -> list[ElectrodeQuality]:
-    """Judged on all of a run's windows, so only for use once it is over."""
+    """Find the electrodes that are graded bad in a run's decoded windows.
+
+    It takes all of the run's windows, so it is only for use once the run is over.
+    """
     spans = filter(None, (run.span(onset, *parameters.window_s) for onset in run.onsets))
     windows = [run.eeg[:, span] for span in spans]
     quality = assess(np.hstack(windows), run.channels, run.rate_hz) if windows else ()
@@ -74,6 +87,10 @@ def bad_electrodes(run: CuedEeg, parameters: DecodingParameters) -> list[Electro
 
 
 def wanted_channels(channels: Sequence[str], parameters: DecodingParameters) -> list[str]:
+    """Select the channels that the settings decode from: all, or those on the motor strip.
+
+    Raises `MissingElectrode` if the motor strip is wanted and none lies there.
+    """
     if parameters.electrodes == "all":
         return list(channels)
     if not (motor := on_motor_strip(channels)):
@@ -85,6 +102,7 @@ def wanted_channels(channels: Sequence[str], parameters: DecodingParameters) -> 
 
 
 def require_trials(counts: tuple[int, int], parameters: DecodingParameters) -> None:
+    """Raise `TooFewTrials` if `counts`, of contrast and task, are too few for a calibration."""
     if min(counts) < parameters.fewest_per_class:
         lead = "Too few trials" if min(counts) or not max(counts) else "Only one class"
         raise TooFewTrials(
@@ -96,9 +114,10 @@ def require_trials(counts: tuple[int, int], parameters: DecodingParameters) -> N
 def calibration_trials(
     runs: Sequence[CuedEeg], sittings: Sequence[int], parameters: DecodingParameters
 ) -> tuple[Trials, dict[str, str]]:
-    """The runs' trials on their sound electrodes, and why the others are left out.
+    """Compute the runs' trials on their sound electrodes, and say why the others are left out.
 
-    An electrode that failed only in a short run stays, and that run's trials are withheld.
+    `sittings` numbers the sitting of each run. An electrode that failed only in a short run stays,
+    and that run's trials are withheld.
     """
     names = dict.fromkeys(name for run in runs for name in run.channels)
     faults = [
@@ -157,9 +176,8 @@ def _kappa_course(
     (detected,) = cross_validation.held_out_detections(
         trials, parameters, [partition], np.concatenate(windows, axis=1)
     )
-    return [
-        (s, round(kappa(trials.labels, row), 3)) for s, row in zip(ends_s, detected, strict=True)
-    ]
+    kappas = [round(kappa(trials.labels, row), 3) for row in detected]
+    return list(zip(ends_s, kappas, strict=True))
 
 
 def calibrate(
@@ -169,8 +187,28 @@ def calibrate(
     paired: bool = False,
     course_s: float = 0.0,
 ) -> Calibration:
-    """`paired` says that each rest window comes just before its task's; `course_s`, how long after
-    the cue to follow kappa."""
+    """Cross-validate a decoder on calibration runs, and describe what it relies on.
+
+    Bad electrodes are left out. Trials with artefacts train nothing and count as undetected.
+
+    Args:
+        runs: The runs in time order, each with its EEG, (channels, samples) in µV, and the onsets
+            and labels of its trials. `read_calibration` gives them.
+        sittings: A number for each run; runs with one placement of the cap share it.
+        parameters: The decoder, its window and bands, and the folds and repeats.
+        paired: Whether each rest window comes just before its task's. Trials 2k and 2k + 1 then
+            stay in one fold.
+        course_s: How long after the cue to follow kappa, in steps of 0.5 s; 0 for not at all.
+
+    Returns:
+        A `Calibration`, which holds no fitted model. Its main fields are `performance`
+            (accuracy as a share, kappa, and the band of chance), `by_run`, `counts`, `withheld`,
+            `channels`, `left_out`, `features` (bands and scalp patterns) and `kappa_course`.
+
+    Raises:
+        Refusal: A class has too few trials or too few clean ones, or the electrodes that the
+            decoder needs are missing or unusable.
+    """
     counts = np.bincount(np.concatenate([run.labels for run in runs]).astype(int), minlength=2)
     require_trials((int(counts[0]), int(counts[1])), parameters)
     trials, left_out = calibration_trials(runs, sittings, parameters)

@@ -22,14 +22,18 @@ from workstation.parameters.decoding import DecodingParameters
 
 @dataclass(frozen=True)
 class Disparity:
+    """How far the EEG of motor imagery lies from that of passive movement."""
+
     trials: tuple[int, int]
     """Clean task trials of passive movement and of imagery."""
     band_hz: tuple[float, float]
     """The band of the passive calibration's most informative feature."""
     divergence: float
+    """The KL divergence of imagery from passive movement, in the task trials and that band."""
     motor_divergence: float | None
+    """The same over the motor strip alone; None if no electrode lies there."""
     distances: list[tuple[tuple[float, float], float]]
-    """`‖V - I‖` in each band."""
+    """Each band with its `‖V - I‖`, where V is the FB-DSA transform between the two."""
     maps: list[ErdMap]
 
 
@@ -48,6 +52,22 @@ def disparity(
     until_s: float,
     parameters: DecodingParameters,
 ) -> Disparity:
+    """Compare a calibration by passive movement with one by imagery, in FBCSP's bands.
+
+    Args:
+        passive_runs: The runs of passive movement against rest.
+        imagery_runs: The runs of imagery against rest.
+        electrode: Where the ERD/ERS maps are taken.
+        until_s: How long after the cue the maps go on.
+        parameters: The window and the bands. The decoder is always FBCSP, on all electrodes.
+
+    Returns:
+        The divergences, the distances, and the maps of each and of their difference. There are no
+            maps without the electrode, or with too few whole trials.
+
+    Raises:
+        TooFewTrials: Either calibration has too few clean trials.
+    """
     parameters = parameters.choosing(DecoderKind.FBCSP).model_copy(update={"electrodes": "all"})
     sittings = [0] * len(passive_runs) + [1] * len(imagery_runs)
     trials, _ = calibration_trials([*passive_runs, *imagery_runs], sittings, parameters)

@@ -1,4 +1,4 @@
-"""Time-frequency maps of one class of trials at one electrode."""
+"""The ERSP of one class of trials at one electrode, from which ERD/ERS maps are made."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,11 @@ _FEWEST_TRIALS = 8
 
 
 def ersp_at(runs: Sequence[CuedEeg], electrode: str, label: int, until_s: float) -> Ersp | None:
-    """None without that electrode, or with too few whole trials."""
+    """Compute the ERSP of the trials with `label`, at the electrode's Laplacian where it has one.
+
+    It covers 1.25 s before the cue to `until_s` after it. The result is None without that
+    electrode, or with too few whole trials.
+    """
     parts = []
     for run in runs:
         if electrode in run.channels and (epochs := run.epochs(-_BEFORE_S, until_s, label)):

@@ -15,7 +15,10 @@ _BATCH_S = 0.25
 
 
 class FilterBank:
-    """Holds the latest window of EEG in each band. Chunk size does not change what it gives."""
+    """A decoder's causal filter bank, which holds the latest window of EEG in each band.
+
+    Chunk size does not change what it gives.
+    """
 
     def __init__(self, parameters: DecodingParameters, channels: int, rate_hz: float) -> None:
         self._sections = DECODER_CODE[parameters.decoder].filters(parameters.bands_hz, rate_hz)
@@ -34,6 +37,7 @@ class FilterBank:
         self._filtered: Floats = np.zeros((len(self._sections), self._channels, 0))
 
     def feed(self, eeg: Floats) -> None:
+        """Take the next chunk of raw EEG, (channels, samples), in µV."""
         # A call of a filter costs more than a few samples do, so small chunks are gathered.
         self._waiting.append(eeg)
         self._waiting_samples += eeg.shape[1]
@@ -51,7 +55,10 @@ class FilterBank:
         self._filtered = np.concatenate([self._filtered, new], axis=2)[..., -self._width :]
 
     def covariances(self) -> Floats | None:
-        """Of the window that ends now; None until it is full. A dead channel's entries are NaN."""
+        """Compute the covariances, (bands, channels, channels) in µV², of the window that ends now.
+
+        The result is None until the window is full. A dead channel's entries are NaN.
+        """
         self._catch_up()
         if self._raw.shape[1] < self._width:
             return None
@@ -66,7 +73,10 @@ class FilterBank:
 def windows_ending_at(
     run: CuedEeg, ends: Iterable[int], parameters: DecodingParameters
 ) -> Iterator[Floats]:
-    """Play a run through a bank. `ends` ascend; a window that is not whole gives NaN."""
+    """Play a run through a `FilterBank`, and yield the covariances at each of the samples `ends`.
+
+    `ends` must ascend. A window that is not whole gives NaN.
+    """
     bank, fed = FilterBank(parameters, len(run.channels), run.rate_hz), 0
     nothing = np.full((len(parameters.bands_hz), len(run.channels), len(run.channels)), np.nan)
     for end in ends:
@@ -82,7 +92,7 @@ def windows_ending_at(
 def trial_covariances(
     run: CuedEeg, parameters: DecodingParameters, ends_s: Sequence[float] = ()
 ) -> Floats:
-    """Each trial's covariances, (ends, trials, bands, channels, channels).
+    """Compute each trial's covariances, (ends, trials, bands, channels, channels), in µV².
 
     The windows end at `ends_s` after the cue; by default, only where the decision is made.
     """
@@ -91,8 +101,7 @@ def trial_covariances(
     size = len(run.channels)
     measured = np.empty((ends.size, len(parameters.bands_hz), size, size))
     order = np.argsort(ends, axis=None, kind="stable")
-    for place, window in zip(
-        order, windows_ending_at(run, ends.flat[order], parameters), strict=True
-    ):
+    windows = windows_ending_at(run, ends.flat[order], parameters)
+    for place, window in zip(order, windows, strict=True):
         measured[place] = window
     return measured.reshape(*ends.shape, *measured.shape[1:])

@@ -18,7 +18,7 @@ FORMAT = 1
 
 
 def write_model(path: Path, trials: Trials) -> str:
-    """Gives the file's SHA-256."""
+    """Write the trials to a new `.npz` file, sync it to disk, and give its SHA-256."""
     rows, columns = np.triu_indices(len(trials.channels))
     content = io.BytesIO()
     np.savez(
@@ -40,6 +40,11 @@ def write_model(path: Path, trials: Trials) -> str:
 
 
 def read_model(path: Path, checksum: str) -> Trials:
+    """Read the trials that `write_model` wrote.
+
+    Raises `UnreadableFile` if the file cannot be read, differs from `checksum`, or is of a newer
+    format.
+    """
     try:
         content = path.read_bytes()
     except OSError as error:

@@ -25,18 +25,28 @@ _SCALE_TRIALS = 12
 
 @dataclass(frozen=True)
 class OnlineDecoder:
-    """The model as it stands between two trials. It never changes, so any thread may ask it."""
+    """The decoder and its artefact gate, as they stand between two trials.
+
+    It never changes, so any thread may ask it.
+    """
 
     rows: list[int]
+    """The channels that it reads, as indices into those of the known trials."""
     left_out: tuple[str, ...]
     usual: Floats
+    """The least and the most power that each of them may carry, (2, channels)."""
     decide: Callable[[Floats], Floats]
     scale: float
+    """The mean size of the latest decision values, which new ones are divided by."""
     is_warm: bool
-    """This sitting has given enough trials of each class for feedback to start."""
+    """Whether this sitting has given enough trials of each class for feedback to start."""
 
     def value(self, covariances: Floats) -> float | None:
-        """Positive for the task, and about 1 for a clear trial; None if it is withheld."""
+        """Decide one window from its covariances, (bands, channels, channels).
+
+        The value is positive for the task, and about 1 for a clear trial. It is None if the window
+        is withheld for an artefact.
+        """
         used = covariances[:, self.rows][..., self.rows]
         if artefacts.is_faulty(np.einsum("bcc->c", used), self.usual).any():
             return None
@@ -45,7 +55,11 @@ class OnlineDecoder:
 
 
 class OnlineAdapter:
-    """One run's decisions. `known` holds every labelled trial before it, on the channels in use."""
+    """Makes the `OnlineDecoder` for each trial of one run, by the strategy that the settings name.
+
+    `known` holds every labelled trial before the run, on the channels in use, and `sitting` is the
+    run's own.
+    """
 
     def __init__(self, known: Trials, sitting: int, parameters: DecodingParameters) -> None:
         self._known, self._sitting, self._parameters = known, sitting, parameters
@@ -55,10 +69,15 @@ class OnlineAdapter:
     def decoder(
         self, seen: Sequence[Floats] = (), labels: Sequence[int] = (), known_bad: Sequence[str] = ()
     ) -> OnlineDecoder:
-        """The judge after the trials `seen` in this run, and depending on nothing else.
+        """Make the decoder that follows the trials `seen` in this run, and depends on nothing else.
 
-        One class alone would pull the centre and the boundary onto itself. So until a run has
-        shown both, as a therapy run never does, its trials only show which electrodes have failed.
+        One class alone would pull the centre and the boundary onto itself. So until a run has shown
+        both, as a therapy run never does, its trials only show which electrodes have failed.
+
+        Args:
+            seen: The covariances of the run's trials so far, (bands, channels, channels) each.
+            labels: Their cues, 1 for the task and 0 for its contrast.
+            known_bad: Electrodes to leave out, besides those that the trials show to have failed.
         """
         labels = labels if len(set(labels)) == 2 else []
         known, limit = self._known, self._parameters.artefact_limit
@@ -120,7 +139,11 @@ class OnlineAdapter:
 def replay_decoders(
     known: Trials, feedback: Trials, parameters: DecodingParameters
 ) -> Iterator[tuple[OnlineDecoder, float | None]]:
-    """Each feedback trial's judge and value, decided before the trial's label is used."""
+    """Replay feedback runs as if live, and yield each trial's decoder and decision value.
+
+    `known` holds the trials before them. A trial is decided before its label is used, and its value
+    is None if it is withheld.
+    """
     for run in np.unique(feedback.runs):
         trials = feedback[feedback.runs == run].on(known.channels)
         sitting, labels = int(trials.sittings[0]), trials.labels.tolist()
@@ -133,4 +156,5 @@ def replay_decoders(
 
 
 def replay(known: Trials, feedback: Trials, parameters: DecodingParameters) -> list[float | None]:
+    """List the decision values of `replay_decoders`, one for each feedback trial."""
     return [value for _, value in replay_decoders(known, feedback, parameters)]

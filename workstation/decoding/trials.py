@@ -14,11 +14,15 @@ _PER_TRIAL = ("covariances", "labels", "runs", "sittings", "is_calibration")
 
 @dataclass(frozen=True)
 class Trials:
-    """In time order. A sitting is the runs recorded with one placement of the cap."""
+    """Labelled trials as covariances, in time order. An index or mask selects among them.
+
+    A sitting is the runs recorded with one placement of the cap. `labels`, `runs`, `sittings` and
+    `is_calibration` are (trials,).
+    """
 
     channels: tuple[str, ...]
     covariances: Floats
-    """(trials, bands, channels, channels); NaN where an electrode gave nothing."""
+    """In µV², (trials, bands, channels, channels); NaN where an electrode gave nothing."""
     labels: Ints
     runs: Ints
     sittings: Ints
@@ -32,12 +36,12 @@ class Trials:
 
     @property
     def counts(self) -> tuple[int, int]:
-        """Of label 0 and of label 1."""
+        """The numbers of trials with label 0 and with label 1."""
         return int((self.labels == 0).sum()), int((self.labels == 1).sum())
 
     @property
     def power(self) -> Floats:
-        """Over all bands, (trials, channels)."""
+        """Each channel's power, summed over the bands, (trials, channels), in µV²."""
         return np.einsum("tbcc->tc", self.covariances)
 
     def on(self, channels: Sequence[str]) -> "Trials":
@@ -51,6 +55,7 @@ class Trials:
         return replace(self, channels=tuple(channels), covariances=covariances)
 
     def then(self, later: "Trials") -> "Trials":
+        """Join these trials and later ones, on the channels of these."""
         later = later.on(self.channels)
         joined: dict[str, Any] = {
             n: np.concatenate([getattr(self, n), getattr(later, n)]) for n in _PER_TRIAL
@@ -79,6 +84,7 @@ class Trials:
 
 
 def no_trials(channels: Sequence[str], parameters: DecodingParameters) -> Trials:
+    """Make empty `Trials` on these channels and the decoder's bands, for runs to be added to."""
     none = np.zeros(0, dtype=int)
     shape = (0, len(parameters.bands_hz), len(channels), len(channels))
     return Trials(tuple(channels), np.zeros(shape), none, none, none, none.astype(bool))

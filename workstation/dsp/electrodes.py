@@ -16,6 +16,8 @@ _NEIGHBOUR_LIMIT_RAD = 0.75
 
 
 class Region(StrEnum):
+    """A coarse area of the scalp."""
+
     FRONTAL = "frontal"
     SENSORIMOTOR = "sensorimotor"
     TEMPORAL = "temporal"
@@ -33,26 +35,31 @@ def _directions() -> dict[str, Floats]:
 
 @cache
 def _by_upper_name() -> dict[str, str]:
+    """Map upper-case names, the old T3 to T6 among them, to their standard spelling."""
     return {name.upper(): name for name in _directions()} | _OLD_NAMES
 
 
 def standard_name(label: str) -> str | None:
-    """The 10-10 name in a label such as `C3..`, `EEG C3-REF` or `t3`, if it gives one."""
+    """Find the 10-10 name in a label such as `C3..`, `EEG C3-REF` or `t3`; None without one."""
     text = re.sub(r"^EEG[\s:_-]*", "", label.strip(" .").upper())
     return _by_upper_name().get(_REFERENCE_SUFFIX.sub("", text))
 
 
 def has_position(name: str) -> bool:
+    """Whether this is the standard spelling of an electrode of the 10-05 system."""
     return name in _directions()
 
 
 def directions(names: Sequence[str]) -> Floats:
-    """Unit vectors, (electrodes, 3)."""
+    """Look up unit vectors, (electrodes, 3): x to the right ear, y to the nose, z up."""
     return np.array([_directions()[name] for name in names]).reshape(-1, 3)
 
 
 def map_positions(names: Sequence[str]) -> Floats:
-    """Places on a head seen from above, nose up, (electrodes, 2). Ear level is radius 1."""
+    """Project electrodes onto a head seen from above, nose up, as (electrodes, 2).
+
+    Ear level is radius 1.
+    """
     x, y, z = directions(names).T
     radius = np.arccos(np.clip(z, -1, 1)) / (np.pi / 2)
     angle = np.arctan2(y, x)
@@ -60,7 +67,10 @@ def map_positions(names: Sequence[str]) -> Floats:
 
 
 def region(name: str) -> Region:
-    """The FC, C and CP rows are the motor strip; parietal and occipital rows count as visual."""
+    """Give the region of an electrode that has a position.
+
+    The FC, C and CP rows are the motor strip; parietal and occipital rows count as visual.
+    """
     x, y, _ = _directions()[name]
     if y > 0.42:
         return Region.FRONTAL
@@ -70,10 +80,10 @@ def region(name: str) -> Region:
 
 
 def pattern_region(pattern: Floats, channels: Sequence[str]) -> Region | None:
-    """The region that holds most of a pattern's peak; None if no electrode has a position.
+    """Find the region that holds most of the peak of a scalp pattern, (channels,).
 
-    Weights count by their fourth power, so the broad skirt that volume conduction and the
-    reference give every pattern does not outvote the peak.
+    It is None if no electrode has a position. Weights count by their fourth power, so the broad
+    skirt that volume conduction and the reference give every pattern does not outvote the peak.
     """
     weights: dict[Region, float] = {}
     for name, weight in zip(channels, pattern / np.abs(pattern).max(), strict=True):
@@ -83,11 +93,12 @@ def pattern_region(pattern: Floats, channels: Sequence[str]) -> Region | None:
 
 
 def on_motor_strip(names: Sequence[str]) -> list[str]:
+    """Select the electrodes of the sensorimotor region, keeping their order."""
     return [name for name in names if has_position(name) and region(name) is Region.SENSORIMOTOR]
 
 
 def frontmost(names: Sequence[str]) -> list[str]:
-    """The row nearest the eyes; empty where the cap has no frontal electrode."""
+    """Select the row of electrodes nearest the eyes; empty where the cap has no frontal one."""
     frontal = [name for name in names if has_position(name) and region(name) is Region.FRONTAL]
     if not frontal:
         return []
@@ -96,10 +107,11 @@ def frontmost(names: Sequence[str]) -> list[str]:
 
 
 def laplacian(centre: str, names: Sequence[str]) -> Floats | None:
-    """Hjorth's Laplacian at `centre` as weights over `names`; None with under two neighbours.
+    """Compute Hjorth's surface Laplacian at `centre`, as one weight for each of `names`.
 
     The neighbours are the nearest electrode ahead, behind, left and right, weighted by inverse
-    distance, so that one rule serves dense and sparse caps.
+    distance, so that one rule serves dense and sparse caps. The centre's weight is 1 and theirs sum
+    to -1. The result is None if `centre` is absent or has fewer than two neighbours.
     """
     if centre not in names:
         return None
@@ -127,6 +139,9 @@ def laplacian(centre: str, names: Sequence[str]) -> Floats | None:
 
 
 def local_signal(centre: str, names: Sequence[str]) -> Floats:
-    """The Laplacian at `centre`; on a cap too sparse for one, that electrode alone."""
+    """Give weights over `names` that read `centre`: its Laplacian, where there is one.
+
+    On a cap too sparse for a Laplacian, they pick that electrode alone.
+    """
     weights = laplacian(centre, names)
     return np.eye(len(names))[names.index(centre)] if weights is None else weights

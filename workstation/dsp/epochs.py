@@ -12,7 +12,16 @@ from workstation.dsp.quality import standing_still
 
 @dataclass(frozen=True)
 class CuedEeg:
-    """One run. `onsets` are samples, in order; a label is 1 for the task and 0 for its contrast."""
+    """The continuous EEG of one run, with the onset and class of each trial.
+
+    Attributes:
+        channels: The name of each row of `eeg`.
+        rate_hz: The sampling rate.
+        eeg: The unfiltered signal, (channels, samples), in µV; NaN where it is missing.
+        onsets: The sample of each cue, (trials,), in order.
+        labels: 1 for the task and 0 for its contrast, (trials,).
+        gaps: The first sample after each gap, in order.
+    """
 
     channels: tuple[str, ...]
     rate_hz: float
@@ -20,17 +29,23 @@ class CuedEeg:
     onsets: Ints
     labels: Ints
     gaps: tuple[int, ...] = ()
-    """The first sample after each."""
 
     def span(self, onset: int, start_s: float, end_s: float) -> slice | None:
-        """A window about a cue; None if it leaves the recording or spans a gap."""
+        """Give the samples from `start_s` to `end_s` after the cue at sample `onset`.
+
+        The result is None if that window leaves the recording or spans a gap.
+        """
         end = onset + round(end_s * self.rate_hz)
         start = end - round((end_s - start_s) * self.rate_hz)
         unbroken = bisect_right(self.gaps, start) == bisect_right(self.gaps, end - 1)
         return slice(start, end) if unbroken and start >= 0 and end <= self.eeg.shape[1] else None
 
     def epochs(self, start_s: float, end_s: float, label: int | None = None) -> list[Floats]:
-        """That window of each trial in which every channel was alive."""
+        """Cut the window from `start_s` to `end_s` after each cue, as (channels, samples) each.
+
+        `label` keeps one class only. A trial is left out if its window is not whole, or if any
+        channel is missing or flat in it.
+        """
         onsets = self.onsets if label is None else self.onsets[self.labels == label]
         spans = filter(None, (self.span(onset, start_s, end_s) for onset in onsets))
         parts = (self.eeg[:, span] for span in spans)
@@ -41,7 +56,7 @@ class CuedEeg:
         ]
 
     def picked(self, channels: Sequence[str], dead: Collection[str] = ()) -> "CuedEeg":
-        """Only these channels; NaN on those that are `dead` or were not recorded."""
+        """Copy the run with only these channels; NaN on those that are `dead` or not recorded."""
         eeg = np.full((len(channels), self.eeg.shape[1]), np.nan)
         for row, name in enumerate(channels):
             if name in self.channels and name not in dead:

@@ -1,4 +1,7 @@
-"""Event-related spectral perturbation, and which of it is more than noise."""
+"""Event-related spectral perturbation (ERSP), and ERD/ERS maps masked by permutation tests.
+
+A fall of power after the cue is event-related desynchronisation (ERD); a rise, synchronisation.
+"""
 
 from dataclasses import dataclass
 
@@ -17,25 +20,31 @@ P_VALUE = 0.01
 
 @dataclass(frozen=True)
 class ErdMap:
-    """Change of power in dB, (frequencies, times); None where it is not significant."""
+    """A time-frequency map of ERD (negative) and ERS (positive), as it is stored and drawn."""
 
     title: str
     times_s: list[float]
     frequencies_hz: list[float]
     change_db: list[list[float | None]]
+    """The change of power, (frequencies, times); None where it is not significant."""
 
 
 @dataclass(frozen=True)
 class Ersp:
-    """Each trial's power in dB against its own time before the cue."""
+    """Single-trial ERSP: each trial's power in dB against its own baseline before the cue."""
 
     times_s: Floats
+    """The centre of each window, from the cue."""
     change_db: Floats
-    """(trials, frequencies, times)"""
+    """The change of power, (trials, frequencies, times), at 4 to 36 Hz in steps of 1 Hz."""
 
 
 def ersp(signals: Floats, rate_hz: float, before_s: float) -> Ersp:
-    """`signals` are (trials, samples), and begin `before_s` ahead of the cue."""
+    """Compute each trial's ERSP, in Hann windows of 0.5 s stepped by 0.125 s.
+
+    `signals` are (trials, samples) of one channel, and begin `before_s` ahead of the cue. The
+    baseline is the mean, in dB, of the windows that end by the cue.
+    """
     width = round(WINDOW_S * rate_hz)
     last_s = signals.shape[1] / rate_hz - WINDOW_S
     starts_s = np.arange(0, last_s + _STEP_S / 4, _STEP_S)
@@ -48,7 +57,10 @@ def ersp(signals: Floats, rate_hz: float, before_s: float) -> Ersp:
 
 
 def _beyond_chance(observed: Floats, weights: Floats, trials: Floats) -> Mask:
-    """Two-tailed, point by point. Each row of `weights` makes one permuted statistic."""
+    """Run a two-tailed permutation test at each point, uncorrected for their number.
+
+    Each row of `weights` makes one permuted statistic from `trials`.
+    """
     permuted = np.abs(np.tensordot(weights, trials, 1))
     return (1 + (permuted >= np.abs(observed)).sum(axis=0)) / (1 + len(weights)) < P_VALUE
 
@@ -62,14 +74,14 @@ def _masked(title: str, times_s: Floats, change_db: Floats, significant: Mask) -
 
 
 def erd_map(title: str, trials: Ersp) -> ErdMap:
-    """The mean change, tested by flipping each trial's sign."""
+    """Average trials into an ERD/ERS map, tested against zero by flipping each trial's sign."""
     count, mean = len(trials.change_db), trials.change_db.mean(axis=0)
     signs = np.random.default_rng(0).choice([-1.0, 1.0], (_PERMUTATIONS, count)) / count
     return _masked(title, trials.times_s, mean, _beyond_chance(mean, signs, trials.change_db))
 
 
 def difference_map(title: str, first: Ersp, second: Ersp) -> ErdMap:
-    """The first mean less the second, tested by exchanging trials between the two."""
+    """Map the first mean ERSP less the second, tested by exchanging trials between the two."""
     counts = [len(first.change_db), len(second.change_db)]
     weights = np.repeat([1 / counts[0], -1 / counts[1]], counts)
     pooled = np.concatenate([first.change_db, second.change_db])

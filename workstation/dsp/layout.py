@@ -1,4 +1,4 @@
-"""What the rows of a signal are."""
+"""What the rows of a signal are: channel names and kinds, and how labels are read as those."""
 
 import re
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from workstation.dsp.electrodes import standard_name
 from workstation.errors import MissingElectrode, Refusal
 
 MIN_RATE_HZ = 100.0
-"""The methods filter up to 45 Hz."""
+"""The lowest sampling rate that is taken, because the methods filter up to 45 Hz."""
 
 _EYE = re.compile(r"EOG|^[HV]EO|^[LR]OC\b|^EYE", re.IGNORECASE)
 _NOT_BRAIN = re.compile(
@@ -28,6 +28,8 @@ _MICROVOLTS_PER = {
 
 
 class ChannelKind(StrEnum):
+    """What a channel records. Those of the kind `OTHER` are kept, but not analysed."""
+
     EEG = "eeg"
     EOG = "eog"
     EMG = "emg"
@@ -37,28 +39,35 @@ class ChannelKind(StrEnum):
 
 @dataclass(frozen=True)
 class Channel:
+    """One row of a signal. A standard electrode is named in its 10-10 spelling."""
+
     name: str
     kind: ChannelKind
 
 
 @dataclass(frozen=True)
 class Layout:
+    """A signal's sampling rate, and its channels in the order of its rows."""
+
     rate_hz: float
     channels: tuple[Channel, ...]
 
     @property
     def names(self) -> list[str]:
+        """The names of all channels, in order."""
         return [channel.name for channel in self.channels]
 
     @property
     def eeg(self) -> list[str]:
+        """The names of the EEG channels, in order."""
         return self.of_kind(ChannelKind.EEG)
 
     def of_kind(self, kind: ChannelKind) -> list[str]:
+        """List the names of the channels of one kind, in order."""
         return [channel.name for channel in self.channels if channel.kind is kind]
 
     def rows(self, names: Sequence[str]) -> list[int]:
-        """The row of each named channel."""
+        """Find the row of each named channel; raise `MissingElectrode` if any is absent."""
         present = self.names
         if missing := [name for name in names if name not in present]:
             raise MissingElectrode(
@@ -68,7 +77,11 @@ class Layout:
         return [present.index(name) for name in names]
 
     def narrowed(self, labels: Sequence[str]) -> "Layout":
-        """The same rows, with only these counted as EEG."""
+        """Copy the layout so that only the channels with these labels count as EEG.
+
+        The rows stay. A label may be in any case, or in any form that `standard_name` reads. An
+        unknown one is refused, as is that of an EMG or gyroscope channel.
+        """
         typed = {name.casefold(): name for name in self.names}
         names = [typed.get(label.casefold()) or standard_name(label) or label for label in labels]
         chosen = self.rows(names)
@@ -84,20 +97,18 @@ class Layout:
         return replace(self, channels=tuple(channels))
 
     def without_other(self) -> "Layout":
-        kept = tuple(
-            channel
-            for channel in self.channels
-            if channel.kind in (ChannelKind.EEG, ChannelKind.EOG)
-        )
-        return replace(self, channels=kept)
+        """Copy the layout with only its EEG and EOG channels."""
+        kinds = (ChannelKind.EEG, ChannelKind.EOG)
+        return replace(self, channels=tuple(c for c in self.channels if c.kind in kinds))
 
     def require_eeg(self) -> None:
-        """Refuse a signal that no method here can use."""
+        """Refuse a signal that has no EEG channel, or is sampled too slowly."""
         if not self.eeg:
             raise MissingElectrode(f"No channel is EEG. Found: {', '.join(self.names)}.")
         self.require_rate()
 
     def require_rate(self) -> None:
+        """Refuse a sampling rate below `MIN_RATE_HZ`."""
         if self.rate_hz < MIN_RATE_HZ:
             raise Refusal(
                 f"The EEG is sampled at {self.rate_hz:g} Hz; at least {MIN_RATE_HZ:g} Hz is needed."
@@ -109,8 +120,11 @@ def microvolts_per(unit: str) -> float | None:
     return _MICROVOLTS_PER.get(unit.strip().lower())
 
 
-def _names_plugs(labels: Sequence[str]) -> bool:
-    """BioSemi numbers its plugs in banks, A1 to A32, B1 and so on. There, C3 is no position."""
+def _has_plug_labels(labels: Sequence[str]) -> bool:
+    """Whether the labels number an amplifier's plugs instead of naming positions.
+
+    BioSemi numbers its plugs in banks, A1 to A32, B1 and so on. There, C3 is no position.
+    """
     plugs = [label.strip() for label in labels if _PLUG.fullmatch(label.strip())]
     return sum(standard_name(plug) is None for plug in plugs) >= 6
 
@@ -118,13 +132,15 @@ def _names_plugs(labels: Sequence[str]) -> bool:
 def identify_channels(
     labels: Sequence[str], units: Sequence[str] | None = None, types: Sequence[str] | None = None
 ) -> tuple[Channel, ...]:
-    """Name and classify channels from what a file or stream declares. Order is never a clue."""
+    """Name and classify channels from the labels, units and types that a source declares.
+
+    Order is never a clue. Names come out unique: a repeated one is numbered.
+    """
     blank = [""] * len(labels)
     channels: dict[str, Channel] = {}
-    has_plugs = _names_plugs(labels)
-    for number, (label, unit, declared) in enumerate(
-        zip(labels, units or blank, types or blank, strict=True), start=1
-    ):
+    has_plugs = _has_plug_labels(labels)
+    described = zip(labels, units or blank, types or blank, strict=True)
+    for number, (label, unit, declared) in enumerate(described, start=1):
         standard = standard_name(label)
         if standard and has_plugs and _PLUG.fullmatch(label.strip()):
             standard, label = None, f"Plug {label}"

@@ -11,13 +11,16 @@ from workstation.dsp.filters import band_pass, zero_phase
 
 @dataclass(frozen=True)
 class Level:
+    """The size of one channel's signal, and whether it counts upwards or stands still."""
+
     amplitude: float
-    """From 1 to 35 Hz, in whatever unit the channel has."""
+    """The robust standard deviation from 1 to 35 Hz, in whatever unit the channel has."""
     is_counter: bool
     is_constant: bool
 
 
 def levels_of(data: Floats, rate_hz: float) -> tuple[Level, ...]:
+    """Measure the `Level` of each row of `data`, (channels, samples)."""
     data = fill_holes(data)
     steps = np.diff(data)
     usual = np.median(steps, axis=1, keepdims=True)
@@ -28,5 +31,6 @@ def levels_of(data: Floats, rate_hz: float) -> tuple[Level, ...]:
 
 
 def typical_amplitude(levels: Iterable[Level]) -> float | None:
+    """The median amplitude of the channels that neither count nor stand still, if any."""
     lively = [each.amplitude for each in levels if not (each.is_counter or each.is_constant)]
     return float(np.median(lively)) if lively else None

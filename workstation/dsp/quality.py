@@ -12,12 +12,16 @@ from workstation.dsp.filters import band_pass, zero_phase
 
 
 class Grade(StrEnum):
+    """How usable an electrode's signal is. The methods leave out `BAD` electrodes."""
+
     GOOD = "good"
     DOUBTFUL = "doubtful"
     BAD = "bad"
 
 
 class Fault(StrEnum):
+    """What is wrong with an electrode, gravest first."""
+
     MISSING = "missing"
     FLAT = "flat"
     CLIPPING = "clipping"
@@ -40,24 +44,32 @@ _ADVICE = {
 
 @dataclass(frozen=True)
 class ElectrodeQuality:
+    """One electrode's gravest fault; None if it has none."""
+
     name: str
     fault: Fault | None
 
     @property
     def grade(self) -> Grade:
+        """The grade that its fault earns."""
         return _ADVICE[self.fault][0] if self.fault else Grade.GOOD
 
     @property
     def reason(self) -> str:
+        """A clause for the therapist, such as "C3 is flat"."""
         return f"{self.name} {_ADVICE[self.fault][1] if self.fault else 'is good'}"
 
     @property
     def remedy(self) -> str:
+        """What the therapist can do about the fault; empty without one."""
         return _ADVICE[self.fault][2] if self.fault else ""
 
 
 def standing_still(eeg: Floats, rate_hz: float) -> Mask:
-    """Where a channel keeps one value for a tenth of a second or more. Live EEG never does."""
+    """Mark the samples of (channels, samples) where a channel keeps one value for 0.1 s or more.
+
+    Live EEG never does.
+    """
     same = np.diff(eeg, prepend=np.nan) == 0
     width = round(0.1 * rate_hz) | 1
     inside = scipy.ndimage.minimum_filter1d(same, width, axis=1)
@@ -65,10 +77,11 @@ def standing_still(eeg: Floats, rate_hz: float) -> Mask:
 
 
 def assess(eeg: Floats, names: Sequence[str], rate_hz: float) -> tuple[ElectrodeQuality, ...]:
-    """Grade each electrode from at least a second of raw EEG.
+    """Grade each electrode from at least a second of raw EEG, (channels, samples).
 
-    Every rule is a ratio, so the grades do not depend on the amplifier's gain. Moments at which
-    all electrodes stand still are a fault of the stream and count against none of them.
+    The result has one entry for each of `names`. Every rule is a ratio, so the grades do not depend
+    on the amplifier's gain. Moments at which all electrodes stand still are a fault of the stream
+    and count against none of them.
     """
     missing = ~np.isfinite(eeg)
     eeg = fill_holes(eeg)
@@ -89,7 +102,7 @@ def assess(eeg: Floats, names: Sequence[str], rate_hz: float) -> tuple[Electrode
         Fault.MISSING: missing.mean(axis=1) > 0.05,
         Fault.FLAT: flat,
         Fault.CLIPPING: (at_rail & ~moving).mean(axis=1) > 0.03,
-        Fault.BRIDGED: _closest_twin(band) < 1e-3,
+        Fault.BRIDGED: _electrical_distance(band) < 1e-3,
         Fault.VERY_NOISY: amplitude > 4 * typical,
         Fault.NOISY: amplitude > 2.5 * typical,
         Fault.MAINS: _mains_amplitude(eeg, rate_hz) > 2 * typical,
@@ -100,7 +113,7 @@ def assess(eeg: Floats, names: Sequence[str], rate_hz: float) -> tuple[Electrode
     )
 
 
-def _closest_twin(band: Floats) -> Floats:
+def _electrical_distance(band: Floats) -> Floats:
     """For each channel, the power of its difference from the most similar one, over its own."""
     products = band @ band.T
     own = np.diag(products)
@@ -111,8 +124,7 @@ def _closest_twin(band: Floats) -> Floats:
 
 def _mains_amplitude(eeg: Floats, rate_hz: float) -> Floats:
     """The larger of the root-mean-square amplitudes at 50 and 60 Hz."""
-    frequencies_hz, power = scipy.signal.welch(
-        eeg, rate_hz, nperseg=min(round(rate_hz), eeg.shape[1])
-    )
+    window = min(round(rate_hz), eeg.shape[1])
+    frequencies_hz, power = scipy.signal.welch(eeg, rate_hz, nperseg=window)
     lines = [power[:, np.abs(frequencies_hz - hz) < 1.5].sum(axis=1) for hz in (50, 60)]
     return np.sqrt(np.max(lines, axis=0) * frequencies_hz[1])

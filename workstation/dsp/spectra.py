@@ -11,9 +11,16 @@ WINDOW_S = 2.0
 
 
 def welch(stretches: Sequence[Floats], rate_hz: float) -> tuple[Floats, Floats]:
-    """Frequencies, and power density (channels, frequencies) in µV²/Hz, pooled over stretches.
+    """Estimate the power spectral density by Welch's method, pooled over stretches.
 
-    No window spans two stretches. Each must be at least `WINDOW_S` long.
+    No window spans two stretches.
+
+    Args:
+        stretches: Signals, (channels, samples) each, in µV and at least `WINDOW_S` long.
+        rate_hz: The sampling rate.
+
+    Returns:
+        The frequencies in Hz, and the density, (channels, frequencies), in µV²/Hz.
     """
     window = round(WINDOW_S * rate_hz)
     spectra = [scipy.signal.welch(part, rate_hz, nperseg=window)[1] for part in stretches]
@@ -22,20 +29,25 @@ def welch(stretches: Sequence[Floats], rate_hz: float) -> tuple[Floats, Floats]:
 
 
 def within(frequencies_hz: Floats, band_hz: tuple[float, float]) -> Mask:
-    """The bins of a band, edges included even where the rate is slightly off its round value."""
+    """Mark the bins of a band, edges included even where the rate is slightly off a round one."""
     return (frequencies_hz >= band_hz[0] - 0.1) & (frequencies_hz <= band_hz[1] + 0.1)
 
 
 def band_power(frequencies_hz: Floats, power: Floats, band_hz: tuple[float, float]) -> Floats:
+    """Integrate a density, (..., frequencies) in µV²/Hz, over a band, giving (...) in µV²."""
     return power[..., within(frequencies_hz, band_hz)].sum(axis=-1) * np.diff(frequencies_hz)[0]
 
 
 def decibels(power: Floats) -> Floats:
+    """Convert power to dB. Zero gives a very low finite value."""
     return 10 * np.log10(np.maximum(power, np.finfo(float).tiny))
 
 
 def aperiodic_floor_db(frequencies_hz: Floats, power_db: Floats) -> Floats:
-    """The 1/f floor under a spectrum: a line in log-log, refitted without the bins of peaks."""
+    """Fit the 1/f floor under a spectrum: a line in log-log, refitted without the bins of peaks.
+
+    Both arguments and the result are (frequencies,). The frequencies must be above zero.
+    """
     log_hz = np.log10(frequencies_hz)
     # Mu, alpha and beta peaks are left out of the first fit, so that they cannot lift it.
     keep = (frequencies_hz < 7) | (frequencies_hz > 28)

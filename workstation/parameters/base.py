@@ -29,7 +29,10 @@ FrameSeconds = Annotated[Number, Field(ge=FRAME_S, le=10), AfterValidator(_whole
 
 
 class Parameters(BaseModel):
-    """Immutable, and a misspelt name is an error instead of a silent default."""
+    """The base of every model of settings.
+
+    It is immutable, and a misspelt name is an error instead of a silent default.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 

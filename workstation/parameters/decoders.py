@@ -11,6 +11,8 @@ from typing import Any
 
 
 class DecoderKind(StrEnum):
+    """The names of the built-in decoders of cued trials, which are keys of `DECODERS`."""
+
     RIEMANN = "riemann"
     FBCSP = "fbcsp"
     CSP_ELM = "csp-elm"
@@ -18,12 +20,16 @@ class DecoderKind(StrEnum):
 
 
 class ClassifierKind(StrEnum):
+    """FBCSP's classifier: linear discriminant, naive Bayes Parzen window, or linear SVM."""
+
     LDA = "lda"
     PARZEN = "parzen"
     SVM = "svm"
 
 
 class StrategyKind(StrEnum):
+    """The names of the built-in adaptation strategies, which are keys of `STRATEGIES`."""
+
     RIEMANN_ADAPTIVE = "riemann-adaptive"
     FIXED = "fixed"
     FB_DSA = "fb-dsa"
@@ -40,7 +46,7 @@ class DecoderEntry:
     """What settings and reports need to know of a decoder."""
 
     bands_hz: Callable[[Any], tuple[tuple[float, float], ...]]
-    """From `DecodingParameters` to the bands that it reads."""
+    """Gives, from `DecodingParameters`, the bands that the decoder reads."""
     method: str
     """A clause for reports. It may name any setting, and `bands`, `band_count` and `electrode`."""
     needs_calibration: bool = True
@@ -54,9 +60,9 @@ class StrategyEntry:
     method: str
     """A clause for reports, which may name any setting."""
     decoders: tuple[str, ...] = ()
-    """Those that it works with, its default first. Empty for any that is calibrated."""
+    """The decoders that it works with, its default first. Empty for any that is calibrated."""
     classifier: ClassifierKind | None = None
-    """The one that it needs, if any."""
+    """The classifier that it needs, if any."""
     learns_from_earlier_sessions: bool = False
 
 

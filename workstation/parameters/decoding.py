@@ -19,6 +19,52 @@ Bands = Annotated[tuple[Band, ...], Field(min_length=1, max_length=20)]
 
 
 class DecodingParameters(Parameters):
+    """The settings of a decoder of cued trials, of its adaptation, and of its calibration.
+
+    Give `strategy` or `decoder`, and the other follows. Bands are (low, high), within 1 to 45 Hz.
+
+    Attributes:
+        strategy: How the decoder adapts; a key of `STRATEGIES`.
+        decoder: The decoder; a key of `DECODERS`.
+        window_s: The start and end of the decoded window, after the cue.
+        electrodes: Whether to decode from all electrodes, or from the motor strip only.
+        artefact_limit: The multiple of an electrode's usual amplitude that withholds a trial.
+        calibration: Which of a patient's calibrations is offered first.
+        folds: The folds of the cross-validation.
+        repeats: How often the cross-validation is repeated, with other folds.
+        fewest_per_class: The trials of each class without which a calibration has no result.
+        enough_per_class: The trials of each class with which a calibration may end early.
+        enough_accuracy: The accuracy, as a share, that it also needs to end early.
+        warm_up_per_class: A sitting's clean trials of each class before feedback starts.
+        riemann_bands_hz: The bands of `riemann`.
+        ridge: The penalty of its ridge regression.
+        refit_every: The trials from one refit of `riemann-adaptive` to the next.
+        today_weight: How many times a trial of the present sitting counts in that refit.
+        filter_bank_hz: The bands of `fbcsp`.
+        csp_pairs: The pairs of CSP filters in each band, for `fbcsp` and `csp-elm`.
+        features: The features that `fbcsp` selects, before their partners are added.
+        classifier: The classifier of `fbcsp`.
+        dsa_per_class: The latest trials of each class that `fb-dsa` adapts to.
+        recent_trials: The latest trials that `retrain-recent` is fitted to.
+        kl_batch: The trials in a batch of `kl-weighted`.
+        kl_rounds: Its rounds of self-labelling for each batch, at most.
+        bias_trials: The trials at the start of a run from which `bias` sets the bias.
+        elm_band_hz: The band of `csp-elm`.
+        elm_nodes: The hidden nodes of its extreme learning machine.
+        elm_chunk: The trials from one update of `a-elm` to the next.
+        elm_form: Whether an update takes as many trials of each class, the chunk as it came, or all
+            of the sitting's trials so far.
+        elm_labels: Whether `a-elm` learns from the cues or from its own decisions.
+        power_electrode: The electrode that `band-power` reads. If blank, a session takes the one
+            over the hand's area; otherwise it is C3.
+        power_band_hz: The band of `band-power`.
+        power_drop: The share by which power must fall below rest to count as the task.
+
+    Raises:
+        pydantic.ValidationError: A name is unknown, a value is out of range, or strategy, decoder
+            and classifier do not go together.
+    """
+
     strategy: Annotated[str, OneOf(STRATEGIES)] = StrategyKind.RIEMANN_ADAPTIVE
     decoder: DecoderName = DecoderKind.RIEMANN
     window_s: tuple[Number, Number] = (0.5, 2.5)
@@ -86,7 +132,7 @@ class DecodingParameters(Parameters):
     def choosing(
         self, decoder: str | None = None, strategy: str | None = None
     ) -> "DecodingParameters":
-        """The same numbers with another decoder or strategy; the one left out follows."""
+        """Give the same settings with another decoder or strategy; the one left out follows."""
         chosen = {k: v for k, v in (("decoder", decoder), ("strategy", strategy)) if v}
         if all(getattr(self, name) == value for name, value in chosen.items()):
             return self
@@ -99,8 +145,10 @@ class DecodingParameters(Parameters):
 
     @property
     def needs_calibration(self) -> bool:
+        """Whether the decoder must be fitted to a calibration before it gives feedback."""
         return DECODERS[self.decoder].needs_calibration
 
     @property
     def learns_from_earlier_sessions(self) -> bool:
+        """Whether the strategy also trains on the evaluation runs of earlier sessions."""
         return STRATEGIES[self.strategy].learns_from_earlier_sessions

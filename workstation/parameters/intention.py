@@ -11,11 +11,19 @@ Span = tuple[Number, Number]
 
 
 class Paradigm(StrEnum):
+    """Whether the patient attempts each movement at will, or on a cue."""
+
     SELF_PACED = "self-paced"
     CUED = "cued"
 
 
 class Scheme(StrEnum):
+    """A recalibration scheme: which sessions' attempts train the detector.
+
+    `CURRENT` takes today's, `PREVIOUS` the last session's, `ALL_PREVIOUS` those of all earlier
+    sessions, and `ACCUMULATED` those of all earlier sessions and of today.
+    """
+
     ACCUMULATED = "accumulated"
     CURRENT = "current"
     PREVIOUS = "previous"
@@ -23,6 +31,7 @@ class Scheme(StrEnum):
 
     @property
     def uses_today(self) -> bool:
+        """Whether the present session's attempts are among those that train."""
         return self in (Scheme.ACCUMULATED, Scheme.CURRENT)
 
 
@@ -47,7 +56,42 @@ _CUED = {
 
 
 class IntentionParameters(Parameters):
-    """A span gives the times, from the onset or cue, at which its first and last windows end."""
+    """The settings of the detector of movement intention.
+
+    A span gives the times, from the onset or cue, at which its first and last windows end.
+
+    Attributes:
+        paradigm: Self-paced or cued. It sets the defaults of the four spans.
+        preset: `published` fills in the paper's values for the settings that are left out.
+        scheme: Which sessions train the detector.
+        onsets: What marks self-paced onsets; `auto` takes a sensor if there is one.
+        key_delay_s: The reaction time that is taken off the therapist's key press.
+        fewest_trials: The attempts without which a session calibrates nothing.
+        window_s: The length of a window.
+        train_step_s: The step between windows in training.
+        step_s: The step between windows in testing and live.
+        ar_order: The order of the autoregressive (AR) model.
+        ar_rate_hz: About the rate that the EEG is thinned to for it.
+        ar_band_hz: The first and last frequency of its power features.
+        ar_bin_hz: The step between those frequencies.
+        slow_band_hz: The band of the movement-related cortical potential (MRCP).
+        slow_order: The order of that band's Butterworth filter.
+        slow_rate_hz: The rate at which its values are taken as features.
+        most_features: The most that sparse discriminant analysis may select.
+        l2: The ridge penalty of its elastic net.
+        folds: The folds, by trial, in which the threshold is chosen.
+        threshold: Its criterion: the true rate less the weighted false rate, or the share of trials
+            with a true detection and no false one.
+        false_weight: The weight of the false rate, for `weighted`.
+        most_false: The highest false rate that `weighted` accepts.
+        rest_s: The span that trains rest.
+        movement_s: The span that trains movement.
+        true_s: The span in which a detection is true.
+        false_s: The span in which a detection is false.
+        artefact_limit: The multiple of the usual amplitude that withholds a window.
+        recovery_s: The time after a device's pulse in which EEG is not read.
+        settle_s: The time that the filters are given before the first window.
+    """
 
     paradigm: Paradigm = Paradigm.SELF_PACED
     preset: Literal["default", "published"] = "default"
@@ -100,15 +144,16 @@ class IntentionParameters(Parameters):
                 raise ValueError(
                     f"{early} should end before {late} begins, within 10 s of the onset"
                 )
-        if (
-            min(self.true_s[1] - self.true_s[0], self.false_s[1] - self.false_s[0])
-            < 2 * self.step_s
-        ):
+        shortest_s = min(end - start for start, end in (self.true_s, self.false_s))
+        if shortest_s < 2 * self.step_s:
             raise ValueError("true_s and false_s should each hold at least two steps")
         return self
 
     def changed(self, **changes: Any) -> "IntentionParameters":
-        """With a new paradigm or preset, the settings that follow from those are set anew."""
+        """Copy the settings with changes, ignoring any that are None, zero or empty.
+
+        With a new paradigm or preset, the settings that follow from those are set anew.
+        """
         changes = {name: v for name, v in changes.items() if v and v != getattr(self, name)}
         follow = {*_PUBLISHED, *_CUED} if changes.keys() & {"paradigm", "preset"} else set()
         return self.model_validate(self.model_dump(exclude=follow) | changes)

@@ -9,6 +9,11 @@ from workstation.parameters.base import FRAME_S, Band, Count, FrameSeconds, Numb
 
 
 class SsdParameters(Parameters):
+    """The bands of a spatio-spectral decomposition (SSD), and how many components are used.
+
+    The flanks reach from the edges of `band_hz` out to `flank_edges_hz`.
+    """
+
     band_hz: Band = (8.0, 13.0)
     flank_edges_hz: Band = (6.0, 15.0)
     components: Count = Field(default=2, ge=1, le=8)
@@ -22,6 +27,27 @@ class SsdParameters(Parameters):
 
 
 class ScreeningParameters(SsdParameters):
+    """The settings of the resting screening, and of the measures taken before cues.
+
+    Bands are (low, high), within 1 to 45 Hz.
+
+    Attributes:
+        band_hz: The signal band of the spatio-spectral decomposition (SSD).
+        flank_edges_hz: The outer edges of its flanks, at least 1 Hz outside the band.
+        components: How many of the strongest components the SSD predictor averages.
+        remove_blinks: Whether the blink pattern is projected out.
+        settle_s: The time that is left out after each cue to open or close the eyes.
+        min_clean_s: The least clean EEG with eyes open that gives a result.
+        alpha_hz: The band in the numerator of relative alpha.
+        broadband_hz: The band in its denominator, which must hold `alpha_hz`.
+        advice_ratio: The advice's threshold, as a multiple of the predictor's noise floor.
+        attention_weight: λ of the attention coefficient: the weight of alpha against beta.
+        attention_limit_uv: The amplitude that leaves a trial out of the measures before cues.
+
+    Raises:
+        pydantic.ValidationError: A name is unknown, or a value is out of range.
+    """
+
     remove_blinks: bool = True
     settle_s: Number = Field(default=1.0, ge=0, le=4)
     min_clean_s: Number = Field(default=20.0, ge=5, le=600)
@@ -39,16 +65,47 @@ class ScreeningParameters(SsdParameters):
 
 
 class ScoreKind(StrEnum):
+    """The neurofeedback score: band power over seconds as published, or the band's envelope."""
+
     CLASSIC = "classic"
     RESPONSIVE = "responsive"
 
 
 class TargetKind(StrEnum):
+    """Which SSD components are trained: the strongest, or the strongest over the motor strip."""
+
     STRONGEST = "strongest"
     SENSORIMOTOR = "sensorimotor"
 
 
 class FeedbackParameters(SsdParameters):
+    """The settings of the neurofeedback score, 0 to 100, and of its artefact gate.
+
+    Windows, steps and smoothing are multiples of 0.05 s.
+
+    Attributes:
+        band_hz: The trained band, (low, high), which is also the signal band of the SSD.
+        flank_edges_hz: The outer edges of the SSD's flanks, at least 1 Hz outside the band.
+        components: How many SSD components are trained, at most.
+        score: `classic` or `responsive`.
+        target: Whether the components are the strongest, or must lie over the motor strip.
+        percentile: The percentile of resting power, eyes open, that scores 100 (classic).
+        baseline_window_s: The window in which that resting power is taken (classic).
+        window_s: The window in which live power is taken (classic).
+        step_s: The time from one score to the next (classic).
+        average_of: How many of the latest values a score averages (classic).
+        responsive_filter_s: The length of the FIR filter that gives the envelope.
+        responsive_delay_s: The delay that this filter is fitted for.
+        responsive_smoothing_s: The time over which the responsive score is averaged.
+        responsive_percentile: The percentile of the resting envelope that scores 100.
+        blink_limit: The multiple of the resting level at the eyes that holds the score.
+        muscle_limit: The same for muscle, at 26 to 40 Hz.
+        movement_limit: The same for movement, at 1 to 5 Hz.
+
+    Raises:
+        pydantic.ValidationError: A name is unknown, or a value is out of range.
+    """
+
     band_hz: Band = (8.0, 12.0)
     score: ScoreKind = ScoreKind.CLASSIC
     target: TargetKind = TargetKind.STRONGEST

@@ -16,7 +16,7 @@ from workstation.screening.frames import Frames
 
 
 class Hold(StrEnum):
-    """Why the avatar waits, gravest first."""
+    """Why the score is held and the avatar waits, gravest first."""
 
     SIGNAL = "signal"
     MUSCLE = "muscle"
@@ -40,6 +40,7 @@ class RestingLevels:
 
 
 def resting_levels(frames: Sequence[Frames]) -> RestingLevels:
+    """Take the median eye, muscle and movement amplitudes over the frames of a rest."""
     return RestingLevels(
         eye=float(np.median(np.hstack([part.eye for part in frames]))),
         muscle=np.median(np.hstack([part.muscle for part in frames]), axis=1).tolist(),
@@ -48,6 +49,8 @@ def resting_levels(frames: Sequence[Frames]) -> RestingLevels:
 
 
 class ArtefactGate:
+    """Holds the score during lost signal, muscle, movement and blinks, and briefly after."""
+
     def __init__(self, levels: RestingLevels, parameters: FeedbackParameters) -> None:
         self._eye_limit = parameters.blink_limit * levels.eye
         self._muscle_limits = parameters.muscle_limit * np.array(levels.muscle)[:, None]
@@ -56,10 +59,12 @@ class ArtefactGate:
         self._was_dead = np.zeros((len(levels.muscle) - len(levels.movement), 1), dtype=bool)
 
     def hold(self, cause: Hold) -> None:
+        """Start a hold for this cause, or renew it, from the next frame."""
         seconds = _BLINK_S if cause is Hold.BLINK else _RINGING_S
         self._frames_left[cause] = round(seconds / FRAME_S)
 
     def holds(self, frames: Frames) -> list[Hold | None]:
+        """Give the gravest cause that holds each of the next frames; None for a clean frame."""
         channels = len(frames.dead)
         # A quiet electrode on a coarse amplifier can repeat a value for one frame, but not for two.
         stays_dead = frames.dead & np.hstack([self._was_dead, frames.dead[:, :-1]])

@@ -28,11 +28,13 @@ _SETTLE_FRAMES = 10
 
 @dataclass(frozen=True)
 class Baseline:
+    """The day's neurofeedback target: its SSD filters, the score's scale, and artefact levels."""
+
     parameters: FeedbackParameters
     filters: RhythmFilters
     components: list[Component]
     noise_floor: float
-    """The ratio that the strongest component of pure noise would reach."""
+    """The signal-to-noise ratio that the strongest component of pure noise would reach."""
     full_power: float
     """The power that scores 100."""
     levels: RestingLevels
@@ -41,18 +43,22 @@ class Baseline:
 
     @property
     def is_visual(self) -> bool:
+        """Whether any trained component is visual alpha, from the back of the head."""
         return any(component.region is Region.VISUAL for component in self.components)
 
     @property
     def rewards_closed_eyes(self) -> bool:
+        """Whether closing the eyes can be expected to raise the score."""
         return self.is_visual or (self.closed_gain or 0.0) >= _NOTABLE_GAIN
 
     @property
     def is_weak(self) -> bool:
+        """Whether even the best trained component is no stronger than noise."""
         return self.components[0].snr <= self.noise_floor
 
     @property
     def sentence(self) -> str:
+        """What the therapist is told of the target: where it lies, and what to watch for."""
         weak = " It is no stronger than noise today, so the score may mean little."
         return self._description + (weak if self.is_weak else "")
 
@@ -81,7 +87,14 @@ class Baseline:
 
 
 def fit_baseline(clean: CleanRest, parameters: FeedbackParameters) -> Baseline:
-    """Filters from both eye conditions; scale and artefact levels from eyes open."""
+    """Fit the day's baseline to a clean rest.
+
+    The SSD filters come from both eye conditions; the scale and artefact levels, from eyes open.
+
+    Raises:
+        TooLittleEeg: Too little EEG with eyes open passes the artefact gate.
+        Refusal: The target is sensorimotor, and no electrode or component lies there.
+    """
     rate_hz = clean.layout.rate_hz
     both = clean.eeg([*clean.eyes_open, *clean.eyes_closed])
     ssd = decompose(both, rate_hz, parameters, clean.projection)
@@ -141,6 +154,7 @@ def _over_motor_strip(components: list[Component], channels: Sequence[str]) -> l
 def _analytic_taps(
     rhythm: Sequence[Floats], rate_hz: float, parameters: FeedbackParameters
 ) -> tuple[list[float], list[float]]:
+    """Fit the responsive score's FIR to the resting spectrum; give its real and imaginary taps."""
     steady = [CausalFilter(high_pass(DRIFT_EDGE_HZ, rate_hz)).apply(part) for part in rhythm]
     frequencies_hz, power = welch(steady, rate_hz)
     taps = fit_analytic_fir(

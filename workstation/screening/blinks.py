@@ -16,10 +16,17 @@ _FEWEST_BLINKS = 3
 def find_blinks(
     eeg: Sequence[Floats], eye: Sequence[Floats], rate_hz: float
 ) -> tuple[int, Floats | None]:
-    """The number of blinks and their scalp pattern, or None where too few show it.
+    """Count blinks and estimate their scalp pattern.
 
-    `eye` holds the EOG or frontal signal of each stretch of `eeg`. Its polarity depends on the
-    wiring, so blinks are taken to lie on the side with the larger excursions.
+    Args:
+        eeg: Stretches of EEG, (channels, samples) each, in µV.
+        eye: The EOG or frontal signal of each stretch, (samples,). Its polarity depends on the
+            wiring, so blinks are taken to lie on the side with the larger excursions.
+        rate_hz: The sampling rate.
+
+    Returns:
+        The number of blinks, and their pattern, (channels,), relative to the eye signal. The
+            pattern is None with fewer than three blinks.
     """
     sections = band_pass(BLINK_BAND_HZ, rate_hz, 2)
     trace = np.concatenate([zero_phase(sections, part) for part in eye])
@@ -35,5 +42,8 @@ def find_blinks(
 
 
 def projection_without(pattern: Floats) -> Floats:
-    """`I − A A⁺`, which removes the pattern and lowers the rank by one."""
+    """Build `I − A A⁺`, (channels, channels), which removes the pattern `A`, (channels,).
+
+    It lowers the rank by one.
+    """
     return np.eye(len(pattern)) - np.outer(pattern, pattern) / (pattern @ pattern)

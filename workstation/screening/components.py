@@ -11,6 +11,8 @@ from workstation.screening.ssd import Decomposition
 
 @dataclass(frozen=True)
 class Component:
+    """One SSD component: its signal-to-noise ratio, and its pattern scaled to a peak of 1."""
+
     order: int
     """1 for the strongest component of its decomposition."""
     snr: float
@@ -19,14 +21,14 @@ class Component:
 
 
 def describe(decomposition: Decomposition, channels: Sequence[str]) -> list[Component]:
+    """Turn a decomposition on these channels into its components, strongest first."""
+    pairs = zip(decomposition.snr, decomposition.patterns, strict=True)
     return [
         Component(
-            order=index + 1,
+            order=order,
             snr=float(snr),
             pattern=(pattern / np.abs(pattern).max()).round(4).tolist(),
             region=pattern_region(pattern, channels),
         )
-        for index, (snr, pattern) in enumerate(
-            zip(decomposition.snr, decomposition.patterns, strict=True)
-        )
+        for order, (snr, pattern) in enumerate(pairs, start=1)
     ]

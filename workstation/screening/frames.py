@@ -14,7 +14,7 @@ from workstation.parameters.base import FRAME_S
 from workstation.screening.blinks import BLINK_BAND_HZ
 
 MUSCLE_BAND_HZ = (26.0, 40.0)
-"""Above the mu rhythm's harmonic, which rises when the patient succeeds, and below mains."""
+"""Lies above the mu rhythm's harmonic, which rises when the patient succeeds, and below mains."""
 MOVEMENT_BAND_HZ = (1.0, 5.0)
 DRIFT_EDGE_HZ = 1.0
 _MUSCLE_MEMORY_S = 0.1
@@ -22,12 +22,12 @@ _MUSCLE_MEMORY_S = 0.1
 
 @dataclass(frozen=True)
 class RhythmFilters:
-    """How the trained rhythm is read from the EEG."""
+    """The spatial and temporal filters that read the trained rhythm from the EEG."""
 
     channels: list[str]
     eye_channels: list[str]
     spatial: list[list[float]]
-    """(components, channels), blink removal included."""
+    """The SSD filters, (components, channels), blink removal included."""
     band_hz: tuple[float, float]
     analytic_taps: tuple[list[float], list[float]] | None
     """Real and imaginary taps of the responsive score; None for the classic band-pass."""
@@ -35,21 +35,25 @@ class RhythmFilters:
 
 @dataclass(frozen=True)
 class Frames:
-    """The last axis counts frames."""
+    """The measurements of consecutive frames. The last axis of each array counts frames."""
 
     ends: list[int]
     """The number of samples received when each frame ended."""
     power: Floats
+    """The rhythm's power, averaged over components."""
     eye: Floats
+    """The peak amplitude of the eye signal in the blink band, in µV."""
     muscle: Floats
-    """Amplitude, (channels + components, frames)."""
+    """The root-mean-square amplitude in the muscle band, (channels + components, frames)."""
     movement: Floats
-    """Amplitude, (components, frames)."""
+    """The peak amplitude in the movement band, (components, frames)."""
     dead: Mask
-    """(channels, frames): no value, or the same value throughout."""
+    """Where a value is missing, or all are the same, (channels, frames)."""
 
 
 class FrameMeter:
+    """Measures the rhythm and its artefacts in each frame of EEG that arrives in chunks."""
+
     def __init__(self, filters: RhythmFilters, layout: Layout) -> None:
         self._filters = filters
         self._layout, self._rate_hz = layout, layout.rate_hz
@@ -60,7 +64,7 @@ class FrameMeter:
         self.restart()
 
     def continued_with(self, filters: RhythmFilters) -> "FrameMeter":
-        """One whose frames end where this one's would have."""
+        """Make a meter with other filters, whose frames end where this one's would have."""
         meter = FrameMeter(filters, self._layout)
         meter._frames = self._frames
         meter._waiting = np.full((len(meter._rows), self._waiting.shape[1]), np.nan)
@@ -87,12 +91,15 @@ class FrameMeter:
         return int(frame * FRAME_S * self._rate_hz + 0.5 + 1e-6)
 
     def until_end_of(self, frames: int) -> int:
-        """The samples that so many more frames still need."""
+        """Count the samples that are still needed to complete so many more frames."""
         had = self._end_of(self._frames) + self._waiting.shape[1]
         return self._end_of(self._frames + frames) - had
 
     def measure(self, chunk: Floats) -> Frames | None:
-        """The frames that this chunk completes, if any."""
+        """Take the next chunk, and measure the frames that it completes; None if it completes none.
+
+        `chunk` is (channels, samples) in µV, with all the rows of the layout.
+        """
         self._waiting = np.hstack([self._waiting, chunk[self._rows]])
         first = self._end_of(self._frames)
         ends = []

@@ -30,6 +30,8 @@ _FEWEST_TRIALS = 8
 
 @dataclass(frozen=True)
 class PreCue:
+    """The predictors from before cues: the attention coefficient, and the SSD predictors."""
+
     attention: float | None = None
     attention_unweighted: float | None = None
     ssd: Predictor | None = None
@@ -39,7 +41,7 @@ class PreCue:
 
 
 def steady_attention(weight: float) -> float:
-    """The coefficient of EEG that is the same before the cue as after it."""
+    """The attention coefficient, at λ = `weight`, of EEG that the cue does not change."""
     theta, alpha, beta = (len(sites) for _, sites in _SITES)
     return theta / (weight * alpha + (1 - weight) * beta)
 
@@ -59,7 +61,20 @@ def _shares(trials: Floats, channels: Sequence[str], rate_hz: float) -> list[flo
 def precue_measures(
     runs: Sequence[CuedEeg], cue_s: float, parameters: ScreeningParameters
 ) -> PreCue:
-    """`runs` share their channels and rate."""
+    """Compute the attention coefficient and SSD predictors from the EEG before each cue.
+
+    The coefficient is frontal theta over a weighted sum of parietal alpha and central beta, in the
+    2 s before the cue. The SSD predictors take the last second.
+
+    Args:
+        runs: Cued runs that share their channels and rate.
+        cue_s: How long a cue lasts. Power before it is taken as a share of that up to its end.
+        parameters: The SSD's bands, the coefficient's weight, and the limit of amplitude.
+
+    Returns:
+        The figures, all ratios. Where trials or electrodes are too few, they are None and `remark`
+            says why.
+    """
     channels, rate_hz = runs[0].channels, runs[0].rate_hz
     wide = band_pass((THETA_HZ[0], BETA_HZ[1]), rate_hz)
     calm = [

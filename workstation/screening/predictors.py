@@ -13,19 +13,27 @@ _LEAST_PEAK_DB = 1.5
 
 
 def relative_alpha(frequencies_hz: Floats, power: Floats, parameters: ScreeningParameters) -> float:
-    """Alpha over broadband power, averaged over channels (Bamdadian 2014, section 5.6.2)."""
+    """Compute alpha over broadband power, averaged over channels (Bamdadian 2014, section 5.6.2).
+
+    `power` is a density, (channels, frequencies). The result is a share, from 0 to 1.
+    """
     alpha = band_power(frequencies_hz, power, parameters.alpha_hz)
     return float(np.mean(alpha / band_power(frequencies_hz, power, parameters.broadband_hz)))
 
 
 def _excess_db(frequencies_hz: Floats, power_db: Floats) -> tuple[Floats, Floats]:
+    """Give the frequencies within `FIT_HZ`, and the spectrum's height over its 1/f floor there."""
     fitted = within(frequencies_hz, FIT_HZ)
     frequencies_hz, power_db = frequencies_hz[fitted], power_db[fitted]
     return frequencies_hz, power_db - aperiodic_floor_db(frequencies_hz, power_db)
 
 
 def smr_predictor(frequencies_hz: Floats, laplacian_power: Floats) -> float:
-    """The largest excess over the 1/f floor in dB, averaged over Laplacian channels (4.7)."""
+    """Compute the sensorimotor rhythm (SMR) predictor, in dB (Bamdadian 2014, section 4.7).
+
+    It is the largest excess over the 1/f floor at 7 to 30 Hz, averaged over the rows of
+    `laplacian_power`, a density (channels, frequencies) at Laplacian C3 and C4.
+    """
     peaks = []
     for power in laplacian_power:
         fitted_hz, excess = _excess_db(frequencies_hz, decibels(power))
@@ -34,7 +42,11 @@ def smr_predictor(frequencies_hz: Floats, laplacian_power: Floats) -> float:
 
 
 def peak_alpha_hz(frequencies_hz: Floats, power: Floats) -> float | None:
-    """Where the mean spectrum stands highest over its 1/f floor; None if it has no peak there."""
+    """Find the individual alpha frequency in a density, (channels, frequencies).
+
+    It is where, at 7 to 13 Hz, the mean spectrum stands highest over its 1/f floor; None if there
+    is no peak there.
+    """
     fitted_hz, excess = _excess_db(frequencies_hz, decibels(power).mean(axis=0))
     candidates = np.flatnonzero(within(fitted_hz, _PEAK_HZ))
     best = candidates[excess[candidates].argmax()]

@@ -22,7 +22,10 @@ _ARTEFACT_BANDS_HZ = ((4.0, 40.0), (26.0, 40.0))
 
 @dataclass(frozen=True)
 class Rest:
-    """Unbroken stretches of raw signal, each with all the rows of `layout`."""
+    """Resting EEG by eye condition, as unbroken stretches of raw signal.
+
+    Each stretch is (channels, samples) in µV, with all the rows of `layout`.
+    """
 
     layout: Layout
     eyes_open: Sequence[Floats]
@@ -31,7 +34,10 @@ class Rest:
 
 @dataclass(frozen=True)
 class CleanRest:
-    """Stretches without artefacts other than blinks, still with all the rows of `layout`."""
+    """Resting EEG without artefacts other than blinks, and what its cleaning found.
+
+    Its stretches still have all the rows of `layout`.
+    """
 
     layout: Layout
     eyes_open: Sequence[Floats]
@@ -39,23 +45,33 @@ class CleanRest:
     recorded_s: float
     quality: tuple[ElectrodeQuality, ...]
     channels: list[str]
+    """The usable EEG electrodes."""
     eye_channels: list[str]
     blinks: int
     projection: Floats | None
+    """The matrix that removes blinks from `channels`; None if they are not removed."""
 
     def eeg(self, stretches: Sequence[Floats]) -> list[Floats]:
-        """Only the usable EEG channels of each stretch."""
+        """Keep only the usable EEG channels of each stretch."""
         rows = self.layout.rows(self.channels)
         return [part[rows] for part in stretches]
 
     def lengths_s(self, stretches: Sequence[Floats]) -> list[float]:
+        """Give the duration of each stretch."""
         return [part.shape[1] / self.layout.rate_hz for part in stretches]
 
 
 def clean_rest(
     rest: Rest, parameters: ScreeningParameters, leave_out: Sequence[str] = ()
 ) -> CleanRest:
-    """Leave out bad electrodes and disturbed moments, and estimate the blink pattern."""
+    """Leave out bad electrodes and disturbed moments, and estimate the blink pattern.
+
+    `leave_out` names further electrodes that are not to be used.
+
+    Raises:
+        TooLittleEeg: No electrode is usable, or too little clean EEG with eyes open remains.
+        Refusal: No channel is EEG, or the rate is too low.
+    """
     layout, rate_hz = rest.layout, rest.layout.rate_hz
     layout.require_eeg()
     open_s = sum(part.shape[1] for part in rest.eyes_open) / rate_hz
@@ -100,6 +116,7 @@ def clean_rest(
 
 
 def cleaning_warnings(rest: Rest, clean: CleanRest) -> list[str]:
+    """Word, for the therapist, what the cleaning left out or could not do."""
     warnings = []
     if bad := [electrode.reason for electrode in clean.quality if electrode.grade is Grade.BAD]:
         warnings.append(f"Left out: {'; '.join(bad)}.")
@@ -157,9 +174,8 @@ def _undisturbed(
     for part in stretches:
         eeg = part[rows] if projection is None else projection @ part[rows]
         starts = np.arange(0, eeg.shape[1] - piece + 1, piece)
-        power = np.vstack(
-            [zero_phase(band_pass(band, rate_hz), eeg) ** 2 for band in _ARTEFACT_BANDS_HZ]
-        )
+        in_bands = [zero_phase(band_pass(band, rate_hz), eeg) for band in _ARTEFACT_BANDS_HZ]
+        power = np.vstack(in_bands) ** 2
         lengths = np.diff(starts, append=eeg.shape[1])
         amplitudes.append(np.sqrt(np.add.reduceat(power, starts, axis=1) / lengths))
     usual = np.median(np.hstack(amplitudes), axis=1, keepdims=True)

@@ -15,6 +15,8 @@ from workstation.screening.frames import FrameMeter
 
 @dataclass(frozen=True)
 class Tick:
+    """One value of the neurofeedback score, 0 to 100."""
+
     sample: int
     """The number of samples received when this score was due."""
     score: float
@@ -25,7 +27,10 @@ class Tick:
 
 
 class Scorer:
-    """The classic score shows the power of the last seconds; the responsive one, the envelope."""
+    """Turns live EEG into the neurofeedback score, one `Tick` every `tick_s`.
+
+    The classic score shows the power of the last seconds; the responsive one, the envelope.
+    """
 
     def __init__(self, baseline: Baseline, layout: Layout) -> None:
         parameters = baseline.parameters
@@ -44,7 +49,7 @@ class Scorer:
         self._holds: list[Hold | None] = []
 
     def refit(self, baseline: Baseline) -> None:
-        """Go on from the last score, with other filters."""
+        """Switch to another baseline, and go on from the last score."""
         self._meter = self._meter.continued_with(baseline.filters)
         self._gate = ArtefactGate(baseline.levels, baseline.parameters)
         self._full_power = baseline.full_power
@@ -52,22 +57,22 @@ class Scorer:
         self.gap()
 
     def due_in(self) -> int:
-        """The samples until the next tick."""
+        """Count the samples until the next tick."""
         return self._meter.until_end_of(round(self.tick_s / FRAME_S) - len(self._holds))
 
     def gap(self) -> None:
-        """Samples were lost before the next chunk."""
+        """Restart the filters and hold the score, as samples were lost before the next chunk."""
         self._meter.restart()
         self._gate.hold(Hold.SIGNAL)
 
     def feed(self, chunk: Floats) -> list[Tick]:
+        """Take the next chunk, (channels, samples) in µV, and give the ticks that it completes."""
         frames = self._meter.measure(chunk)
         if frames is None:
             return []
         ticks = []
-        for end, power, hold in zip(
-            frames.ends, frames.power.tolist(), self._gate.holds(frames), strict=True
-        ):
+        holds = self._gate.holds(frames)
+        for end, power, hold in zip(frames.ends, frames.power.tolist(), holds, strict=True):
             # A held frame stays out of the window too, or it would pay out over the next seconds.
             if hold is None:
                 self._powers.append(power)
@@ -80,7 +85,6 @@ class Scorer:
         hold = next((cause for cause in Hold if cause in self._holds), None)
         self._holds.clear()
         if hold is None and self._powers:
-            self._scaled.append(
-                100 * min(1.0, fmean(self._powers) / self._full_power) ** self._exponent
-            )
+            share = min(1.0, fmean(self._powers) / self._full_power)
+            self._scaled.append(100 * share**self._exponent)
         return Tick(sample, fmean(self._scaled or [0.0]), hold)

@@ -19,11 +19,14 @@ _SHOWN_COMPONENTS = 4
 
 
 class Advice(StrEnum):
+    """What the screening recommends next. It never excludes a patient."""
+
     NEUROFEEDBACK_FIRST = "neurofeedback first"
     CALIBRATE = "go on to calibration"
 
     @property
     def sentence(self) -> str:
+        """The advice with its reason, for the therapist."""
         if self is Advice.CALIBRATE:
             return "The resting alpha rhythm is clear, so the advice is to go on to calibration."
         return "The resting alpha rhythm is weak, so the advice is neurofeedback first."
@@ -31,7 +34,7 @@ class Advice(StrEnum):
 
 @dataclass(frozen=True)
 class Spectra:
-    """In dB: means over electrodes (re 1 µV²/Hz), and the predictor's components."""
+    """Spectra in dB: means over electrodes (re 1 µV²/Hz), and the predictor's components."""
 
     frequencies_hz: list[float]
     eyes_open_db: list[float]
@@ -41,6 +44,31 @@ class Spectra:
 
 @dataclass(frozen=True)
 class Screening:
+    """The result of a resting screening. Measures are of eyes open unless they say otherwise.
+
+    Attributes:
+        ssd_snr: The signal-to-noise ratio of every SSD component, strongest first.
+        ssd_predictor: The mean of that ratio over the first components.
+        noise_floor: The predictor that white noise of the same size gives.
+        advice_threshold: The predictor from which calibration is advised.
+        advice: Whether to calibrate, or to train with neurofeedback first.
+        smr_predictor: The SMR predictor in dB; None without a Laplacian at C3 or C4.
+        relative_alpha: Alpha over broadband power.
+        relative_alpha_closed: The same with eyes closed, if there is such EEG.
+        peak_alpha_hz: The alpha peak, with eyes closed if there is such EEG; None without a peak.
+        channels: The electrodes that were used.
+        components: The strongest components, with their patterns over `channels`.
+        spectra: The spectra, for drawing.
+        quality: The grade of every EEG electrode.
+        blinks: The number of blinks found.
+        blinks_removed: Whether their pattern was projected out.
+        eyes_open_s: The clean EEG with eyes open.
+        eyes_closed_s: The clean EEG with eyes closed.
+        recorded_s: All the EEG, before cleaning.
+        warnings: Sentences on what was left out or could not be measured.
+        three_band: The SSD predictor averaged over theta, alpha and beta, if it was asked for.
+    """
+
     ssd_snr: list[float]
     ssd_predictor: float
     noise_floor: float
@@ -64,14 +92,17 @@ class Screening:
 
     @property
     def bad_channels(self) -> list[str]:
+        """The electrodes that were graded bad, and so left out."""
         return [electrode.name for electrode in self.quality if electrode.grade is Grade.BAD]
 
     @property
     def clean_share(self) -> float:
+        """The share of the recorded time that remained after cleaning."""
         return (self.eyes_open_s + self.eyes_closed_s) / self.recorded_s
 
     @property
     def caveat(self) -> str:
+        """The sentence that calls the advice's threshold provisional."""
         return (
             f"The threshold of {self.advice_threshold:.1f} is provisional: no cut-off is "
             "published, and the advice never excludes a patient."
@@ -79,7 +110,23 @@ class Screening:
 
 
 def screen(rest: Rest, parameters: ScreeningParameters, three_bands: bool = True) -> Screening:
-    """`three_bands` triples the work, and a game's daily baseline has no use for it."""
+    """Clean a resting EEG, and compute the predictors of BCI performance and the advice.
+
+    Args:
+        rest: Stretches with eyes open and, optionally, closed; (channels, samples) each, in µV.
+        parameters: The bands, the limits of cleaning, and the advice's threshold.
+        three_bands: Whether to add the SSD predictor over theta, alpha and beta. It triples the
+            work, and a game's daily baseline has no use for it.
+
+    Returns:
+        A `Screening`. Its main fields are `ssd_predictor` (a signal-to-noise ratio) with its
+            `noise_floor`, `advice`, `smr_predictor` (dB), `relative_alpha` (a share),
+            `peak_alpha_hz`, `components`, `quality` and `warnings`.
+
+    Raises:
+        Refusal: No channel is EEG, the rate is below 100 Hz, no electrode is usable, or less than
+            `min_clean_s` of clean EEG with eyes open remains.
+    """
     clean = clean_rest(rest, parameters)
     rate_hz, used = clean.layout.rate_hz, parameters.components
     eyes_open, eyes_closed = clean.eeg(clean.eyes_open), clean.eeg(clean.eyes_closed)
@@ -93,6 +140,10 @@ def screen(rest: Rest, parameters: ScreeningParameters, three_bands: bool = True
     closed_power = welch(eyes_closed, rate_hz)[1] if eyes_closed else None
     _, component_power = welch([ssd.filters[:used] @ part for part in eyes_open], rate_hz)
     smr, smr_warnings = _smr(clean)
+    closed_alpha = None if closed_power is None else relative_alpha(hz, closed_power, parameters)
+    three_band = None
+    if three_bands:
+        three_band = three_band_predictor(alpha, eyes_open, rate_hz, used, clean.projection)
     shown = within(hz, FIT_HZ)
 
     def curve(power: Floats) -> list[float]:
@@ -106,9 +157,7 @@ def screen(rest: Rest, parameters: ScreeningParameters, three_bands: bool = True
         advice=Advice.CALIBRATE if alpha.value >= threshold else Advice.NEUROFEEDBACK_FIRST,
         smr_predictor=smr,
         relative_alpha=relative_alpha(hz, open_power, parameters),
-        relative_alpha_closed=(
-            None if closed_power is None else relative_alpha(hz, closed_power, parameters)
-        ),
+        relative_alpha_closed=closed_alpha,
         peak_alpha_hz=peak_alpha_hz(hz, open_power if closed_power is None else closed_power),
         channels=clean.channels,
         components=describe(ssd, clean.channels)[:_SHOWN_COMPONENTS],
@@ -125,11 +174,7 @@ def screen(rest: Rest, parameters: ScreeningParameters, three_bands: bool = True
         eyes_closed_s=sum(clean.lengths_s(eyes_closed)),
         recorded_s=clean.recorded_s,
         warnings=cleaning_warnings(rest, clean) + smr_warnings,
-        three_band=(
-            three_band_predictor(alpha, eyes_open, rate_hz, used, clean.projection)
-            if three_bands
-            else None
-        ),
+        three_band=three_band,
     )
 
 

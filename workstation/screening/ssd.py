@@ -1,4 +1,4 @@
-"""Spatio-spectral decomposition (Bamdadian 2014, section 4.2)."""
+"""Spatio-spectral decomposition (SSD), and the predictors from it (Bamdadian 2014, section 4.2)."""
 
 import math
 from collections.abc import Sequence
@@ -22,16 +22,17 @@ _RANK_TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Decomposition:
-    """Components, strongest first. Filters and patterns are (components, channels)."""
+    """SSD components, strongest first. Filters and patterns are (components, channels)."""
 
     snr: Floats
+    """Each component's power in the band over its power in the flanks, (components,)."""
     filters: Floats
     patterns: Floats
 
 
 @lru_cache(maxsize=256)
 def _gain(band_hz: tuple[float, float], rate_hz: float, length: int) -> Floats:
-    """Of a Butterworth band-pass of order 4 run forwards and backwards, at each cosine."""
+    """The gain at each cosine of a Butterworth band-pass of order 4 run forwards and backwards."""
     count = min(math.ceil(2 * length * _HIGHEST_HZ / rate_hz), length)
     warped = np.tan(np.pi * np.arange(1, count) / (2 * length))
     low, high = np.tan(np.pi * np.array(band_hz) / rate_hz)
@@ -41,10 +42,13 @@ def _gain(band_hz: tuple[float, float], rate_hz: float, length: int) -> Floats:
 def band_covariances(
     stretches: Sequence[Floats], rate_hz: float, bands: SsdParameters, margin_s: float = 0.0
 ) -> tuple[Floats, Floats]:
-    """Covariances of the band and of its two flanks (eq. 4.1, 4.2), filtered stretch by stretch.
+    """Compute the covariances of the band and of its two flanks (eq. 4.1, 4.2).
 
-    The filters are products with a stretch's cosine series, which mirrors it at both ends and has
-    the same covariance as its samples. `margin_s` at each end only lets the filters settle.
+    `stretches` are (channels, samples) in µV, and both results (channels, channels) in µV².
+
+    Each stretch is filtered by itself. The filters are products with its cosine series, which
+    mirrors it at both ends and has the same covariance as its samples. `margin_s` at each end only
+    lets the filters settle.
     """
     margin = round(margin_s * rate_hz)
     (low, high), (lowest, highest) = bands.band_hz, bands.flank_edges_hz
@@ -76,10 +80,19 @@ def decompose(
     projection: Floats | None = None,
     margin_s: float = 0.0,
 ) -> Decomposition:
-    """Solve `Cs w = λ Cn w` (eq. 4.4) in the data's rank, with `wᵀ Cn w = 1`.
+    """Solve the SSD, `Cs w = λ Cn w` (eq. 4.4), in the data's rank and with `wᵀ Cn w = 1`.
 
-    `projection` (blink removal) is folded into the filters, so they apply to raw EEG. Patterns
-    show each component in the raw EEG: the projection would bend them towards the forehead.
+    Args:
+        stretches: Unbroken EEG, (channels, samples) each, in µV.
+        rate_hz: The sampling rate.
+        bands: The signal band and its flanks.
+        projection: Blink removal, (channels, channels). It is folded into the filters, so they
+            apply to raw EEG. Patterns show each component in the raw EEG: the projection would bend
+            them towards the forehead.
+        margin_s: The time at each end of a stretch that only lets the filters settle.
+
+    Returns:
+        As many components as the rank, with λ as their signal-to-noise ratio.
     """
     signal, flanks = band_covariances(stretches, rate_hz, bands, margin_s)
     if projection is None:
@@ -98,28 +111,26 @@ def decompose(
 def noise_snr(
     rank: int, lengths_s: Sequence[float], bands: SsdParameters, margin_s: float = 0.0
 ) -> Floats:
-    """The ratios that white noise of the same size gives, strongest first.
+    """Simulate the ratios, strongest first, that SSD finds in white noise of the same size.
 
-    SSD picks the best of many directions, so it finds ratios above 1 in pure noise, and more so
-    with many channels and little time. Only bandwidth and duration matter, not the sampling rate.
+    The noise has `rank` channels, in stretches of `lengths_s`. SSD picks the best of many
+    directions, so it finds ratios above 1 in pure noise, and more so with many channels and little
+    time. Only bandwidth and duration matter, not the sampling rate.
     """
     rate_hz = 128.0
     random = np.random.default_rng(0)
-    draws = [
-        decompose(
-            [random.standard_normal((rank, round(length * rate_hz))) for length in lengths_s],
-            rate_hz,
-            bands,
-            margin_s=margin_s,
-        ).snr
-        for _ in range(5)
-    ]
+    draws = []
+    for _ in range(5):
+        noise = [random.standard_normal((rank, round(length * rate_hz))) for length in lengths_s]
+        draws.append(decompose(noise, rate_hz, bands, margin_s=margin_s).snr)
     shortest = min(map(len, draws))
     return np.mean([draw[:shortest] for draw in draws], axis=0)
 
 
 @dataclass(frozen=True)
 class Predictor:
+    """An SSD predictor, a signal-to-noise ratio, beside what white noise of the same size gives."""
+
     value: float
     noise_floor: float
 
@@ -131,7 +142,11 @@ def ssd_predictor(
     projection: Floats | None = None,
     margin_s: float = 0.0,
 ) -> Predictor:
-    """Eq. 4.7. With wᵀ Cn w = 1, a component's band power is its eigenvalue."""
+    """Compute the mean band power of the first SSD components (eq. 4.7), and its noise floor.
+
+    The arguments are those of `decompose`. With `wᵀ Cn w = 1`, a component's band power is its
+    eigenvalue.
+    """
     snr = decompose(stretches, rate_hz, bands, projection, margin_s).snr
     noise = noise_snr(len(snr), [part.shape[1] / rate_hz for part in stretches], bands, margin_s)
     return Predictor(*(float(each[: bands.components].mean()) for each in (snr, noise)))
@@ -145,12 +160,14 @@ def three_band_predictor(
     projection: Floats | None = None,
     margin_s: float = 0.0,
 ) -> Predictor:
-    """The mean of the alpha predictor and its like in theta and beta (section 4.8)."""
-    others = (
-        SsdParameters(
-            band_hz=(low, high), flank_edges_hz=(low - 2, high + 2), components=components
-        )
-        for low, high in (THETA_HZ, BETA_HZ)
-    )
-    each = [alpha, *(ssd_predictor(stretches, rate_hz, b, projection, margin_s) for b in others)]
+    """Average the SSD predictor `alpha` with those of theta and beta (section 4.8).
+
+    These two take `components` components each, and flanks of 2 Hz. The other arguments are those
+    of `decompose`.
+    """
+    each = [alpha]
+    for low, high in (THETA_HZ, BETA_HZ):
+        edges_hz = (low - 2, high + 2)
+        bands = SsdParameters(band_hz=(low, high), flank_edges_hz=edges_hz, components=components)
+        each.append(ssd_predictor(stretches, rate_hz, bands, projection, margin_s))
     return Predictor(sum(p.value for p in each) / 3, sum(p.noise_floor for p in each) / 3)

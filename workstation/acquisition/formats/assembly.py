@@ -34,7 +34,7 @@ class Contents:
 
 
 def main_rate_hz(contents: Contents) -> float:
-    """That of most EEG channels. Events and gaps count its samples."""
+    """Find the sampling rate of most EEG channels. Events and gaps count its samples."""
     channels = identify_channels(contents.labels, contents.units, contents.types)
     pairs = zip(contents.rates_hz, channels, strict=True)
     of_eeg = [rate for rate, channel in pairs if channel.kind is ChannelKind.EEG]
@@ -42,7 +42,10 @@ def main_rate_hz(contents: Contents) -> float:
 
 
 def trigger_events(line: Floats) -> list[Event]:
-    """Each step to another code than the resting one, which need not be zero."""
+    """Make an event of each step of a trigger line, (samples,), to an active code.
+
+    The code at which the line rests need not be zero.
+    """
     codes = np.nan_to_num(line).round().astype(np.int64)
     codes &= ~(np.bitwise_and.reduce(codes) & ~0xFF)  # lines that nothing is plugged into
     values, counts = np.unique(codes, return_counts=True)
@@ -52,6 +55,7 @@ def trigger_events(line: Floats) -> list[Event]:
 
 
 def is_trigger(label: str) -> bool:
+    """Whether a label is one that recorders give their trigger channel."""
     return label.strip().lower() in _TRIGGER_LABELS
 
 
@@ -63,6 +67,11 @@ def _triggers(contents: Contents, data: Floats, rate_hz: float) -> Iterable[Even
 
 
 def assemble(contents: Contents) -> Recording:
+    """Turn a file's contents into a recording: one rate, microvolts, events and gaps in order.
+
+    A channel at another rate is held or thinned to the main one, and is no longer EEG. What had to
+    be changed or left out becomes a warning.
+    """
     labels, rates, notes = contents.labels, list(contents.rates_hz), list(contents.notes)
     rate_hz, units = main_rate_hz(contents), contents.units or [""] * len(labels)
     samples = len(contents.signals[rates.index(rate_hz)])
@@ -74,14 +83,12 @@ def assemble(contents: Contents) -> Recording:
     for row, (signal, unit) in enumerate(zip(contents.signals, units, strict=True)):
         if rates[row] != rate_hz:
             channels[row] = replace(channels[row], kind=ChannelKind.OTHER)
-            signal = (
-                signal[np.arange(samples) * len(signal) // samples] if len(signal) else data[row]
-            )
+            nearest = np.arange(samples) * len(signal) // samples
+            signal = signal[nearest] if len(signal) else data[row]
         with np.errstate(all="ignore"):
             data[row] = signal * (1.0 if is_trigger(labels[row]) else microvolts_per(unit) or 1.0)
-    used = Counter(
-        n for n, c in zip(labels, channels, strict=True) if c.kind is not ChannelKind.OTHER
-    )
+    labelled = zip(labels, channels, strict=True)
+    used = Counter(label for label, channel in labelled if channel.kind is not ChannelKind.OTHER)
     if repeated := sorted(label for label, count in used.items() if label and count > 1):
         notes.append(f"Repeated channel labels were numbered: {', '.join(repeated)}.")
     if off_rate := [c.name for c, r in zip(channels, rates, strict=True) if r != rate_hz]:
@@ -103,16 +110,21 @@ def assemble(contents: Contents) -> Recording:
 
 
 def cut_short(held: int, promised: int, unit: str = "samples") -> list[str]:
-    return [f"The file is cut short: it holds {held} of {promised} {unit}."] * (held < promised)
+    """Give the warning that a file holds less than its header promises, if it does."""
+    note = f"The file is cut short: it holds {held} of {promised} {unit}."
+    return [note] if held < promised else []
 
 
 def companion(path: Path, named: str, suffixes: Sequence[str], notes: list[str]) -> Path | None:
-    """The file that belongs to `path`. Renaming files leaves the old name inside them, and another
-    recording may since have taken that name, so one with the same stem goes first."""
+    """Find the file beside `path` that it refers to as `named`; None if there is none.
+
+    Renaming files leaves the old name inside them, and another recording may since have taken that
+    name, so one with the same stem and one of `suffixes` goes first. Such a substitution is added
+    to `notes`.
+    """
     name = named.replace("\\", "/").rpartition("/")[2].strip()
-    beside = {
-        each.name.casefold(): each for each in sorted(path.parent.iterdir()) if each.is_file()
-    }
+    files = sorted(each for each in path.parent.iterdir() if each.is_file())
+    beside = {each.name.casefold(): each for each in files}
     stems = (path.stem + suffix for suffix in (Path(name).suffix, *suffixes) if suffix)
     found = next((beside[n.casefold()] for n in (*stems, name) if n.casefold() in beside), None)
     if found and name and found.name.casefold() != name.casefold():

@@ -23,8 +23,12 @@ def _text(path: Path) -> str:
 
 
 def _add_markers(contents: Contents, path: Path) -> None:
-    """Read here because MNE drops a segment's time, and cannot tell a marker past the end."""
-    segment: tuple[int, datetime | None] = (0, None)
+    """Add a marker file's events, gaps and starting time.
+
+    They are read here because MNE drops a segment's time, and cannot tell a marker past the end.
+    """
+    last_sample = 0
+    last_at: datetime | None = None
     for line in re.findall(r"(?im)^\s*Mk\d+\s*=(.*?)\s*$", _text(path)):
         kind, words, place, *more = (part.replace(r"\1", ",") for part in f"{line},,".split(","))
         if not place.strip().isdecimal():
@@ -32,46 +36,47 @@ def _add_markers(contents: Contents, path: Path) -> None:
             continue
         sample = int(place) - 1
         if kind != "New Segment":
-            contents.events.append(
-                Event(max(sample, 0), words if kind == "Comment" else f"{kind}/{words}")
-            )
+            name = words if kind == "Comment" else f"{kind}/{words}"
+            contents.events.append(Event(max(sample, 0), name))
             continue
         stamp = re.fullmatch(r"((?:19|20)\d{6})(\d{6})(\d{6})", "".join(more[2:3]).strip())
         at = datetime.fromisoformat(f"{stamp[1]}T{stamp[2]}.{stamp[3]}") if stamp else None
         lost_s = 0.0
-        if at and segment[1]:
-            lost_s = (at - segment[1]).total_seconds() - (sample - segment[0]) / contents.rates_hz[
-                0
-            ]
+        if at and last_at:
+            lost_s = (at - last_at).total_seconds() - (sample - last_sample) / contents.rates_hz[0]
         contents.gaps.append(Gap(sample, lost_s if lost_s > 0 else None))
-        segment, contents.started = (sample, at), contents.started or at
+        last_sample, last_at = sample, at
+        contents.started = contents.started or at
 
 
-def _shortfall(header: dict[str, str], data: Path, channels: int) -> list[str]:
+def _length_notes(header: dict[str, str], data: Path, channels: int, promised: int) -> list[str]:
+    """Check the data file's size against the header; warn of a misfit, or refuse the file."""
     if header.get("dataformat", "BINARY").upper() != "BINARY":
         return []
     if header.get("usebigendianorder", "").upper() == "YES":
         raise UnreadableFile("its samples are in big-endian order. Export it again, as float")
     frame = channels * _WIDTHS.get(header.get("binaryformat", "").upper(), 2)
-    (held, spare), promised = divmod(data.stat().st_size, frame), int(header.get("datapoints") or 0)
+    held, spare = divmod(data.stat().st_size, frame)
     if held == 0:
         raise UnreadableFile("it holds a header but no samples")
     if header.get("dataorientation", "").upper() != "VECTORIZED":
-        return ["The file is cut short: it ends inside a sample."] * bool(
-            spare and held >= promised
-        )
+        ends_inside = spare > 0 and held >= promised
+        return ["The file is cut short: it ends inside a sample."] if ends_inside else []
     if spare or promised not in (0, held):
         raise UnreadableFile(
             f"{data.name} is cut short or too long. It stores one channel after another, so the "
             "channels cannot be told apart"
         )
+    if promised:
+        return []
     return [
         "It stores one channel after another and states no length. If it was cut short, the "
         "channels are mixed up."
-    ] * (not promised)
+    ]
 
 
 def read_brainvision(path: Path) -> Recording:
+    """Read a BrainVision recording, given its header, its samples or its markers."""
     if path.suffix.lower() != ".vhdr":
         if (found := companion(path, "", [".vhdr"], [])) is None:
             raise UnreadableFile("its BrainVision header (.vhdr) is not beside it")
@@ -82,17 +87,18 @@ def read_brainvision(path: Path) -> Recording:
     pairs = re.findall(r"(?m)^(\w+)\s*=(.*?)\s*$", text.split("[Comment]")[0])
     header, notes = {name.lower(): value.strip() for name, value in pairs}, list[str]()
     channels, rate_hz = int(header["numberofchannels"]), 1e6 / float(header["samplinginterval"])
-    limits.check_signal(channels, rate_hz, int(header.get("datapoints") or 0))
+    promised = int(header.get("datapoints") or 0)
+    limits.check_signal(channels, rate_hz, promised)
     if header.get("segmentationtype", "NOTSEGMENTED").upper() != "NOTSEGMENTED":
         notes.append("The file was cut into segments before it was saved.")
     if (data := companion(path, header.get("datafile", ""), [".eeg", ".dat"], notes)) is None:
         raise UnreadableFile(f"its samples, {header.get('datafile')}, are not beside it")
-    notes += _shortfall(header, data, channels)
+    notes += _length_notes(header, data, channels, promised)
     markers = companion(path, header.get("markerfile", ""), [".vmrk"], notes)
     given = {"data_fname": data.resolve(), "marker_fname": False}
     raw = mne.io.read_raw_brainvision(path, eog=(), overrides=given, verbose="error")
     limits.check_signal(channels, rate_hz, raw.n_times)
-    notes += cut_short(int(raw.n_times), int(header.get("datapoints") or 0))
+    notes += cut_short(int(raw.n_times), promised)
     # MNE leaves a channel in its own unit if it does not know the spelling.
     units = [
         "V"
@@ -110,8 +116,6 @@ def read_brainvision(path: Path) -> Recording:
     )
     if markers:
         _add_markers(contents, markers)
-    elif header.get("markerfile"):
-        notes.append(
-            f"Its markers, {header['markerfile']}, are missing: events and gaps are unknown."
-        )
+    elif missing := header.get("markerfile"):
+        notes.append(f"Its markers, {missing}, are missing: events and gaps are unknown.")
     return assemble(contents)

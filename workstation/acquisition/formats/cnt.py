@@ -19,16 +19,22 @@ _PROBE_BYTES = 2_000_000
 
 
 def _samples(body: memoryview, channels: int, width: int, block_bytes: int) -> Floats:
-    """Old files store a block of one channel's samples before the next channel's."""
+    """Unpack integers of `width` bytes as (channels, samples).
+
+    Old files store a block of one channel's samples before the next channel's.
+    """
     block = max(block_bytes // width, 1)
     blocks = len(body) // (width * channels * block)
     values = np.frombuffer(body, f"<i{width}", blocks * channels * block)
     return values.reshape(blocks, channels, block).transpose(1, 0, 2).reshape(channels, -1)
 
 
-def _width(body: memoryview, channels: int, block_bytes: int, promised: int) -> int:
-    """In true 32-bit samples, the upper half is small beside the lower. In 16-bit samples read
-    that way it is a neighbouring channel, and just as lively."""
+def _sample_width(body: memoryview, channels: int, block_bytes: int, promised: int) -> int:
+    """Work out whether a sample has 2 bytes or 4, from the header's count and the data itself.
+
+    In true 32-bit samples, the upper half is small beside the lower. In 16-bit samples read that
+    way it is a neighbouring channel, and just as lively.
+    """
     stated = [width for width in (2, 4) if promised * channels * width == len(body)]
     probe = body[: max(_PROBE_BYTES, 8 * channels * block_bytes)]
     wide = _samples(probe, channels, 4, block_bytes).astype(np.int64)
@@ -44,10 +50,12 @@ def _width(body: memoryview, channels: int, block_bytes: int, promised: int) -> 
 def _started(content: bytes) -> datetime | None:
     try:
         month, day, year = map(int, content[225:235].split(b"\0")[0].split(b"/"))
-        year += 0 if year > 1900 else 1900 if 85 <= year < 100 else 2000 if year < 85 else -year
-        return datetime.combine(
-            date(year, month, day), time.fromisoformat(content[235:243].decode())
-        )
+        if 100 <= year <= 1900:
+            return None
+        if year < 100:
+            year += 1900 if year >= 85 else 2000
+        clock = time.fromisoformat(content[235:243].decode())
+        return datetime.combine(date(year, month, day), clock)
     except ValueError:
         return None
 
@@ -67,6 +75,7 @@ def _add_events(contents: Contents, table: bytes, start: int, frame: int) -> Non
 
 
 def read_cnt(path: Path) -> Recording:
+    """Read a Neuroscan .cnt file. ANT Neuro's format, which shares the extension, is refused."""
     content = path.read_bytes()
     if content[:4] in (b"RIFF", b"RF64"):
         raise UnreadableFile(
@@ -75,11 +84,10 @@ def read_cnt(path: Path) -> Recording:
         )
     if len(content) < _SETUP or not content.startswith(b"Version"):
         raise UnreadableFile("it does not begin with a Neuroscan header")
-    (channels,), (rate_hz,) = (struct.unpack_from("<H", content, at) for at in (370, 376))
-    (promised,), (table, _, block) = (
-        struct.unpack_from("<i", content, 864),
-        struct.unpack_from("<Ifi", content, 886),
-    )
+    (channels,) = struct.unpack_from("<H", content, 370)
+    (rate_hz,) = struct.unpack_from("<H", content, 376)
+    (promised,) = struct.unpack_from("<i", content, 864)
+    table, _, block = struct.unpack_from("<Ifi", content, 886)
     limits.check_signal(channels, rate_hz)
     start = _SETUP + _ELECTRODE * channels
     if len(content) <= start:
@@ -87,19 +95,17 @@ def read_cnt(path: Path) -> Recording:
     # A recording that was never closed has no event table; one past 4 GB has its place wrapped.
     table += (len(content) - table) // 2**32 * 2**32 if table < len(content) else 0
     body, block = memoryview(content)[start : table if table > start else None], min(block, 2**20)
-    width = _width(body, channels, block, promised)
+    width = _sample_width(body, channels, block, promised)
     counts, labels, signals = _samples(body, channels, width, block), [], []
     for row, at in enumerate(range(_SETUP, start, _ELECTRODE)):
-        (baseline,), (gain,), (factor,) = (
-            struct.unpack_from(form, content, at + offset)
-            for form, offset in (("<h", 47), ("<f", 59), ("<f", 71))
-        )
+        (baseline,) = struct.unpack_from("<h", content, at + 47)
+        (gain,) = struct.unpack_from("<f", content, at + 59)
+        (factor,) = struct.unpack_from("<f", content, at + 71)
         labels.append(content[at : at + 10].split(b"\0")[0].decode("latin-1"))
         signals.append((counts[row].astype(float) - baseline) * gain * factor / 204.8)
     contents = Contents(labels=labels, signals=signals, rates_hz=[float(rate_hz)] * channels)
     contents.started = _started(content)
-    contents.notes += cut_short(
-        counts.shape[1], (table - start) // (channels * width) - max(block, 1) + 1
-    )
+    expected = (table - start) // (channels * width) - max(block, 1) + 1
+    contents.notes += cut_short(counts.shape[1], expected)
     _add_events(contents, content[table:] if table > start else b"", start, channels * width)
     return assemble(contents)

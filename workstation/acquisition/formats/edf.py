@@ -12,13 +12,7 @@ import edfio
 import numpy as np
 
 from workstation import limits
-from workstation.acquisition.formats.assembly import (
-    Contents,
-    assemble,
-    cut_short,
-    is_trigger,
-    main_rate_hz,
-)
+from workstation.acquisition.formats import assembly
 from workstation.acquisition.recording import Event, Gap, Recording
 from workstation.dsp.arrays import Floats
 from workstation.errors import UnreadableFile
@@ -29,14 +23,15 @@ _ANNOTATION_LIST = re.compile(rb"([+-]\d+(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*
 
 
 def _check_header(content: bytes) -> int:
-    """Gives the number of records that it promises, which is -1 in a file that was never closed."""
+    """Refuse an unsound header, and give the number of records that it promises.
+
+    That is -1 in a file that was never closed.
+    """
     if len(content) < 256 or content[:8].strip() not in (b"0", _BDF):
         raise UnreadableFile("it does not begin with an EDF header, or a BDF one")
-    promised, record_s, count = (
-        int(content[236:244]),
-        float(content[244:252]),
-        int(content[252:256]),
-    )
+    promised = int(content[236:244])
+    record_s = float(content[244:252])
+    count = int(content[252:256])
     limits.check_signal(count)
     if len(content) < 256 * (count + 1):
         raise UnreadableFile("it ends inside its header")
@@ -54,44 +49,42 @@ def _check_header(content: bytes) -> int:
 
 
 def _values(signal: Any, is_bdf: bool) -> Floats:
-    """BioSemi keeps the amplifier's own state above the 16 bits of a trigger."""
-    if is_bdf and is_trigger(signal.label):
+    """Give a signal's values. BioSemi keeps its own state above the 16 bits of a trigger."""
+    if is_bdf and assembly.is_trigger(signal.label):
         return signal.digital & 0xFFFF
     return signal.data
 
 
 def read_edf(path: Path) -> Recording:
+    """Read an EDF or BDF file, with its annotations and the gaps of a discontinuous one."""
     content = path.read_bytes()
     promised, is_bdf = _check_header(content), content.startswith(_BDF)
     read: Any = edfio.read_bdf if is_bdf else edfio.read_edf
     with warnings.catch_warnings(action="ignore"):  # edfio's notes on truncation are reworded
         edf = read(content, header_encoding="latin-1")
-        contents = Contents(
+        records = edf.num_data_records
+        contents = assembly.Contents(
             labels=[signal.label for signal in edf.signals],
             signals=[_values(signal, is_bdf) for signal in edf.signals],
             rates_hz=[signal.sampling_frequency for signal in edf.signals],
             units=[signal.physical_dimension for signal in edf.signals],
-            notes=cut_short(edf.num_data_records, promised, "records"),
+            notes=assembly.cut_short(records, promised, "records"),
             started=_started(content),
         )
-    if 0 < promised < edf.num_data_records:
+    if 0 < promised < records:
         contents.notes.append(f"The file holds more than the {promised} records that it states.")
-    rate_hz = main_rate_hz(contents)
+    rate_hz = assembly.main_rate_hz(contents)
     samples = len(contents.signals[contents.rates_hz.index(rate_hz)])
-    contents.events, contents.gaps = _events_and_gaps(
-        content, edf.num_data_records, samples, rate_hz
-    )
-    return assemble(contents)
+    contents.events, contents.gaps = _events_and_gaps(content, records, samples, rate_hz)
+    return assembly.assemble(contents)
 
 
 def _started(content: bytes) -> datetime | None:
     try:
-        day, month, year, hour, minute, second = (
-            int(content[at : at + 2]) for at in (168, 171, 174, 176, 179, 182)
-        )
-        return datetime.combine(
-            date(year + (1900 if year >= 85 else 2000), month, day), time(hour, minute, second)
-        )
+        day, month, year = (int(content[at : at + 2]) for at in (168, 171, 174))
+        hour, minute, second = (int(content[at : at + 2]) for at in (176, 179, 182))
+        year += 1900 if year >= 85 else 2000
+        return datetime.combine(date(year, month, day), time(hour, minute, second))
     except ValueError:
         return None
 

@@ -17,7 +17,10 @@ _FIELDS = ["EEG", "nbchan", "pnts", "trials", "srate", "data", "chanlocs", "even
 
 
 def _records(array: Any) -> list[dict[str, Any]]:
-    """An array of structures comes as lists by field; one of a single structure, as that."""
+    """Turn a MATLAB array of structures into one dictionary for each.
+
+    Such an array comes as lists by field; one of a single structure, as that structure.
+    """
     if isinstance(array, list):
         return [each for each in array if isinstance(each, dict)]
     if not isinstance(array, dict) or not array:
@@ -28,6 +31,7 @@ def _records(array: Any) -> list[dict[str, Any]]:
 
 
 def _word(value: Any) -> str:
+    """Give a MATLAB string or single number as text; anything else, as blank."""
     if isinstance(value, str):
         return value.strip()
     return f"{float(np.ravel(value)[0]):.12g}" if value is not None and np.size(value) == 1 else ""
@@ -50,6 +54,7 @@ def _signals(path: Path, data: Any, channels: int, promised: int, notes: list[st
 
 
 def read_eeglab(path: Path) -> Recording:
+    """Read a continuous EEGLAB dataset, whose boundary events become gaps. Epochs are refused."""
     from pymatreader import read_mat
 
     with path.open("rb") as file:
@@ -81,9 +86,8 @@ def read_eeglab(path: Path) -> Recording:
             notes.append(f"An event “{name}” has no time, and was left out.")
         elif name in ("boundary", "-99"):  # it stands between two samples
             removed = float(_word(event.get("duration")) or "nan")
-            contents.gaps.append(
-                Gap(math.ceil(latency - 1), removed / rate_hz if removed > 0 else None)
-            )
+            lost_s = removed / rate_hz if removed > 0 else None
+            contents.gaps.append(Gap(math.ceil(latency - 1), lost_s))
         else:
             contents.events.append(Event(max(round(latency - 1), 0), name))
     return assemble(contents)

@@ -1,4 +1,4 @@
-"""MNE's own format."""
+"""FIF, which is MNE's own format."""
 
 import warnings
 from bisect import bisect_left
@@ -14,11 +14,13 @@ from workstation.acquisition.recording import Event, Gap, Recording
 from workstation.errors import UnreadableFile
 
 _IN_VOLTS = ("eeg", "eog", "emg", "ecg")
-_SEAMS = ("BAD boundary", "EDGE boundary", "boundary", "New Segment/")
+_BOUNDARIES = ("BAD boundary", "EDGE boundary", "boundary", "New Segment/")
 _SKIP = "BAD_ACQ_SKIP"
 
 
-def _readable(raw: Any) -> int:
+def _readable_samples(raw: Any) -> int:
+    """Count the samples that can be read, which are fewer than stated in a file cut short."""
+
     def fails(sample: int) -> bool:
         try:
             raw.get_data(start=sample, stop=sample + 1)
@@ -30,20 +32,19 @@ def _readable(raw: Any) -> int:
 
 
 def read_fif(path: Path) -> Recording:
+    """Read a raw FIF file, whose boundaries and skipped stretches become gaps."""
     with warnings.catch_warnings(record=True) as heard:
         warnings.simplefilter("always")
         try:
             raw = mne.io.read_raw_fif(path, on_split_missing="warn", verbose="warning")
         except ValueError as error:
-            if "No raw data" in str(error):
-                raise UnreadableFile(
-                    "it holds no continuous recording; it may be epoched"
-                ) from error
-            raise
+            if "No raw data" not in str(error):
+                raise
+            raise UnreadableFile("it holds no continuous recording; it may be epoched") from error
     rate_hz, kinds = round(raw.info["sfreq"], 6), raw.get_channel_types()
     limits.check_signal(len(kinds), rate_hz, raw.n_times)
     with mne.use_log_level("error"):
-        held = _readable(raw)
+        held = _readable_samples(raw)
         data = raw.get_data(stop=held) if held else np.zeros((len(kinds), 0))
     kept, spans = np.ones(held, dtype=bool), []
     for each in raw.annotations:
@@ -58,15 +59,14 @@ def read_fif(path: Path) -> Recording:
         rates_hz=[rate_hz] * len(kinds),
         units=["V" if kind in _IN_VOLTS else "other" for kind in kinds],
         types=[kind if kind in _IN_VOLTS else "misc" for kind in kinds],
-        started=raw.info["meas_date"] and raw.info["meas_date"].replace(tzinfo=None),
+        started=raw.info["meas_date"].replace(tzinfo=None) if raw.info["meas_date"] else None,
     )
-    if held < raw.n_times or any(
-        w in str(h.message) for h in heard for w in ("nvalid tag", "Split raw")
-    ):
+    was_warned = any(w in str(h.message) for h in heard for w in ("nvalid tag", "Split raw"))
+    if held < raw.n_times or was_warned:
         contents.notes.append(f"The file is cut short: it holds {held} samples.")
     for start, duration_s, name in spans:
         sample = int(place[start]) if 0 <= start <= held else start
-        if name == _SKIP or name in _SEAMS:
+        if name == _SKIP or name in _BOUNDARIES:
             contents.gaps.append(Gap(sample, duration_s if name == _SKIP else None))
         else:
             contents.events.append(Event(sample, name))

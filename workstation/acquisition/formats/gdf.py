@@ -12,13 +12,8 @@ from workstation.acquisition.formats.assembly import Contents, assemble, cut_sho
 from workstation.acquisition.recording import Event, Gap, Recording
 from workstation.errors import UnreadableFile
 
-_TYPES = dict(
-    zip(
-        (*range(1, 9), 16, 17),
-        ["i1", "u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f4", "<f8"],
-        strict=True,
-    )
-)
+_INTEGER_TYPES = {1: "i1", 2: "u1", 3: "<i2", 4: "<u2", 5: "<i4", 6: "<u4", 7: "<i8", 8: "<u8"}
+_TYPES = _INTEGER_TYPES | {16: "<f4", 17: "<f8"}
 _UNIT_CODES = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}
 _NEW_SEGMENT = 0x7FFE
 
@@ -31,9 +26,8 @@ def _texts(content: bytes, start: int, width: int, count: int) -> list[str]:
 def _started(content: bytes, is_new: bool) -> datetime | None:
     try:
         if not is_new:
-            return datetime.fromisoformat(
-                f"{content[168:176].decode()}T{content[176:182].decode()}"
-            )
+            day, clock = content[168:176].decode(), content[176:182].decode()
+            return datetime.fromisoformat(f"{day}T{clock}")
         fraction, days = struct.unpack_from("<II", content, 168)
         return datetime.fromordinal(days - 366) + timedelta(days=fraction / 2**32)
     except (ValueError, OverflowError):
@@ -44,18 +38,15 @@ def _add_events(contents: Contents, table: bytes, is_new: bool) -> None:
     if len(table) < 8:
         return
     short = int.from_bytes(table[1:4], "little")
-    count, rate_hz = (
-        (short, *struct.unpack_from("<f", table, 4))
-        if is_new
-        else (*struct.unpack_from("<I", table, 4), short)
-    )
+    if is_new:
+        count, rate_hz = short, struct.unpack_from("<f", table, 4)[0]
+    else:
+        count, rate_hz = struct.unpack_from("<I", table, 4)[0], short
     if len(table) < 8 + 6 * count:
         contents.notes.append("The file is cut short inside its events, which are lost.")
         return
-    places, codes = (
-        np.frombuffer(table, "<u4", count, 8),
-        np.frombuffer(table, "<u2", count, 8 + 4 * count),
-    )
+    places = np.frombuffer(table, "<u4", count, 8)
+    codes = np.frombuffer(table, "<u2", count, 8 + 4 * count)
     ratio = main_rate_hz(contents) / rate_hz if rate_hz > 0 else 1.0
     for place, code in zip(places.tolist(), codes.tolist(), strict=True):
         sample = round((place - 1) * ratio)
@@ -66,22 +57,17 @@ def _add_events(contents: Contents, table: bytes, is_new: bool) -> None:
 
 
 def read_gdf(path: Path) -> Recording:
+    """Read a GDF file. Its events are named by their codes, and a new segment becomes a gap."""
     content = path.read_bytes()
     if len(content) < 256 or content[:4] != b"GDF ":
         raise UnreadableFile("it does not begin with a GDF header")
     version = float(content[4:8])
     is_new = version >= 1.9
-    header = (
-        256 * struct.unpack_from("<H", content, 184)[0]
-        if is_new
-        else struct.unpack_from("<q", content, 184)[0]
-    )
+    (stated,) = struct.unpack_from("<H" if is_new else "<q", content, 184)
+    header = 256 * stated if is_new else stated
     promised, over, under, count = struct.unpack_from("<qIIH", content, 236)
-    record_s = (
-        struct.unpack_from("<d", content, 244)[0]
-        if version >= 2.21 and under > 2**29
-        else over / under
-    )
+    is_double = version >= 2.21 and under > 2**29
+    record_s = struct.unpack_from("<d", content, 244)[0] if is_double else over / under
     limits.check_signal(count)
     if len(content) < max(header, 256 * (count + 1)):
         raise UnreadableFile("it ends inside its header")
@@ -91,18 +77,11 @@ def read_gdf(path: Path) -> Recording:
 
     units = _texts(content, 256 + 96 * count, 6 if is_new else 8, count)
     if is_new:
-        units = [
-            _UNIT_CODES.get(code, text)
-            for code, text in zip(column(102, "<u2"), units, strict=True)
-        ]
+        coded = zip(column(102, "<u2"), units, strict=True)
+        units = [_UNIT_CODES.get(code, text) for code, text in coded]
     digital = "<f8" if is_new else "<i8"
-    ranges = zip(
-        column(104, "<f8"),
-        column(112, "<f8"),
-        column(120, digital),
-        column(128, digital),
-        strict=True,
-    )
+    lows, highs = column(104, "<f8"), column(112, "<f8")
+    ranges = zip(lows, highs, column(120, digital), column(128, digital), strict=True)
     lengths, codes = column(216, "<u4"), column(220, "<u4")
     if unknown := set(codes) - set(_TYPES):
         raise UnreadableFile(f"its samples are of GDF type {min(unknown)}, which cannot be read")
@@ -110,13 +89,13 @@ def read_gdf(path: Path) -> Recording:
     record = np.dtype([(str(n), _TYPES[codes[n]], (lengths[n],)) for n in range(count)])
     held = (len(content) - header) // record.itemsize
     records = np.frombuffer(content, record, min(held, promised) if promised >= 0 else held, header)
+    signals = []
+    for n, (low, high, least, most) in enumerate(ranges):
+        counts = records[str(n)].ravel().astype(float)
+        signals.append(low + (counts - least) * (high - low) / (most - least or 1))
     contents = Contents(
         labels=_texts(content, 256, 16, count),
-        signals=[
-            low
-            + (records[str(n)].ravel().astype(float) - least) * (high - low) / (most - least or 1)
-            for n, (low, high, least, most) in enumerate(ranges)
-        ],
+        signals=signals,
         rates_hz=[length / record_s for length in lengths],
         units=units,
         notes=cut_short(held, promised, "records, and none of its events"),

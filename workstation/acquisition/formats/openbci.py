@@ -53,7 +53,10 @@ def _stated(preamble: str, name: str) -> float | None:
 
 
 def _counter_gaps(counter: Floats, rate_hz: float) -> list[Gap]:
-    """Boards count their samples in one or two steps, and start again at 256 or so."""
+    """Find lost samples from the board's sample counter.
+
+    Boards count their samples in one or two steps, and start again at 256 or so.
+    """
     steps = np.diff(counter)
     step = float(np.median(steps)) if len(steps) else 0.0
     if not step > 0 or (steps == step).mean() < 0.5 or not np.isfinite(counter).all():
@@ -76,13 +79,14 @@ def _names(heading: list[str], stated: int | None, table: Floats) -> list[str]:
 
 
 def _times_of_day(rows: list[list[str]]) -> Floats | None:
-    """Older versions stamp each row with nothing else."""
+    """Read the last column as times of day, in seconds: older versions stamp rows with no other."""
     found = [re.fullmatch(r"\s*(\d+):(\d+):(\d+[.,]\d+)\s*", row[-1]) for row in rows]
     parts = [[*map(_number, each.groups())] for each in found if each]
     return np.unwrap(np.dot(parts, [3600, 60, 1]), period=86_400) if all(found) else None
 
 
 def _add_timing(contents: Contents, others: Floats, times_of_day: Floats | None) -> None:
+    """Add the starting time, gaps and any warning of a wrong rate, from the rows' time stamps."""
     stamps, rate_hz = times_of_day, contents.rates_hz[0]
     for column in map(in_seconds, others):
         # A spreadsheet may have rounded them all to one value.
@@ -106,31 +110,29 @@ def _table(lines: list[str], first: int, notes: list[str]) -> tuple[list[list[st
     rows = _cells([line for _, line in numbered], separator)
     while len(rows[0]) > 1 and not any(row[-1].strip() for row in rows[:50] if row):
         rows = [row[:-1] if len(row) == len(rows[0]) else row for row in rows]
-    limits.check_signal(len(rows[0]))
+    width = len(rows[0])
+    limits.check_signal(width)
     # Its last number may have lost digits, too, unless the line was ended.
     if len(rows) > 1 and (
-        len(rows[-1]) < len(rows[0])
-        or (lines[-1].strip() and len(rows[-1][-1]) < len(rows[-2][-1]))
+        len(rows[-1]) < width or (lines[-1].strip() and len(rows[-1][-1]) < len(rows[-2][-1]))
     ):
         notes.append("The file is cut short: its last line is incomplete, and was left out.")
         del rows[-1], numbered[-1]
     is_counted = not math.isnan(_number(rows[0][0]))
     for (number, _), row in zip(numbered, rows, strict=True):
-        if len(row) != len(rows[0]) or (math.isnan(_number(row[0])) and is_counted):
-            raise UnreadableFile(
-                f"line {number} is not a row of {len(rows[0])} values like the first"
-            )
+        if len(row) != width or (math.isnan(_number(row[0])) and is_counted):
+            raise UnreadableFile(f"line {number} is not a row of {width} values like the first")
     above = [line for line in lines[:first] if re.search(r"(?i)sample index|channel \d", line)]
     above = above[:1] or [line for line in lines[:first] if line.strip(" ,;\t|")][-1:]
     heading = _cells(above, "," if separator == ", " else separator)[0] if above else []
-    heading = (
-        heading[: len(rows[0])] if not any(map(str.strip, heading[len(rows[0]) :])) else heading
-    )
+    if not any(map(str.strip, heading[width:])):
+        heading = heading[:width]
     is_heading = bool(heading) and not heading[0].lstrip().startswith("%")
-    return rows, heading * is_heading
+    return rows, heading if is_heading else []
 
 
 def read_openbci(path: Path) -> Recording:
+    """Read a text file of OpenBCI's GUI, finding gaps by its sample counter and time stamps."""
     with path.open("rb") as file:
         content = file.read(4000)
         encoding = unicode_encoding(content + b" " * 4) or "latin-1"

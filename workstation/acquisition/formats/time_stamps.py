@@ -10,25 +10,29 @@ from workstation.dsp.arrays import Floats
 LONG_JUMP_S = 0.25
 """A longer jump in time stamps is a gap; a shorter one may be jitter."""
 FEWEST_LOST = 1.5
-"""Samples. It takes two in a row to count as a gap."""
+"""The jump, in samples, beyond which there is a gap: it takes two lost in a row."""
 GRID = 0.1
 """Stamps that keep this close to whole periods come from the amplifier's own clock."""
 _AROUND_S, _SHORTEST_S = 1.0, 0.1
 
 
 def off_grid_s(jumps_s: Floats, period_s: float) -> Floats:
+    """Measure how far each jump in time stamps lies from a whole number of sampling periods."""
     return np.abs(jumps_s - np.round(np.maximum(jumps_s, 0) / period_s) * period_s)
 
 
 def in_seconds(stamps: Floats) -> Floats:
-    """Unix time also comes in thousandths and millionths."""
+    """Convert time stamps to seconds. Unix time also comes in thousandths and millionths."""
     size = abs(float(stamps[0])) if len(stamps) else 0.0
     return stamps / (1e6 if size > 1e14 else 1e3 if size > 1e11 else 1.0)
 
 
 def gaps_in(stamps: Floats, rate_hz: float) -> list[Gap]:
-    """Stamps from an amplifier's own clock show every loss. Among those given on arrival, a late
-    one is made up for by the next ones, and only after a loss do all stay late."""
+    """Find the gaps in a recording from its time stamps, (samples,), in seconds.
+
+    Stamps from an amplifier's own clock show every loss. Among those given on arrival, a late one
+    is made up for by the next ones, and only after a loss do all stay late.
+    """
     period_s, width = 1 / rate_hz, max(round(_AROUND_S * rate_hz), 2)
     jumps_s = np.diff(stamps, prepend=stamps[0] - period_s) - period_s
     gaps = [Gap(int(at), None) for at in np.flatnonzero(jumps_s < -LONG_JUMP_S)]
@@ -47,6 +51,7 @@ def gaps_in(stamps: Floats, rate_hz: float) -> list[Gap]:
 
 
 def shortfall_notes(stamps: Floats, rate_hz: float, gaps: Sequence[Gap]) -> list[str]:
+    """Warn if, long gaps aside, the time stamps give a rate 1% or more off the declared one."""
     steps_s = np.diff(stamps)
     long = [gap.sample - 1 for gap in gaps if (gap.length_s or np.inf) > LONG_JUMP_S]
     steps_s = np.delete(steps_s, long)

@@ -25,35 +25,38 @@ _HEADER, _SAMPLES = 2, 3
 _NEAR_S = 0.1
 
 
-def _count(file: BinaryIO) -> int | None:
+def _read_length(file: BinaryIO) -> int | None:
+    """Read one of XDF's variable-length integers; None if there is no valid one."""
     width = file.read(1)
-    return (
-        int.from_bytes(file.read(width[0]), "little") if width in (b"\1", b"\4", b"\x08") else None
-    )
+    is_valid = width in (b"\1", b"\4", b"\x08")
+    return int.from_bytes(file.read(width[0]), "little") if is_valid else None
 
 
 def _survey(path: Path) -> tuple[dict[int, ElementTree.Element], int]:
-    """Each stream's header, and how many bytes are sound. pyxdf would make room for whatever a
-    chunk claims, and would fill a chunk that is cut short with repeats of its last sample."""
+    """Read each stream's header, and count the bytes that are sound.
+
+    pyxdf would make room for whatever a chunk claims, and would fill a chunk that is cut short with
+    repeats of its last sample.
+    """
     headers, size = dict[int, ElementTree.Element](), path.stat().st_size
     with path.open("rb") as file:
         if file.read(4) != b"XDF:":
             raise UnreadableFile("it does not begin with an XDF header")
         while (start := file.tell()) < size:
-            length = _count(file)
+            length = _read_length(file)
             if length is None or length < 2 or (end := file.tell() + length) > size:
                 return headers, start
             tag, stream = (int.from_bytes(file.read(width), "little") for width in (2, 4))
             if tag == _HEADER:
-                headers[stream] = ElementTree.fromstring(
-                    file.read(length - 6).decode(errors="replace")
-                )
+                xml = file.read(length - 6).decode(errors="replace")
+                headers[stream] = ElementTree.fromstring(xml)
                 rate_hz = float(headers[stream].findtext("nominal_srate") or 0)
-                limits.check_signal(
-                    int(headers[stream].findtext("channel_count") or 0), rate_hz or None
-                )
+                channels = int(headers[stream].findtext("channel_count") or 0)
+                limits.check_signal(channels, rate_hz or None)
             elif tag == _SAMPLES and stream in headers:
-                values = (_count(file) or 0) * int(headers[stream].findtext("channel_count") or 0)
+                values = (_read_length(file) or 0) * int(
+                    headers[stream].findtext("channel_count") or 0
+                )
                 if values > length:
                     raise UnreadableFile(f"a part of {length} bytes claims {values:,} values")
             file.seek(end)
@@ -72,17 +75,21 @@ def _field(stream: dict[str, Any], name: str) -> str:
     return str(stream["info"].get(name, [""])[0] or "")
 
 
-def _promise(stream: dict[str, Any], header: ElementTree.Element) -> tuple[bool, bool, bool, int]:
-    """How much like EEG a stream is."""
+def _likeness(stream: dict[str, Any], header: ElementTree.Element) -> tuple[bool, bool, bool, int]:
+    """Rate how much like EEG a stream is, as a key to sort by."""
     labels, data = declared_channels(header)[0], stream["time_series"]
     is_named, is_typed = any(map(standard_name, labels)), "EEG" in _field(stream, "type").upper()
     return not looks_like_spectrum(data[:2000].T), is_named, is_typed, data.size
 
 
-def _with_returns(
+def _with_restarts(
     eeg: dict[str, Any], signals: list[dict[str, Any]], headers: dict[int, ElementTree.Element]
 ) -> list[dict[str, Any]]:
-    """An amplifier whose software was restarted comes back as a new stream. Twins overlap."""
+    """List the EEG stream with those that continue it, in time order.
+
+    An amplifier whose software was restarted comes back as a new stream. Streams that overlap are
+    of different amplifiers.
+    """
 
     def identity(stream: dict[str, Any]) -> object:
         fields = [_field(stream, n) for n in ("name", "source_id", "hostname", "nominal_srate")]
@@ -95,8 +102,11 @@ def _with_returns(
 
 
 def _add_events(contents: Contents, stamps: Floats, markers: list[dict[str, Any]]) -> None:
-    """A name that several streams use is kept by the one most like markers, and prefixed in the
-    others, so that no event counts twice."""
+    """Add each marker as an event at the nearest sample.
+
+    A name that several streams use is kept by the one most like markers, and prefixed in the
+    others, so that no event counts twice.
+    """
     markers.sort(key=lambda stream: "marker" not in _field(stream, "type").lower())
     taken, lost, stamps = set[str](), 0, np.maximum.accumulate(stamps)
     for stream in markers:
@@ -110,7 +120,7 @@ def _add_events(contents: Contents, stamps: Floats, markers: list[dict[str, Any]
             if abs(stamps[sample] - at) > _NEAR_S + 1 / contents.rates_hz[0]:
                 lost += 1
             elif name:
-                prefix = f"{_field(stream, 'name')}: " * (name in taken)
+                prefix = f"{_field(stream, 'name')}: " if name in taken else ""
                 contents.events.append(Event(sample, prefix + name))
         taken |= set(names)
     if lost:
@@ -118,28 +128,25 @@ def _add_events(contents: Contents, stamps: Floats, markers: list[dict[str, Any]
 
 
 def read_xdf(path: Path) -> Recording:
+    """Read the stream of an XDF file that is most like EEG, with all markers as its events."""
     headers, sound = _survey(path)
     streams, about = _load(path, sound)
     filled = [stream for stream in streams if len(stream["time_stamps"])]
-    markers = [
-        stream
-        for stream in filled
-        if _field(stream, "channel_format") == "string"
-        or (float(_field(stream, "nominal_srate")) == 0 and len(stream["time_series"][0]) == 1)
-    ]
-    signals = [
-        stream
-        for stream in filled
-        if _field(stream, "channel_format") != "string" and float(_field(stream, "nominal_srate"))
-    ]
+    markers, signals = [], []
+    for stream in filled:
+        is_text = _field(stream, "channel_format") == "string"
+        if not is_text and float(_field(stream, "nominal_srate")) != 0:
+            signals.append(stream)
+        elif is_text or len(stream["time_series"][0]) == 1:
+            markers.append(stream)
     if not signals:
         raise UnreadableFile("none of its streams holds samples at a regular rate")
-    eeg = max(signals, key=lambda stream: _promise(stream, headers[stream["info"]["stream_id"]]))
+    eeg = max(signals, key=lambda stream: _likeness(stream, headers[stream["info"]["stream_id"]]))
     labels, units, types = declared_channels(headers[eeg["info"]["stream_id"]])
-    parts, rate_hz = _with_returns(eeg, signals, headers), float(_field(eeg, "nominal_srate"))
+    parts, rate_hz = _with_restarts(eeg, signals, headers), float(_field(eeg, "nominal_srate"))
     stamps = in_seconds(np.concatenate([part["time_stamps"] for part in parts]))
-    seams = accumulate(len(part["time_stamps"]) for part in parts[:-1])
-    gaps = [*(Gap(seam, None) for seam in seams), *gaps_in(stamps, rate_hz)]
+    joins = accumulate(len(part["time_stamps"]) for part in parts[:-1])
+    gaps = [*(Gap(join, None) for join in joins), *gaps_in(stamps, rate_hz)]
     contents = Contents(
         labels=labels,
         signals=np.concatenate([part["time_series"] for part in parts]).T,
@@ -151,12 +158,9 @@ def read_xdf(path: Path) -> Recording:
     )
     if sound < path.stat().st_size or not eeg.get("footer"):
         contents.notes.append("The file is cut short, or was not closed: it has no proper end.")
-    if others := [
-        f"“{_field(stream, 'name')}”" for stream in signals if id(stream) not in map(id, parts)
-    ]:
-        contents.notes.append(
-            f"The stream “{_field(eeg, 'name')}” was read, and not {', '.join(others)}."
-        )
+    unread = [stream for stream in signals if id(stream) not in map(id, parts)]
+    if others := ", ".join(f"“{_field(stream, 'name')}”" for stream in unread):
+        contents.notes.append(f"The stream “{_field(eeg, 'name')}” was read, and not {others}.")
     with suppress(KeyError, TypeError, ValueError, IndexError):
         contents.started = datetime.fromisoformat(about["info"]["datetime"][0]).replace(tzinfo=None)
     _add_events(contents, stamps, markers)

@@ -29,7 +29,11 @@ _SEARCH_S = 1.2
 
 @dataclass(frozen=True)
 class StreamChoice:
-    """One stream. `uid` tells twins apart, and changes when the amplifier's software restarts."""
+    """A `SourceChoice` that names one LSL stream.
+
+    `uid` tells apart twins, which are streams that look alike, and changes when the amplifier's
+    software restarts.
+    """
 
     uid: str
     name: str
@@ -40,7 +44,7 @@ class StreamChoice:
 
     @property
     def amplifier(self) -> str:
-        """What stays the same when the amplifier returns."""
+        """A key for the amplifier, which stays the same when its software restarts."""
         return f"{self.name}|{self.source_id}|{self.hostname}|{self.channel_count}|{self.rate_hz:g}"
 
     def open(self) -> "LslSource":
@@ -48,6 +52,7 @@ class StreamChoice:
 
 
 def cue_stream_id(amplifier_uid: str) -> str:
+    """Give the `source_id` of the marker stream that carries the cues for an amplifier's stream."""
     return f"cues-for-{amplifier_uid}"
 
 
@@ -69,6 +74,7 @@ class StreamFinder:
         self._resolver = lsl().ContinuousResolver(forget_after=3.0)
 
     def found(self) -> dict[StreamChoice, Any]:
+        """Give the streams that are visible now, by name, each with its pylsl `StreamInfo`."""
         streams = [
             stream
             for stream in self._resolver.results()
@@ -78,7 +84,7 @@ class StreamFinder:
 
 
 class LslSource:
-    """Reads one stream, and publishes the cues as markers for other programs to record."""
+    """A `Source` that reads one LSL stream, and publishes the cues as a marker stream."""
 
     def __init__(self, choice: StreamChoice) -> None:
         self._choice, self._uid = choice, choice.uid
@@ -105,13 +111,13 @@ class LslSource:
         self._note_twins()
 
     def _alike(self) -> dict[str, Any]:
+        """Find the visible streams that look like the chosen one, by their `uid`."""
         found = self._finder.found() if self._finder else {}
-        return {
-            c.uid: stream for c, stream in found.items() if c.amplifier == self._choice.amplifier
-        }
+        amplifier = self._choice.amplifier
+        return {c.uid: stream for c, stream in found.items() if c.amplifier == amplifier}
 
     def _note_twins(self) -> None:
-        """A stream that runs beside ours is another amplifier, however alike it looks."""
+        """Note the look-alikes: a stream that runs beside ours is another amplifier."""
         if time.monotonic() >= self._twins_due_s:
             self._twins_due_s = time.monotonic() + _SEARCH_S
             self._twins = set(self._alike()) - {self._uid}
@@ -139,12 +145,14 @@ class LslSource:
         timing = replace(self._clock.timing, twins=len(self._twins))
         for start, stop in pairwise(sorted({0, *gaps, len(stamps)})):
             late_s = self._clock.late_s + abs(float(stamps[-1] - stamps[stop - 1]))
-            self._pulled.append(
-                Chunk(data[:, start:stop], start in gaps, gaps.get(start), late_s, timing)
-            )
+            chunk = Chunk(data[:, start:stop], start in gaps, gaps.get(start), late_s, timing)
+            self._pulled.append(chunk)
 
     def _look_for_return(self, timeout_s: float) -> None:
-        """liblsl's own recovery goes by `source_id`, which amplifiers in two rooms can share."""
+        """Reconnect to a lost amplifier, if exactly one stream can be it.
+
+        liblsl's own recovery goes by `source_id`, which amplifiers in two rooms can share.
+        """
         time.sleep(timeout_s)
         alike = self._alike()
         new = set(alike) - self._twins

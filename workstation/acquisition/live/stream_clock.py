@@ -23,15 +23,22 @@ _OTHER_CLOCK_S = 3600.0
 
 @dataclass(frozen=True)
 class _Pull:
+    """One pull's samples, and the time that they took by their stamps and by our clock.
+
+    Neither time counts a gap or a silence.
+    """
+
     samples: int
     stamped_s: float
     waited_s: float
-    """None of them counts a gap or a silence."""
     jitter_s: float
 
 
 class StreamClock:
-    """Stamps may be on any clock, so lateness is reckoned against the quickest delivery so far."""
+    """Follows a live stream's time stamps, to find its gaps, its lateness and its `Timing`.
+
+    Stamps may be on any clock, so lateness is reckoned against the quickest delivery so far.
+    """
 
     def __init__(self, rate_hz: float) -> None:
         self._rate_hz = rate_hz
@@ -46,27 +53,29 @@ class StreamClock:
         self.timing = Timing()
 
     def restart(self) -> None:
-        """The next stamps come from a new connection."""
+        """Note that the next stamps come from a new connection, and so after a gap."""
         self._is_returning = True
 
     def take(self, stamps: Floats, now_s: float) -> dict[int, float | None]:
-        """The places in this pull before which samples are missing, with the time lost."""
+        """Take a pull's stamps, which arrived at `now_s`, and update `late_s` and `timing`.
+
+        Gives the indices in the pull before which samples are missing, each with the seconds lost,
+        or None where that is unknown.
+        """
         is_first, period_s = self._stamp is None, 1 / self._rate_hz
         before = stamps[0] - period_s if self._stamp is None else self._stamp
         jumps_s = np.diff(stamps, prepend=before) - period_s
         # Only where stamps come from the amplifier's own clock does a short jump prove a loss.
         is_regular = self._regular > _REGULAR_AFTER_S * self._rate_hz
-        is_gap = (jumps_s > (FEWEST_LOST * period_s if is_regular else LONG_JUMP_S)) | (
-            jumps_s < -LONG_JUMP_S
-        )
+        longest_s = FEWEST_LOST * period_s if is_regular else LONG_JUMP_S
+        is_gap = (jumps_s > longest_s) | (jumps_s < -LONG_JUMP_S)
         gaps: dict[int, float | None] = {
             int(at): float(jumps_s[at]) if jumps_s[at] > 0 else None
             for at in np.flatnonzero(is_gap)
         }
         small_s = jumps_s[~is_gap]
-        self._regular = (self._regular + len(stamps)) * bool(
-            (off_grid_s(small_s, period_s) < GRID * period_s).all()
-        )
+        is_on_grid = (off_grid_s(small_s, period_s) < GRID * period_s).all()
+        self._regular = self._regular + len(stamps) if is_on_grid else 0
         if self._is_returning:
             gaps.setdefault(0, None)
         silence_s = 0.0 if is_first else now_s - self._arrived_s
@@ -75,25 +84,27 @@ class StreamClock:
         if lost_s := self._lost_in_silence(silence_s, now_s):
             gaps[0] = lost_s
         if not is_first:
-            self._count(jumps_s[np.abs(jumps_s) <= LONG_JUMP_S], small_s, silence_s, now_s, stamps)
+            short_s = jumps_s[np.abs(jumps_s) <= LONG_JUMP_S]
+            self._update_timing(short_s, small_s, silence_s, now_s, stamps)
         self._stamp, self._arrived_s, self._is_returning = float(stamps[-1]), now_s, False
         return gaps
 
     def _reckon_delay(self, stamp: float, now_s: float, is_new_clock: bool) -> None:
-        passed_s = min(now_s - self._arrived_s, LATE_S) * (self.late_s < LATE_S)
+        passed_s = min(now_s - self._arrived_s, LATE_S) if self.late_s < LATE_S else 0.0
         drifted_s = math.inf if is_new_clock else self._usual_delay_s + _DRIFT * passed_s
         self._usual_delay_s = min(drifted_s, now_s - stamp)
         self.late_s = now_s - stamp - self._usual_delay_s
 
     def _lost_in_silence(self, silence_s: float, now_s: float) -> float:
-        """Some software stamps by counting, and so skips nothing where samples were lost. After a
-        silence they then seem late for ever, whereas a backlog is caught up."""
+        """Give the time that an earlier silence turns out to have lost, or 0.
+
+        Some software stamps by counting, and so skips nothing where samples were lost. After a
+        silence they then seem late for ever, whereas a backlog is caught up.
+        """
+        was_late_s = self._after_silence[1] if self._after_silence else 0
         if self.late_s < LATE_S:
             self._after_silence = None
-        elif (
-            silence_s > LATE_S
-            and self.late_s - (self._after_silence or (0, 0))[1] < silence_s + LATE_S
-        ):
+        elif silence_s > LATE_S and self.late_s - was_late_s < silence_s + LATE_S:
             self._after_silence = now_s, self.late_s
         elif self._after_silence:
             since_s, late_s = self._after_silence
@@ -107,29 +118,25 @@ class StreamClock:
                 return lost_s
         return 0.0
 
-    def _count(
+    def _update_timing(
         self, short_s: Floats, small_s: Floats, silence_s: float, now_s: float, stamps: Floats
     ) -> None:
         period_s = 1 / self._rate_hz
         waited_s = min(silence_s, len(short_s) * period_s) if silence_s > LATE_S else silence_s
         stamped_s = float(short_s.sum()) + len(short_s) * period_s
-        self._recent.append(
-            _Pull(len(short_s), stamped_s, waited_s, float(-small_s.min(initial=0)))
-        )
+        jitter_s = float(-small_s.min(initial=0))
+        self._recent.append(_Pull(len(short_s), stamped_s, waited_s, jitter_s))
         self._samples, self._stamped_s = self._samples + len(short_s), self._stamped_s + stamped_s
         self._waited_s += waited_s
         if int(now_s) == int(self._arrived_s):
             return
-        while (
-            sum(pull.samples for pull in self._recent) * period_s > _RECENT_S
-            and len(self._recent) > 1
-        ):
+        held_s = sum(pull.samples for pull in self._recent) * period_s
+        while held_s > _RECENT_S and len(self._recent) > 1:
             for _ in range(max(len(self._recent) // 10, 1)):
                 self._recent.popleft()
-        held_s = sum(pull.samples for pull in self._recent) * period_s
-        by_stamps_s, by_wall_s = (
-            sum(getattr(p, n) for p in self._recent) for n in ("stamped_s", "waited_s")
-        )
+            held_s = sum(pull.samples for pull in self._recent) * period_s
+        by_stamps_s = sum(pull.stamped_s for pull in self._recent)
+        by_wall_s = sum(pull.waited_s for pull in self._recent)
         is_counted = abs(self._waited_s - self._stamped_s) > _COUNTED * self._waited_s + _LAG_S
         taken_s = self._waited_s if is_counted else self._stamped_s
         self.timing = Timing(

@@ -13,7 +13,10 @@ _TYPES = {kind: kind.name for kind in ChannelKind} | {ChannelKind.OTHER: "MISC"}
 
 
 class VirtualAmplifier:
-    """Also passes the workstation's cues back to the source, so a virtual patient sees them."""
+    """An LSL outlet that streams a source's EEG under `name`.
+
+    It also passes the workstation's cues back to the source, so a virtual patient sees them.
+    """
 
     def __init__(self, source: Source, name: str) -> None:
         self._source = source

@@ -12,12 +12,16 @@ SENSOR_CHANNELS = ("EMG", "Gyro")
 _LEAD_S, _MOVEMENT_S, _RESPONSE_S = 1.2, 1.5, 0.4
 _BETWEEN_S = (7.5, 11.0)
 _POTENTIAL_UV = 55.0
-"""Several times a real one, as the model's slow background is too."""
+"""The MRCP's size: several times a real one, as the model's slow background is too."""
 _FREELY = {Cue.LEFT_FREELY: Cue.LEFT_HAND, Cue.RIGHT_FREELY: Cue.RIGHT_HAND}
 
 
 class Movements:
-    """Adds them to a patient's EEG, with the same result for any chunking."""
+    """Adds cued and self-paced movements to a virtual patient: their MRCP, EMG and gyroscope.
+
+    The result is the same for any chunking. `eeg` and `intend` are the patient's `generate` and
+    `see`, and `patterns` holds the MRCP's scalp pattern for each hand.
+    """
 
     def __init__(
         self,
@@ -37,25 +41,27 @@ class Movements:
         """The truth, for tests. No method sees it."""
 
     def see(self, cue: Cue) -> None:
+        """React to a cue: move once on a hand's cue, or again and again on a self-paced one."""
         self._is_free, self._begins, self._ends = cue in _FREELY, math.inf, math.inf
         self._hand = _FREELY.get(cue, cue if cue in self._patterns else self._hand)
         self._intend(Cue.RELAX if self._is_free else cue)
         if self._is_free:
-            self._begins = self._sample + self._in(self._timing.uniform(5.5, 7.0))
+            self._begins = self._sample + self._samples_in(self._timing.uniform(5.5, 7.0))
         elif cue in self._patterns:
-            self.onsets.append(self._sample + self._in(_RESPONSE_S))
+            self.onsets.append(self._sample + self._samples_in(_RESPONSE_S))
 
-    def _in(self, seconds: float) -> int:
+    def _samples_in(self, seconds: float) -> int:
         return round(seconds * self._rate_hz)
 
     def generate(self, samples: int) -> Floats:
+        """Generate the next EEG, with a row of EMG and one of the gyroscope below."""
         parts, stop = [], self._sample + samples
         while self._sample < stop:
             if self._sample == self._begins:
                 self._intend(self._hand)
-                self.onsets.append(self._sample + self._in(_LEAD_S))
-                self._ends = self.onsets[-1] + self._in(_MOVEMENT_S)
-                self._begins = self._sample + self._in(self._timing.uniform(*_BETWEEN_S))
+                self.onsets.append(self._sample + self._samples_in(_LEAD_S))
+                self._ends = self.onsets[-1] + self._samples_in(_MOVEMENT_S)
+                self._begins = self._sample + self._samples_in(self._timing.uniform(*_BETWEEN_S))
             elif self._sample == self._ends:
                 self._intend(Cue.RELAX)
                 self._ends = math.inf

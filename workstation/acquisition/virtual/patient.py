@@ -30,6 +30,8 @@ _LEFT_HEMISPHERE, _RIGHT_HEMISPHERE = [2, 4], [3, 5]
 
 @dataclass(frozen=True)
 class VirtualChoice:
+    """A `SourceChoice` that describes a virtual patient on one day."""
+
     seed: int = 0
     """Fixes the person: anatomy and rhythms."""
     aptitude: float = 0.6
@@ -100,7 +102,8 @@ class _Bursts:
         wave = np.concatenate([self._coming, np.zeros(samples)])
         while self._wait < samples:
             at, size = int(self._wait), self._random.uniform(0.7, 1.3)
-            wave[at : at + len(self._shape)] += allowed * size * self._shape
+            if allowed:
+                wave[at : at + len(self._shape)] += size * self._shape
             self._wait += self._next_wait()
         self._wait -= samples
         self._coming = wave[samples:]
@@ -108,7 +111,7 @@ class _Bursts:
 
 
 def _pink(rate_hz: float) -> Floats:
-    """Sections whose power falls as about 1/f^1.3: interleaved real poles and zeros."""
+    """Design sections whose power falls as about 1/f^1.3: interleaved real poles and zeros."""
     poles_hz = 0.3 * 4.0 ** np.arange(4)
     poles, zeros = np.exp(-2 * np.pi * np.array([poles_hz, poles_hz * 4**0.65]) / rate_hz)
     return scipy.signal.zpk2sos(zeros, poles, 1.0)
@@ -122,6 +125,8 @@ def _spread(electrodes: Floats, sources: Floats, width_rad: float | Floats) -> F
 
 
 class VirtualPatient:
+    """Generates EEG: alpha, mu and beta rhythms with ERD, 1/f noise, blinks, muscle and mains."""
+
     def __init__(self, choice: VirtualChoice) -> None:
         rate_hz, aptitude = choice.rate_hz, choice.aptitude
         person = np.random.default_rng([choice.seed, 0])
@@ -141,9 +146,8 @@ class VirtualPatient:
         scattered = person.normal(size=(_BACKGROUND_SOURCES, 3))
         scattered[:, 2] = np.abs(scattered[:, 2])
         self._rhythm_patterns = _spread(cap, sites, _RHYTHM_WIDTHS_RAD)
-        self._background_patterns = np.hstack(
-            [11 * _spread(cap, scattered, 0.8), np.diag(6 * today.lognormal(0, 0.12, len(CAP)))]
-        )
+        own_noise = np.diag(6 * today.lognormal(0, 0.12, len(CAP)))
+        self._background_patterns = np.hstack([11 * _spread(cap, scattered, 0.8), own_noise])
         self._eye_pattern = _spread(cap, np.array([[0.0, 1.0, -0.1]]), 0.9)
         self._jaw_patterns = _spread(cap, directions(["T7", "T8"]), 0.8)
         self._vertex_pattern = _spread(cap, directions(["Cz"]), 0.7)
@@ -152,9 +156,8 @@ class VirtualPatient:
         self._mains_uv = today.lognormal(0.7, 0.4, (len(CAP), 1))
 
         self._practice = (0.4 + aptitude) * (1 - np.exp(-choice.day / 6))
-        self._resting_uv = np.repeat(
-            [1.2 + 5.5 * aptitude, 0.8 + 4.0 * aptitude, 1 + 4.5 * aptitude], 2
-        )
+        alpha_mu_beta_uv = [1.2 + 5.5 * aptitude, 0.8 + 4.0 * aptitude, 1 + 4.5 * aptitude]
+        self._resting_uv = np.repeat(alpha_mu_beta_uv, 2)
         self._resting_uv *= today.lognormal(0, 0.06) * today.lognormal(0, 0.05, 6)
         self._resting_uv[_ALPHA + _MU] *= 1 + 0.8 * self._practice
 
@@ -180,6 +183,7 @@ class VirtualPatient:
         self._warmth = _Lag(np.zeros(1), 120.0, rate_hz)
 
     def see(self, cue: Cue) -> None:
+        """Follow this cue from the next sample on."""
         self._cue = cue
         if cue in (Cue.LEFT_HAND, Cue.RIGHT_HAND):
             self._potential.start()
@@ -205,7 +209,7 @@ class VirtualPatient:
         return targets
 
     def generate(self, samples: int) -> Floats:
-        """The next EEG, (27, samples), in microvolts."""
+        """Generate the next EEG, (27, samples), in microvolts."""
         seconds = (self._sample + np.arange(samples)) / self._choice.rate_hz
         self._sample += samples
         amplitude = self._resting_uv[:, None] * self._response.take(self._targets(), samples)
@@ -226,21 +230,19 @@ class VirtualPatient:
 
 
 class VirtualSource:
+    """A `Source` that gives a virtual patient's EEG at the chosen speed."""
+
     def __init__(self, choice: VirtualChoice) -> None:
-        person = VirtualPatient(choice)
+        person, rate_hz = VirtualPatient(choice), choice.rate_hz
         self.patient: VirtualPatient | Movements = person
         if choice.sensors:
             random = np.random.default_rng([choice.seed, 2, choice.day])
             self.patient = Movements(
-                person.generate,
-                person.see,
-                person.hand_patterns,
-                choice.aptitude,
-                choice.rate_hz,
-                random,
+                person.generate, person.see, person.hand_patterns, choice.aptitude, rate_hz, random
             )
-        self._pace = Pace(choice.rate_hz, choice.speed)
-        layout = Layout(choice.rate_hz, identify_channels(CAP + SENSOR_CHANNELS * choice.sensors))
+        self._pace = Pace(rate_hz, choice.speed)
+        labels = (*CAP, *SENSOR_CHANNELS) if choice.sensors else CAP
+        layout = Layout(rate_hz, identify_channels(labels))
         self.info = SourceInfo("Virtual patient", Origin.SIMULATED, layout)
 
     def read(self, timeout_s: float, wanted: int = 1) -> Chunk | None:
@@ -251,4 +253,4 @@ class VirtualSource:
         self.patient.see(cue)
 
     def close(self) -> None:
-        """There is nothing to release."""
+        """Do nothing: there is nothing to release."""

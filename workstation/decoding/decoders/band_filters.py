@@ -11,12 +11,12 @@ BandsHz = Sequence[tuple[float, float]]
 
 
 def butterworth_bands(bands_hz: BandsHz, rate_hz: float) -> list[Floats]:
-    """A fifth-order Butterworth band-pass for each band."""
+    """Design a fifth-order Butterworth band-pass for each band."""
     return [band_pass(band, rate_hz, 5) for band in bands_hz]
 
 
 def chebyshev_bands(bands_hz: BandsHz, rate_hz: float) -> list[Floats]:
-    """FBCSP's Chebyshev II bank, behind a high-pass at 1 Hz.
+    """Design FBCSP's Chebyshev II bank, each band behind a high-pass at 1 Hz.
 
     Chebyshev II stops only 30 dB even at 0 Hz, and amplifiers have offsets of millivolts.
     """
@@ -25,7 +25,7 @@ def chebyshev_bands(bands_hz: BandsHz, rate_hz: float) -> list[Floats]:
 
 
 def gentle_bands(bands_hz: BandsHz, rate_hz: float) -> list[Floats]:
-    """First-order band-passes inside one steep pair of edges, for the Riemannian decoder.
+    """Design first-order band-passes inside one steep pair of edges, for the Riemannian decoder.
 
     The steep edges keep out slow potentials and muscle. Between the bands, a steep filter would
     only delay the signal and leave a window fewer independent samples.

@@ -14,7 +14,15 @@ from workstation.errors import MissingElectrode
 
 
 class BandPower(Decoder):
-    """Detects the task where power lies `drop` below rest. Task trials teach it nothing."""
+    """A decoder that detects the task as a fixed ERD at one Laplacian channel.
+
+    Task trials teach it nothing.
+
+    Args:
+        channels: The names of the covariances' channels.
+        electrode: The electrode to read, in the first band.
+        drop: The share by which power must lie below its geometric mean at rest.
+    """
 
     def __init__(
         self, channels: Sequence[str] = ("C3",), electrode: str = "C3", drop: float = 0.2
@@ -22,6 +30,7 @@ class BandPower(Decoder):
         self.channels, self.electrode, self.drop = channels, electrode, drop
 
     def fit(self, X: Floats, y: ArrayLike) -> Self:
+        """Take the resting level from the trials of the first class."""
         rest = X[self._labels(y) == 0]
         self.weights_ = electrode_weights(self.electrode, self.channels)
         self.pattern_ = rest[:, 0].mean(axis=0) @ self.weights_
@@ -39,6 +48,7 @@ class BandPower(Decoder):
 
 
 def electrode_weights(electrode: str, channels: Sequence[str]) -> Floats:
+    """Give the weights, (channels,), that read an electrode; `MissingElectrode` if it is absent."""
     name = standard_name(electrode) or electrode
     if name not in channels:
         raise MissingElectrode(

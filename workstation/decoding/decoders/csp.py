@@ -1,4 +1,4 @@
-"""Common spatial patterns (Arvaneh et al. 2016, eq. 1 to 3), for all bands at once."""
+"""Common spatial patterns (CSP; Arvaneh et al. 2016, eq. 1 to 3), for all bands at once."""
 
 import numpy as np
 import scipy
@@ -12,7 +12,7 @@ _RANK_TOLERANCE = 1e-7
 
 
 def _whitener(covariances: Floats) -> Floats:
-    """For (bands, c, c), in the rank of the band that has the least."""
+    """Compute whitening matrices, (bands, rank, channels), in the lowest rank of any band."""
     power, axes = np.linalg.eigh(covariances)
     rank = int((power > _RANK_TOLERANCE * power[:, -1:]).sum(axis=1).min())
     if rank < 2:
@@ -24,10 +24,19 @@ def _whitener(covariances: Floats) -> Floats:
 
 
 def csp_filters(means: Floats, pairs: int) -> Floats:
-    """Solve `C₁ w = λ (C₀ + C₁) w` in the data's rank, from class means (2, bands, c, c).
+    """Solve the CSP, `C₁ w = λ (C₀ + C₁) w`, in the data's rank.
 
-    Gives (bands, 2 × pairs, c) by ascending λ, so that filter k and filter -1-k are partners.
-    An axis of folds may stand before that of the bands. They share one rank and nothing else.
+    Args:
+        means: The classes' mean covariances, (2, bands, channels, channels). An axis of folds may
+            stand before that of the bands. Folds share one rank and nothing else.
+        pairs: The filters to keep from each end of the spectrum, where the rank allows.
+
+    Returns:
+        Filters, (bands, 2 × pairs, channels), behind any axis of folds. They are in order of
+            ascending λ, so that filter k and filter -1-k are partners.
+
+    Raises:
+        MissingElectrode: The rank is below 2.
     """
     both = means[0] + means[1]
     whitener = _whitener(both if both.ndim == 3 else both.mean(axis=0))
@@ -42,13 +51,17 @@ def csp_filters(means: Floats, pairs: int) -> Floats:
 
 
 def csp_features(covariances: Floats, filters: Floats) -> Floats:
-    """The log of each filter's share of its band's variance, (trials, bands × filters)."""
+    """Compute the log of each filter's share of its band's variance, (trials, bands × filters).
+
+    `covariances` are (trials, bands, channels, channels), and `filters` those of `csp_filters`.
+    """
     variances = ((filters @ covariances) * filters).sum(axis=-1)
     shares = variances / variances.sum(axis=-1, keepdims=True)
     return np.log(shares).reshape(len(covariances), -1)
 
 
 def csp_contribution(means: Floats, filters: Floats, feature: int, weight: float) -> Contribution:
+    """Describe one column of `csp_features` by its band, pattern, and whether its power falls."""
     band, row = divmod(feature, filters.shape[1])
     spatial = filters[band, row]
     rest, task = (spatial @ mean[band] @ spatial for mean in means)

@@ -1,4 +1,4 @@
-"""CSP with an extreme learning machine (Bamdadian 2014, chapter 7)."""
+"""CSP with an extreme learning machine (ELM; Bamdadian 2014, chapter 7)."""
 
 from copy import copy
 from typing import Self
@@ -18,12 +18,21 @@ RIDGE = 0.01
 
 
 class CspElm(Decoder):
-    """One output with targets ±1: the difference of the thesis's two."""
+    """A decoder that feeds CSP features to an ELM: random sigmoid nodes and a least-squares output.
+
+    It has one output with targets ±1: the difference of the thesis's two.
+
+    Args:
+        pairs: The pairs of CSP filters.
+        nodes: The hidden nodes.
+        seed: Fixes their random weights.
+    """
 
     def __init__(self, pairs: int = 2, nodes: int = 15, seed: int = 0) -> None:
         self.pairs, self.nodes, self.seed = pairs, nodes, seed
 
     def fit(self, X: Floats, y: ArrayLike) -> Self:
+        """Fit the CSP filters, draw the hidden layer, and solve for the output weights."""
         labels = self._labels(y)
         self.means_ = class_means(X, labels)
         self.filters_ = csp_filters(self.means_, self.pairs)
@@ -40,12 +49,16 @@ class CspElm(Decoder):
         return self
 
     def hidden(self, X: Floats) -> Floats:
-        """H of eq. 7.2, (trials, nodes)."""
+        """Compute the hidden layer's output, H of eq. 7.2, (trials, nodes)."""
         features = csp_features(X, self.filters_)
         return scipy.special.expit(features @ self.input_weights_ + self.biases_)
 
     def updated(self, X: Floats, labels: Ints) -> Self:
-        """A copy that has also learnt from this chunk (eq. 7.11, and 7.13 as it should read)."""
+        """Make a copy that has also learnt from this chunk, whose labels are 0 or 1.
+
+        Only the output weights change, by recursive least squares (eq. 7.11, and 7.13 as it should
+        read).
+        """
         hidden, new = self.hidden(X), copy(self)
         gain = self.psi_inverse_ @ hidden.T
         inner = np.eye(len(hidden)) + hidden @ gain

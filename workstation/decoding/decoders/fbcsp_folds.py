@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from workstation.decoding.decoders.components import class_means
 from workstation.decoding.decoders.csp import csp_filters
 from workstation.decoding.decoders.fbcsp_selection import best_with_partners, classifier_named
 from workstation.decoding.decoders.parzen import mutual_information, rough_information
@@ -12,11 +13,11 @@ from workstation.parameters.decoders import ClassifierKind
 from workstation.parameters.decoding import DecodingParameters
 
 _CLOSE_BITS = 0.001
-"""Several times the error of the rough estimate."""
+"""Mutual information this close counts as a tie. It is several times the rough estimate's error."""
 
 
 def _features(covariances: Floats, filters: Floats) -> Floats:
-    """`csp_features` for filters (folds, bands, k, c), as (folds, trials, bands × k)."""
+    """Compute `csp_features` for a stack of folds' filters, as (folds, trials, bands × filters)."""
     folds, bands, count, size = filters.shape
     rows, columns = np.triu_indices(size)
     by_band = filters.swapaxes(0, 1).reshape(bands, -1, size)
@@ -29,7 +30,10 @@ def _features(covariances: Floats, filters: Floats) -> Floats:
 
 
 def _selected(features: Floats, labels: Ints, count: int, per_band: int) -> Ints:
-    """Only features that are too close to call get the exact, slow measure."""
+    """Select features as `FeatureSelection` does, but from `rough_information`.
+
+    Only features that are too close to call get the exact, slow measure.
+    """
     information = rough_information(features, labels)
     if (unknown := np.isnan(information)).any():
         information[unknown] = mutual_information(features[:, unknown], labels)
@@ -41,8 +45,8 @@ def _selected(features: Floats, labels: Ints, count: int, per_band: int) -> Ints
 
 
 def _lda_values(features: Floats, labels: Ints, tested: Floats) -> Floats:
-    """scikit-learn's LDA, whose checks of its input take longer than the fit."""
-    means = np.array([features[labels == label].mean(axis=0) for label in (0, 1)])
+    """Decide as scikit-learn's LDA does, whose checks of its input take longer than the fit."""
+    means = class_means(features, labels)
     within = features - means[labels]
     slope = np.linalg.lstsq(within.T @ within / len(labels), means[1] - means[0])[0]
     return (tested - means.mean(axis=0)) @ slope + np.log(labels.mean() / (1 - labels.mean()))
@@ -55,7 +59,19 @@ def fold_values(
     windows: Floats | None,
     parameters: DecodingParameters,
 ) -> Iterator[Floats]:
-    """For each row of `training`, the values (windows, trials) of `windows`, or of the trials."""
+    """Fit FBCSP in each fold, and yield that fold's decision values for all trials.
+
+    Args:
+        covariances: The trials, (trials, bands, channels, channels).
+        labels: Their classes, 0 or 1, (trials,).
+        training: The trials that each fold is fitted to, (folds, trials).
+        windows: The covariances to decide, (windows, trials, bands, channels, channels); None for
+            the trials themselves, as one window.
+        parameters: The numbers of CSP pairs and features, and the classifier.
+
+    Yields:
+        Decision values, (windows, trials); NaN where a window is not whole.
+    """
     members = training & (labels == np.arange(2)[:, None, None])
     means = np.tensordot(members / members.sum(axis=-1, keepdims=True), covariances, 1)
     filters = csp_filters(means, parameters.csp_pairs)

@@ -12,6 +12,7 @@ from workstation.parameters.decoders import ClassifierKind
 
 
 def classifier_named(kind: str) -> Any:
+    """Build the unfitted classifier of a `ClassifierKind`."""
     if kind == ClassifierKind.LDA:
         from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
@@ -26,13 +27,22 @@ def classifier_named(kind: str) -> Any:
 
 
 def best_with_partners(information: Floats, count: int, per_band: int) -> Ints:
+    """Select the `count` most informative features and their CSP partners, as ascending indices.
+
+    `information` is (bands × per_band,), in the order of `csp_features`.
+    """
     best = np.argsort(-information, kind="stable")[:count]
     bands, rows = np.divmod(best, per_band)
     return np.union1d(best, bands * per_band + per_band - 1 - rows)
 
 
 class FeatureSelection:
-    """`means`, if given, stand in for the classes' mean covariances."""
+    """CSP filters for every band, and the features chosen among them by mutual information.
+
+    It is fitted as it is made, to `covariances`, (trials, bands, channels, channels), with labels 0
+    and 1. It keeps `pairs` pairs of filters in each band, and selects `count` features with their
+    partners. `means`, if given, stand in for the classes' mean covariances.
+    """
 
     def __init__(
         self, covariances: Floats, labels: Ints, pairs: int, count: int, means: Floats | None = None
@@ -43,9 +53,11 @@ class FeatureSelection:
         self.selected = best_with_partners(self.information, count, self.filters.shape[1])
 
     def features(self, covariances: Floats) -> Floats:
+        """Compute the selected features of trials' covariances, (trials, selected)."""
         return csp_features(covariances, self.filters)[:, self.selected]
 
     def contributions(self) -> list[Contribution]:
+        """List the selected components, each weighted by its mutual information in bits."""
         return [
             csp_contribution(self.means, self.filters, int(n), float(self.information[n]))
             for n in self.selected

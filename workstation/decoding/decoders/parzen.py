@@ -8,11 +8,14 @@ from workstation.dsp.arrays import Floats, Ints
 
 _TINY = 1e-300
 _GRID, _PERIOD, _WIDEST = 64, 128, 14
-"""In steps of the grid. The smoothing is circular, so the period leaves room for the tails."""
+"""The grid's span, its period and the widest window, in steps of the grid.
+
+The smoothing is circular, so the period leaves room for the tails.
+"""
 
 
 def _widths(samples: Floats) -> Floats:
-    """By the normal reference rule."""
+    """Give the width of each feature's Parzen window, by the normal reference rule."""
     return (4 / (3 * len(samples))) ** 0.2 * np.maximum(samples.std(axis=0), 1e-9)
 
 
@@ -33,14 +36,21 @@ def _information(joint: Floats, priors: Floats) -> Floats:
 
 
 def mutual_information(features: Floats, labels: Ints) -> Floats:
-    """Between each feature and the class, in bits: `H(class) - H(class | feature)`."""
+    """Estimate each feature's mutual information with the class, `H(class) - H(class | feature)`.
+
+    `features` is (trials, features), and `labels` (trials,) of 0 and 1. The result is (features,),
+    in bits.
+    """
     priors = np.bincount(labels) / len(labels)
     joint = [p * _densities(features, features[labels == n]) for n, p in enumerate(priors)]
     return _information(np.array(joint), priors)
 
 
 def rough_information(features: Floats, labels: Ints) -> Floats:
-    """The same from densities on a grid, in linear time. NaN where the grid is too coarse."""
+    """Approximate `mutual_information` in linear time, from densities on a grid.
+
+    The result is NaN for a feature whose Parzen windows are too narrow or too wide for the grid.
+    """
     low, count = features.min(axis=0), features.shape[1]
     step = np.maximum(features.max(axis=0) - low, 1e-9) / _GRID
     places = (features - low) / step + _PERIOD * np.arange(count)
@@ -60,12 +70,15 @@ def rough_information(features: Floats, labels: Ints) -> Floats:
 
 
 class ParzenBayes:
+    """The naive Bayes Parzen window (NBPW) classifier, for two classes."""
+
     def fit(self, features: Floats, labels: Ints) -> Self:
+        """Keep the training features, (trials, features), by their labels 0 and 1."""
         self._classes = [features[labels == label] for label in (0, 1)]
         return self
 
     def decision_function(self, features: Floats) -> Floats:
-        """The log odds of class 1."""
+        """Compute the log odds of class 1, (trials,), for features (trials, features)."""
         rest, task = (
             np.log(len(samples)) + np.log(_densities(features, samples)).sum(axis=1)
             for samples in self._classes

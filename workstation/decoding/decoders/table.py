@@ -8,12 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from workstation.decoding.decoders.band_filters import (
-    BandsHz,
-    butterworth_bands,
-    chebyshev_bands,
-    gentle_bands,
-)
+from workstation.decoding.decoders import band_filters
 from workstation.decoding.decoders.components import Contribution
 from workstation.decoding.decoders.fbcsp_folds import fold_values
 from workstation.decoding.decoders.fbcsp_selection import FeatureSelection
@@ -31,8 +26,8 @@ class DecoderCode:
     """How a decoder is built, and the filters that it reads its bands through."""
 
     build: Callable[[DecodingParameters, Sequence[str]], "Decoder"]
-    """From the settings and the electrodes' names to an estimator that is not yet fitted."""
-    filters: Callable[[BandsHz, float], list[Floats]] = butterworth_bands
+    """Builds the unfitted estimator from the settings and the electrodes' names."""
+    filters: Callable[[band_filters.BandsHz, float], list[Floats]] = band_filters.butterworth_bands
     fold_values: Callable[..., Iterator[Floats]] | None = None
     """A shortcut that decides many folds at once, as `fbcsp_folds.fold_values` does."""
     contributions: Callable[[Trials, DecodingParameters], list[Contribution]] | None = None
@@ -69,15 +64,17 @@ def _fbcsp_contributions(clean: Trials, p: DecodingParameters) -> list[Contribut
 
 
 DECODER_CODE: dict[str, DecoderCode] = {
-    DecoderKind.RIEMANN: DecoderCode(_riemann, gentle_bands),
-    DecoderKind.FBCSP: DecoderCode(_fbcsp, chebyshev_bands, fold_values, _fbcsp_contributions),
+    DecoderKind.RIEMANN: DecoderCode(_riemann, band_filters.gentle_bands),
+    DecoderKind.FBCSP: DecoderCode(
+        _fbcsp, band_filters.chebyshev_bands, fold_values, _fbcsp_contributions
+    ),
     DecoderKind.CSP_ELM: DecoderCode(_csp_elm),
     DecoderKind.BAND_POWER: DecoderCode(_band_power),
 }
 
 
 def fit_decoder(trials: Trials, parameters: DecodingParameters) -> "Decoder":
-    """The decoder that `parameters` name, fitted to clean trials."""
+    """Build the decoder that `parameters` name, and fit it to these trials, which must be clean."""
     decoder = DECODER_CODE[parameters.decoder].build(parameters, trials.channels)
     takes_sittings = "sittings" in inspect.signature(decoder.fit).parameters
     extra = {"sittings": trials.sittings} if takes_sittings else {}

@@ -15,12 +15,12 @@ from workstation.parameters.intention import IntentionParameters
 
 @dataclass(frozen=True)
 class Attempts:
-    """Every window about each onset, at the times that `grid_of` gives."""
+    """The features of every window about each movement onset, at the times that `grid_of` gives."""
 
     features: Floats
-    """(trials, windows, features)"""
+    """Autoregressive power and the slow potential, (trials, windows, features)."""
     levels: Floats
-    """(trials, windows, 2, channels); NaN where a window could not be had."""
+    """Fast and slow power, (trials, windows, 2, channels); NaN where a window could not be had."""
 
     def __len__(self) -> int:
         return len(self.features)
@@ -30,18 +30,23 @@ class Attempts:
 
 
 def join_attempts(parts: Sequence[Attempts]) -> Attempts:
-    return Attempts(
-        *(np.concatenate([getattr(p, n) for p in parts]) for n in ("features", "levels"))
-    )
+    """Join sets of attempts in order. There must be at least one set."""
+    features = np.concatenate([part.features for part in parts])
+    return Attempts(features, np.concatenate([part.levels for part in parts]))
 
 
 def _steps(span: tuple[float, float], step_s: float) -> Floats:
+    """List the times from a span's end back towards its start, `step_s` apart."""
     return (span[1] - step_s * np.arange((span[1] - span[0] + 1e-9) // step_s + 1)).round(6)
 
 
 @dataclass(frozen=True)
 class WindowGrid:
-    """When each of a trial's windows ends, and what it is for."""
+    """When each of a trial's windows ends, from the onset, and what it is for.
+
+    The masks are (windows,). `rest` and `movement` mark those that train; `true` and `false`, those
+    in which a detection counts as such.
+    """
 
     ends_s: Floats
     rest: Mask
@@ -52,6 +57,7 @@ class WindowGrid:
 
 @lru_cache(maxsize=8)
 def grid_of(p: IntentionParameters) -> WindowGrid:
+    """Lay out a trial's windows from the spans and steps of the settings."""
     rest, movement = (_steps(span, p.train_step_s) for span in (p.rest_s, p.movement_s))
     true, false = (_steps(span, p.step_s) for span in (p.true_s, p.false_s))
     false = false[false < p.true_s[0]]
@@ -66,7 +72,7 @@ def is_whole(run: CuedEeg, onset: int, p: IntentionParameters) -> bool:
 
 
 def attempts_of(run: CuedEeg, p: IntentionParameters) -> Attempts:
-    """Of the trials that are whole."""
+    """Extract the features about each onset of a run, leaving out trials that are not whole."""
     extractor, grid = FeatureExtractor(run.channels, run.rate_hz, p), grid_of(p)
     offsets = np.round(grid.ends_s * run.rate_hz).astype(int)
     onsets = [onset for onset in run.onsets if is_whole(run, onset, p)]

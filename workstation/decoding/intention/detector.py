@@ -19,9 +19,10 @@ _GOOD_MARGIN = 0.3
 
 @dataclass(frozen=True)
 class Detector:
-    """All that a live run needs, as plain numbers."""
+    """A fitted detector of movement intention: all that a live run needs, as plain numbers."""
 
     features: list[int]
+    """The indices of the selected features."""
     weights: list[float]
     offset: float
     """The intercept, less the threshold."""
@@ -31,19 +32,27 @@ class Detector:
     """Each weight times its feature's spread."""
 
     def values(self, features: Floats, levels: Floats, limit: float) -> Floats:
-        """Positive where intention is detected; NaN where the window is withheld."""
+        """Decide windows: positive where intention is detected, NaN where a window is withheld.
+
+        `features` is (..., features) and `levels` (..., 2, channels), as `FeatureExtractor` gives
+        them. `limit` is the multiple of the usual amplitude that withholds a window.
+        """
         values = features[..., self.features] @ np.array(self.weights) + self.offset
         return np.where(disturbed(levels, np.array(self.usual), limit).any(axis=-1), np.nan, values)
 
 
 def disturbed(levels: Floats, usual: Floats, limit: float) -> Mask:
-    """For each channel: dead, far too quiet, or far too loud. Slow power varies more by nature."""
+    """Mark the channels that are dead, far too quiet or far too loud, (..., channels).
+
+    `levels` is (..., 2, channels) and `usual` (2, channels): fast and slow power. `limit` is a
+    multiple of amplitude. Slow power varies more by nature, so it is allowed twice that.
+    """
     fast, slow = np.moveaxis(levels / np.maximum(usual, np.finfo(float).tiny), -2, 0)
     return ~((fast >= (2 * limit) ** -2) & (fast <= limit**2) & (slow <= (2 * limit) ** 2))
 
 
 def _threshold(values: Floats, p: IntentionParameters) -> float:
-    """From held-out values, (trials, windows), with withheld windows at minus infinity."""
+    """Choose the threshold from held-out values, (trials, windows); withheld ones are -inf."""
     grid, seen = grid_of(p), values[np.isfinite(values)]
     peaks = np.array([values[:, windows].max(axis=1) for windows in (grid.true, grid.false)])
     peaks = np.maximum(peaks, seen.min() - 1)
@@ -54,17 +63,24 @@ def _threshold(values: Floats, p: IntentionParameters) -> float:
     # Smoothed, so that the choice does not hang on the one trial that lies nearest to it.
     width = _SMOOTHING * scipy.stats.iqr(peaks, axis=1, scale="normal").mean() + 1e-12
     true, false = (0.5 + 0.5 * np.tanh(excess / width)).mean(axis=2)
-    return float(
-        candidates[
-            np.where(false <= p.most_false, true - p.false_weight * false, -false - 10).argmax()
-        ]
-    )
+    merit = np.where(false <= p.most_false, true - p.false_weight * false, -false - 10)
+    return float(candidates[merit.argmax()])
 
 
 def fit_detector(
     attempts: Attempts, p: IntentionParameters, shuffle: int | None = None
 ) -> Detector:
-    """With a `shuffle` seed, each trial's training labels are permuted: that gives chance."""
+    """Fit a sparse discriminant to attempts, and choose its threshold in folds split by trial.
+
+    Args:
+        attempts: The training trials. Windows with artefacts are given no weight.
+        p: The spans, the discriminant's settings, and the threshold's criterion.
+        shuffle: If given, the seed by which each trial's training labels are permuted: that gives
+            chance.
+
+    Raises:
+        TooFewTrials: Fewer than three attempts are free of artefacts.
+    """
     grid, alive = grid_of(p), np.isfinite(attempts.levels).all(axis=(2, 3))
     if len(attempts) < 2 or not alive.any():
         raise TooFewTrials(
@@ -73,10 +89,8 @@ def fit_detector(
     usual = np.median(attempts.levels[alive], axis=0)
     clean = disturbed(attempts.levels, usual, p.artefact_limit).sum(axis=-1) == 0
     trains = grid.rest | grid.movement
-    features, is_movement = (
-        attempts.features[:, trains],
-        np.tile(grid.movement[trains], (len(attempts), 1)),
-    )
+    features = attempts.features[:, trains]
+    is_movement = np.tile(grid.movement[trains], (len(attempts), 1))
     if shuffle is not None:
         is_movement = np.random.default_rng(shuffle).permuted(is_movement, axis=1)
     weights = clean[:, trains] / np.where(is_movement, grid.movement.sum(), grid.rest.sum())
@@ -88,65 +102,72 @@ def fit_detector(
         return Moments.of(flat, 2.0 * is_movement[trials].ravel() - 1, weights[trials].ravel())
 
     fold = np.arange(len(attempts)) % p.folds
-    whole, held_out = moments(fold >= 0), np.empty(clean.shape)
+    whole, held_out = moments(np.ones(len(attempts), dtype=bool)), np.empty(clean.shape)
     for test in (fold == number for number in np.unique(fold)):
         slope, intercept = sparse_discriminant(whole.without(moments(test)), p.most_features, p.l2)
         held_out[test] = attempts.features[test] @ slope + intercept
     threshold = _threshold(np.where(clean, held_out, -np.inf), p)
     slope, intercept = sparse_discriminant(whole, p.most_features, p.l2)
     chosen = np.flatnonzero(slope)
-    strengths = slope[chosen] * features[weights > 0][:, chosen].std(axis=0)
-    return Detector(
-        chosen.tolist(),
-        slope[chosen].tolist(),
-        intercept - threshold,
-        usual.tolist(),
-        strengths.tolist(),
-    )
+    slope, offset = slope[chosen], intercept - threshold
+    strengths = slope * features[weights > 0][:, chosen].std(axis=0)
+    return Detector(chosen.tolist(), slope.tolist(), offset, usual.tolist(), strengths.tolist())
 
 
 @dataclass(frozen=True)
 class Detections:
-    """Trial by trial."""
+    """The true and false detections in each of a set of attempts. `+` joins two sets."""
 
     latencies_s: list[float | None]
-    """Of the first true detection; None where there was none."""
+    """The time of each trial's first true detection, from the onset; None without one."""
     false: list[bool]
+    """Whether each trial had a false detection."""
 
     def __add__(self, other: "Detections") -> "Detections":
         return Detections(self.latencies_s + other.latencies_s, self.false + other.false)
 
     @property
     def trials(self) -> int:
+        """The number of attempts."""
         return len(self.false)
 
     @property
     def hits_s(self) -> list[float]:
+        """The latencies of the attempts that were detected."""
         return [latency for latency in self.latencies_s if latency is not None]
 
     @property
     def true_rate(self) -> float:
+        """The share of attempts with a true detection."""
         return len(self.hits_s) / self.trials
 
     @property
     def false_rate(self) -> float:
+        """The share of attempts with a false detection."""
         return sum(self.false) / self.trials
 
     @property
     def latency_s(self) -> float | None:
+        """The mean latency of the true detections; None without any."""
         return float(np.mean(self.hits_s)) if self.hits_s else None
 
     def above_chance(self, p: IntentionParameters) -> bool:
-        """A sign test on the trials with only one kind of detection. Detections that ignore the
-        patient fall into the two intervals in proportion to their lengths."""
+        """Whether true detections beat chance, by a one-sided sign test at 5%.
+
+        It takes the trials with only one kind of detection. Detections that ignore the patient fall
+        into the two intervals in proportion to their lengths.
+        """
         pairs = Counter(zip((s is not None for s in self.latencies_s), self.false, strict=True))
         good, bad = pairs[True, False], pairs[False, True]
         true_s, false_s = (end - start for start, end in (p.true_s, p.false_s))
         return bool(scipy.stats.binom.sf(good - 1, good + bad, true_s / (true_s + false_s)) < 0.05)
 
     def is_trusted(self, before: "Detections | None", p: IntentionParameters) -> bool:
-        """A dozen attempts often fail the test by bad luck. If they look good all the same, the
-        last session's may count with them."""
+        """Whether these detections beat chance, alone or together with the last session's.
+
+        A dozen attempts often fail the test by bad luck. If they look good all the same, those of
+        `before` may count with them.
+        """
         looks_good = self.true_rate - self.false_rate >= _GOOD_MARGIN
         return self.above_chance(p) or bool(
             before and looks_good and (self + before).above_chance(p)
@@ -157,6 +178,7 @@ NO_DETECTIONS = Detections([], [])
 
 
 def detections_of(detector: Detector, attempts: Attempts, p: IntentionParameters) -> Detections:
+    """Run a detector over attempts, and note each one's true and false detections."""
     grid = grid_of(p)
     found = detector.values(attempts.features, attempts.levels, p.artefact_limit) > 0
     times_s = grid.ends_s[grid.true]

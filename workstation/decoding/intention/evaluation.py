@@ -1,7 +1,8 @@
-"""What a session's attempts show: how well they are detected, by what, and the slow potential."""
+"""What a session's attempts show: how well they are detected, by what, and their MRCP."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy
@@ -20,16 +21,20 @@ _POINTS_PER_S = 16
 
 @dataclass(frozen=True)
 class ChosenFeature:
+    """A feature that the detector selected: band power or the slow potential, at one electrode."""
+
     channel: str
     is_slow: bool
     at: float
     """The frequency in Hz; or, if it is slow, the seconds before the window's end."""
     strength: float
-    """Negative where a fall means intention."""
+    """Its weight times its spread; negative where a fall means intention."""
 
 
 @dataclass(frozen=True)
 class Mrcp:
+    """The movement-related cortical potential (MRCP) at one electrode: mean and standard error."""
+
     electrode: str
     trials: int
     times_s: list[float]
@@ -39,22 +44,24 @@ class Mrcp:
 
 @dataclass(frozen=True)
 class IntentionEvaluation:
+    """The result of a session's attempts: detections, the detector's features, and the MRCP."""
+
     parameters: IntentionParameters
     detections: Detections
     trained_on: int
-    """Attempts, of today and before."""
+    """The number of training attempts, of today and before."""
     features: list[ChosenFeature]
     potential: Mrcp | None
     left_out: dict[str, str]
     above_chance: bool
     skipped_sessions: int
-    """Earlier ones that lacked too many of today's electrodes."""
+    """The number of earlier sessions that lacked too many of today's electrodes."""
 
 
 def chosen_features(
     detector: Detector, channels: Sequence[str], p: IntentionParameters
 ) -> list[ChosenFeature]:
-    """The strongest first."""
+    """Describe the features of a detector that was fitted on `channels`, the strongest first."""
     kinds = [(False, hz) for hz in frequencies_hz(p)] + [(True, lag) for lag in lags_s(p)]
     features = []
     for index, strength in zip(detector.features, detector.strengths, strict=True):
@@ -64,25 +71,28 @@ def chosen_features(
 
 
 def slow_trace(run: CuedEeg, electrode: str) -> Floats:
-    """For the eye, so without the delay of the detector's causal filter."""
+    """Filter one electrode to 0.05–3 Hz with zero phase, giving (samples,) in µV.
+
+    It is for the eye, so it goes without the delay of the detector's causal filter.
+    """
     signal = fill_holes(run.picked([electrode]).eeg)
     sections = band_pass((0.05, 3.0), run.rate_hz, 2)
     parts = [part for part in np.split(signal, run.gaps, axis=1) if part.shape[1]]
-    smooth = (
-        scipy.signal.sosfiltfilt(
-            sections, part - part.mean(), padtype="even", padlen=part.shape[1] - 1
-        )
-        for part in parts
-    )
-    return np.hstack(list(smooth))[0]
+    filtered = partial(scipy.signal.sosfiltfilt, sections, padtype="even")
+    return np.hstack([filtered(part - part.mean(), padlen=part.shape[1] - 1) for part in parts])[0]
 
 
 def mrcp_electrode(channels: Sequence[str], hand_area: str) -> str:
+    """Choose where the MRCP is shown: Cz, or else `hand_area`, or else the first channel."""
     return next(name for name in ("Cz", hand_area, *channels) if name in channels)
 
 
 def average_mrcp(runs: Sequence[CuedEeg], electrode: str) -> Mrcp | None:
-    """Against its own first second."""
+    """Average the slow potential from 3 s before each onset to 2 s after it.
+
+    Each trial's baseline is its own first second. The result is None with fewer than two whole
+    trials.
+    """
     times_s = np.arange(_MRCP_S[0], _MRCP_S[1], 1 / _POINTS_PER_S)
     trials = []
     for run in runs:
@@ -96,7 +106,7 @@ def average_mrcp(runs: Sequence[CuedEeg], electrode: str) -> Mrcp | None:
 
 
 def unsound_electrodes(runs: Sequence[CuedEeg], p: IntentionParameters) -> dict[str, str]:
-    """Electrode → fault, judged about the onsets of all these runs together."""
+    """Give the fault of each bad electrode, graded about the onsets of all these runs together."""
     names = list(dict.fromkeys(name for run in runs for name in run.channels))
     parts = [
         eeg[:, span]

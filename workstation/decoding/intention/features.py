@@ -1,4 +1,4 @@
-"""A window's features: autoregressive power and the slow potential (section 2.3.2)."""
+"""A window's features: autoregressive power for ERD, and the slow MRCP (section 2.3.2)."""
 
 from collections.abc import Collection, Sequence
 
@@ -20,7 +20,11 @@ _LEVEL_S = 0.25
 
 
 def detector_channels(cap: Sequence[str], without: Collection[str] = ()) -> list[str]:
-    """The paper's electrodes, which keep clear of the eyes and the jaw; on other caps, all."""
+    """Choose the detector's electrodes from a cap, except those in `without`.
+
+    They are the paper's, which keep clear of the eyes and the jaw; on a cap with fewer than three
+    of those, all. Raises `MissingElectrode` if fewer than two remain.
+    """
     published = [name for name in cap if name in _PUBLISHED_SITES]
     chosen = [name for name in (published if len(published) >= 3 else cap) if name not in without]
     if len(chosen) < 2:
@@ -32,7 +36,10 @@ def detector_channels(cap: Sequence[str], without: Collection[str] = ()) -> list
 
 
 def burg(windows: Floats, order: int) -> tuple[Floats, Floats]:
-    """Burg's autoregressive coefficients, from 1 on, and the residual variance, for any stack."""
+    """Fit an autoregressive (AR) model to each of `windows`, (..., samples), by Burg's method.
+
+    Gives the coefficients, (..., order + 1), of which the first is 1, and the residual variance.
+    """
     forward, backward = windows[..., 1:], windows[..., :-1]
     coefficients = np.zeros((*windows.shape[:-1], order + 1))
     coefficients[..., 0] = 1
@@ -40,15 +47,14 @@ def burg(windows: Floats, order: int) -> tuple[Floats, Floats]:
     for stage in range(1, order + 1):
         energy = np.vecdot(forward, forward) + np.vecdot(backward, backward)
         k = (-2 * np.vecdot(forward, backward) / (energy + np.finfo(float).tiny))[..., None]
-        coefficients[..., : stage + 1] = (
-            coefficients[..., : stage + 1] + k * coefficients[..., stage::-1]
-        )
+        coefficients[..., : stage + 1] += k * coefficients[..., stage::-1]
         variance = variance * (1 - k[..., 0] ** 2)
         forward, backward = (forward + k * backward)[..., 1:], (backward + k * forward)[..., :-1]
     return coefficients, variance
 
 
 def frequencies_hz(p: IntentionParameters) -> Floats:
+    """The frequencies at which autoregressive power is taken."""
     return np.arange(p.ar_band_hz[0], p.ar_band_hz[1] + 1e-6, p.ar_bin_hz)
 
 
@@ -58,7 +64,10 @@ def lags_s(p: IntentionParameters) -> Floats:
 
 
 class FeatureExtractor:
-    """Causal, and the same for any chunking. Training and live EEG both pass through it."""
+    """Filters EEG and computes the detector's features for windows of it.
+
+    It is causal, and the same for any chunking. Training and live EEG both pass through it.
+    """
 
     def __init__(self, channels: Sequence[str], rate_hz: float, p: IntentionParameters) -> None:
         self._p, self._rate_hz, size = p, rate_hz, len(channels)
@@ -66,7 +75,7 @@ class FeatureExtractor:
         self._stride = max(round(rate_hz / p.ar_rate_hz), 1)
         self._laplacian = np.array([local_signal(name, channels) for name in channels])
         self._average = np.eye(size) - 1 / size
-        anti_alias = [low_pass(45.0, rate_hz, 6)] * (self._stride > 1)
+        anti_alias = [low_pass(45.0, rate_hz, 6)] if self._stride > 1 else []
         self._fast = np.vstack([high_pass(3.0, rate_hz), *anti_alias])
         self._slow = band_pass(p.slow_band_hz, rate_hz, p.slow_order)
         self.restart()
@@ -84,7 +93,11 @@ class FeatureExtractor:
         return self.width + round(max(self._p.settle_s, _LEVEL_S) * self._rate_hz)
 
     def apply(self, eeg: Floats) -> Floats:
-        """The raw, fast and slow signals, (3, channels, samples). The first samples come late."""
+        """Filter the next chunk, (channels, samples) in µV, into its raw, fast and slow signals.
+
+        The result is (3, channels, samples). The first 0.25 s after a restart are held back, and
+        come with the chunk that completes them.
+        """
         self.samples += eeg.shape[1]
         if self._first is not None:
             self._first.append(eeg)
@@ -103,7 +116,18 @@ class FeatureExtractor:
         return self._filters[0].apply(eeg), self._filters[1].apply(eeg)
 
     def windows(self, signals: Floats, ends: Ints) -> tuple[Floats, Floats]:
-        """Features (windows, features), and levels (windows, 2, channels) for the artefact gate."""
+        """Compute the features of the windows that end before the samples `ends` of `signals`.
+
+        Args:
+            signals: What `apply` gave, (3, channels, samples).
+            ends: Indices into its last axis, (windows,), each at least `width`.
+
+        Returns:
+            The features, (windows, features): for each channel in turn, its Laplacian's AR power in
+                dB at `frequencies_hz`, then its slow potential against the common average in µV at
+                `lags_s`. Also the fast and slow power for the artefact gate,
+                (windows, 2, channels), with NaN as a dead channel's fast power.
+        """
         p, inside = self._p, ends[:, None] + np.arange(-self.width, 0)
         raw, fast, slow = (np.ascontiguousarray(each[:, inside].swapaxes(0, 1)) for each in signals)
         thinned = fast[..., ::-1][..., :: self._stride][..., ::-1]
@@ -117,8 +141,7 @@ class FeatureExtractor:
         features = np.concatenate([power, potential], axis=-1).reshape(len(ends), -1)
         levels = np.stack([(fast**2).mean(axis=-1), (slow**2).mean(axis=-1)], axis=1)
         rows = raw.reshape(-1, self.width)
-        dead = ~np.isfinite(rows).all(axis=1) | standing_still(fill_holes(rows), self._rate_hz).any(
-            1
-        )
+        dead = ~np.isfinite(rows).all(axis=1)
+        dead |= standing_still(fill_holes(rows), self._rate_hz).any(axis=1)
         levels[:, 0][dead.reshape(len(ends), -1)] = np.nan
         return features, levels

@@ -16,24 +16,33 @@ _SAME_MOVEMENT_S = 2.0
 _SHORTEST_S = 0.25
 _LONGEST_RISE_S = 1.0
 _EMG_OVER_QUIET, _GYROSCOPE_OVER_QUIET = 2.0, 12.0
-"""Noise alone reaches neither; an envelope is much steadier than a speed."""
+"""The multiples of the quiet level that a movement must exceed.
+
+Noise alone reaches neither; an envelope is much steadier than a speed.
+"""
 
 
 def emg_envelope(emg: Floats, rate_hz: float) -> Floats:
-    """The root mean square of the last 0.2 s above 10 Hz, over all channels."""
+    """Compute the envelope, (samples,), of EMG, (channels, samples), in the same unit.
+
+    It is the root mean square of the last 0.2 s above 10 Hz, over all channels.
+    """
     power = (zero_phase(high_pass(10.0, rate_hz, 4), fill_holes(emg)) ** 2).mean(axis=0)
     width = round(_EMG_WINDOW_S * rate_hz)
     return np.sqrt(np.convolve(power, np.ones(width) / width)[: len(power)])
 
 
 def angular_speed(gyroscope: Floats, rate_hz: float) -> Floats:
-    """Low-passed at 6 Hz (section 2.1.4), less each axis's bias, over all axes."""
+    """Compute the speed, (samples,), from a gyroscope's axes, (axes, samples), in the same unit.
+
+    Each axis is low-passed at 6 Hz (section 2.1.4), and loses its bias.
+    """
     smooth = zero_phase(low_pass(6.0, rate_hz), fill_holes(gyroscope))
     return np.linalg.norm(smooth - np.median(smooth, axis=1, keepdims=True), axis=0)
 
 
 def _movements(level: Floats, rate_hz: float, over_quiet: float) -> list[tuple[int, int]]:
-    """Stretches of activity. A reach and its return are one, and mere noise has none."""
+    """Find the spans of activity. A reach and its return are one, and mere noise has none."""
     floor = max(_ACTIVE * np.percentile(level, 99.5), over_quiet * np.percentile(level, 30))
     merged: list[tuple[int, int]] = []
     for start, stop in true_spans(level > floor):
@@ -44,17 +53,15 @@ def _movements(level: Floats, rate_hz: float, over_quiet: float) -> list[tuple[i
 
 
 def emg_onsets(envelope: Floats, rate_hz: float) -> list[int]:
-    """Where each burst reaches 60% of the usual peak, or else its own."""
-    bursts = [
-        (start, envelope[start:stop])
-        for start, stop in _movements(envelope, rate_hz, _EMG_OVER_QUIET)
-    ]
+    """Find the sample at which each burst reaches 60% of the usual peak, or else its own peak."""
+    movements = _movements(envelope, rate_hz, _EMG_OVER_QUIET)
+    bursts = [(start, envelope[start:stop]) for start, stop in movements]
     usual = np.median([burst.max() for _, burst in bursts]) if bursts else 0.0
     return [s + int(np.argmax(b >= min(_EMG_SHARE * usual, b.max()))) for s, b in bursts]
 
 
 def gyroscope_onsets(speed: Floats, rate_hz: float) -> list[int]:
-    """Where the speed last rose through 5% of the usual peak."""
+    """Find the sample before each movement at which the speed rose through 5% of the usual peak."""
     movements = _movements(speed, rate_hz, _GYROSCOPE_OVER_QUIET)
     usual = np.median([speed[start:stop].max() for start, stop in movements]) if movements else 0.0
     onsets = []
@@ -67,6 +74,8 @@ def gyroscope_onsets(speed: Floats, rate_hz: float) -> list[int]:
 
 @dataclass(frozen=True)
 class Sensor:
+    """A kind of movement sensor: how its channels become one level, and that level onsets."""
+
     name: str
     kind: ChannelKind
     level: Callable[[Floats, float], Floats]
@@ -80,7 +89,11 @@ SENSORS = {
 
 
 def sensor_of(layout: Layout, wanted: str) -> Sensor | None:
-    """None stands for the therapist's key. `auto` takes the first kind that the layout has."""
+    """Choose the sensor for the setting `onsets`; None stands for the therapist's key.
+
+    `auto` takes the first kind that the layout has. Raises `MissingElectrode` if a sensor is named
+    that it lacks.
+    """
     present = {name: sensor for name, sensor in SENSORS.items() if layout.of_kind(sensor.kind)}
     if wanted in SENSORS and wanted not in present:
         raise MissingElectrode(
@@ -91,4 +104,5 @@ def sensor_of(layout: Layout, wanted: str) -> Sensor | None:
 
 
 def sensor_level(sensor: Sensor, layout: Layout, data: Floats) -> Floats:
+    """Compute the sensor's level, (samples,), from `data` with all the rows of `layout`."""
     return sensor.level(data[layout.rows(layout.of_kind(sensor.kind))], layout.rate_hz)

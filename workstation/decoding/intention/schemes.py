@@ -16,6 +16,7 @@ from workstation.parameters.intention import IntentionParameters, Scheme
 
 
 def training_set(scheme: Scheme, earlier: Sequence[Attempts], today: Attempts) -> Attempts:
+    """Join the attempts that a scheme trains on. `earlier` holds the sessions, oldest first."""
     parts = {
         Scheme.PREVIOUS: earlier[-1:],
         Scheme.ALL_PREVIOUS: earlier,
@@ -35,14 +36,23 @@ def evaluate_scheme(
     share: float = 1.0,
     shuffle: int | None = None,
 ) -> Detections:
-    """Each of today's attempts, judged by a detector and a threshold that never saw it.
+    """Test each of today's attempts with a detector and a threshold that never saw it.
 
-    `share` keeps only the first part of each fold's training attempts of today.
+    Args:
+        scheme: Which attempts train. If today's do, they are cross-validated.
+        earlier: The attempts of each earlier session, oldest first.
+        today: The attempts to test.
+        p: The detector's settings.
+        folds: The folds over today's attempts; by default, those of `p`.
+        share: Keeps only this first part of each fold's training attempts of today.
+        shuffle: If given, the seed by which the training labels are permuted, for chance.
+
+    Returns:
+        The detections in all of today's attempts; after cross-validation, in the folds' order.
     """
     if not scheme.uses_today:
-        return detections_of(
-            fit_detector(training_set(scheme, earlier, today), p, shuffle), today, p
-        )
+        detector = fit_detector(training_set(scheme, earlier, today), p, shuffle)
+        return detections_of(detector, today, p)
     fold, found = np.arange(len(today)) % (folds or p.folds), NO_DETECTIONS
     for number in np.unique(fold):
         own = today[fold != number]

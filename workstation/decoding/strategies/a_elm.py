@@ -9,6 +9,8 @@ from workstation.dsp.arrays import Ints
 
 
 class AdaptiveElm:
+    """The strategy `a-elm`: the ELM's output weights learn from each chunk of today's trials."""
+
     def __init__(self, start: StartingData) -> None:
         self._parameters = start.parameters
         self._decoder = fit_decoder(start.calibration, start.parameters)
@@ -28,7 +30,7 @@ class AdaptiveElm:
         return decoder.decision_function
 
     def _chunk(self, waiting: Ints, labels: Ints) -> Ints:
-        """The trials to learn from now; none while the chunk is not full."""
+        """Select the waiting trials to learn from now; none while the chunk is not full."""
         size = self._parameters.elm_chunk
         if self._parameters.elm_form != "balanced":
             return waiting if len(waiting) == size else waiting[:0]

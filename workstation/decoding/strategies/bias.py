@@ -9,7 +9,10 @@ from workstation.decoding.trials import Trials
 
 
 class BiasAdaptation:
-    """Until a run has given those trials, the bias of the run before it holds."""
+    """The strategy `bias`: the boundary moves midway between the classes of a run's first trials.
+
+    Until a run has given those trials, the bias of the run before it holds.
+    """
 
     def __init__(self, start: StartingData) -> None:
         self._decoder = fit_decoder(start.calibration, start.parameters)

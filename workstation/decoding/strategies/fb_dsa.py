@@ -1,4 +1,4 @@
-"""Filter bank data space adaptation (Arvaneh et al. 2016, section 2.2)."""
+"""Filter bank data space adaptation (FB-DSA; Arvaneh et al. 2016, section 2.2)."""
 
 import numpy as np
 import scipy
@@ -13,13 +13,23 @@ _FEWEST_PER_CLASS = 3
 
 
 def dsa_transform(calibration: Floats, evaluation: Floats) -> Floats:
-    """V of eq. 9, from one band's class means, (2, channels, channels) each; applied as `Vᵀ x`."""
+    """Compute V of eq. 9, which maps one band's evaluation EEG onto the calibration's as `Vᵀ x`.
+
+    Both arguments are the classes' mean covariances, (2, channels, channels), and V is
+    (channels, channels). Equal means give the identity.
+    """
     summed = np.linalg.solve(shrunk(calibration), shrunk(evaluation)).sum(axis=0)
     # The sum is not symmetric, so this must be the general square root.
     return np.sqrt(2) * scipy.linalg.sqrtm(np.linalg.pinv(summed)).real
 
 
 class FbDsa:
+    """The strategy `fb-dsa`: today's EEG is mapped onto the calibration's, and FBCSP stays.
+
+    Each selected band's map comes from the sitting's latest trials, once there are three of each
+    class.
+    """
+
     def __init__(self, start: StartingData) -> None:
         self._decoder = fit_decoder(start.calibration, start.parameters)
         self._per_class = start.parameters.dsa_per_class

@@ -1,4 +1,4 @@
-"""What a strategy is given, and what it gives."""
+"""The interface of an adaptation strategy: what it is given, and what it gives."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,12 +9,15 @@ from workstation.dsp.arrays import Floats
 from workstation.parameters.decoding import DecodingParameters
 
 DecisionFunction = Callable[[Floats], Floats]
-"""From trials' covariances to decision values. It never changes once it is made."""
+"""Maps covariances, (trials, bands, channels, channels), to decision values, (trials,).
+
+It never changes once it is made.
+"""
 
 
 @dataclass(frozen=True)
 class StartingData:
-    """What is known before a sitting's first feedback run. All its trials are clean."""
+    """The data that adaptation starts from: the clean trials known before a sitting's feedback."""
 
     parameters: DecodingParameters
     earlier: Trials
@@ -23,9 +26,15 @@ class StartingData:
 
     @property
     def calibration(self) -> Trials:
+        """The trials of the calibration alone."""
         return self.earlier[self.earlier.is_calibration]
 
 
 class Strategy(Protocol):
+    """A way to adapt a decoder during one sitting. It is built from `StartingData`."""
+
     def adapted(self, today: Trials) -> DecisionFunction:
-        """The decider after this sitting's clean evaluation trials; it depends on no others."""
+        """Give the decision function that follows this sitting's clean evaluation trials so far.
+
+        It depends on `today` and the starting data only, never on earlier calls.
+        """

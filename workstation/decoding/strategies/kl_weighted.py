@@ -17,7 +17,12 @@ _LEAST_DIVERGENCE = 1.0
 
 
 def weighted_means(means: Floats, calibrated: int, covariances: Floats, labels: Ints) -> Floats:
-    """Eq. 6.5. A class that the new trials lack keeps its mean."""
+    """Update the class means with new trials, weighted by their inverse KL divergence (eq. 6.5).
+
+    `means` and the result are (2, bands, channels, channels). `calibrated` counts the trials behind
+    `means`; `covariances` and `labels` are the new ones. A class that the new trials lack keeps its
+    mean.
+    """
     alpha = len(labels) / (calibrated + len(labels))
     updated = means.copy()
     for label in np.unique(labels):
@@ -29,12 +34,16 @@ def weighted_means(means: Floats, calibrated: int, covariances: Floats, labels: 
 
 @dataclass(frozen=True)
 class _Stage:
+    """The decoder after some whole batches, with their trials and the labels that it gave them."""
+
     decoder: Decoder
     covariances: Floats
     labels: Ints
 
 
 class KlWeighted:
+    """The strategy `kl-weighted`: FBCSP is refitted after each batch, without the batch's cues."""
+
     def __init__(self, start: StartingData) -> None:
         self._parameters, self._calibration = start.parameters, start.calibration
         none = self._calibration[:0]
@@ -53,14 +62,13 @@ class KlWeighted:
     def _after_batch(self, stage: _Stage, covariances: Floats) -> _Stage:
         calibration, decoder = self._calibration, stage.decoder
         everything = np.concatenate([calibration.covariances, covariances])
+        calibrated_means = self._first.decoder.means_
         labels = stage.labels
         for _ in range(self._parameters.kl_rounds):
             guessed = decoder.decision_function(covariances[len(stage.labels) :]) > 0
             before, labels = labels, np.concatenate([stage.labels, guessed.astype(int)])
             if np.array_equal(before, labels):
                 break  # the next fit would be the same
-            means = weighted_means(
-                self._first.decoder.means_, len(calibration), covariances, labels
-            )
+            means = weighted_means(calibrated_means, len(calibration), covariances, labels)
             decoder = clone(decoder).fit(everything, np.r_[calibration.labels, labels], means)
         return _Stage(decoder, covariances, labels)

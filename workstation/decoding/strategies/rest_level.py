@@ -9,6 +9,12 @@ from workstation.decoding.trials import Trials
 
 
 class RestLevel:
+    """The strategy `band-power`: the resting level comes from this sitting's idle trials.
+
+    Until the sitting has shown both classes, it comes from earlier trials; without those, nothing
+    is detected.
+    """
+
     def __init__(self, start: StartingData) -> None:
         self._start = start
         electrode_weights(start.parameters.power_electrode or "C3", start.earlier.channels)

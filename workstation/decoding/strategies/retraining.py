@@ -7,6 +7,8 @@ from workstation.parameters.decoding import DecodingParameters
 
 
 class StaticStrategy:
+    """A strategy that fits its decoder once, and ignores the sitting's trials."""
+
     def __init__(self, trials: Trials, parameters: DecodingParameters) -> None:
         self._decoder = fit_decoder(trials, parameters)
 
@@ -15,12 +17,15 @@ class StaticStrategy:
 
 
 def fixed(start: StartingData) -> StaticStrategy:
+    """Build the strategy `fixed`, which is fitted to the calibration alone."""
     return StaticStrategy(start.calibration, start.parameters)
 
 
 def retrain_all(start: StartingData) -> StaticStrategy:
+    """Build `retrain-all`, which is fitted to the calibration and all earlier evaluation runs."""
     return StaticStrategy(start.earlier, start.parameters)
 
 
 def retrain_recent(start: StartingData) -> StaticStrategy:
+    """Build `retrain-recent`, which is fitted to the latest `recent_trials` earlier trials."""
     return StaticStrategy(start.earlier[-start.parameters.recent_trials :], start.parameters)

@@ -1,0 +1,4 @@
+"""How well a method does: cross-validation, accuracy and kappa against chance, and rank tests.
+
+Start with `cross_validation`.
+"""

@@ -21,7 +21,10 @@ _EARLY_CONFIDENCE = 0.999
 
 
 def folds_of(labels: Ints, folds: int, seed: int, paired: bool = False) -> Iterator[Mask]:
-    """The held-out trials of each stratified fold. `paired` keeps trials 2k and 2k + 1 together."""
+    """Split trials into stratified folds, and yield the held-out ones of each as a mask, (trials,).
+
+    `paired` keeps trials 2k and 2k + 1 together.
+    """
     random = np.random.RandomState(seed)
     if paired:
         fold = np.repeat(random.permutation(len(labels) // 2) % folds, 2)
@@ -79,7 +82,24 @@ def held_out_detections(
     windows: Floats | None = None,
     threads: int | None = None,
 ) -> Mask:
-    """(partitions, windows, trials). A withheld trial trains nothing and counts as undetected."""
+    """Decide each trial with a decoder that was fitted without its fold.
+
+    A withheld trial trains nothing and counts as undetected.
+
+    Args:
+        trials: All trials, clean or not.
+        parameters: The decoder and the artefact limit.
+        partitions: For each repeat, the masks of its folds, as `folds_of` gives them.
+        windows: Covariances to decide in place of the trials' own,
+            (windows, trials, bands, channels, channels).
+        threads: The threads to share the partitions among; by default, up to four.
+
+    Returns:
+        Whether the task was detected, (partitions, windows, trials); by default, in one window.
+
+    Raises:
+        TooFewTrials: A class has too few clean trials.
+    """
     clean = is_clean(trials, parameters.artefact_limit)
     require_clean(trials[clean])
     if DECODER_CODE[parameters.decoder].fold_values:
@@ -92,9 +112,8 @@ def held_out_detections(
     tested = trials.covariances[None] if windows is None else windows
 
     def detections(tests: Sequence[Mask]) -> Mask:
-        return np.logical_or.reduce(
-            [_held_out(trials, clean, t, tested, parameters) for t in tests]
-        )
+        by_fold = [_held_out(trials, clean, test, tested, parameters) for test in tests]
+        return np.logical_or.reduce(by_fold)
 
     # The matrices are small: threads do better on whole folds than inside BLAS.
     with threadpool_limits(1), ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 4)) as pool:
@@ -104,7 +123,11 @@ def held_out_detections(
 def cross_validate(
     trials: Trials, parameters: DecodingParameters, paired: bool = False
 ) -> tuple[Performance, float]:
-    """Over all repeats, and the standard deviation of the accuracy between them."""
+    """Run the repeated k-fold cross-validation that the settings ask for, 10×10 by default.
+
+    Gives the performance over all repeats, and the standard deviation of the accuracy between them.
+    `paired` is that of `folds_of`.
+    """
     partitions = [
         list(folds_of(trials.labels, parameters.folds, seed, paired))
         for seed in range(parameters.repeats)
@@ -115,6 +138,7 @@ def cross_validate(
 
 
 def leave_one_run_out(trials: Trials, parameters: DecodingParameters) -> float | None:
+    """Compute the accuracy with each run held out in turn; None with a single run."""
     runs = [trials.runs == run for run in np.unique(trials.runs)]
     if len(runs) < 2:
         return None
@@ -131,7 +155,7 @@ def is_enough(labels: Ints, accuracy: float, parameters: DecodingParameters) -> 
 
 
 def quick_accuracy(trials: Trials, parameters: DecodingParameters) -> float:
-    """One round of folds on one thread, for use beside a running recording."""
+    """Compute the accuracy of one round of folds on one thread, for use beside a recording."""
     partition = list(folds_of(trials.labels, parameters.folds, seed=0))
     detected = held_out_detections(trials, parameters, [partition], threads=1)
     return float((detected[0, 0] == trials.labels).mean())

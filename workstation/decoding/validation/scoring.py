@@ -12,6 +12,8 @@ USEFUL_ACCURACY = 0.7
 
 @dataclass(frozen=True)
 class Performance:
+    """Accuracy and Cohen's kappa over some trials, with the 95% interval of chance accuracy."""
+
     trials: int
     accuracy: float
     kappa: float
@@ -20,12 +22,15 @@ class Performance:
 
     @property
     def above_chance(self) -> bool:
+        """Whether the accuracy lies above the interval of chance."""
         return self.accuracy > self.chance_upper
 
 
 def chance_band(labels: ArrayLike, confidence: float = 0.95) -> tuple[float, float]:
-    """The binomial interval for this many trials. With unequal classes, naming the commoner one
-    every time is already right more than half of the time, and the interval is about that share.
+    """Compute the binomial interval of chance accuracy, as shares, for trials with these labels.
+
+    With unequal classes, naming the commoner one every time is already right more than half of the
+    time, and the interval is about that share.
     """
     counts = np.bincount(np.asarray(labels, dtype=int), minlength=2)
     total = int(counts.sum())
@@ -34,12 +39,16 @@ def chance_band(labels: ArrayLike, confidence: float = 0.95) -> tuple[float, flo
 
 
 def kappa(labels: ArrayLike, detected: ArrayLike) -> float:
-    """Cohen's. `detected` may hold several repeats, (repeats, trials)."""
+    """Compute Cohen's kappa between `labels`, (trials,) of 0 and 1, and detections.
+
+    `detected` may hold several repeats, (repeats, trials).
+    """
     cued, found = np.asarray(labels).mean(), np.asarray(detected).mean()
     expected = cued * found + (1 - cued) * (1 - found)
     return float((np.equal(labels, detected).mean() - expected) / max(1 - expected, 1e-12))
 
 
 def performance(labels: ArrayLike, detected: ArrayLike) -> Performance:
+    """Score detections, (trials,) or (repeats, trials), against `labels`, (trials,) of 0 and 1."""
     accuracy = float(np.equal(labels, detected).mean())
     return Performance(np.size(labels), accuracy, kappa(labels, detected), *chance_band(labels))
