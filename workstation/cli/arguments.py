@@ -10,6 +10,8 @@ from workstation.parameters.decoders import DECODERS, STRATEGIES, ClassifierKind
 
 
 def _between(low: float, high: float, kind: type[int] | type[float]) -> Callable[[str], float]:
+    """An argument type for numbers from `low` to `high`, both included."""
+
     def parse(text: str) -> float:
         try:
             value = kind(text)
@@ -23,15 +25,15 @@ def _between(low: float, high: float, kind: type[int] | type[float]) -> Callable
     return parse
 
 
-def _data_dir(parser: argparse.ArgumentParser) -> None:
+def _add_data_dir(parser: argparse.ArgumentParser) -> None:
     # No default here, or it would overwrite a --data-dir given before the command's name.
     parser.add_argument(
         "--data-dir", type=Path, metavar="D", default=argparse.SUPPRESS, help="the data folder"
     )
 
 
-def _folder(parser: argparse.ArgumentParser) -> None:
-    _data_dir(parser)
+def _add_sign_in(parser: argparse.ArgumentParser) -> None:
+    _add_data_dir(parser)
     parser.add_argument(
         "--user",
         metavar="NAME",
@@ -45,7 +47,7 @@ def _names(text: str) -> list[str]:
     raise argparse.ArgumentTypeError("give at least one name")
 
 
-def _channels(parser: argparse.ArgumentParser) -> None:
+def _add_channels(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--channels",
         type=_names,
@@ -56,20 +58,20 @@ def _channels(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _rest_files(parser: argparse.ArgumentParser, needs_closed: bool) -> None:
+def _add_rest_files(parser: argparse.ArgumentParser, needs_closed: bool) -> None:
     parser.add_argument("--eyes-open", type=Path, required=True, metavar="FILE")
     parser.add_argument("--eyes-closed", type=Path, required=needs_closed, metavar="FILE")
-    _settings(parser)
+    _add_settings(parser)
 
 
-def _settings(parser: argparse.ArgumentParser) -> None:
+def _add_settings(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--protocol", type=Path, metavar="FILE", help="take the methods' settings from this file"
     )
-    _channels(parser)
+    _add_channels(parser)
 
 
-def _decoding(parser: argparse.ArgumentParser) -> None:
+def _add_decoding(parser: argparse.ArgumentParser) -> None:
     for name, example in (("task", "T1,T2"), ("rest", "T0")):
         parser.add_argument(
             f"--{name}",
@@ -82,10 +84,10 @@ def _decoding(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--decoder", choices=[*map(str, DECODERS)])
     parser.add_argument("--classifier", choices=[*map(str, ClassifierKind)], help="of fbcsp")
     parser.add_argument("--electrode", metavar="C3", help="the one that band-power reads")
-    _settings(parser)
+    _add_settings(parser)
 
 
-def _folder_commands(command: Callable[[str, str, str], argparse.ArgumentParser]) -> None:
+def _add_folder_commands(command: Callable[[str, str, str], argparse.ArgumentParser]) -> None:
     report = command("report", "folder_commands", "write a patient's or a study's report")
     whose = report.add_mutually_exclusive_group(required=True)
     whose.add_argument("--patient", metavar="CODE")
@@ -117,44 +119,45 @@ def _folder_commands(command: Callable[[str, str, str], argparse.ArgumentParser]
 
     restore = command("restore", "data_commands", "restore a backup into a new data folder")
     restore.add_argument("file", type=Path, metavar="F.zip")
-    _data_dir(restore)
-    _data_dir(command("doctor", "folder_commands", "say whether this computer is fit for sessions"))
+    _add_data_dir(restore)
+    doctor = command("doctor", "folder_commands", "say whether this computer is fit for sessions")
+    _add_data_dir(doctor)
     for each in (report, export, take_in, verify, backup):
-        _folder(each)
+        _add_sign_in(each)
 
 
 def build_parser() -> argparse.ArgumentParser:
+    """The parser of all commands; it sets `run` to the chosen one's `module:function`."""
     parser = argparse.ArgumentParser(
         prog="workstation",
         description="EEG neurofeedback workstation. With no command, it opens the app.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    _data_dir(parser)
+    _add_data_dir(parser)
     parser.set_defaults(data_dir=None, json=False, run="folder_commands:app")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
 
     def command(name: str, module: str, purpose: str) -> argparse.ArgumentParser:
-        added = commands.add_parser(
-            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
-        )
+        description = f"{purpose[0].upper()}{purpose[1:]}."
+        added = commands.add_parser(name, help=purpose, description=description)
         added.add_argument("--json", action="store_true", help="print one JSON object")
         added.set_defaults(run=f"{module}:{name}")
         return added
 
     demo = command("demo", "folder_commands", "fill a practice folder with virtual patients")
     demo.add_argument("--headless", action="store_true", help="do not open the app afterwards")
-    _data_dir(demo)
+    _add_data_dir(demo)
 
     inspect = command("inspect", "file_commands", "say what a recording holds")
     inspect.add_argument("file", type=Path, metavar="FILE")
-    _channels(inspect)
+    _add_channels(inspect)
 
     screen = command("screen", "file_commands", "screen resting recordings")
-    _rest_files(screen, needs_closed=False)
+    _add_rest_files(screen, needs_closed=False)
     screen.add_argument("--report", type=Path, metavar="OUT.pdf", help="also write a report")
 
     feedback = command("neurofeedback", "file_commands", "score a recording as the game would")
-    _rest_files(feedback, needs_closed=True)
+    _add_rest_files(feedback, needs_closed=True)
     feedback.add_argument("--replay", type=Path, required=True, metavar="FILE")
     feedback.add_argument("--score", choices=["classic", "responsive"])
     feedback.add_argument("--target", choices=["strongest", "sensorimotor"])
@@ -162,7 +165,7 @@ def build_parser() -> argparse.ArgumentParser:
     calibrate = command("calibrate", "bci_commands", "cross-validate a decoder on cued trials")
     calibrate.add_argument("files", type=Path, nargs="+", metavar="FILE")
     calibrate.set_defaults(strategy=None)
-    _decoding(calibrate)
+    _add_decoding(calibrate)
 
     evaluate = command("evaluate", "bci_commands", "replay feedback trials under a strategy")
     for name in ("--calibration", "--feedback"):
@@ -177,7 +180,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="N",
         help="the first N trials only adapt (default 20)",
     )
-    _decoding(evaluate)
+    _add_decoding(evaluate)
 
     intention = command(
         "intention", "intention_commands", "test the detector of movement intention"
@@ -192,16 +195,16 @@ def build_parser() -> argparse.ArgumentParser:
         "--scheme", choices=["accumulated", "current", "previous", "all-previous"]
     )
     intention.add_argument("--preset", choices=["default", "published"])
-    _settings(intention)
+    _add_settings(intention)
 
     compare = command("compare", "intention_commands", "replay a patient's sessions every way")
-    _folder(compare)
+    _add_sign_in(compare)
     compare.add_argument("--patient", required=True, metavar="CODE")
     compare.add_argument(
         "--of", choices=["strategies", "schemes"], help="by default, those of the latest session"
     )
 
-    _folder_commands(command)
+    _add_folder_commands(command)
 
     simulate = command("simulate", "simulate", "run a virtual amplifier on this computer")
     simulate.add_argument("--replay", type=Path, metavar="FILE", help="play this, over and over")

@@ -5,7 +5,7 @@ from argparse import Namespace
 from pydantic import ValidationError
 
 from workstation.acquisition.events import Classes
-from workstation.cli.output import Output, warning_lines
+from workstation.cli.output import Output, tile_lines, warning_lines
 from workstation.decoding import calibration as calibrating
 from workstation.errors import Refusal
 from workstation.offline.cued_files import read_calibration, read_cued
@@ -19,6 +19,7 @@ _NAMES = ("rest", "task")
 
 
 def _parameters(options: Namespace) -> DecodingParameters:
+    """The protocol's or the default decoding settings, with the command's options applied."""
     usual = load_protocol(options.protocol).decoding if options.protocol else DecodingParameters()
     given = {"classifier": options.classifier, "power_electrode": options.electrode}
     try:
@@ -35,6 +36,7 @@ def _parameters(options: Namespace) -> DecodingParameters:
 
 
 def calibrate(options: Namespace) -> None:
+    """Cross-validate a decoder on cued recordings, and print its accuracy against chance."""
     parameters, classes = _parameters(options), Classes(options.task, options.rest)
     files = read_calibration(options.files, classes, options.channels, parameters)
     result = calibrating.calibrate(files.runs, files.sittings, parameters)
@@ -54,15 +56,14 @@ def calibrate(options: Namespace) -> None:
         "motor_share": result.motor_share,
         "warnings": warnings,
     }
-    lines = [
-        f"{name}: {value} ({note})" for name, value, note in bci_wording.accuracy_figures(result)
-    ]
+    lines = tile_lines(bci_wording.accuracy_figures(result))
     verdict = "better" if scored.above_chance else "no better"
     lines += [f"The decoder {parameters.decoder} does {verdict} than chance."]
     Output(values, lines + warning_lines(warnings)).print(options.json)
 
 
 def evaluate(options: Namespace) -> None:
+    """Replay feedback recordings under an adaptation strategy, and print the online accuracy."""
     parameters, classes = _parameters(options), Classes(options.task, options.rest)
     calibration = read_calibration(options.calibration, classes, options.channels, parameters)
     feedback = read_cued(options.feedback, classes, options.channels, parameters)
@@ -77,18 +78,17 @@ def evaluate(options: Namespace) -> None:
             "Files that hold one class only are decided, but not learnt from or counted in the "
             f"accuracy. {feedback.found}"
         )
+    trials = zip(result.labels, result.detected, result.values, strict=True)
     values = {
-        "accuracy": scored and scored.accuracy,
-        "kappa": scored and scored.kappa,
-        "chance_upper": scored and scored.chance_upper,
+        "accuracy": scored.accuracy if scored else None,
+        "kappa": scored.kappa if scored else None,
+        "chance_upper": scored.chance_upper if scored else None,
         "detection_rate": result.detection_rate,
         "strategy": parameters.strategy,
         "decoder": parameters.decoder,
         "decisions": [
             {"label": _NAMES[label], "predicted": _NAMES[int(found)], "withheld": value is None}
-            for label, found, value in zip(
-                result.labels, result.detected, result.values, strict=True
-            )
+            for label, found, value in trials
         ],
         "bad_channels": [*result.left_out, *result.failed],
         "warnings": warnings,

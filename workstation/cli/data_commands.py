@@ -18,6 +18,7 @@ from workstation.reports.text.wording import counted
 
 
 def export(options: Namespace) -> None:
+    """Export a study, or all patients, as BIDS or CSV."""
     with signed_in(options) as clinic:
         study = None if options.study is None else study_named(clinic, options.study)
         write = export_bids if options.form == "bids" else export_csv
@@ -26,7 +27,9 @@ def export(options: Namespace) -> None:
 
 
 def import_table(options: Namespace) -> None:
-    spelling = imports.ImportOptions(options.dates and DateOrder(options.dates), options.encoding)
+    """Import patients or outcomes from a table: every row, or none if any has a problem."""
+    order = DateOrder(options.dates) if options.dates else None
+    spelling = imports.ImportOptions(order, options.encoding)
     take_in = imports.import_patients if options.what == "patients" else imports.import_outcomes
     with signed_in(options) as clinic:
         result = take_in(clinic, options.file, options.dry_run, spelling)
@@ -40,7 +43,8 @@ def import_table(options: Namespace) -> None:
         "warnings": result.notes,
     }
     outcome = f"Imported {rows}." if result.is_saved else f"{rows} can be imported; none was."
-    lines = [*read * options.dry_run, *result.notes, *(problems or [outcome])]
+    preview = read if options.dry_run else []
+    lines = [*preview, *result.notes, *(problems or [outcome])]
     Output(values, lines).print(options.json)
     if problems:
         first = " ".join(problems[0].split())
@@ -48,22 +52,22 @@ def import_table(options: Namespace) -> None:
 
 
 def protocol(options: Namespace) -> None:
+    """Check a protocol file, and print its faults or the length of each arm."""
     text, warnings = read_protocol_file(options.file)
     if faults := faults_of(text):
         places = [{"field": fault.field, "line": fault.line} for fault in faults]
         problems = [str(fault) for fault in faults]
-        Output({"problems": problems, "places": places, "warnings": warnings}, problems).print(
-            options.json
-        )
+        values = {"problems": problems, "places": places, "warnings": warnings}
+        Output(values, problems).print(options.json)
         raise InvalidProtocol(f"{options.file.name} cannot be used: {faults[0]}.")
     sound = parse_protocol(text)
     lines = [f"“{sound.name}” can be used.", *(length_sentence(sound, a) for a in sound.study_arms)]
-    Output(
-        {"problems": [], "places": [], "warnings": warnings}, lines + warning_lines(warnings)
-    ).print(options.json)
+    values = {"problems": [], "places": [], "warnings": warnings}
+    Output(values, lines + warning_lines(warnings)).print(options.json)
 
 
 def verify(options: Namespace) -> int:
+    """Check the audit trail and the recordings; the exit status is 1 if there is a problem."""
     with signed_in(options) as clinic:
         result = verification.verify(clinic, options.seal)
     Output(vars(result), [*result.problems, verified_sentence(result)]).print(options.json)
@@ -71,12 +75,14 @@ def verify(options: Namespace) -> int:
 
 
 def backup(options: Namespace) -> None:
+    """Write the whole data folder into one zip file."""
     with signed_in(options) as clinic:
         path = backups.back_up(clinic, options.out)
     Output({"path": str(path), "problems": []}, [f"Backup: {path}"]).print(options.json)
 
 
 def restore(options: Namespace) -> None:
+    """Restore a backup into a new data folder."""
     folder = (options.data_dir or default_folder(practice=False)).resolve()
     backups.restore(options.file, folder)
     Output({"path": str(folder), "problems": []}, [f"Restored to {folder}"]).print(options.json)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from workstation.acquisition.channel_map import size_warnings
 from workstation.acquisition.files import read_recording
-from workstation.cli.output import Output, warning_lines
+from workstation.cli.output import Output, tile_lines, warning_lines
 from workstation.offline.rest_files import read_rest, score_recording
 from workstation.parameters.screening import (
     FeedbackParameters,
@@ -28,6 +28,7 @@ def _parameters(options: Namespace) -> tuple[ScreeningParameters, FeedbackParame
 
 
 def inspect(options: Namespace) -> None:
+    """Print a recording's rate, channels, events, gaps and amplitude."""
     recording = read_recording(options.file, options.channels)
     layout, amplitude = recording.layout, recording.median_amplitude_uv()
     other = [name for name in layout.names if name not in layout.eeg]
@@ -58,6 +59,7 @@ def inspect(options: Namespace) -> None:
 
 
 def screen(options: Namespace) -> None:
+    """Screen resting recordings, print the predictors and advice, and write a PDF if asked."""
     parameters, _ = _parameters(options)
     rest, warnings = read_rest(options.eyes_open, options.eyes_closed, options.channels)
     result = screening.screen(rest, parameters)
@@ -71,8 +73,8 @@ def screen(options: Namespace) -> None:
     assert result.three_band is not None
     values["three_band_predictor"] = result.three_band.value
     values["three_band_floor"] = result.three_band.noise_floor
-    lines = [f"{name}: {value} ({note})" for name, value, note in wording.screening_figures(result)]
-    lines += [
+    lines = [
+        *tile_lines(wording.screening_figures(result)),
         result.advice.sentence,
         result.caveat,
         *wording.three_band_clause(result),
@@ -89,13 +91,11 @@ def screen(options: Namespace) -> None:
 
 
 def neurofeedback(options: Namespace) -> None:
+    """Score a recording as the game would, against a baseline from resting recordings."""
     resting, feedback = _parameters(options)
-    feedback = feedback.model_copy(
-        update={
-            "score": ScoreKind(options.score or feedback.score),
-            "target": TargetKind(options.target or feedback.target),
-        }
-    )
+    score = ScoreKind(options.score or feedback.score)
+    target = TargetKind(options.target or feedback.target)
+    feedback = feedback.model_copy(update={"score": score, "target": target})
     rest, warnings = read_rest(options.eyes_open, options.eyes_closed, options.channels)
     baseline, ticks, replay_warnings = score_recording(rest, options.replay, resting, feedback)
     warnings += replay_warnings

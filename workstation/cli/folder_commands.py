@@ -34,11 +34,13 @@ def _open_app(folder: Path | None) -> None:
 
 
 def app(options: Namespace) -> None:
+    """Open the therapist's window; this is what runs when no command is given."""
     _require_display()
     _open_app(options.data_dir)
 
 
 def demo(options: Namespace) -> None:
+    """Fill a practice folder with virtual patients and reports; open it unless `--headless`."""
     from workstation.clinic.practice.demo import STUDY, fill_demo
     from workstation.clinic.practice.virtual import add_tour_patient
     from workstation.clinic.studies.study import study_named
@@ -71,6 +73,7 @@ def demo(options: Namespace) -> None:
 
 
 def report(options: Namespace) -> None:
+    """Write a patient's progress report, or a study's trial report."""
     from workstation.clinic.patients.registry import patient_with_code
     from workstation.clinic.studies.study import study_named
     from workstation.reports.patient.progress_report import write_progress_report
@@ -86,6 +89,7 @@ def report(options: Namespace) -> None:
 
 
 def doctor(options: Namespace) -> None:
+    """Run the system check, and print whether this computer is fit for sessions."""
     from workstation.app.shell.probe import windows_check
     from workstation.clinic.doctor import examine, is_fit
     from workstation.reports.text.computer_wording import check_lines

@@ -19,6 +19,7 @@ from workstation.reports.text.intention_wording import comparison_table, compari
 
 
 def intention(options: Namespace) -> None:
+    """Test the detector of movement intention on recordings, and print its rates and latency."""
     usual = load_protocol(options.protocol).intention if options.protocol else IntentionParameters()
     parameters = usual.changed(
         paradigm=options.paradigm,
@@ -63,10 +64,10 @@ def intention(options: Namespace) -> None:
 
 
 def compare(options: Namespace) -> None:
+    """Replay a patient's sessions under every strategy or scheme, and print how they rank."""
     with signed_in(options) as clinic:
-        compared = comparison.compare(
-            clinic, patient_with_code(clinic, options.patient), options.of
-        )
+        patient = patient_with_code(clinic, options.patient)
+        compared = comparison.compare(clinic, patient, options.of)
     measures = compared.measures
     strategies = {
         method.name: {
@@ -88,8 +89,8 @@ def compare(options: Namespace) -> None:
     }
     header, rows = comparison_table(compared)
     table = [
-        "  ".join(f"{cell:<{26 if n == 0 else 16}}" for n, cell in enumerate(r))
-        for r in (header, *rows)
+        "  ".join([name.ljust(26), *(cell.ljust(16) for cell in cells)])
+        for name, *cells in (header, *rows)
     ]
     lines = [wording.origin_notice(compared.origins), *table, comparison_verdict(compared)]
     Output(values, [line.rstrip() for line in lines if line]).print(options.json)

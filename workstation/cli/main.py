@@ -17,6 +17,11 @@ _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command in `arguments`, by default the process's own, and return its exit status.
+
+    That is 0 for success, 1 if `verify` found a problem, 2 for a refusal, 3 for a fault of the
+    program, and 130 after Ctrl+C.
+    """
     multiprocessing.freeze_support()
     if arguments is None:  # it is the whole process, in which loading and leaving take most time
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

@@ -16,6 +16,7 @@ class Output:
     lines: Sequence[str]
 
     def print(self, as_json: bool) -> None:
+        """Print the values as one JSON object, or else the lines."""
         text = json.dumps(self.values, allow_nan=False) if as_json else "\n".join(self.lines)
         print_line(text, sys.stdout)
 
@@ -29,5 +30,11 @@ def print_line(text: str, stream: TextIO) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
+def tile_lines(tiles: Sequence[tuple[str, str, str]]) -> list[str]:
+    """Headline figures, each of a name, a value and a remark, as one line each."""
+    return [f"{name}: {value} ({note})" for name, value, note in tiles]
+
+
 def warning_lines(warnings: Sequence[str]) -> list[str]:
+    """The warnings as lines that begin with “Warning:”."""
     return [f"Warning: {warning}" for warning in warnings]

@@ -12,7 +12,10 @@ from workstation.errors import NotAllowed
 
 
 def _credentials(user: str | None) -> tuple[str, str]:
-    """A password is never an argument: other users of the computer could read it there."""
+    """The name and password, from the terminal or from standard input.
+
+    A password is never an argument: other users of the computer could read it there.
+    """
     if sys.stdin and sys.stdin.isatty():
         if user is None:
             print("Name: ", end="", file=sys.stderr, flush=True)
@@ -28,6 +31,7 @@ def _credentials(user: str | None) -> tuple[str, str]:
 
 @contextmanager
 def signed_in(options: Namespace) -> Iterator[Clinic]:
+    """Open the clinic, sign in if it has accounts, and close it afterwards."""
     with closing(open_clinic(options.data_dir or default_folder(practice=False))) as clinic:
         if clinic.has_accounts:
             try:

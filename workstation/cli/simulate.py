@@ -14,6 +14,7 @@ from workstation.cli.output import Output
 
 
 def simulate(options: Namespace) -> None:
+    """Publish a virtual patient or a recording as an LSL stream, until Ctrl+C or `--seconds`."""
     choice: SourceChoice
     if options.replay:
         choice = ReplayChoice(options.replay, options.speed)

@@ -22,7 +22,11 @@ _LISTED = 20
 
 @dataclass(frozen=True)
 class CuedFiles:
-    """In time order. Files of one date are one sitting."""
+    """Cued recordings, read and cut into trials, with one run a file.
+
+    They are in time order if every file has a date. Files of one date are one sitting; `sittings`
+    numbers each run's from 0. `events` counts all the files' events by name.
+    """
 
     paths: list[Path]
     runs: list[CuedEeg]
@@ -32,11 +36,13 @@ class CuedFiles:
 
     @property
     def counts(self) -> tuple[int, int]:
+        """The numbers of trials of label 0 (rest) and label 1 (task)."""
         labels = np.concatenate([run.labels for run in self.runs])
         return int((labels == 0).sum()), int((labels == 1).sum())
 
     @property
     def found(self) -> str:
+        """A sentence that lists the commonest events, to end a refusal with."""
         listed = [f"{name} × {count}" for name, count in sorted(self.events.most_common(_LISTED))]
         more = ", …" if len(self.events) > _LISTED else ""
         return f"The events found are: {', '.join(listed) or 'none'}{more}."
@@ -45,6 +51,7 @@ class CuedFiles:
 def read_in_time_order(
     paths: Sequence[Path], channels: Sequence[str]
 ) -> list[tuple[Path, Recording]]:
+    """Read recordings that must hold EEG, sorted by their start if all of them state one."""
     read = [(path, read_recording(path, channels)) for path in paths]
     for path, recording in read:
         try:
@@ -57,23 +64,39 @@ def read_in_time_order(
 
 
 def sittings_by_date(read: Sequence[tuple[Path, Recording]]) -> list[int]:
-    days = [recording.started and recording.started.date() for _, recording in read]
+    """Each recording's sitting, counted from 0; a new one begins where the date changes."""
+    days = [recording.started.date() if recording.started else None for _, recording in read]
     return list(accumulate((a != b for a, b in pairwise(days)), initial=0))
 
 
 def read_cued(
     paths: Sequence[Path], classes: Classes, channels: Sequence[str], parameters: DecodingParameters
 ) -> CuedFiles:
+    """Read cued recordings, and find their trials by their events.
+
+    A trial that is cut by a gap, a pause or the file's end is left out, with a warning.
+
+    Args:
+        paths: The recordings, one run each. They are sorted by their start if all state one.
+        classes: The names of the events that cue the task (label 1) and rest (label 0).
+        channels: The channels that count as EEG; empty for all that the files have.
+        parameters: The decoding settings, whose `window_s` is a trial's span in s after its cue.
+
+    Returns:
+        The `runs`, each with `eeg` of shape (channels, samples) in µV and with `onsets` in samples
+        and `labels` of shape (trials,); the runs' `paths` and `sittings`; and `warnings`.
+
+    Raises:
+        Refusal: A file cannot be read, has no EEG or lacks one of `channels`, or an event is named
+            as both task and rest.
+    """
     if both := set(classes.task) & set(classes.rest):
         raise Refusal(f"The event {', '.join(sorted(both))} is named as both task and rest.")
     read, runs, warnings = read_in_time_order(paths, channels), [], []
     for path, recording in read:
         run, broken = cued_trials(recording, classes, parameters)
         runs.append(run)
-        warnings += [
-            f"{path.name}: {warning}"
-            for warning in (*recording.warnings, *size_warnings(recording))
-        ]
+        warnings += [f"{path.name}: {w}" for w in (*recording.warnings, *size_warnings(recording))]
         present = {event.name for event in recording.events}
         if absent := classes.absent_from(present):
             found = ", ".join(sorted(present)[:_LISTED]) or "none"
@@ -96,6 +119,7 @@ def read_cued(
 
 
 def require_channels(files: CuedFiles, channels: Sequence[str], whose: str) -> None:
+    """Refuse any file that lacks one of `channels`; the message says `whose` they are."""
     for path, run in zip(files.paths, files.runs, strict=True):
         if missing := [name for name in channels if name not in run.channels]:
             raise MissingElectrode(
@@ -106,6 +130,7 @@ def require_channels(files: CuedFiles, channels: Sequence[str], whose: str) -> N
 
 
 def refuse_copies(files: CuedFiles) -> None:
+    """Refuse two files with the same EEG, which would leak test trials into training."""
     for (path, run), (other, twin) in combinations(zip(files.paths, files.runs, strict=True), 2):
         if is_same_eeg(run, twin):
             raise Refusal(
@@ -117,18 +142,31 @@ def refuse_copies(files: CuedFiles) -> None:
 def read_calibration(
     paths: Sequence[Path], classes: Classes, channels: Sequence[str], parameters: DecodingParameters
 ) -> CuedFiles:
-    """As `read_cued`, but refuses files that cannot calibrate a decoder."""
+    """Read cued recordings as `read_cued` does, and refuse those that cannot calibrate a decoder.
+
+    Args:
+        paths: The recordings, one run each. They are sorted by their start if all state one.
+        classes: The names of the events that cue the task (label 1) and rest (label 0).
+        channels: The channels that count as EEG; empty for all that the files have.
+        parameters: The decoding settings, whose `window_s` is a trial's span in s after its cue.
+
+    Returns:
+        The `runs`, each with `eeg` of shape (channels, samples) in µV and with `onsets` in samples
+        and `labels` of shape (trials,); the runs' `paths` and `sittings`; and `warnings`.
+
+    Raises:
+        Refusal: As `read_cued`; or a named event is in no file, two files hold the same EEG, the
+            files' channels do not match, or a class has fewer than `fewest_per_class` trials.
+    """
     files = read_cued(paths, classes, channels, parameters)
     if unknown := classes.absent_from(files.events):
-        one_class = ", which leaves one class only" * (
-            sorted(files.counts)[0] == 0 < max(files.counts)
-        )
+        is_one_class = min(files.counts) == 0 < max(files.counts)
+        one_class = ", which leaves one class only" if is_one_class else ""
         raise Refusal(f"No event is named {', '.join(unknown)}{one_class}. {files.found}")
     refuse_copies(files)
-    narrowest = min(range(len(files.runs)), key=lambda n: len(files.runs[n].channels))
-    shared, widest = files.runs[narrowest].channels, max(files.runs, key=lambda r: len(r.channels))
-    if len(shared) < len(widest.channels) / 2:
-        shared = widest.channels
+    layouts = [run.channels for run in files.runs]
+    narrowest, widest = min(layouts, key=len), max(layouts, key=len)
+    shared = widest if len(narrowest) < len(widest) / 2 else narrowest
     require_channels(files, shared, "the other files")
     try:
         require_trials(files.counts, parameters)

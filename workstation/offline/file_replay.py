@@ -17,40 +17,56 @@ from workstation.parameters.decoding import DecodingParameters
 
 @dataclass(frozen=True)
 class FileReplay:
-    """The trials after the warm-up."""
+    """The decisions of a pseudo-online replay, for the trials after the warm-up."""
 
     labels: Ints
     values: list[float | None]
-    """None where a trial was withheld."""
+    """The decoder's output, above 0 for the task; None where a trial was withheld."""
     from_two_classes: Mask
     """False for the trials of a run that holds one class."""
     left_out: dict[str, str]
-    """Electrode → why, from the calibration on."""
+    """The electrodes that the calibration left out, each with the reason."""
     failed: list[str]
     """Electrodes that were dead, or were left out, in some feedback trials."""
 
     @property
     def detected(self) -> Mask:
+        """Whether each trial was decided as the task; a withheld one counts as rest."""
         return np.array([(value or 0.0) > 0 for value in self.values])
 
     @property
     def performance(self) -> Performance | None:
-        labels = self.labels[self.from_two_classes]
-        return (
-            performance(labels, self.detected[self.from_two_classes])
-            if len(set(labels)) == 2
-            else None
-        )
+        """Accuracy, kappa and chance band over the runs with both classes; None without any."""
+        labels, detected = self.labels[self.from_two_classes], self.detected[self.from_two_classes]
+        return performance(labels, detected) if len(set(labels)) == 2 else None
 
     @property
     def detection_rate(self) -> float | None:
+        """The share of task trials that were detected, 0 to 1; None without any."""
         return float(self.detected[self.labels == 1].mean()) if self.labels.any() else None
 
 
 def replay_files(
     calibration: CuedFiles, feedback: CuedFiles, parameters: DecodingParameters, warm_up: int
 ) -> FileReplay:
-    """The feedback files begin a new sitting, whatever their date."""
+    """Decide feedback trials one by one, with the decoder adapting as it would online.
+
+    The feedback files begin a new sitting, whatever their date.
+
+    Args:
+        calibration: The runs that the decoder is first fitted to, from `read_calibration`.
+        feedback: The runs to decide, from `read_cued`.
+        parameters: The decoder, its adaptation strategy and their settings.
+        warm_up: How many of the first feedback trials only adapt, and are left out of the result.
+
+    Returns:
+        For each trial after the warm-up, its entry in `labels`, `values` (above 0 for the task;
+        None if withheld) and `detected`; and over them, `performance` and `detection_rate`.
+
+    Raises:
+        Refusal: The feedback files lack an electrode of the calibration, hold no task trial or no
+            trial after the warm-up, or every such trial was withheld.
+    """
     known, left_out = calibration_trials(calibration.runs, calibration.sittings, parameters)
     require_channels(feedback, known.channels, "the calibration")
     if not feedback.counts[1]:
@@ -66,12 +82,11 @@ def replay_files(
         sitting += calibration.sittings[-1] + 1
         trials = trials.with_run(known.channels, covariances, run.labels, sitting, False)
     two = np.concatenate([np.full(len(r.labels), len(set(r.labels)) == 2) for r in feedback.runs])
-    judged = [
-        (decoder.left_out, value) for decoder, value in replay_decoders(known, trials, parameters)
-    ]
-    values = [value for _, value in judged[warm_up:]]
+    replayed = replay_decoders(known, trials, parameters)
+    decided = [(decoder.left_out, value) for decoder, value in replayed]
+    values = [value for _, value in decided[warm_up:]]
     dead = set(compress(known.channels, np.isnan(trials.power).sum(axis=0) > 1))
-    failed = [n for n in known.channels if n in dead or any(n in out for out, _ in judged)]
+    failed = [n for n in known.channels if n in dead or any(n in out for out, _ in decided)]
     if all(value is None for value in values):
         raise MissingElectrode(
             "Every feedback trial was withheld for artefacts or dead electrodes "

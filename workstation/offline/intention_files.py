@@ -17,13 +17,7 @@ from workstation.decoding.intention.features import detector_channels
 from workstation.decoding.intention.onsets import sensor_level, sensor_of
 from workstation.decoding.intention.schemes import evaluate_scheme
 from workstation.errors import Refusal, TooFewTrials
-from workstation.offline.cued_files import (
-    CuedFiles,
-    read_in_time_order,
-    refuse_copies,
-    require_channels,
-    sittings_by_date,
-)
+from workstation.offline import cued_files
 from workstation.parameters.intention import IntentionParameters, Paradigm
 
 _PARTITIONS = 5
@@ -31,10 +25,12 @@ _PARTITIONS = 5
 
 @dataclass(frozen=True)
 class FileDetections:
+    """The intention detector's results on files, with a control on shuffled labels."""
+
     sessions: list[Detections]
-    """Of the only session, or else of each from the second on."""
+    """The detections in the only session, or else in each from the second on."""
     redrawn: list[Detections]
-    """A single session is also tested with other folds, whose luck moves a figure by points."""
+    """A single session's detections with other folds, whose luck moves a figure by points."""
     shuffled: Detections
     channels: list[str]
     left_out: dict[str, str]
@@ -42,10 +38,12 @@ class FileDetections:
 
     @property
     def pooled(self) -> Detections:
+        """The detections of all tested sessions together."""
         return sum(self.sessions, NO_DETECTIONS)
 
 
 def _onsets(recording: Recording, events: Sequence[str], p: IntentionParameters) -> list[int]:
+    """The samples of the named events or, without names, the onsets in the gyroscope or EMG."""
     if events:
         named = Classes(events, ())
         return sorted({event.sample for event in recording.events if named.label(event.name)})
@@ -63,21 +61,24 @@ def _onsets(recording: Recording, events: Sequence[str], p: IntentionParameters)
 def detect_in_files(
     paths: Sequence[Path], events: Sequence[str], channels: Sequence[str], p: IntentionParameters
 ) -> FileDetections:
-    read = read_in_time_order(paths, channels)
+    """Evaluate the intention detector on recordings, under the recalibration scheme in `p`.
+
+    Files of one date are one session. `events` names the onsets or cues; if it is empty, self-paced
+    onsets are found in the gyroscope or EMG. `channels`, unless empty, narrows which count as EEG.
+    """
+    read = cued_files.read_in_time_order(paths, channels)
     runs = [with_onsets(recording, _onsets(recording, events, p)) for _, recording in read]
     found = Counter(event.name for _, recording in read for event in recording.events)
-    files = CuedFiles([path for path, _ in read], runs, sittings_by_date(read), found, [])
+    sittings = cued_files.sittings_by_date(read)
+    files = cued_files.CuedFiles([path for path, _ in read], runs, sittings, found, [])
     if unknown := Classes(events, ()).absent_from(found):
         raise Refusal(f"No event is named {', '.join(unknown)}. {files.found}")
-    refuse_copies(files)
-    require_channels(files, detector_channels(runs[0].channels), read[0][0].name)
-    days = [
-        [r for r, s in zip(runs, files.sittings, strict=True) if s == day]
-        for day in set(files.sittings)
-    ]
+    cued_files.refuse_copies(files)
+    cued_files.require_channels(files, detector_channels(runs[0].channels), read[0][0].name)
+    days = [[r for r, s in zip(runs, sittings, strict=True) if s == day] for day in set(sittings)]
     left_out = {name: why for day in days for name, why in unsound_electrodes(day, p).items()}
     used = detector_channels(runs[0].channels, left_out)
-    require_channels(files, used, read[0][0].name)
+    cued_files.require_channels(files, used, read[0][0].name)
 
     sessions = [join_attempts([attempts_of(run.picked(used), p) for run in day]) for day in days]
     if (fewest := min(map(len, sessions))) < p.fewest_trials:

@@ -18,7 +18,7 @@ from workstation.screening.rest import Rest, clean_rest, cleaning_warnings
 from workstation.screening.score import Scorer, Tick
 
 
-def _like(recording: Recording, layout: Layout, path: Path) -> list[Floats]:
+def _matching_stretches(recording: Recording, layout: Layout, path: Path) -> list[Floats]:
     """A recording's stretches, with the rows of the eyes-open file's `layout`."""
     if abs(recording.layout.rate_hz - layout.rate_hz) > 1e-3:
         raise Refusal(
@@ -35,15 +35,27 @@ def _like(recording: Recording, layout: Layout, path: Path) -> list[Floats]:
 
 
 def _warnings(recording: Recording, path: Path) -> list[str]:
-    return [
-        f"{path.name}: {warning}" for warning in (*recording.warnings, *size_warnings(recording))
-    ]
+    return [f"{path.name}: {each}" for each in (*recording.warnings, *size_warnings(recording))]
 
 
 def read_rest(
     eyes_open: Path, eyes_closed: Path | None, channels: Sequence[str] = ()
 ) -> tuple[Rest, list[str]]:
-    """The two eye conditions, and what reading their files warned of."""
+    """Read resting recordings, for `screen` or `score_recording`.
+
+    Args:
+        eyes_open: The recording with eyes open.
+        eyes_closed: The recording with eyes closed, from the same set-up; None if there is none.
+        channels: The channels that count as EEG; empty for all that the files have.
+
+    Returns:
+        The rest, and the warnings from reading its files. The rest has a `layout`, and `eyes_open`
+        and `eyes_closed` as unbroken stretches of shape (channels, samples), with EEG in µV.
+
+    Raises:
+        Refusal: A file cannot be read, has no EEG or lacks one of `channels`, or the second differs
+            from the first in rate or lacks one of its channels.
+    """
     first = read_recording(eyes_open, channels)
     first.layout.require_eeg()
     layout = first.layout.without_other()
@@ -51,20 +63,34 @@ def read_rest(
     closed: list[Floats] = []
     if eyes_closed:
         second = read_recording(eyes_closed, channels)
-        closed = _like(second, layout, eyes_closed)
+        closed = _matching_stretches(second, layout, eyes_closed)
         warnings += _warnings(second, eyes_closed)
-    return Rest(layout, _like(first, layout, eyes_open), closed), warnings
+    return Rest(layout, _matching_stretches(first, layout, eyes_open), closed), warnings
 
 
 def score_recording(
     rest: Rest, replay: Path, screening: ScreeningParameters, feedback: FeedbackParameters
 ) -> tuple[Baseline, list[Tick], list[str]]:
-    """The scores that the game would have shown, and any warnings.
+    """Compute the neurofeedback scores that the game would have shown for a recording.
 
     As in the game, the score's window fills before play begins.
+
+    Args:
+        rest: The resting EEG that sets the target and the score's scale, from `read_rest`.
+        replay: The recording to score, with the rest's rate and channels.
+        screening: The settings by which the rest is cleaned.
+        feedback: The settings of the target and the score.
+
+    Returns:
+        The baseline, with the target's `components`; a tick every `feedback.tick_s` seconds, with
+        its `sample`, its `score` from 0 to 100 and any artefact's `hold`; and the warnings.
+
+    Raises:
+        Refusal: The recording cannot be read, does not match the rest, is too short or is held for
+            artefacts throughout; or too little of the rest is clean.
     """
     recording = read_recording(replay)
-    stretches = _like(recording, rest.layout, replay)
+    stretches = _matching_stretches(recording, rest.layout, replay)
     clean = clean_rest(rest, screening)
     baseline = fit_baseline(clean, feedback)
     scorer, ticks = Scorer(baseline, rest.layout), []

@@ -8,6 +8,8 @@ from workstation.store.records import Record
 
 
 class Role(StrEnum):
+    """A member of staff's role, which decides their permissions."""
+
     COORDINATOR = "coordinator"
     THERAPIST = "therapist"
     ASSESSOR = "assessor"
@@ -15,6 +17,8 @@ class Role(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Account(Record):
+    """A member of staff's account. Its password and recovery code are kept only as hashes."""
+
     name: str
     role: Role
     is_active: bool = True
@@ -26,6 +30,8 @@ class Account(Record):
 
 
 class FolderEventKind(StrEnum):
+    """The acts that are logged as a `FolderEvent`."""
+
     SIGN_IN = "signed in"
     EXPORT = "exported"
     IMPORT = "imported"
@@ -35,6 +41,8 @@ class FolderEventKind(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class FolderEvent(Record):
+    """An act on the data folder as a whole, saved so that the audit trail shows it."""
+
     at: datetime
     kind: FolderEventKind
     detail: str = ""

@@ -23,7 +23,10 @@ def link(previous: str, entry: _Values) -> str:
 
 
 def without_secrets(values: _Values) -> _Values:
-    """The trail keeps a digest of a password's hash: enough to see a change, not to guess at."""
+    """The values with each of `SECRETS` replaced by its digest, for the audit trail.
+
+    A digest of a password's hash is enough to see a change, and not to guess the password.
+    """
     return {
         name: hashlib.sha256(str(value).encode()).hexdigest()
         if name in SECRETS and value
@@ -65,7 +68,10 @@ def _differences(kind: type[Record], row: _Values, written: _Values) -> list[str
 
 
 def problems_in(db: Database) -> Iterator[str]:
-    """No value is quoted: it might be an arm."""
+    """Each fault of the database: damage, a broken chain, or a row that differs from the trail.
+
+    No value is quoted: it might be an arm.
+    """
     damage = [row[0] for row in db.execute("PRAGMA quick_check") if row[0] != "ok"]
     yield from (f"The database file is damaged: {words}" for words in damage[:5])
     written: dict[tuple[str, str], _Values] = {}

@@ -16,19 +16,19 @@ from workstation.screening.precue import PreCue
 
 @dataclass(frozen=True, kw_only=True)
 class CuedSetup:
-    """What was chosen before the run."""
+    """What was chosen before a cued run: the task, hand, device and model."""
 
     task: Task
     contrast: Contrast
     hand: Hand
     device: DeviceSetup | None = None
     decoding: DecodingParameters | None = None
-    """Of a feedback run: the protocol's, or what the patient was switched to."""
+    """A feedback run's settings: the protocol's, or what the patient was switched to."""
     model_version: int | None = None
     calibration_run: str | None = None
     """The last run of the calibration that the model rests on."""
     basis: str = ""
-    """Changes with whatever changes how far the model can be trusted."""
+    """A fingerprint of whatever bears on how far the model can be trusted."""
     override: str = ""
     """Why a model at chance was allowed to drive the device."""
 
@@ -41,6 +41,8 @@ class CuedSetup:
 
 @dataclass(frozen=True, kw_only=True)
 class TrialSummary:
+    """The labels and decisions of a cued run's trials, and its counts of faults and pulses."""
+
     labels: list[int]
     detected: list[bool | None]
     """Whether label 1 was decided; None for a trial without feedback. Withheld is False."""
@@ -59,25 +61,29 @@ class TrialSummary:
 
     @property
     def scored(self) -> list[tuple[int, bool]]:
+        """The label and decision of each trial that had feedback."""
         pairs = zip(self.labels, self.detected, strict=True)
         return [(label, detected) for label, detected in pairs if detected is not None]
 
     @property
     def detections(self) -> tuple[int, int]:
-        """Of the scored trials of label 1: how many were detected, and how many there were."""
+        """How many scored trials of label 1 were detected, and how many there were."""
         task = [detected for label, detected in self.scored if label]
         return sum(task), len(task)
 
 
 def pooled_performance(summaries: Iterable[TrialSummary]) -> Performance | None:
-    """None unless both classes were scored: one class has a detection rate, but no accuracy."""
+    """Accuracy, kappa and chance band over the scored trials of several runs.
+
+    None unless both classes were scored: one class has a detection rate, but no accuracy.
+    """
     scored = np.array([pair for summary in summaries for pair in summary.scored]).reshape(-1, 2)
     return performance(*scored.T) if len(set(scored[:, 0])) == 2 else None
 
 
 @dataclass(frozen=True, kw_only=True)
 class CalibrationResult:
-    """Of this run together with the session's earlier runs of its kind."""
+    """The calibration from this run together with the session's earlier runs of its kind."""
 
     run_ids: list[str]
     decoding: Calibration

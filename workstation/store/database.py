@@ -26,7 +26,7 @@ R = TypeVar("R", bound=Record)
 
 
 def make_folder(folder: Path) -> None:
-    """Or find that it is there, and can be written to."""
+    """Make the data folder and an empty database file if need be; refuse one that is read-only."""
     database = folder / DATABASE
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -44,7 +44,11 @@ def make_folder(folder: Path) -> None:
 
 
 class Store:
-    """Safe to share between threads. Outside `save`, the connection itself refuses writes."""
+    """A data folder's SQLite database, in which every write leaves an audit entry.
+
+    Opening it makes the folder and applies any pending migrations. It is safe to share between
+    threads. Outside `save` and `transaction`, the connection itself refuses writes.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -64,6 +68,7 @@ class Store:
             raise Refusal(f"The database in {folder} cannot be opened: {cause}.") from error
 
     def _prepare(self) -> None:
+        """Refuse a newer schema, copy an older one before upgrading it, and set the pragmas."""
         known = {migration.name for migration in migrations.pending(Database(memory=True))}
         applied = {migration.name for migration in migrations.applied(self._db)}
         if applied - known:
@@ -78,13 +83,16 @@ class Store:
         self._db.execute("PRAGMA query_only = ON")
 
     def close(self) -> None:
+        """Close the connection, once no other thread is using it."""
         with self._lock:
             self._db.close()
 
     def run_folder(self, run_id: str) -> Path:
+        """The folder of a run's recording and journal."""
         return self.folder / "recordings" / run_id
 
     def model_path(self, model_id: str) -> Path:
+        """The file that holds a model's trials."""
         return self.folder / "models" / f"{model_id}.npz"
 
     def find(self, kind: type[R], /, **equal_to: object) -> list[R]:
@@ -112,23 +120,25 @@ class Store:
             return dict(self._db.execute(f"SELECT id, [{name}] FROM {TABLES[kind]}").fetchall())
 
     def count(self, kind: type[Record]) -> int:
+        """The number of rows of this kind, those that were struck out included."""
         with self._lock:
             return self._db.table(TABLES[kind]).count
 
     def get(self, kind: type[R], row_id: str) -> R:
+        """The row with this id, which must exist."""
         (record,) = self.find(kind, id=row_id)
         return record
 
     def first(self, kind: type[R], /, **equal_to: object) -> R | None:
+        """The oldest row whose fields have these values, or None."""
         return next(iter(self.find(kind, **equal_to)), None)
 
     def audit_trail(self, row_id: str | None = None, last: int | None = None) -> list[AuditEntry]:
-        """Oldest first."""
+        """The audit entries, oldest first; if asked, only those of one row, or the `last` few."""
         where, values = ("row_id = ?", [row_id]) if row_id else (None, [])
         with self._lock:
-            rows = list(
-                self._db.table("audit").rows_where(where, values, "number DESC", limit=last)
-            )
+            audit = self._db.table("audit")
+            rows = list(audit.rows_where(where, values, "number DESC", limit=last))
         return [self._record(AuditEntry, row, ("old", "new")) for row in reversed(rows)]
 
     def changes_after(self, number: int) -> tuple[int, list[tuple[str, str]]]:
@@ -141,21 +151,23 @@ class Store:
 
     @property
     def last_change(self) -> int:
+        """The number of the latest audit entry; 0 if there is none."""
         with self._lock:
             return self._db.execute("SELECT coalesce(max(number), 0) FROM audit").fetchone()[0]
 
     def has_acted(self, actor: str) -> bool:
+        """Whether any audit entry is in this actor's name."""
         with self._lock:
             return self._db.table("audit").count_where("actor = ?", [actor]) > 0
 
     def has_seal(self, seal: str) -> bool:
-        """Whether some entry's hash begins so."""
+        """Whether some audit entry's hash begins with `seal`."""
         with self._lock:
             found = self._db.table("audit").count_where("substr(hash, 1, ?) = ?", [len(seal), seal])
         return found > 0
 
     def problems(self) -> list[str]:
-        """Where the chain is broken, and where the rows are not as it says."""
+        """Where the hash chain is broken, and where the rows differ from the audit trail."""
         # A connection of its own sees one moment throughout, and holds up nobody.
         try:
             with closing(sqlite3.connect(self.folder / DATABASE)) as connection:
@@ -196,19 +208,18 @@ class Store:
                 "actor": actor,
                 "table_name": table_name,
                 "row_id": record.id,
-                "old": old and without_secrets(old),
+                "old": None if old is None else without_secrets(old),
                 "new": without_secrets(new),
                 "reason": reason,
             }
             row = to_row(entry)
             last = self._db.execute("SELECT hash FROM audit ORDER BY number DESC LIMIT 1")
-            self._db.table("audit").insert(
-                row | {"hash": link((last.fetchall() or [[""]])[0][0], row)}
-            )
+            previous = (last.fetchall() or [[""]])[0][0]
+            self._db.table("audit").insert(row | {"hash": link(previous, row)})
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        """All that is saved inside is kept, or none of it. Nobody else writes meanwhile."""
+        """Group saves so that all are kept, or none. Nobody else writes meanwhile."""
         with self._lock:
             is_outermost, self._is_writing = not self._is_writing, True
             try:

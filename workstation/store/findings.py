@@ -28,6 +28,8 @@ class Measurement(Record):
 
 
 class AdverseEventKind(StrEnum):
+    """The categories under which adverse events are counted."""
+
     HEADACHE = "headache"
     FATIGUE = "fatigue"
     SKIN = "skin irritation"
@@ -41,12 +43,16 @@ class AdverseEventKind(StrEnum):
 
 
 class Severity(StrEnum):
+    """An adverse event's intensity, which is graded apart from whether it is serious."""
+
     MILD = "mild"
     MODERATE = "moderate"
     SEVERE = "severe"
 
 
 class Relation(StrEnum):
+    """How likely it is that the treatment caused an adverse event."""
+
     UNRELATED = "unrelated"
     POSSIBLE = "possibly related"
     PROBABLE = "probably related"
@@ -54,7 +60,10 @@ class Relation(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class AdverseEvent(Record):
-    """One without a `kind` has been reported, and is still to be graded."""
+    """An adverse event; with `is_serious`, a serious adverse event (SAE).
+
+    One without a `kind` has been reported, and is still to be graded.
+    """
 
     patient_id: str
     session_id: str | None = None

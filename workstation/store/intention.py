@@ -9,29 +9,32 @@ from workstation.parameters.intention import Scheme
 
 @dataclass(frozen=True)
 class Onset:
+    """The sample at which an attempted movement began, and whether that attempt is used."""
+
     sample: int
     is_kept: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
 class AttemptsResult:
-    """Of a calibration run."""
+    """The result of an intention calibration run: its onsets and the detector's evaluation."""
 
     onsets: list[Onset]
     found_by: str
-    """gyroscope, EMG, key or cue"""
+    """Where the onsets came from: gyroscope, EMG, key or cue."""
     is_corrected: bool = False
     appraisal: IntentionEvaluation | None = None
-    """Of this run together with the session's other calibration runs."""
+    """The detector's evaluation on this run together with the session's other calibration runs."""
 
     @property
     def kept(self) -> list[int]:
+        """The samples of the onsets that are used."""
         return [onset.sample for onset in self.onsets if onset.is_kept]
 
 
 @dataclass(frozen=True, kw_only=True)
 class StimulationResult:
-    """Of a therapy run."""
+    """The result of a run of intention therapy: its triggers, and the pulses given and refused."""
 
     scheme: Scheme
     triggers_s: list[float]
@@ -39,5 +42,8 @@ class StimulationResult:
     refused: int
     withheld_share: float
     cued: Detections | None
-    """Only a cue says when the patient meant to move; stimulation moves EMG and gyroscope too."""
+    """The detections against the cues; None if self-paced.
+
+    Only a cue says when the patient meant to move; stimulation moves EMG and gyroscope too.
+    """
     features: list[ChosenFeature]

@@ -92,6 +92,7 @@ _FIRST_TABLES = [
 
 @migrations()
 def first_tables(db: Database) -> None:
+    """Create the audit trail, settings, patients, protocols, sessions and runs."""
     for statement in _FIRST_TABLES:
         db.execute(statement)
 
@@ -127,6 +128,7 @@ _CUED_RUNS = [
 
 @migrations()
 def cued_runs(db: Database) -> None:
+    """Add the results of cued runs, models, devices and their commands."""
     for statement in _CUED_RUNS:
         db.execute(statement)
 
@@ -151,6 +153,7 @@ _INTENTION = [
 
 @migrations()
 def intention(db: Database) -> None:
+    """Add the results of attempted movements, and protocol deviations."""
     for statement in _INTENTION:
         db.execute(statement)
 
@@ -293,12 +296,14 @@ _STUDIES = [
 
 @migrations()
 def studies(db: Database) -> None:
+    """Add accounts, and studies with their allocation, blinding, outcomes and adverse events."""
     for statement in _STUDIES:
         db.execute(statement)
 
 
 @migrations()
 def hash_chain(db: Database) -> None:
+    """Give every audit entry a hash that depends on the one before it."""
     db.execute("ALTER TABLE audit ADD COLUMN hash TEXT NOT NULL DEFAULT ''")
     db.execute("DROP TRIGGER audit_is_never_changed")
     previous = ""
@@ -310,6 +315,7 @@ def hash_chain(db: Database) -> None:
 
 @migrations()
 def amplifiers(db: Database) -> None:
+    """Add the amplifiers' remembered channel maps."""
     db.execute(
         """CREATE TABLE amplifiers (
             id TEXT PRIMARY KEY NOT NULL,
@@ -321,4 +327,5 @@ def amplifiers(db: Database) -> None:
 
 @migrations()
 def promptness(db: Database) -> None:
+    """Add each run's feedback latencies."""
     db.execute("ALTER TABLE runs ADD COLUMN promptness TEXT")

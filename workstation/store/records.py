@@ -19,24 +19,32 @@ from workstation.store.intention import AttemptsResult, StimulationResult
 
 
 class Sex(StrEnum):
+    """A patient's recorded sex."""
+
     FEMALE = "female"
     MALE = "male"
     OTHER = "other"
 
 
 class Side(StrEnum):
+    """A side of the body, for handedness and for the affected side."""
+
     LEFT = "left"
     RIGHT = "right"
     BOTH = "both"
 
 
 class Condition(StrEnum):
+    """A patient's diagnosis, or that they are a healthy volunteer."""
+
     STROKE = "stroke"
     SPINAL_CORD_INJURY = "spinal cord injury"
     HEALTHY = "healthy"
 
 
 class RunStatus(StrEnum):
+    """How a run ended, or that it is still being recorded."""
+
     RECORDING = "recording"
     COMPLETE = "complete"
     ENOUGH = "enough"
@@ -48,6 +56,8 @@ class RunStatus(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
+    """The base of every table's row: immutable, with a random UUID as its key."""
+
     id: str = field(default_factory=lambda: str(uuid4()))
 
 
@@ -71,6 +81,8 @@ class Settings(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Patient(Record):
+    """A patient's details. The study `code` is unique, whatever its case; the name is optional."""
+
     code: str
     protocol: str
     """The name of the protocol that the patient follows."""
@@ -85,6 +97,7 @@ class Patient(Record):
     consent_date: date | None = None
     notes: str = ""
     screen_shift: int = 0
+    """Where the patient's display is centred: -1 to the left, 0 in the middle, 1 to the right."""
     archived: bool = False
 
 
@@ -99,6 +112,8 @@ class ProtocolText(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Session(Record):
+    """One visit: the `number`th of the protocol's sessions with the key `plan_key`."""
+
     patient_id: str
     protocol_id: str
     plan_key: str
@@ -113,25 +128,27 @@ class Session(Record):
     amendment_id: str | None = None
     """The version of its study's protocol that it ran under; None outside a study."""
     minutes: int | None = None
-    """Of a session without EEG."""
+    """The length of a session without EEG, as the therapist logged it."""
     voided: str = ""
     """Why it was struck out."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Run(Record):
+    """One continuous recording of a protocol's step, with the results that its kind has."""
+
     session_id: str
     step_key: str
     status: RunStatus
     started_at: datetime
     source: SourceInfo | None = None
     duration_s: float = 0.0
-    """Of the step itself: pauses are recorded, but do not count."""
+    """The length of the step itself: pauses are recorded, but do not count."""
     gaps: int = 0
     lost_s: float = 0.0
     checksum: str = ""
     journal_checksum: str = ""
-    """Of the header, the markers and the journal."""
+    """The checksum of the header, the markers and the journal; `checksum` is the samples'."""
     remark: str = ""
     """Why it was skipped, what interrupted it, or why it has no result."""
     screening: Screening | None = None
@@ -142,15 +159,18 @@ class Run(Record):
     attempts: AttemptsResult | None = None
     stimulation: StimulationResult | None = None
     pulses: int = 0
-    """Those that count towards the session's limit."""
+    """The device's pulses that count towards the session's limit."""
     promptness: Latencies | None = None
+    """The feedback's latencies and dropped frames."""
 
     @property
     def has_result(self) -> bool:
+        """Whether anything was computed from the run, whole or not."""
         return any((self.screening, self.game, self.trials, self.attempts, self.stimulation))
 
     @property
     def is_whole(self) -> bool:
+        """Whether the run reached its end, or was ended because enough trials were in."""
         return self.status in (RunStatus.COMPLETE, RunStatus.ENOUGH)
 
 
@@ -168,6 +188,8 @@ class Model(Record):
 
 
 class DeviationKind(StrEnum):
+    """The categories under which protocol deviations are counted."""
+
     ELIGIBILITY = "eligibility"
     CONSENT = "consent"
     SCHEDULE = "missed or late visit"
@@ -180,7 +202,10 @@ class DeviationKind(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Deviation(Record):
-    """A departure from the protocol. With a `setting`, `new` holds for the patient from now on."""
+    """A recorded protocol deviation.
+
+    With a `setting`, `new` holds for the patient from now on.
+    """
 
     patient_id: str
     at: datetime
@@ -197,6 +222,8 @@ class Deviation(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Amplifier(Record):
+    """An amplifier that the clinic has used, with the channel map that is remembered for it."""
+
     identity: str
     """Its stream's name, id, computer, channel count and rate."""
     channel_map: ChannelMap
@@ -204,6 +231,8 @@ class Amplifier(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class ClinicDevice(Record):
+    """A device that the clinic has set up. One that is no longer used is retired, not deleted."""
+
     setup: DeviceSetup
     retired: bool = False
 
@@ -218,7 +247,10 @@ class DeviceCommand(Record):
 
 @dataclass(frozen=True)
 class AuditEntry:
-    """`old` and `new` hold the fields that changed; `old` is None for a new row."""
+    """One link of the audit trail: who changed which row, when, how and why.
+
+    `old` and `new` hold the fields that changed; `old` is None for a new row.
+    """
 
     number: int
     at: datetime

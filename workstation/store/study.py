@@ -9,6 +9,8 @@ from workstation.store.records import Record
 
 @dataclass(frozen=True, kw_only=True)
 class Study(Record):
+    """One clinical trial. The versions of its protocol are its `Amendment` rows."""
+
     name: str
     registration: str = ""
     target: int | None = None
@@ -31,22 +33,29 @@ class Amendment(Record):
 
 @dataclass(frozen=True)
 class CriterionAnswer:
+    """Whether an inclusion or exclusion criterion holds for a patient; None until answered."""
+
     criterion: str
     excludes: bool
     holds: bool | None = None
 
     @property
     def rules_out(self) -> bool:
+        """Whether an exclusion criterion holds, or an inclusion criterion fails."""
         return self.holds is self.excludes
 
 
 class Exclusion(StrEnum):
+    """Why a patient was not allocated, in the categories of the CONSORT diagram."""
+
     INELIGIBLE = "ineligible"
     DECLINED = "declined"
     OTHER = "other reason"
 
 
 class WithdrawalCause(StrEnum):
+    """Why a patient left a study."""
+
     OWN_WISH = "patient's wish"
     ADVERSE_EVENT = "adverse event"
     LOST = "lost to follow-up"
@@ -57,6 +66,8 @@ class WithdrawalCause(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Withdrawal:
+    """When and why a patient left a study."""
+
     day: date
     cause: WithdrawalCause
     note: str = ""
@@ -66,7 +77,10 @@ class Withdrawal:
 
 @dataclass(frozen=True, kw_only=True)
 class Enrolment(Record):
-    """From the day on which a patient is first considered. Their consent date is on their row."""
+    """A patient's part in a study, from the day on which they are first considered.
+
+    Their consent date is on their `Patient` row.
+    """
 
     patient_id: str
     study_id: str
@@ -85,7 +99,10 @@ class Enrolment(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Allocation(Record):
-    """Never changed."""
+    """A patient's randomised arm, with the stratum and permuted block that it was drawn in.
+
+    It is never changed.
+    """
 
     patient_id: str
     study_id: str
@@ -98,7 +115,7 @@ class Allocation(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Unblinding(Record):
-    """Of one patient in an emergency or, without `patient_id`, of all who are allocated."""
+    """A disclosure of arms: one patient's in an emergency or, without `patient_id`, everyone's."""
 
     study_id: str
     patient_id: str | None = None
@@ -107,9 +124,12 @@ class Unblinding(Record):
     operator: str
     reason: str
     allocated: int
+    """How many of the study's patients had been allocated by then."""
 
 
 class FeedbackSource(StrEnum):
+    """What drove a run's feedback: own EEG or, under sham, a yoked donor's run or a surrogate."""
+
     OWN = "own EEG"
     DONOR = "donor"
     SURROGATE = "surrogate"
@@ -126,6 +146,6 @@ class SealedRun(Record):
     own_score: float | None = None
     """The game's mean score by the patient's own EEG, whatever was shown."""
     own_course: list[float | None] | None = None
-    """The same for each fifth of the game."""
+    """The own score in each fifth of the game."""
     own_detected: list[bool | None] | None = None
-    """Likewise, each trial's decision."""
+    """Each trial's decision by the patient's own EEG."""

@@ -6,34 +6,22 @@ from typing import Any
 
 from pydantic_core import from_json
 
+from workstation.store import records
 from workstation.store.access import Account, FolderEvent
 from workstation.store.findings import AdverseEvent, Measurement
-from workstation.store.records import (
-    Amplifier,
-    ClinicDevice,
-    Deviation,
-    DeviceCommand,
-    Model,
-    Patient,
-    ProtocolText,
-    Record,
-    Run,
-    Session,
-    Settings,
-)
 from workstation.store.study import Allocation, Amendment, Enrolment, SealedRun, Study, Unblinding
 
-TABLES: dict[type[Record], str] = {
-    Settings: "settings",
-    Patient: "patients",
-    ProtocolText: "protocols",
-    Session: "sessions",
-    Run: "runs",
-    Model: "models",
-    Deviation: "deviations",
-    ClinicDevice: "devices",
-    DeviceCommand: "device_commands",
-    Amplifier: "amplifiers",
+TABLES: dict[type[records.Record], str] = {
+    records.Settings: "settings",
+    records.Patient: "patients",
+    records.ProtocolText: "protocols",
+    records.Session: "sessions",
+    records.Run: "runs",
+    records.Model: "models",
+    records.Deviation: "deviations",
+    records.ClinicDevice: "devices",
+    records.DeviceCommand: "device_commands",
+    records.Amplifier: "amplifiers",
     Account: "accounts",
     FolderEvent: "events",
     Study: "studies",
@@ -54,6 +42,7 @@ _JSON_COLUMNS = {
 
 
 def to_row(values: dict[str, Any]) -> dict[str, Any]:
+    """A record's plain values as columns, with lists and dictionaries as JSON text."""
     return {
         name: json.dumps(value, ensure_ascii=False) if isinstance(value, dict | list) else value
         for name, value in values.items()
@@ -61,6 +50,7 @@ def to_row(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def from_row(row: dict[str, Any], columns: Collection[str] = _JSON_COLUMNS) -> dict[str, Any]:
+    """A row's columns as plain values, with those named in `columns` parsed as JSON."""
     return {
         name: from_json(value) if name in columns and value is not None else value
         for name, value in row.items()

@@ -1,4 +1,4 @@
-"""A BIDS-EEG dataset without identifiers."""
+"""Export of the recordings as a BIDS-EEG dataset without identifiers."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -41,14 +41,15 @@ score and decision as it was displayed. The CSV export holds the outcomes, under
 """
 
 
-def _recorded(held: SessionFigures) -> list[Run]:
+def _recorded_runs(held: SessionFigures) -> list[Run]:
     return [run for run in held.record.runs if run.checksum and run.duration_s > 0]
 
 
 def _write_session(clinic: Clinic, folder: Path, who: Participant, held: SessionFigures) -> None:
+    """Write a session's runs and its `scans.tsv`, refusing a recording that has changed."""
     subject, session, scans = export_id(who.patient), session_label(who, held), []
     repeats: Counter[str] = Counter()
-    for run in _recorded(held):
+    for run in _recorded_runs(held):
         log = read_run(clinic.store.run_folder(run.id), with_samples=False)
         if checksums(log.folder)[0] != run.checksum:
             raise Refusal(
@@ -56,26 +57,22 @@ def _write_session(clinic: Clinic, folder: Path, who: Participant, held: Session
                 "exported. Verify the data folder."
             )
         repeats[task := bids_run.task_name(log.start.spec.step)] += 1
-        stem = Path(
-            subject, session, "eeg", f"{subject}_{session}_task-{task}_run-{repeats[task]:02d}"
-        )
+        prefix = f"{subject}_{session}_task-{task}_run-{repeats[task]:02d}"
+        stem = Path(subject, session, "eeg", prefix)
         bids_run.write_run(folder / stem, log, run, clinic.settings)
         if rows := list(bids_run.feedback_rows(log)):
             write_tsv(folder / _FEEDBACK_FOLDER / f"{stem}_feedback.tsv", bids_run.FEEDBACK, rows)
         moved = run.started_at - timedelta(days=date_shift_days(who.patient))
-        sealed = who.sealed.get(run.id)
-        scans.append(
-            (
-                *(f"eeg/{stem.name}_eeg.vhdr", f"{moved:%Y-%m-%dT%H:%M:%S}Z", run.step_key),
-                *(run.status, held.record.is_used(run), log.start.source.origin),
-                sealed and sealed.feedback,
-            )
-        )
+        name, at = f"eeg/{prefix}_eeg.vhdr", f"{moved:%Y-%m-%dT%H:%M:%S}Z"
+        feedback = who.sealed[run.id].feedback if run.id in who.sealed else None
+        is_used, origin = held.record.is_used(run), log.start.source.origin
+        scans.append((name, at, run.step_key, run.status, is_used, origin, feedback))
     path = folder / subject / session / f"{subject}_{session}_scans.tsv"
     write_tsv(path, ["filename", "acq_time", *_SCANS], scans)
 
 
-def _write_top(folder: Path, name: str, everyone: Sequence[Participant]) -> None:
+def _write_dataset_files(folder: Path, name: str, everyone: Sequence[Participant]) -> None:
+    """Write the dataset's description, README, participants and shared sidecars."""
     about = {
         "Name": name,
         "BIDSVersion": _BIDS_VERSION,
@@ -110,18 +107,36 @@ def export_bids(
     study: Study | None = None,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Path:
-    """Of the patients who have EEG. `on_progress(done, total)` may raise to cancel."""
+    """Export the recordings as a BIDS-EEG dataset without identifiers.
+
+    Patients without EEG are left out. The samples are as recorded, and all of a patient's dates are
+    moved back by the same number of days. The feedback that was shown goes to
+    `derivatives/feedback`. The export discloses the arms, which is logged.
+
+    Args:
+        clinic: The open data folder, signed in with the permission to see arms.
+        out: A folder that is empty or does not exist yet. It is filled only if all goes well.
+        study: The study whose patients are exported; None for all patients, with their whole past.
+        on_progress: Called before each session with the numbers done and in all. It may raise to
+            cancel.
+
+    Returns:
+        The folder `out`.
+
+    Raises:
+        Refusal: The user may not export, there is no recording, one has changed since it was made,
+            or `out` is not empty or cannot be written.
+    """
     clinic.require(Permission.SEE_ARMS)
     with new_folder(out) as folder:
-        everyone = [
-            who for who in exported(clinic, study, "BIDS") if any(map(_recorded, who.sessions))
-        ]
-        sessions = [(who, held) for who in everyone for held in who.sessions if _recorded(held)]
+        patients = exported(clinic, study, "BIDS")
+        everyone = [who for who in patients if any(map(_recorded_runs, who.sessions))]
+        sessions = [(who, s) for who in everyone for s in who.sessions if _recorded_runs(s)]
         if not sessions:
             raise Refusal("There is no recording to export.")
         for done, (who, held) in enumerate(sessions):
             on_progress(done, len(sessions))
             _write_session(clinic, folder, who, held)
-        _write_top(folder, study.name if study else "Neurorehabilitation EEG", everyone)
+        _write_dataset_files(folder, study.name if study else "Neurorehabilitation EEG", everyone)
     clinic.note(FolderEventKind.EXPORT, f"BIDS, to {out}")
     return out

@@ -1,4 +1,7 @@
-"""One run as BIDS-EEG. Its samples are copied byte for byte, which no conversion would give."""
+"""One run as BIDS-EEG, in the BrainVision format.
+
+Its samples are copied byte for byte, which no conversion would give.
+"""
 
 import json
 import shutil
@@ -39,10 +42,16 @@ _Event = tuple[int, int, str, str | None, float | None]
 
 
 def write_json(path: Path, content: object) -> None:
+    """Write indented JSON in UTF-8."""
     path.write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
 def write_tsv(path: Path, header: Iterable[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a BIDS table: `n/a` for an empty cell, and 1 or 0 for a truth value.
+
+    Text that a spreadsheet would take for a formula or a quotation gets a leading apostrophe.
+    """
+
     def cell(value: object) -> str:
         words = " ".join(str(int(value) if isinstance(value, bool) else value).split())
         if isinstance(value, str) and words.startswith(("=", "+", "-", "@", '"')):
@@ -55,6 +64,7 @@ def write_tsv(path: Path, header: Iterable[str], rows: Iterable[Sequence[object]
 
 
 def _events(log: RunLog, run: Run, samples: int) -> list[_Event]:
+    """The run's events in order: onset and length in samples, type, verdict, screen delay in s."""
     cues, delays = log.all(Cued), {each.sample: each.delay_s for each in log.all(CueShown)}
     ends = [*(each.sample for each in cues[1:]), samples]
     events: list[_Event] = [
@@ -73,28 +83,29 @@ def _events(log: RunLog, run: Run, samples: int) -> list[_Event]:
 
 
 def feedback_rows(log: RunLog) -> Iterator[tuple[object, ...]]:
+    """Each score, bar, decision and detector value of a run, in the columns of `FEEDBACK`."""
     for entry in log.entries:
         if isinstance(entry, Tick):
             yield entry.sample, "score", entry.score, entry.own, entry.hold
-        elif isinstance(entry, Bar | Watched):
-            yield (
-                entry.sample,
-                "bar" if isinstance(entry, Bar) else "detector",
-                entry.value,
-                None,
-                None,
-            )
+        elif isinstance(entry, Bar):
+            yield entry.sample, "bar", entry.value, None, None
+        elif isinstance(entry, Watched):
+            yield entry.sample, "detector", entry.value, None, None
         elif isinstance(entry, Decided) and entry.verdict.is_scored:
             yield entry.sample, "decision", entry.value, entry.own, None
 
 
 def samples_in(log: RunLog) -> int:
+    """The number of whole samples in a run's data file, at four bytes a channel."""
     return (log.folder / SAMPLES).stat().st_size // (4 * len(log.recording.layout.channels))
 
 
 def write_run(stem: Path, log: RunLog, run: Run, settings: Settings) -> None:
-    """`stem` is the path up to, and without, `_eeg.vhdr`. The source's name is left out: someone
-    may have named a stream or a file after the patient."""
+    """Write a run's EEG, markers, events, channels and sidecar.
+
+    `stem` is the path up to, and without, `_eeg.vhdr`. The source's name is left out: someone may
+    have named a stream or a file after the patient.
+    """
 
     def path(ending: str) -> Path:
         return stem.with_name(f"{stem.name}_{ending}")
@@ -106,40 +117,33 @@ def write_run(stem: Path, log: RunLog, run: Run, settings: Settings) -> None:
     with data.open("r+b") as file:
         file.truncate(4 * len(layout.channels) * samples)
     markers = [("New Segment", "", 0)]
-    markers += [
-        ("New Segment", "", e[0]) if e[2] == _GAP else ("Comment", e[2], e[0]) for e in events
-    ]
+    for at, _, name, *_ in events:
+        markers.append(("New Segment", "", at) if name == _GAP else ("Comment", name, at))
     lines = (marker_line(number, *each) for number, each in enumerate(markers, start=1))
     path("eeg.vmrk").write_bytes((marker_header(data.name) + "".join(lines)).encode())
     path("eeg.vhdr").write_bytes(header_text(layout, data.name, path("eeg.vmrk").name).encode())
-    write_tsv(
-        path("events.tsv"),
-        ["onset", "duration", *EVENTS],
-        [(at / rate_hz, length / rate_hz, at, *more) for at, length, *more in events],
-    )
+    timed = [(at / rate_hz, length / rate_hz, at, *more) for at, length, *more in events]
+    write_tsv(path("events.tsv"), ["onset", "duration", *EVENTS], timed)
     types = [_TYPES.get(channel.kind, "MISC") for channel in layout.channels]
-    rows = [
-        (name, kind, None if kind == "MISC" else "µV")
-        for name, kind in zip(layout.names, types, strict=True)
-    ]
+    units = [None if kind == "MISC" else "µV" for kind in types]
+    rows = zip(layout.names, types, units, strict=True)
     write_tsv(path("channels.tsv"), ["name", "type", "units"], rows)
-    write_json(
-        path("eeg.json"),
-        {
-            "TaskName": task_name(step),
-            "TaskDescription": f"{step_method(step)} The EEG's origin: {log.start.source.origin}.",
-            "Instructions": step.script or "n/a",
-            "EEGReference": settings.eeg_reference or "n/a",
-            "SamplingFrequency": rate_hz,
-            "PowerLineFrequency": settings.mains_hz or "n/a",
-            "SoftwareFilters": "n/a",
-            "SoftwareVersions": f"Neurorehab Workstation {log.start.software}",
-            "RecordingDuration": (samples - 1) / rate_hz,
-            "RecordingType": "discontinuous" if log.recording.gaps else "continuous",
-            **{f"{kind}ChannelCount": types.count(kind) for kind in ("EEG", "EOG", "EMG", "MISC")},
-        },
-    )
+    sidecar = {
+        "TaskName": task_name(step),
+        "TaskDescription": f"{step_method(step)} The EEG's origin: {log.start.source.origin}.",
+        "Instructions": step.script or "n/a",
+        "EEGReference": settings.eeg_reference or "n/a",
+        "SamplingFrequency": rate_hz,
+        "PowerLineFrequency": settings.mains_hz or "n/a",
+        "SoftwareFilters": "n/a",
+        "SoftwareVersions": f"Neurorehab Workstation {log.start.software}",
+        "RecordingDuration": (samples - 1) / rate_hz,
+        "RecordingType": "discontinuous" if log.recording.gaps else "continuous",
+        **{f"{kind}ChannelCount": types.count(kind) for kind in ("EEG", "EOG", "EMG", "MISC")},
+    }
+    write_json(path("eeg.json"), sidecar)
 
 
 def task_name(step: Step) -> str:
+    """The BIDS task label of a step: its kind, without the hyphens that BIDS forbids."""
     return step.kind.replace("-", "")

@@ -1,4 +1,4 @@
-"""Tidy CSV without identifiers, with its data dictionary."""
+"""Export as tidy CSV without identifiers, with a data dictionary."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -27,23 +27,36 @@ def _scales(everyone: Sequence[Participant]) -> Iterator[tuple[object, ...]]:
         used = {found.scale for found in who.measurements}
         for scale in (each for key, each in scales_of(who.protocol).items() if key in used):
             study = who.status.study.name if who.status else None
-            yield (
-                study,
-                scale.key,
-                scale.title,
-                scale.allowed,
-                scale.higher_is_better,
-                scale.important_difference,
-            )
+            direction, mcid = scale.higher_is_better, scale.important_difference
+            yield study, scale.key, scale.title, scale.allowed, direction, mcid
 
 
 def exported(clinic: Clinic, study: Study | None, form: str) -> list[Participant]:
-    """In the order of their export ids, which tells nothing of who came when."""
+    """The patients of an export; the disclosure of their arms is logged under the name `form`.
+
+    They are in the order of their export ids, which tells nothing of who came when.
+    """
     everyone = participants_of(clinic, study, f"The data was exported as {form}.")
     return sorted(everyone, key=lambda who: export_id(who.patient))
 
 
 def export_csv(clinic: Clinic, out: Path, study: Study | None = None) -> Path:
+    """Export patients, outcomes, sessions, adverse events and deviations as tidy CSV.
+
+    The files hold no identifiers or dates, and `data_dictionary.csv` explains every column. The
+    export discloses the arms, which is logged.
+
+    Args:
+        clinic: The open data folder, signed in with the permission to see arms.
+        out: A folder that is empty or does not exist yet. It is filled only if all goes well.
+        study: The study whose patients are exported; None for all patients, with their whole past.
+
+    Returns:
+        The folder `out`.
+
+    Raises:
+        Refusal: The user may not export, or `out` is not empty or cannot be written.
+    """
     clinic.require(Permission.SEE_ARMS)
     with new_folder(out) as folder:
         everyone, dictionary = exported(clinic, study, "CSV"), []
@@ -53,8 +66,7 @@ def export_csv(clinic: Clinic, out: Path, study: Study | None = None) -> Path:
             dictionary += [(name, table.row_is, each.name, each.meaning) for each in table.columns]
         write_csv(folder / "scales.csv", list(_SCALE_COLUMNS), dict.fromkeys(_scales(everyone)))
         dictionary += [("scales.csv", "a scale", *each) for each in _SCALE_COLUMNS.items()]
-        write_csv(
-            folder / "data_dictionary.csv", ["file", "row_is", "column", "meaning"], dictionary
-        )
+        header = ["file", "row_is", "column", "meaning"]
+        write_csv(folder / "data_dictionary.csv", header, dictionary)
     clinic.note(FolderEventKind.EXPORT, f"CSV, to {out}")
     return out

@@ -20,7 +20,10 @@ def _cell(value: object) -> object:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """UTF-8. Excel needs a byte-order mark for anything past ASCII, and only then gets one."""
+    """Write a CSV file in UTF-8, with truth values as 1 or 0.
+
+    Excel needs a byte-order mark for anything past ASCII, and only then gets one.
+    """
     content = io.StringIO()
     csv.writer(content).writerows([map(_cell, row) for row in (header, *rows)])
     text = content.getvalue()
@@ -32,7 +35,10 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
 
 @contextmanager
 def new_folder(out: Path) -> Iterator[Path]:
-    """A place to fill, which becomes `out` only once it is whole."""
+    """Give a scratch folder to fill, whose content moves to `out` only once it is whole.
+
+    An `out` that is a file, or a folder that is not empty, is refused.
+    """
     try:
         if out.exists() and (out.is_file() or any(out.iterdir())):
             raise Refusal(f"{out} is not empty, and an export replaces nothing. Name a new folder.")

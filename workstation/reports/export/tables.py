@@ -7,16 +7,18 @@ from typing import Any
 
 from workstation.clinic.analysis.participants import OLDEST_AGE, Participant, export_id
 from workstation.clinic.analysis.session_figures import SessionFigures
-from workstation.clinic.studies.status import Stage
+from workstation.clinic.studies.status import EnrolmentStatus, Stage
 from workstation.clinic.trial.outcomes import scales_of
 from workstation.protocol.scales import FUGL_MEYER_ITEMS
 from workstation.store.findings import AdverseEventKind, Measurement, Relation, Severity
 from workstation.store.records import Condition, DeviationKind, Sex, Side
-from workstation.store.study import Exclusion, WithdrawalCause
+from workstation.store.study import Exclusion, Withdrawal, WithdrawalCause
 
 
 @dataclass(frozen=True)
 class Column:
+    """A column of an export: its name, its meaning, and how to read it from a patient's item."""
+
     name: str
     meaning: str
     of: Callable[[Participant, Any], object]
@@ -24,12 +26,18 @@ class Column:
 
 @dataclass(frozen=True)
 class ExportTable:
+    """One file of an export, with a row for each of the `items` of each patient.
+
+    `row_is` tells the data dictionary what a row stands for.
+    """
+
     name: str
     row_is: str
     items: Callable[[Participant], Iterable[Any]]
     columns: Sequence[Column]
 
     def rows(self, everyone: Sequence[Participant]) -> Iterator[list[object]]:
+        """The cells of every row, patient by patient."""
         for who in everyone:
             yield from ([each.of(who, item) for each in self.columns] for item in self.items(who))
 
@@ -43,11 +51,12 @@ def _day(who: Participant, day: date | None) -> int | None:
 
 
 def _field(name: str, meaning: str) -> Column:
+    """A column that holds the item's attribute of the same name."""
     return Column(name, meaning, lambda _, item: getattr(item, name))
 
 
 def _personal(name: str, meaning: str, of: Callable[[Participant], object]) -> Column:
-    """Empty for someone who was considered for a study and never consented."""
+    """A column of personal data; empty for someone considered for a study who never consented."""
 
     def value(who: Participant, _: object) -> object:
         return None if who.status and not who.patient.consent_date else of(who)
@@ -56,7 +65,17 @@ def _personal(name: str, meaning: str, of: Callable[[Participant], object]) -> C
 
 
 def _enrolled(name: str, meaning: str, of: Callable[[Participant, Any], object]) -> Column:
+    """A column read from the enrolment status; empty for a patient outside any study."""
     return Column(name, meaning, lambda who, _: of(who, who.status) if who.status else None)
+
+
+def _withdrawn(name: str, meaning: str, of: Callable[[Participant, Withdrawal], object]) -> Column:
+    """A column read from the withdrawal; empty for a patient who has not withdrawn."""
+
+    def value(who: Participant, status: EnrolmentStatus) -> object:
+        return of(who, status.enrolment.withdrawal) if status.enrolment.withdrawal else None
+
+    return _enrolled(name, meaning, value)
 
 
 _WHO = (
@@ -66,7 +85,7 @@ _WHO = (
         lambda p, _: export_id(p.patient),
     ),
     _enrolled("study", "Empty outside a study.", lambda _, s: s.study.name),
-    Column("arm", "The key of the allocated arm.", lambda p, _: p.arm and p.arm.key),
+    Column("arm", "The key of the allocated arm.", lambda p, _: p.arm.key if p.arm else None),
 )
 _DAY = Column(
     "study_day",
@@ -80,10 +99,15 @@ def _stratum(key: str, title: str) -> Column:
 
 
 def participant_table(everyone: Sequence[Participant]) -> ExportTable:
+    """The table with one row a patient, and a column for each stratum of their studies."""
     strata = {s.key: s.title for who in everyone if who.status for s in who.protocol.strata}
     columns = [
         *_WHO,
-        Column("sham", "1 if the arm has sham feedback.", lambda p, _: p.arm and bool(p.arm.sham)),
+        Column(
+            "sham",
+            "1 if the arm has sham feedback.",
+            lambda p, _: bool(p.arm.sham) if p.arm else None,
+        ),
         _enrolled("stage", _one_of(Stage), lambda _, s: s.stage),
         _enrolled("exclusion", _one_of(Exclusion), lambda _, s: s.exclusion),
         *(_stratum(key, title) for key, title in strata.items()),
@@ -97,16 +121,8 @@ def participant_table(everyone: Sequence[Participant]) -> ExportTable:
             "sessions_planned", "In a study, those after allocation.", lambda p, _: len(p.schedule)
         ),
         Column("sessions_attended", "Of those planned.", lambda p, _: len(p.attended)),
-        _enrolled(
-            "withdrawal_day",
-            "As study_day.",
-            lambda p, s: _day(p, (w := s.enrolment.withdrawal) and w.day),
-        ),
-        _enrolled(
-            "withdrawal_cause",
-            _one_of(WithdrawalCause),
-            lambda _, s: (w := s.enrolment.withdrawal) and w.cause,
-        ),
+        _withdrawn("withdrawal_day", "As study_day.", lambda p, left: _day(p, left.day)),
+        _withdrawn("withdrawal_cause", _one_of(WithdrawalCause), lambda _, left: left.cause),
         _enrolled(
             "guess",
             "The key of the arm that the patient named, or “cannot say”.",
@@ -126,10 +142,9 @@ def _baseline(who: Participant, found: Measurement) -> float | None:
 
 def _change(who: Participant, found: Measurement) -> float | None:
     start = _baseline(who, found)
-    is_later = start is not None and found.assessment != who.protocol.assessments[0].key
-    return (
-        found.value - start if is_later and start is not None and found.value is not None else None
-    )
+    if start is None or found.value is None or found.assessment == who.protocol.assessments[0].key:
+        return None
+    return found.value - start
 
 
 _ASSESSMENT = Column(
@@ -138,7 +153,8 @@ _ASSESSMENT = Column(
 _OUTCOMES = (
     *_WHO,
     Column("outcome", "The scale's key; see scales.csv.", lambda _, m: m.scale),
-    *(_ASSESSMENT, _DAY),
+    _ASSESSMENT,
+    _DAY,
     _field("value", "Of a scale of numbers."),
     _field("level", "Of a scale of ordered labels. Read it as text."),
     Column("not_done", "1 if it was recorded as not assessable.", lambda _, m: bool(m.missing)),
@@ -165,10 +181,12 @@ def _items(who: Participant) -> Iterator[_Item]:
 
 
 def _place(who: Participant, held: SessionFigures) -> int | None:
+    """The session's place in the schedule, from 1; None if it fills none."""
     return next((place + 1 for place, each in who.attended.items() if each is held), None)
 
 
 def session_label(who: Participant, held: SessionFigures) -> str:
+    """The session's BIDS label, such as `ses-01`, by its place among the patient's sessions."""
     return f"ses-{1 + [each is held for each in who.sessions].index(True):02d}"
 
 
@@ -215,7 +233,7 @@ _SESSIONS = (
     _field("false_positive_rate", "Likewise."),
     _field("movements", "Pulses that reached a device, the on-screen knob included."),
 )
-_HARMS = (
+_ADVERSE_EVENTS = (
     *_WHO,
     _DAY,
     _field("kind", f"{_one_of(AdverseEventKind)} Empty until graded."),
@@ -227,6 +245,7 @@ _HARMS = (
 
 
 def export_tables(everyone: Sequence[Participant]) -> list[ExportTable]:
+    """The tables of patients, outcomes, Fugl-Meyer items, sessions, adverse events, deviations."""
     item = (_field("item", "1 to 33."), _field("part", "Of the scale."), _field("score", "0 to 2."))
     deviation = (_field("kind", _one_of(DeviationKind)), _field("is_major", "1 or 0."))
     return [
@@ -234,6 +253,8 @@ def export_tables(everyone: Sequence[Participant]) -> list[ExportTable]:
         ExportTable("outcomes", "one scale at one assessment", lambda p: p.measurements, _OUTCOMES),
         ExportTable("fugl_meyer_items", "one item", _items, (*_WHO, _ASSESSMENT, _DAY, *item)),
         ExportTable("sessions", "a session", lambda p: p.sessions, _SESSIONS),
-        ExportTable("adverse_events", "an adverse event", lambda p: p.adverse_events, _HARMS),
+        ExportTable(
+            "adverse_events", "an adverse event", lambda p: p.adverse_events, _ADVERSE_EVENTS
+        ),
         ExportTable("deviations", "a deviation", lambda p: p.deviations, (*_WHO, _DAY, *deviation)),
     ]

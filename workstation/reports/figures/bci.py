@@ -22,7 +22,8 @@ _PATTERNS = 4
 _LEAST_RANGE_DB = 3.0
 
 
-def _power_maps(figure: FigureBase, row: Sequence[Axes], maps: Sequence[ErdMap]) -> None:
+def _erd_maps(figure: FigureBase, row: Sequence[Axes], maps: Sequence[ErdMap]) -> None:
+    """Draw time-frequency maps of ERD/ERS on one colour scale, in dB."""
     changes = [np.array(each.change_db, dtype=float) for each in maps]
     reach = max(_LEAST_RANGE_DB, *(np.abs(np.nan_to_num(change)).max() for change in changes))
     for axes, each, change in zip(row, maps, changes, strict=True):
@@ -60,9 +61,10 @@ def _against_chance(axes: Axes, result: Calibration) -> None:
 
 
 def draw_calibration(figure: Figure, result: CalibrationResult) -> None:
+    """Draw accuracy against chance, the first features' scalp patterns, ERD/ERS maps and kappa."""
     decoding, features = result.decoding, result.decoding.features[:_PATTERNS]
-    lower = len(result.maps) + bool(decoding.kappa_course)
-    top, *bottom = figure.subfigures(1 + bool(lower), 1, squeeze=False)[:, 0]
+    lower = len(result.maps) + (1 if decoding.kappa_course else 0)
+    top, *bottom = figure.subfigures(2 if lower else 1, 1, squeeze=False)[:, 0]
     accuracy, *patterns = top.subplots(1, 1 + len(features), squeeze=False)[0]
     _against_chance(accuracy, decoding)
     for axes, feature in zip(patterns, features, strict=True):
@@ -74,11 +76,14 @@ def draw_calibration(figure: Figure, result: CalibrationResult) -> None:
         if decoding.kappa_course:
             _kappa_course(row.pop(), decoding.kappa_course)
         if result.maps:
-            _power_maps(part, row, result.maps)
+            _erd_maps(part, row, result.maps)
 
 
 def draw_trials(figure: Figure, summary: TrialSummary, names: tuple[str, str]) -> None:
-    """`names` are those of label 0 and label 1."""
+    """Draw how each trial of a run was decided, and the time course of kappa if it has one.
+
+    `names` are those of label 0 and label 1.
+    """
     shares = [5, 2] if summary.kappa_course else [1]
     axes, *course = figure.subplots(1, len(shares), width_ratios=shares, squeeze=False)[0]
     labels, numbers = np.array(summary.labels), np.arange(1, len(summary.labels) + 1)
@@ -103,10 +108,10 @@ def draw_trials(figure: Figure, summary: TrialSummary, names: tuple[str, str]) -
 
 
 def draw_feedback_sessions(figure: Figure, sessions: Sequence[FeedbackSession]) -> None:
+    """Draw accuracy, kappa and the detections in therapy, session by session."""
     therapy = [session for session in sessions if session.detections[1]]
-    accuracy, kappa, *rest = row = figure.subplots(
-        1, 2 + bool(therapy), width_ratios=[5, 4, 4][: 2 + bool(therapy)]
-    )
+    shares = [5, 4, 4] if therapy else [5, 4]
+    accuracy, kappa, *rest = row = figure.subplots(1, len(shares), width_ratios=shares)
     scored = [(s.number, s.performance) for s in sessions if s.performance]
     numbers = [number for number, _ in scored]
     lows = [each.chance_lower for _, each in scored]
@@ -121,10 +126,8 @@ def draw_feedback_sessions(figure: Figure, sessions: Sequence[FeedbackSession]) 
     kappa.axhline(0, color=MUTED, linewidth=0.8)
     kappa.set(title="Kappa", ylim=(min([0, *kappas]) - 0.1, 1.05))
     for axes in rest:
-        places, (detected, trials) = (
-            [s.number for s in therapy],
-            np.transpose([s.detections for s in therapy]),
-        )
+        places = [s.number for s in therapy]
+        detected, trials = np.transpose([s.detections for s in therapy])
         axes.bar(places, trials, 0.7, color=RULE, label="Trials")
         axes.bar(places, detected, 0.7, color=TEAL, label="Detected")
         axes.set(title="Therapy runs", ylim=(0, 1.3 * trials.max()))
@@ -137,9 +140,10 @@ def draw_feedback_sessions(figure: Figure, sessions: Sequence[FeedbackSession]) 
 
 
 def draw_disparity(figure: Figure, found: Disparity) -> None:
+    """Draw passive movement against imagery: the ERD/ERS maps, and the distance in each band."""
     *row, distances = figure.subplots(1, len(found.maps) + 1, squeeze=False)[0]
     if found.maps:
-        _power_maps(figure, row, found.maps)
+        _erd_maps(figure, row, found.maps)
     bands = np.array([band for band, _ in found.distances])
     widths = 0.85 * np.diff(bands)[:, 0]
     distances.bar(bands.mean(axis=1), [value for _, value in found.distances], widths, color=VIOLET)

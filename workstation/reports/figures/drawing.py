@@ -31,7 +31,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @cache
 def _families() -> list[str]:
-    """A protocol may name its arms in Chinese."""
+    """The font families, with East Asian ones: a protocol may name its arms in Chinese."""
     names = ["DejaVu Sans"]
     for path in east_asian_font_paths():
         with suppress(RuntimeError, OSError):
@@ -41,6 +41,10 @@ def _families() -> list[str]:
 
 
 def render_png(drawing: Drawing, size_in: tuple[float, float], font_pt: float, dpi: int) -> bytes:
+    """Run a drawing on a new figure in the common style, and return it as PNG.
+
+    `size_in` is the width and height in inches. Any thread may call it; they take turns.
+    """
     style = {
         "font.size": font_pt,
         "font.family": _families(),
@@ -73,12 +77,17 @@ def render_png(drawing: Drawing, size_in: tuple[float, float], font_pt: float, d
 
 
 def say(axes: Axes, words: str) -> None:
+    """Write a note in the middle of a plot that has nothing to show."""
     axes.text(0.5, 0.5, words, ha="center", va="center", color=MUTED, transform=axes.transAxes)
 
 
 def scalp_map(
     axes: Axes, pattern: Sequence[float], channels: Sequence[str], title: str, caption: str
 ) -> None:
+    """Draw a topographic map of a spatial pattern, one value a channel, on a scale of -1 to 1.
+
+    Channels without a known position are left out; with too few, a note stands in its place.
+    """
     placed = [row for row, name in enumerate(channels) if has_position(name)]
     axes.set_title(title, loc="center")
     if len(placed) < _FEWEST_FOR_MAP:
@@ -99,5 +108,5 @@ def scalp_map(
 
 
 def literal(words: str, width: int = 60) -> str:
-    """Users' words for a figure, where dollar signs would otherwise begin a formula."""
+    """Wrap and escape users' words for a figure, where a dollar sign would begin a formula."""
     return textwrap.fill(words, width).replace("$", r"\$")

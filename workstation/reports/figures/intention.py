@@ -25,18 +25,17 @@ _COLOURS = (TEAL, VIOLET, AMBER, INK, RED, "#2b7bba", "#7a8b1e", "#c2519c", MUTE
 
 
 def _features(row: Sequence[Axes], features: Sequence[ChosenFeature]) -> None:
+    """Draw the chosen features by electrode: power against frequency, MRCP against time."""
     names = sorted({feature.channel for feature in features}, reverse=True)
     strongest = max((abs(feature.strength) for feature in features), default=1.0) or 1.0
     for axes, is_slow in zip(row, (False, True), strict=True):
         for feature in (each for each in features if each.is_slow == is_slow):
             marker, colour = ("v", TEAL) if feature.strength < 0 else ("^", AMBER)
             place = (-feature.at if is_slow else feature.at, names.index(feature.channel))
-            axes.plot(
-                *place, marker, color=colour, markersize=3 + 7 * abs(feature.strength) / strongest
-            )
-        axes.set_yticks(
-            range(len(names)), names if not is_slow else [""] * len(names), fontsize="small"
-        )
+            size = 3 + 7 * abs(feature.strength) / strongest
+            axes.plot(*place, marker, color=colour, markersize=size)
+        labels = [""] * len(names) if is_slow else names
+        axes.set_yticks(range(len(names)), labels, fontsize="small")
         axes.set_ylim(-0.8, len(names) - 0.2)
         axes.margins(x=0.12)
     row[0].set(title="Features: power", xlabel="Hz")
@@ -44,33 +43,30 @@ def _features(row: Sequence[Axes], features: Sequence[ChosenFeature]) -> None:
 
 
 def _latencies(axes: Axes, found: Detections, span_s: tuple[float, float]) -> None:
-    axes.hist(
-        found.hits_s, np.linspace(span_s[0], span_s[1] + 1e-6, 9).tolist(), color=TEAL, rwidth=0.9
-    )
+    edges = np.linspace(span_s[0], span_s[1] + 1e-6, 9).tolist()
+    axes.hist(found.hits_s, edges, color=TEAL, rwidth=0.9)
     axes.set(title="Latency", xlabel="Seconds")
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
 
 def draw_evaluation(figure: Figure, appraisal: IntentionEvaluation) -> None:
+    """Draw the movement-related cortical potential (MRCP), the latencies and the features."""
     wave, latency, *chosen = figure.subplots(1, 4, width_ratios=[4, 2.2, 2.6, 2.4])
-    if potential := appraisal.potential:
-        mean, error = np.array(potential.mean_uv), np.array(potential.error_uv)
-        wave.fill_between(
-            potential.times_s, mean - error, mean + error, color=TEAL, alpha=0.18, linewidth=0
-        )
-        wave.plot(potential.times_s, mean, color=TEAL)
+    if mrcp := appraisal.potential:
+        mean, error = np.array(mrcp.mean_uv), np.array(mrcp.error_uv)
+        low, high = mean - error, mean + error
+        wave.fill_between(mrcp.times_s, low, high, color=TEAL, alpha=0.18, linewidth=0)
+        wave.plot(mrcp.times_s, mean, color=TEAL)
         wave.axvline(0, color=INK, linewidth=0.8)
         moment = "cue" if appraisal.parameters.paradigm is Paradigm.CUED else "onset"
-        wave.set(
-            title=f"Slow potential at {potential.electrode}",
-            xlabel=f"Seconds from the {moment}",
-            ylabel="µV",
-        )
+        title = f"Slow potential at {mrcp.electrode}"
+        wave.set(title=title, xlabel=f"Seconds from the {moment}", ylabel="µV")
     _latencies(latency, appraisal.detections, appraisal.parameters.true_s)
     _features(chosen, appraisal.features)
 
 
 def draw_stimulation(figure: Figure, result: StimulationResult, duration_s: float) -> None:
+    """Draw a therapy run's cumulative detections, and the detector's features."""
     course, *chosen = figure.subplots(1, 3, width_ratios=[5, 2.6, 2.4])
     minutes = np.array([0, *result.triggers_s, max([duration_s, *result.triggers_s])]) / 60
     course.step(minutes, [*range(len(minutes) - 1), len(minutes) - 2], where="post", color=TEAL)
@@ -80,19 +76,18 @@ def draw_stimulation(figure: Figure, result: StimulationResult, duration_s: floa
 
 
 def draw_intention_sessions(figure: Figure, sessions: Sequence[IntentionSession]) -> None:
+    """Draw the detection rates, the latency and the triggers in therapy, session by session."""
     rates, latency, therapy = row = figure.subplots(1, 3, width_ratios=[5, 4, 4])
     tested = [(s.number, s.appraisal.detections) for s in sessions if s.appraisal]
     numbers = [number for number, _ in tested]
     rates.plot(numbers, [found.true_rate for _, found in tested], "o-", color=TEAL, label="True")
-    rates.plot(
-        numbers, [found.false_rate for _, found in tested], "s--", color=AMBER, label="False"
-    )
+    false_rates = [found.false_rate for _, found in tested]
+    rates.plot(numbers, false_rates, "s--", color=AMBER, label="False")
     rates.set(title="Detections in calibration", ylim=(-0.04, 1.25), yticks=[0, 0.5, 1])
     rates.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     rates.legend(loc="upper center", ncols=2, borderaxespad=0)
-    latency.plot(
-        numbers, np.array([found.latency_s for _, found in tested], dtype=float), "o-", color=VIOLET
-    )
+    latencies_s = np.array([found.latency_s for _, found in tested], dtype=float)
+    latency.plot(numbers, latencies_s, "o-", color=VIOLET)
     latency.axhline(0, color=MUTED, linewidth=0.8)
     latency.set(title="Latency (s)")
     latency.set_ylim(min(latency.get_ylim()[0], -0.5), max(latency.get_ylim()[1], 0.5))
@@ -105,22 +100,19 @@ def draw_intention_sessions(figure: Figure, sessions: Sequence[IntentionSession]
 
 
 def draw_comparison(figure: Figure, compared: MethodComparison, measure: str) -> None:
+    """Draw one measure for each method: by session, and by the share of same-day data."""
     sessions, amounts = figure.subplots(1, 2, width_ratios=[3, 2], sharey=True)
     numbers = range(1, len(compared.days) + 1)
-    for method, colour, marker in zip(
-        compared.methods, cycle(_COLOURS), cycle("osD^vPX<>"), strict=False
-    ):
+    for method, colour, marker in zip(compared.methods, cycle(_COLOURS), cycle("osD^vPX<>")):
         width = 2.8 if method.name == compared.in_use else 1.2
         look: dict[str, Any] = {"color": colour, "marker": marker, "linewidth": width}
-        sessions.plot(
-            numbers, np.array(method.series(measure), dtype=float), label=method.name, **look
-        )
+        series = np.array(method.series(measure), dtype=float)
+        sessions.plot(numbers, series, label=method.name, **look)
         amounts.plot(SHARES, np.array(method.by_share(measure), dtype=float), **look)
     if chance := [v for method in compared.methods if (v := method.shuffled(measure)) is not None]:
+        low, high = min(chance) - 0.005, max(chance) + 0.005
         for axes in (sessions, amounts):
-            axes.axhspan(
-                min(chance) - 0.005, max(chance) + 0.005, color=RULE, label="Labels shuffled"
-            )
+            axes.axhspan(low, high, color=RULE, label="Labels shuffled")
     sessions.set(title=f"{MEASURES[measure]}, session by session")
     every = math.ceil(len(numbers) / 8)
     sessions.set_xticks(numbers[::every], [wording.day(day)[:-5] for day in compared.days[::every]])

@@ -27,6 +27,7 @@ def _scalp_map(axes: Axes, component: Component, channels: Sequence[str], title:
 
 
 def draw_screening(figure: Figure, screening: Screening) -> None:
+    """Draw the resting spectra, and the spectra and scalp maps of the first two SSD components."""
     spectra = screening.spectra
     shown = screening.components[: min(len(spectra.components_db), 2)]
     scalp, ssd, *maps = figure.subplots(1, 2 + len(shown), width_ratios=[3, 3, *[2] * len(shown)])
@@ -58,6 +59,7 @@ def _score_curve(axes: Axes, game: GameSummary) -> None:
 
 
 def draw_game(figure: Figure, game: GameSummary) -> None:
+    """Draw the score through a game, and the scalp maps of up to two target components."""
     shown = game.components[:2]
     curve, *maps = figure.subplots(1, 1 + len(shown), width_ratios=[6, *[2] * len(shown)])
     _score_curve(curve, game)
@@ -67,6 +69,7 @@ def draw_game(figure: Figure, game: GameSummary) -> None:
 
 
 def draw_target(figure: Figure, components: Sequence[Component], channels: Sequence[str]) -> None:
+    """Draw the scalp maps of up to four components that the game will train."""
     shown = components[:4]
     for number, axes in enumerate(figure.subplots(1, len(shown), squeeze=False)[0]):
         _scalp_map(axes, shown[number], channels, f"Target {number + 1}")
@@ -88,6 +91,7 @@ def _across_sessions(
 
 
 def draw_progress(figure: Figure, progress: PatientProgress) -> None:
+    """Draw resting alpha and the game's mean score over the sessions, with their trends."""
     alpha, scores = figure.subplots(1, 2)
     before, after = progress.alpha_before, progress.alpha_after
     _across_sessions(alpha, before, progress.alpha_trend, "Before the game", _LOOKS[0])
@@ -107,17 +111,14 @@ def draw_progress(figure: Figure, progress: PatientProgress) -> None:
         axes.set(xlabel="Training session", xlim=(0.5, last + 0.5))
         axes.xaxis.set_major_locator(MaxNLocator(14, integer=True))
         if axes.lines:
-            axes.legend(
-                loc="lower right",
-                ncols=3 if axes is alpha else 2,
-                handlelength=1.8,
-                columnspacing=1.0,
-            )
+            columns = 3 if axes is alpha else 2
+            axes.legend(loc="lower right", ncols=columns, handlelength=1.8, columnspacing=1.0)
         else:
             say(axes, "Nothing recorded yet")
 
 
 def draw_within_sessions(figure: Figure, games: Sequence[tuple[int, GameSummary]]) -> None:
+    """Draw a grid of score curves; each game comes with its session's number."""
     columns = min(len(games), WITHIN_COLUMNS)
     grid = figure.subplots(math.ceil(len(games) / columns), columns, sharey=True, squeeze=False)
     for axes, (number, game) in zip(grid.flat, games, strict=False):

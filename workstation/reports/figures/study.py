@@ -23,6 +23,7 @@ _MARKERS, _LINES = "os^Dv<>P", ("-", "--", "-.", ":")
 
 
 def _looks(data: StudyData) -> dict[Arm, dict[str, str]]:
+    """Each arm's colour, marker and line style."""
     styles = zip(data.arms, cycle(_COLOURS), _MARKERS, cycle(_LINES), strict=False)
     return {arm: {"color": c, "marker": m, "linestyle": line} for arm, c, m, line in styles}
 
@@ -34,7 +35,7 @@ def _legend(figure: Figure, data: StudyData) -> None:
 
 
 def _means(axes: Axes, data: StudyData, arm: Arm, values: dict[int, list[float]]) -> None:
-    """With their 95% intervals, each arm a little to the side of the last."""
+    """Draw an arm's means with their 95% intervals, a little to the side of the last arm's."""
     found: dict[int, Summary] = {x: summarise(each) for x, each in sorted(values.items()) if each}
     shift = 0.06 * (list(data.arms).index(arm) - (len(data.arms) - 1) / 2)
     margins = [s.interval[1] - (s.mean or 0) if s.interval else 0 for s in found.values()]
@@ -43,6 +44,10 @@ def _means(axes: Axes, data: StudyData, arm: Arm, values: dict[int, list[float]]
 
 
 def draw_outcome(figure: Figure, data: StudyData, scale: Scale) -> None:
+    """Draw an outcome by arm: its mean at each assessment, and each patient's change.
+
+    The change is from baseline to the primary assessment; a dotted line marks the MCID.
+    """
     course, changes = figure.subplots(1, 2)
     visits, (_, primary) = data.protocol.assessments, data.primary or (None, None)
     for place, (arm, patients) in enumerate(data.arms.items()):
@@ -63,10 +68,9 @@ def draw_outcome(figure: Figure, data: StudyData, scale: Scale) -> None:
 
 
 def draw_learning(figure: Figure, data: StudyData, measures: Sequence[Measure | None]) -> None:
-    """None stands for the score within games."""
-    for axes, measure in zip(
-        figure.subplots(1, len(measures), squeeze=False)[0], measures, strict=True
-    ):
+    """Draw each measure's learning curve by arm; None stands for the score within games."""
+    row = figure.subplots(1, len(measures), squeeze=False)[0]
+    for axes, measure in zip(row, measures, strict=True):
         for arm, patients in data.arms.items():
             values: dict[int, list[float]] = {}
             for patient in patients:
@@ -82,6 +86,10 @@ def draw_learning(figure: Figure, data: StudyData, measures: Sequence[Measure | 
 def draw_relations(
     figure: Figure, data: StudyData, panels: Sequence[tuple[str, str, list[Point]]]
 ) -> None:
+    """Draw scatter plots, each with its regression line and 95% prediction band.
+
+    A panel is the name of x, the name of y, and the patients' points.
+    """
     unallocated = {"color": MUTED, "marker": "x"}
     grid = figure.subplots(1, len(panels), squeeze=False)[0]
     for axes, (x_name, y_name, points) in zip(grid, panels, strict=True):
@@ -101,6 +109,7 @@ def draw_relations(
 
 
 def draw_timeline(figure: Figure, protocol: Protocol) -> None:
+    """Draw each arm's planned sessions by day, and the assessments with their windows."""
     axes, arms = figure.subplots(), protocol.study_arms
     looks = dict(zip(protocol.sessions, zip(cycle(_COLOURS), cycle(_MARKERS)), strict=False))
     drawn = {}
@@ -110,10 +119,11 @@ def draw_timeline(figure: Figure, protocol: Protocol) -> None:
             (drawn[planned.plan],) = axes.plot(day, row, marker, color=colour)
     names = [literal(arm.title, 22) for arm in arms]
     for assessment in protocol.assessments:
-        day, margin = assessment.day, assessment.window_days * bool(assessment.day)
+        day, margin = assessment.day, assessment.window_days if assessment.day else 0
         axes.plot([day - margin, day + margin], [len(arms)] * 2, color=RULE, linewidth=5)
         axes.plot(day, len(arms), "*", color=INK, markersize=9)
-    names += ["Assessments"] * bool(protocol.assessments)
+    if protocol.assessments:
+        names.append("Assessments")
     axes.set_yticks(range(len(names)), names)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.set_xlabel("Days from allocation" if protocol.arms else "Days")

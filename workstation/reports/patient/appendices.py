@@ -20,6 +20,7 @@ LESION_ON_FIRST_PAGE = 240
 
 
 def quality_section(progress: PatientProgress) -> Iterator[Flowable]:
+    """The table of each session's artefacts, bad electrodes and gaps, less any empty column."""
     rows = []
     for record in (each for each in progress.records if each.attended and each.runs):
         runs = list(filter(record.is_used, record.runs))
@@ -32,19 +33,17 @@ def quality_section(progress: PatientProgress) -> Iterator[Flowable]:
         gaps, lost_s = sum(run.gaps for run in runs), sum(run.lost_s for run in runs)
         results = [run.calibration.decoding for run in runs if run.calibration]
         left_out = {name: why for result in results for name, why in result.left_out.items()}
-        appraisals = (run.attempts.appraisal for run in runs if run.attempts)
-        left_out |= {
-            name: why for each in appraisals if each for name, why in each.left_out.items()
-        }
+        for run in runs:
+            if run.attempts and run.attempts.appraisal:
+                left_out |= run.attempts.appraisal.left_out
         if shares_withheld := [run.stimulation.withheld_share for run in runs if run.stimulation]:
             held.append(f"detector: {max(shares_withheld):.0%} of the worst run")
         left_out |= {name: "failed" for summary in summaries for name in summary.left_out}
-        bad = [wording.electrode_trouble(quality), *(f"{n} ({why})" for n, why in left_out.items())]
+        bad = [wording.electrode_trouble(quality), wording.with_reasons(left_out)]
         if summaries:
             withheld = sum(summary.withheld for summary in summaries)
-            withheld += sum(
-                each.result.decoding.withheld for each in calibrations([record], Trait.CUED)
-            )
+            calibrated = calibrations([record], Trait.CUED)
+            withheld += sum(each.result.decoding.withheld for each in calibrated)
             repeated = sum(summary.repeated for summary in summaries)
             held.append(f"trials: {withheld} withheld, {repeated} repeated")
         rows.append(
@@ -62,18 +61,16 @@ def quality_section(progress: PatientProgress) -> Iterator[Flowable]:
         yield text("Signal quality", HEADING)
         shares = [23, 8, 25, 16, 9, 19]
         used = [n for n in range(len(header)) if any(row[n] != NONE for row in rows)]
-        yield table(
-            [header[n] for n in used],
-            [[row[n] for n in used] for row in rows],
-            [shares[n] for n in used],
-        )
+        cells = [[row[n] for n in used] for row in rows]
+        yield table([header[n] for n in used], cells, [shares[n] for n in used])
 
 
 def timing_section(progress: PatientProgress) -> Iterator[Flowable]:
+    """The table of each session's feedback latencies and dropped frames."""
+
     def longest(delays_s: Iterable[float | None]) -> str:
-        return number(
-            max((1000 * s for s in delays_s if s is not None), default=None), ".0f", " ms"
-        )
+        delays_ms = [1000 * s for s in delays_s if s is not None]
+        return number(max(delays_ms, default=None), ".0f", " ms")
 
     rows = []
     for record in progress.records:
@@ -100,15 +97,11 @@ def timing_section(progress: PatientProgress) -> Iterator[Flowable]:
 
 
 def _session_notes(record: SessionRecord, listed: Collection[str]) -> Iterator[str]:
+    """What is to be noted of a session and its runs, less the adverse events already `listed`."""
     session = record.session
-    for name, words in (
-        (
-            "Adverse events",
-            session.adverse_events if session.adverse_events.strip() not in listed else "",
-        ),
-        ("Strategy", session.strategy),
-        ("Notes", session.notes),
-    ):
+    events = "" if session.adverse_events.strip() in listed else session.adverse_events
+    written = {"Adverse events": events, "Strategy": session.strategy, "Notes": session.notes}
+    for name, words in written.items():
         if words.strip():
             yield f"{name}: {words.strip()}"
     for run in record.runs:
@@ -126,6 +119,7 @@ def _session_notes(record: SessionRecord, listed: Collection[str]) -> Iterator[s
 
 
 def notes_section(progress: PatientProgress) -> Iterator[Flowable]:
+    """The notes on the patient, the adverse events, the deviations, and each session's notes."""
     patient = progress.patient
     about = [patient.notes.strip()]
     if len(patient.lesion) > LESION_ON_FIRST_PAGE:
@@ -157,13 +151,13 @@ def _as_run(name: str, uses: Iterable[tuple[SessionRecord, str]]) -> Iterator[Fl
 
 
 def methods_section(progress: PatientProgress) -> Iterator[Flowable]:
+    """The methods with the settings that the runs really used."""
     runs = [(record, run) for record in progress.records for run in record.runs if run.has_result]
     if not runs:
         return
     yield text("Methods as run", HEADING)
-    yield from _as_run(
-        "Source", ((r, methods.source_method(x.source)) for r, x in runs if x.source)
-    )
+    sources = ((r, methods.source_method(x.source)) for r, x in runs if x.source)
+    yield from _as_run("Source", sources)
     yield text("Steps", LEAD)
     yield text(" ".join(methods.steps_method(r.protocol.steps[x.step_key] for r, x in runs)))
     rests = ((r, methods.screening_method(r.protocol.screening)) for r, x in runs if x.screening)
@@ -176,14 +170,11 @@ def methods_section(progress: PatientProgress) -> Iterator[Flowable]:
     yield from _as_run("Decoding", decoders)
     used = ((r, x.cued.decoding) for r, x in runs if x.cued and x.cued.decoding)
     yield from _as_run("Adaptation", ((r, methods.strategy_method(p)) for r, p in used))
-    appraised = ((r, x.attempts.appraisal) for r, x in runs if x.attempts and x.attempts.appraisal)
-    yield from _as_run(
-        "Intention", ((r, methods.intention_method(a.parameters)) for r, a in appraised)
-    )
-    devices = (
-        (r, methods.device_method(x.cued.device)) for r, x in runs if x.cued and x.cued.device
-    )
-    yield from _as_run("Device", devices)
+    tested = ((r, x.attempts.appraisal) for r, x in runs if x.attempts and x.attempts.appraisal)
+    detectors = ((r, methods.intention_method(each.parameters)) for r, each in tested)
+    yield from _as_run("Intention", detectors)
+    devices = ((r, x.cued.device) for r, x in runs if x.cued and x.cued.device)
+    yield from _as_run("Device", ((r, methods.device_method(each)) for r, each in devices))
     if progress.alpha_trend or progress.score_trend:
         yield text("Trends", LEAD)
         yield text(

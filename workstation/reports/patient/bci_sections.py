@@ -27,17 +27,17 @@ def _name(calibrated: StoredCalibration) -> str:
 
 
 def _sum_of_movements(sessions: Sequence[FeedbackSession]) -> tuple[int, int]:
+    """The pulses to a physical device, and those to the on-screen one."""
     return sum(s.movements(True) for s in sessions), sum(s.movements(False) for s in sessions)
 
 
 def bci_brief(progress: PatientProgress) -> Iterator[str]:
+    """Page one's sentences on the latest calibrations, online accuracy and any override."""
     latest = {(_name(c), c.setup.task): c for c in progress.calibrations}
     for each in latest.values():
-        result, title = (
-            each.result.decoding,
-            bci_wording.setup_title(each.setup, _is_screening(each)),
-        )
-        off = " Most of its weight lies off the motor strip." * result.is_off_motor_strip
+        result = each.result.decoding
+        title = bci_wording.setup_title(each.setup, _is_screening(each))
+        off = " Most of its weight lies off the motor strip." if result.is_off_motor_strip else ""
         yield (
             f"{_name(each)} on {day(each.record.day)} ({title.lower()}): "
             f"{result.performance.accuracy:.0%} of {result.performance.trials} trials, where "
@@ -50,6 +50,7 @@ def bci_brief(progress: PatientProgress) -> Iterator[str]:
 
 
 def bci_overview(progress: PatientProgress) -> Iterator[Flowable]:
+    """The tiles and the figure of the feedback sessions, with their caption."""
     sessions = progress.feedback
     scored = [session.performance for session in sessions if session.performance]
     detected, trials = (sum(session.detections[n] for session in sessions) for n in (0, 1))
@@ -60,17 +61,10 @@ def bci_overview(progress: PatientProgress) -> Iterator[Flowable]:
         ("Accuracy", ends or NONE, "first to last session" if len(scored) > 1 else ""),
     ]
     if trials:
-        figures.append(
-            ("Detected in therapy", f"{detected / trials:.0%}", f"{detected} of {trials} trials")
-        )
+        rate = f"{detected / trials:.0%}"
+        figures.append(("Detected in therapy", rate, f"{detected} of {trials} trials"))
     if trials or assisted or on_screen:
-        figures.append(
-            (
-                "Assisted movements",
-                str(assisted),
-                f"and {on_screen} on screen only" * bool(on_screen),
-            )
-        )
+        figures.append(bci_wording.movements_figure(assisted, on_screen))
     yield tiles(figures)
     yield picture(partial(draw_feedback_sessions, sessions=sessions), 58)
     yield text(
@@ -83,6 +77,7 @@ def bci_overview(progress: PatientProgress) -> Iterator[Flowable]:
 
 
 def feedback_section(progress: PatientProgress) -> Iterator[Flowable]:
+    """The table of feedback sessions, after their overview unless that is on page one."""
     if not progress.feedback:
         return
     yield text("Feedback sessions", HEADING)
@@ -116,24 +111,22 @@ def feedback_section(progress: PatientProgress) -> Iterator[Flowable]:
 
 
 def calibration_sections(progress: PatientProgress) -> Iterator[Flowable]:
+    """A section for each calibration and BCI screening: advice, tiles, figure and warnings."""
     for each in progress.calibrations:
         record, result = each.record, each.result
         title = bci_wording.setup_title(each.setup, _is_screening(each))
         yield CondPageBreak(125 * mm)
         yield text(f"{_name(each)}, {day(record.day)}: {title.lower()}", HEADING)
         yield text(bci_wording.next_action(record, each.run))
-        yield tiles(
-            bci_wording.calibration_figures(result, record.protocol.screening.attention_weight)
-        )
+        attention_weight = record.protocol.screening.attention_weight
+        yield tiles(bci_wording.calibration_figures(result, attention_weight))
         yield picture(partial(draw_calibration, result=result), 72)
-        notes = [
-            *bci_wording.calibration_warnings(result.decoding),
-            bci_wording.small_print(result),
-        ]
-        yield text(" ".join(notes), SMALL)
+        warnings = bci_wording.calibration_warnings(result.decoding)
+        yield text(" ".join([*warnings, bci_wording.small_print(result)]), SMALL)
 
 
 def disparity_section(clinic: Clinic, progress: PatientProgress) -> Iterator[Flowable]:
+    """The comparison of passive movement with motor imagery, if the patient has done both."""
     heading = text("Passive movement against imagery", HEADING)
     try:
         compared = passive_against_imagery(clinic, progress.records)

@@ -11,25 +11,21 @@ from workstation.decoding.intention.detector import NO_DETECTIONS
 from workstation.reports.figures.intention import draw_evaluation, draw_intention_sessions
 from workstation.reports.pdf.typesetting import HEADING, SMALL, picture, table, text, tiles
 from workstation.reports.text import intention_wording as words
+from workstation.reports.text.bci_wording import movements_figure
 from workstation.reports.text.wording import NONE, day, number
 
 
 def intention_overview(progress: PatientProgress) -> Iterator[Flowable]:
+    """The tiles and the figure of the sessions of attempted movement, with their caption."""
     sessions = progress.intention
-    assisted, on_screen = (
-        sum(s.movements(physical) for s in sessions) for physical in (True, False)
-    )
-    yield tiles(
-        [
-            ("Sessions", str(len(sessions)), "of attempted movement"),
-            ("Detections in therapy", str(sum(s.triggers for s in sessions)), ""),
-            (
-                "Assisted movements",
-                str(assisted),
-                f"and {on_screen} on screen only" * bool(on_screen),
-            ),
-        ]
-    )
+    assisted = sum(session.movements(True) for session in sessions)
+    on_screen = sum(session.movements(False) for session in sessions)
+    figures = [
+        ("Sessions", str(len(sessions)), "of attempted movement"),
+        ("Detections in therapy", str(sum(s.triggers for s in sessions)), ""),
+        movements_figure(assisted, on_screen),
+    ]
+    yield tiles(figures)
     yield picture(partial(draw_intention_sessions, sessions=sessions), 58)
     yield text(
         "Each calibration attempt is judged by a detector that was fitted without it. In "
@@ -40,6 +36,7 @@ def intention_overview(progress: PatientProgress) -> Iterator[Flowable]:
 
 
 def intention_section(progress: PatientProgress) -> Iterator[Flowable]:
+    """The table of sessions of attempted movement, and the detector's latest evaluation."""
     if not progress.intention:
         return
     yield text("Movement intention", HEADING)
@@ -48,10 +45,8 @@ def intention_section(progress: PatientProgress) -> Iterator[Flowable]:
     rows = []
     for session in progress.intention:
         found = session.appraisal.detections if session.appraisal else None
-        cued = sum(
-            (r.stimulation.cued for r in session.therapy if r.stimulation and r.stimulation.cued),
-            NO_DETECTIONS,
-        )
+        results = [run.stimulation for run in session.therapy if run.stimulation]
+        cued = sum((each.cued for each in results if each.cued), NO_DETECTIONS)
         of = f" of {cued.trials}, {words.seconds(cued.latency_s)}" if cued.trials else ""
         assisted, on_screen = session.movements(True), session.movements(False)
         rows.append(
@@ -64,8 +59,7 @@ def intention_section(progress: PatientProgress) -> Iterator[Flowable]:
                 words.seconds(found.latency_s if found else None),
                 f"{session.triggers}{of}" if session.therapy else NONE,
                 f"{assisted} ({on_screen} on screen)" if on_screen else str(assisted),
-                ", ".join({r.stimulation.scheme: 0 for r in session.therapy if r.stimulation})
-                or NONE,
+                ", ".join(dict.fromkeys(each.scheme for each in results)) or NONE,
             ]
         )
     header = ["No.", "Date", "Attempts", "True", "False", "Latency", "Detected in therapy"]

@@ -16,6 +16,7 @@ _GAMES_PER_PICTURE = 4 * WITHIN_COLUMNS
 
 
 def latest_screening(progress: PatientProgress) -> Iterator[Flowable]:
+    """The patient's latest resting screening under its date; nothing if there is none."""
     if progress.screening:
         record, run = progress.screening
         assert run.screening is not None
@@ -24,6 +25,7 @@ def latest_screening(progress: PatientProgress) -> Iterator[Flowable]:
 
 
 def game_section(progress: PatientProgress) -> Iterator[Flowable]:
+    """The score curve of every game."""
     if not progress.games:
         return
     yield text("Scores within sessions", HEADING)

@@ -45,6 +45,7 @@ def _numbering_canvas(decorate: Callable[[Canvas, int, int], None]) -> type[Canv
 
 
 def _spare_other_files(path: Path) -> None:
+    """Refuse to overwrite a file that is neither a PDF nor empty."""
     if path.is_file():
         with path.open("rb") as file:
             if file.read(4) not in (b"%PDF", b""):
@@ -54,7 +55,10 @@ def _spare_other_files(path: Path) -> None:
 
 
 def write_pdf(path: Path, title: str, notice: str, story: list[Flowable]) -> None:
-    """Every page carries `title` at its foot and `notice`, if any, in a band at its head."""
+    """Set the `story` on numbered A4 pages, and write it to `path`.
+
+    Every page carries `title` at its foot and `notice`, if any, in a band at its head.
+    """
 
     def decorate(canvas: Canvas, page: int, pages: int) -> None:
         if notice:

@@ -68,6 +68,8 @@ def _east_asian_fonts() -> list[str]:
 
 @cache
 def _font_for(letter: str, font: str) -> str | None:
+    """The font that has this letter, `font` if possible; None if there is none."""
+
     def holds_it(name: str) -> bool:
         return ord(letter) in pdfmetrics.getFont(name).face.charToGlyph
 
@@ -80,7 +82,10 @@ def _font_for(letter: str, font: str) -> str | None:
 
 
 def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
-    """Markup in `words` is printed, not obeyed. A letter that no font has prints as its number."""
+    """A paragraph, with each letter in a font that has it.
+
+    Markup in `words` is printed, not obeyed. A letter that no font has prints as its number.
+    """
     words = "\n".join(words.replace("\t", " ").splitlines())
     parts = []
     for font, letters in groupby(words, lambda letter: _font_for(letter, style.fontName)):
@@ -91,11 +96,13 @@ def text(words: str, style: ParagraphStyle = BODY) -> Paragraph:
 
 
 def picture(drawing: Drawing, height_mm: float) -> Flowable:
+    """A drawing as an image of the full text width."""
     png = render_png(drawing, (WIDTH / inch, height_mm * mm / inch), font_pt=7, dpi=220)
     return Image(io.BytesIO(png), WIDTH, height_mm * mm)
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], shares: Sequence[float]) -> Table:
+    """A full-width table whose header repeats on each page; `shares` are relative widths."""
     cells = [[text(name, _COLUMN) for name in header]]
     cells += [[text(cell, CELL) for cell in row] for row in rows]
     look = [
@@ -112,6 +119,7 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]], shares: Sequence
 
 
 def facts(pairs: Sequence[tuple[str, str]], columns: int = 4) -> Table:
+    """Labelled values in a grid, each under its label."""
     cells: list[Any] = [[text(name, _LABEL), text(value, BODY)] for name, value in pairs]
     cells += [""] * (-len(cells) % columns)
     rows = [cells[at : at + columns] for at in range(0, len(cells), columns)]
@@ -131,15 +139,12 @@ def tiles(figures: Sequence[tuple[str, str, str]]) -> Table:
         ("LEFTPADDING", (0, 0), (-1, -1), 8),
         ("RIGHTPADDING", (0, 0), (-1, -1), 2),
     ]
-    return Table(
-        [cells], [WIDTH / len(cells)] * len(cells), style=look, spaceBefore=4, spaceAfter=7
-    )
+    widths = [WIDTH / len(cells)] * len(cells)
+    return Table([cells], widths, style=look, spaceBefore=4, spaceAfter=7)
 
 
 def signature() -> Table:
+    """The line on which a reviewer writes their name, signature and date."""
     cells = [[text(name, _LABEL) for name in ("Reviewed by", "Signature", "Date")]]
-    look = [
-        ("LINEABOVE", (0, 0), (-1, 0), 0.6, INK),
-        ("LEFTPADDING", (0, 0), (-1, -1), 0),
-    ]
+    look = [("LINEABOVE", (0, 0), (-1, 0), 0.6, INK), ("LEFTPADDING", (0, 0), (-1, -1), 0)]
     return Table(cells, [0.38 * WIDTH, 0.4 * WIDTH, 0.22 * WIDTH], style=look, spaceBefore=15 * mm)

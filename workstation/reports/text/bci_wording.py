@@ -10,7 +10,7 @@ from workstation.decoding.validation.scoring import USEFUL_ACCURACY, Performance
 from workstation.dsp.electrodes import Region
 from workstation.dsp.ersp import P_VALUE
 from workstation.protocol.steps.base import TASKS, Contrast, Trait
-from workstation.reports.text.wording import REGIONS, counted, day, number
+from workstation.reports.text.wording import REGIONS, counted, day, number, with_reasons
 from workstation.screening.precue import steady_attention
 from workstation.store.cued import CalibrationResult, CuedSetup, TrialSummary, pooled_performance
 from workstation.store.records import Run
@@ -24,59 +24,54 @@ MAPS_KEY = (
 
 
 def hertz(band: tuple[float, float]) -> str:
+    """A frequency band, as “8–13 Hz”."""
     return f"{band[0]:g}–{band[1]:g} Hz"
 
 
 def chance_clause(scored: Performance) -> str:
+    """The range of accuracies that chance gives for this many trials."""
     return f"chance gives {100 * scored.chance_lower:.3g}–{100 * scored.chance_upper:.3g}%"
 
 
 def setup_title(setup: CuedSetup, is_screening: bool = False) -> str:
+    """The task of a cued run, with its hand or “left against right”."""
     one_hand = is_screening or setup.contrast is Contrast.HAND_IDLE
     return f"{TASKS[setup.task]}, {f'{setup.hand} hand' if one_hand else 'left against right'}"
 
 
 def calibration_title(calibrated: StoredCalibration) -> str:
+    """A calibration's line in a list: its day, task and accuracy."""
     accuracy = calibrated.result.decoding.performance.accuracy
     return f"{day(calibrated.record.day)}: {setup_title(calibrated.setup)}, {accuracy:.0%}"
 
 
 def accuracy_figures(result: Calibration) -> list[Tile]:
+    """Tiles of the cross-validated accuracy, the leave-one-run-out accuracy and the trials."""
     scored, parameters = result.performance, result.parameters
+    folds = f"{parameters.repeats}×{parameters.folds}-fold"
+    runs = counted(result.runs, "run") if result.runs > 1 else "needs two runs"
     return [
-        (
-            f"Accuracy, {parameters.repeats}×{parameters.folds}-fold",
-            f"{scored.accuracy:.1%}",
-            chance_clause(scored),
-        ),
-        (
-            "Leaving one run out",
-            number(result.by_run, ".1%"),
-            counted(result.runs, "run") if result.runs > 1 else "needs two runs",
-        ),
+        (f"Accuracy, {folds}", f"{scored.accuracy:.1%}", chance_clause(scored)),
+        ("Leaving one run out", number(result.by_run, ".1%"), runs),
         ("Trials", str(scored.trials), f"{result.withheld} withheld"),
     ]
 
 
 def calibration_figures(result: CalibrationResult, attention_weight: float) -> list[Tile]:
-    precue = result.precue
+    """The tiles of `accuracy_figures`, and those of attention and SSD before the cue."""
+    attention, ssd = result.precue.attention, result.precue.ssd
+    steady = f"steady EEG gives {steady_attention(attention_weight):.2f}"
+    noise = f"noise gives {ssd.noise_floor:.1f}" if ssd else ""
     return [
         *accuracy_figures(result.decoding),
-        (
-            "Attention",
-            number(precue.attention, ".2f"),
-            f"steady EEG gives {steady_attention(attention_weight):.2f}",
-        ),
-        (
-            "SSD before the cue",
-            number(precue.ssd.value if precue.ssd else None, ".1f"),
-            f"noise gives {precue.ssd.noise_floor:.1f}" if precue.ssd else "",
-        ),
+        ("Attention", number(attention, ".2f"), steady),
+        ("SSD before the cue", number(ssd.value if ssd else None, ".1f"), noise),
     ]
 
 
 def calibration_warnings(result: Calibration) -> list[str]:
-    warnings = []
+    """Doubts about a decoder: weight off the motor strip, no transfer, electrodes left out."""
+    scored, warnings = result.performance, []
     if result.is_off_motor_strip:
         elsewhere = [f for f in result.features if f.region not in (None, Region.SENSORIMOTOR)]
         places = " and ".join(dict.fromkeys(REGIONS[feature.region] for feature in elsewhere))
@@ -85,22 +80,19 @@ def calibration_warnings(result: Calibration) -> list[str]:
             f"rest is {places}. It may be reading the eyes' response or a tense jaw. A protocol "
             "can keep it to the sensorimotor electrodes."
         )
-    if result.by_run is not None and result.by_run <= result.performance.chance_upper:
-        warnings += [
-            "It does not carry over from one run to the next."
-        ] * result.performance.above_chance
+    if scored.above_chance and result.by_run is not None and result.by_run <= scored.chance_upper:
+        warnings.append("It does not carry over from one run to the next.")
     if result.left_out:
-        named = ", ".join(f"{name} ({why})" for name, why in result.left_out.items())
-        warnings.append(f"Left out: {named}.")
+        warnings.append(f"Left out: {with_reasons(result.left_out)}.")
     return warnings
 
 
 def small_print(result: CalibrationResult) -> str:
+    """The note under a calibration's figure: decoder, kappa, pre-cue measures, the maps' key."""
     decoding, precue = result.decoding, result.precue
     version = f", model version {result.model_version}" if result.model_version else ""
-    parts = [
-        f"Decoder {decoding.parameters.decoder}{version}; kappa {decoding.performance.kappa:.2f}."
-    ]
+    decoder, kappa = decoding.parameters.decoder, decoding.performance.kappa
+    parts = [f"Decoder {decoder}{version}; kappa {kappa:.2f}."]
     if precue.attention_unweighted is not None:
         parts.append(f"Unweighted attention {precue.attention_unweighted:.2f}.")
     if three := precue.three_band:
@@ -141,15 +133,11 @@ def _detections(summary: TrialSummary) -> str:
 
 
 def trial_figures(run: Run) -> list[Tile]:
+    """The tiles of a cued run: its trials and, where known, accuracy, detections and movements."""
     assert run.trials is not None and run.cued is not None
     summary, device = run.trials, run.cued.device
-    tiles = [
-        (
-            "Trials",
-            str(len(summary.labels)),
-            f"{summary.withheld} withheld, {summary.repeated} repeated",
-        )
-    ]
+    lost = f"{summary.withheld} withheld, {summary.repeated} repeated"
+    tiles = [("Trials", str(len(summary.labels)), lost)]
     if scored := pooled_performance([summary]):
         highest = max(kappa for _, kappa in summary.kappa_course)
         tiles += [
@@ -164,8 +152,14 @@ def trial_figures(run: Run) -> list[Tile]:
     return tiles
 
 
+def movements_figure(assisted: int, on_screen: int) -> Tile:
+    """The tile that counts pulses to a physical device, and those to the on-screen one."""
+    remark = f"and {on_screen} on screen only" if on_screen else ""
+    return "Assisted movements", str(assisted), remark
+
+
 def trial_sentence(run: Run) -> str:
-    """On a cued run without a calibration's result."""
+    """The result of a cued run that has no calibration result, in one sentence."""
     assert run.trials is not None
     summary = run.trials
     if scored := pooled_performance([summary]):
@@ -199,6 +193,7 @@ def trial_notes(run: Run) -> list[str]:
 
 
 def accuracy_sentence(sessions: Sequence[FeedbackSession]) -> str:
+    """The mean online accuracy, and how many sessions were above chance and at a useful level."""
     scored = [session.performance for session in sessions if session.performance]
     if not scored:
         return "No evaluation run has given an accuracy yet."
@@ -211,7 +206,7 @@ def accuracy_sentence(sessions: Sequence[FeedbackSession]) -> str:
 
 
 def session_gist(record: SessionRecord) -> str:
-    """A few words for a list; empty for a session without cued runs."""
+    """A session's accuracy and detections in a few words; empty without cued runs."""
     for session in feedback_sessions([record]):
         detected, trials = session.detections
         parts = [
@@ -221,7 +216,6 @@ def session_gist(record: SessionRecord) -> str:
         return ", ".join(filter(None, parts))
     for each in reversed(calibrations([record], Trait.CUED)):
         scored = each.result.decoding.performance
-        return (
-            f"Accuracy {scored.accuracy:.0%}, {'above' if scored.above_chance else 'within'} chance"
-        )
+        level = "above" if scored.above_chance else "within"
+        return f"Accuracy {scored.accuracy:.0%}, {level} chance"
     return ""

@@ -14,11 +14,13 @@ _LONGEST = 600
 
 
 def when(entry: AuditEntry) -> str:
+    """An audit entry's day and time, in local time."""
     local = entry.at.astimezone()
     return f"{day(local.date())} {local:%H:%M}"
 
 
 def what(entry: AuditEntry) -> str:
+    """An audit entry's headline: the event, or what was added, changed or struck out."""
     if entry.table_name == "events":
         return str(entry.new.get("kind", "")).capitalize()
     thing = _THINGS.get(entry.table_name, entry.table_name.removesuffix("s").replace("_", " "))
@@ -30,13 +32,9 @@ def what(entry: AuditEntry) -> str:
 
 
 def _text(value: object) -> str:
-    return (
-        ""
-        if value is None
-        else value
-        if isinstance(value, str)
-        else json.dumps(value, ensure_ascii=False)
-    )
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def changes(entry: AuditEntry) -> list[tuple[str, str, str]]:
@@ -47,8 +45,10 @@ def changes(entry: AuditEntry) -> list[tuple[str, str, str]]:
 
 
 def details(entry: AuditEntry) -> str:
+    """An audit entry's changes, one field a line, with long values cut and ids left out."""
+
     def short(text: str) -> str:
-        return text[:_LONGEST] + "…" * (len(text) > _LONGEST) or "(empty)"
+        return f"{text[:_LONGEST]}…" if len(text) > _LONGEST else text or "(empty)"
 
     return "\n".join(
         f"{name.replace('_', ' ')}: {f'{short(old)}  →  ' if entry.old else ''}{short(new)}"
@@ -58,7 +58,10 @@ def details(entry: AuditEntry) -> str:
 
 
 def write_trail(path: Path, entries: Sequence[AuditEntry]) -> None:
-    """One row a field. Unlike an export, it holds names and notes."""
+    """Write audit entries as CSV, one row a field.
+
+    Unlike an export, it holds names and notes.
+    """
     rows = (
         (e.number, e.at.isoformat(), e.actor, e.table_name, e.row_id, *change, e.reason, e.hash)
         for e in entries
@@ -69,10 +72,11 @@ def write_trail(path: Path, entries: Sequence[AuditEntry]) -> None:
 
 
 def verified_sentence(result: Verification) -> str:
+    """What a verification checked and found, with the seal if all is in order."""
     checked = f"{result.entries} audit entries and {counted(result.recordings, 'recording')}"
-    unfinished = f" Not yet closed, and so not checked: {result.unfinished}." * bool(
-        result.unfinished
-    )
+    unfinished = ""
+    if result.unfinished:
+        unfinished = f" Not yet closed, and so not checked: {result.unfinished}."
     if result.problems:
         return f"{counted(len(result.problems), 'problem')} in {checked}.{unfinished}"
     return f"All is in order: {checked}.{unfinished} Seal, to keep elsewhere: {result.seal}"

@@ -26,26 +26,27 @@ FEATURES_KEY = "A feature marked ▼ falls with the attempt and one marked ▲ r
 
 
 def seconds(value: float | None) -> str:
+    """A latency with its sign, as “+0.25 s”; a dash for None."""
     return number(value, "+z.2f", " s")
 
 
 def measure_text(measure: str, value: float | None) -> str:
+    """A value of one of `MEASURES`: the latency in seconds, any other as a percentage."""
     return seconds(value) if measure == "latency_s" else number(value, "z.0%")
 
 
 def detection_figures(found: Detections, paradigm: Paradigm) -> list[Tile]:
+    """Tiles of the true-positive rate, the false-positive rate and the mean latency."""
+    moment = "cue" if paradigm is Paradigm.CUED else "onset"
     return [
         ("True detections", f"{found.true_rate:.0%}", f"of {counted(found.trials, 'attempt')}"),
         ("False detections", f"{found.false_rate:.0%}", "of the rests before them"),
-        (
-            "Latency",
-            seconds(found.latency_s),
-            f"from the {'cue' if paradigm is Paradigm.CUED else 'onset'}",
-        ),
+        ("Latency", seconds(found.latency_s), f"from the {moment}"),
     ]
 
 
 def evaluation_figures(appraisal: IntentionEvaluation) -> list[Tile]:
+    """The tiles of `detection_figures`, and one of the attempts that the detector was fitted to."""
     p = appraisal.parameters
     return [
         *detection_figures(appraisal.detections, p.paradigm),
@@ -54,6 +55,7 @@ def evaluation_figures(appraisal: IntentionEvaluation) -> list[Tile]:
 
 
 def attempts_sentence(result: AttemptsResult) -> str:
+    """Whether a calibration's attempts are detected better than by chance, and what to do next."""
     if result.appraisal is None:
         return f"Kept: {counted(len(result.kept), 'attempt')}. The detector has no result yet."
     if result.appraisal.above_chance:
@@ -65,38 +67,40 @@ def attempts_sentence(result: AttemptsResult) -> str:
 
 
 def attempts_notes(result: AttemptsResult) -> str:
-    dropped = len(result.onsets) - len(result.kept)
-    corrected = ", corrected by the therapist" * result.is_corrected
-    skipped = result.appraisal.skipped_sessions if result.appraisal else 0
-    left_out = result.appraisal.left_out if result.appraisal else {}
-    bad = f" Left out: {', '.join(f'{n} ({why})' for n, why in left_out.items())}." * bool(left_out)
-    bad += f" {counted(skipped, 'earlier session')} lacked too many electrodes." * bool(skipped)
-    return (
-        f"Onsets by {result.found_by}{corrected}: {len(result.kept)} kept, {dropped} dropped.{bad}"
-    )
+    """How the onsets were found, how many were kept, and what was left out."""
+    kept, evaluation = len(result.kept), result.appraisal
+    dropped = len(result.onsets) - kept
+    corrected = ", corrected by the therapist" if result.is_corrected else ""
+    notes = f"Onsets by {result.found_by}{corrected}: {kept} kept, {dropped} dropped."
+    if evaluation and evaluation.left_out:
+        notes += f" Left out: {wording.with_reasons(evaluation.left_out)}."
+    if evaluation and (skipped := evaluation.skipped_sessions):
+        notes += f" {counted(skipped, 'earlier session')} lacked too many electrodes."
+    return notes
 
 
 def stimulation_sentence(result: StimulationResult) -> str:
-    if result.cued:
-        return (
-            f"The attempt was detected in {len(result.cued.hits_s)} of {result.cued.trials} trials."
-        )
+    """How often the intention to move was detected in a therapy run."""
+    if cued := result.cued:
+        return f"The attempt was detected in {len(cued.hits_s)} of {cued.trials} trials."
     return f"An intention to move was detected {counted(len(result.triggers_s), 'time')}."
 
 
 def stimulation_figures(run: Run) -> list[Tile]:
+    """The tiles of a run of intention therapy: detections, movements and time withheld."""
     assert run.stimulation is not None and run.cued is not None
     result, device = run.stimulation, run.cued.device
     figures = [("Detections", str(len(result.triggers_s)), f"in {wording.minutes(run.duration_s)}")]
     if result.cued:
         figures = detection_figures(result.cued, Paradigm.CUED)
     if device:
-        refused = f"; {result.refused} refused" * bool(result.refused)
+        refused = f"; {result.refused} refused" if result.refused else ""
         figures.append(("Movements", str(result.movements), f"{device.name}{refused}"))
     return [*figures, ("Withheld", f"{result.withheld_share:.0%}", "of the time, for artefacts")]
 
 
 def intention_gist(record: SessionRecord) -> str:
+    """A session's detection rates and triggers in a few words; empty without such runs."""
     for session in intention_sessions([record]):
         found = session.appraisal.detections if session.appraisal else None
         parts = [
@@ -108,6 +112,7 @@ def intention_gist(record: SessionRecord) -> str:
 
 
 def intention_sentence(sessions: Sequence[IntentionSession]) -> str:
+    """The detection rates and latency, pooled over the sessions' calibrations."""
     each = [session.appraisal.detections for session in sessions if session.appraisal]
     if not each:
         return "No calibration of movement intention has a result yet."
@@ -120,6 +125,7 @@ def intention_sentence(sessions: Sequence[IntentionSession]) -> str:
 
 
 def comparison_verdict(compared: MethodComparison) -> str:
+    """Which method ranks first, and which it beats by the Friedman and Nemenyi tests."""
     measure, sessions = compared.measures[0], counted(len(compared.days), "session")
     if (ranking := compared.ranking(measure)) is None:
         return f"Replayed on {sessions}. A test of the differences needs {FEWEST_SESSIONS}."
@@ -132,27 +138,16 @@ def comparison_verdict(compared: MethodComparison) -> str:
 
 
 def comparison_table(compared: MethodComparison) -> tuple[list[str], list[list[str]]]:
+    """The header and rows of a comparison, with one row a method."""
     first, ranking = compared.measures[0], compared.ranking(compared.measures[0])
     rows = []
     for method in compared.methods:
-        is_other = ranking and method.name != ranking.leader and method.name in ranking.mean_ranks
-        rows.append(
-            [
-                method.name + " (in use)" * (method.name == compared.in_use),
-                *(measure_text(measure, method.mean(measure)) for measure in compared.measures),
-                measure_text(first, method.shuffled(first)),
-                number(
-                    ranking.nemenyi_p[ranking.leader][method.name]
-                    if ranking and is_other
-                    else None,
-                    ".2g",
-                ),
-            ]
-        )
-    name = compared.setting.capitalize()
-    return [
-        name,
-        *(MEASURES[m] for m in compared.measures),
-        "Labels shuffled",
-        "p against first",
-    ], rows
+        p_value = None
+        if ranking and method.name != ranking.leader and method.name in ranking.mean_ranks:
+            p_value = ranking.nemenyi_p[ranking.leader][method.name]
+        name = f"{method.name} (in use)" if method.name == compared.in_use else method.name
+        means = [measure_text(measure, method.mean(measure)) for measure in compared.measures]
+        shuffled = measure_text(first, method.shuffled(first))
+        rows.append([name, *means, shuffled, number(p_value, ".2g")])
+    titles = [MEASURES[measure] for measure in compared.measures]
+    return [compared.setting.capitalize(), *titles, "Labels shuffled", "p against first"], rows

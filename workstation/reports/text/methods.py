@@ -18,26 +18,29 @@ from workstation.protocol.steps.base import Step
 from workstation.reports.text.bci_wording import hertz
 
 
-def _ssd(bands: SsdParameters) -> str:
+def _bands(bands: SsdParameters) -> str:
+    """The signal band of SSD against its two flanking bands."""
     (low, high), (lowest, highest) = bands.band_hz, bands.flank_edges_hz
     return f"{hertz(bands.band_hz)} against {hertz((lowest, low))} and {hertz((high, highest))}"
 
 
 def source_method(source: SourceInfo) -> str:
+    """Where the EEG came from: the source, its channels and rate, and any correction."""
     layout = source.layout
+    corrected = f"{source.correction} and " if source.correction else ""
     return (
         f"{source.name} ({source.origin}): {len(layout.eeg)} EEG channels at {layout.rate_hz:g} Hz "
-        f"({', '.join(layout.eeg)}), {source.correction and f'{source.correction} and '}stored "
-        f"unfiltered."
+        f"({', '.join(layout.eeg)}), {corrected}stored unfiltered."
     )
 
 
 def step_method(step: Step) -> str:
+    """A step's title and its method, as one sentence."""
     return f"{step.title}: {step.method()}."
 
 
 def steps_method(steps: Iterable[Step]) -> list[str]:
-    """Steps that differ only in their title share a sentence."""
+    """The steps' methods; steps that differ only in their title share a sentence."""
     titles: dict[str, dict[str, None]] = {}
     for step in steps:
         titles.setdefault(step_method(step).removeprefix(step.title), {})[step.title] = None
@@ -45,10 +48,11 @@ def steps_method(steps: Iterable[Step]) -> list[str]:
 
 
 def screening_method(parameters: ScreeningParameters) -> str:
+    """How rest was cleaned, and how the SSD and SMR predictors and relative alpha were found."""
     blinks = " Where three or more blinks are found, their pattern is projected out first."
     return (
         "Bad electrodes and disturbed half seconds are left out. Spatio-spectral decomposition "
-        f"(SSD) sets {_ssd(parameters)}, eyes open.{blinks if parameters.remove_blinks else ''} "
+        f"(SSD) sets {_bands(parameters)}, eyes open.{blinks if parameters.remove_blinks else ''} "
         f"The SSD predictor is the mean ratio of the first {parameters.components} components; "
         f"the advice turns at {parameters.advice_ratio:g} times the value that white noise of the "
         "same size gives. The SMR predictor is the largest excess over the 1/f floor at Laplacian "
@@ -58,6 +62,7 @@ def screening_method(parameters: ScreeningParameters) -> str:
 
 
 def feedback_method(parameters: FeedbackParameters) -> str:
+    """How the game's target rhythm was chosen and its score computed."""
     where = "over the motor strip" if parameters.target is TargetKind.SENSORIMOTOR else "overall"
     if parameters.score is ScoreKind.CLASSIC:
         score = (
@@ -75,12 +80,13 @@ def feedback_method(parameters: FeedbackParameters) -> str:
         )
     return (
         f"The target is up to {parameters.components} SSD components, the strongest {where}, "
-        f"fitted to each day's first rest ({_ssd(parameters)}). {score} Blinks, muscle, movement "
+        f"fitted to each day's first rest ({_bands(parameters)}). {score} Blinks, muscle, movement "
         "and lost signal hold the avatar and earn nothing."
     )
 
 
 def decoder_method(p: DecodingParameters) -> str:
+    """The decoder with its settings, and the rule by which a trial is withheld."""
     how = DECODERS[p.decoder].method.format(
         **vars(p),
         bands=", ".join(map(hertz, p.bands_hz)),
@@ -96,6 +102,7 @@ def decoder_method(p: DecodingParameters) -> str:
 
 
 def strategy_method(p: DecodingParameters) -> str:
+    """How the decoder adapts during feedback, and its warm-up."""
     how = STRATEGIES[p.strategy].method.format(**vars(p))
     return (
         f"Strategy {p.strategy}: {how}. Feedback starts after {p.warm_up_per_class} trials of each "
@@ -104,6 +111,7 @@ def strategy_method(p: DecodingParameters) -> str:
 
 
 def device_method(device: DeviceSetup) -> str:
+    """The device and the limits on its pulses, or that it is on screen only."""
     if not device.is_physical:
         return f"{device.name}: shown on the patient's screen; nothing moves the hand."
     return (
@@ -113,6 +121,7 @@ def device_method(device: DeviceSetup) -> str:
 
 
 def intention_method(p: IntentionParameters) -> str:
+    """The intention detector's features and classifier, and the windows in which it is scored."""
     return (
         f"{p.paradigm.capitalize()} attempts, after López-Larraz et al., with the {p.preset} "
         f"settings. Every {1000 * p.step_s:g} ms the last {p.window_s:g} s give Laplacian power at "

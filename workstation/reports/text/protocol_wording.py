@@ -11,6 +11,7 @@ from workstation.reports.text.wording import counted, minutes
 
 
 def allocation_sentence(protocol: Protocol) -> str:
+    """The randomisation: its ratio, permuted blocks and strata."""
     if len(protocol.study_arms) < 2:
         return "There is one arm, and no randomisation."
     ratio = ":".join(str(arm.ratio) for arm in protocol.arms)
@@ -22,19 +23,20 @@ def allocation_sentence(protocol: Protocol) -> str:
 
 
 def length_sentence(protocol: Protocol, arm: Arm) -> str:
+    """An arm's number of sessions, the days that they span, and their total time."""
     placed = timeline(protocol.for_arm(arm))
     if not placed:
         return f"{arm.title}: no sessions."
     total_s = sum(protocol.duration_s(planned.plan) for planned, _ in placed)
     total = f"{total_s / 3600:.1f} h" if total_s >= 5400 else minutes(total_s)
     days = counted(placed[-1][1] - placed[0][1] + 1, "day")
-    sham = ", with sham feedback" * bool(arm.sham)
+    sham = ", with sham feedback" if arm.sham else ""
     return f"{arm.title}: {counted(len(placed), 'session')} over {days}, {total} in all{sham}."
 
 
 def _session(protocol: Protocol, plan: SessionPlan) -> tuple[str, list[str]]:
     times = f"{plan.count} times, {plan.per_week} a week" if plan.count > 1 else "once"
-    when = ", before allocation" * plan.before_allocation
+    when = ", before allocation" if plan.before_allocation else ""
     lines = [f"•  {methods.step_method(protocol.steps[key])}" for key in plan.steps]
     title = f"{plan.title}: {minutes(protocol.duration_s(plan))}, {times}{when}"
     return title, lines or ["Without EEG; the therapist logs it."]
@@ -44,12 +46,14 @@ def _outcomes(protocol: Protocol) -> Iterator[str]:
     for place, scale in enumerate(protocol.scales):
         least = scale.important_difference
         important = f"; important difference {least:g}" if least else ""
-        yield f"•  {scale.title}{' (primary)' * (place == 0)}: {scale.allowed}{important}."
+        title = f"{scale.title} (primary)" if place == 0 else scale.title
+        yield f"•  {title}: {scale.allowed}{important}."
     visits = (
         f"{each.title} (day {each.day} ± {each.window_days})" if each.day else each.title
         for each in protocol.assessments
     )
-    yield from [f"Assessed at: {', '.join(visits)}."] * bool(protocol.assessments)
+    if protocol.assessments:
+        yield f"Assessed at: {', '.join(visits)}."
 
 
 def _methods(protocol: Protocol) -> Iterator[str]:
@@ -66,10 +70,12 @@ def _methods(protocol: Protocol) -> Iterator[str]:
 
 
 def protocol_outline(protocol: Protocol) -> list[tuple[str, list[str]]]:
-    """Headings, each with its lines."""
+    """A whole protocol as headings, each with its lines; empty headings are left out."""
     lengths = [length_sentence(protocol, arm) for arm in protocol.study_arms]
+    if protocol.arms:
+        lengths.append(allocation_sentence(protocol))
     parts = [
-        ("Length", lengths + [allocation_sentence(protocol)] * bool(protocol.arms)),
+        ("Length", lengths),
         *(_session(protocol, plan) for plan in protocol.sessions),
         ("Outcomes", list(_outcomes(protocol))),
         ("Inclusion", [f"•  {each}" for each in protocol.criteria.inclusion]),

@@ -1,5 +1,7 @@
-"""What the result page says of each kind of run. Every function takes the session, the run, and
-the game's personal best before it."""
+"""What the result page says of each kind of run.
+
+Every function takes the session, the run, and the game's personal best before it, in metres.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,6 +1,6 @@
 """Results in plain words, the same on screen and on paper."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 
 from workstation.acquisition.source import Origin
@@ -37,58 +37,69 @@ MAP_KEY = "Scalp maps are seen from above, nose up; dark red marks where a rhyth
 
 
 def day(value: date | None) -> str:
+    """A date, as “3 Feb 2026”, whatever the locale; a dash for None."""
     return f"{value.day} {SHORT_MONTHS[value.month - 1]} {value.year}" if value else NONE
 
 
 def clock(seconds: float) -> str:
+    """A duration in minutes and seconds, as “2:05”."""
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes}:{rest:02d}"
 
 
 def minutes(seconds: float) -> str:
+    """A rough duration: in seconds below 90 s, and otherwise in whole minutes."""
     return f"{seconds:.0f} s" if seconds < 90 else f"{seconds / 60:.0f} min"
 
 
 def number(value: float | None, form: str, unit: str = "") -> str:
+    """A value in the format `form`, followed by its unit; a dash for None."""
     return NONE if value is None else f"{value:{form}}{unit}"
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun, which gets an “s” unless the count is 1."""
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def _marked(origins: Collection[Origin]) -> list[Origin]:
-    return [
-        origin
-        for origin in (Origin.SIMULATED, Origin.REPLAYED, Origin.IMPORTED)
-        if origin in origins
-    ]
+def with_reasons(reasons: Mapping[str, object]) -> str:
+    """Names, each with its reason in brackets: “C3 (flat), Cz (noisy)”."""
+    return ", ".join(f"{name} ({why})" for name, why in reasons.items())
+
+
+def _not_live(origins: Collection[Origin]) -> list[Origin]:
+    order = (Origin.SIMULATED, Origin.REPLAYED, Origin.IMPORTED)
+    return [origin for origin in order if origin in origins]
 
 
 def origin_badge(origins: Collection[Origin]) -> str:
-    """Empty where everything came from an amplifier."""
-    marked = " and ".join(_marked(origins))
+    """A label for simulated, replayed or imported EEG; empty if all came from an amplifier."""
+    marked = " and ".join(_not_live(origins))
     if marked and Origin.AMPLIFIER in origins:
         return f"Includes {marked} EEG"
-    return marked and f"{marked.capitalize()} EEG"
+    return f"{marked.capitalize()} EEG" if marked else ""
 
 
 def origin_notice(origins: Collection[Origin]) -> str:
+    """The `origin_badge` with what it means, for the head of a page."""
     badge = origin_badge(origins)
-    if _marked(origins) == [Origin.IMPORTED]:
+    if _not_live(origins) == [Origin.IMPORTED]:
         return f"{badge}: recorded with other software"
-    return badge and f"{badge}: not recorded live from this patient"
+    return f"{badge}: not recorded live from this patient" if badge else ""
 
 
 def session_status(record: SessionRecord) -> str:
-    return ", ".join([record.status.capitalize(), *_marked(record.origins)])
+    """A session's status, and any origin of its EEG other than an amplifier."""
+    return ", ".join([record.status.capitalize(), *_not_live(record.origins)])
 
 
 def patient_title(patient: Patient) -> str:
+    """A patient's study code, with their name if one is recorded."""
     return f"{patient.code} · {patient.name}" if patient.name else patient.code
 
 
 def patient_facts(patient: Patient, today: date) -> list[tuple[str, str]]:
+    """A patient's details as pairs of label and value; the healthy have no onset or side."""
     born = patient.birth_date
     facts = [
         ("Born", f"{day(born)} (age {age_years(patient, today)})" if born else NONE),
@@ -105,24 +116,19 @@ def patient_facts(patient: Patient, today: date) -> list[tuple[str, str]]:
 def screening_figures(screening: Screening) -> list[tuple[str, str, str]]:
     """Name, value and remark of each headline measure."""
     closed = number(screening.relative_alpha_closed, ".0%")
+    noise = f"noise alone gives {screening.noise_floor:.1f}"
+    peak = "of the mean spectrum" if screening.peak_alpha_hz else "no clear peak"
     return [
-        (
-            "SSD predictor",
-            f"{screening.ssd_predictor:.1f}",
-            f"noise alone gives {screening.noise_floor:.1f}",
-        ),
+        ("SSD predictor", f"{screening.ssd_predictor:.1f}", noise),
         ("SMR predictor", number(screening.smr_predictor, ".1f", " dB"), "over the hand areas"),
         ("Relative alpha", f"{screening.relative_alpha:.0%}", f"eyes closed {closed}"),
-        (
-            "Peak alpha",
-            number(screening.peak_alpha_hz, ".1f", " Hz"),
-            "of the mean spectrum" if screening.peak_alpha_hz else "no clear peak",
-        ),
+        ("Peak alpha", number(screening.peak_alpha_hz, ".1f", " Hz"), peak),
         ("Clean EEG", f"{screening.clean_share:.0%}", f"of {minutes(screening.recorded_s)}"),
     ]
 
 
 def three_band_clause(screening: Screening) -> list[str]:
+    """A sentence on the SSD predictor over theta, alpha and beta; none if it was not computed."""
     if (three := screening.three_band) is None:
         return []
     return [
@@ -132,6 +138,7 @@ def three_band_clause(screening: Screening) -> list[str]:
 
 
 def game_figures(game: GameSummary) -> list[tuple[str, str, str]]:
+    """Name, value and remark of a game's mean score, distance and time held for artefacts."""
     chief = max(game.held_s, key=game.held_s.__getitem__, default=None)
     return [
         ("Mean score", f"{game.mean_score:.0f}", f"{game.parameters.score} score, 0 to 100"),
@@ -152,8 +159,8 @@ def run_outcome(run: Run) -> str:
         result = f"relative alpha {run.screening.relative_alpha:.0%}"
     elif run.attempts:
         result = counted(len(run.attempts.kept), "attempt")
-        if appraisal := run.attempts.appraisal:
-            found = appraisal.detections
+        if evaluation := run.attempts.appraisal:
+            found = evaluation.detections
             result += f"; {found.true_rate:.0%} true and {found.false_rate:.0%} false detections"
     elif run.stimulation:
         result = counted(len(run.stimulation.triggers_s), "detection")
@@ -181,11 +188,11 @@ def run_outcome(run: Run) -> str:
 
 def electrode_trouble(qualities: Iterable[ElectrodeQuality]) -> str:
     """The electrodes that were bad at any time, each once."""
-    bad = {quality.name: quality.fault for quality in qualities if quality.grade is Grade.BAD}
-    return ", ".join(f"{name} ({fault})" for name, fault in bad.items())
+    return with_reasons({each.name: each.fault for each in qualities if each.grade is Grade.BAD})
 
 
 def trend_clause(trend: Trend, scale: float, unit: str) -> str:
+    """A trend's direction, slope and 95% interval, multiplied by `scale` to be in `unit`."""
     slope, low, high = (scale * value for value in (trend.slope, trend.low, trend.high))
     return (
         f"{trend.direction} over {trend.sessions} sessions ({slope:+.2f} {unit} a session, "
@@ -194,6 +201,7 @@ def trend_clause(trend: Trend, scale: float, unit: str) -> str:
 
 
 def alpha_sentence(progress: PatientProgress) -> str:
+    """The trend of resting alpha over sessions, or why there is none."""
     if trend := progress.alpha_trend:
         change = trend_clause(trend, 100, "percentage points")
         return f"Resting alpha, measured before each game, {change}."
@@ -204,6 +212,7 @@ def alpha_sentence(progress: PatientProgress) -> str:
 
 
 def score_sentence(progress: PatientProgress) -> str:
+    """The trend of the game's mean score over sessions, or why there is none."""
     if trend := progress.score_trend:
         return f"The game's mean score {trend_clause(trend, 1, 'points')}."
     if len(progress.score_series) > 1:

@@ -26,6 +26,7 @@ _ADHERENT = 0.8
 def _by_arm(
     data: StudyData, rows: Sequence[tuple[str, Cell]], unallocated: bool = False
 ) -> Flowable:
+    """A table with a column for each arm and, if asked, one for those not allocated."""
     groups = [(arm.title, patients) for arm, patients in data.arms.items()]
     if unallocated:
         groups.append(("Not allocated", [each for each in data.everyone if each.arm is None]))
@@ -34,24 +35,30 @@ def _by_arm(
     return table(header, cells, [1.3, *[1] * len(groups)])
 
 
-def _lacking(values: Sequence[object]) -> str:
+def _missing_clause(values: Sequence[object]) -> str:
     count = sum(value is None for value in values)
     return f"; {count} missing" if count else ""
 
 
-def _measured(of: Callable[[Participant], float | None], digits: int = 1) -> Cell:
+def _mean_cell(of: Callable[[Participant], float | None], digits: int = 1) -> Cell:
+    """A cell that gives a group's mean and standard deviation, and how many lack a value."""
+
     def cell(group: Group) -> str:
         values = [of(each) for each in group]
-        return mean_sd(summarise([v for v in values if v is not None]), digits) + _lacking(values)
+        return mean_sd(summarise([v for v in values if v is not None]), digits) + _missing_clause(
+            values
+        )
 
     return cell
 
 
-def _counted(of: Callable[[Participant], object], order: Iterable[object]) -> Cell:
+def _tally_cell(of: Callable[[Participant], object], order: Iterable[object]) -> Cell:
+    """A cell that counts a group's patients by category, in this `order`."""
+
     def cell(group: Group) -> str:
         values = [of(each) for each in group]
         counts = (f"{name} ({values.count(name)})" for name in order if name in values)
-        return (", ".join(counts) or NONE) + _lacking(values)
+        return (", ".join(counts) or NONE) + _missing_clause(values)
 
     return cell
 
@@ -66,21 +73,22 @@ def _at_baseline(scale: Scale, who: Participant) -> Any:
 
 
 def _baseline_rows(data: StudyData) -> Iterator[tuple[str, Cell]]:
-    yield "Age, years", _measured(lambda p: p.age)
-    yield "Sex", _counted(lambda p: p.patient.sex, Sex)
-    yield "Condition", _counted(lambda p: p.patient.condition, Condition)
-    yield "Months since onset", _measured(lambda p: p.months_since_onset)
-    yield "Affected side", _counted(lambda p: p.patient.affected_side, Side)
+    yield "Age, years", _mean_cell(lambda p: p.age)
+    yield "Sex", _tally_cell(lambda p: p.patient.sex, Sex)
+    yield "Condition", _tally_cell(lambda p: p.patient.condition, Condition)
+    yield "Months since onset", _mean_cell(lambda p: p.months_since_onset)
+    yield "Affected side", _tally_cell(lambda p: p.patient.affected_side, Side)
     for stratum in data.protocol.strata:
-        yield f"Stratum: {stratum.title}", _counted(partial(_level, stratum.key), stratum.levels)
+        yield f"Stratum: {stratum.title}", _tally_cell(partial(_level, stratum.key), stratum.levels)
     for scale in data.protocol.scales:
         result = partial(_at_baseline, scale)
-        yield scale.title, _counted(result, scale.levels) if scale.levels else _measured(result)
+        yield scale.title, _tally_cell(result, scale.levels) if scale.levels else _mean_cell(result)
     if any(each.ssd_predictor for each in data.allocated):
-        yield "SSD predictor", _measured(lambda p: p.ssd_predictor)
+        yield "SSD predictor", _mean_cell(lambda p: p.ssd_predictor)
 
 
 def baseline_section(data: StudyData) -> Iterator[Flowable]:
+    """The baseline characteristics by arm, and the reasons for ineligibility."""
     yield text("Baseline", HEADING)
     yield _by_arm(data, list(_baseline_rows(data)))
     yield text("Mean (standard deviation), or group (patients). Ages above 89 count as 89.", SMALL)
@@ -93,6 +101,8 @@ def baseline_section(data: StudyData) -> Iterator[Flowable]:
 
 
 def adherence_section(data: StudyData) -> Iterator[Flowable]:
+    """Attendance, minutes of training and fatigue, by arm."""
+
     def attended(group: Group) -> str:
         return share(sum(len(p.attended) for p in group), sum(len(p.schedule) for p in group))
 
@@ -108,41 +118,45 @@ def adherence_section(data: StudyData) -> Iterator[Flowable]:
         ratings = [each.record.session.fatigue for each in who.attended.values()]
         return summarise([rating for rating in ratings if rating is not None]).mean
 
+    def minutes(who: Participant) -> float:
+        return sum(each.minutes for each in who.attended.values())
+
     rows = [
         ("Sessions attended, of all planned", attended),
         ("Of those, held in full", in_full),
         (f"Patients with {_ADHERENT:.0%} or more", adherent),
-        (
-            "Minutes a patient, mean (SD)",
-            _measured(lambda p: sum(s.minutes for s in p.attended.values())),
-        ),
-        ("Fatigue 0–10, mean (SD)", _measured(fatigue)),
+        ("Minutes a patient, mean (SD)", _mean_cell(minutes)),
+        ("Fatigue 0–10, mean (SD)", _mean_cell(fatigue)),
     ]
     yield text("Adherence", HEADING)
     yield _by_arm(data, rows)
     yield text("Sessions after allocation. Those still to come count as planned.", SMALL)
 
 
-def _occurrences(count_of: Callable[[Participant], int]) -> Cell:
+def _events_cell(count_of: Callable[[Participant], int]) -> Cell:
+    """A cell that gives a group's number of events, and of the patients who had any."""
+
     def cell(group: Group) -> str:
         counts = [count_of(each) for each in group]
-        return (
-            f"{sum(counts)} in {counted(sum(map(bool, counts)), 'patient')}" if any(counts) else "0"
-        )
+        patients = sum(count > 0 for count in counts)
+        return f"{sum(counts)} in {counted(patients, 'patient')}" if patients else "0"
 
     return cell
 
 
-def _rows_of(
+def _event_rows(
     data: StudyData, field: str, tests: Sequence[tuple[str, Callable[[Any], object]]], always: int
 ) -> list[tuple[str, Cell]]:
-    """Past the first few, only the rows that count anything."""
+    """A row for each test, counting the items in a patient's `field` that pass it.
+
+    After the first `always` rows, those that count nothing are left out.
+    """
 
     def count(test: Callable[[Any], object], who: Participant) -> int:
         return sum(bool(test(each)) for each in getattr(who, field))
 
     return [
-        (name, _occurrences(partial(count, test)))
+        (name, _events_cell(partial(count, test)))
         for place, (name, test) in enumerate(tests)
         if place < always or any(count(test, each) for each in data.everyone)
     ]
@@ -153,30 +167,26 @@ def _of_kind(kind: object) -> tuple[str, Callable[[Any], object]]:
 
 
 def adverse_events_section(data: StudyData) -> Iterator[Flowable]:
-    tests: list[tuple[str, Callable[[Any], object]]] = [
-        ("Any adverse event", lambda e: True),
-        ("Serious", lambda e: e.is_serious),
-        ("Severe", lambda e: e.severity is Severity.SEVERE),
-        (
-            "Possibly or probably related",
-            lambda e: e.relation in (Relation.POSSIBLE, Relation.PROBABLE),
-        ),
-        ("Not yet graded", lambda e: e.kind is None),
-        *map(_of_kind, AdverseEventKind),
-    ]
+    """Adverse events by arm, grade and kind, and each serious one (SAE) in full."""
     early = {
         e.id
         for p in data.allocated
         for e in p.adverse_events
         if p.first_day and e.day < p.first_day
     }
-    tests.insert(5, ("Began before allocation", lambda e: e.id in early))
+    related = (Relation.POSSIBLE, Relation.PROBABLE)
+    tests: list[tuple[str, Callable[[Any], object]]] = [
+        ("Any adverse event", lambda e: True),
+        ("Serious", lambda e: e.is_serious),
+        ("Severe", lambda e: e.severity is Severity.SEVERE),
+        ("Possibly or probably related", lambda e: e.relation in related),
+        ("Not yet graded", lambda e: e.kind is None),
+        ("Began before allocation", lambda e: e.id in early),
+        *map(_of_kind, AdverseEventKind),
+    ]
     yield text("Harms", HEADING)
-    yield _by_arm(
-        data,
-        _rows_of(data, "adverse_events", tests, 4),
-        any(p.adverse_events and not p.arm for p in data.everyone),
-    )
+    unallocated = any(p.adverse_events and not p.arm for p in data.everyone)
+    yield _by_arm(data, _event_rows(data, "adverse_events", tests, 4), unallocated)
     for who in data.everyone:
         for event in (each for each in who.adverse_events if each.is_serious):
             arm = who.arm.title if who.arm else "not allocated"
@@ -184,6 +194,7 @@ def adverse_events_section(data: StudyData) -> Iterator[Flowable]:
 
 
 def deviations_section(data: StudyData) -> Iterator[Flowable]:
+    """Protocol deviations by arm and kind, and each major one in full."""
     tests: list[tuple[str, Callable[[Any], object]]] = [
         ("Any deviation", lambda d: True),
         ("Major", lambda d: d.is_major),
@@ -191,7 +202,7 @@ def deviations_section(data: StudyData) -> Iterator[Flowable]:
     ]
     yield text("Deviations", HEADING)
     unallocated = any(p.deviations and not p.arm for p in data.everyone)
-    yield _by_arm(data, _rows_of(data, "deviations", tests, 2), unallocated)
+    yield _by_arm(data, _event_rows(data, "deviations", tests, 2), unallocated)
     major = [(p, d) for p in data.everyone for d in p.deviations if d.is_major]
     if major:
         yield text("Major deviations", LEAD)
@@ -200,13 +211,14 @@ def deviations_section(data: StudyData) -> Iterator[Flowable]:
 
 
 def guesses(data: StudyData, arm: Arm) -> tuple[int, int, int]:
-    """Right, wrong, and could not say."""
+    """How many of an arm's patients guessed their arm rightly, wrongly, and could not say."""
     given = [p.status.enrolment.guess for p in data.arms[arm] if p.status]
     right, unsure = given.count(arm.key), given.count("")
     return right, len(given) - given.count(None) - right - unsure, unsure
 
 
 def blinding_sentences(data: StudyData) -> Iterator[str]:
+    """How many patients were unblinded in an emergency, and when the arms were first disclosed."""
     single = {each.patient_id for each in data.unblindings if each.patient_id}
     yield f"Unblinded in an emergency: {counted(len(single), 'patient')}."
     if whole := [each for each in data.unblindings if each.patient_id is None]:
@@ -218,6 +230,7 @@ def blinding_sentences(data: StudyData) -> Iterator[str]:
 
 
 def blinding_section(data: StudyData) -> Iterator[Flowable]:
+    """The unblindings, and the patients' guesses with a blinding index for each concealed arm."""
     rows = []
     for arm in (each for each in data.arms if len(data.protocol.look_alikes(each)) > 1):
         right, wrong, _ = counts = guesses(data, arm)

@@ -26,16 +26,18 @@ Items = Iterator[tuple[str, str, str]]
 
 
 def _distinct(sentences: Iterable[str], otherwise: str = _NOT_RECORDED) -> str:
+    """The sentences joined, each once; `otherwise` if there are none."""
     return " ".join(dict.fromkeys(filter(None, sentences))) or otherwise
 
 
 def _design(data: StudyData) -> Items:
+    """Items 1 and 2: registration, sample size, controls and blinding."""
     study, protocol, arms = data.study, data.protocol, list(data.arms)
-    target = f"{study.target} planned; {len(data.allocated)} allocated. " * bool(study.target)
+    target = f"{study.target} planned; {len(data.allocated)} allocated. " if study.target else ""
     yield "1a", "Registration", study.registration or _NOT_RECORDED
     yield "1b", "Sample size", target + (study.target_reason or "No justification is recorded.")
     sham = [s.feedback for p in data.allocated if p.arm and p.arm.sham for s in p.sealed.values()]
-    sources = f" Source of the feedback in the sham arm's runs: {tally(sham)}." * bool(sham)
+    sources = f" Source of the feedback in the sham arm's runs: {tally(sham)}." if sham else ""
     controls = ", ".join(arm.title for arm in arms[1:])
     yield "2a", "Control groups", f"{controls}.{sources}" if controls else "None: one arm."
     blind = [arm for arm in arms if len(protocol.look_alikes(arm)) > 1]
@@ -50,11 +52,8 @@ def _design(data: StudyData) -> Items:
     yield "2c", "Blinding of raters and analysts", _distinct([raters, *blinding_sentences(data)])
     right, wrong, unsure = (sum(guesses(data, arm)[n] for arm in blind) for n in range(3))
     asked = f"Patients guessed: {right} right, {wrong} wrong, {unsure} could not say."
-    yield (
-        "2d",
-        "Whether blinding held",
-        f"{asked} Staff's guesses are not recorded." if blind else "Does not apply.",
-    )
+    held = f"{asked} Staff's guesses are not recorded." if blind else "Does not apply."
+    yield "2d", "Whether blinding held", held
     plain = [a.title for a in arms if any(plan.minutes for plan in protocol.plans_of(a))]
     usual = f"Arms with therapy without EEG: {', '.join(plain)}."
     yield "2e", "Standard care as a comparison", usual if plain else "No such arm."
@@ -65,27 +64,23 @@ def _by_arm(data: StudyData, name: str, of: Callable[[SessionFigures], float | N
     for arm, patients in data.arms.items():
         values = [v for p in patients for s in p.attended.values() if (v := of(s)) is not None]
         if values:
-            parts.append(
-                f"{arm.title} {summarise(values).mean:.1%} ({counted(len(values), 'session')})"
-            )
+            mean, sessions = summarise(values).mean, counted(len(values), "session")
+            parts.append(f"{arm.title} {mean:.1%} ({sessions})")
     return f"{name}: {'; '.join(parts)}." if parts else ""
 
 
 def _conduct(data: StudyData) -> Items:
+    """Items 3 and 4: control measures, and what the feedback was."""
     records = [s.record for p in data.allocated for s in p.attended.values()]
     steps = [step for step in data.protocol.steps.values() if Trait.FEEDBACK in step.traits]
     runs = [(record, run) for record in records for run in record.runs if run.has_result]
     rated = sum(record.session.fatigue is not None for record in records)
-    yield (
-        "3a",
-        "Psychosocial factors",
-        f"Fatigue was rated in {share(rated, len(records))} sessions." if rated else _NOT_RECORDED,
-    )
+    fatigue = f"Fatigue was rated in {share(rated, len(records))} sessions."
+    yield "3a", "Psychosocial factors", fatigue if rated else _NOT_RECORDED
     scripts = (f"{step.title}: “{step.script}”" for step in steps if step.script)
     yield "3b", "Strategies given", _distinct(scripts, "The protocol gives no words.")
-    used = Counter(
-        " ".join(r.session.strategy.split()) for r in records if r.session.strategy.strip()
-    )
+    strategies = (" ".join(record.session.strategy.split()) for record in records)
+    used = Counter(filter(None, strategies))
     commonest = "; ".join(f"“{s}” ({n})" for s, n in used.most_common(_STRATEGIES_SHOWN))
     noted = f"Noted in {share(used.total(), len(records))} sessions. Commonest: {commonest}."
     yield "3c", "Strategies used", noted if used else _NOT_RECORDED
@@ -99,11 +94,8 @@ def _conduct(data: StudyData) -> Items:
     yield "3e", "Artefacts by arm", _distinct([held, withheld])
     given = (r.protocol.steps[run.step_key] for r, run in runs)
     schedule = methods.steps_method(step for step in given if Trait.FEEDBACK in step.traits)
-    yield (
-        "4b",
-        "Schedule of reward",
-        _distinct([*schedule, *map(methods.strategy_method, decodings)]),
-    )
+    schedule += map(methods.strategy_method, decodings)
+    yield "4b", "Schedule of reward", _distinct(schedule)
     kinds = (m.feedback_method for kind, m in STEP_KINDS.items() if kind in {s.kind for s in steps})
     devices = [methods.device_method(x.cued.device) for _, x in runs if x.cued and x.cued.device]
     yield "4c", "What the feedback is", _distinct([*kinds, *devices])
@@ -116,34 +108,23 @@ def _conduct(data: StudyData) -> Items:
         for _, x in runs
         if x.source
     )
-    yield (
-        "4e",
-        "Hardware and software",
-        _distinct([*layouts, f"Neurorehab Workstation {__version__}."]),
-    )
+    software = f"Neurorehab Workstation {__version__}."
+    yield "4e", "Hardware and software", _distinct([*layouts, software])
 
 
 def _results(data: StudyData) -> Items:
+    """Items 5 to 7: regulation, outcomes and the sharing of data."""
     measures = measures_in(data)
     names = "; ".join(measure.title for measure in measures)
     yield "5a", "Success of regulation", f"See Learning: {names}." if measures else _NOT_RECORDED
-    within = " and within games" * any(each.within_games for each in data.allocated)
-    yield (
-        "5b",
-        "Course of regulation",
-        f"Plotted between sessions{within}." if measures else _NOT_RECORDED,
-    )
-    compared = "See Learning, for the arms that are large enough."
-    yield (
-        "5c",
-        "Regulation against control",
-        compared if measures and len(data.arms) > 1 else "None.",
-    )
-    least = [
-        f"{s.title}: {s.important_difference:g}."
-        for s in data.protocol.scales
-        if s.important_difference
-    ]
+    within = " and within games" if any(each.within_games for each in data.allocated) else ""
+    plotted = f"Plotted between sessions{within}."
+    yield "5b", "Course of regulation", plotted if measures else _NOT_RECORDED
+    is_compared = measures and len(data.arms) > 1
+    compared = "See Learning, for the arms that are large enough." if is_compared else "None."
+    yield "5c", "Regulation against control", compared
+    scales = [scale for scale in data.protocol.scales if scale.important_difference]
+    least = [f"{scale.title}: {scale.important_difference:g}." for scale in scales]
     yield "6a", "Important difference, as the protocol sets it", _distinct(least, "None is set.")
 
     def regulation(who: Participant) -> float | None:
@@ -155,19 +136,14 @@ def _results(data: StudyData) -> Items:
         lambda p: regulation(p) if bool(p.within_games) == has_games else None, data.recovery
     )
     measure = "Mean own score" if has_games else "Mean accuracy with feedback"
-    yield (
-        "6b",
-        "Regulation against outcome",
-        f"{measure} against change in the primary outcome: {correlation_words(points)}.",
-    )
-    yield (
-        "7a",
-        "Sharing of data",
-        "The data can be exported as BIDS and CSV. Where it is shared is not recorded.",
-    )
+    relation = f"{measure} against change in the primary outcome: {correlation_words(points)}."
+    yield "6b", "Regulation against outcome", relation
+    sharing = "The data can be exported as BIDS and CSV. Where it is shared is not recorded."
+    yield "7a", "Sharing of data", sharing
 
 
 def cred_nf_section(data: StudyData) -> Iterator[Flowable]:
+    """The CRED-nf checklist as a table of item, topic and answer."""
     yield text("CRED-nf checklist", HEADING)
     rows = [*_design(data), *_conduct(data), *_results(data)]
     yield table(["Item", "Topic", "What was recorded"], rows, [7, 21, 72])

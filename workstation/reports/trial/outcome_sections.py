@@ -1,6 +1,6 @@
-"""The trial report's results: outcomes by arm, learning, and what goes with what."""
+"""The trial report's results: outcomes by arm, learning curves and correlations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from reportlab.platypus import Flowable, KeepTogether
@@ -28,15 +28,18 @@ _PANELS = 3
 
 
 def comparisons(data: StudyData, scale: Scale, at: Assessment) -> Iterator[str]:
-    """The first arm against each of the others."""
+    """A sentence on the first arm against each of the others, at one assessment.
+
+    Numbers are compared by ANCOVA on the baseline; ordered labels by Fisher's exact test on the
+    share who improved.
+    """
     first, *others = data.arms
     for other in others:
         ours, theirs = (data.pairs(arm, scale, at) for arm in (first, other))
         sizes = f"n = {len(ours)} and {len(theirs)}"
         if scale.levels:
-            p_value = fisher_p(
-                *([scale.gain(b - a) > 0 for a, b in each] for each in (ours, theirs))
-            )
+            improved = ([scale.gain(b - a) > 0 for a, b in each] for each in (ours, theirs))
+            p_value = fisher_p(*improved)
             result = words.TOO_FEW if p_value is None else words.p_words(p_value)
             yield f"{first.title} against {other.title}, share who improved ({sizes}): {result}."
         else:
@@ -49,8 +52,8 @@ def _outcome_row(data: StudyData, arm: Arm, scale: Scale, at: Assessment) -> lis
     gains = [scale.gain(after - before) for before, after in pairs]
     row = [at.title, arm.title, str(len(pairs)), words.tally(lacking.elements()) or "0"]
     if scale.levels:
-        signs = [(gain > 0) - (gain < 0) for gain in gains]
-        return row + [str(signs.count(sign)) for sign in (1, 0, -1)]
+        better, worse = sum(gain > 0 for gain in gains), sum(gain < 0 for gain in gains)
+        return [*row, str(better), str(len(gains) - better - worse), str(worse)]
     responders = sum(gain > 0 and scale.is_important(gain) for gain in gains)
     return [
         *row,
@@ -63,7 +66,8 @@ def _outcome_row(data: StudyData, arm: Arm, scale: Scale, at: Assessment) -> lis
 def _outcome(data: StudyData, scale: Scale, is_primary: bool) -> Iterator[Flowable]:
     later, way = data.protocol.assessments[1:], "higher" if scale.higher_is_better else "lower"
     about = f"{scale.levels[0]} to {scale.levels[-1]}" if scale.levels else scale.unit
-    yield text(f"{scale.title}{', primary' * is_primary} ({about}; {way} is better)", LEAD)
+    title = f"{scale.title}, primary" if is_primary else scale.title
+    yield text(f"{title} ({about}; {way} is better)", LEAD)
     header, shares = ["Assessment", "Arm", "n", "Missing"], [13.0, 15, 4, 13]
     if scale.levels:
         header, shares = [*header, "Better", "Unchanged", "Worse"], [*shares, 19, 19, 19]
@@ -72,14 +76,14 @@ def _outcome(data: StudyData, scale: Scale, is_primary: bool) -> Iterator[Flowab
         responders = f"Better by {least:g} or more" if least else "No important difference set"
         header += ["Baseline, mean (SD)", "Then, mean (SD)", "Change (95% CI)", responders]
         shares += [11, 11, 22, 14]
-    yield table(
-        header, [_outcome_row(data, a, scale, at) for at in later for a in data.arms], shares
-    )
+    rows = [_outcome_row(data, arm, scale, at) for at in later for arm in data.arms]
+    yield table(header, rows, shares)
     for at in later:
         yield from (text(f"{at.title}. {each}", BODY) for each in comparisons(data, scale, at))
 
 
 def outcomes_section(data: StudyData) -> Iterator[Flowable]:
+    """Each clinical outcome by arm as allocated, on complete cases, with its tests."""
     yield text("Outcomes", HEADING)
     if not data.protocol.scales:
         yield text("The protocol names no clinical outcome.")
@@ -99,16 +103,19 @@ def outcomes_section(data: StudyData) -> Iterator[Flowable]:
 
 
 def measures_in(data: StudyData) -> list[Measure]:
+    """The measures of learning for which some allocated patient has a value."""
     return [m for m in MEASURES if any(each.series(m) for each in data.allocated)]
 
 
 def learning_section(data: StudyData) -> Iterator[Flowable]:
+    """The learning curves by arm, and Welch's test on the patients' slopes."""
     yield text("Learning", HEADING)
     if not (measures := measures_in(data)):
         yield text("No session with feedback has a result.")
         return
-    panels = [*measures, *[None] * any(each.within_games for each in data.allocated)]
-    size = _PANELS - (len(panels) == _PANELS + 1)
+    has_games = any(each.within_games for each in data.allocated)
+    panels: Sequence[Measure | None] = [*measures, None] if has_games else measures
+    size = _PANELS - 1 if len(panels) == _PANELS + 1 else _PANELS  # no panel alone in its row
     for at in range(0, len(panels), size):
         yield picture(partial(draw_learning, data=data, measures=panels[at : at + size]), 52)
     rows, first = [], next(iter(data.arms))
@@ -116,13 +123,10 @@ def learning_section(data: StudyData) -> Iterator[Flowable]:
         for arm, patients in data.arms.items():
             slopes, seen = data.slopes(arm, measure), [len(p.series(measure)) for p in patients]
             found = welch_difference(data.slopes(first, measure), slopes)
-            rows.append(
-                [
-                    *(measure.title, arm.title, f"{sum(map(bool, seen))}, {sum(seen)}"),
-                    *(str(len(slopes)), words.mean_interval(summarise(slopes))),
-                    "" if arm == first else words.difference_words(found) if found else "No test",
-                ]
-            )
+            counts = [f"{sum(map(bool, seen))}, {sum(seen)}", str(len(slopes))]
+            slope = words.mean_interval(summarise(slopes))
+            test = words.difference_words(found) if found else "No test"
+            rows.append([measure.title, arm.title, *counts, slope, "" if arm == first else test])
     header = ["Measure", "Arm", "Patients, sessions", "n", "Slope a session (95% CI)"]
     yield table([*header, f"{first.title} less this arm"], rows, [22, 15, 10, 4, 22, 29])
     yield text(
@@ -135,6 +139,10 @@ def learning_section(data: StudyData) -> Iterator[Flowable]:
 
 
 def relations(data: StudyData) -> list[tuple[str, str, list[Point]]]:
+    """The panels of SSD predictor against accuracy, and of accuracy against recovery.
+
+    Each is the name of x, the name of y, and the patients' points.
+    """
     has_feedback = any(each.feedback_accuracy is not None for each in data.everyone)
 
     def percent(share: float | None) -> float | None:
@@ -151,6 +159,7 @@ def relations(data: StudyData) -> list[tuple[str, str, list[Point]]]:
 
 
 def correlation_words(points: list[Point]) -> str:
+    """Pearson's r with n, its 95% interval and its p-value, or why there is no test."""
     if (line := regress([point[1:] for point in points])) is None:
         return f"n = {len(points)}; no test: it needs {FEWEST_FOR_REGRESSION} patients who differ"
     return (
@@ -160,14 +169,14 @@ def correlation_words(points: list[Point]) -> str:
 
 
 def relations_section(data: StudyData) -> Iterator[Flowable]:
+    """The scatter plots and correlations of `relations`, kept on one page."""
     panels = relations(data)
     parts = [text("Predictor, accuracy and recovery", HEADING)]
     if any(points for _, _, points in panels):
         parts.append(picture(partial(draw_relations, data=data, panels=panels), 58))
     names = ("Predictor against accuracy", "Accuracy against recovery")
-    parts += [
-        text(f"{name}: {correlation_words(p[2])}.") for name, p in zip(names, panels, strict=True)
-    ]
+    for name, (_, _, points) in zip(names, panels, strict=True):
+        parts.append(text(f"{name}: {correlation_words(points)}."))
     note = (
         "Pearson's r with its 95% interval, over all patients who have both figures; a cross is "
         "one who was not allocated. The band is the 95% prediction interval for a new patient."

@@ -11,38 +11,19 @@ from workstation.clinic.analysis.study_data import StudyData, study_data
 from workstation.clinic.folder import Clinic, local_date
 from workstation.protocol.schema import Protocol
 from workstation.reports.figures.consort import flow_diagram
+from workstation.reports.pdf import typesetting as pdf
 from workstation.reports.pdf.document import write_pdf
-from workstation.reports.pdf.typesetting import (
-    HEADING,
-    POINT,
-    SUBTITLE,
-    TITLE,
-    signature,
-    table,
-    text,
-)
 from workstation.reports.text import wording
 from workstation.reports.text.protocol_wording import allocation_sentence
 from workstation.reports.text.study_wording import sentence, version_name
 from workstation.reports.text.wording import counted
-from workstation.reports.trial.arm_tables import (
-    adherence_section,
-    adverse_events_section,
-    baseline_section,
-    blinding_section,
-    deviations_section,
-)
+from workstation.reports.trial import arm_tables, outcome_sections
 from workstation.reports.trial.cred_nf import cred_nf_section
-from workstation.reports.trial.outcome_sections import (
-    comparisons,
-    learning_section,
-    outcomes_section,
-    relations_section,
-)
 from workstation.store.study import Study
 
 
 def _endpoint(protocol: Protocol) -> tuple[object, str]:
+    """The primary endpoint: a key by which to compare versions, and its words."""
     if (at := protocol.primary_assessment) is None:
         return None, "none"
     return (protocol.scales[0].key, at.key), f"{protocol.scales[0].title}, at “{at.title}”"
@@ -51,9 +32,8 @@ def _endpoint(protocol: Protocol) -> tuple[object, str]:
 def _brief(data: StudyData) -> Iterator[str]:
     study, allocated = data.study, data.allocated
     days = sorted(p.first_day for p in allocated if p.first_day)
-    period = (
-        f" ({' to '.join(dict.fromkeys(map(wording.day, (days[0], days[-1]))))})" if days else ""
-    )
+    ends = dict.fromkeys(wording.day(day) for day in days[:1] + days[-1:])
+    period = f" ({' to '.join(ends)})" if days else ""
     planned = f" of {study.target} planned" if study.target else ""
     yield (
         f"{counted(len(data.everyone), 'patient')} assessed, and {len(allocated)}{planned} "
@@ -64,7 +44,7 @@ def _brief(data: StudyData) -> Iterator[str]:
         scale, at = data.primary
         lacking = sum(data.missing(arm, scale, at).total() for arm in data.arms)
         yield f"Primary outcome: {scale.title}, at “{at.title}”. It is missing for {lacking}."
-        yield from comparisons(data, scale, at)
+        yield from outcome_sections.comparisons(data, scale, at)
     for (_, old), (amendment, new) in pairwise(data.versions):
         if days and local_date(amendment.at) >= days[0] and _endpoint(old)[0] != _endpoint(new)[0]:
             yield (
@@ -90,43 +70,59 @@ def _protocol_section(data: StudyData) -> Iterator[Flowable]:
         ]
         for each, _ in data.versions
     ]
-    yield text("Protocol", HEADING)
-    yield text(
-        " ".join(filter(None, [data.protocol.description, allocation_sentence(data.protocol)]))
-    )
-    yield table(["Version", "From", "Sessions", "What and why"], rows, [18, 14, 10, 58])
+    yield pdf.text("Protocol", pdf.HEADING)
+    about = [data.protocol.description, allocation_sentence(data.protocol)]
+    yield pdf.text(" ".join(filter(None, about)))
+    yield pdf.table(["Version", "From", "Sessions", "What and why"], rows, [18, 14, 10, 58])
 
 
 def _notice(clinic: Clinic, data: StudyData) -> str:
-    practice = "Practice data, with invented outcomes" * clinic.settings.is_practice
-    return " · ".join(
-        filter(
-            None,
-            [
-                wording.origin_badge(data.origins),
-                practice,
-                "Shows the arms: keep from blinded staff",
-            ],
-        )
-    )
+    practice = "Practice data, with invented outcomes" if clinic.settings.is_practice else ""
+    warning = "Shows the arms: keep from blinded staff"
+    return " · ".join(filter(None, [wording.origin_badge(data.origins), practice, warning]))
 
 
 def write_trial_report(clinic: Clinic, study: Study, path: Path) -> Path:
+    """Write a study's report by arm as a PDF.
+
+    It has the CONSORT diagram, baseline, adherence, outcomes (ANCOVA), learning curves,
+    correlations, adverse events, deviations, blinding and the CRED-nf checklist. The report
+    discloses the arms, which is logged.
+
+    Args:
+        clinic: The open data folder, signed in with the permission to see arms.
+        study: The study; while it is open, its figures are marked as interim.
+        path: The file to write. Its folder is made, and an earlier PDF there is replaced.
+
+    Returns:
+        The file `path`.
+
+    Raises:
+        Refusal: The user may not see arms, or `path` cannot be written or holds a file that is not
+            a PDF.
+    """
     data = study_data(clinic, study)
     by = [data.study.name, clinic.settings.clinic_name, wording.day(clinic.today)]
     story = [
-        text("Trial report", TITLE),
-        text("  ·  ".join(filter(None, by)), SUBTITLE),
-        text("In brief", HEADING),
-        *(text(each, POINT) for each in _brief(data)),
-        KeepTogether([text("Flow of patients", HEADING), *flow_diagram(data)]),
+        pdf.text("Trial report", pdf.TITLE),
+        pdf.text("  ·  ".join(filter(None, by)), pdf.SUBTITLE),
+        pdf.text("In brief", pdf.HEADING),
+        *(pdf.text(each, pdf.POINT) for each in _brief(data)),
+        KeepTogether([pdf.text("Flow of patients", pdf.HEADING), *flow_diagram(data)]),
     ]
     for section in (
-        *(baseline_section, adherence_section, outcomes_section, learning_section),
-        *(relations_section, adverse_events_section, deviations_section, blinding_section),
-        *(_protocol_section, cred_nf_section),
+        arm_tables.baseline_section,
+        arm_tables.adherence_section,
+        outcome_sections.outcomes_section,
+        outcome_sections.learning_section,
+        outcome_sections.relations_section,
+        arm_tables.adverse_events_section,
+        arm_tables.deviations_section,
+        arm_tables.blinding_section,
+        _protocol_section,
+        cred_nf_section,
     ):
         story += [CondPageBreak(30 * mm), *section(data)]
     title = f"Trial report · {data.study.name} · {wording.day(clinic.today)}"
-    write_pdf(path, title, _notice(clinic, data), [*story, KeepTogether([signature()])])
+    write_pdf(path, title, _notice(clinic, data), [*story, KeepTogether([pdf.signature()])])
     return path
