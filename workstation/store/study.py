@@ -124,7 +124,7 @@ class Unblinding(Record):
     operator: str
     reason: str
     allocated: int
-    """How many of the study's patients had been allocated by then."""
+    """How many patients' arms were disclosed: 1, or all who had been allocated by then."""
 
 
 class FeedbackSource(StrEnum):
