@@ -1,1 +1,7 @@
-"""The therapist's windows."""
+"""The therapist's windows (PySide6), the only package that imports Qt.
+
+`shell` starts the program and holds the main window; start with `shell.start`. `pages` and
+`settings` are the sidebar's pages, `patient` is one patient's page, `wizard` conducts a session,
+`editor` edits a protocol, and `widgets` holds the parts they share. Pages are given a
+`context.Context`; the rules they follow live in `workstation.clinic`.
+"""

@@ -1,4 +1,4 @@
-"""Work that must not freeze the window."""
+"""A worker thread for jobs that would otherwise freeze the window."""
 
 import gc
 from collections.abc import Callable
@@ -16,7 +16,10 @@ T = TypeVar("T")
 
 
 class Background(QObject):
-    """One job at a time, in order. Results come back on the window's thread."""
+    """A queue of jobs, run one at a time and in order on a worker thread.
+
+    Results come back on the window's thread. `pending` counts those not yet delivered.
+    """
 
     _finished = Signal(object)
 
@@ -43,7 +46,11 @@ class Background(QObject):
         on_done: Callable[[T], object],
         on_refusal: Callable[[str], object],
     ) -> None:
-        """Neither callback is made if `owner` has gone by then."""
+        """Queue `work`, and later call `on_done` with its result or `on_refusal` with a message.
+
+        Neither callback is made if `owner` has gone by then. An error that is no `Refusal` gives
+        the general fault message, and is raised again on the window's thread.
+        """
         if self._is_finished:  # a timer may still fire in a window that has closed
             return
         self.pending += 1
@@ -72,12 +79,13 @@ class Background(QObject):
         self._held = self._held or []
 
     def release(self) -> None:
+        """End a `hold`, and deliver the results that were kept back."""
         held, self._held = self._held or [], None
         for outcome in held:
             self._finished.emit(outcome)
 
     def finish(self) -> None:
-        """Wait for the jobs in hand: one of them may be entering a run."""
+        """Take no more jobs, and wait for those in hand: one of them may be storing a run."""
         self._is_finished = True
         self._worker.shutdown()
         self._sweeper.stop()

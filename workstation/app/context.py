@@ -13,6 +13,12 @@ from workstation.store.records import Patient
 
 
 class Context(QObject):
+    """The open clinic, the background worker, and the signals by which a page asks for another.
+
+    `show_patient`, `start_session` and `compare` carry a `Patient`. `switch_folder` changes between
+    the clinic's folder and the practice folder.
+    """
+
     show_patient = Signal(object)
     start_session = Signal(object)
     compare = Signal(object)
@@ -29,23 +35,21 @@ class Context(QObject):
         """Write a patient's report, open it, and keep `notice` up to date meanwhile."""
 
         def write() -> Path:
-            from workstation.reports.patient.progress_report import (
-                report_path,
-                write_progress_report,
-            )
+            from workstation.reports.patient import progress_report
 
-            place = path or report_path(self.clinic, patient)
-            return write_progress_report(self.clinic, patient, place)
+            place = path or progress_report.report_path(self.clinic, patient)
+            return progress_report.write_progress_report(self.clinic, patient, place)
 
         self.write_and_open(write, notice)
 
     def write_and_open(self, write: Callable[[], Path], notice: Notice) -> None:
+        """Call `write` in the background, and open the PDF whose path it returns."""
+
         def written(place: Path) -> None:
-            notice.say(f"The report is saved as {place}", "info")
+            saved = f"The report is saved as {place}"
+            notice.say(saved, "info")
             if not QDesktopServices.openUrl(QUrl.fromLocalFile(place)):
-                notice.say(
-                    f"No PDF reader could be started. The report is saved as {place}", "warning"
-                )
+                notice.say(f"No PDF reader could be started. {saved}", "warning")
 
         notice.say("Writing the report…", "busy")
         self.background.run(notice, write, written, notice.say)

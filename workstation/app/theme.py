@@ -12,6 +12,7 @@ TITLE = "Neurorehab Workstation"
 
 
 def apply_theme(application: QApplication) -> None:
+    """Set the application's fonts, colours, icon and style sheet."""
     for bold in (False, True):
         QFontDatabase.addApplicationFont(str(font_path(bold)))
     font = QFont()

@@ -150,6 +150,7 @@ CAPTIONS = {
 
 
 def caption(model: type[BaseModel], name: str) -> str:
+    """The words above a model's setting in a form; its bare name if it has no caption."""
     if model is PatientTexts:
         return f"For “{model.model_fields[name].default}”"
     return CAPTIONS.get(f"{model.__name__}.{name}") or CAPTIONS.get(name, name)

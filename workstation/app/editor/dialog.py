@@ -38,6 +38,8 @@ _LISTS = ("arms", "strata", "sessions", "steps", "outcomes", "assessments")
 
 
 class ProtocolEditor(FormDialog):
+    """The dialog that edits a draft of a protocol's TOML `text`, and saves only a valid one."""
+
     def __init__(
         self,
         parent: QWidget,
@@ -47,11 +49,11 @@ class ProtocolEditor(FormDialog):
         save: Callable[[str, str], object],
         is_amendment: bool = False,
     ) -> None:
-        """`save` is given the new text, and the reason for an amendment."""
+        """Build the tabs. `save` is given the new text, and the reason for an amendment."""
         super().__init__(parent, title)
-        self._original, self._draft, self._keep = text, draft_of(text), save
-        self._settle = QTimer(self, singleShot=True, interval=500)
-        self._settle.timeout.connect(self._check)
+        self._original, self._draft, self._save_text = text, draft_of(text), save
+        self._check_timer = QTimer(self, singleShot=True, interval=500)
+        self._check_timer.timeout.connect(self._check)
         names = ["name", "block_sizes", "description"]
         self.general = SettingsForm(Protocol, self._draft, self._changed, names)
         self.general.inputs["name"].setEnabled(not is_amendment)
@@ -84,7 +86,7 @@ class ProtocolEditor(FormDialog):
         self._check()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Enter in a field must not save: an amendment cannot be taken back."""
+        """Ignore Enter in a field, which must not save: an amendment cannot be taken back."""
         if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             super().keyPressEvent(event)
 
@@ -93,6 +95,7 @@ class ProtocolEditor(FormDialog):
         return _TABLES[key][0] if key in _TABLES else key.capitalize().replace("_", " ")
 
     def rename(self, name: str) -> None:
+        """Set the protocol's name, without counting that as an edit by the user."""
         line = self.general.inputs["name"]
         assert isinstance(line, QLineEdit)
         line.setText(name)
@@ -100,25 +103,23 @@ class ProtocolEditor(FormDialog):
 
     @property
     def text(self) -> str:
+        """The draft as TOML, without its empty tables and lists."""
         kept = {key: value for key, value in self._draft.items() if value not in ({}, [])}
         return text_of(kept, self._original)
 
     def _changed(self) -> None:
         self.was_edited = True
-        self._settle.start()
+        self._check_timer.start()
 
     def _enter_tab(self) -> None:
         if isinstance(page := self.tabs.currentWidget(), PartsEditor):
             page.refresh()
 
-    def _worded(self, fault: ProtocolFault) -> str:
-        """With the place as the forms name it."""
+    def _fault_message(self, fault: ProtocolFault) -> str:
+        """A fault in words, with its place and its settings named as the forms name them."""
         part, *rest = fault.place or ("",)
-        where = (
-            [self._tab_name(str(part))]
-            if part in (*_LISTS, *_TABLES)
-            else [CAPTIONS.get(str(part), "")]
-        )
+        is_tab = part in (*_LISTS, *_TABLES)
+        where = [self._tab_name(str(part)) if is_tab else CAPTIONS.get(str(part), "")]
         if part in _LISTS and rest:
             entries = entries_of(self._draft, str(part))
             key = list(entries)[rest[0]] if isinstance(rest[0], int) else rest[0]
@@ -126,38 +127,31 @@ class ProtocolEditor(FormDialog):
             rest = rest[1:]
         where += [f"“{CAPTIONS[str(name)]}”" for name in rest[:1] if name in CAPTIONS]
         words = re.sub(r"^[\w.\[\]-]+(:?)", r"\1", fault.message)
-        words = re.sub(
-            r"\b(?:[a-z]+\.)?([a-z]+(?:_[a-z]+)+)\b",
-            lambda m: f"“{CAPTIONS.get(m[1], m[0])}”",
-            words,
-        )
+        setting_name = r"\b(?:[a-z]+\.)?([a-z]+(?:_[a-z]+)+)\b"
+        words = re.sub(setting_name, lambda m: f"“{CAPTIONS.get(m[1], m[0])}”", words)
         return f"{' › '.join(where)}{words}."
 
     def _check(self) -> list[ProtocolFault]:
-        self._settle.stop()
+        self._check_timer.stop()
         text = self.text
         faults = faults_of(text)
-        self.notice.say(self._worded(faults[0]) if faults else "", "warning")
+        self.notice.say(self._fault_message(faults[0]) if faults else "", "warning")
         if not faults:
             new, old = parse_protocol(text), parse_protocol(self._original)
             self.view.show_protocol(new)
-            parts = [
-                self._tab_name(n)
-                for n in Protocol.model_fields
-                if getattr(new, n) != getattr(old, n)
-            ]
-            self._changes.setText(f"Changed so far: {', '.join(parts) or 'nothing'}.")
+            changed = [n for n in Protocol.model_fields if getattr(new, n) != getattr(old, n)]
+            parts = ", ".join(map(self._tab_name, changed))
+            self._changes.setText(f"Changed so far: {parts or 'nothing'}.")
         return faults
 
     def _save(self) -> None:
         if faults := self._check():
             part, *rest = faults[0].place or ("",)
-            page = self._pages.get(
-                "methods" if part in _METHODS else str(part), self._pages["general"]
-            )
+            tab = "methods" if part in _METHODS else str(part)
+            page = self._pages.get(tab, self._pages["general"])
             self.tabs.setCurrentWidget(page)
             if isinstance(page, PartsEditor) and rest:
                 keys = list(entries_of(self._draft, str(part)))
                 page.refresh(rest[0] if isinstance(rest[0], int) else keys.index(rest[0]))
-            raise InvalidProtocol(self._worded(faults[0]))
-        self._keep(self.text, self.reason.text())
+            raise InvalidProtocol(self._fault_message(faults[0]))
+        self._save_text(self.text, self.reason.text())

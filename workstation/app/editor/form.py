@@ -27,7 +27,7 @@ _KEY = Qt.ItemDataRole.UserRole
 
 
 class PickList(QWidget):
-    """Some of the protocol's steps or sessions, ticked."""
+    """A list of the protocol's steps or sessions to tick and, if `is_ordered`, to reorder."""
 
     changed = Signal(list)
 
@@ -40,12 +40,11 @@ class PickList(QWidget):
             item = QListWidgetItem(titles.get(key, key), self.list)
             item.setData(_KEY, key)
             item.setCheckState(Qt.CheckState.Checked if key in chosen else Qt.CheckState.Unchecked)
-        self.list.itemChanged.connect(self._tell)
-        moves = (
-            [button("Earlier", lambda: self._move(-1)), button("Later", lambda: self._move(1))]
-            if is_ordered
-            else []
-        )
+        self.list.itemChanged.connect(self._emit_ticked)
+        moves = []
+        if is_ordered:
+            moves.append(button("Earlier", lambda: self._move(-1)))
+            moves.append(button("Later", lambda: self._move(1)))
         self.setLayout(row((self.list, 1), column(*moves, STRETCH, spacing=6)))
         self.setFocusProxy(self.list)
 
@@ -54,14 +53,16 @@ class PickList(QWidget):
         if at >= 0 and 0 <= at + by < self.list.count():
             self.list.insertItem(at + by, self.list.takeItem(at))
             self.list.setCurrentRow(at + by)
-            self._tell()
+            self._emit_ticked()
 
-    def _tell(self) -> None:
+    def _emit_ticked(self) -> None:
         items = map(self.list.item, range(self.list.count()))
         self.changed.emit([i.data(_KEY) for i in items if i.checkState() is Qt.CheckState.Checked])
 
 
 class SettingsForm(QWidget):
+    """A grid of inputs for a pydantic model's fields, which edits `values` in place."""
+
     def __init__(
         self,
         model: type[BaseModel],
@@ -70,14 +71,14 @@ class SettingsForm(QWidget):
         names: Sequence[str] | None = None,
         lists: Mapping[str, Mapping[str, str]] | None = None,
     ) -> None:
-        """`lists` gives the keys and titles that a setting picks from."""
+        """Make an input for each of `names`, by default all fields but `key` and `kind`.
+
+        A setting with only one option gets none. `lists` gives the keys and titles that a setting
+        picks from.
+        """
         super().__init__()
-        self._model, self._values, self._on_change, self._lists = (
-            model,
-            values,
-            on_change,
-            lists or {},
-        )
+        self._model, self._values, self._on_change = model, values, on_change
+        self._lists = lists or {}
         names = names or [name for name in model.model_fields if name not in ("key", "kind")]
         names = [n for n in names if len(options_of(model.model_fields[n])) != 1]
         self.inputs = {name: self._input(name) for name in names}
@@ -87,9 +88,8 @@ class SettingsForm(QWidget):
         for name in sorted(names, key=is_wide.__getitem__):
             place += -place % _COLUMNS if is_wide[name] else 0
             span = _COLUMNS if is_wide[name] else 1
-            grid.addLayout(
-                field(caption(model, name), self.inputs[name]), *divmod(place, _COLUMNS), 1, span
-            )
+            captioned = field(caption(model, name), self.inputs[name])
+            grid.addLayout(captioned, *divmod(place, _COLUMNS), 1, span)
             place += span
         for number in range(_COLUMNS):
             grid.setColumnStretch(number, 1)
@@ -129,7 +129,7 @@ class SettingsForm(QWidget):
         self._on_change()
 
     def _default(self, name: str) -> Any:
-        """Some follow from others, as a decoder does from its strategy."""
+        """A setting's default, which may follow from others, as a decoder from its strategy."""
         with suppress(ValidationError):
             others = {key: value for key, value in self._values.items() if key != name}
             return getattr(self._model.model_validate(others), name)

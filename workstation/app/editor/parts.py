@@ -37,11 +37,13 @@ _REFERENCES = {"steps": ("sessions", ["steps"]), "sessions": ("arms", ["sessions
 
 
 def entries_of(draft: Draft, part: str) -> dict[str, Draft]:
+    """The entries of a draft's `part`, such as "arms", by key and in order."""
     found = draft.get(part, {})
     return found if isinstance(found, dict) else {each["key"]: each for each in found}
 
 
 def title_of(key: str, entry: Draft) -> str:
+    """An entry's own title, or else that of the built-in scale with this key, or else the key."""
     return entry.get("title") or (SCALES[key].title if key in SCALES else key)
 
 
@@ -50,6 +52,8 @@ def _titles(entries: Mapping[str, Draft]) -> dict[str, str]:
 
 
 class PartsEditor(QWidget):
+    """The tab that adds, removes, orders and edits the entries of one `part` of a draft."""
+
     def __init__(self, draft: Draft, part: str, on_change: Callable[[], object]) -> None:
         super().__init__()
         self._draft, self._part, self._on_change = draft, part, on_change
@@ -60,22 +64,18 @@ class PartsEditor(QWidget):
         self.form: SettingsForm | None = None
         actions = [row(button("Add…", self._ask), button("Remove", self._remove))]
         if part != "steps":
-            actions.append(
-                row(
-                    button("Move up", lambda: self._move(-1)),
-                    button("Move down", lambda: self._move(1)),
-                )
-            )
+            up = button("Move up", lambda: self._move(-1))
+            actions.append(row(up, button("Move down", lambda: self._move(1))))
         side = column((self.list, 1), *actions, spacing=6)
-        self.setLayout(
-            row(side, (scrolling(label(_HINTS[part], "muted"), self._holder), 1), spacing=14)
-        )
+        form = scrolling(label(_HINTS[part], "muted"), self._holder)
+        self.setLayout(row(side, (form, 1), spacing=14))
 
     @property
     def _entries(self) -> dict[str, Draft]:
         return entries_of(self._draft, self._part)
 
     def refresh(self, at: int | None = None) -> None:
+        """List the entries again, and select row `at`, by default the one selected now."""
         at = max(self.list.currentRow(), 0) if at is None else at
         self.list.clear()
         self.list.addItems(list(_titles(self._entries).values()))
@@ -88,16 +88,12 @@ class PartsEditor(QWidget):
             return
         key, entry = list(self._entries.items())[at]
         model = STEP_KINDS[entry["kind"]] if self._part == "steps" else _MODELS[self._part]
-        names = (
-            ["title", "important_difference"] if model is OutcomePlan and key in SCALES else None
-        )
+        is_built_in_scale = model is OutcomePlan and key in SCALES
+        names = ["title", "important_difference"] if is_built_in_scale else None
         sessions = entries_of(self._draft, "sessions")
         later = _titles({k: s for k, s in sessions.items() if not s.get("before_allocation")})
-        lists = {
-            "steps": _titles(entries_of(self._draft, "steps")),
-            "sessions": later,
-            "sham": later,
-        }
+        steps = _titles(entries_of(self._draft, "steps"))
+        lists = {"steps": steps, "sessions": later, "sham": later}
 
         def changed() -> None:
             self.list.item(at).setText(title_of(key, entry))

@@ -12,6 +12,8 @@ from workstation.parameters.base import OneOf
 
 
 class Shape(Enum):
+    """The way in which a setting is entered in a form."""
+
     CHOICE = auto()
     TEXT = auto()
     NUMBER = auto()
@@ -62,6 +64,7 @@ _JOINTS = {Shape.RANGE: " to ", Shape.RANGES: "; ", Shape.NUMBERS: ", ", Shape.L
 
 
 def shown(shape: Shape, value: Any) -> str:
+    """A value as the text of its field, which `typed` reads back unless it is a choice."""
     if isinstance(value, list | tuple):
         inner = Shape.RANGE if shape is Shape.RANGES else Shape.TEXT
         return _JOINTS[shape].join(shown(inner, each) for each in value)
@@ -76,7 +79,10 @@ def _number(text: str) -> Any:
 
 
 def typed(shape: Shape, text: str) -> Any:
-    """None for an empty field. What makes no sense is passed on, for the schema to refuse."""
+    """The value that a field's text stands for, or None for an empty field.
+
+    What makes no sense is passed on, for the schema to refuse.
+    """
     if not (text := text.strip()):
         return None
     match shape:

@@ -48,6 +48,8 @@ _CAVEATS = {
 
 
 class ComparePage(QWidget):
+    """The page that compares adaptation strategies or recalibration schemes on one patient."""
+
     _progressed = Signal(int)
 
     def __init__(self, context: Context, patient: Patient) -> None:
@@ -55,32 +57,23 @@ class ComparePage(QWidget):
         self._context, self._patient = context, patient
         self._cancelled = threading.Event()
         self.compared: MethodComparison | None = None
-        self.notice, self.verdict, self._caveat = (
-            Notice(),
-            label(role="heading"),
-            label(role="small"),
-        )
+        self.notice = Notice()
+        self.verdict, self._caveat = label(role="heading"), label(role="small")
         self._origin, self._bar = label(role="badge", wrap=False), progress_bar(100)
         self.figure, self._results = FigureView(context.background, 170), column(spacing=8)
         kinds = comparable(history(context.clinic, patient)) or ["strategies"]
         self.of = Choice([(f"Compare {kind}", kind) for kind in kinds])
         self.of.setVisible(len(kinds) > 1)
         self.of.currentIndexChanged.connect(self.start)
-        self.cancel, self.again = (
-            button("Cancel", self.stop),
-            button("Compare", self.start, "primary"),
-        )
+        self.cancel = button("Cancel", self.stop)
+        self.again = button("Compare", self.start, "primary")
         self.switch = button("Switch the patient to the chosen one…", self._switch)
         back = button("Back to the patient", lambda: context.show_patient.emit(patient))
         self._controls = row()
+        title = label(f"Compare strategies: {patient.code}", "title")
         self.setLayout(
             column(
-                row(
-                    (label(f"Compare strategies: {patient.code}", "title"), 1),
-                    self._origin,
-                    self.of,
-                    back,
-                ),
+                row((title, 1), self._origin, self.of, back),
                 self.notice,
                 row((self._bar, 1), self.cancel, self.again),
                 self.verdict,
@@ -93,23 +86,25 @@ class ComparePage(QWidget):
         self._progressed.connect(self._bar.setValue)
 
     def start(self) -> None:
+        """Begin the chosen comparison in the background, and cancel any earlier one."""
         self.stop()
         self._cancelled = cancelled = threading.Event()
         self._show(None, "Replaying the stored sessions…", "busy")
 
-        def tell(done: int, total: int) -> None:
+        def report_progress(done: int, total: int) -> None:
             if cancelled.is_set():
                 raise Refusal("The comparison was cancelled.")
             self._progressed.emit(100 * done // total)
 
-        def over(compared: MethodComparison | None, problem: str = "") -> None:
+        def finish(compared: MethodComparison | None, problem: str = "") -> None:
             if cancelled is self._cancelled:
                 self._show(compared, problem, "warning")
 
-        work = partial(compare, self._context.clinic, self._patient, self.of.value, tell)
-        self._context.background.run(self, work, over, partial(over, None))
+        work = partial(compare, self._context.clinic, self._patient, self.of.value, report_progress)
+        self._context.background.run(self, work, finish, partial(finish, None))
 
     def stop(self) -> None:
+        """Cancel the comparison; it ends at its next report of progress."""
         self._cancelled.set()
 
     def hideEvent(self, event: QHideEvent) -> None:

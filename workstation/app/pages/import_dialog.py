@@ -7,33 +7,30 @@ from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
 from workstation.app.widgets.dialogs import FormDialog, ask_open_path
-from workstation.app.widgets.parts import Choice, button, column, field, row
+from workstation.app.widgets.parts import STRETCH, Choice, button, column, field, row
 from workstation.app.widgets.table import RecordTable
+from workstation.clinic.data import imports
 from workstation.clinic.data.dates import DateOrder
-from workstation.clinic.data.imports import (
-    ImportedRow,
-    ImportOptions,
-    ImportResult,
-    import_outcomes,
-    import_patients,
-)
 from workstation.reports.text.wording import counted
 from workstation.text_files import CODE_PAGES
 
 _HELP = {
-    import_patients: "Choose a CSV or xlsx file with a column “code”, and any of: name, protocol, "
-    "birth date, sex, handedness, condition, onset date, affected side, lesion, consent date, "
-    "notes.",
-    import_outcomes: "Choose a CSV or xlsx file with the columns code, assessment and date, and "
-    "either outcome and value, or one column for each scale.",
+    imports.import_patients: "Choose a CSV or xlsx file with a column “code”, and any of: name, "
+    "protocol, birth date, sex, handedness, condition, onset date, affected side, lesion, "
+    "consent date, notes.",
+    imports.import_outcomes: "Choose a CSV or xlsx file with the columns code, assessment and "
+    "date, and either outcome and value, or one column for each scale.",
 }
 
 
 class ImportDialog(FormDialog):
+    """The form that previews a CSV or xlsx table row by row, and imports all of it or none."""
+
     def __init__(self, parent: QWidget, context: Context) -> None:
         super().__init__(parent, "Import from a table")
         self._context, self._path, self._request = context, Path(), 0
-        self.what = Choice([("Patients", import_patients), ("Outcomes", import_outcomes)])
+        kinds = [("Patients", imports.import_patients), ("Outcomes", imports.import_outcomes)]
+        self.what = Choice(kinds)
         orders = [
             ("Day first: 31/12", DateOrder.DAY_FIRST),
             ("Month first: 12/31", DateOrder.MONTH_FIRST),
@@ -41,27 +38,19 @@ class ImportDialog(FormDialog):
         self.order: Choice[DateOrder | None] = Choice([("As the file shows", None), *orders])
         pages = [(name, key) for key, name in CODE_PAGES.items()]
         self.code_page: Choice[str | None] = Choice([("As the file shows", None), *pages])
-        self.table: RecordTable[ImportedRow] = RecordTable(["Row", "Code", "Read as"], 2, str)
+        self.table = RecordTable[imports.ImportedRow](["Row", "Code", "Read as"], 2, str)
         self.table.setWordWrap(True)
         self.table.verticalHeader().setDefaultSectionSize(46)
         for choice in (self.what, self.order, self.code_page):
             choice.currentIndexChanged.connect(lambda: self._run(dry_run=True))
         self.setMinimumWidth(1100)
-        choices = (
-            ("The table holds", self.what),
-            ("Dates", self.order),
-            ("Character set", self.code_page),
+        choices = row(
+            (field("The table holds", self.what), 1),
+            (field("Dates", self.order), 1),
+            (field("Character set", self.code_page), 1),
+            column(STRETCH, button("Choose a file…", self._pick)),
         )
-        self.lay_out(
-            row(
-                *((field(*each), 1) for each in choices),
-                column(None, button("Choose a file…", self._pick)),
-            ),
-            (self.table, 1),
-            submit=lambda: None,
-            yes="Import",
-            no="Close",
-        )
+        self.lay_out(choices, (self.table, 1), submit=lambda: None, yes="Import", no="Close")
         self.yes.clicked.disconnect()
         self.yes.clicked.connect(lambda: self._run(dry_run=False))
         self.resize(1100, 620)
@@ -79,13 +68,12 @@ class ImportDialog(FormDialog):
             return
         self._request += 1
         self.notice.say(f"{'Reading' if dry_run else 'Importing'} {self._path.name}…", "busy")
-        spelling = ImportOptions(self.order.value, self.code_page.value)
-        work = partial(self.what.value, self._context.clinic, self._path, dry_run, spelling)
-        self._context.background.run(
-            self, work, partial(self._show, self._request), self.notice.say
-        )
+        options = imports.ImportOptions(self.order.value, self.code_page.value)
+        work = partial(self.what.value, self._context.clinic, self._path, dry_run, options)
+        show = partial(self._show, self._request)
+        self._context.background.run(self, work, show, self.notice.say)
 
-    def _show(self, request: int, result: ImportResult) -> None:
+    def _show(self, request: int, result: imports.ImportResult) -> None:
         if request != self._request:
             return
         lines = sorted(result.lines, key=lambda line: line.is_sound)
@@ -104,7 +92,5 @@ class ImportDialog(FormDialog):
         elif result.is_saved:
             self.notice.say(f"Imported {count}.", "info")
         else:
-            self.notice.say(
-                f"Nothing is saved yet. Check the {count}, then import. {notes}",
-                "warning" if notes else "info",
-            )
+            advice = f"Nothing is saved yet. Check the {count}, then import. {notes}"
+            self.notice.say(advice, "warning" if notes else "info")

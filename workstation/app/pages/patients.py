@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 from workstation.app.context import Context
 from workstation.app.pages.import_dialog import ImportDialog
 from workstation.app.patient.details_dialog import PatientDialog
+from workstation.app.widgets.dialogs import show_form
 from workstation.app.widgets.parts import STRETCH, button, column, label, row
 from workstation.app.widgets.table import RecordTable
 from workstation.clinic.access.permissions import Permission
@@ -15,6 +16,8 @@ from workstation.store.records import Patient
 
 
 class PatientsPage(QWidget):
+    """The searchable table of patients, from which one is opened, added or imported."""
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self._patients = context, PatientSearch(context.clinic)
@@ -29,27 +32,15 @@ class PatientsPage(QWidget):
         self.search.textChanged.connect(self.refresh)
         self.search.returnPressed.connect(self._open)
         self.archived.toggled.connect(self.refresh)
-        self.setLayout(
-            column(
-                row(
-                    label("Patients", "title", wrap=False),
-                    STRETCH,
-                    self.take_in,
-                    self.open,
-                    self.add,
-                ),
-                row((self.search, 1), self.archived),
-                (self.table, 1),
-            )
-        )
+        title = label("Patients", "title", wrap=False)
+        heading = row(title, STRETCH, self.take_in, self.open, self.add)
+        self.setLayout(column(heading, row((self.search, 1), self.archived), (self.table, 1)))
 
     def _add(self) -> None:
         PatientDialog(self, self._context.clinic, None, self._context.show_patient.emit).open()
 
     def _import(self) -> None:
-        dialog = ImportDialog(self, self._context)
-        dialog.finished.connect(self.refresh)
-        dialog.open()
+        show_form(ImportDialog(self, self._context), self.refresh)
 
     def _cells(self, patient: Patient) -> list[str]:
         clinic = self._context.clinic
@@ -69,6 +60,7 @@ class PatientsPage(QWidget):
             self._context.show_patient.emit(patient)
 
     def refresh(self) -> None:
+        """List the patients who match the search, and select the first."""
         clinic, words = self._context.clinic, self.search.text()
         self.add.setVisible(clinic.may(Permission.EDIT_PATIENTS))
         self.take_in.setVisible(clinic.may(Permission.MANAGE_DATA))

@@ -11,11 +11,13 @@ from workstation.app.widgets.parts import STRETCH, Notice, button, column, label
 from workstation.app.widgets.protocol_view import ProtocolView, save_protocol_file
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.studies import protocols
-from workstation.errors import InvalidProtocol, Refusal
+from workstation.errors import InvalidProtocol
 from workstation.protocol.loader import parse_protocol, read_protocol_file
 
 
 class ProtocolsPage(QWidget):
+    """The built-in protocols and the clinic's own, to view, copy, edit, import and export."""
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self._clinic = context, context.clinic
@@ -23,7 +25,7 @@ class ProtocolsPage(QWidget):
         self.names.setFixedWidth(240)
         self.names.currentTextChanged.connect(self._describe)
         self.edit = button("Edit…", lambda: self._open_editor(is_copy=False))
-        self._of_coordinators = (
+        self._coordinator_actions = (
             button("Import a file…", self._pick),
             self.edit,
             button("Copy and edit…", lambda: self._open_editor(is_copy=True), "primary"),
@@ -31,9 +33,8 @@ class ProtocolsPage(QWidget):
         export = button(
             "Export as a file…", lambda: save_protocol_file(self, self._text, self.notice)
         )
-        heading = row(
-            label("Protocols", "title", wrap=False), STRETCH, export, *self._of_coordinators
-        )
+        title = label("Protocols", "title", wrap=False)
+        heading = row(title, STRETCH, export, *self._coordinator_actions)
         self.setLayout(column(heading, self.notice, (row(self.names, (self.view, 1)), 1)))
 
     @property
@@ -41,8 +42,9 @@ class ProtocolsPage(QWidget):
         return protocols.protocol_texts(self._clinic)[self.names.currentItem().text()]
 
     def refresh(self, chosen: str = "") -> None:
+        """List the protocols again, and select the one named `chosen`, or else the first."""
         names = list(protocols.protocol_texts(self._clinic))
-        for action in self._of_coordinators:
+        for action in self._coordinator_actions:
             action.setVisible(self._clinic.may(Permission.MANAGE_STUDIES))
         self.names.clear()
         self.names.addItems(names)
@@ -62,9 +64,8 @@ class ProtocolsPage(QWidget):
                 raise InvalidProtocol(f"There is a protocol named “{new}”. Choose another name.")
             self._saved(protocols.save_protocol(self._clinic, text).name)
 
-        editor = ProtocolEditor(
-            self, self._context, f"{'Copy of ' * is_copy}{name}", self._text, save
-        )
+        title = f"Copy of {name}" if is_copy else name
+        editor = ProtocolEditor(self, self._context, title, self._text, save)
         if is_copy:
             editor.rename(f"{name:.72} (copy)")
         editor.open()
@@ -74,12 +75,11 @@ class ProtocolsPage(QWidget):
             self.add_file(path)
 
     def add_file(self, path: Path) -> None:
-        try:
+        """Import a protocol from a TOML file, and show any warnings or the refusal."""
+        with self.notice.showing_refusals():
             self._saved(protocols.add_protocol(self._clinic, path).name)
             if warnings := read_protocol_file(path)[1]:
                 self.notice.say(" ".join(["The protocol is saved.", *warnings]), "warning")
-        except Refusal as refusal:
-            self.notice.say(str(refusal))
 
     def _saved(self, name: str) -> None:
         self.notice.say(f"“{name}” is saved, for patients and for new studies.", "info")

@@ -1,4 +1,4 @@
-"""Choose a patient, get their report."""
+"""The Reports page: a progress report for each patient."""
 
 from pathlib import Path
 
@@ -15,12 +15,13 @@ from workstation.store.records import Patient
 
 
 class ReportsPage(QWidget):
+    """The table of patients from which a progress report is opened or saved as a PDF."""
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self.notice = context, Notice()
-        self.table: RecordTable[Patient] = RecordTable(
-            ["Patient", "Protocol", "Sessions attended", "Last session"], 0, self._write
-        )
+        columns = ["Patient", "Protocol", "Sessions attended", "Last session"]
+        self.table: RecordTable[Patient] = RecordTable(columns, 0, self._write)
         self.open = button("Open report", lambda: self._write(self.table.chosen), "primary")
         self._save = button("Save as…", self._save_as)
         heading = row(label("Reports", "title", wrap=False), STRETCH, self._save, self.open)
@@ -48,10 +49,9 @@ class ReportsPage(QWidget):
         return [wording.patient_title(patient), patient.protocol, attended, last]
 
     def refresh(self) -> None:
-        patients, nobody = (
-            search_patients(self._context.clinic),
-            "Reports appear here once there are patients.",
-        )
+        """List the patients again, and select the first."""
+        patients = search_patients(self._context.clinic)
+        nobody = "Reports appear here once there are patients."
         self.table.fill_as_scrolled(patients, self._cells, nobody)
         self.table.selectRow(0)
         for action in (self.open, self._save):

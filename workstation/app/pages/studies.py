@@ -43,13 +43,17 @@ from workstation.reports.text import wording
 from workstation.reports.text.study_wording import sentence, stage_words, version_name
 from workstation.store.study import Amendment, Study
 
+_CLOSING = "No more patients, sessions or outcomes can be entered, and coordinators see every arm."
+
 
 class StudiesPage(QWidget):
+    """One study at a time: its counts, patients and amendments, and a coordinator's actions."""
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self._clinic, self.notice = context, context.clinic, Notice()
         self.study: Study | None = None
-        self._chooser, self._tiles, self._none = row(), column(), label(role="muted")
+        self._chooser, self._tiles, self._when_empty = row(), column(), label(role="muted")
         self.people: RecordTable[EnrolmentStatus] = RecordTable(
             ["Patient", "Stage", "Arm", "Id in exports"],
             0,
@@ -67,42 +71,37 @@ class StudiesPage(QWidget):
         )
         self._amending = button("Amend the protocol…", self._amend)
         self._close = button("", self._toggle_closed)
-        self._actions = holding(
-            row(
-                button("Particulars…", lambda: self._edit(self.study)),
-                self._amending,
-                self._close,
-                STRETCH,
-                button(
-                    "Export…",
-                    lambda: study_forms.export_form(self, context, self.study, self.notice).open(),
-                ),
-                button("Trial report…", self._ask_for_report, "primary"),
-            )
+        particulars = button("Particulars…", lambda: self._edit(self.study))
+        export = button(
+            "Export…",
+            lambda: study_forms.export_form(self, context, self.study, self.notice).open(),
         )
+        report = button("Trial report…", self._ask_for_report, "primary")
+        actions = row(particulars, self._amending, self._close, STRETCH, export, report)
+        self._actions = holding(actions)
         self._new = button("New study…", lambda: self._edit(None))
         self._body = holding(column(self._tiles, (self._tabs, 1), self._actions))
         self._new.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
-        heading = row(
-            label("Studies", "title", wrap=False), (self._chooser, 1), self._new, spacing=16
-        )
-        self.setLayout(column(heading, self.notice, (self._none, 1), (self._body, 1)))
-        self._none.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        title = label("Studies", "title", wrap=False)
+        heading = row(title, (self._chooser, 1), self._new, spacing=16)
+        self.setLayout(column(heading, self.notice, (self._when_empty, 1), (self._body, 1)))
+        self._when_empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
 
     def refresh(self) -> None:
+        """List the studies again, and stay on the one that was shown."""
         studies, may_manage = studies_of(self._clinic), self._clinic.may(Permission.MANAGE_STUDIES)
         clear(self._chooser)
         chosen = next((s for s in studies if self.study and s.id == self.study.id), None)
-        self.choice = Choice([(s.name + " (closed)" * s.is_closed, s) for s in studies], chosen)
+        options = [(f"{s.name} (closed)" if s.is_closed else s.name, s) for s in studies]
+        self.choice = Choice(options, chosen)
         self.choice.currentIndexChanged.connect(self._describe)
         self._chooser.addWidget(self.choice)
         how = "Choose “New study…” to make one." if may_manage else "A coordinator makes one."
-        self._none.setText(
+        self._when_empty.setText(
             "No study yet. A study freezes a protocol, allocates patients to its arms and reports "
-            f"on "
-            f"them.\n{how}"
+            f"on them.\n{how}"
         )
-        shown = {self._new: may_manage, self._actions: may_manage, self._none: not studies}
+        shown = {self._new: may_manage, self._actions: may_manage, self._when_empty: not studies}
         for widget, is_shown in (shown | {self._body: studies, self.choice: studies}).items():
             widget.setVisible(bool(is_shown))
         if studies:
@@ -151,14 +150,10 @@ class StudiesPage(QWidget):
 
     def _amend(self) -> None:
         assert self.study is not None
-        versions, save = (
-            amendments_of(self._clinic, self.study),
-            partial(amend, self._clinic, self.study),
-        )
-        title, text = (
-            f"Amendment {len(versions)} of {self.study.name}",
-            text_under(self._clinic, versions[-1]),
-        )
+        versions = amendments_of(self._clinic, self.study)
+        title = f"Amendment {len(versions)} of {self.study.name}"
+        text = text_under(self._clinic, versions[-1])
+        save = partial(amend, self._clinic, self.study)
         show_form(ProtocolEditor(self, self._context, title, text, save, True), self.refresh)
 
     def _save_version(self, amendment: Amendment) -> None:
@@ -167,22 +162,17 @@ class StudiesPage(QWidget):
     def _toggle_closed(self) -> None:
         assert self.study is not None
         closes = not self.study.is_closed
-        detail = (
-            "No more patients, sessions or outcomes can be entered, and coordinators see every arm."
-            if closes
-            else "Data can be entered and changed again. The audit trail keeps your reason."
-        )
-        patients = [each.patient for each in statuses_in(self._clinic, self.study)]
-        if closes and (
-            due := sorted({item.patient.code for item in agenda(self._clinic, patients)})
-        ):
-            detail += (
-                f"\n\n⚠ Something is still due for {', '.join(due[:8])}{', …' * (len(due) > 8)}."
-            )
+        if closes:
+            title, yes = "Close the study?", "Close the study"
+            detail = _CLOSING
+            patients = [each.patient for each in statuses_in(self._clinic, self.study)]
+            if due := sorted({item.patient.code for item in agenda(self._clinic, patients)}):
+                more = ", …" if len(due) > 8 else ""
+                detail += f"\n\n⚠ Something is still due for {', '.join(due[:8])}{more}."
+        else:
+            title, yes = "Open the study again?", "Open"
+            detail = "Data can be entered and changed again. The audit trail keeps your reason."
         change = partial(set_closed, self._clinic, self.study, closes)
-        title, yes = (
-            ("Close the study?", "Close the study") if closes else ("Open the study again?", "Open")
-        )
         ask_reason(self, title, yes, change, detail).accepted.connect(self.refresh)
 
     def _ask_for_report(self) -> None:
@@ -190,14 +180,8 @@ class StudiesPage(QWidget):
         if self.study.is_closed:
             self._report()
         else:
-            confirm(
-                self,
-                "See the results by arm?",
-                study_forms.UNBLINDS,
-                "Make the report",
-                "Cancel",
-                self._report,
-            )
+            question = "See the results by arm?"
+            confirm(self, question, study_forms.UNBLINDS, "Make the report", "Cancel", self._report)
 
     def _report(self) -> None:
         study, path = self.study, ask_save_path(self, "Save the trial report", "trial-report.pdf")

@@ -27,10 +27,9 @@ UNBLINDS = (
 def particulars_form(
     parent: QWidget, clinic: Clinic, old: Study | None, on_saved: Callable[[Study], object]
 ) -> FormDialog:
-    dialog, study = (
-        FormDialog(parent, "The study's particulars" if old else "New study"),
-        old or Study(name=""),
-    )
+    """Make the form that creates a study, or changes the name, registration or target of `old`."""
+    dialog = FormDialog(parent, "The study's particulars" if old else "New study")
+    study = old or Study(name="")
     name, registration = QLineEdit(study.name), QLineEdit(study.registration)
     target, why = QLineEdit(str(study.target or "")), text_box(study.target_reason)
     names = [("Choose…", ""), *((each, each) for each in protocol_texts(clinic))]
@@ -47,11 +46,10 @@ def particulars_form(
         )
         if not protocol.value:
             raise InvalidField("protocol", "Choose the study's protocol.")
-        on_saved(
-            change_study(clinic, made, dialog.reason.text())
-            if old
-            else create_study(clinic, made, protocol.value)
-        )
+        if old:
+            on_saved(change_study(clinic, made, dialog.reason.text()))
+        else:
+            on_saved(create_study(clinic, made, protocol.value))
 
     dialog.setMinimumWidth(720)
     dialog.lay_out(
@@ -78,32 +76,32 @@ def particulars_form(
 def export_form(
     parent: QWidget, context: Context, study: Study | None, notice: Notice
 ) -> FormDialog:
+    """Make the form that exports a study, or with None all patients, as CSV tables or BIDS.
+
+    The export runs once the form has closed, and gives its outcome in `notice`.
+    """
     clinic, settings = context.clinic, context.clinic.settings
     dialog = FormDialog(parent, f"Export {study.name if study else 'all patients'}")
     form = Choice([("Tables (CSV), with a data dictionary", "csv"), ("EEG (BIDS)", "bids")])
-    mains: Choice[int | None] = Choice(
-        [("Not known", None), ("50 Hz", 50), ("60 Hz", 60)], settings.mains_hz
-    )
+    frequencies = [("Not known", None), ("50 Hz", 50), ("60 Hz", 60)]
+    mains: Choice[int | None] = Choice(frequencies, settings.mains_hz)
     reference = QLineEdit(settings.eeg_reference, placeholderText="Such as “right mastoid”")
 
-    def write(out: Path, name: str, tell: Callable[[int, int], None]) -> Path:
+    def write(out: Path, name: str, report_progress: Callable[[int, int], None]) -> Path:
         from workstation.reports.export.bids_export import export_bids
         from workstation.reports.export.csv_export import export_csv
 
-        return (
-            export_bids(clinic, out, study, tell)
-            if name == "bids"
-            else export_csv(clinic, out, study)
-        )
+        if name == "bids":
+            return export_bids(clinic, out, study, report_progress)
+        return export_csv(clinic, out, study)
 
     def done(path: Path) -> None:
         notice.say(f"Exported to {path}", "info")
 
     def begin(name: str) -> None:
         if place := ask_folder(parent, "Choose where the export's folder is made"):
-            work = partial(
-                write, place / f"export-{name}-{clinic.now().astimezone():%Y-%m-%d-%H%M%S}", name
-            )
+            out = place / f"export-{name}-{clinic.now().astimezone():%Y-%m-%d-%H%M%S}"
+            work = partial(write, out, name)
             run_with_progress(parent, context.background, "Exporting", work, done, notice.say)
 
     dialog.setMinimumWidth(600)

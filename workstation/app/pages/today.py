@@ -20,7 +20,7 @@ from workstation.clinic.patients.registry import as_seen
 from workstation.reports.text import wording
 from workstation.store.records import Patient
 
-_AT_ONCE = 30
+_MOST_IN_FOREGROUND = 30
 """More patients than this are read in the background."""
 
 
@@ -30,16 +30,18 @@ def _when(item: AgendaItem, today: date) -> str:
     if item.last_day < today:
         return f"⚠ {wording.counted((today - item.last_day).days, 'day')} overdue"
     if item.day > today:
-        return f"{'From ' * bool(item.until)}{wording.day(item.day)}"
+        return f"From {wording.day(item.day)}" if item.until else wording.day(item.day)
     return "Today" if item.last_day == today else f"By {wording.day(item.last_day)}"
 
 
 class TodayPage(QWidget):
+    """The agenda of all patients, most urgent first, and the reminder to back up."""
+
     backup_wanted = Signal()
 
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self._context, self._roster = context, PatientCache(context.clinic, self._items_of)
+        self._context, self._cache = context, PatientCache(context.clinic, self._items_of)
         self._is_loading = False
         self._date = label(role="muted", wrap=False)
         self.notice, self.reminder = Notice(), Notice()
@@ -49,9 +51,8 @@ class TodayPage(QWidget):
         self.table.verticalHeader().setDefaultSectionSize(54)
         self.table.row_added.connect(self._add_action)
         self.add = button("New patient", self._add)
-        heading = row(
-            label("Today", "title", wrap=False), self._date, STRETCH, self.add, spacing=16
-        )
+        title = label("Today", "title", wrap=False)
+        heading = row(title, self._date, STRETCH, self.add, spacing=16)
         self._back_up = button("Back up now…", self.backup_wanted.emit)
         reminder = row((self.reminder, 1), self._back_up)
         self.setLayout(column(heading, self.notice, reminder, (self.table, 1)))
@@ -60,6 +61,7 @@ class TodayPage(QWidget):
         PatientDialog(self, self._context.clinic, None, self._context.show_patient.emit).open()
 
     def refresh(self) -> None:
+        """Work out what is due, in the background if many patients' records have changed."""
         clinic = self._context.clinic
         self._date.setText(wording.day(clinic.today))
         self.add.setVisible(clinic.may(Permission.EDIT_PATIENTS))
@@ -67,12 +69,12 @@ class TodayPage(QWidget):
         self._back_up.setVisible(bool(self.reminder.text()) and clinic.may(Permission.MANAGE_DATA))
         if self._is_loading:
             return
-        if self._roster.behind() <= _AT_ONCE:
-            self._show(self._roster.all())
+        if self._cache.behind() <= _MOST_IN_FOREGROUND:
+            self._show(self._cache.all())
             return
         self._is_loading = True
         self.table.fill([], "Finding what is due…")
-        self._context.background.run(self, self._roster.all, self._loaded, self._failed)
+        self._context.background.run(self, self._cache.all, self._loaded, self._failed)
 
     def _loaded(self, _: object) -> None:
         self._is_loading = False
@@ -103,5 +105,5 @@ class TodayPage(QWidget):
         action: QWidget = label("For the assessor", "small")
         if may_do(clinic, item):
             do = partial(do_job, self, self._context, item, self.refresh)
-            action = button(JOB_NAMES[item.job], do, "primary" * (item.day <= clinic.today))
+            action = button(JOB_NAMES[item.job], do, "primary" if item.day <= clinic.today else "")
         self.table.setCellWidget(number, 3, holding(row(action, margin=6)))

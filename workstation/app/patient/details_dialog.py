@@ -16,6 +16,8 @@ from workstation.store.records import Condition, Patient, Sex, Side
 
 
 class PatientDialog(FormDialog):
+    """The form for a patient's personal and clinical details; with None, for a new patient."""
+
     def __init__(
         self,
         parent: QWidget,
@@ -31,10 +33,8 @@ class PatientDialog(FormDialog):
         self.birth = DateField("birth_date", known.birth_date)
         self.onset = DateField("onset_date", known.onset_date)
         self.consent = DateField("consent_date", known.consent_date)
-        self.sex, self.hand = (
-            optional_choice(Sex, known.sex),
-            optional_choice(Side, known.handedness),
-        )
+        self.sex = optional_choice(Sex, known.sex)
+        self.hand = optional_choice(Side, known.handedness)
         self.condition = optional_choice(Condition, known.condition)
         self.side = optional_choice(Side, known.affected_side)
         places = [("Centred", 0), ("Shifted left", -1), ("Shifted right", 1)]

@@ -1,6 +1,7 @@
 """Consent, the checklist of criteria, and the result of the screening."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QButtonGroup, QLineEdit, QRadioButton, QWidget
 
@@ -8,12 +9,7 @@ from workstation.app.context import Context
 from workstation.app.widgets.dialogs import FormDialog
 from workstation.app.widgets.inputs import DateField, optional_choice
 from workstation.app.widgets.parts import Choice, card, field, label, row, scrolling
-from workstation.clinic.analysis.predictors import (
-    Forecast,
-    first_accuracy_of,
-    forecast_for,
-    ssd_predictor_of,
-)
+from workstation.clinic.analysis import predictors
 from workstation.clinic.sessions.history import history
 from workstation.clinic.studies.enrolment import Eligibility, record_eligibility
 from workstation.clinic.studies.status import require_enrolled
@@ -40,6 +36,8 @@ class _Question(QWidget):
 
 
 class EligibilityDialog(FormDialog):
+    """The form for a patient's consent, inclusion and exclusion criteria, and screening result."""
+
     def __init__(self, parent: QWidget, context: Context, patient: Patient) -> None:
         super().__init__(parent, f"Consent and eligibility of {patient.code}")
         self._clinic = clinic = context.clinic
@@ -47,27 +45,12 @@ class EligibilityDialog(FormDialog):
         self._patient, old = status.patient, status.enrolment
         self.consent = DateField("consent_date", self._patient.consent_date)
         self.form, self.note = QLineEdit(old.consent_form), QLineEdit(old.note)
-        results: list[tuple[str, bool | None]] = [
-            ("Not yet known", None),
-            ("Passed", True),
-            ("Failed", False),
-        ]
-        self.screening = Choice(results, old.passed_screening)
+        results = [("Not yet known", None), ("Passed", True), ("Failed", False)]
+        self.screening: Choice[bool | None] = Choice(results, old.passed_screening)
         self.excluded = optional_choice(Exclusion, old.excluded, "No, unless a criterion says so")
         self.questions = [_Question(answer) for answer in status.checklist]
-        lists = [
-            (
-                card(
-                    label(title, "heading"), scrolling(*own, *[label("None.", "muted")] * (not own))
-                ),
-                1,
-            )
-            for title, excludes in (
-                ("Inclusion: all must hold", False),
-                ("Exclusion: none may hold", True),
-            )
-            for own in [[each for each in self.questions if each.value.excludes is excludes]]
-        ]
+        inclusion = self._criteria("Inclusion: all must hold", excludes=False)
+        exclusion = self._criteria("Exclusion: none may hold", excludes=True)
         self.measured = label(self._measured(), "small")
         self.setMinimumWidth(1100)
         self.lay_out(
@@ -78,7 +61,7 @@ class EligibilityDialog(FormDialog):
                 (self.labelled("excluded", "Excluded", self.excluded), 4),
             ),
             self.measured,
-            (row(*lists), 1),
+            (row((inclusion, 1), (exclusion, 1)), 1),
             row(
                 self.labelled("note", "Note", self.note),
                 *self.reason_if(old.answers or self._patient.consent_date),
@@ -88,18 +71,25 @@ class EligibilityDialog(FormDialog):
         )
         self.resize(1100, 640)
         self.guard_edits()
-        context.background.run(self, lambda: forecast_for(clinic, patient), self._add_forecast, str)
+        work = partial(predictors.forecast_for, clinic, patient)
+        context.background.run(self, work, self._add_forecast, str)
+
+    def _criteria(self, title: str, excludes: bool) -> QWidget:
+        questions = [each for each in self.questions if each.value.excludes is excludes]
+        listed = scrolling(*questions) if questions else scrolling(label("None.", "muted"))
+        return card(label(title, "heading"), listed)
 
     def _measured(self) -> str:
         records = [r for r in history(self._clinic, self._patient) if r.session.amendment_id]
-        predictor, accuracy = ssd_predictor_of(records), first_accuracy_of(records)
+        predictor = predictors.ssd_predictor_of(records)
+        accuracy = predictors.first_accuracy_of(records)
         parts = [f"SSD predictor {predictor:.1f}"] if predictor is not None else []
         parts += [f"accuracy {accuracy:.0%}"] if accuracy is not None else []
         if not parts:
             return "No screening has been recorded in this study."
         return f"Measured: {', '.join(parts)}. The result is your decision, by the study's rule."
 
-    def _add_forecast(self, forecast: Forecast | None) -> None:
+    def _add_forecast(self, forecast: predictors.Forecast | None) -> None:
         if forecast:
             self.measured.setText(f"{self.measured.text()} {forecast_sentence(forecast)}")
 

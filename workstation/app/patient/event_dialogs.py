@@ -17,25 +17,23 @@ from workstation.store.records import DeviationKind, Patient
 
 
 class AdverseEventDialog(FormDialog):
+    """The form that reports an adverse event, serious (SAE) or not, or grades or corrects `old`."""
+
     def __init__(
         self, parent: QWidget, clinic: Clinic, patient: Patient, old: AdverseEvent | None = None
     ) -> None:
         super().__init__(parent, f"Adverse event of {patient.code}")
         self._clinic = clinic
-        self._event = event = old or AdverseEvent(
-            patient_id=patient.id, day=clinic.today, description=""
-        )
-        self.day, self.end = (
-            DateField("day", event.day),
-            DateField("resolved_on", event.resolved_on),
-        )
+        event = old or AdverseEvent(patient_id=patient.id, day=clinic.today, description="")
+        self._event = event
+        self.day = DateField("day", event.day)
+        self.end = DateField("resolved_on", event.resolved_on)
         self.description, self.action = text_box(event.description), QLineEdit(event.action)
         self.kind = optional_choice(AdverseEventKind, event.kind, "Not yet graded")
         self.severity = optional_choice(Severity, event.severity, "Not yet graded")
         self.relation = optional_choice(Relation, event.relation, "Not yet graded")
-        self.serious = QCheckBox(
-            "Serious: death, danger to life, a stay in hospital, or lasting disability"
-        )
+        serious = "Serious: death, danger to life, a stay in hospital, or lasting disability"
+        self.serious = QCheckBox(serious)
         self.serious.setChecked(event.is_serious)
         self._duty = label("Tell the study's sponsor now: this program notifies nobody.", "badge")
         if not event.is_serious:
@@ -84,20 +82,17 @@ class AdverseEventDialog(FormDialog):
 
 
 def deviation_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
+    """Make the form that records a protocol deviation by hand."""
     dialog = FormDialog(parent, f"Protocol deviation of {patient.code}")
-    day, kind, words = (
-        DateField("day", clinic.today),
-        optional_choice(DeviationKind, None, "Choose…"),
-        text_box(),
-    )
+    day, words = DateField("day", clinic.today), text_box()
+    kind = optional_choice(DeviationKind, None, "Choose…")
     major = QCheckBox("Major: it may affect the patient's safety or the study's result")
 
     def submit() -> None:
         if kind.value is None:
             raise InvalidField("kind", "Choose the kind of deviation.")
-        record_deviation(
-            clinic, patient, day.required, kind.value, words.toPlainText(), major.isChecked()
-        )
+        happened = words.toPlainText()
+        record_deviation(clinic, patient, day.required, kind.value, happened, major.isChecked())
 
     dialog.setMinimumWidth(640)
     dialog.lay_out(

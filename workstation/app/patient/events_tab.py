@@ -21,7 +21,17 @@ from workstation.store.findings import AdverseEvent
 from workstation.store.records import Patient
 
 
+def _deviation_cells(deviation: ProtocolDeviation) -> list[str]:
+    kind = f"major, {deviation.kind}" if deviation.is_major else f"{deviation.kind}"
+    return [day(deviation.day), sentence(kind), " ".join(deviation.words.split())]
+
+
 class EventsTab(QWidget):
+    """The tab with a table of adverse events and one of protocol deviations.
+
+    `changed` is called after a form that may have changed the patient's record.
+    """
+
     def __init__(self, context: Context, changed: Callable[[], object]) -> None:
         super().__init__()
         self._clinic, self._changed = context.clinic, changed
@@ -32,22 +42,11 @@ class EventsTab(QWidget):
             ["Date", "Kind", "What happened"], 2, self._open_deviation
         )
         self._record = button("Record a deviation…", self._add_deviation)
-        self.setLayout(
-            column(
-                row(
-                    (label("Adverse events", "heading"), 1),
-                    button("Report an adverse event…", self._open_event),
-                ),
-                (self.adverse_events, 1),
-                row(
-                    (label("Deviations", "heading"), 1),
-                    self._record,
-                ),
-                (self.deviations, 1),
-                label("Double-click a row, or press Enter on it, to open it.", "small"),
-                spacing=8,
-            )
-        )
+        report = button("Report an adverse event…", self._open_event)
+        events = (row((label("Adverse events", "heading"), 1), report), (self.adverse_events, 1))
+        deviations = (row((label("Deviations", "heading"), 1), self._record), (self.deviations, 1))
+        hint = label("Double-click a row, or press Enter on it, to open it.", "small")
+        self.setLayout(column(*events, *deviations, hint, spacing=8))
 
     def _open_event(self, event: AdverseEvent | None = None) -> None:
         show_form(AdverseEventDialog(self, self._clinic, self._patient, event), self._changed)
@@ -65,6 +64,7 @@ class EventsTab(QWidget):
         ask_reason(self, title, "Strike out", void, detail).accepted.connect(self._changed)
 
     def refresh(self, patient: Patient) -> None:
+        """Fill both tables from this patient's records."""
         self._patient, records = patient, history(self._clinic, patient)
         status = status_of(self._clinic, patient)
         self._record.setEnabled(not (status and status.study.is_closed))
@@ -72,19 +72,8 @@ class EventsTab(QWidget):
             (e, [day(e.day), grade_words(e), " ".join(e.description.split()), day(e.resolved_on)])
             for e in adverse_events_of(self._clinic, patient)
         ]
-        deviations = [
-            (
-                d,
-                [
-                    day(d.day),
-                    sentence(f"{'major, ' * d.is_major}{d.kind}"),
-                    " ".join(d.words.split()),
-                ],
-            )
-            for d in protocol_deviations(self._clinic, patient, records)
-        ]
+        deviations = protocol_deviations(self._clinic, patient, records)
         self.adverse_events.fill(adverse_events, "None is recorded.")
         self.adverse_events.cap_widths(320)
-        self.deviations.fill(
-            deviations, "None. Skipped steps and late assessments appear by themselves."
-        )
+        when_empty = "None. Skipped steps and late assessments appear by themselves."
+        self.deviations.fill([(d, _deviation_cells(d)) for d in deviations], when_empty)

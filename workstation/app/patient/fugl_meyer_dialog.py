@@ -15,6 +15,11 @@ _PER_COLUMN = 11
 
 
 class FuglMeyerDialog(FormDialog):
+    """The form for the Fugl-Meyer upper-extremity items, each scored 0, 1 or 2.
+
+    It stores nothing: `on_scored` is given the scores, in the scale's order.
+    """
+
     def __init__(
         self,
         parent: QWidget,
@@ -27,9 +32,8 @@ class FuglMeyerDialog(FormDialog):
         names = [name for each in FUGL_MEYER_ITEMS.values() for name in each]
         self.lines = [self._line(str(items[n]) if items else "") for n in range(len(names))]
         rows: list[Part] = []
-        for number, (name, part, line) in enumerate(
-            zip(names, self._parts, self.lines, strict=True), 1
-        ):
+        entries = zip(names, self._parts, self.lines, strict=True)
+        for number, (name, part, line) in enumerate(entries, 1):
             words = name if part == "Arm" else f"{part}: {name[0].lower()}{name[1:]}"
             line.setAccessibleName(words)
             self.fields[str(number)] = line
@@ -59,9 +63,8 @@ class FuglMeyerDialog(FormDialog):
             following.setFocus(Qt.FocusReason.TabFocusReason)
 
     def _add_up(self) -> None:
-        scores = [
-            (p, int(line.text() or 0)) for p, line in zip(self._parts, self.lines, strict=True)
-        ]
+        pairs = zip(self._parts, self.lines, strict=True)
+        scores = [(part, int(line.text() or 0)) for part, line in pairs]
         parts = ", ".join(
             f"{part.lower()} {sum(n for p, n in scores if p == part)} of {2 * len(names)}"
             for part, names in FUGL_MEYER_ITEMS.items()

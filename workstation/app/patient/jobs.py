@@ -28,10 +28,12 @@ JOB_NAMES = {
 
 
 def may_do(clinic: Clinic, item: AgendaItem) -> bool:
+    """Whether to offer this agenda item to the user; only entering outcomes is checked here."""
     return item.job is not Job.ASSESS or may_assess(clinic, item.patient)
 
 
 def do_job(parent: QWidget, context: Context, item: AgendaItem, then: Callable[[], object]) -> None:
+    """Open an agenda item's form and call `then` when it closes, or start the item's session."""
     clinic, patient = context.clinic, item.patient
     forms: dict[Job, Callable[[], QDialog]] = {
         Job.LOG: lambda: LogDialog(parent, clinic, patient),

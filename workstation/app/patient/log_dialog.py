@@ -1,4 +1,4 @@
-"""A session without EEG."""
+"""The form that logs a session without EEG."""
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
@@ -14,12 +14,16 @@ from workstation.store.records import Patient
 
 
 class LogDialog(FormDialog):
+    """The form for the date, minutes and notes of a therapy session held without EEG."""
+
     def __init__(self, parent: QWidget, clinic: Clinic, patient: Patient) -> None:
         super().__init__(parent, f"Log a session of {patient.code}")
         self._clinic, self._patient = clinic, patient
         due = next_due(clinic, patient, history(clinic, patient))
-        plain = [each for each in protocol_of(clinic, patient).schedule if each.plan.minutes]
-        self.session = Choice([(each.title, each) for each in plain], due and due.planned)
+        without_eeg = [each for each in protocol_of(clinic, patient).schedule if each.plan.minutes]
+        self.session = Choice(
+            [(each.title, each) for each in without_eeg], due.planned if due else None
+        )
         self.day, self.form = DateField("day", clinic.today), NotesForm(SessionNotes())
         self.minutes = QLineEdit(str(self.session.value.plan.minutes))
         self.session.currentIndexChanged.connect(
@@ -35,10 +39,6 @@ class LogDialog(FormDialog):
         self.guard_edits()
 
     def _save(self) -> None:
-        minutes, planned = (
-            whole_number(self.minutes, "minutes", "The length") or 0,
-            self.session.value,
-        )
-        log_session(
-            self._clinic, self._patient, planned, self.day.required, minutes, self.form.value
-        )
+        minutes = whole_number(self.minutes, "minutes", "The length") or 0
+        planned, day = self.session.value, self.day.required
+        log_session(self._clinic, self._patient, planned, day, minutes, self.form.value)

@@ -18,15 +18,17 @@ from workstation.store.records import Patient
 
 
 class ScaleRow(QWidget):
+    """The inputs for one outcome scale: its value or level, or why it is missing."""
+
     def __init__(self, scale: Scale, old: Measurement | None) -> None:
         super().__init__()
         self.scale, self.items = scale, old.items if old else ()
         typed = f"{old.value:g}" if old and old.value is not None else ""
         self.value = QLineEdit(typed, placeholderText=f"{scale.minimum:g} to {scale.maximum:g}")
-        self.level = Choice([("", ""), *((each, each) for each in scale.levels)], old and old.level)
-        self.missing = QLineEdit(
-            old.missing if old else "", placeholderText="Or why it was not done"
-        )
+        levels = [("", ""), *((each, each) for each in scale.levels)]
+        self.level = Choice(levels, old.level if old else None)
+        self.missing = QLineEdit(old.missing if old else "")
+        self.missing.setPlaceholderText("Or why it was not done")
         self.entry: QWidget = self.level if scale.levels else self.value
         self.entry.setAccessibleName(scale.title)
         result = row((self.entry, 1), spacing=6)
@@ -43,6 +45,7 @@ class ScaleRow(QWidget):
         FuglMeyerDialog(self, self.items, scored).open()
 
     def result(self, blank: Measurement) -> Measurement | None:
+        """The measurement `blank` filled in from this row, or None if the row is empty."""
         text = self.level.value if self.scale.levels else self.value.text().strip()
         found = replace(blank, scale=self.scale.key, items=self.items, missing=self.missing.text())
         if text:
@@ -51,6 +54,12 @@ class ScaleRow(QWidget):
 
 
 class OutcomeDialog(FormDialog):
+    """The form for the scales that an assessment still lacks, or for correcting the result `old`.
+
+    Without an `assessment`, it begins at an unfinished one: after allocation, that whose planned
+    day is nearest to today.
+    """
+
     def __init__(
         self,
         parent: QWidget,
@@ -65,21 +74,16 @@ class OutcomeDialog(FormDialog):
         found = outcomes.measurements_of(clinic, patient)
         self._done = {(each.assessment, each.scale) for each in found if each.assessment}
         status, visits = status_of(clinic, patient), protocol.assessments
-        visits = visits[:1] if status and not status.allocated_on else visits
+        self._allocated_on = status.allocated_on if status else None
+        visits = visits[:1] if status and not self._allocated_on else visits
         if assessment is None:
-            since = (
-                (clinic.today - status.allocated_on).days
-                if status and status.allocated_on
-                else None
-            )
-            left = [each for each in visits if self._left(each.key)]
-            if since is not None:  # never a leftover baseline, which a later score would spoil
+            left = [each for each in visits if self._scales_left(each.key)]
+            if self._allocated_on:  # never a leftover baseline, which a later score would spoil
+                since = (clinic.today - self._allocated_on).days
                 left = sorted((each for each in left if each.day), key=lambda v: abs(v.day - since))
             assessment = left[0].key if left else ""
-        self._allocated_on = status.allocated_on if status else None
-        self.assessment = Choice(
-            [*((v.title, v.key) for v in visits), ("Unscheduled", "")], assessment
-        )
+        options = [*((v.title, v.key) for v in visits), ("Unscheduled", "")]
+        self.assessment = Choice(options, assessment)
         self.day, self._rows = DateField("day", old.day if old else clinic.today), column(spacing=6)
         self.rows: dict[str, ScaleRow] = {}
         self.setMinimumWidth(820)
@@ -98,16 +102,15 @@ class OutcomeDialog(FormDialog):
         if old is None:
             self.assessment.currentIndexChanged.connect(self._offer)
 
-    def _left(self, assessment: str) -> list[Scale]:
-        scales = (
-            self._protocol.scales if assessment else outcomes.scales_of(self._protocol).values()
-        )
+    def _scales_left(self, assessment: str) -> list[Scale]:
+        protocol = self._protocol
+        scales = protocol.scales if assessment else outcomes.scales_of(protocol).values()
         return [scale for scale in scales if (assessment, scale.key) not in self._done]
 
     def _offer(self) -> None:
-        """What was typed stays when another assessment is chosen."""
+        """Show a row for each scale to enter; what was typed stays on a change of assessment."""
         scales, old = outcomes.scales_of(self._protocol), self._old
-        wanted = self._left(self.assessment.value)
+        wanted = self._scales_left(self.assessment.value)
         if old:
             wanted = [scales.get(old.scale) or Scale(key=old.scale, title=old.scale)]
         for scale in (each for each in wanted if each.key not in self.rows):
@@ -119,9 +122,8 @@ class OutcomeDialog(FormDialog):
         self.notice.say("" if wanted else done, "info")
         is_baseline = self.assessment.value in [each.key for each in self._protocol.assessments[:1]]
         if wanted and is_baseline and self._allocated_on and not old:
-            late = (
-                f"This is the baseline, and the patient was allocated on {day(self._allocated_on)}."
-            )
+            allocated = day(self._allocated_on)
+            late = f"This is the baseline, and the patient was allocated on {allocated}."
             self.notice.say(f"{late} A later date counts as a deviation.", "warning")
         self.guard_edits()
 

@@ -19,6 +19,11 @@ from workstation.store.records import Patient
 
 
 class OutcomesTab(QWidget):
+    """The tab that lists outcome measures, and enters, corrects or strikes them out.
+
+    It is the only tab that a blinded assessor sees, so they report adverse events here.
+    """
+
     def __init__(self, context: Context, changed: Callable[[], object]) -> None:
         super().__init__()
         self._clinic, self._changed = context.clinic, changed
@@ -26,13 +31,13 @@ class OutcomesTab(QWidget):
         self.table.setWordWrap(True)
         self.table.verticalHeader().setDefaultSectionSize(46)
         self.add = button("Enter outcomes…", self._add, "primary")
-        self._of_a_row = (
+        self._row_actions = (
             button("Correct…", lambda: self._correct(self.table.chosen)),
             button("Strike out…", self._strike_out),
         )
-        self._harm = button("Report an adverse event…", self._report_event)
+        self._report = button("Report an adverse event…", self._report_event)
         self._barred = label(role="small")
-        actions = row(self._harm, (self._barred, 1), *self._of_a_row, self.add)
+        actions = row(self._report, (self._barred, 1), *self._row_actions, self.add)
         self.setLayout(column((self.table, 1), actions, spacing=8))
         self.table.itemSelectionChanged.connect(self._update)
 
@@ -42,9 +47,8 @@ class OutcomesTab(QWidget):
     def _correct(self, reading: OutcomeReading | None) -> None:
         if reading and self.add.isEnabled():
             old = reading.measurement
-            show_form(
-                OutcomeDialog(self, self._clinic, self._patient, old.assessment, old), self._changed
-            )
+            dialog = OutcomeDialog(self, self._clinic, self._patient, old.assessment, old)
+            show_form(dialog, self._changed)
 
     def _strike_out(self) -> None:
         if reading := self.table.chosen:
@@ -60,10 +64,11 @@ class OutcomesTab(QWidget):
         dialog.open()
 
     def _update(self) -> None:
-        for action in self._of_a_row:
+        for action in self._row_actions:
             action.setEnabled(self.add.isEnabled() and self.table.chosen is not None)
 
     def refresh(self, patient: Patient) -> None:
+        """List this patient's outcomes, and enable what the user may do with them."""
         self._patient, readings = patient, readings_of(self._clinic, patient)
         self.table.fill([(each, reading_cells(each)) for each in readings], "No outcomes yet.")
         self.table.cap_widths(200)
@@ -72,5 +77,5 @@ class OutcomesTab(QWidget):
         barred = "After allocation, an assessor or a coordinator enters outcomes."
         barred = "The study is closed." if status and status.study.is_closed else barred
         self._barred.setText("" if self.add.isEnabled() else barred)
-        self._harm.setVisible(not self._clinic.may(Permission.SEE_SESSIONS))
+        self._report.setVisible(not self._clinic.may(Permission.SEE_SESSIONS))
         self._update()

@@ -33,10 +33,12 @@ from workstation.reports.text import wording
 from workstation.reports.text.study_wording import stage_words
 from workstation.store.records import Patient
 
-_FIRST = (Job.CONTINUE, Job.SESSION, Job.LOG, Job.ELIGIBILITY, Job.ALLOCATE, Job.GUESS)
+_JOB_ORDER = (Job.CONTINUE, Job.SESSION, Job.LOG, Job.ELIGIBILITY, Job.ALLOCATE, Job.GUESS)
 
 
 class PatientPage(QWidget):
+    """A patient's details, the tabs that the user may see, and a button for the next job."""
+
     def __init__(self, context: Context, patient: Patient) -> None:
         super().__init__()
         self._context, self.patient, clinic = context, patient, context.clinic
@@ -46,22 +48,18 @@ class PatientPage(QWidget):
         self.archive = button("Archive", self._toggle_archived)
         self.report = button("Report", lambda: context.make_report(self.patient, self.notice))
         self.start = button("", self._do_next, "primary")
-        self.sessions, self.study = (
-            SessionsTab(context, self.refresh),
-            StudyTab(context, self.refresh),
-        )
-        self.outcomes, self.events = (
-            OutcomesTab(context, self.refresh),
-            EventsTab(context, self.refresh),
-        )
+        self.sessions = SessionsTab(context, self.refresh)
+        self.study = StudyTab(context, self.refresh)
+        self.outcomes = OutcomesTab(context, self.refresh)
+        self.events = EventsTab(context, self.refresh)
         self.trail = AuditView(context, lambda: patient_trail(clinic, self.patient))
-        is_sighted = clinic.may(Permission.SEE_SESSIONS)
+        sees_sessions = clinic.may(Permission.SEE_SESSIONS)
         self.tabs = tabs(
-            ("Sessions", self.sessions, is_sighted),
-            ("Study", self.study, is_sighted),
+            ("Sessions", self.sessions, sees_sessions),
+            ("Study", self.study, sees_sessions),
             ("Outcomes", self.outcomes, True),
-            ("Adverse events and deviations", self.events, is_sighted),
-            ("Audit trail", self.trail, is_sighted),
+            ("Adverse events and deviations", self.events, sees_sessions),
+            ("Audit trail", self.trail, sees_sessions),
         )
         self.tabs.currentChanged.connect(self._refresh_tab)
         about = card(scrolling(self._facts))
@@ -69,7 +67,7 @@ class PatientPage(QWidget):
         heading = row((self.title, 1), self.edit, self.archive, self.report, self.start)
         self.setLayout(column(heading, self.notice, (row(about, (self.tabs, 1)), 1)))
         for action in (self.edit, self.archive, self.report):
-            action.setVisible(is_sighted)
+            action.setVisible(sees_sessions)
 
     def _edit(self) -> None:
         PatientDialog(self, self._context.clinic, self.patient, lambda _: self.refresh()).open()
@@ -93,14 +91,12 @@ class PatientPage(QWidget):
         if not clinic.may(Permission.CONDUCT):
             return None
         items = {item.job: item for item in items_of(clinic, patient)}
-        repeat = (
-            None
-            if why_no_session(clinic, patient)
-            else AgendaItem(patient, Job.SESSION, "", clinic.today)
-        )
-        return next((items[job] for job in _FIRST if job in items), repeat)
+        session = AgendaItem(patient, Job.SESSION, "", clinic.today)
+        repeat = None if why_no_session(clinic, patient) else session
+        return next((items[job] for job in _JOB_ORDER if job in items), repeat)
 
     def refresh(self) -> None:
+        """Read the patient again, and update the heading, the details and the open tab."""
         clinic = self._context.clinic
         self.patient = patient = patient_with_id(clinic, self.patient.id)
         status, self._next = status_of(clinic, patient), self._find_next()

@@ -47,10 +47,8 @@ _FEWEST_CUES, _MOST_EVENTS, _LOOK_S = 10, 100, 30
 
 def _read(paths: list[Path]) -> tuple[list[Recording], tuple[Level, ...]]:
     recordings = [read_recording(path) for path in paths]
-    rate_hz, longest = (
-        recordings[0].layout.rate_hz,
-        max(recordings[0].stretches(), key=lambda s: s.shape[1]),
-    )
+    rate_hz = recordings[0].layout.rate_hz
+    longest = max(recordings[0].stretches(), key=lambda s: s.shape[1])
     recordings[0].layout.require_rate()
     if longest.shape[1] < rate_hz:
         raise Refusal(f"{paths[0].name} has no unbroken second of signal.")
@@ -64,26 +62,24 @@ def _outline(recording: Recording) -> str:
 
 
 class RecordingDialog(FormDialog):
+    """The form that imports the EEG files of one sitting, as a calibration or as a rest."""
+
     def __init__(self, parent: QWidget, context: Context, patient: Patient) -> None:
         super().__init__(parent, f"Import a recording for {patient.code}")
         self._context, self._patient = context, patient
         self._recordings: list[Recording] = []
         self.meanings: dict[str, Choice[int | None]] = {}
-        self._preview, self._events = (
-            label("Choose one or more files of one sitting.", "muted"),
-            column(spacing=4),
-        )
+        self._preview = label("Choose one or more files of one sitting.", "muted")
+        self._events = column(spacing=4)
         self.use = Choice([(names[0], contrast) for contrast, names in _CLASSES.items()])
-        self.task = Choice(
-            [(TASKS[task], task) for task in (Task.IMAGERY, Task.PASSIVE, Task.TAPPING)]
-        )
+        tasks = (Task.IMAGERY, Task.PASSIVE, Task.TAPPING)
+        self.task = Choice([(TASKS[task], task) for task in tasks])
         self.hand = Choice([(hand.capitalize(), hand) for hand in Hand], affected_hand(patient))
         self._when, self.channels = row(), button("Channels and scale…", self._edit_channels)
         self.is_theirs = QCheckBox("This EEG was recorded from this patient")
         self.use.currentIndexChanged.connect(self._offer_events)
-        left = card(
-            row(button("Choose files…", self._pick), self.channels, None), scrolling(self._preview)
-        )
+        actions = row(button("Choose files…", self._pick), self.channels, None)
+        left = card(actions, scrolling(self._preview))
         right = card(label("What each event means", "heading"), scrolling(self._events))
         self.setMinimumWidth(1100)
         self.lay_out(
@@ -106,9 +102,8 @@ class RecordingDialog(FormDialog):
         if names := QFileDialog.getOpenFileNames(self, "Import recordings", "", RECORDING_FILES)[0]:
             paths = sorted(map(Path, names))
             self.notice.say("Reading…", "busy")
-            self._context.background.run(
-                self, partial(_read, paths), partial(self._take, paths), self.notice.say
-            )
+            take = partial(self._take, paths)
+            self._context.background.run(self, partial(_read, paths), take, self.notice.say)
 
     def _take(self, paths: list[Path], read: tuple[list[Recording], tuple[Level, ...]]) -> None:
         self._paths, (self._recordings, self._levels) = paths, read
@@ -124,15 +119,12 @@ class RecordingDialog(FormDialog):
         self._offer_events()
 
     def _edit_channels(self) -> None:
-        ChannelDialog(
-            self, self._recordings[0].layout, self._map, self._levels, self._describe
-        ).open()
+        declared = self._recordings[0].layout
+        ChannelDialog(self, declared, self._map, self._levels, self._describe).open()
 
     def _describe(self, channel_map: ChannelMap) -> None:
-        self._map, layout = (
-            channel_map,
-            replace(self._recordings[0].layout, channels=channel_map.channels),
-        )
+        self._map = channel_map
+        layout = replace(self._recordings[0].layout, channels=channel_map.channels)
         sent = typical_amplitude(self._levels[row] for row in layout.rows(layout.eeg))
         size_uv = (sent or 0.0) * channel_map.scale
         files = enumerate(zip(self._paths, self._recordings, strict=True), start=1)
@@ -144,34 +136,29 @@ class RecordingDialog(FormDialog):
             f"Other: {others}",
         ]
         self._preview.setText("\n".join(lines))
-        doubts = ["The size is unlike EEG."] * (not is_plausible(size_uv))
-        doubts += ["No electrode has a standard name."] * (not any(map(has_position, layout.eeg)))
-        self.notice.say(
-            " ".join([*doubts, "Check “Channels and scale…”."]) if doubts else "", "warning"
-        )
+        doubts = [] if is_plausible(size_uv) else ["The size is unlike EEG."]
+        if not any(map(has_position, layout.eeg)):
+            doubts.append("No electrode has a standard name.")
+        warning = " ".join([*doubts, "Check “Channels and scale…”."]) if doubts else ""
+        self.notice.say(warning, "warning")
 
     def _offer_events(self) -> None:
-        contrast, counts = (
-            self.use.value,
-            Counter(e.name for r in self._recordings for e in r.events),
-        )
+        contrast = self.use.value
+        counts = Counter(e.name for r in self._recordings for e in r.events)
         self.task.setEnabled(contrast is not None)
         self.hand.setEnabled(contrast is Contrast.HAND_IDLE)
         names = {name: f"{name}  × {n}" for name, n in sorted(counts.most_common(_MOST_EVENTS))}
         if contrast is None:
             names = {start_of(n): start_of(n) for n in range(len(self._recordings))} | names
-        options: list[tuple[str, int | None]] = [
-            ("Ignore", None),
-            *zip(_CLASSES[contrast][1:], (1, 0), strict=True),
-        ]
+        classes = zip(_CLASSES[contrast][1:], (1, 0), strict=True)
+        options: list[tuple[str, int | None]] = [("Ignore", None), *classes]
         clear(self._events)
         self.meanings = {name: Choice(options) for name in names}
         for name, words in names.items():
             self._events.addLayout(row((label(words), 1), (self.meanings[name], 1)))
         if self._recordings and not names:
-            self._events.addWidget(
-                label("There are no events, so it can only serve as a rest.", "muted")
-            )
+            remark = "There are no events, so it can only serve as a rest."
+            self._events.addWidget(label(remark, "muted"))
 
     def _import(self) -> None:
         contrast, task, hand = self.use.value, self.task.value, self.hand.value
@@ -189,14 +176,8 @@ class RecordingDialog(FormDialog):
             labels={name: c.value for name, c in self.meanings.items() if c.value is not None},
         )
         work = partial(import_recordings, self._context.clinic, self._patient, plan)
-        run_with_progress(
-            self,
-            self._context.background,
-            "Importing",
-            work,
-            lambda _: self.done(1),
-            self.notice.say,
-        )
+        background, refused = self._context.background, self.notice.say
+        run_with_progress(self, background, "Importing", work, lambda _: self.done(1), refused)
 
     def accept(self) -> None:
-        """It closes once the import has gone through."""
+        """Stay open: the dialog closes only once the import in the background has gone through."""

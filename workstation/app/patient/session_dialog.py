@@ -18,13 +18,11 @@ from workstation.store.records import Run
 
 
 class SessionDialog(FormDialog):
+    """The dialog that shows a session's runs, edits its notes, or strikes it out."""
+
     def __init__(self, parent: QWidget, context: Context, record: SessionRecord) -> None:
-        super().__init__(
-            parent,
-            ", ".join(
-                filter(None, [record.planned.title, wording.day(record.day), logged_gist(record)])
-            ),
-        )
+        about = [record.planned.title, wording.day(record.day), logged_gist(record)]
+        super().__init__(parent, ", ".join(filter(None, about)))
         self._record, self._clinic = record, context.clinic
         runs: list[tuple[str, Run | None]] = [
             (f"{record.protocol.steps[run.step_key].title}: {wording.run_outcome(run)}", run)
@@ -38,18 +36,10 @@ class SessionDialog(FormDialog):
         self._notes = holding(column((self.form, 1), *self.reason_if(not record.is_open)))
         for page in (self.result_view, self._outcome, self._notes):
             self._pages.addWidget(page)
-        notice = wording.origin_badge(record.origins)
-        self.lay_out(
-            row(
-                (self.part, 1),
-                label(notice, "badge", wrap=False) if notice else STRETCH,
-                button("Strike out…", self._strike_out),
-            ),
-            (self._pages, 1),
-            submit=self._save,
-            yes="Save notes",
-            no="Close",
-        )
+        origin = wording.origin_badge(record.origins)
+        badge = label(origin, "badge", wrap=False) if origin else STRETCH
+        heading = row((self.part, 1), badge, button("Strike out…", self._strike_out))
+        self.lay_out(heading, (self._pages, 1), submit=self._save, yes="Save notes", no="Close")
         self.resize(1080, 620)
         self.yes.setEnabled(False)
         self.form.changed.connect(self._edited)
@@ -71,9 +61,8 @@ class SessionDialog(FormDialog):
         asking.accepted.connect(lambda: self.done(0))
 
     def _corrected(self, run: Run) -> None:
-        self._record = replace(
-            self._record, runs=[run if r.id == run.id else r for r in self._record.runs]
-        )
+        runs = [run if r.id == run.id else r for r in self._record.runs]
+        self._record = replace(self._record, runs=runs)
         title = self._record.protocol.steps[run.step_key].title
         self.part.setItemText(self.part.currentIndex(), f"{title}: {wording.run_outcome(run)}")
         self._show_part()

@@ -36,6 +36,8 @@ def _gist(record: SessionRecord) -> str:
 
 
 class SessionsTab(QWidget):
+    """The tab with a figure of progress over sessions, above the table of those sessions."""
+
     def __init__(self, context: Context, changed: Callable[[], object]) -> None:
         super().__init__()
         self._context, self._changed = context, changed
@@ -46,21 +48,21 @@ class SessionsTab(QWidget):
         )
         self.compare = button("Compare strategies", lambda: context.compare.emit(self._patient))
         self._chart = progress = card(row((self._trend, 1), self._origin), (self.figure, 1))
-        hint = label(
-            "Double-click a session, or press Enter on it, for its results and notes.", "small"
-        )
+        hint = "Double-click a session, or press Enter on it, for its results and notes."
         self.take_in = button("Import recording…", self._import)
-        below = row((hint, 1), self.take_in, self.compare)
+        below = row((label(hint, "small"), 1), self.take_in, self.compare)
         self.setLayout(column((progress, 5), (self.timeline, 4), below, spacing=8))
 
     def _import(self) -> None:
         show_form(RecordingDialog(self, self._context, self._patient), self._changed)
 
     def open_session(self, record: SessionRecord | None) -> None:
+        """Open a session's dialog; a planned or struck-out row has no record, and opens none."""
         if record:
             show_form(SessionDialog(self, self._context, record), self._changed)
 
     def refresh(self, patient: Patient) -> None:
+        """Draw this patient's progress, and list the next, past and struck-out sessions."""
         clinic, self._patient = self._context.clinic, patient
         progress = progress_of(clinic, patient)
         self._origin.setText(wording.origin_badge(progress.origins))
@@ -68,12 +70,9 @@ class SessionsTab(QWidget):
         may_compare = comparable(progress.records) and not is_concealed(clinic, patient)
         self.compare.setVisible(bool(may_compare))
         self._draw(progress)
-        has_eeg = any(
-            plan.steps and not plan.before_allocation for plan in progress.protocol.sessions
-        )
-        self._chart.setVisible(
-            has_eeg or bool(progress.trainings or progress.feedback or progress.intention)
-        )
+        has_eeg = any(p.steps and not p.before_allocation for p in progress.protocol.sessions)
+        has_results = bool(progress.trainings or progress.feedback or progress.intention)
+        self._chart.setVisible(has_eeg or has_results)
         rows: list[tuple[SessionRecord | None, list[str]]] = [
             (r, [wording.day(r.day), r.planned.title, wording.session_status(r), _gist(r)])
             for r in reversed(progress.records)

@@ -19,6 +19,7 @@ from workstation.store.study import Withdrawal, WithdrawalCause
 
 
 def enrolment_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
+    """Make the form that enrols a patient in one of the open studies."""
     dialog = FormDialog(parent, f"Enrol {patient.code}")
     study = Choice([(each.name, each) for each in studies_of(clinic) if not each.is_closed])
     about = "The patient then follows its protocol. Until they take part, this can be struck out."
@@ -32,10 +33,9 @@ def enrolment_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDia
 
 
 def allocation_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
-    dialog, strata = (
-        FormDialog(parent, f"Allocate {patient.code}"),
-        require_enrolled(clinic, patient).protocol.strata,
-    )
+    """Make the form that asks for a patient's strata, and randomises them to an arm."""
+    dialog = FormDialog(parent, f"Allocate {patient.code}")
+    strata = require_enrolled(clinic, patient).protocol.strata
     choices = {
         s.key: Choice([("Choose…", ""), *((each, each) for each in s.levels)]) for s in strata
     }
@@ -46,15 +46,11 @@ def allocation_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDi
 
     def allocated() -> None:
         arm = known_arm(clinic, require_enrolled(clinic, patient))
-        tell(
-            parent,
-            f"{patient.code} is allocated",
-            arm_sentence(arm),
-        )
+        tell(parent, f"{patient.code} is allocated", arm_sentence(arm))
 
     dialog.lay_out(
         label("The arm is drawn once. Neither it nor the groups chosen here can be changed."),
-        *[label("\n".join(known), "muted")] * bool(known and strata),
+        *([label("\n".join(known), "muted")] if known and strata else []),
         *(dialog.labelled(each.key, each.title, choices[each.key]) for each in strata),
         submit=submit,
         yes="Allocate",
@@ -64,34 +60,28 @@ def allocation_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDi
 
 
 def withdrawal_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
-    dialog, old = (
-        FormDialog(parent, f"Withdraw {patient.code}"),
-        require_enrolled(clinic, patient).enrolment.withdrawal,
-    )
-    day, note = (
-        DateField("day", old.day if old else clinic.today),
-        QLineEdit(old.note if old else ""),
-    )
-    cause = optional_choice(
-        WithdrawalCause, old.cause if old else None, "Not withdrawn" if old else "Choose…"
-    )
+    """Make the form that withdraws a patient from their study, or changes or undoes that."""
+    dialog = FormDialog(parent, f"Withdraw {patient.code}")
+    old = require_enrolled(clinic, patient).enrolment.withdrawal
+    day = DateField("day", old.day if old else clinic.today)
+    note = QLineEdit(old.note if old else "")
+    no_cause = "Not withdrawn" if old else "Choose…"
+    cause = optional_choice(WithdrawalCause, old.cause if old else None, no_cause)
     stays = QCheckBox("The patient will still come for the assessments")
     stays.setChecked(bool(old and old.is_still_assessed))
 
     def submit() -> None:
         if cause.value is None and old is None:
             raise InvalidField("cause", "Choose why the patient is withdrawn.")
-        left = (
-            None
-            if cause.value is None
-            else Withdrawal(
+        withdrawal = None
+        if cause.value is not None:
+            withdrawal = Withdrawal(
                 day=day.required,
                 cause=cause.value,
                 note=note.text().strip(),
                 is_still_assessed=stays.isChecked(),
             )
-        )
-        enrolment.withdraw(clinic, patient, left, dialog.reason.text())
+        enrolment.withdraw(clinic, patient, withdrawal, dialog.reason.text())
 
     dialog.setMinimumWidth(600)
     dialog.lay_out(
@@ -107,14 +97,12 @@ def withdrawal_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDi
 
 
 def guess_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
-    dialog, status = (
-        FormDialog(parent, f"The guess of {patient.code}"),
-        require_enrolled(clinic, patient),
-    )
-    arms: list[tuple[str, str | None]] = [
-        (a.title, a.key) for a in enrolment.arms_to_guess(clinic, status)
-    ]
-    guess = Choice([("Choose…", None), *arms, ("Cannot say", "")], status.enrolment.guess)
+    """Make the form that records which arm a patient believes they were in, to test blinding."""
+    dialog = FormDialog(parent, f"The guess of {patient.code}")
+    status = require_enrolled(clinic, patient)
+    arms = [(arm.title, arm.key) for arm in enrolment.arms_to_guess(clinic, status)]
+    options: list[tuple[str, str | None]] = [("Choose…", None), *arms, ("Cannot say", "")]
+    guess = Choice(options, status.enrolment.guess)
 
     def submit() -> None:
         if guess.value is None:
@@ -122,19 +110,17 @@ def guess_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
         enrolment.record_guess(clinic, patient, guess.value, dialog.reason.text())
 
     question = dialog.labelled("guess", "Ask: “Which group do you think you were in?”", guess)
-    dialog.lay_out(
-        question, *dialog.reason_if(status.enrolment.guess is not None), submit=submit, yes="Save"
-    )
+    reason = dialog.reason_if(status.enrolment.guess is not None)
+    dialog.lay_out(question, *reason, submit=submit, yes="Save")
     return dialog
 
 
 def unblinding_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
-    dialog, about = (
-        FormDialog(parent, f"Unblind {patient.code}?"),
-        (
-            "Only if the patient's care depends on it. You alone are shown the arm. Your name and "
-            "your reason go into the audit trail and the trial report, as a major deviation."
-        ),
+    """Make the form for emergency unblinding, which takes a reason and then shows the arm."""
+    dialog = FormDialog(parent, f"Unblind {patient.code}?")
+    about = (
+        "Only if the patient's care depends on it. You alone are shown the arm. Your name and "
+        "your reason go into the audit trail and the trial report, as a major deviation."
     )
     shown: list[str] = []
     dialog.lay_out(
@@ -148,6 +134,7 @@ def unblinding_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDi
 
 
 def mistake_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
+    """Make the form that strikes out an enrolment made by mistake."""
     dialog = FormDialog(parent, "Strike out this enrolment?")
     dialog.lay_out(
         label("Only for a mistake. Someone who was considered and is not taken in is excluded."),

@@ -29,30 +29,33 @@ from workstation.reports.text.wording import day
 from workstation.store.records import Patient
 
 
-def _eligibility(status: EnrolmentStatus) -> list[str]:
+def _eligibility_lines(status: EnrolmentStatus) -> list[str]:
     enrolment, consent = status.enrolment, status.patient.consent_date
-    form = f" (form {enrolment.consent_form})" * bool(enrolment.consent_form)
+    form = f" (form {enrolment.consent_form})" if enrolment.consent_form else ""
     answered = sum(answer.holds is not None for answer in status.checklist)
-    screening = {None: "", True: " Screening passed.", False: ""}[enrolment.passed_screening]
-    lines = [
-        f"{f'Consent on {day(consent)}{form}.' if consent else 'No consent is recorded.'} "
-        f"{answered} of {len(status.checklist)} criteria answered.{screening}"
-    ]
+    screening = " Screening passed." if enrolment.passed_screening else ""
+    consented = f"Consent on {day(consent)}{form}." if consent else "No consent is recorded."
+    lines = [f"{consented} {answered} of {len(status.checklist)} criteria answered.{screening}"]
     lines += [f"⚠ {reason}." for reason in status.failed]
     if status.study.is_closed:
         said = {None: "not answered", True: "yes", False: "no"}
         lines += [f"•  {each.criterion}: {said[each.holds]}" for each in status.checklist]
-    lines += [f"Excluded: {status.exclusion}."] * bool(status.exclusion)
+    if status.exclusion:
+        lines.append(f"Excluded: {status.exclusion}.")
     return [*lines, enrolment.note]
 
 
 class StudyTab(QWidget):
+    """The tab with a card each for enrolment, eligibility, allocation, guess and withdrawal."""
+
     def __init__(self, context: Context, changed: Callable[[], object]) -> None:
         super().__init__()
         self._context, self._changed, self._cards = context, changed, column(spacing=8)
         self.setLayout(column(scrolling(self._cards)))
 
-    def _opens(self, words: str, form: Callable[..., QDialog], role: str = "") -> QPushButton:
+    def _button(self, words: str, form: Callable[..., QDialog], role: str = "") -> QPushButton:
+        """A button that opens `form`. In a closed study, only unblinding stays enabled."""
+
         def show() -> None:
             show_form(form(self, self._context.clinic, self._patient), self._changed)
 
@@ -60,48 +63,44 @@ class StudyTab(QWidget):
         made.setEnabled(not self._is_closed or form is study_dialogs.unblinding_form)
         return made
 
-    def _add(self, title: str, lines: list[str], *actions: QPushButton) -> None:
+    def _add_card(self, title: str, lines: list[str], *actions: QPushButton) -> None:
         words = column(label(title, "heading"), *(label(each) for each in lines if each), spacing=3)
         self._cards.addWidget(card(row((words, 1), column(*actions, STRETCH)), margin=12))
 
     def refresh(self, patient: Patient) -> None:
+        """Build the cards for the stages that this patient has reached."""
         clinic, self._patient = self._context.clinic, patient
         clear(self._cards)
         status = status_of(clinic, patient)
         self._is_closed = status is not None and status.study.is_closed
         if status is None:
             if any(not study.is_closed for study in studies_of(clinic)):
-                about = (
-                    "Enrol everyone who is considered, so that those who are excluded count too."
-                )
-                self._add(
-                    "In no study",
-                    [about],
-                    self._opens("Enrol…", study_dialogs.enrolment_form, "primary"),
-                )
+                why = "Enrol everyone who is considered, so that those who are excluded count too."
+                enrol = self._button("Enrol…", study_dialogs.enrolment_form, "primary")
+                self._add_card("In no study", [why], enrol)
             else:
-                self._add(
-                    "In no study", ["No study is open. A coordinator makes one under Studies."]
-                )
+                why = "No study is open. A coordinator makes one under Studies."
+                self._add_card("In no study", [why])
             return
         about = f"Since {day(status.enrolment.day)}. In force: {version_name(status.amendment)}."
-        about += " The study is closed." * status.study.is_closed
+        if status.study.is_closed:
+            about += " The study is closed."
         mistake = (
-            [] if status.allocated_on else [self._opens("Strike out…", study_dialogs.mistake_form)]
+            [] if status.allocated_on else [self._button("Strike out…", study_dialogs.mistake_form)]
         )
-        self._add(status.study.name, [about], *mistake)
-        eligibility = self._opens(
+        self._add_card(status.study.name, [about], *mistake)
+        eligibility = self._button(
             "Eligibility…", lambda p, _, who: EligibilityDialog(p, self._context, who)
         )
-        self._add("Consent and eligibility", _eligibility(status), eligibility)
+        self._add_card("Consent and eligibility", _eligibility_lines(status), eligibility)
         if status.allocated_on:
             self._add_allocated(status)
         elif not status.exclusion:
-            allocate = self._opens("Allocate…", study_dialogs.allocation_form, "primary")
+            allocate = self._button("Allocate…", study_dialogs.allocation_form, "primary")
             needed = still_needed(clinic, status)
             allocate.setEnabled(not needed)
             state = f"It waits for {', '.join(needed.values())}." if needed else "All is ready."
-            self._add("Allocation", [state], allocate)
+            self._add_card("Allocation", [state], allocate)
 
     def _add_allocated(self, status: EnrolmentStatus) -> None:
         clinic, enrolment = self._context.clinic, status.enrolment
@@ -113,24 +112,18 @@ class StudyTab(QWidget):
             for each in unblindings_of(clinic, status.patient)
         ]
         unblind = (
-            [] if arm else [self._opens("Unblind in an emergency…", study_dialogs.unblinding_form)]
+            [] if arm else [self._button("Unblind in an emergency…", study_dialogs.unblinding_form)]
         )
-        self._add("Allocation", lines, *unblind)
+        self._add_card("Allocation", lines, *unblind)
         if arms_to_guess(clinic, status):
             guess = "Ask after the last session, before the patient is told."
             if enrolment.guess is not None:
                 guess = titles.get(enrolment.guess, "Could not say")
-            self._add(
-                "The patient's guess of the arm",
-                [guess],
-                self._opens("Record guess…", study_dialogs.guess_form),
-            )
+            record = self._button("Record guess…", study_dialogs.guess_form)
+            self._add_card("The patient's guess of the arm", [guess], record)
         lines = ["The patient is still in the study."]
         if left := enrolment.withdrawal:
-            stays = " Assessments go on." * left.is_still_assessed
+            stays = " Assessments go on." if left.is_still_assessed else ""
             lines = [f"On {day(left.day)}. {sentence(left.cause)}.{stays}", left.note]
-        self._add(
-            "Withdrawal",
-            lines,
-            self._opens("Change…" if left else "Withdraw…", study_dialogs.withdrawal_form),
-        )
+        withdraw = self._button("Change…" if left else "Withdraw…", study_dialogs.withdrawal_form)
+        self._add_card("Withdrawal", lines, withdraw)

@@ -19,6 +19,8 @@ _ROLES = (
 
 
 class AccountsPanel(QWidget):
+    """The Accounts tab: passwords and, for a coordinator, accounts, recovery code and idle lock."""
+
     def __init__(self, context: Context, notice: Notice) -> None:
         super().__init__()
         self._clinic, self._notice = context.clinic, notice
@@ -49,6 +51,7 @@ class AccountsPanel(QWidget):
         self.setLayout(column((self.table, 1), actions, card(lock, own)))
 
     def refresh(self) -> None:
+        """List the accounts again, if the user may manage them."""
         if self._clinic.may(Permission.SET_UP):
             rows = [
                 (a, [a.name, role_name(a.role).capitalize(), "In use" if a.is_active else "Closed"])
@@ -61,9 +64,8 @@ class AccountsPanel(QWidget):
     def _edit(self, old: Account | None = None) -> None:
         dialog = FormDialog(self, f"The account of {old.name}" if old else "New account")
         name, password, again = QLineEdit(old.name if old else ""), password_line(), password_line()
-        role = Choice(
-            [(role_name(r).capitalize(), r) for r in Role], old.role if old else Role.THERAPIST
-        )
+        roles = [(role_name(r).capitalize(), r) for r in Role]
+        role = Choice(roles, old.role if old else Role.THERAPIST)
         active = QCheckBox("May sign in")
         active.setChecked(old is None or old.is_active)
         name.setEnabled(old is None)
@@ -75,14 +77,13 @@ class AccountsPanel(QWidget):
             else:
                 accounts.add_account(self._clinic, name.text(), role.value, typed)
 
+        password_caption = "New password (empty keeps the old)" if old else "Password"
         dialog.lay_out(
             dialog.labelled("name", "Name", name),
             dialog.labelled("role", "Role", role),
-            dialog.labelled(
-                "password", "New password (empty keeps the old)" if old else "Password", password
-            ),
+            dialog.labelled("password", password_caption, password),
             dialog.labelled("again", "The same again", again),
-            *[active] * bool(old),
+            *([active] if old else []),
             submit=submit,
             yes="Save",
         )
@@ -102,20 +103,13 @@ class AccountsPanel(QWidget):
         dialog.open()
 
     def _renew_code(self) -> None:
-        dialog, password, codes = (
-            FormDialog(self, "New recovery code"),
-            password_line(),
-            list[str](),
-        )
+        dialog, password = FormDialog(self, "New recovery code"), password_line()
+        codes: list[str] = []
 
         def show() -> None:
             shown = FormDialog(self, "Your recovery code")
-            shown.lay_out(
-                code_label(codes[0]),
-                label(CODE_ADVICE),
-                submit=lambda: None,
-                yes="I have written it down",
-            )
+            parts = (code_label(codes[0]), label(CODE_ADVICE))
+            shown.lay_out(*parts, submit=lambda: None, yes="I have written it down")
             shown.no.hide()
             shown.open()
 

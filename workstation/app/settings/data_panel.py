@@ -23,14 +23,14 @@ from workstation.reports.text.wording import counted, day
 
 
 class DataPanel(QWidget):
+    """The Data tab: backups, verification, the whole audit trail, and export."""
+
     def __init__(self, context: Context, notice: Notice) -> None:
         super().__init__()
         self._context, self._clinic, self._notice = context, context.clinic, notice
         settings, self._last = context.clinic.settings, label(role="muted")
-        self.remind = Choice(
-            [(f"Remind after {counted(n, 'day')}", n) for n in (1, 3, 7, 14, 30)],
-            settings.backup_days,
-        )
+        waits = [(f"Remind after {counted(n, 'day')}", n) for n in (1, 3, 7, 14, 30)]
+        self.remind = Choice(waits, settings.backup_days)
         self.remind.setMinimumContentsLength(17)
         self.remind.currentIndexChanged.connect(
             lambda: self._clinic.change_settings(backup_days=self.remind.value)
@@ -48,30 +48,20 @@ class DataPanel(QWidget):
         if settings.is_practice:
             more.append(button("Add a virtual study", self._add_examples))
         where = f"{context.clinic.store.folder}\nIt relies on the computer's disk encryption."
-        self.setLayout(
-            column(
-                card(label("Backup", "heading"), self._last, backup),
-                card(
-                    label("Audit trail", "heading"),
-                    label(check, "muted"),
-                    row(
-                        button("Verify", self._verify),
-                        button("Show the whole trail…", self._show_trail),
-                        STRETCH,
-                    ),
-                ),
-                card(label("Data folder", "heading"), label(where, "muted"), row(*more, STRETCH)),
-                STRETCH,
-            )
+        show_trail = button("Show the whole trail…", self._show_trail)
+        trail = row(button("Verify", self._verify), show_trail, STRETCH)
+        cards = (
+            card(label("Backup", "heading"), self._last, backup),
+            card(label("Audit trail", "heading"), label(check, "muted"), trail),
+            card(label("Data folder", "heading"), label(where, "muted"), row(*more, STRETCH)),
         )
+        self.setLayout(column(*cards, STRETCH))
 
     def refresh(self) -> None:
-        last = backups.last_backup(self._clinic)
-        words = (
-            f"The last was on {day(local_date(last.at))}: {last.detail}"
-            if last
-            else "There is none yet."
-        )
+        """Say when and where the last backup was made."""
+        words = "There is none yet."
+        if last := backups.last_backup(self._clinic):
+            words = f"The last was on {day(local_date(last.at))}: {last.detail}"
         self._last.setText(f"{words}\nA backup holds names and arms, and is not encrypted.")
 
     def _run(
@@ -81,6 +71,8 @@ class DataPanel(QWidget):
         run_with_progress(self, self._context.background, title, work, on_done, self._notice.say)
 
     def back_up(self) -> None:
+        """Ask for a folder, and write a backup there behind a progress bar."""
+
         def done(path: Path) -> None:
             self._notice.say(f"The backup is written and checked: {path}", "info")
             self.refresh()
@@ -106,9 +98,8 @@ class DataPanel(QWidget):
         def done(result: Verification) -> None:
             self._notice.say(verified_sentence(result), "error" if result.problems else "info")
             if result.problems:
-                self._show(
-                    "What was found", QPlainTextEdit("\n".join(result.problems), readOnly=True)
-                )
+                problems = QPlainTextEdit("\n".join(result.problems), readOnly=True)
+                self._show("What was found", problems)
 
         self._run("Verifying", partial(verify, self._clinic, ""), done)
 
@@ -125,10 +116,8 @@ class DataPanel(QWidget):
         view.refresh()
 
     def _add_examples(self) -> None:
-        self._run(
-            "Running virtual patients through their sessions. This takes about a minute.",
-            partial(fill_demo, self._clinic),
-            lambda found: self._notice.say(
-                f"{len(found)} virtual patients are under Patients.", "info"
-            ),
-        )
+        def done(patients: list[object]) -> None:
+            self._notice.say(f"{len(patients)} virtual patients are under Patients.", "info")
+
+        title = "Running virtual patients through their sessions. This takes about a minute."
+        self._run(title, partial(fill_demo, self._clinic), done)

@@ -34,9 +34,11 @@ _UNTIMED = (
 
 
 class DeviceDialog(FormDialog):
+    """The form for a device's connection, commands and pulse limits, with a test pulse."""
+
     def __init__(self, parent: QWidget, context: Context, device: ClinicDevice | None) -> None:
         super().__init__(parent, "Edit the device" if device else "Add a device")
-        self._context, self._is_saved = context, device is not None
+        self._context = context
         self._device = device or ClinicDevice(setup=DeviceSetup(name="", kind=DeviceKind.SERIAL))
         setup, self._stopped = self._device.setup, threading.Event()
         kinds = [(entry.title, kind) for kind, entry in DEVICES.items() if entry.title]
@@ -53,6 +55,7 @@ class DeviceDialog(FormDialog):
             action.setAutoDefault(False)
         self._untimed = label(f"⚠ {_UNTIMED}", "small")
         *limits, baud = ((field(words, self.lines[name]), 1) for name, words in _NUMBERS.items())
+        hint = label("Gives one pulse of at most 1 s. Try it first with nobody attached.", "small")
         self.setMinimumWidth(720)
         self.lay_out(
             row((field("Name", self.lines["name"]), 2), (field("Connection", self.kind), 1)),
@@ -64,29 +67,18 @@ class DeviceDialog(FormDialog):
             label(_SYNTAX, "small"),
             self._untimed,
             row(*limits),
-            row(
-                self.test,
-                self.stop,
-                (
-                    label(
-                        "Gives one pulse of at most 1 s. Try it first with nobody attached.",
-                        "small",
-                    ),
-                    1,
-                ),
-                *[remove] * self._is_saved,
-            ),
+            row(self.test, self.stop, (hint, 1), *([remove] if device else [])),
             submit=lambda: save_device(context.clinic, replace(self._device, setup=self._setup())),
             yes="Save",
         )
         self.stop.hide()
         self.guard_edits()
-        self.kind.currentIndexChanged.connect(self._keep_up)
-        self.lines["start"].textChanged.connect(self._keep_up)
+        self.kind.currentIndexChanged.connect(self._update_fields)
+        self.lines["start"].textChanged.connect(self._update_fields)
         self.finished.connect(self._stop)
-        self._keep_up()
+        self._update_fields()
 
-    def _keep_up(self) -> None:
+    def _update_fields(self) -> None:
         self.lines["baud"].setEnabled(DEVICES[self.kind.value].is_port)
         self._untimed.setVisible("{ms}" not in self.lines["start"].text())
 
@@ -96,9 +88,8 @@ class DeviceDialog(FormDialog):
             return int(text) if is_whole else float(text.replace(",", "."))
         except ValueError:
             kind = "a whole number" if is_whole else "a number"
-            raise InvalidField(
-                name, f"“{_NUMBERS[name]}” should be {kind}, not “{text}”."
-            ) from None
+            problem = f"“{_NUMBERS[name]}” should be {kind}, not “{text}”."
+            raise InvalidField(name, problem) from None
 
     def _setup(self) -> DeviceSetup:
         return DeviceSetup(
@@ -123,7 +114,7 @@ class DeviceDialog(FormDialog):
         self._show_testing(True)
         self.notice.say("Opening the device; the pulse follows in a few seconds…", "busy")
 
-        def over(words: str, role: str = "error") -> None:
+        def finish(words: str, role: str = "error") -> None:
             self._show_testing(False)
             self.notice.say(words, role)
 
@@ -131,8 +122,8 @@ class DeviceDialog(FormDialog):
         self._context.background.run(
             self,
             lambda: try_device(self._context.clinic, setup, stopped),
-            lambda _: over("The test was stopped." if stopped.is_set() else sent, "info"),
-            over,
+            lambda _: finish("The test was stopped." if stopped.is_set() else sent, "info"),
+            finish,
         )
 
     def _show_testing(self, is_testing: bool) -> None:
@@ -144,7 +135,7 @@ class DeviceDialog(FormDialog):
         self._stopped.set()
 
     def reject(self) -> None:
-        """During a test, Esc only stops it."""
+        """Leave the form, except during a test, when Esc or Cancel only stops the test."""
         if self.stop.isVisible():
             self._stop()
         else:

@@ -10,7 +10,7 @@ from workstation.app.context import Context
 from workstation.app.settings.accounts_panel import AccountsPanel
 from workstation.app.settings.data_panel import DataPanel
 from workstation.app.settings.device_dialog import DeviceDialog
-from workstation.app.widgets.dialogs import tell
+from workstation.app.widgets.dialogs import show_form, tell
 from workstation.app.widgets.parts import (
     STRETCH,
     Choice,
@@ -35,6 +35,8 @@ _VOLUMES = [("Off", 0.0), ("Quiet", 0.3), ("Medium", 0.6), ("Loud", 1.0)]
 
 
 class SettingsPage(QWidget):
+    """The General, Accounts and Data tabs that the user may see, and the system check."""
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, settings = context, context.clinic.settings
@@ -43,10 +45,8 @@ class SettingsPage(QWidget):
         self.clinic_name.setEnabled(context.clinic.may(Permission.SET_UP))
         monitors: list[tuple[str, int | None]] = [("The last monitor", None)]
         monitors += [(f"Monitor {n + 1}", n) for n in range(len(QGuiApplication.screens()))]
-        self.monitor, self.volume = (
-            Choice(monitors, settings.monitor),
-            Choice(_VOLUMES, settings.volume),
-        )
+        self.monitor = Choice(monitors, settings.monitor)
+        self.volume = Choice(_VOLUMES, settings.volume)
         self.network = QCheckBox("Also search the network for amplifiers")
         self.network.setChecked(settings.search_network)
         self.clinic_name.editingFinished.connect(self._save)
@@ -58,9 +58,8 @@ class SettingsPage(QWidget):
         other = "Go to the clinic's data" if settings.is_practice else "Go to practice"
         self.switch = button(other, context.switch_folder.emit)
         self.check = button("Check this computer", self._check)
-        screen = row(
-            field("Monitor, if there are several", self.monitor), field("Sound", self.volume)
-        )
+        monitor = field("Monitor, if there are several", self.monitor)
+        screen = row(monitor, field("Sound", self.volume))
         network_note = "Leave this off unless the amplifier's software runs on another computer."
         self._general = holding(
             column(
@@ -71,10 +70,8 @@ class SettingsPage(QWidget):
                 STRETCH,
             )
         )
-        self.accounts, self.data = (
-            AccountsPanel(context, self.notice),
-            DataPanel(context, self.notice),
-        )
+        self.accounts = AccountsPanel(context, self.notice)
+        self.data = DataPanel(context, self.notice)
         self.tabs = tabs(
             ("General", self._general, context.clinic.may(Permission.CONDUCT)),
             ("Accounts", self.accounts, not settings.is_practice),
@@ -85,6 +82,7 @@ class SettingsPage(QWidget):
         self.setLayout(column(heading, self.notice, (self.tabs, 1), label(about, "small")))
 
     def refresh(self) -> None:
+        """Read the devices, the accounts and the last backup again."""
         self.notice.say("")
         clear(self._devices)
         if devices := clinic_devices(self._context.clinic):
@@ -113,9 +111,7 @@ class SettingsPage(QWidget):
         self._context.background.run(self, work, checked, ended)
 
     def _edit(self, device: ClinicDevice | None) -> None:
-        dialog = DeviceDialog(self, self._context, device)
-        dialog.finished.connect(self.refresh)
-        dialog.open()
+        show_form(DeviceDialog(self, self._context, device), self.refresh)
 
     def _save(self) -> None:
         self._context.clinic.change_settings(

@@ -21,6 +21,8 @@ from workstation.store.records import Patient
 
 
 class Home(QWidget):
+    """The sidebar and the page chosen in it, built for one user's permissions."""
+
     lock_wanted = Signal()
     role_wanted = Signal(object)
 
@@ -74,6 +76,7 @@ class Home(QWidget):
         self._pages.setCurrentWidget(page)
 
     def show_patient(self, patient: Patient) -> None:
+        """Show a fresh page for this patient, under Patients."""
         with QSignalBlocker(self.menu):
             self.menu.setCurrentRow(list(self._sections).index("Patients"))
         former, self.patient = self.patient, PatientPage(self._context, patient)
@@ -82,10 +85,12 @@ class Home(QWidget):
         self.patient.start.setFocus()
 
     def compare(self, patient: Patient) -> None:
+        """Show the comparison of strategies for this patient, and start it."""
         former, self.comparison = self.comparison, ComparePage(self._context, patient)
         self._show(self.comparison, former)
         self.comparison.start()
 
     def stop(self) -> None:
+        """Cancel the comparison, if one is running."""
         if self.comparison:
             self.comparison.stop()

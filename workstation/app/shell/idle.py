@@ -7,7 +7,10 @@ from PySide6.QtGui import QGuiApplication
 
 
 class IdleWatch(QObject):
-    """Listens at the windows. A filter on the whole application would slow every repaint."""
+    """A clock of the time since the last key or mouse input, for the idle lock.
+
+    It listens at the windows. A filter on the whole application would slow every repaint.
+    """
 
     _INPUT = (
         QEvent.Type.KeyPress,
@@ -21,10 +24,12 @@ class IdleWatch(QObject):
         self.touch()
 
     def touch(self) -> None:
+        """Count this moment as input."""
         self.touched_s = time.time()  # unlike the monotonic clock, it runs on while a laptop sleeps
 
     @property
     def idle_s(self) -> float:
+        """Seconds since the last input. Asking also begins to watch any new window."""
         for window in QGuiApplication.topLevelWindows():
             window.installEventFilter(self)
         return abs(time.time() - self.touched_s)

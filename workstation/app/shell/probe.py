@@ -1,4 +1,7 @@
-"""Whether Qt can open a window. Where it cannot, it aborts, so another process tries."""
+"""The system check of whether Qt can open a window.
+
+Where it cannot, it aborts, so another process tries.
+"""
 
 from multiprocessing.connection import Connection
 
@@ -13,6 +16,7 @@ def _try_qt(_: Connection) -> None:
 
 
 def windows_check() -> Check:
+    """Start Qt in a child process, and say whether that worked and what to do if not."""
     child = ChildProcess(_try_qt)
     child.close(patience_s=30.0)
     if child.process.exitcode == 0:

@@ -30,12 +30,15 @@ CODE_ADVICE = (
 
 
 def code_label(code: str) -> QWidget:
+    """A label for a recovery code, which can be selected and copied."""
     shown = label(code, "code", wrap=False)
     shown.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     return shown
 
 
 class SignInPage(QWidget):
+    """The page that a locked window shows: the forms for signing in and for a lost password."""
+
     passed = Signal(object)
     """With the account whose password was given."""
 
@@ -51,10 +54,8 @@ class SignInPage(QWidget):
 
     def _ask(self, title: str, *parts: Part, yes: str, submit: Callable[[], object]) -> None:
         def attempt() -> None:
-            try:
+            with self.notice.showing_refusals():
                 submit()
-            except Refusal as refusal:
-                self.notice.say(str(refusal))
 
         clear(self._form)
         self.notice, go = Notice(), button(yes, attempt, "primary")
@@ -68,6 +69,7 @@ class SignInPage(QWidget):
         return [field(name, self.password), field("The same again", self.again)]
 
     def begin(self) -> None:
+        """Ask the user to sign in or, in a folder without accounts, to make the first."""
         if self._clinic.has_accounts:
             self._sign_in()
             return
@@ -95,13 +97,12 @@ class SignInPage(QWidget):
         self._ask("Your recovery code", *parts, yes="Continue", submit=go_on)
 
     def forget_code(self) -> None:
-        """A recovery code must not stand on an unattended screen."""
+        """Hide any recovery code on show: it must not stand on an unattended screen."""
         if self.code:
             self.code = ""
             self._sign_in()
-            self.notice.say(
-                "The code was hidden. Sign in, and make a new one under Settings.", "warning"
-            )
+            hidden = "The code was hidden. Sign in, and make a new one under Settings."
+            self.notice.say(hidden, "warning")
 
     def _sign_in(self) -> None:
         user, names = self._clinic.user, accounts.account_names(self._clinic)
@@ -113,14 +114,9 @@ class SignInPage(QWidget):
             self.password.clear()
             self.passed.emit(accounts.authenticate(self._clinic, self.who.value, password))
 
-        self._ask(
-            "Locked" if user else "Sign in",
-            label(self._clinic.settings.clinic_name, "muted"),
-            field("Name", self.who),
-            field("Password", self.password),
-            yes="Sign in",
-            submit=submit,
-        )
+        clinic_name = label(self._clinic.settings.clinic_name, "muted")
+        parts = (clinic_name, field("Name", self.who), field("Password", self.password))
+        self._ask("Locked" if user else "Sign in", *parts, yes="Sign in", submit=submit)
         self._form.addWidget(button("Forgotten password…", self._recover))
         self.password.setFocus()
 
@@ -133,11 +129,8 @@ class SignInPage(QWidget):
             self._show_code(code, self._sign_in)
 
         about = f"A coordinator can give {name} a new password. Or use the recovery code."
-        parts = (
-            label(about, "muted"),
-            field("Recovery code", self.typed_code),
-            *self._new_password(),
-        )
+        code_field = field("Recovery code", self.typed_code)
+        parts = (label(about, "muted"), code_field, *self._new_password())
         self._ask("Forgotten password", *parts, yes="Set password", submit=submit)
         self._form.addWidget(button("Back", self._sign_in))
         self.typed_code.setFocus()

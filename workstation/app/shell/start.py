@@ -21,11 +21,14 @@ from workstation.error_log import fault_words, log_error
 from workstation.errors import Refusal
 from workstation.store.database import make_folder
 
-_NEEDED = (1260, 680)
+_NEEDED_PX = (1260, 680)
 
 
 class Launcher:
-    """`folder` is the one named on the command line, if any."""
+    """Opens a data folder in the main window, and changes to another when asked.
+
+    `folder` is the one named on the command line, if any.
+    """
 
     def __init__(self, folder: Path | None) -> None:
         self._folder = folder
@@ -33,6 +36,7 @@ class Launcher:
         self.window: MainWindow | None = None
 
     def start(self) -> None:
+        """Open the data folder, or show the welcome window if there is none yet."""
         folder = self._folder or default_folder(practice=False)
         if is_data_folder(folder):
             self._open(folder, practice=False)
@@ -107,10 +111,9 @@ class Launcher:
         previous = self.window
         self.window = MainWindow(clinic)
         self.window.closed.connect(lambda: _release(clinic, lock))
-        self.window.context.switch_folder.connect(self._switch)
-        self.window.context.replace_folder.connect(
-            self._replace, Qt.ConnectionType.QueuedConnection
-        )
+        context = self.window.context
+        context.switch_folder.connect(self._switch)
+        context.replace_folder.connect(self._replace, Qt.ConnectionType.QueuedConnection)
         self.window.show()
         for old in filter(None, (previous, self.welcome)):
             old.close()
@@ -138,7 +141,11 @@ def _release(clinic: Clinic, lock: QLockFile) -> None:
 
 
 def show_error(error: BaseException) -> QDialog | None:
-    """Never modal: whatever has gone wrong, Stop must stay within reach."""
+    """Show an uncaught error, and log it unless it is a `Refusal`.
+
+    The dialog is never modal: whatever has gone wrong, Stop must stay within reach. Returns None if
+    the same words are on the screen already.
+    """
     if not isinstance(error, Refusal):
         log_error(error)
     words = str(error) if isinstance(error, Refusal) else fault_words()
@@ -153,10 +160,13 @@ def show_error(error: BaseException) -> QDialog | None:
 
 
 def _application_that_fits() -> QApplication:
-    """On a small or much enlarged desktop, all is drawn smaller: Stop must be on the screen."""
+    """Make the application, with everything drawn smaller on a small or much enlarged desktop.
+
+    Stop must be on the screen.
+    """
     application = QApplication(sys.argv[:1])
     room = application.primaryScreen().availableSize()
-    share = min(room.width() / _NEEDED[0], room.height() / _NEEDED[1])
+    share = min(room.width() / _NEEDED_PX[0], room.height() / _NEEDED_PX[1])
     if not 0 < share < 1:
         return application
     application.shutdown()  # Qt reads the factor only as it starts
@@ -166,6 +176,7 @@ def _application_that_fits() -> QApplication:
 
 
 def run_app(folder: Path | None) -> None:
+    """Run the program on `folder`, or on the default one, until its last window closes."""
     application = _application_that_fits()
     application.setApplicationName(TITLE)
     apply_theme(application)

@@ -6,10 +6,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from workstation.app.widgets.parts import STRETCH, Notice, button, card, column, field, label, row
-from workstation.errors import Refusal
 
 
 class Welcome(QWidget):
+    """The window shown while there is no data folder: practise, set up, or restore a backup."""
+
     def __init__(
         self,
         title: str,
@@ -51,22 +52,17 @@ class Welcome(QWidget):
             self.set_up,
             margin=20,
         )
-        self.setLayout(
-            column(
-                label(f"Welcome to {title}", "title"),
-                label(
-                    "Screen a patient, train their brain's rhythm with a game, and report.", "muted"
-                ),
-                (row((practice, 1), (clinic, 1), spacing=16), 1),
-                self.notice,
-                label("Research software, not a certified medical device.", "small"),
-                margin=32,
-            )
+        page = column(
+            label(f"Welcome to {title}", "title"),
+            label("Screen a patient, train their brain's rhythm with a game, and report.", "muted"),
+            (row((practice, 1), (clinic, 1), spacing=16), 1),
+            self.notice,
+            label("Research software, not a certified medical device.", "small"),
+            margin=32,
         )
+        self.setLayout(page)
         self.resize(860, 460)
 
     def _try(self, action: Callable[[], object]) -> None:
-        try:
+        with self.notice.showing_refusals():
             action()
-        except Refusal as refusal:
-            self.notice.say(str(refusal))

@@ -1,6 +1,6 @@
-"""The main window. It shows the gate, the sidebar with its pages, or the wizard.
+"""The main window, which shows the sign-in page, the sidebar with its pages, or the wizard.
 
-The pages are imported when they are wanted, so that the gate need not wait for them.
+The pages are imported when they are wanted, so that signing in need not wait for them.
 """
 
 from collections.abc import Callable
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 
 class MainWindow(QMainWindow):
+    """The window on one data folder. `gate` is its sign-in page, which practice goes without."""
+
     closed = Signal()
 
     def __init__(self, clinic: Clinic) -> None:
@@ -58,11 +60,13 @@ class MainWindow(QMainWindow):
 
     @property
     def home(self) -> "Home":
+        """The sidebar and its pages, which exist only once a user is admitted."""
         assert self._home is not None
         return self._home
 
     @property
     def is_locked(self) -> bool:
+        """Whether the sign-in page is shown."""
         return self._screens.currentWidget() is self.gate
 
     def _lock_if_idle(self) -> None:
@@ -70,7 +74,10 @@ class MainWindow(QMainWindow):
             self.lock()
 
     def lock(self) -> None:
-        """Never during a run, paused or not: Stop must not wait for a password."""
+        """Put the sign-in page in front, and hide any open forms until their user is back.
+
+        Never during a run, paused or not: Stop must not wait for a password.
+        """
         if self.wizard and self.wizard.is_recording:
             self.idle.touch()
         elif self.is_locked:
@@ -90,7 +97,7 @@ class MainWindow(QMainWindow):
             self.gate.begin()
 
     def _admit(self, account: Account) -> None:
-        """Whoever locked the window finds it as they left it. Anyone else starts afresh."""
+        """Unlock: whoever locked the window finds it as they left it; others start afresh."""
         clinic, hidden = self.context.clinic, [d for d in self._hidden if shiboken6.isValid(d)]
         self._hidden, is_same = [], clinic.user is not None and clinic.user.id == account.id
         self.idle.touch()
@@ -108,7 +115,10 @@ class MainWindow(QMainWindow):
         self._change_user(lambda: practise_as(self.context.clinic, role))
 
     def _change_user(self, change: Callable[[], object]) -> None:
-        """After the jobs in hand, which belong to the last user and need their rights."""
+        """Call `change`, and build the pages anew for the next user.
+
+        That waits for the jobs in hand, which belong to the last user and need their permissions.
+        """
         self._close_wizard()
         if self._home:  # and with it whatever was waiting to be shown to them
             self._home.stop()
@@ -160,8 +170,8 @@ class MainWindow(QMainWindow):
 
         if self.wizard:
             return
-        if bar := why_no_session(self.context.clinic, patient):
-            tell(self, "No session can be started", bar)
+        if obstacle := why_no_session(self.context.clinic, patient):
+            tell(self, "No session can be started", obstacle)
             return
         self.home.today.notice.say("")
         self.wizard = Wizard(self.context, patient)

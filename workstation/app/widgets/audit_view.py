@@ -1,4 +1,4 @@
-"""Part of the audit trail: who changed what, when, from what, and why."""
+"""A view of the audit trail: who changed what, when, from what, and why."""
 
 from collections.abc import Callable
 
@@ -8,7 +8,6 @@ from workstation.app.context import Context
 from workstation.app.widgets.dialogs import ask_save_path
 from workstation.app.widgets.parts import STRETCH, Notice, button, column, row
 from workstation.app.widgets.table import RecordTable
-from workstation.errors import Refusal
 from workstation.reports.text import data_wording
 from workstation.store.records import AuditEntry
 
@@ -16,6 +15,8 @@ _SHOWN = 2000
 
 
 class AuditView(QWidget):
+    """A table of the audit entries that `read` returns, newest first, with export to CSV."""
+
     def __init__(self, context: Context, read: Callable[[], list[AuditEntry]]) -> None:
         super().__init__()
         self._context, self._read, self._entries = context, read, list[AuditEntry]()
@@ -29,6 +30,7 @@ class AuditView(QWidget):
         self.setLayout(column(self.notice, (self.table, 3), (below, 1), spacing=8))
 
     def refresh(self) -> None:
+        """Read the entries again, in the background."""
         self.table.fill([], "Reading…")
         self._context.background.run(self, self._read, self._fill, self.notice.say)
 
@@ -41,7 +43,7 @@ class AuditView(QWidget):
         self.table.fill(rows, "No entries.")
         self.table.cap_widths(300)
         more = f"These are the latest {_SHOWN} of {len(entries)}. The CSV holds all."
-        self.notice.say(more * (len(entries) > _SHOWN), "info")
+        self.notice.say(more if len(entries) > _SHOWN else "", "info")
 
     def _describe(self) -> None:
         entry = self.table.chosen
@@ -49,9 +51,6 @@ class AuditView(QWidget):
 
     def _save(self) -> None:
         if path := ask_save_path(self, "Save the audit trail", "audit-trail.csv"):
-            try:
+            with self.notice.showing_refusals():
                 data_wording.write_trail(path, self._entries)
-            except Refusal as refusal:
-                self.notice.say(str(refusal))
-            else:
                 self.notice.say(f"Saved as {path}. It holds names and notes.", "info")

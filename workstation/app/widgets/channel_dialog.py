@@ -19,7 +19,7 @@ from workstation.app.widgets.parts import Choice, button, card, column, field, l
 from workstation.clinic.trial.outcomes import number_in
 from workstation.dsp.layout import Channel, ChannelKind, Layout
 from workstation.dsp.levels import Level, typical_amplitude
-from workstation.errors import InvalidField, Refusal
+from workstation.errors import InvalidField
 
 _KINDS = [
     *((kind.name, kind) for kind in (ChannelKind.EEG, ChannelKind.EOG, ChannelKind.EMG)),
@@ -29,6 +29,8 @@ _KINDS = [
 
 
 class ChannelDialog(FormDialog):
+    """The form for a `ChannelMap`: each channel's name and kind, the unit, and the reference."""
+
     def __init__(
         self,
         parent: QWidget,
@@ -37,9 +39,13 @@ class ChannelDialog(FormDialog):
         levels: Sequence[Level],
         save: Callable[[ChannelMap], object],
     ) -> None:
-        """`levels` are of the numbers as the source sends them."""
+        """Begin from the map `present`; `save` is given the new one once it is checked.
+
+        `declared` is the layout as the source names it, and `levels` are of the numbers as the
+        source sends them, before any scaling.
+        """
         super().__init__(parent, "Channels and scale")
-        self._declared, self._levels, self._keep = declared, levels, save
+        self._declared, self._levels, self._save_map = declared, levels, save
         self.names = [QLineEdit(maxLength=40) for _ in present.channels]
         self.kinds = [Choice(_KINDS) for _ in present.channels]
         self._sizes, self.verdict = [label(role="muted", wrap=False) for _ in levels], label()
@@ -47,29 +53,20 @@ class ChannelDialog(FormDialog):
         self.cap = Choice([("As the source names them", declared.channels), *caps.items()])
         self.cap.activated.connect(lambda: self._fill(self.cap.value))
         self.pasted = QLineEdit(placeholderText="Such as: Fz, C3, Cz, C4")
-        units: list[tuple[str, float | None]] = [
-            (unit.capitalize(), s) for unit, s in SCALES.items()
-        ]
+        units: list[tuple[str, float | None]] = [(u.capitalize(), s) for u, s in SCALES.items()]
         self.unit = Choice([*units, ("Other…", None)])
         self.unit.choose(present.scale if present.scale in SCALES.values() else None)
         self.factor = QLineEdit(f"{present.scale:g}")
         rows: list[tuple[str, int | None]] = [(name, n) for n, name in enumerate(declared.names)]
-        chosen = next(
-            (n for n, c in enumerate(present.channels) if c.name == present.reference), None
-        )
-        self.reference = Choice([("None: as it is sent", None), *rows], chosen)
-        self._fill(
-            [
-                replace(channel, kind=ChannelKind.OTHER) if level.is_counter else channel
-                for channel, level in zip(present.channels, levels, strict=True)
-            ]
-        )
+        references = (n for n, c in enumerate(present.channels) if c.name == present.reference)
+        self.reference = Choice([("None: as it is sent", None), *rows], next(references, None))
+        pairs = zip(present.channels, levels, strict=True)
+        self._fill([replace(c, kind=ChannelKind.OTHER) if lv.is_counter else c for c, lv in pairs])
+        or_typed = "Or the electrodes, in the order of the EEG channels"
         side = column(
             label("Electrodes", "heading"),
             field("A standard cap, if it is wired as the maker delivers it", self.cap),
-            self.labelled(
-                "names", "Or the electrodes, in the order of the EEG channels", self.pasted
-            ),
+            self.labelled("names", or_typed, self.pasted),
             button("Fill in these names", self._paste),
             label("Scale", "heading"),
             row(
@@ -82,17 +79,14 @@ class ChannelDialog(FormDialog):
             spacing=8,
         )
         self.setMinimumWidth(1120)
-        self.lay_out(
-            (row((card(scrolling(self._grid())), 5), (side, 3), spacing=16), 1),
-            submit=self._save,
-            yes="Save",
-        )
+        body = row((card(scrolling(self._grid())), 5), (side, 3), spacing=16)
+        self.lay_out((body, 1), submit=self._save, yes="Save")
         self.resize(1120, 640)
-        self.unit.currentIndexChanged.connect(self._decoder)
+        self.unit.currentIndexChanged.connect(self._check_scale)
         for choice in self.kinds:
-            choice.currentIndexChanged.connect(self._decoder)
-        self.factor.textEdited.connect(self._decoder)
-        self._decoder()
+            choice.currentIndexChanged.connect(self._check_scale)
+        self.factor.textEdited.connect(self._check_scale)
+        self._check_scale()
         self.guard_edits()
 
     def _grid(self) -> QGridLayout:
@@ -102,9 +96,8 @@ class ChannelDialog(FormDialog):
         for n, name in enumerate(self._declared.names):
             self.names[n].setAccessibleName(f"Name of {name}")
             self.kinds[n].setAccessibleName(f"Kind of {name}")
-            for place, part in enumerate(
-                (label(f"{n + 1}.  {name}"), self._sizes[n], self.kinds[n], self.names[n])
-            ):
+            cells = (label(f"{n + 1}.  {name}"), self._sizes[n], self.kinds[n], self.names[n])
+            for place, part in enumerate(cells):
                 grid.addWidget(part, n + 1, place)
                 grid.setColumnStretch(place, 1)
         return grid
@@ -123,15 +116,14 @@ class ChannelDialog(FormDialog):
             kind.choose(channel.kind)
 
     def _paste(self) -> None:
-        try:
+        with self.notice.showing_refusals():
             if not (names := names_in(self.pasted.text())):
                 raise InvalidField("names", "Type or paste the electrodes' names first.")
             self._fill(with_names(self._channels, names))
             self.notice.say("")
-        except Refusal as refusal:
-            self.notice.say(str(refusal))
 
-    def _decoder(self) -> None:
+    def _check_scale(self) -> None:
+        """Show each channel's amplitude at the chosen scale, and whether it is that of EEG."""
         self.factor.setEnabled(self.unit.value is None)
         if self.unit.value:
             self.factor.setText(f"{self.unit.value:g}")
@@ -142,16 +134,16 @@ class ChannelDialog(FormDialog):
             size.setText(
                 "counts up" if level.is_counter else "constant" if level.is_constant else words
             )
-            eeg += [level] * (kind.value is ChannelKind.EEG)
+            if kind.value is ChannelKind.EEG:
+                eeg.append(level)
         if (sent := typical_amplitude(eeg)) is None:
             self.verdict.setText("⚠ No EEG channel has a signal.")
         elif is_plausible(sent * scale):
             self.verdict.setText(f"✓ The EEG measures {size_words(sent * scale)}, as EEG does.")
         else:
             hint = f" It would fit if the numbers are in {u}." if (u := likely_unit(sent)) else ""
-            self.verdict.setText(
-                f"⚠ The EEG measures {size_words(sent * scale)}; EEG has 5 to 100.{hint}"
-            )
+            measured = size_words(sent * scale)
+            self.verdict.setText(f"⚠ The EEG measures {measured}; EEG has 5 to 100.{hint}")
 
     def _save(self) -> None:
         channels, at = self._channels, self.reference.value
@@ -163,4 +155,4 @@ class ChannelDialog(FormDialog):
             scale=self._scale,
             reference="" if at is None else channels[at].name,
         )
-        self._keep(checked(made))
+        self._save_map(checked(made))

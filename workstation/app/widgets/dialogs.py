@@ -1,4 +1,4 @@
-"""Questions, and the frame that forms share."""
+"""The frame that forms share, and the standard questions, messages and file choosers."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -21,7 +21,10 @@ from workstation.errors import InvalidField, Refusal
 
 
 class FormDialog(QDialog):
-    """Stays open, with everything as typed, until `submit` goes through without a refusal."""
+    """A dialog with a heading, fields, a notice for refusals, and two buttons.
+
+    It stays open, with everything as typed, until `submit` goes through without a refusal.
+    """
 
     def __init__(self, parent: QWidget | None, title: str) -> None:
         super().__init__(parent)
@@ -34,17 +37,19 @@ class FormDialog(QDialog):
         self.reason = self.fields["reason"] = QLineEdit()
 
     def labelled(self, key: str, name: str, widget: QWidget) -> QBoxLayout:
-        """A field that takes the focus when a refusal names `key`."""
+        """Caption `widget` with `name`; it takes the focus when an `InvalidField` names `key`."""
         self.fields[key] = widget
         return field(name, widget)
 
     def reason_if(self, is_correction: object) -> list[QBoxLayout]:
+        """The field for the audit trail's reason if this is a correction, or else no field."""
         name = "Reason, if you change what was recorded before"
         return [self.labelled("reason", name, self.reason)] if is_correction else []
 
     def lay_out(
         self, *parts: Part, submit: Callable[[], object], yes: str, no: str = "Cancel"
     ) -> None:
+        """Stack `parts` above the buttons, captioned `yes` and `no`; the first calls `submit`."""
         self._submit = submit
         self.yes, self.no = button(yes, self._try, "primary"), button(no, self.reject)
         heading = label(self.windowTitle(), "heading")
@@ -92,7 +97,10 @@ class FormDialog(QDialog):
 def confirm(
     parent: QWidget, question: str, detail: str, yes: str, no: str, on_yes: Callable[[], object]
 ) -> None:
-    """Enter and Esc both answer no: these questions guard things that cannot be undone."""
+    """Ask a question without blocking, and call `on_yes` if the user agrees.
+
+    Enter and Esc both answer no: these questions guard things that cannot be undone.
+    """
     dialog = FormDialog(parent, question)
     dialog.lay_out(label(detail), submit=lambda: None, yes=yes, no=no)
     dialog.no.setDefault(True)
@@ -104,7 +112,11 @@ def confirm(
 def ask_reason(
     parent: QWidget, title: str, yes: str, submit: Callable[[str], object], detail: str = ""
 ) -> FormDialog:
-    """`detail` says what will follow, and so where the reason goes."""
+    """Open a form that asks for a reason and passes it to `submit`.
+
+    `detail` says what will follow, and so where the reason goes. Without it, the form says that the
+    reason appears in the report.
+    """
     dialog = FormDialog(parent, title)
     prompt = field("Reason" if detail else "Reason (it appears in the report)", dialog.reason)
     parts: list[Part] = [label(detail), prompt] if detail else [prompt]
@@ -114,6 +126,7 @@ def ask_reason(
 
 
 def message(parent: QWidget | None, title: str, detail: str) -> QDialog:
+    """Make a message box with an OK button, without showing it."""
     dialog = FormDialog(parent, title)
     dialog.lay_out(label(detail), submit=lambda: None, yes="OK")
     dialog.no.hide()
@@ -121,25 +134,30 @@ def message(parent: QWidget | None, title: str, detail: str) -> QDialog:
 
 
 def tell(parent: QWidget, title: str, detail: str) -> None:
+    """Show a message box over `parent`, without blocking the caller."""
     message(parent, title, detail).open()
 
 
 def ask_open_path(parent: QWidget, title: str, kinds: str) -> Path | None:
+    """Ask for an existing file that matches the Qt name filter `kinds`; None if cancelled."""
     name = QFileDialog.getOpenFileName(parent, title, "", kinds)[0]
     return Path(name) if name else None
 
 
 def ask_save_path(parent: QWidget, title: str, suggestion: str) -> Path | None:
+    """Ask where to save a file, which is given the suffix of `suggestion`; None if cancelled."""
     suffix = Path(suggestion).suffix
     name = QFileDialog.getSaveFileName(parent, title, suggestion, f"*{suffix}")[0]
     return Path(name if name.lower().endswith(suffix) else name + suffix) if name else None
 
 
 def ask_folder(parent: QWidget, title: str, start: str = "") -> Path | None:
+    """Ask for an existing folder, beginning at `start`; None if cancelled."""
     name = QFileDialog.getExistingDirectory(parent, title, start)
     return Path(name) if name else None
 
 
 def show_form(dialog: QDialog, then: Callable[[], object]) -> None:
+    """Open a dialog, and call `then` when it closes, whether it was saved or not."""
     dialog.finished.connect(lambda: then())
     dialog.open()

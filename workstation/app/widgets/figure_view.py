@@ -12,6 +12,8 @@ _DPI = 96
 
 
 class FigureView(QWidget):
+    """A widget that shows one of the reports' figures, drawn again when it is resized."""
+
     def __init__(self, background: Background, height: int = 170) -> None:
         super().__init__()
         self._background = background
@@ -30,6 +32,7 @@ class FigureView(QWidget):
         self._settle.start()
 
     def say(self, words: str) -> None:
+        """Show `words` in place of a figure."""
         self._request, self._words, self.image = None, words, None
         self.update()
 
@@ -67,6 +70,7 @@ class FigureView(QWidget):
 
 
 def paint_fitted(painter: QPainter, image: QImage, area: QRectF) -> None:
+    """Paint `image` centred in `area`, as large as fits without distortion."""
     size = image.size().toSizeF().scaled(area.size(), Qt.AspectRatioMode.KeepAspectRatio)
     place = QRectF(area.topLeft(), size)
     place.moveCenter(area.center())

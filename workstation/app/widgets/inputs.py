@@ -14,7 +14,10 @@ E = TypeVar("E", bound=StrEnum)
 
 
 class DateField(QWidget):
-    """Day, month by name, and year, so that day and month cannot be mixed up. May stay empty."""
+    """A date typed as day, month by name, and year, so that day and month cannot be mixed up.
+
+    It may stay empty. `key` names it in the `InvalidField` that it raises.
+    """
 
     def __init__(self, key: str, value: date | None) -> None:
         super().__init__()
@@ -29,35 +32,36 @@ class DateField(QWidget):
 
     @property
     def value(self) -> date | None:
+        """The date, or None if empty; raises `InvalidField` if it is partial or impossible."""
         day, month, year = self.day.text().strip(), self.month.value, self.year.text().strip()
         if not (day or month or year):
             return None
         name = self._key.replace("_", " ") if self._key.endswith("date") else "date"
         if not (day.isdecimal() and month and year.isdecimal() and len(year) == 4):
-            raise InvalidField(
-                self._key,
-                f"The {name} needs a day, a month and a four-digit year, or none of them.",
-            )
+            problem = f"The {name} needs a day, a month and a four-digit year, or none of them."
+            raise InvalidField(self._key, problem)
         try:
             return date(int(year), month, int(day))
         except ValueError as error:
-            raise InvalidField(
-                self._key, f"The {name}, {day} {SHORT_MONTHS[month - 1]} {year}, does not exist."
-            ) from error
+            problem = f"The {name}, {day} {SHORT_MONTHS[month - 1]} {year}, does not exist."
+            raise InvalidField(self._key, problem) from error
 
     @property
     def required(self) -> date:
+        """The date as `value` gives it, except that an empty field is refused too."""
         if (value := self.value) is None:
             raise InvalidField(self._key, "Enter the date.")
         return value
 
 
 def optional_choice(kind: type[E], value: E | None, none: str = "Not stated") -> Choice[E | None]:
+    """A drop-down list of an enum's members, headed by the entry `none`, which gives None."""
     options: list[tuple[str, E | None]] = [(member.capitalize(), member) for member in kind]
     return Choice([(none, None), *options], value)
 
 
 def text_box(text: str = "", height: int = 76) -> QPlainTextEdit:
+    """A box for several lines of text, `height` pixels high, which Tab leaves."""
     box = QPlainTextEdit(text)
     box.setTabChangesFocus(True)
     box.setFixedHeight(height)
@@ -65,16 +69,22 @@ def text_box(text: str = "", height: int = 76) -> QPlainTextEdit:
 
 
 def password_line() -> QLineEdit:
+    """A line that hides what is typed."""
     return QLineEdit(echoMode=QLineEdit.EchoMode.Password)
 
 
 def repeated(password: QLineEdit, again: QLineEdit) -> str:
+    """The password that was typed twice; raises `InvalidField` if the two differ."""
     if password.text() != again.text():
         raise InvalidField("password", "The two passwords differ. Type them again.")
     return password.text()
 
 
 def whole_number(line: QLineEdit, key: str, name: str) -> int | None:
+    """The whole number typed in `line`, or None if it is empty.
+
+    Anything else raises `InvalidField` for `key`, in words that call the field `name`.
+    """
     text = line.text().strip()
     if text and not (text.isdecimal() and len(text) < 10):
         raise InvalidField(key, f"{name} is a whole number, not “{text:.20}”.")

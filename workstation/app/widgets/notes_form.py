@@ -8,6 +8,8 @@ from workstation.clinic.sessions.conduct import SessionNotes
 
 
 class NotesForm(QWidget):
+    """The fields for a session's fatigue rating, mental strategy, adverse events and notes."""
+
     changed = Signal()
 
     def __init__(self, notes: SessionNotes) -> None:
@@ -16,10 +18,8 @@ class NotesForm(QWidget):
         ratings: list[tuple[str, int | None]] = [(words.get(n, str(n)), n) for n in range(11)]
         self.fatigue = Choice([("Not asked", None), *ratings], notes.fatigue)
         self.strategy = QLineEdit(notes.strategy, placeholderText="In the patient's words")
-        self.adverse = QPlainTextEdit(notes.adverse_events)
-        self.adverse.setPlaceholderText(
-            "Such as headache or sore skin. Leave empty if there were none."
-        )
+        hint = "Such as headache or sore skin. Leave empty if there were none."
+        self.adverse = QPlainTextEdit(notes.adverse_events, placeholderText=hint)
         self.notes = QPlainTextEdit(notes.notes)
         for box in (self.adverse, self.notes):
             box.setTabChangesFocus(True)
@@ -33,6 +33,7 @@ class NotesForm(QWidget):
 
     @property
     def value(self) -> SessionNotes:
+        """The notes as they are typed now."""
         return SessionNotes(
             notes=self.notes.toPlainText(),
             fatigue=self.fatigue.value,

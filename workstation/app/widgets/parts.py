@@ -1,6 +1,7 @@
 """The small parts that every page is built from. None of them reads text as HTML."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QSize, Qt
@@ -22,6 +23,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from workstation.errors import Refusal
+
 T = TypeVar("T")
 STRETCH = None
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
@@ -29,6 +32,7 @@ Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 
 
 def set_role(widget: QWidget, role: str) -> None:
+    """Change a widget's role, the property by which `theme.qss` styles it, and restyle it."""
     if widget.property("role") != role:
         widget.setProperty("role", role)
         widget.style().unpolish(widget)
@@ -36,6 +40,7 @@ def set_role(widget: QWidget, role: str) -> None:
 
 
 def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
+    """A plain-text label, styled by its `role` in `theme.qss`, such as "heading" or "muted"."""
     made = QLabel()
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setText(text)
@@ -47,6 +52,7 @@ def label(text: str = "", role: str = "", wrap: bool = True) -> QLabel:
 
 
 def button(text: str, on_click: Callable[[], object], role: str = "") -> QPushButton:
+    """A push button that calls `on_click` without arguments; `role` may be "primary" or "stop"."""
     made = QPushButton(text)
     made.setProperty("role", role)
     made.clicked.connect(lambda: on_click())
@@ -68,20 +74,24 @@ def _filled(layout: QBoxLayout, parts: Sequence[Part], spacing: int, margin: int
 
 
 def row(*parts: Part, spacing: int = 10, margin: int = 0) -> QBoxLayout:
+    """A layout of `parts` from left to right; `spacing` and `margin` are in pixels."""
     return _filled(QHBoxLayout(), parts, spacing, margin)
 
 
 def column(*parts: Part, spacing: int = 12, margin: int = 0) -> QBoxLayout:
+    """A layout of `parts` from top to bottom; `spacing` and `margin` are in pixels."""
     return _filled(QVBoxLayout(), parts, spacing, margin)
 
 
 def holding(layout: QLayout) -> QWidget:
+    """A bare widget around `layout`, for where Qt takes only a widget."""
     widget = QWidget()
     widget.setLayout(layout)
     return widget
 
 
 def card(*parts: Part, spacing: int = 8, margin: int = 14) -> QFrame:
+    """A framed panel with `parts` in a column."""
     frame = QFrame()
     frame.setProperty("role", "card")
     frame.setLayout(column(*parts, spacing=spacing, margin=margin))
@@ -89,6 +99,7 @@ def card(*parts: Part, spacing: int = 8, margin: int = 14) -> QFrame:
 
 
 def scrolling(*parts: Part) -> QScrollArea:
+    """A column of `parts` that scrolls vertically when it does not fit."""
     area = QScrollArea()
     area.setWidgetResizable(True)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -97,6 +108,7 @@ def scrolling(*parts: Part) -> QScrollArea:
 
 
 def sidebar(*parts: Part) -> QFrame:
+    """The column of fixed width at the left of the main window and of the wizard."""
     frame = QFrame()
     frame.setObjectName("sidebar")
     frame.setFixedWidth(240)
@@ -105,7 +117,7 @@ def sidebar(*parts: Part) -> QFrame:
 
 
 def progress_bar(steps: int = 0) -> QProgressBar:
-    """With no steps, it shows only that work is going on."""
+    """A bar from 0 to `steps`, without text; with no steps, it shows only that work is going on."""
     bar = QProgressBar()
     bar.setRange(0, steps)
     bar.setValue(0)
@@ -114,6 +126,7 @@ def progress_bar(steps: int = 0) -> QProgressBar:
 
 
 def clear(layout: QLayout) -> None:
+    """Empty a layout and those nested in it, and delete their widgets."""
     while item := layout.takeAt(0):
         if widget := item.widget():
             widget.hide()
@@ -137,13 +150,25 @@ class Notice(QLabel):
         self.hide()
 
     def say(self, text: str, role: str = "error") -> None:
+        """Show `text` as "busy", "info", "warning" or "error"; an empty text hides the notice."""
         self.setText(f"{dict(self._SIGNS)[role]}  {text}" if text else "")
         set_role(self, role)
         self.setVisible(bool(text))
 
+    @contextmanager
+    def showing_refusals(self) -> Iterator[None]:
+        """Catch a `Refusal` raised in the `with` block, and show it here as an error."""
+        try:
+            yield
+        except Refusal as refusal:
+            self.say(str(refusal))
+
 
 class Stack(QStackedWidget):
-    """Needs only the room of the page that it shows. Qt's asks for that of the largest."""
+    """A stack of pages that needs only the room of the one it shows.
+
+    Qt's own asks for that of the largest.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -155,7 +180,10 @@ class Stack(QStackedWidget):
 
 
 class Choice(QComboBox, Generic[T]):
-    """Keeps its values in Python: Qt would turn an enum into a string."""
+    """A drop-down list of (caption, value) options, with `value` chosen if it is among them.
+
+    It keeps its values in Python: Qt would turn an enum into a string.
+    """
 
     def __init__(self, options: Sequence[tuple[str, T]], value: Any = None) -> None:
         super().__init__()
@@ -172,15 +200,17 @@ class Choice(QComboBox, Generic[T]):
 
     @property
     def value(self) -> T:
+        """The value of the chosen option."""
         return self._values[self.currentIndex()]
 
     def choose(self, value: Any) -> None:
+        """Choose the option with this value; if there is none, the choice stays."""
         if value in self._values:
             self.setCurrentIndex(self._values.index(value))
 
 
 def tiles(figures: Sequence[tuple[str, str, str]]) -> QBoxLayout:
-    """Headline figures side by side: name, value, remark."""
+    """A row of cards for headline figures, each given as (name, value, remark)."""
     cards = [
         card(label(n, "small"), label(v, "value"), label(r, "small"), STRETCH, spacing=0, margin=10)
         for n, v, r in figures
@@ -189,13 +219,14 @@ def tiles(figures: Sequence[tuple[str, str, str]]) -> QBoxLayout:
 
 
 def field(name: str, widget: QWidget) -> QBoxLayout:
+    """An input under its caption, which is also its name for screen readers."""
     caption = label(name, "small")
     widget.setAccessibleName(name)
     return column(caption, widget, spacing=3)
 
 
 def tabs(*pages: tuple[str, QWidget, bool]) -> QTabWidget:
-    """Each page with its name, and whether it is offered."""
+    """A tab widget of `pages`, each given as (name, page, whether it is offered)."""
     made = QTabWidget()
     made.setDocumentMode(True)
     made.tabBar().setDrawBase(False)
@@ -208,4 +239,5 @@ def tabs(*pages: tuple[str, QWidget, bool]) -> QTabWidget:
 
 
 def facts(pairs: Sequence[tuple[str, str]]) -> list[QBoxLayout]:
+    """A small caption above a value, for each (name, value) pair."""
     return [column(label(name, "small"), label(value), spacing=0) for name, value in pairs]

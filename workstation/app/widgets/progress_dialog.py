@@ -24,20 +24,24 @@ def run_with_progress(
     on_done: Callable[[T], object],
     on_refusal: Callable[[str], object],
 ) -> None:
-    """`work` is given a function to tell its progress to, which raises once it is cancelled."""
+    """Run `work` in the background, behind a dialog with a progress bar and Cancel.
+
+    `work` is given a function to call with (done, total), which raises `Refusal` once the user has
+    cancelled. The callbacks are those of `Background.run`.
+    """
     dialog, bar, cancelled = FormDialog(parent, title), progress_bar(100), threading.Event()
     dialog.lay_out(bar, submit=lambda: None, yes="")
     dialog.yes.hide()
     dialog.finished.connect(cancelled.set)
     percent = 0
 
-    def tell(done: int, total: int) -> None:
+    def report_progress(done: int, total: int) -> None:
         nonlocal percent
         if cancelled.is_set():
             raise Refusal("Cancelled.")
         percent = 100 * done // total
 
-    def over(callback: Callable[[Any], object], result: object) -> None:
+    def finish(callback: Callable[[Any], object], result: object) -> None:
         if not cancelled.is_set():
             dialog.accept()
         callback(result)
@@ -45,5 +49,7 @@ def run_with_progress(
     timer = QTimer(dialog, interval=100)
     timer.timeout.connect(lambda: bar.setValue(percent))
     timer.start()
-    background.run(parent, lambda: work(tell), partial(over, on_done), partial(over, on_refusal))
+    background.run(
+        parent, lambda: work(report_progress), partial(finish, on_done), partial(finish, on_refusal)
+    )
     dialog.open()

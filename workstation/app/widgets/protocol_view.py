@@ -7,13 +7,14 @@ from workstation.app.widgets.dialogs import ask_save_path
 from workstation.app.widgets.figure_view import FigureView
 from workstation.app.widgets.parts import Notice, card, clear, column, label, scrolling
 from workstation.clinic.studies.protocols import export_protocol
-from workstation.errors import Refusal
 from workstation.protocol.schema import Protocol
 from workstation.reports.figures.keys import FigureKey
 from workstation.reports.text.protocol_wording import protocol_outline
 
 
 class ProtocolView(QWidget):
+    """A read-only view of a protocol: its description, timeline figure and outline."""
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._about, self._outline = label(role="muted"), column(spacing=4)
@@ -21,22 +22,21 @@ class ProtocolView(QWidget):
         self.setLayout(column(card(scrolling(self._about, self.figure, self._outline))))
 
     def show_protocol(self, protocol: Protocol) -> None:
+        """Show this protocol in place of the last."""
         self._about.setText(protocol.description)
-        self.figure.setFixedHeight(95 + 26 * (len(protocol.study_arms) + bool(protocol.outcomes)))
+        lanes = len(protocol.study_arms) + (1 if protocol.outcomes else 0)
+        self.figure.setFixedHeight(95 + 26 * lanes)
         self.figure.show_figure(FigureKey.TIMELINE, protocol)
         clear(self._outline)
         for heading, lines in protocol_outline(protocol):
-            self._outline.addLayout(
-                column(label(heading, "heading"), *map(label, lines), spacing=3)
-            )
+            section = column(label(heading, "heading"), *map(label, lines), spacing=3)
+            self._outline.addLayout(section)
             self._outline.addSpacing(6)
 
 
 def save_protocol_file(parent: QWidget, text: str, notice: Notice) -> None:
+    """Ask for a path, write a protocol's TOML `text` there, and give the outcome in `notice`."""
     if path := ask_save_path(parent, "Export the protocol", "protocol.toml"):
-        try:
+        with notice.showing_refusals():
             export_protocol(text, path)
-        except Refusal as refusal:
-            notice.say(str(refusal))
-        else:
             notice.say(f"Saved as {path}", "info")

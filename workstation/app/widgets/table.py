@@ -14,7 +14,11 @@ _SCREENFUL = 30
 
 
 class RecordTable(QTableWidget, Generic[T]):
-    """Enter or a double click opens a row. The column numbered `wide` takes the spare room."""
+    """A read-only table with one record a row.
+
+    Enter or a double click passes a row's record to `on_open`. The column numbered `wide` takes the
+    spare room.
+    """
 
     row_added = Signal(int)
 
@@ -39,7 +43,10 @@ class RecordTable(QTableWidget, Generic[T]):
         self.activated.connect(lambda index: on_open(self.records[index.row()]))
 
     def cap_widths(self, pixels: int) -> None:
-        """So that one long name cannot push the other columns out of sight."""
+        """Fit each column but the wide one to its text, up to a width of `pixels`.
+
+        One long name then cannot push the other columns out of sight.
+        """
         header = self.horizontalHeader()
         for place in range(self.columnCount()):
             if place != self._wide:
@@ -49,17 +56,22 @@ class RecordTable(QTableWidget, Generic[T]):
 
     @property
     def chosen(self) -> T | None:
+        """The record of the selected row, if any."""
         rows = self.selectionModel().selectedRows()
         return self.records[rows[0].row()] if rows else None
 
     def fill(self, rows: Sequence[tuple[T, Sequence[str]]], when_empty: str) -> None:
+        """Replace the rows by these (record, cells) pairs; with none, show `when_empty`."""
         self._begin([record for record, _ in rows], lambda number: rows[number][1], when_empty)
         self._add_rows(len(rows))
 
     def fill_as_scrolled(
         self, records: list[T], cells: Callable[[T], Sequence[str]], when_empty: str
     ) -> None:
-        """A long list costs no more than its first screenful."""
+        """Replace the rows by `records`, and ask for their `cells` only as the user scrolls.
+
+        A long list so costs no more than its first screenful.
+        """
         self._begin(records, lambda number: cells(records[number]), when_empty)
         self._add_rows(_SCREENFUL)
 
@@ -79,11 +91,8 @@ class RecordTable(QTableWidget, Generic[T]):
 
     def _add_if_at_the_end(self) -> None:
         bar = self.verticalScrollBar()
-        if (
-            self.isVisible()
-            and self.rowCount() < len(self.records)
-            and bar.value() == bar.maximum()
-        ):
+        has_more = self.rowCount() < len(self.records)
+        if self.isVisible() and has_more and bar.value() == bar.maximum():
             self._add_rows(_SCREENFUL)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -94,6 +103,5 @@ class RecordTable(QTableWidget, Generic[T]):
             with QPainter(self.viewport()) as painter:
                 painter.setPen(QColor(MUTED))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-                painter.drawText(
-                    self.viewport().rect().adjusted(40, 0, -40, 0), flags, self._when_empty
-                )
+                area = self.viewport().rect().adjusted(40, 0, -40, 0)
+                painter.drawText(area, flags, self._when_empty)

@@ -35,6 +35,12 @@ _FROZEN_POLLS = 100
 
 
 class SessionController(QObject):
+    """The link between the wizard's pages, the engine's process and the database.
+
+    It polls the engine, keeps the latest reports as attributes and announces them as signals. It
+    stores each run when it ends, and starts a new engine if the old one dies.
+    """
+
     streams_found = Signal(list)
     source_connected = Signal()
     source_refused = Signal(str)
@@ -86,58 +92,75 @@ class SessionController(QObject):
 
     @property
     def record(self) -> SessionRecord | None:
+        """The session with its runs as stored now; None until it has begun."""
         return session_record(self.clinic, self.session) if self.session else None
 
     @property
     def has_signal(self) -> bool:
-        """EEG is arriving, and at least one electrode is usable."""
+        """Whether EEG is arriving, and at least one electrode is usable."""
         signal = self.signal
         return bool(signal and not signal.lost and len(self.bad_electrodes) < len(signal.quality))
 
     @property
     def bad_electrodes(self) -> list[str]:
+        """The names of the electrodes that the latest signal report grades as bad."""
         return [q.name for q in self.signal.quality if q.grade is Grade.BAD] if self.signal else []
 
     @property
     def reference_fault(self) -> str:
-        """No grade shows it, since the reference is no EEG channel."""
+        """A message if the channel chosen as reference is flat, or else an empty text.
+
+        No grade shows it, since the reference is no EEG channel.
+        """
         chosen = self.connection.channel_map if self.connection else None
         if not (chosen and chosen.reference and self.source and self.signal and self.signal.levels):
             return ""
         level = self.signal.levels[self.source.layout.names.index(chosen.reference)]
-        return f"The reference, {chosen.reference}, has no signal. Reseat it." * level.is_constant
+        fault = f"The reference, {chosen.reference}, has no signal. Reseat it."
+        return fault if level.is_constant else ""
 
     def begun_session(self) -> Session:
-        """A session is stored with its first step, so backing out before that leaves nothing."""
+        """The stored session, which is begun now if need be.
+
+        A session is stored with its first step, so backing out before that leaves nothing.
+        """
         if self.session is None:
             self.session = conduct.begin_session(self.clinic, self.patient, self.planned)
         return self.session
 
     def find_streams(self) -> None:
+        """Forget the source, and have the engine list LSL streams through `streams_found`."""
         self.source = self.signal = None
         self.engine.send(messages.FindStreams())
 
     def connect_source(self, choice: SourceChoice) -> None:
+        """Have the engine connect to a source, an amplifier with its saved channel map.
+
+        `source_connected` or `source_refused` follows.
+        """
         self._choice, self.source = choice, None
         saved = saved_map(self.clinic, choice) if isinstance(choice, StreamChoice) else None
         self.engine.send(messages.Connect(choice, saved))
 
     def remap(self, channel_map: ChannelMap) -> None:
-        """It is kept for an amplifier. Other sources have it for this session."""
+        """Apply a channel map, kept for good for an amplifier and otherwise for this session."""
         if isinstance(self._choice, StreamChoice):
             save_map(self.clinic, self._choice, channel_map)
         self.engine.send(channel_map)
 
     def open_screen(self) -> None:
+        """Have the engine open the patient's screen, with the protocol's texts."""
         settings = self.clinic.settings
         screen = ScreenSettings(settings.monitor, self.patient.screen_shift, settings.volume)
         self.engine.send(messages.OpenScreen(screen, self.protocol.texts))
 
     def pending(self, step_key: str) -> PendingRun:
+        """The run that this step would make now, on the connected source."""
         assert self.source is not None
         return PendingRun(self.patient, self.protocol, self.record, step_key, self.source)
 
     def start(self, step_key: str, baseline: Baseline | None = None) -> None:
+        """Store a new run of a rest or, with its `baseline`, of the game, and start it."""
         assert self.source is not None and self.run is None
         session = self.begun_session()
         self._launch(*conduct.start_run(self.clinic, session, step_key, self.source, baseline))
@@ -145,6 +168,10 @@ class SessionController(QObject):
     def start_cued(
         self, step_key: str, prepared: PreparedRun, device: DeviceSetup | None, override: str = ""
     ) -> None:
+        """Store a new run of a motor step as it was `prepared`, and start it.
+
+        `override` is the therapist's reason for letting a model at chance drive the `device`.
+        """
         assert self.run is None
         self.begun_session()
         pending = self.pending(step_key)
@@ -158,19 +185,24 @@ class SessionController(QObject):
         self.recording_began.emit()
 
     def act(self, action: Action) -> None:
+        """Send the therapist's action, such as pause or resume, to the engine."""
         self.engine.send(action)
 
     def stop(self) -> None:
+        """Ask the engine to end the run; `recording_ended` and `run_entered` follow."""
         self.engine.send(messages.StopRun())
 
     @property
-    def _driven(self) -> DeviceSetup | None:
+    def _driven_device(self) -> DeviceSetup | None:
         device = self.run.cued.device if self.run and self.run.cued else None
         return device if device and device.is_physical else None
 
     def _stop_orphaned_device(self) -> str:
-        """On this thread and before all else: the engine may have died during a pulse."""
-        if (device := self._driven) is None:
+        """Stop the device of a run whose engine is gone, and say in words how that went.
+
+        On this thread and before all else: the engine may have died during a pulse.
+        """
+        if (device := self._driven_device) is None:
             return ""
         try:
             stop_orphaned(self.clinic, device)
@@ -181,7 +213,7 @@ class SessionController(QObject):
     def _poll(self) -> None:
         reports = self.engine.reports()
         self._silent_polls = 0 if reports else self._silent_polls + 1
-        if self._driven and self._silent_polls > _FROZEN_POLLS:
+        if self._driven_device and self._silent_polls > _FROZEN_POLLS:
             self.engine.kill()
         for report in reports:
             match report:
@@ -214,9 +246,8 @@ class SessionController(QObject):
                     self._enter_run(report.problem)
                 case messages.EngineGone():
                     device = self._stop_orphaned_device()
-                    self._enter_run(
-                        f"The recording engine stopped during this run. {device}".strip()
-                    )
+                    problem = f"The recording engine stopped during this run. {device}"
+                    self._enter_run(problem.strip())
                     self._start_engine()
                     self.engine_restarted.emit(device)
 
@@ -241,6 +272,7 @@ class SessionController(QObject):
         self.context.background.run(self, work, self.run_entered.emit, refused)
 
     def shut_down(self) -> None:
+        """Close the engine, and have any run that was under way stored."""
         self._poller.stop()
         self.engine.close()
         if self.engine.has_crashed:

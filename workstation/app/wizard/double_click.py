@@ -10,7 +10,10 @@ _NEAR_PX = 8
 
 
 class DoubleClickGuard(QObject):
-    """Install it on buttons that take each other's place, as Continue, Start and Save do."""
+    """An event filter that drops a mouse press just after a click at the same place.
+
+    Install it on buttons that take each other's place, as Continue, Start and Save do.
+    """
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)

@@ -15,7 +15,10 @@ _LASTS_S = 1.5
 
 
 class Failover(QObject):
-    """Lives for one run. `words` says how things stand, and `is_mended` whether the run goes on."""
+    """The watch over one run's electrodes, which refits its model without those that fail.
+
+    `words` says how things stand, and `is_mended` whether the run goes on.
+    """
 
     refitted = Signal(object)
     """With the `Refit` for the engine."""

@@ -14,11 +14,14 @@ _FILLS = {Grade.GOOD: "#bfe6dc", Grade.DOUBTFUL: "#f6c453", Grade.BAD: RED}
 
 
 def quality_summary(quality: Sequence[ElectrodeQuality]) -> str:
+    """One line that counts the good, doubtful and bad electrodes, each with its sign."""
     grades = [electrode.grade for electrode in quality]
     return "    ".join(f"{SIGNS[grade]} {grades.count(grade)} {grade}" for grade in Grade)
 
 
 class HeadMap(QWidget):
+    """A map of the scalp, nose up, that shows the signal quality of each electrode."""
+
     def __init__(self) -> None:
         super().__init__()
         self._positions: dict[str, tuple[float, float]] = {}
@@ -29,6 +32,7 @@ class HeadMap(QWidget):
     def show_quality(
         self, positions: dict[str, tuple[float, float]], quality: Sequence[ElectrodeQuality]
     ) -> None:
+        """Show these grades at `positions`, each (x to the right, y to the nose) in head radii."""
         if (positions, quality) != (self._positions, self._quality):
             self._positions, self._quality = positions, quality
             self.update()
@@ -40,20 +44,16 @@ class HeadMap(QWidget):
             painter.translate(self.width() / 2, self.height() / 2 + 0.04 * radius)
             painter.setPen(QPen(QColor(MUTED), 1.5))
             painter.setBrush(QColor("white"))
-            nose = [
-                QPointF(x * radius, y * radius)
-                for x, y in ((-0.13, -0.95), (0, -1.14), (0.13, -0.95))
-            ]
+            corners = ((-0.13, -0.95), (0, -1.14), (0.13, -0.95))
+            nose = [QPointF(x * radius, y * radius) for x, y in corners]
             painter.drawPolygon(QPolygonF(nose))
             for side in (-1, 1):
                 painter.drawEllipse(QPointF(side * radius, 0), 0.08 * radius, 0.19 * radius)
             painter.drawEllipse(QPointF(0, 0), radius, radius)
             if not self._positions:
-                painter.drawText(
-                    QRectF(-0.8 * radius, -radius, 1.6 * radius, 2 * radius),
-                    Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap,
-                    "No standard electrode names",
-                )
+                area = QRectF(-0.8 * radius, -radius, 1.6 * radius, 2 * radius)
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(area, flags, "No standard electrode names")
             size = radius * (0.105 if len(self._positions) <= 40 else 0.08)
             for electrode in self._quality:
                 if place := self._positions.get(electrode.name):

@@ -8,6 +8,8 @@ from workstation.app.wizard.controller import SessionController
 
 
 class WizardPage(QWidget):
+    """The base of the wizard's pages. Its signals ask the `Wizard` to turn the page."""
+
     went_back = Signal()
     went_on = Signal()
     busy_changed = Signal(bool)
@@ -27,6 +29,7 @@ class WizardPage(QWidget):
         left: tuple[QWidget, ...] = (),
         right: tuple[QWidget, ...] = (),
     ) -> None:
+        """Put `body` under the title, with the buttons `left` and `right` in the footer."""
         footer = QFrame()
         footer.setObjectName("footer")
         footer.setLayout(row(self.back, *left, STRETCH, *right, self.forward))
@@ -39,7 +42,8 @@ class WizardPage(QWidget):
         return self.forward
 
     def go_on(self) -> None:
+        """Act on the forward button; by default, ask for the next page."""
         self.went_on.emit()
 
     def enter(self) -> None:
-        """The page is about to be shown."""
+        """Bring the page up to date, each time that the wizard turns to it."""

@@ -32,17 +32,18 @@ def _advice(quality: Sequence[ElectrodeQuality]) -> str:
     if not poor:
         return "Every electrode is good." if quality else "Measuring…"
     if len(poor) > max(len(quality) / 2, 4):
-        return (
-            f"Most electrodes are poor. Check the ground and the reference first. {_each(poor[:3])}"
-        )
-    return _each(poor)
+        worst = _fault_lines(poor[:3])
+        return f"Most electrodes are poor. Check the ground and the reference first. {worst}"
+    return _fault_lines(poor)
 
 
-def _each(poor: Sequence[ElectrodeQuality]) -> str:
+def _fault_lines(poor: Sequence[ElectrodeQuality]) -> str:
     return "".join(f"\n{SIGNS[q.grade]} {q.reason}. {q.remedy}" for q in poor).lstrip()
 
 
 class SignalPage(WizardPage):
+    """The page on which the cap is checked, and an amplifier's channels are mapped if need be."""
+
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller, "Signal check")
         self.traces, self.head = Traces(controller), HeadMap()
@@ -60,19 +61,15 @@ class SignalPage(WizardPage):
         self._show(self.controller.signal)
 
     def _edit_channels(self) -> None:
-        controller, connection, signal = (
-            self.controller,
-            self.controller.connection,
-            self.controller.signal,
-        )
+        connection, signal = self.controller.connection, self.controller.signal
         assert connection is not None and signal is not None
         present = connection.channel_map or as_declared(connection.declared)
         pairs = zip(signal.levels, present.factors.tolist(), strict=True)
         levels = [replace(level, amplitude=level.amplitude / factor) for level, factor in pairs]
-        ChannelDialog(self, connection.declared, present, levels, controller.remap).open()
+        ChannelDialog(self, connection.declared, present, levels, self.controller.remap).open()
 
     def _doubts(self, signal: SignalState | None) -> list[str]:
-        """What a channel map might mend."""
+        """The signs of a wrong scale or wrong channel names, which a channel map might mend."""
         source, connection = self.controller.source, self.controller.connection
         if source is None or connection is None or signal is None or not signal.levels:
             return []
@@ -82,11 +79,11 @@ class SignalPage(WizardPage):
             doubts.append(f"The signal measures {size_words(size_uv)}, which is unlike EEG.")
         unplaced = [name for name in layout.eeg if name not in self.controller.positions]
         if unplaced and connection.channel_map is None:
-            more = " and more" * (len(unplaced) > 4)
-            doubts.append(
-                f"These are taken for EEG, but name no electrode: {', '.join(unplaced[:4])}{more}."
-            )
-        return doubts + ["No channel is known to be EEG."] * (not layout.eeg)
+            listed = ", ".join(unplaced[:4]) + (" and more" if len(unplaced) > 4 else "")
+            doubts.append(f"These are taken for EEG, but name no electrode: {listed}.")
+        if not layout.eeg:
+            doubts.append("No channel is known to be EEG.")
+        return doubts
 
     def _refresh(self) -> None:
         if self.isVisible():
@@ -99,9 +96,8 @@ class SignalPage(WizardPage):
         self.advice.setText(_advice(quality))
         bad = controller.bad_electrodes
         without = ", ".join(bad) if len(bad) <= 3 else counted(len(bad), "electrode")
-        self.forward.setText(
-            f"Continue without {without}" if bad and controller.has_signal else "Continue"
-        )
+        leaves_out = bad and controller.has_signal
+        self.forward.setText(f"Continue without {without}" if leaves_out else "Continue")
         source, connection, doubts = controller.source, controller.connection, self._doubts(signal)
         is_live = source is not None and source.origin is Origin.AMPLIFIER
         must_map = bool(doubts and is_live and connection and connection.channel_map is None)
@@ -109,7 +105,7 @@ class SignalPage(WizardPage):
         became_ready = is_ready and not self.forward.isEnabled()
         self.forward.setEnabled(is_ready)
         self.channels.setEnabled(bool(signal and signal.levels))
-        set_role(self.channels, "primary" * must_map)
+        set_role(self.channels, "primary" if must_map else "")
         if became_ready:
             self.forward.setFocus()
         if source is None:
@@ -118,12 +114,10 @@ class SignalPage(WizardPage):
         facts = filter(None, [source.name, f"{source.layout.rate_hz:g} Hz", source.correction])
         remarks = stream_remarks(timing, source.layout.rate_hz)
         self._scale.setText(" ".join([f"{', '.join(facts)}.", *remarks, _HINT]))
-        warnings = [
-            *doubts,
-            *["Check “Channels and scale…”."] * bool(doubts),
-            *stream_faults(timing),
-            *filter(None, [controller.reference_fault]),
-        ]
+        warnings = [*doubts, "Check “Channels and scale…”."] if doubts else []
+        warnings += stream_faults(timing)
+        if controller.reference_fault:
+            warnings.append(controller.reference_fault)
         if is_live and controller.clinic.settings.is_practice:
             warnings.append("This is the practice folder: do not record a real patient here.")
         if signal and (signal.lost or (signal.is_spectrum and must_map)):

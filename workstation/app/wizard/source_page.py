@@ -26,6 +26,8 @@ def _remembered_as(choice: SourceChoice) -> str:
 
 
 class SourcePage(WizardPage):
+    """The page that offers LSL streams, a replayed file and, in practice, the virtual patient."""
+
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller, "Source")
         clinic = controller.clinic
@@ -34,24 +36,16 @@ class SourcePage(WizardPage):
         self._streams: list[StreamChoice] = []
         self._connecting: SourceChoice | None = None
         self._preselected = False
-        self.table: RecordTable[SourceChoice] = RecordTable(
-            ["Source", "Channels", "Rate", "Computer", "Remark"], 0, self.connect_to
-        )
+        columns = ["Source", "Channels", "Rate", "Computer", "Remark"]
+        self.table: RecordTable[SourceChoice] = RecordTable(columns, 0, self.connect_to)
         self.table.verticalHeader().setDefaultSectionSize(46)
         self.table.itemSelectionChanged.connect(self._update_buttons)
         self.table.pressed.connect(lambda: setattr(self, "_preselected", False))
         self.replay = button("Replay a recording…", self._pick_file)
         self._working = progress_bar()
         self.forward.setText("Connect")
-        self.lay_out(
-            label(
-                "Choose the amplifier that this patient wears. The list updates by itself.",
-                "muted",
-            ),
-            (self.table, 1),
-            self._working,
-            left=(self.replay,),
-        )
+        hint = "Choose the amplifier that this patient wears. The list updates by itself."
+        self.lay_out(label(hint, "muted"), (self.table, 1), self._working, left=(self.replay,))
         controller.streams_found.connect(self._found)
         controller.source_connected.connect(self._connected)
         controller.source_refused.connect(self._refused)
@@ -68,25 +62,23 @@ class SourcePage(WizardPage):
             self._fill()
 
     def _fill(self) -> None:
-        """Never chooses for the therapist, except last time's source where it has no twin."""
+        """List the sources, and preselect only last time's, where it has no twin."""
         chosen = None if self._preselected else self.table.chosen
         last = self.controller.clinic.settings.last_source or _VIRTUAL
         alike = Counter(stream.amplifier for stream in self._streams)
+        source_ids = Counter(stream.source_id for stream in self._streams)
         rows: list[tuple[SourceChoice, list[str]]] = []
         for stream in self._streams:
             remark = "Used last time" if stream.amplifier == last else ""
             if alike[stream.amplifier] > 1:
                 remark = f"⚠ Has a twin; this is {stream.uid[:4]}"
-            elif (
-                stream.source_id and sum(s.source_id == stream.source_id for s in self._streams) > 1
-            ):
+            elif stream.source_id and source_ids[stream.source_id] > 1:
                 remark = remark or "One of several from its software"
             size = [str(stream.channel_count), f"{stream.rate_hz:g} Hz"]
             rows.append((stream, [stream.name, *size, stream.hostname, remark]))
         if self._virtual:
-            rows.append(
-                (self._virtual, ["Virtual patient (built in)", "", "", "", "Simulated EEG"])
-            )
+            cells = ["Virtual patient (built in)", "", "", "", "Simulated EEG"]
+            rows.append((self._virtual, cells))
         self.table.fill(rows, _NONE_FOUND)
         usual = [choice for choice in self.table.records if _remembered_as(choice) == last]
         self._preselected = chosen not in self.table.records and len(usual) == 1
@@ -110,6 +102,7 @@ class SourcePage(WizardPage):
             self.connect_to(ReplayChoice(path))
 
     def connect_to(self, choice: SourceChoice) -> None:
+        """Connect to a source, and disable the page until the engine answers."""
         self._connecting = choice
         self.notice.say("")
         self._update_buttons()

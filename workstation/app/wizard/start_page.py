@@ -9,6 +9,8 @@ from workstation.reports.text import wording
 
 
 class StartPage(WizardPage):
+    """The page on which the therapist confirms the patient and chooses the session."""
+
     plan_changed = Signal()
 
     def __init__(self, controller: SessionController) -> None:
@@ -53,9 +55,8 @@ class StartPage(WizardPage):
         self._steps.setText("\n".join([*lines, total]))
         remarks = []
         if record := controller.record:
-            remarks.append(
-                f"This session was begun on {wording.day(record.day)}. It goes on where it stopped."
-            )
+            begun = wording.day(record.day)
+            remarks.append(f"This session was begun on {begun}. It goes on where it stopped.")
         elif controller.due is None:
             remarks.append("No session is due. This one would be a repeat.")
         elif controller.planned != controller.due.planned:

@@ -49,6 +49,8 @@ _STALE = (
 
 
 class StepState(Enum):
+    """The phase that a step's page is in, from waiting for Start to showing the result."""
+
     READY = auto()
     RUNNING = auto()
     PAUSED = auto()
@@ -57,6 +59,11 @@ class StepState(Enum):
 
 
 class StepPage(WizardPage):
+    """The page that sets up, runs and shows the result of the protocol's step `key`.
+
+    `steps.table.STEP_VIEWS` gives what differs between kinds of step.
+    """
+
     def __init__(self, controller: SessionController, key: str) -> None:
         self.key, self._step = key, controller.protocol.steps[key]
         super().__init__(controller, self._step.title)
@@ -71,16 +78,13 @@ class StepPage(WizardPage):
         self.finish = button("Finish calibration", self._finish_calibration, "primary")
         self.start = button("Start", self._start, "primary")
         self.start.setAutoDefault(True)
-        self.pause, self.stop = (
-            button("Pause", self._toggle_pause),
-            button("Stop", self._stop, "stop"),
-        )
+        self.pause = button("Pause", self._toggle_pause)
+        self.stop = button("Stop", self._stop, "stop")
         self.repeat, self.skip = button("Repeat", self._get_ready), button("Skip…", self._skip)
         self.reopen = button("Open patient's screen", controller.open_screen)
 
-        self._script = script = card(
-            label("Say to the patient", "small"), scrolling(label(self._step.script, "large"))
-        )
+        spoken = scrolling(label(self._step.script, "large"))
+        self._script = script = card(label("Say to the patient", "small"), spoken)
         script.setMaximumHeight(200)
         self._traces, self._below = card(Traces(controller), margin=6), Stack()
         for panel in (self._traces, self.setup):
@@ -88,9 +92,8 @@ class StepPage(WizardPage):
         told = column((script, 2), (self._below, 3), self.now, spacing=10)
         self._views = Stack()
         self._running_view = holding(row((told, 1), (self.live, 1)))
-        working = column(
-            STRETCH, label("Working out the result…", "large"), progress_bar(), STRETCH
-        )
+        busy = label("Working out the result…", "large")
+        working = column(STRETCH, busy, progress_bar(), STRETCH)
         self._working_view = holding(row(STRETCH, (working, 1), STRETCH))
         for view in (self._running_view, self._working_view, self.result):
             self._views.addWidget(view)
@@ -117,9 +120,8 @@ class StepPage(WizardPage):
 
     @property
     def main_button(self) -> QPushButton:
-        return {StepState.READY: self.start, StepState.RESULT: self.forward}.get(
-            self.state, self.pause
-        )
+        buttons = {StepState.READY: self.start, StepState.RESULT: self.forward}
+        return buttons.get(self.state, self.pause)
 
     def enter(self) -> None:
         if self.state is StepState.ANALYSING:
@@ -254,9 +256,8 @@ class StepPage(WizardPage):
             (self.reopen, controller.screen is not None and not screen_open),
         ):
             widget.setVisible(shown)
-        set_role(
-            self.forward, "primary" if state is StepState.RESULT and not self._may_finish else ""
-        )
+        is_next = state is StepState.RESULT and not self._may_finish
+        set_role(self.forward, "primary" if is_next else "")
         self.back.setEnabled(state in (StepState.READY, StepState.RESULT))
         self.pause.setText("Resume" if state is StepState.PAUSED else "Pause")
         self.pause.setEnabled(state is StepState.RUNNING or (screen_open and self.setup.is_ready))
@@ -270,19 +271,18 @@ class StepPage(WizardPage):
         self.notice.say(*self._trouble())
 
     def _trouble(self) -> tuple[str, str]:
-        """The one thing that the therapist most needs to know."""
-        controller, screen = self.controller, self.controller.screen
+        """The one thing that the therapist most needs to know, as a notice's text and role."""
+        controller, screen, signal = self.controller, self.controller.screen, self.controller.signal
         if self.state in (StepState.ANALYSING, StepState.RESULT):
             return self._outcome, "warning"
-        if controller.signal and controller.signal.lost:
-            return SIGNAL_LOST + " The step goes on when it returns." * self._is_recording, "error"
-        if controller.signal and controller.signal.timing.is_starved:
-            return stream_faults(controller.signal.timing)[0], "error"
-        if (controller.signal and controller.signal.stale) or (
-            self._is_waiting and self._is_recording
-        ):
+        if signal and signal.lost:
+            goes_on = " The step goes on when it returns." if self._is_recording else ""
+            return SIGNAL_LOST + goes_on, "error"
+        if signal and signal.timing.is_starved:
+            return stream_faults(signal.timing)[0], "error"
+        if (signal and signal.stale) or (self._is_waiting and self._is_recording):
             return _STALE, "error"
-        if controller.signal and controller.signal.quality and not controller.has_signal:
+        if signal and signal.quality and not controller.has_signal:
             return "No electrode has a usable signal. Check the ground and the reference.", "error"
         if screen and not screen.is_open:
             return "The patient's screen was closed. Open it again to go on.", "error"

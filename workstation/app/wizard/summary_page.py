@@ -12,15 +12,16 @@ from workstation.reports.text import wording
 
 
 class SummaryPage(WizardPage):
+    """The page that lists each step's outcome, takes the notes, and ends the session."""
+
     finished = Signal(bool)
     """True if the report is wanted."""
 
     def __init__(self, controller: SessionController) -> None:
         super().__init__(controller, "Summary")
         self._steps = column(spacing=6)
-        self.form = NotesForm(
-            notes_of(controller.session) if controller.session else SessionNotes()
-        )
+        notes = notes_of(controller.session) if controller.session else SessionNotes()
+        self.form = NotesForm(notes)
         # Saved while it is typed, so that a crash takes none of it.
         self._unsaved = QTimer(self, singleShot=True, interval=3000)
         self._unsaved.timeout.connect(self._save_notes)
@@ -40,12 +41,11 @@ class SummaryPage(WizardPage):
             self._steps.addLayout(row((title, 1), (outcome, 3)))
 
     def _save_notes(self) -> None:
-        try:
+        with self.notice.showing_refusals():
             save_notes(self.controller.clinic, self.controller.begun_session(), self.form.value)
-        except Refusal as refusal:
-            self.notice.say(str(refusal))
 
     def save_pending(self) -> None:
+        """Save at once any notes that were typed since the last automatic save."""
         if self._unsaved.isActive():
             self._unsaved.stop()
             self._save_notes()

@@ -18,6 +18,8 @@ _COLOURS = {Grade.GOOD: INK, Grade.DOUBTFUL: AMBER, Grade.BAD: RED}
 
 
 class Traces(pyqtgraph.PlotWidget):
+    """A live plot of the last seconds of each EEG channel, coloured by its grade."""
+
     def __init__(self, controller: SessionController) -> None:
         super().__init__(background="white", enableMenu=False)
         self._controller = controller
@@ -44,7 +46,7 @@ class Traces(pyqtgraph.PlotWidget):
         return QSize(300, 120)
 
     def _label(self, names: list[str]) -> None:
-        """As many of the names as there is room for."""
+        """Label the traces with as many of the names as there is room for."""
         every = math.ceil(len(names) * _NAME_HEIGHT / max(self.height() - 25, _NAME_HEIGHT))
         if (names, every) != self._labelled:
             self._labelled = (names, every)

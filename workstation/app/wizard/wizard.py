@@ -22,6 +22,8 @@ from workstation.store.records import Patient, RunStatus
 
 
 class Wizard(QWidget):
+    """The screen that leads through one session: an outline beside the current page."""
+
     left = Signal(bool)
     """True if the report is wanted."""
 
@@ -60,26 +62,30 @@ class Wizard(QWidget):
         controller.screen_changed.connect(self._come_forward)
 
     def _come_forward(self) -> None:
-        """On a single monitor, the patient's new window would cover the signal check."""
+        """Raise this window: on one monitor, the patient's new one would hide the signal check."""
         if self.page is self.signal_page:
             self.window().raise_()
 
     @property
     def pages(self) -> list[WizardPage]:
+        """All pages in order: patient, source, signal check, one for each step, and summary."""
         before = [self.start_page, self.source_page, self.signal_page]
         return [*before, *self.step_pages, self.summary_page]
 
     @property
     def page(self) -> WizardPage:
+        """The page that is shown."""
         page = self._stack.currentWidget()
         assert isinstance(page, WizardPage)
         return page
 
     @property
     def is_recording(self) -> bool:
+        """Whether a run is under way, paused or not."""
         return self.controller.run is not None
 
     def begin(self) -> None:
+        """Show the first page."""
         self._show(self.start_page)
 
     def _adopt(self, page: WizardPage) -> None:
@@ -151,10 +157,12 @@ class Wizard(QWidget):
         )
 
     def confirm_closing(self, on_yes: Callable[[], object]) -> None:
+        """Pause the run, and ask whether the window should close all the same."""
         self.controller.act(Action.PAUSE)
         detail = "It is paused now. If you close, what was recorded is kept, but the step ends."
         confirm(self, "Close during a recording?", detail, "Close", "Stay", on_yes)
 
     def shut_down(self) -> None:
+        """Save any unsaved notes, and close the engine."""
         self.summary_page.save_pending()
         self.controller.shut_down()

@@ -20,7 +20,7 @@ from workstation.reports.text import bci_wording
 
 
 class CalibrationPanel(MotorPanel):
-    """Before a calibration: the hand, unless both are cued."""
+    """The setup of a calibration run: the hand, unless both are cued."""
 
     task: Choice[Task] | None = None
 
@@ -34,7 +34,7 @@ class CalibrationPanel(MotorPanel):
 
 
 class BciScreeningPanel(CalibrationPanel):
-    """Before a BCI screening: the affected hand, and imagery or finger tapping."""
+    """The setup of a BCI screening: the affected hand, and motor imagery or finger tapping."""
 
     def _offer(self) -> list[QLayout]:
         tasks = [(TASKS[task], task) for task in (Task.IMAGERY, Task.TAPPING)]
@@ -44,7 +44,7 @@ class BciScreeningPanel(CalibrationPanel):
 
 
 class FeedbackPanel(MotorPanel):
-    """Before an evaluation or therapy run: the calibration to use or, without one, the hand."""
+    """The setup of an evaluation or therapy run: its calibration or, without one, the hand."""
 
     calibration: Choice[StoredCalibration] | None = None
 

@@ -11,6 +11,8 @@ from workstation.screening.baseline import Baseline
 
 
 class GamePanel(SetupPanel):
+    """The setup of the neurofeedback game: its score and target, fitted to today's resting EEG."""
+
     def __init__(self, controller: SessionController, key: str) -> None:
         super().__init__(controller, key)
         feedback = controller.protocol.feedback
@@ -20,9 +22,8 @@ class GamePanel(SetupPanel):
         self.score = Choice([(words, kind) for kind, words in SCORES.items()], feedback.score)
         self.target = Choice([(words, kind) for kind, words in TARGETS.items()], feedback.target)
         self.figure, self.sentence = FigureView(controller.context.background, 120), label()
-        self._deviation = label(
-            "This differs from the protocol, and the report will say so.", "small"
-        )
+        differs = "This differs from the protocol, and the report will say so."
+        self._deviation = label(differs, "small")
         choices = row(field("Score", self.score), field("Target", self.target))
         picture = column((self.figure, 1), self.sentence, spacing=4)
         self.setLayout(column(card(choices, self._deviation, (picture, 1))))
@@ -38,27 +39,26 @@ class GamePanel(SetupPanel):
         request, session, source = self._request, controller.session, controller.source
         leave_out = controller.bad_electrodes if controller.has_signal else []
         if session is None or source is None:
-            self._settle(request, None, NO_REST)
+            self._show_fit(request, None, NO_REST)
             return
-        self._settle(request, None)
+        self._show_fit(request, None)
         self.figure.say("Setting the game to today's rest…")
         controller.context.background.run(
             self,
             lambda: todays_baseline(controller.clinic, session, feedback, source, leave_out),
-            lambda baseline: self._settle(request, baseline),
-            lambda problem: self._settle(request, None, problem),
+            lambda baseline: self._show_fit(request, baseline),
+            lambda problem: self._show_fit(request, None, problem),
         )
 
-    def _settle(self, request: int, baseline: Baseline | None, problem: str = "") -> None:
+    def _show_fit(self, request: int, baseline: Baseline | None, problem: str = "") -> None:
         if request != self._request:
             return
         self.baseline, self.problem = baseline, problem
         if baseline:
             caution = "⚠ " if baseline.rewards_closed_eyes or baseline.is_weak else ""
             self.sentence.setText(caution + baseline.sentence)
-            self.figure.show_figure(
-                FigureKey.TARGET, baseline.components, baseline.filters.channels
-            )
+            channels = baseline.filters.channels
+            self.figure.show_figure(FigureKey.TARGET, baseline.components, channels)
         else:
             self.sentence.clear()
             self.figure.say("")

@@ -15,6 +15,8 @@ from workstation.reports.text import intention_wording
 
 
 class IntentionPanel(MotorPanel):
+    """The setup of a movement-intention run: the hand, and the detector or source of onsets."""
+
     def _offer(self) -> list[QLayout]:
         return [self._hand_field()]
 

@@ -32,6 +32,8 @@ class _Mirror(QWidget):
 
 
 class LivePanel(QWidget):
+    """A mirror of the patient's screen, above a small head map and the electrodes' faults."""
+
     def __init__(self, controller: SessionController) -> None:
         super().__init__()
         self._controller = controller
@@ -39,7 +41,7 @@ class LivePanel(QWidget):
         self._head.setFixedSize(130, 130)
         self._summary, self._faults = label(), label(role="small")
         words = column(label("Signal", "small"), self._summary, self._faults, STRETCH, spacing=4)
-        beside = " (in a window of its own)" * (len(QGuiApplication.screens()) == 1)
+        beside = " (in a window of its own)" if len(QGuiApplication.screens()) == 1 else ""
         seen = card(label(f"What the patient sees{beside}", "small"), (self.mirror, 1))
         self.setLayout(column((seen, 1), card(row(self._head, (words, 1)), margin=8), spacing=10))
         controller.previewed.connect(self._show_preview)

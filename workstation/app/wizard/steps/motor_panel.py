@@ -21,6 +21,12 @@ from workstation.reports.text import wording
 
 
 class MotorPanel(SetupPanel):
+    """The base of the motor steps' setups, which prepares the run and opens its device.
+
+    It prepares the run again when a choice or the set of bad electrodes changes. A subclass gives
+    `_offer` and `_work`, and may give `_account`.
+    """
+
     def __init__(self, controller: SessionController, key: str) -> None:
         super().__init__(controller, key)
         self.prepared: PreparedRun | None = None
@@ -32,7 +38,7 @@ class MotorPanel(SetupPanel):
         self._choices = column(spacing=6)
         self.account, self._break = label(), label(role="heading")
         self.setLayout(column(card(self._choices, (scrolling(self.account), 1), self._break)))
-        controller.signal_changed.connect(self._keep_up)
+        controller.signal_changed.connect(self._follow_signal)
 
     @property
     def _device(self) -> DeviceSetup | None:
@@ -63,6 +69,7 @@ class MotorPanel(SetupPanel):
         raise NotImplementedError
 
     def _work(self, bad: list[str]) -> Callable[[], PreparedRun]:
+        """The background job that prepares the run, without the electrodes in `bad`."""
         raise NotImplementedError
 
     def _account(self, prepared: PreparedRun) -> list[str]:
@@ -71,7 +78,7 @@ class MotorPanel(SetupPanel):
 
     def _hand_field(self) -> QLayout:
         affected = affected_hand(self._pending.patient)
-        hands = [(hand.capitalize() + " (affected)" * (hand is affected), hand) for hand in Hand]
+        hands = [(h.capitalize() + (" (affected)" if h is affected else ""), h) for h in Hand]
         self.hand = Choice(hands, usual_hand(self._pending))
         self.hand.currentIndexChanged.connect(self._prepare)
         return field("Hand", self.hand)
@@ -85,11 +92,11 @@ class MotorPanel(SetupPanel):
         self._fitted_without = controller.bad_electrodes if controller.has_signal else []
         work = self._work(self._fitted_without)
         self._request += 1
-        settle = partial(self._settle, self._request)
-        settle(None)
-        controller.context.background.run(self, work, settle, partial(settle, None))
+        show = partial(self._show_prepared, self._request)
+        show(None)
+        controller.context.background.run(self, work, show, partial(show, None))
 
-    def _settle(self, request: int, prepared: PreparedRun | None, problem: str = "") -> None:
+    def _show_prepared(self, request: int, prepared: PreparedRun | None, problem: str = "") -> None:
         if request == self._request:
             self.prepared, self._problem = prepared, problem
             self._describe()
@@ -107,7 +114,7 @@ class MotorPanel(SetupPanel):
             self._device_problem = str(refusal)
         if self.hand and not (affected_hand(self._pending.patient) or self._pending.earlier):
             warnings.append("No single affected side is recorded. Check that this is the hand.")
-        lines = ["Getting the run ready…"] * (prepared is None and not self._problem)
+        lines = ["Getting the run ready…"] if prepared is None and not self._problem else []
         if prepared:
             lines += self._account(prepared)
             if needs_override(self._pending, prepared, device):
@@ -119,7 +126,8 @@ class MotorPanel(SetupPanel):
         self.account.setText("\n".join([*(f"⚠ {warning}" for warning in warnings), *lines]))
         self.changed.emit()
 
-    def _keep_up(self) -> None:
+    def _follow_signal(self) -> None:
+        """Count down the patient's break, and prepare again if the bad electrodes have changed."""
         controller = self._controller
         if not self.isVisible() or controller.run or controller.source is None:
             return
@@ -127,11 +135,8 @@ class MotorPanel(SetupPanel):
         self._break.setText(f"Let the patient rest: {wording.clock(left_s)}" if left_s > 0 else "")
         self._break.setVisible(left_s > 0)
         is_settled = self.prepared is not None or self._problem
-        if (
-            is_settled
-            and controller.has_signal
-            and controller.bad_electrodes != self._fitted_without
-        ):
+        cap_changed = controller.has_signal and controller.bad_electrodes != self._fitted_without
+        if is_settled and cap_changed:
             self._prepare()
 
     @property
@@ -153,7 +158,7 @@ class MotorPanel(SetupPanel):
         state = self._controller.device
         if state.problem and state.setup == self._device:
             paused = " The step is paused; if the device still moves, switch it off by hand."
-            return state.problem + paused * is_recording
+            return state.problem + paused if is_recording else state.problem
         if is_recording and state.setup and state.pulses >= state.setup.most_pulses:
             return f"{state.setup.name} has given all {state.pulses} pulses that a session allows."
         return self._problem or self._device_problem

@@ -77,6 +77,8 @@ def _tally_lines(tally: TrialCounts, step: Step, paradigm: Paradigm) -> Iterator
 
 
 class NowPanel(QWidget):
+    """The panel with the current cue, the trial counts and the device's state."""
+
     def __init__(self, controller: SessionController, step: Step) -> None:
         super().__init__()
         self._controller, self._step, self._moves_by_hand = controller, step, False
@@ -85,25 +87,24 @@ class NowPanel(QWidget):
         self.mark = button("Mark onset (M)", lambda: controller.act(Action.MARK), "primary")
         self.mark.setShortcut("M")
         self.mark.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setLayout(
-            column(card(label("Now", "small"), self.doing, self._bar, self.details, self.mark))
-        )
+        now = card(label("Now", "small"), self.doing, self._bar, self.details, self.mark)
+        self.setLayout(column(now))
 
     def begin(self, run: Run) -> None:
+        """Reset the panel for a new run, and offer “Mark onset” if onsets are marked by hand."""
         device = run.cued.device if run.cued else None
         self._moves_by_hand = not (device and device.is_physical)
         self.doing.setText(_DOING[Cue.READY])
         self.details.clear()
         p = self._controller.protocol.intention
-        is_marked = (
-            Trait.INTENTION_CALIBRATION in self._step.traits and p.paradigm is Paradigm.SELF_PACED
-        )
-        self.mark.setVisible(
-            is_marked and bool(run.source and not sensor_of(run.source.layout, p.onsets))
-        )
+        is_calibration = Trait.INTENTION_CALIBRATION in self._step.traits
+        is_marked = is_calibration and p.paradigm is Paradigm.SELF_PACED
+        source = run.source
+        self.mark.setVisible(is_marked and bool(source and not sensor_of(source.layout, p.onsets)))
         self.details.setVisible(run.cued is not None)
 
     def show_progress(self, progress: RunProgress) -> None:
+        """Show the engine's latest report on the run."""
         cue, tick, signal = progress.moment.cue, progress.tick, self._controller.signal
         prompt = _PROMPTS.get(cue) if self._moves_by_hand else None
         if signal and signal.lost and cue is not Cue.PAUSE:

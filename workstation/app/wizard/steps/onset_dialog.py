@@ -23,6 +23,11 @@ _NUDGE_S = 0.05
 
 
 class OnsetDialog(FormDialog):
+    """The dialog that shows a run's movement onsets on its sensor and slow-potential traces.
+
+    Saving a change fits the detector again, and gives the corrected run to `on_saved`.
+    """
+
     def __init__(
         self, parent: QWidget, context: Context, run: Run, on_saved: Callable[[Run], object]
     ) -> None:
@@ -45,12 +50,12 @@ class OnsetDialog(FormDialog):
         for action in (*edits, whole):
             action.setAutoDefault(False)
         hint = "Untick an attempt to drop it, as when the lowest trace shows an artefact."
+        if self._movable:
+            hint += " Drag the red line to where the movement begins."
         self.lay_out(
-            label(
-                hint + " Drag the red line to where the movement begins." * self._movable, "muted"
-            ),
+            label(hint, "muted"),
             (row(self.list, (card((self.plots, 1), margin=4), 1)), 1),
-            row(*edits * self._movable, whole, STRETCH),
+            row(*(edits if self._movable else []), whole, STRETCH),
             submit=lambda: None,
             yes="Save",
         )
@@ -60,9 +65,8 @@ class OnsetDialog(FormDialog):
         self.list.currentRowChanged.connect(self._show_onset)
         self.list.itemChanged.connect(self._ticked)
         self.notice.say("Reading the recording…", "busy")
-        context.background.run(
-            self, lambda: onset_traces(context.clinic, run), self._draw, self.notice.say
-        )
+        work = partial(onset_traces, context.clinic, run)
+        context.background.run(self, work, self._draw, self.notice.say)
 
     def _draw(self, traces: OnsetTraces) -> None:
         self.notice.say("")
@@ -113,10 +117,10 @@ class OnsetDialog(FormDialog):
             for number, onset in enumerate(self.onsets):
                 is_current = number == self.list.currentRow()
                 style = Qt.PenStyle.SolidLine if onset.is_kept else Qt.PenStyle.DotLine
-                pen = pg.mkPen(RED if is_current else MUTED, width=1 + 2 * is_current, style=style)
-                line = pg.InfiniteLine(
-                    onset.sample / self._rate_hz, pen=pen, movable=is_current and self._movable
-                )
+                colour, width = (RED, 3) if is_current else (MUTED, 1)
+                pen = pg.mkPen(colour, width=width, style=style)
+                at_s = onset.sample / self._rate_hz
+                line = pg.InfiniteLine(at_s, pen=pen, movable=is_current and self._movable)
                 line.sigPositionChangeFinished.connect(
                     self._dragged, Qt.ConnectionType.QueuedConnection
                 )
@@ -136,9 +140,8 @@ class OnsetDialog(FormDialog):
 
     def _move(self, to_s: float) -> None:
         onset = self.onsets.pop(self.list.currentRow())
-        self._put(
-            replace(onset, sample=min(max(round(to_s * self._rate_hz), 0), self._samples - 1))
-        )
+        sample = min(max(round(to_s * self._rate_hz), 0), self._samples - 1)
+        self._put(replace(onset, sample=sample))
 
     def _add(self) -> None:
         if self._panels:

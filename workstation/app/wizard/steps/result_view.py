@@ -16,6 +16,8 @@ from workstation.store.records import Run
 
 
 class ResultView(QWidget):
+    """The view of a finished run's summary, in the wizard and in a past session's dialog."""
+
     corrected = Signal(object)
     """The run, after its onsets were corrected."""
 
@@ -28,16 +30,9 @@ class ResultView(QWidget):
         self._tiles, self.caution = column(), Notice()
         self.figure = FigureView(context.background)
         self._small_print = label(role="small")
-        self.setLayout(
-            column(
-                self.sentence,
-                self.caution,
-                self._tiles,
-                (card(self.figure, margin=8), 1),
-                row((self._small_print, 1), self.check),
-                spacing=8,
-            )
-        )
+        picture = (card(self.figure, margin=8), 1)
+        below = row((self._small_print, 1), self.check)
+        self.setLayout(column(self.sentence, self.caution, self._tiles, picture, below, spacing=8))
 
     def show_run(self, record: SessionRecord, run: Run, best_m: float | None = None) -> None:
         """Show a run that has a result. `best_m` is the game's personal best before it."""
@@ -60,9 +55,8 @@ class ResultView(QWidget):
 
         def show(forecast: Forecast | None) -> None:
             if forecast and self._run is run:
-                self._small_print.setText(
-                    f"{forecast_sentence(forecast)} {self._small_print.text()}"
-                )
+                said = self._small_print.text()
+                self._small_print.setText(f"{forecast_sentence(forecast)} {said}")
 
         patient = patient_with_id(clinic, record.session.patient_id)
         self._context.background.run(self, lambda: forecast_for(clinic, patient), show, str)

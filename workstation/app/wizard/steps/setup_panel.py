@@ -7,6 +7,11 @@ from workstation.app.wizard.controller import SessionController
 
 
 class SetupPanel(QWidget):
+    """The base of the panels that set a step up before Start; as it is, it serves a rest.
+
+    It emits `changed` when `is_ready` or `trouble` may have a new answer.
+    """
+
     changed = Signal()
 
     def __init__(self, controller: SessionController, key: str) -> None:
@@ -14,14 +19,17 @@ class SetupPanel(QWidget):
         self._controller, self._key = controller, key
 
     def fit(self) -> None:
-        """The step is about to be offered: set it to the patient and the cap as they are now."""
+        """Set the step to the patient and the cap as they are now, before it is offered."""
 
     @property
     def is_ready(self) -> bool:
+        """Whether the setup allows the run to start or resume."""
         return True
 
     def start(self) -> None:
+        """Start the run as it is set up; may raise `Refusal`."""
         self._controller.start(self._key)
 
     def trouble(self, is_recording: bool) -> str:
+        """What is wrong with the setup, in the therapist's words; empty if nothing is."""
         return ""
