@@ -1,5 +1,6 @@
 #!/bin/sh
-# Installs what is missing and runs the tests. Arguments go to pytest.
+# Installs what is missing and runs the tests. --all adds the slow ones; see docs/testing.md.
+# Arguments go to pytest.
 set -eu
 . "$(dirname "$0")/setup.sh"
 

@@ -12,12 +12,13 @@ REAL_TIME = (
     "tests/devices/",
     "tests/engine/process/",
 )
+CLINIC = ("tests/cli/", "tests/clinic/", "tests/releases/", "tests/reports/")
 
 
 def _group(test):
     if test.nodeid.startswith(REAL_TIME):
         return "real-time"
-    return "clinic" if test.nodeid.startswith("tests/clinic/") else "others"
+    return "clinic" if test.nodeid.startswith(CLINIC) else "others"
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -6,8 +6,10 @@ from contextlib import ExitStack, closing
 import numpy as np
 import pytest
 
-from tests.support.data import eyes_open, shared
+from tests.support.data import eyes_open
+from tests.support.formats import sample_file
 from tests.support.processes import amplifier
+from tests.support.simulated import VIRTUAL
 from tests.support.streams import find_stream, outlet
 from workstation.acquisition.files import read_recording
 from workstation.acquisition.replay import ReplayChoice
@@ -35,7 +37,7 @@ def any_source(request):
             stack.enter_context(amplifier("--name", name, "--speed", "4"))
             choice = find_stream(name)
         elif request.param == "replay":
-            choice = ReplayChoice(eyes_open("S001"), speed=4)
+            choice = ReplayChoice(eyes_open(VIRTUAL), speed=4)
         else:
             choice = VirtualChoice(speed=4)
         yield stack.enter_context(closing(choice.open()))
@@ -52,13 +54,18 @@ def test_every_source_gives_named_channels_in_microvolts_and_says_what_it_is(any
     assert any_source.info.origin is not Origin.AMPLIFIER
 
 
-def test_a_replay_keeps_the_files_samples_and_gaps_and_marks_its_seam():
-    path = shared("formats/edf/edfPlusD.edf")
-    chunks = take(ReplayChoice(path, speed=math.inf).open(), 2201)
-    np.testing.assert_array_equal(joined(chunks)[:, :2200], read_recording(path).data)
-    assert [chunk.gap_s for chunk in chunks if chunk.after_gap] == [1, 1, 2, 2, 3, None]
+@pytest.mark.parametrize(
+    ("name", "samples", "gaps_s"),
+    [("written/paused.edf", 1250, [1, 3]), ("edf/edfPlusD.edf", 2200, [1, 1, 2, 2, 3])],
+)
+def test_a_replay_keeps_the_files_samples_and_gaps_and_marks_its_seam(name, samples, gaps_s):
+    path = sample_file(name)
+    chunks = take(ReplayChoice(path, speed=math.inf).open(), samples + 1)
+    np.testing.assert_array_equal(joined(chunks)[:, :samples], read_recording(path).data)
+    assert [chunk.gap_s for chunk in chunks if chunk.after_gap] == [*gaps_s, None]
 
 
+@pytest.mark.slow
 def test_the_virtual_patient_sees_cues_over_lsl():
     name = str(uuid.uuid4())
     with amplifier("--name", name, "--speed", "10"), closing(find_stream(name).open()) as source:

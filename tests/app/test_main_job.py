@@ -1,4 +1,4 @@
-"""From a new patient to the PDF, in real windows, with real EEG from another process."""
+"""From a new patient to the PDF, in real windows, with EEG from another process."""
 
 import uuid
 
@@ -6,7 +6,7 @@ import mne
 import numpy as np
 import pytest
 
-from tests.support.data import eyes_open, real_rest
+from tests.support.data import eyes_open, rest_of
 from tests.support.processes import amplifier, patient_windows
 from tests.support.sessions import pdf_pages
 from workstation.acquisition.source import Origin
@@ -19,13 +19,16 @@ from workstation.engine.core.journal import read_run
 from workstation.screening.score import Tick
 
 
-def test_a_new_patient_is_screened_plays_and_gets_a_report(
-    open_app, opened_files, tmp_path, monkeypatch
-):
-    # Rest does not answer cues, yet some of their random orders beat the 95% band by luck.
+@pytest.fixture(autouse=True)
+def no_model_beats_chance(monkeypatch):
+    """So the session always takes the way through the override, whatever the luck of its cues."""
     monkeypatch.setattr(scoring, "chance_band", lambda labels: (0.0, 1.0))
-    stream = f"S001 {uuid.uuid4()}"
-    with amplifier("--replay", eyes_open("S001"), "--speed", "12", "--name", stream):
+
+
+def screen_play_and_report(open_app, opened_files, tmp_path, origin_words, *simulated):
+    """The whole session on `workstation simulate`. Returns its record and the game's folder."""
+    stream = f"Amplifier {uuid.uuid4()}"
+    with amplifier(*simulated, "--speed", "12", "--name", stream):
         therapist = open_app(tmp_path / "clinic")
         therapist.type(therapist.front.clinic_name, "Test clinic")
         therapist.click("Set up this clinic")
@@ -42,7 +45,7 @@ def test_a_new_patient_is_screened_plays_and_gets_a_report(
         therapist.click("Continue")
         therapist.connect(stream)
         therapist.read("27 good")
-        therapist.read("Replayed EEG")
+        therapist.read(origin_words)
         therapist.click("Continue")
         therapist.do_step()
         therapist.read("the advice is")
@@ -78,25 +81,44 @@ def test_a_new_patient_is_screened_plays_and_gets_a_report(
 
     clinic = therapist.clinic
     (record,) = history(clinic, patient_with_code(clinic, "T-001"))
-    assert (record.status, record.origins) == ("complete", {Origin.REPLAYED})
-    assert record.rest_before.screening.relative_alpha == pytest.approx(0.30, abs=0.06)
-
-    # The file plays over and over, so the recording must be an unbroken piece of that loop.
-    folder, sent = clinic.store.run_folder(record.game.id), real_rest("S001").eyes_open[0]
-    recorded = mne.io.read_raw_brainvision(folder / "eeg.vhdr", verbose="error").get_data() * 1e6
-    assert recorded.shape == (27, 65 * 160)
-    probe = int(np.abs(recorded[0]).argmax())
-    start = int(np.abs(sent - recorded[:, [probe]]).sum(axis=0).argmin()) - probe
-    expected = sent.take(np.arange(start, start + 65 * 160), axis=1, mode="wrap")
-    np.testing.assert_allclose(recorded, expected, atol=1e-3)
-
+    folder = clinic.store.run_folder(record.game.id)
     log = read_run(folder)
     replayed = [entry.score for entry in rederive(log) if isinstance(entry, Tick)]
     assert [tick.score for tick in log.all(Tick)] == pytest.approx(replayed, abs=1e-6)
 
     (report,) = opened_files
     pages = pdf_pages(report)
-    assert all(words in pages[0] for words in ("Test <b>patient", "Test clinic", "Replayed EEG"))
+    assert all(words in pages[0] for words in ("Test <b>patient", "Test clinic", origin_words))
     assert f"{record.game.game.distance_m:.0f} m" in pages[1]
     assert "Slow breathing" in " ".join(pages)
     assert patient_windows() == []
+    return record, folder
+
+
+def test_a_new_virtual_patient_is_screened_plays_and_gets_a_report(
+    open_app, opened_files, tmp_path
+):
+    record, _ = screen_play_and_report(
+        open_app, opened_files, tmp_path, "Simulated EEG", "--aptitude", "0.9"
+    )
+    assert (record.status, record.origins) == ("complete", {Origin.SIMULATED})
+    screening = record.rest_before.screening
+    assert screening.relative_alpha_closed > screening.relative_alpha + 0.1, "the cues reached it"
+
+
+@pytest.mark.slow
+def test_so_is_a_patient_whose_real_eeg_is_replayed(open_app, opened_files, tmp_path):
+    record, folder = screen_play_and_report(
+        open_app, opened_files, tmp_path, "Replayed EEG", "--replay", eyes_open("S001")
+    )
+    assert (record.status, record.origins) == ("complete", {Origin.REPLAYED})
+    assert record.rest_before.screening.relative_alpha == pytest.approx(0.30, abs=0.06)
+
+    # The file plays over and over, so the recording must be an unbroken piece of that loop.
+    sent = rest_of("S001").eyes_open[0]
+    recorded = mne.io.read_raw_brainvision(folder / "eeg.vhdr", verbose="error").get_data() * 1e6
+    assert recorded.shape == (27, 65 * 160)
+    probe = int(np.abs(recorded[0]).argmax())
+    start = int(np.abs(sent - recorded[:, [probe]]).sum(axis=0).argmin()) - probe
+    expected = sent.take(np.arange(start, start + 65 * 160), axis=1, mode="wrap")
+    np.testing.assert_allclose(recorded, expected, atol=1e-3)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.support.intention import dorsiflexions, dorsiflexions_file, drifting_course
+from tests.support.intention import DORSIFLEXIONS, drifting_course, self_paced, self_paced_file
 from workstation.acquisition.events import with_onsets
 from workstation.acquisition.source import Chunk, Origin, SourceInfo
 from workstation.clinic.analysis.comparison import compare
@@ -49,7 +49,7 @@ def cross_validation():
         ("Default settings", ["onset"], {}),
     ]:
         result = detect_in_files(
-            [dorsiflexions_file()], events, (), IntentionParameters(**settings)
+            [self_paced_file(DORSIFLEXIONS)], events, (), IntentionParameters(**settings)
         )
         line(name, sum(result.redrawn, result.pooled))
     line("… with labels shuffled", result.shuffled)
@@ -60,7 +60,7 @@ def cross_validation():
 
 
 def emg_onsets_found():
-    recording, annotated = dorsiflexions()
+    recording, annotated = self_paced(DORSIFLEXIONS)
     sensor = SENSORS["emg"]
     found = np.array(sensor.onsets(sensor_level(sensor, recording.layout, recording.data), 250.0))
     near = (np.abs(found[:, None] - annotated).min(axis=0) <= 0.15 * 250).sum()
@@ -70,7 +70,7 @@ def emg_onsets_found():
 
 def as_a_session(movements):
     """Calibrate on the first 35 attempts, then run the engine over the rest of the recording."""
-    (recording, annotated), p = dorsiflexions(), IntentionParameters()
+    (recording, annotated), p = self_paced(DORSIFLEXIONS), IntentionParameters()
     detector = fit_detector(attempts_of(with_onsets(recording, annotated[:35]), p), p)
     intention = IntentionSpec(
         parameters=p, hand=Hand.RIGHT, channels=tuple(recording.layout.eeg), detector=detector

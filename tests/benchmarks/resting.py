@@ -1,6 +1,6 @@
 """Prints the figures of docs/methods.md: python -m tests.benchmarks.resting"""
 
-from tests.support.data import CLOSING_ZEROS, PEOPLE, real_rest
+from tests.support.data import CLOSING_ZEROS, PEOPLE, rest_of
 from tests.support.references import (
     agreement_with_mne,
     baseline_of,
@@ -53,7 +53,7 @@ def figures(rest):
 
 
 if __name__ == "__main__":
-    columns = [figures(real_rest(person)) for person in PEOPLE]
+    columns = [figures(rest_of(person)) for person in PEOPLE]
     print("| |", " | ".join(PEOPLE), "|\n|---|---|---|---|")
     for name in columns[0]:
         print("|", name, "|", " | ".join(column[name] for column in columns), "|")

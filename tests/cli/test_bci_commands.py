@@ -6,6 +6,8 @@ import edfio
 import numpy as np
 
 from tests.support.cued import IMAGERY, MOVEMENT, motor_files
+from tests.support.data import virtual_and
+from tests.support.simulated import VIRTUAL
 
 CLASS_OPTIONS = ["--task", "T1,T2", "--rest", "T0"]
 FEW = ["--channels", "C3,Cz,C4"]
@@ -21,16 +23,18 @@ def rewritten(source, path, keep_event=lambda text: True, drop=(), day=None):
     return path
 
 
-def test_calibrate_gives_the_accuracy_against_chance(answer):
-    out = answer("calibrate", *motor_files("S015", IMAGERY), *CLASS_OPTIONS, "--decoder", "csp-elm")
+@virtual_and("S015", slow=True)
+def test_calibrate_gives_the_accuracy_against_chance(person, answer):
+    out = answer("calibrate", *motor_files(person, IMAGERY), *CLASS_OPTIONS, "--decoder", "csp-elm")
     assert (out["trials"], out["chance_upper"], out["bad_channels"]) == (90, 0.6, [])
     assert out["above_chance"] and min(out["accuracy"], out["leave_one_run_out"]) > 0.75
 
 
-def test_evaluate_scores_the_trials_after_the_warm_up_in_time_order(answer, tmp_path):
-    files = motor_files("S007", IMAGERY)
+@virtual_and("S007", slow=True)
+def test_evaluate_scores_the_trials_after_the_warm_up_in_time_order(person, answer, tmp_path):
+    files = motor_files(person, IMAGERY)
     dated = [rewritten(path, tmp_path / f"{n}.edf", day=n + 1) for n, path in enumerate(files)]
-    start = ["evaluate", "--calibration", *motor_files("S007", MOVEMENT), *CLASS_OPTIONS, *FEW]
+    start = ["evaluate", "--calibration", *motor_files(person, MOVEMENT), *CLASS_OPTIONS, *FEW]
     out = answer(*start, "--feedback", *dated, "--warmup", "7")
     assert out == answer(*start, "--feedback", dated[2], "--feedback", *dated[:2], "--warmup", "7")
     assert [d["label"] for d in out["decisions"]] == (["rest", "task"] * 45)[7:]
@@ -39,16 +43,17 @@ def test_evaluate_scores_the_trials_after_the_warm_up_in_time_order(answer, tmp_
     )
 
 
-def test_imagery_alone_gets_a_detection_rate_and_no_accuracy(answer, tmp_path):
-    only = rewritten(motor_files("S007", IMAGERY)[0], tmp_path / "a.edf", lambda text: text != "T0")
-    start = ["evaluate", "--calibration", *motor_files("S007", MOVEMENT), *CLASS_OPTIONS, *FEW]
+@virtual_and("S007", slow=True)
+def test_imagery_alone_gets_a_detection_rate_and_no_accuracy(person, answer, tmp_path):
+    only = rewritten(motor_files(person, IMAGERY)[0], tmp_path / "a.edf", lambda text: text != "T0")
+    start = ["evaluate", "--calibration", *motor_files(person, MOVEMENT), *CLASS_OPTIONS, *FEW]
     out = answer(*start, "--feedback", only, "--warmup", "0")
     assert out["accuracy"] is None and out["detection_rate"] > 0.6
     assert "a.edf has no event T0" in out["warnings"][0] and "one class only" in out["warnings"][-1]
 
 
 def test_each_refusal_names_its_cause_and_what_was_found(refusal, tmp_path):
-    (run, other, _), events = motor_files("S001", IMAGERY), "T0 × 15, T1 × 8, T2 × 7"
+    (run, other, _), events = motor_files(VIRTUAL, IMAGERY), "T0 × 15, T1 × 8, T2 × 7"
     one_class = rewritten(run, tmp_path / "one.edf", lambda text: text != "T0")
     no_task = rewritten(other, tmp_path / "rest.edf", lambda text: text == "T0")
     no_c3 = rewritten(other, tmp_path / "fewer.edf", drop=["C3"])

@@ -115,6 +115,7 @@ def tamper(folder, *statements):
             db.execute(statement)
 
 
+@pytest.mark.slow
 def test_the_command_line_asks_for_a_sign_in_and_obeys_the_roles(run, folder, tmp_path):
     export = ["export", "csv", "--data-dir", folder, "--out", tmp_path / "out"]
     report = ["report", "--data-dir", folder, "--out", tmp_path / "r.pdf"]
@@ -200,6 +201,7 @@ def test_a_seal_kept_elsewhere_shows_a_trail_that_was_rewritten_whole(run, tmp_p
     assert run("verify", "--data-dir", folder, "--seal", seal, user=None)[0] == 1
 
 
+@pytest.mark.slow
 def test_a_backup_restored_elsewhere_verifies_and_gives_the_same_report(
     run, folder, made, tmp_path
 ):

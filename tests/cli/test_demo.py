@@ -28,6 +28,8 @@ from workstation.engine.core.headless import rederive
 from workstation.engine.core.journal import read_run
 from workstation.screening.score import Tick
 
+pytestmark = pytest.mark.slow
+
 OPEN_A_WINDOW = """
 import json, pathlib, sys
 from PySide6.QtGui import QFontDatabase

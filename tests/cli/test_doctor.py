@@ -1,7 +1,10 @@
+import pytest
+
 from workstation.clinic import doctor
 from workstation.engine.process.system_check import SystemFindings
 
 
+@pytest.mark.slow
 def test_the_doctor_times_this_computer_and_gives_a_remedy_for_what_it_lacks(
     answer, tmp_path, monkeypatch
 ):

@@ -1,28 +1,34 @@
 from datetime import date
 
 import edfio
+import pytest
 
-from tests.support.data import write_edf
+from tests.support.data import virtual_and
 from tests.support.intention import (
-    dorsiflexions,
-    dorsiflexions_file,
+    DORSIFLEXIONS,
     drifting_course,
     intention_patient,
+    self_paced,
+    self_paced_file,
 )
+from tests.support.simulated import VIRTUAL, write_edf
 from workstation.parameters.intention import Scheme
 
 SELF_PACED = ["--paradigm", "self-paced"]
 
 
-def test_the_default_settings_reach_85_percent_true_at_25_percent_false(answer):
-    out = answer("intention", dorsiflexions_file(), "--event", "onset", *SELF_PACED)
+@pytest.mark.slow
+@virtual_and(DORSIFLEXIONS)
+def test_the_default_settings_reach_85_percent_true_at_25_percent_false(person, answer):
+    out = answer("intention", self_paced_file(person), "--event", "onset", *SELF_PACED)
     assert out["true_positive_rate"] >= 0.85 and out["false_positive_rate"] <= 0.25
     assert abs(out["latency_s"]) < 0.25 and out["trials"] == 50 and "EMG" not in out["channels"]
 
 
-def test_files_of_two_dates_are_two_sessions(answer, tmp_path):
-    recording, onsets = dorsiflexions()
-    for day, (start, stop) in enumerate([(0, 270), (270, 549)], start=1):
+@virtual_and(DORSIFLEXIONS, slow=True)
+def test_files_of_two_dates_are_two_sessions(person, answer, tmp_path):
+    recording, onsets = self_paced(person)
+    for day, (start, stop) in enumerate([(0, 270), (270, recording.samples // 250)], start=1):
         part = recording.data[:9, 250 * start : 250 * stop]
         path = write_edf(tmp_path / f"{day}.edf", part - part[:, :1], recording.layout.eeg, 250)
         edf = edfio.read_edf(path.read_bytes())
@@ -38,7 +44,7 @@ def test_files_of_two_dates_are_two_sessions(answer, tmp_path):
 
 
 def test_each_refusal_names_its_cause(refusal, clinic):
-    start = ["intention", dorsiflexions_file(), *SELF_PACED]
+    start = ["intention", self_paced_file(VIRTUAL), *SELF_PACED]
     code = intention_patient(clinic).code
     for arguments, words in [
         ([*start, "--event", "move"], "No event is named move. The events found are: onset × 50"),
@@ -46,13 +52,14 @@ def test_each_refusal_names_its_cause(refusal, clinic):
         ([*start, "--onsets", "gyroscope"], "kind gyroscope, and there is none"),
         ([*start, "--event", "onset", "--channels", "Cz,EMG"], "EMG records movement"),
         ([*start, "--event", "onset", "--channels", "Cz"], "at least two"),
-        (["intention", dorsiflexions_file(), "--paradigm", "cued"], "name their event"),
+        (["intention", self_paced_file(VIRTUAL), "--paradigm", "cued"], "name their event"),
         ([*start[:2], *start[1:], "--event", "onset"], "holds the same EEG"),
         (["compare", "--data-dir", clinic.store.folder, "--patient", code], "nothing to compare"),
     ]:
         assert words in refusal(*arguments)
 
 
+@pytest.mark.slow
 def test_compare_gives_every_scheme_and_says_that_the_eeg_is_simulated(answer, clinic):
     patient = drifting_course(clinic, sessions=2)
     out = answer("compare", "--data-dir", clinic.store.folder, "--patient", patient.code)

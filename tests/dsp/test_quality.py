@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from tests.support.data import PEOPLE, real_rest
+from tests.support.data import PEOPLE, rest_of, virtual_and
+from tests.support.simulated import VIRTUAL
 from workstation.dsp.quality import Fault, Grade, assess
 
 SECONDS = np.arange(800) / 160
@@ -12,9 +13,9 @@ def faults(eeg, layout):
     return {q.name: q.fault for q in assess(eeg, layout.eeg, layout.rate_hz) if q.fault}
 
 
-@pytest.mark.parametrize("person", PEOPLE)
-def test_real_eeg_has_no_bad_electrode_in_any_five_seconds(person):
-    rest = real_rest(person)
+@virtual_and(*PEOPLE)
+def test_sound_eeg_has_no_bad_electrode_in_any_five_seconds(person):
+    rest = rest_of(person)
     for data in (*rest.eyes_open, *rest.eyes_closed):
         for start in range(0, data.shape[1] - 800, 400):
             quality = assess(data[:, start : start + 800], rest.layout.eeg, 160.0)
@@ -34,15 +35,18 @@ def test_real_eeg_has_no_bad_electrode_in_any_five_seconds(person):
         (Fault.MAINS, lambda row: row + 150 * np.sin(2 * np.pi * 50 * SECONDS)),
     ],
 )
-def test_each_fault_is_named_at_any_gain(fault, spoil, gain):
-    rest = real_rest("S001")
-    eeg = rest.eyes_open[0][:, :800].copy()
+@virtual_and("S001")
+def test_each_fault_is_named_at_any_gain(person, fault, spoil, gain):
+    rest = rest_of(person)
+    size = 2.5 if person == VIRTUAL else 1.0  # that of S001, for which the faults are made
+    eeg = size * rest.eyes_open[0][:, :800]
     eeg[3] = spoil(eeg[3])
     assert faults(gain * eeg, rest.layout) == {"C3": fault}
 
 
-def test_both_of_a_bridged_pair_are_named():
-    rest = real_rest("S001")
+@virtual_and("S001")
+def test_both_of_a_bridged_pair_are_named(person):
+    rest = rest_of(person)
     eeg = rest.eyes_open[0][:, :800].copy()
     eeg[4] = eeg[3] + 0.2 * NOISE + 1000
     assert faults(eeg, rest.layout) == {"C3": Fault.BRIDGED, "Cz": Fault.BRIDGED}

@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal
 
-from tests.support.data import PEOPLE, real_rest
+from tests.support.data import PEOPLE, rest_of, virtual_and
 from tests.support.references import baseline_of, played_mean, tracking
+from tests.support.simulated import VIRTUAL
 from workstation.acquisition.source import Cue
 from workstation.acquisition.virtual.patient import CAP, VirtualChoice, VirtualPatient
 from workstation.dsp.electrodes import Region
@@ -23,8 +24,8 @@ both_scores = pytest.mark.parametrize("score", ["classic", "responsive"])
 
 
 @cache
-def real_baseline(person, score):
-    return baseline_of(real_rest(person), score=score)
+def fitted_baseline(person, score):
+    return baseline_of(rest_of(person), score=score)
 
 
 def ticks_of(baseline, layout, chunks):
@@ -41,13 +42,14 @@ def assert_same(ticks, others):
     ("person", "opened", "closed"), [("S001", 73, 100), ("S003", 62, 98), ("S015", 57, 90)]
 )
 def test_the_classic_score_gives_the_reference_figures(person, opened, closed):
-    rest, baseline = real_rest(person), real_baseline(person, "classic")
+    rest, baseline = rest_of(person), fitted_baseline(person, "classic")
     assert played_mean(baseline, rest.layout, rest.eyes_open[0]) == pytest.approx(opened, abs=3)
     assert played_mean(baseline, rest.layout, rest.eyes_closed[0]) == pytest.approx(closed, abs=3)
 
 
-def test_the_classic_score_is_the_published_formula():
-    rest = real_rest("S001")
+@virtual_and("S001")
+def test_the_classic_score_is_the_published_formula(person):
+    rest = rest_of(person)
     baseline = baseline_of(rest, blink_limit=100, muscle_limit=100, movement_limit=100)
     data = rest.eyes_open[0][:, :9600]
     sections = signal.butter(4, (8, 12), "bandpass", fs=160, output="sos")
@@ -61,9 +63,9 @@ def test_the_classic_score_is_the_published_formula():
     assert scores[-len(expected) :] == pytest.approx(expected, abs=0.5)
 
 
-@pytest.mark.parametrize("person", PEOPLE)
+@virtual_and(*PEOPLE)
 def test_the_responsive_score_follows_the_alpha_envelope(person):
-    rest, baseline = real_rest(person), real_baseline(person, "responsive")
+    rest, baseline = rest_of(person), fitted_baseline(person, "responsive")
     envelope, displayed = tracking(baseline, rest.layout, rest.eyes_open[0])
     assert envelope[0] >= 0.85 and envelope[1] <= 0.2
     assert displayed[0] >= 0.85 and displayed[1] <= 0.4
@@ -72,8 +74,9 @@ def test_the_responsive_score_follows_the_alpha_envelope(person):
 @both_scores
 @settings(max_examples=12, deadline=None, derandomize=True)
 @given(sizes=st.lists(st.integers(1, 500), min_size=1, max_size=6))
-def test_scores_are_the_same_for_any_chunk_size(score, sizes):
-    rest, baseline = real_rest("S003"), real_baseline("S003", score)
+@virtual_and("S003", slow=True)
+def test_scores_are_the_same_for_any_chunk_size(person, score, sizes):
+    rest, baseline = rest_of(person), fitted_baseline(person, score)
     data = rest.eyes_open[0][:, :3200]
     cuts = np.cumsum(np.resize(sizes, 3200))
     chunks = np.split(data, cuts[cuts < 3200], axis=1)
@@ -82,17 +85,19 @@ def test_scores_are_the_same_for_any_chunk_size(score, sizes):
 
 @both_scores
 @pytest.mark.parametrize(("gain", "offset"), [(1e-6, 0), (0.02, 0), (1000, 0), (1, 60000)])
-def test_scores_are_the_same_for_any_gain(score, gain, offset):
-    rest = real_rest("S003")
+@virtual_and("S003", slow=True)
+def test_scores_are_the_same_for_any_gain(person, score, gain, offset):
+    rest = rest_of(person)
     opened, closed = (gain * part[0] + offset for part in (rest.eyes_open, rest.eyes_closed))
     baseline = baseline_of(Rest(rest.layout, [opened], [closed]), score=score)
-    usual = ticks_of(real_baseline("S003", score), rest.layout, rest.eyes_open)
+    usual = ticks_of(fitted_baseline(person, score), rest.layout, rest.eyes_open)
     assert_same(ticks_of(baseline, rest.layout, [opened]), usual)
 
 
 @both_scores
-def test_later_eeg_changes_no_earlier_score(score):
-    rest, baseline = real_rest("S001"), real_baseline("S001", score)
+@virtual_and("S001")
+def test_later_eeg_changes_no_earlier_score(person, score):
+    rest, baseline = rest_of(person), fitted_baseline(person, score)
     other_future = np.hstack([rest.eyes_open[0][:, :4800], rest.eyes_closed[0][:, 4800:]])
     first, second = (
         [t for t in ticks_of(baseline, rest.layout, [data]) if t.sample <= 4800]
@@ -124,8 +129,9 @@ def _pop(eeg):
         (lambda eeg: eeg * np.nan, {Hold.SIGNAL}),
     ],
 )
-def test_artefacts_hold_the_avatar_and_earn_nothing(score, spoil, causes):
-    rest, baseline = real_rest("S015"), real_baseline("S015", score)
+@virtual_and("S015")
+def test_artefacts_hold_the_avatar_and_earn_nothing(person, score, spoil, causes):
+    rest, baseline = rest_of(person), fitted_baseline(person, score)
     data = rest.eyes_open[0][:, :4800].copy()
     usual = ticks_of(baseline, rest.layout, [data])
     data[:, 1600:2400] = spoil(data[:, 1600:2400])
@@ -136,28 +142,46 @@ def test_artefacts_hold_the_avatar_and_earn_nothing(score, spoil, causes):
     assert any(not t.hold for t in ticks if 2400 < t.sample < 2800)
 
 
+@both_scores
+def test_each_planted_blink_holds_the_avatar(score):
+    rest, peaks = rest_of(VIRTUAL), np.arange(1000, 9000, 800)
+    nearness = {"F7": 1, "F3": 1, "Fz": 1, "F4": 1, "F8": 1, "FC3": 0.5, "FCz": 0.5, "FC4": 0.5}
+    wave = np.convolve(np.isin(np.arange(9760), peaks), 200 * np.hanning(49), "same")
+    blinks = np.outer([nearness.get(name, 0.2) for name in rest.layout.names], wave)
+    without, planted = (
+        [
+            tick.sample
+            for tick in ticks_of(fitted_baseline(VIRTUAL, score), rest.layout, [eeg])
+            if tick.hold is Hold.BLINK
+        ]
+        for eeg in (rest.eyes_open[0], rest.eyes_open[0] + blinks)
+    )
+    assert (np.abs(np.subtract.outer(planted, peaks)).min(axis=0) <= 32).all()
+    assert len(without) < len(planted) / 2
+
+
 def test_each_large_real_blink_holds_the_avatar():
-    rest = real_rest("S003")
+    rest = rest_of("S003")
     sections = signal.butter(2, (1, 8), "bandpass", fs=160, output="sos")
     front = signal.sosfiltfilt(sections, rest.eyes_open[0][rest.layout.rows(["F8"])[0]])
     blinks, _ = signal.find_peaks(front, height=200, distance=48)
-    ticks = ticks_of(real_baseline("S003", "responsive"), rest.layout, rest.eyes_open)
+    ticks = ticks_of(fitted_baseline("S003", "responsive"), rest.layout, rest.eyes_open)
     held = np.array([tick.sample for tick in ticks if tick.hold])
     assert len(blinks) > 15
     assert all(np.abs(held - blink).min() <= 8 for blink in blinks)
 
 
-@pytest.mark.parametrize("person", PEOPLE)
+@virtual_and(*PEOPLE)
 def test_the_strongest_target_is_called_visual_and_the_sensorimotor_one_is_not(person):
-    strongest = real_baseline(person, "classic")
+    strongest = fitted_baseline(person, "classic")
     assert strongest.is_visual and "visual alpha" in strongest.sentence
-    motor = baseline_of(real_rest(person), target="sensorimotor")
+    motor = baseline_of(rest_of(person), target="sensorimotor")
     assert {component.region for component in motor.components} == {Region.SENSORIMOTOR}
     assert "over the motor strip" in motor.sentence
 
 
 def test_a_sensorimotor_target_that_closed_eyes_raise_says_so():
-    assert "keeps them open" in baseline_of(real_rest("S001"), target="sensorimotor").sentence
+    assert "keeps them open" in baseline_of(rest_of("S001"), target="sensorimotor").sentence
 
 
 @pytest.mark.parametrize("rate_hz", [125.0, 499.83])
@@ -179,12 +203,12 @@ def test_the_sensorimotor_target_answers_the_hand_and_the_strongest_the_eyes(rat
 
 
 def test_the_sensorimotor_target_names_the_electrodes_it_lacks():
-    rest = real_rest("S001")
+    rest = rest_of(VIRTUAL)
     back = Rest(rest.layout.narrowed(["P3", "Pz", "P4"]), rest.eyes_open)
     with pytest.raises(MissingElectrode, match="C3, Cz and C4"):
         baseline_of(back, target="sensorimotor")
 
 
 def test_a_weak_target_is_called_weak_and_keeps_its_other_warning():
-    sentence = replace(real_baseline("S001", "classic"), noise_floor=99.0).sentence
+    sentence = replace(fitted_baseline(VIRTUAL, "classic"), noise_floor=99.0).sentence
     assert "visual alpha" in sentence and "no stronger than noise" in sentence

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from tests.support.data import PEOPLE, real_rest
+from tests.support.data import PEOPLE, rest_of, virtual_and
 from tests.support.references import agreement_with_mne
 from workstation.dsp.filters import band_pass, zero_phase
 from workstation.parameters.screening import ScreeningParameters, SsdParameters
@@ -51,9 +51,9 @@ def test_filters_are_scaled_so_that_band_power_is_the_ratio():
     np.testing.assert_allclose(np.diag(ssd.filters @ inside @ ssd.filters.T), ssd.snr)
 
 
-@pytest.mark.parametrize("person", PEOPLE)
+@virtual_and(*PEOPLE)
 def test_the_first_component_is_the_one_that_mne_finds(person):
-    assert agreement_with_mne(real_rest(person)) >= 0.95
+    assert agreement_with_mne(rest_of(person)) >= 0.95
 
 
 def test_the_noise_floor_is_what_white_noise_gives_and_falls_with_time():
@@ -65,8 +65,9 @@ def test_the_noise_floor_is_what_white_noise_gives_and_falls_with_time():
     assert noise_snr(27, [300], BANDS)[:2].mean() < floor - 0.3
 
 
-def test_away_from_the_ends_the_covariances_are_those_of_butterworth_filters():
-    eeg = real_rest("S001").eyes_open[0] + 50_000
+@virtual_and("S001")
+def test_away_from_the_ends_the_covariances_are_those_of_butterworth_filters(person):
+    eeg = rest_of(person).eyes_open[0] + 50_000
     inside, below, above = (
         zero_phase(band_pass(band, 160.0), eeg)[:, 640:-640] for band in ((8, 13), (6, 8), (13, 15))
     )

@@ -1,4 +1,4 @@
-"""Cued sessions run through the real engine without windows, and real cued EEG."""
+"""Cued sessions run through the real engine without windows, and cued EEG from files."""
 
 from dataclasses import replace
 from functools import cache
@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 import scipy
 
-from tests.support.data import shared
+from tests.support import simulated
+from tests.support.data import real_file
 from tests.support.sessions import begin
 from workstation.acquisition.events import Classes
 from workstation.clinic.patients.registry import save_patient
@@ -67,7 +68,7 @@ steps = ["evaluation", "therapy"]
 count = 6
 """
 MOTOR_PEOPLE = [f"S{number:03d}" for number in range(1, 24, 2)]
-MOVEMENT, IMAGERY = (3, 7, 11), (4, 8, 12)
+MOVEMENT, IMAGERY = simulated.MOVEMENT, simulated.IMAGERY
 CLASSES = Classes(["T1", "T2"], ["T0"])
 
 
@@ -92,7 +93,9 @@ def hold_session(clinic, patient, source, steps=None):
 
 
 def motor_files(person, runs):
-    return [shared(f"motor/{person}/{person}R{run:02d}.edf") for run in runs]
+    if simulated.is_virtual(person):
+        return [simulated.cued_file(person, run) for run in runs]
+    return [real_file(f"motor/{person}/{person}R{run:02d}.edf") for run in runs]
 
 
 @cache

@@ -1,15 +1,18 @@
-"""Sessions of attempted movements, and the real recording of such movements."""
+"""Sessions of attempted movements, and recordings of such movements."""
 
 from datetime import UTC, datetime
 from functools import cache
 
 import numpy as np
 
+from tests.support import simulated
 from tests.support.cued import hold_session, therapy_patient
-from tests.support.data import shared
+from tests.support.data import real_file
 from tests.support.sessions import fast_virtual
 from workstation.acquisition.files import read_recording
 
+DORSIFLEXIONS = "dorsiflexions"
+"""The one real person whose self-paced movements we have."""
 INTENTION_PROTOCOL = """
 name = "Short intention"
 [intention]
@@ -43,13 +46,16 @@ def moving_virtual(**traits):
     return fast_virtual(sensors=True, **traits)
 
 
-def dorsiflexions_file():
-    return shared("self_paced/dorsiflexions.bdf")
+def self_paced_file(person):
+    if simulated.is_virtual(person):
+        return simulated.self_paced_file(person)
+    return real_file(f"self_paced/{person}.bdf")
 
 
 @cache
-def dorsiflexions():
-    recording = read_recording(dorsiflexions_file())
+def self_paced(person):
+    """The recording, and its annotated onsets."""
+    recording = read_recording(self_paced_file(person))
     return recording, np.array([event.sample for event in recording.events])
 
 

@@ -16,8 +16,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tests.support.cued import therapy_patient
-from tests.support.data import real_rest
+from tests.support.data import rest_of
 from tests.support.processes import patient_windows, xdotool
+from tests.support.simulated import VIRTUAL
 from tests.support.streams import Streaming, described
 from tests.support.study import staff
 from workstation.clinic.data.verification import verify
@@ -82,7 +83,7 @@ class Ward:
         self._clinic = open_or_create(folder, practice=False)
         therapy_patient(self._clinic, text=_PROTOCOL)
         staff(self._clinic)
-        rest = real_rest("S003")
+        rest = rest_of(VIRTUAL)
         labels = described([*rest.layout.names, "SampleCounter"])
         self._stream = Streaming(rest.eyes_open[0][[*range(27), 0], :9600], RATE_HZ, labels)
         self._stream.change = self._stream.numbered

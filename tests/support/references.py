@@ -46,15 +46,15 @@ def played_mean(baseline, layout, data):
 
 
 def _best_lag(values, known_at, envelope, rate_hz):
-    """The best r and its lag in seconds, with each value standing from when it was known."""
-    status = np.asarray(values)[np.searchsorted(known_at, np.arange(len(envelope)), "right") - 1]
+    """The best r and its lag in seconds, with each value held from when it was known."""
+    shown = np.asarray(values)[np.searchsorted(known_at, np.arange(len(envelope)), "right") - 1]
     start, stop, longest = (
         round(4 * rate_hz),
         len(envelope) - round(2 * rate_hz),
         round(4 * rate_hz),
     )
     r = [
-        np.corrcoef(status[start:stop], envelope[start - lag : stop - lag])[0, 1]
+        np.corrcoef(shown[start:stop], envelope[start - lag : stop - lag])[0, 1]
         for lag in range(longest)
     ]
     return max(r), np.argmax(r) / rate_hz

@@ -4,12 +4,10 @@ import re
 import shutil
 import struct
 
-import mne
 import numpy as np
 import pytest
 
-from tests.acquisition.formats.test_samples import OPENBCI, sample
-from tests.support.data import shared
+from tests.support.formats import OPENBCI, sample, sample_file
 from workstation import limits
 from workstation.acquisition.files import read_recording
 from workstation.errors import UnreadableFile
@@ -17,7 +15,7 @@ from workstation.errors import UnreadableFile
 
 def copied(name, folder):
     """With the files beside it."""
-    path = shared(f"formats/{name}")
+    path = sample_file(name)
     for each in path.parent.glob(f"{path.stem}.*"):
         shutil.copyfile(each, folder / each.name)
     return folder / path.name
@@ -33,6 +31,13 @@ def assert_gives_its_start(path, whole):
 @pytest.mark.parametrize(
     ("name", "suffix"),
     [
+        ("written/bdf.bdf", ".bdf"),
+        ("written/gdf.gdf", ".gdf"),
+        ("written/neuroscan.cnt", ".cnt"),
+        ("written/brainvision.vhdr", ".eeg"),
+        ("written/eeglab.set", ".fdt"),
+        ("written/xdf.xdf", ".xdf"),
+        ("written/openbci.txt", ".txt"),
         ("bdf/test_bdf_stim_channel.bdf", ".bdf"),
         ("gdf/MI128.gdf", ".gdf"),
         ("cnt/scan41_short.cnt", ".cnt"),
@@ -50,8 +55,7 @@ def test_a_file_cut_short_gives_what_it_holds_with_a_warning(tmp_path, name, suf
 
 
 def test_so_does_a_fif(tmp_path):
-    path = tmp_path / "a_raw.fif"
-    mne.io.read_raw(shared("motor/S001/S001R01.edf"), verbose="error").save(path, verbose="error")
+    path = copied("written/mne_raw.fif", tmp_path)
     whole, content = read_recording(path), path.read_bytes()
     path.write_bytes(content[: len(content) // 2])
     assert_gives_its_start(path, whole)
@@ -60,6 +64,12 @@ def test_so_does_a_fif(tmp_path):
 @pytest.mark.parametrize(
     ("name", "at", "claim"),
     [
+        ("written/paused.edf", 236, b"99999999"),
+        ("written/paused.edf", 244, b"0.000001"),
+        ("written/paused.edf", 252, b"9999"),
+        ("written/gdf.gdf", 236, struct.pack("<q", 2**50)),
+        ("written/gdf.gdf", 252, struct.pack("<H", 60_000)),
+        ("written/neuroscan.cnt", 370, struct.pack("<H", 60_000)),
         ("edf/edfPlusD.edf", 236, b"99999999"),
         ("edf/edfPlusD.edf", 244, b"0.000001"),
         ("edf/edfPlusD.edf", 252, b"9999"),
@@ -77,17 +87,21 @@ def test_a_header_that_claims_too_much_is_refused_by_the_limit(tmp_path, name, a
 
 
 def test_so_is_a_brainvision_header_and_a_file_past_the_limit(tmp_path, monkeypatch):
-    path = copied("brainvision/test.vhdr", tmp_path)
-    path.write_bytes(path.read_bytes().replace(b"Channels=32", b"Channels=999999999"))
+    path = copied("written/brainvision.vhdr", tmp_path)
+    path.write_bytes(path.read_bytes().replace(b"Channels=8", b"Channels=999999999"))
     with pytest.raises(UnreadableFile, match="999,999,999 channels"):
         read_recording(path)
-    monkeypatch.setattr(limits, "RECORDING_GB", 0.001)
-    with pytest.raises(UnreadableFile, match=r"larger than 0\.001 GB"):
-        sample("cnt/scan41_short.cnt")
+    monkeypatch.setattr(limits, "RECORDING_GB", 0.00005)
+    with pytest.raises(UnreadableFile, match=r"larger than 5e-05 GB"):
+        sample("written/neuroscan.cnt")
 
 
 @pytest.mark.parametrize(
-    "name", ["edf/edfPlusD.edf", "gdf/Header3Tag1.gdf", "xdf/minimal.xdf", "bdf/test.bdf"]
+    "name",
+    [
+        *("written/paused.edf", "written/gdf.gdf", "written/xdf.xdf", "written/bdf.bdf"),
+        *("edf/edfPlusD.edf", "gdf/Header3Tag1.gdf", "xdf/minimal.xdf", "bdf/test.bdf"),
+    ],
 )
 def test_a_damaged_file_opens_or_is_refused_by_name(tmp_path, name):
     path, random, refused = copied(name, tmp_path), np.random.default_rng(0), []
@@ -112,6 +126,7 @@ def _as_old_version(text):
     return _rows("\n".join(kept), lambda line: ",".join([*line.split(",")[:12], " 12:00:53.329"]))
 
 
+each_text_file = pytest.mark.parametrize("name", ["written/openbci.txt", OPENBCI])
 TEXT_FORMS = {
     "UTF-16": lambda text: text.encode("utf-16"),
     "mark and CRLF": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
@@ -120,22 +135,24 @@ TEXT_FORMS = {
     "decimal commas": lambda text: _rows(text, lambda line: line.replace(".", ",")).encode(),
     "empty lines": lambda text: text.replace("\n", "\n\n").encode(),
     "capitals": lambda text: text.upper().encode(),
-    "a row of units": lambda text: text.replace("\n0, 61379", "\n,uV,uV\n0, 61379").encode(),
+    "a row of units": lambda text: text.replace("\n0, ", "\n,uV,uV\n0, ", 1).encode(),
     "no column names": lambda text: _as_old_version(text).encode(),
 }
 
 
 @pytest.mark.parametrize("form", TEXT_FORMS)
-def test_a_text_recording_reads_alike_in_every_form(tmp_path, form):
-    text = shared(f"formats/{OPENBCI}").read_text()
+@each_text_file
+def test_a_text_recording_reads_alike_in_every_form(name, tmp_path, form):
+    text = sample_file(name).read_text()
     (tmp_path / "a.txt").write_bytes(TEXT_FORMS[form](text))
-    ours, whole = read_recording(tmp_path / "a.txt"), sample(OPENBCI)
+    ours, whole = read_recording(tmp_path / "a.txt"), sample(name)
     assert (ours.layout.eeg, ours.layout.rate_hz) == (whole.layout.eeg, 250)
     np.testing.assert_array_equal(ours.data[1:9], whole.data[1:9])
 
 
-def test_lost_packets_in_a_text_recording_are_a_gap_and_a_broken_row_is_named(tmp_path):
-    lines, path = shared(f"formats/{OPENBCI}").read_text().split("\n"), tmp_path / "a.txt"
+@each_text_file
+def test_lost_packets_in_a_text_recording_are_a_gap_and_a_broken_row_is_named(name, tmp_path):
+    lines, path = sample_file(name).read_text().split("\n"), tmp_path / "a.txt"
     path.write_text("\n".join(lines[:1005] + lines[1025:]))
     assert read_recording(path).gap_times_s() == [(4.0, pytest.approx(0.08))]
     lines[99] = re.sub(r", [^,]*", "", lines[99], count=1)
@@ -156,10 +173,13 @@ def test_an_old_text_recording_shows_its_board_its_pause_and_its_true_rate(tmp_p
     assert "100.0 samples a second" in recording.warnings[0]
 
 
-def test_a_cue_inside_a_gap_is_left_out_and_not_moved(tmp_path):
-    content = shared("formats/edf/edfPlusD.edf").read_bytes()
+@pytest.mark.parametrize(
+    ("name", "in_gap"), [("written/paused.edf", b"+6.5"), ("edf/edfPlusD.edf", b"+3.5")]
+)
+def test_a_cue_inside_a_gap_is_left_out_and_not_moved(name, in_gap, tmp_path):
+    content = sample_file(name).read_bytes()
     at = content.index(b"\0" * 20, re.search(rb"\+2(\.0*)?\x14\x14", content).start()) + 1
-    (tmp_path / "a.edf").write_bytes(content[:at] + b"+3.5\x14cue\x14" + content[at + 9 :])
+    (tmp_path / "a.edf").write_bytes(content[:at] + in_gap + b"\x14cue\x14" + content[at + 9 :])
     recording = read_recording(tmp_path / "a.edf")
     assert "cue" not in [event.name for event in recording.events]
     assert "in a gap" in recording.warnings[0]
@@ -172,8 +192,9 @@ def test_a_cue_inside_a_gap_is_left_out_and_not_moved(tmp_path):
         (b"=MULTIPLEXED", b"=VECTORIZED\nDataPoints=7000", "cannot be told apart"),
     ],
 )
-def test_brainvision_that_would_be_misread_is_refused(tmp_path, old, new, cause):
-    path = copied("brainvision/test.vhdr", tmp_path)
+@pytest.mark.parametrize("name", ["written/brainvision.vhdr", "brainvision/test.vhdr"])
+def test_brainvision_that_would_be_misread_is_refused(name, tmp_path, old, new, cause):
+    path = copied(name, tmp_path)
     path.write_bytes(path.read_bytes().replace(old, new))
     with pytest.raises(UnreadableFile, match=cause):
         read_recording(path)

@@ -1,4 +1,4 @@
-"""Files as other people's amplifiers and programs wrote them."""
+"""Files as other people's amplifiers and programs wrote them, and as the tests write them."""
 
 import shutil
 
@@ -7,20 +7,42 @@ import numpy as np
 import pytest
 import pyxdf
 
-from tests.support.data import shared
-from workstation.acquisition.files import read_recording
+from tests.support.formats import (
+    EEG_UV,
+    EVENTS,
+    NAMES,
+    OPENBCI,
+    RATE_HZ,
+    WRITERS,
+    sample,
+    sample_file,
+)
+from workstation.acquisition.files import READERS, read_recording
 from workstation.errors import UnreadableFile
 
-OPENBCI = "openbci/OpenBCI_GUI-v6-blinks-jawClench-alpha.txt"
+
+def test_the_tests_write_a_file_for_every_reader():
+    assert {READERS[sample_file(name).suffix] for name in WRITERS} == set(READERS.values())
 
 
-def sample(name):
-    return read_recording(shared(f"formats/{name}"))
+@pytest.mark.parametrize("name", WRITERS)
+def test_a_planted_recording_comes_back_from_every_format(name):
+    recording = sample(name)
+    layout = recording.layout
+    assert (layout.rate_hz, recording.gaps, recording.warnings) == (RATE_HZ, (), ())
+    assert layout.eeg == NAMES or name.endswith("openbci.txt")
+    np.testing.assert_allclose(recording.data[layout.rows(layout.eeg)], EEG_UV, atol=0.005)
+    assert [(e.sample, e.name.removeprefix("Stimulus/")) for e in recording.events] == EVENTS
 
 
 @pytest.mark.parametrize(
     ("name", "options"),
     [
+        ("written/bdf.bdf", {}),
+        ("written/brainvision.vhdr", {}),
+        ("written/eeglab.set", {}),
+        ("written/gdf.gdf", {}),
+        ("written/neuroscan.cnt", {"data_format": "int16"}),
         ("edf/test.edf", {}),
         ("edf/test_utf8_annotations.edf", {}),
         ("bdf/test.bdf", {}),
@@ -33,7 +55,7 @@ def sample(name):
 )
 def test_the_eeg_is_what_mne_reads(name, options):
     ours = sample(name)
-    theirs = mne.io.read_raw(shared(f"formats/{name}"), verbose="error", **options)
+    theirs = mne.io.read_raw(sample_file(name), verbose="error", **options)
     rows = ours.layout.rows(ours.layout.eeg)
     assert len(rows) > len(theirs.ch_names) / 2 and ours.layout.rate_hz == theirs.info["sfreq"]
     np.testing.assert_allclose(ours.data[rows], theirs.get_data()[rows] * 1e6, atol=1e-3, rtol=1e-6)
@@ -41,10 +63,17 @@ def test_the_eeg_is_what_mne_reads(name, options):
 
 @pytest.mark.parametrize(
     ("name", "options"),
-    [("cnt/scan41_short.cnt", {"data_format": "int16"}), ("eeglab/test_raw_h5.set", {})],
+    [
+        ("written/brainvision.vhdr", {}),
+        ("written/eeglab.set", {}),
+        ("written/gdf.gdf", {}),
+        ("written/neuroscan.cnt", {"data_format": "int16"}),
+        ("cnt/scan41_short.cnt", {"data_format": "int16"}),
+        ("eeglab/test_raw_h5.set", {}),
+    ],
 )
 def test_the_events_are_where_mne_finds_them(name, options):
-    theirs = mne.io.read_raw(shared(f"formats/{name}"), verbose="error", **options)
+    theirs = mne.io.read_raw(sample_file(name), verbose="error", **options)
     wanted = [
         (round(each["onset"] * theirs.info["sfreq"]), each["description"])
         for each in theirs.annotations
@@ -58,16 +87,19 @@ def test_mixed_rates_and_repeated_labels_are_noted():
     assert "Repeated channel labels" in sample("edf/duplicate_channel_labels.edf").warnings[0]
 
 
-def test_the_events_of_a_bdf_come_from_its_status_channel():
-    path = shared("formats/bdf/test_bdf_stim_channel.bdf")
+@pytest.mark.parametrize(
+    ("name", "count"), [("written/bdf.bdf", 3), ("bdf/test_bdf_stim_channel.bdf", 9)]
+)
+def test_the_events_of_a_bdf_come_from_its_status_channel(name, count):
+    path = sample_file(name)
     ours = read_recording(path)
     theirs = mne.find_events(mne.io.read_raw_bdf(path, verbose="error"), verbose="error")
-    assert len(ours.events) == 9 and "Status" not in ours.layout.eeg
+    assert len(ours.events) == count and "Status" not in ours.layout.eeg
     assert [(e.sample, int(e.name)) for e in ours.events] == [(at, n) for at, _, n in theirs]
 
 
 def test_a_gdf_without_units_is_in_microvolts():
-    path = shared("formats/gdf/MI128.gdf")
+    path = sample_file("gdf/MI128.gdf")
     ours, theirs = read_recording(path), mne.io.read_raw_gdf(path, verbose="error")
     np.testing.assert_allclose(ours.data, theirs.get_data(), atol=1e-6)  # to MNE they are volts
     assert 5 < ours.median_amplitude_uv() < 20
@@ -84,8 +116,13 @@ def test_a_gdf_with_a_third_header_opens():
 
 
 @pytest.mark.parametrize("states_its_length", [True, False])
-def test_a_neuroscan_file_of_32_bits_reads_like_its_twin_of_16(tmp_path, states_its_length):
-    narrow = shared("formats/cnt/scan41_short.cnt").read_bytes()
+@pytest.mark.parametrize(
+    ("name", "size_uv"), [("written/neuroscan.cnt", 30), ("cnt/scan41_short.cnt", 33)]
+)
+def test_a_neuroscan_file_of_32_bits_reads_like_its_twin_of_16(
+    name, size_uv, tmp_path, states_its_length
+):
+    narrow = sample_file(name).read_bytes()
     channels, table = int.from_bytes(narrow[370:372], "little"), narrow[886:890]
     start, stop = 900 + 75 * channels, int.from_bytes(table, "little")
     body = np.frombuffer(narrow[start:stop], "<i2").astype("<i4").tobytes()
@@ -93,14 +130,16 @@ def test_a_neuroscan_file_of_32_bits_reads_like_its_twin_of_16(tmp_path, states_
     header[864:868] = (len(body) // 4 // channels * states_its_length).to_bytes(4, "little")
     header[886:890] = (start + len(body)).to_bytes(4, "little")
     (tmp_path / "wide.cnt").write_bytes(header + body)
-    twin = sample("cnt/scan41_short.cnt")
+    twin = sample(name)
     np.testing.assert_array_equal(read_recording(tmp_path / "wide.cnt").data, twin.data)
-    assert np.median(twin.data.std(axis=1)) == pytest.approx(33, abs=4)
+    assert np.median(twin.data.std(axis=1)) == pytest.approx(size_uv, abs=4)
 
 
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
+        ("written/eego.cnt", "ANT Neuro"),
+        ("written/epochs.set", "already epoched"),
         ("cnt/test_CA_208.cnt", "ANT Neuro"),
         ("eeglab/test_epochs_onefile.set", "already epoched"),
     ],
@@ -115,20 +154,25 @@ def test_an_eeglab_file_in_hdf5():
     assert (len(recording.data), recording.layout.rate_hz, len(recording.events)) == (32, 128, 154)
 
 
-def test_renamed_brainvision_files_are_found_by_stem_and_a_later_segment_is_a_gap(tmp_path):
+@pytest.mark.parametrize(
+    ("name", "after"), [("written/brainvision.vhdr", 1000), ("brainvision/test.vhdr", 3900)]
+)
+def test_renamed_brainvision_files_are_found_by_stem_and_a_later_segment_is_a_gap(
+    name, after, tmp_path
+):
     for suffix in (".vhdr", ".vmrk", ".eeg"):
-        shutil.copyfile(shared(f"formats/brainvision/test{suffix}"), tmp_path / f"P 7{suffix}")
-    (tmp_path / "test.eeg").write_bytes(b"another patient's" * 1000)
+        shutil.copyfile(sample_file(name).with_suffix(suffix), tmp_path / f"P 7{suffix}")
+    (tmp_path / f"{sample_file(name).stem}.eeg").write_bytes(b"another patient's" * 1000)
     with (tmp_path / "P 7.vmrk").open("a") as markers:
         markers.write("\nMk99=New Segment,,4001,1,0\n")
     recording = read_recording(tmp_path / "P 7.eeg")
-    np.testing.assert_array_equal(recording.data, sample("brainvision/test.vhdr").data)
-    assert [part.shape[1] for part in recording.stretches()] == [4000, 3900]
+    np.testing.assert_array_equal(recording.data, sample(name).data)
+    assert [part.shape[1] for part in recording.stretches()] == [4000, after]
     assert "P 7.eeg was read in its place" in recording.warnings[0]
 
 
 def test_the_eeg_of_an_xdf_is_found_among_its_streams():
-    path = shared("formats/xdf/switch_example.xdf")
+    path = sample_file("xdf/switch_example.xdf")
     ours, streams = read_recording(path), pyxdf.load_xdf(path)[0]
     np.testing.assert_array_equal(ours.data, streams[1]["time_series"].T)
     (task,) = [each for each in streams if len(each["time_stamps"]) == 71]
@@ -143,9 +187,10 @@ def test_a_reset_clock_in_an_xdf_is_one_gap():
     assert len(sample("xdf/clock_resets.xdf").gaps) == 1
 
 
-def test_an_openbci_text_file():
-    recording = sample(OPENBCI)
-    table = np.loadtxt(shared(f"formats/{OPENBCI}"), delimiter=",", skiprows=5, usecols=range(1, 9))
+@pytest.mark.parametrize("name", ["written/openbci.txt", OPENBCI])
+def test_an_openbci_text_file(name):
+    recording = sample(name)
+    table = np.loadtxt(sample_file(name), delimiter=",", skiprows=5, usecols=range(1, 9))
     assert (recording.layout.rate_hz, recording.samples, recording.gaps) == (250, 5000, ())
     np.testing.assert_array_equal(
         recording.data[recording.layout.rows(recording.layout.eeg)], table.T
@@ -153,11 +198,10 @@ def test_an_openbci_text_file():
 
 
 def test_a_fif_keeps_its_events_and_the_seam_of_two_recordings(tmp_path):
-    whole = sample("gdf/MI128.gdf")
     info = mne.create_info(["C3", "C4", "STI 014"], 128, ["eeg", "eeg", "stim"])
     line = np.zeros(1000)
     line[300:305] = 7
-    part = mne.io.RawArray([*whole.data[:2, :1000] * 1e-6, line], info, 500, verbose="error")
+    part = mne.io.RawArray([*EEG_UV[:2, :1000] * 1e-6, line], info, 500, verbose="error")
     part.set_annotations(mne.Annotations([1.0], [0], ["left"]))
     mne.concatenate_raws([part.copy(), part]).save(tmp_path / "a_raw.fif.gz", verbose="error")
     ours = read_recording(tmp_path / "a_raw.fif.gz")
@@ -168,4 +212,4 @@ def test_a_fif_keeps_its_events_and_the_seam_of_two_recordings(tmp_path):
         (1128, "left"),
         (1300, "7"),
     ]
-    np.testing.assert_allclose(ours.data[:2, 1000:], whole.data[:2, :1000], rtol=1e-6)
+    np.testing.assert_allclose(ours.data[:2, 1000:], EEG_UV[:2, :1000], rtol=1e-6)

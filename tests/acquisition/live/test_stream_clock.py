@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.support.data import real_rest
+from tests.support.data import rest_of
+from tests.support.simulated import VIRTUAL
 from workstation.acquisition.formats.time_stamps import gaps_in
 from workstation.acquisition.live.repeats import RepeatWatch
 from workstation.acquisition.live.stream_clock import StreamClock
@@ -78,7 +79,7 @@ def test_counted_stamps_of_a_slow_amplifier_never_go_stale_and_its_rate_is_told(
 
 @pytest.mark.parametrize("buffer", [1, 16, 60])
 def test_a_buffer_that_is_sent_over_and_over_is_not_new(buffer):
-    watch, eeg = RepeatWatch(160), real_rest("S001").eyes_open[0][:3, :3200]
+    watch, eeg = RepeatWatch(160), rest_of(VIRTUAL).eyes_open[0][:3, :3200]
     assert all(watch.is_new(chunk) for chunk in np.hsplit(eeg, 640))
     again = [watch.is_new(chunk) for chunk in np.hsplit(np.tile(eeg[:, -buffer:], 50), 10)]
     assert not any(again[1:])

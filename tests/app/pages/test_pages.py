@@ -98,6 +98,7 @@ def test_a_protocol_file_is_added_or_its_fault_shown(open_app, clinic, tmp_path)
         therapist.read(words)
 
 
+@pytest.mark.slow
 def test_practice_and_clinic_are_kept_in_folders_of_their_own(open_app):
     therapist = open_app(None)
     therapist.click("Practise with a virtual patient")

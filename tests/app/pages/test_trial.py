@@ -2,6 +2,7 @@
 
 import uuid
 
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
@@ -42,6 +43,7 @@ def go_idle(user):
     user.window.idle.touch()  # QTest's keys and clicks go past the window that would notice them
 
 
+@pytest.mark.slow
 def test_a_protocol_is_copied_edited_in_forms_frozen_by_a_study_and_amended(open_app, clinic):
     user = open_app(clinic.store.folder)
     user.go_to("Protocols")
@@ -168,6 +170,7 @@ def test_a_patient_goes_from_enrolment_to_the_trial_report(
     assert user.window.size().toTuple() == (1366, 720), "no page has made the window grow"
 
 
+@pytest.mark.slow
 def test_the_window_locks_when_idle_but_never_during_a_sham_run(open_app, clinic):
     staff(clinic)
     patient, stream = in_arm(clinic, new_study(clinic), "P-1", "placebo"), str(uuid.uuid4())

@@ -11,6 +11,8 @@ from tests.support.sessions import short_patient
 from tests.support.therapist import Therapist
 from workstation.clinic.folder import open_or_create
 
+pytestmark = pytest.mark.slow
+
 _ROBUST_SD_OF_A_SINE = 1.048
 
 

@@ -20,6 +20,7 @@ from workstation.engine.core.trial_entries import Triggered
 from workstation.store.records import ClinicDevice
 
 
+@pytest.mark.slow
 def test_a_self_paced_session_over_lsl_triggers_the_device_and_can_be_compared(open_app, clinic):
     stream, robot = str(uuid.uuid4()), Robot()
     patient = intention_patient(clinic)
@@ -84,6 +85,7 @@ def test_a_self_paced_session_over_lsl_triggers_the_device_and_can_be_compared(o
     assert method_in_use(clinic, patient, "scheme") == "current"
 
 
+@pytest.mark.slow
 def test_without_a_sensor_the_therapists_key_marks_the_onsets(open_app, clinic):
     stream, patient = str(uuid.uuid4()), intention_patient(clinic)
     with amplifier("--name", stream, "--speed", "4"):

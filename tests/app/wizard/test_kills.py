@@ -2,9 +2,12 @@ import random
 import time
 from contextlib import closing
 
+import pytest
+
 from tests.support.kills import Ward
 
 
+@pytest.mark.slow
 def test_a_killed_process_loses_a_second_at_most_and_the_session_goes_on(display, tmp_path):
     draw = random.Random(0)
     with closing(Ward(tmp_path / "clinic")) as ward:

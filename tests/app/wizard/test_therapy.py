@@ -22,6 +22,7 @@ from workstation.store.cued import pooled_performance
 from workstation.store.records import DeviceCommand
 
 
+@pytest.mark.slow
 def test_a_calibration_outlives_a_restart_and_drives_a_robot_that_stops_when_told(
     open_app, tmp_path
 ):

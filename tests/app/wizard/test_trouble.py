@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from tests.support.cued import MOVEMENT, motor_files, therapy_patient
-from tests.support.data import real_rest
+from tests.support.data import rest_of
 from tests.support.sessions import pdf_pages, short_patient
+from tests.support.simulated import VIRTUAL
 from tests.support.streams import Streaming, described
 from workstation.app.shell.start import Launcher, show_error
 from workstation.app.wizard.step_page import StepState
@@ -25,8 +26,9 @@ def without_c3(chunk):
     return chunk
 
 
+@pytest.mark.slow
 def test_a_game_outlasts_a_silence_and_a_dead_electrode(open_app, clinic):
-    patient, rest = short_patient(clinic), real_rest("S003")
+    patient, rest = short_patient(clinic), rest_of(VIRTUAL)
     labels = described(rest.layout.names)
     with closing(Streaming(rest.eyes_open[0][:, :9600], 160, labels, speed=10)) as stream:
         therapist = open_app(clinic.store.folder)
@@ -53,6 +55,7 @@ def test_a_game_outlasts_a_silence_and_a_dead_electrode(open_app, clinic):
     assert any(tick.hold is None for tick in log.all(Tick)[-20:])
 
 
+@pytest.mark.slow
 def test_a_recording_is_previewed_and_imported(open_app, clinic, chosen_path, tmp_path):
     patient, therapist = therapy_patient(clinic), open_app(clinic.store.folder)
     therapist.open_patient("P-1")
@@ -63,7 +66,7 @@ def test_a_recording_is_previewed_and_imported(open_app, clinic, chosen_path, tm
     chosen_path(tmp_path / "letter.edf")
     therapist.click("Choose files…")
     therapist.read("does not begin with an EDF header")
-    chosen_path(*motor_files("S001", MOVEMENT[:2]))
+    chosen_path(*motor_files(VIRTUAL, MOVEMENT[:2]))
     therapist.click("Choose files…")
     therapist.read("EEG (27 channels")
     for name, label in {"T0": 0, "T1": 1, "T2": 1}.items():

@@ -7,14 +7,17 @@ import uuid
 import pytest
 from PySide6.QtTest import QTest
 
-from tests.support.data import real_rest, write_edf
+from tests.support.data import rest_of
 from tests.support.processes import amplifier, patient_windows, xdotool
 from tests.support.sessions import short_patient
+from tests.support.simulated import VIRTUAL, write_edf
 from workstation.acquisition.replay import ReplayChoice
 from workstation.app.wizard.step_page import StepState
 from workstation.clinic.sessions.history import history
 from workstation.engine.core.journal import read_run
 from workstation.store.records import RunStatus, Session
+
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
@@ -123,7 +126,7 @@ def test_a_bad_file_and_a_flat_electrode_are_explained(therapist, tmp_path, clin
     (tmp_path / "letter.edf").write_text("Dear colleague")
     page.connect_to(ReplayChoice(tmp_path / "letter.edf"))
     therapist.read("does not begin with an EDF header")
-    rest = real_rest("S001")
+    rest = rest_of(VIRTUAL)
     data = rest.eyes_open[0].copy()
     data[3] = 0
     page.connect_to(ReplayChoice(write_edf(tmp_path / "flat.edf", data, rest.layout.names, 160)))

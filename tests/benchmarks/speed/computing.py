@@ -19,7 +19,7 @@ from sklearn.pipeline import make_pipeline
 
 from tests.benchmarks.speed.timing import faster, quickest, seconds
 from tests.support.cued import IMAGERY, MOVEMENT, as_trials, motor_files, motor_runs
-from tests.support.data import PEOPLE, real_rest
+from tests.support.data import PEOPLE, rest_of
 from workstation.decoding.calibration import calibrate
 from workstation.decoding.decoders.band_filters import chebyshev_bands
 from workstation.decoding.decoders.fbcsp_selection import best_with_partners
@@ -126,7 +126,7 @@ def command():
 
 
 def ssd():
-    rests = [real_rest(person) for person in PEOPLE]
+    rests = [rest_of(person) for person in PEOPLE]
     eeg = np.hstack([part for rest in rests for part in rest.eyes_open + rest.eyes_closed])
     eeg = np.ascontiguousarray(scipy.signal.resample_poly(eeg, 250, 160, axis=1)[:, :75_011])
     edges = {"l_trans_bandwidth": 1, "h_trans_bandwidth": 1}

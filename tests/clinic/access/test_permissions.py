@@ -58,11 +58,13 @@ ACTIONS = {
     "void_outcome": (CA, lambda c, w: outcomes.void_outcome(c, w.measurement, "Why")),
     "record_adverse_event": (
         ALL,
-        lambda c, w: adverse_events.record_adverse_event(c, replace(w.harm, id="new")),
+        lambda c, w: adverse_events.record_adverse_event(c, replace(w.adverse_event, id="new")),
     ),
     "record_adverse_event again": (
         CT,
-        lambda c, w: adverse_events.record_adverse_event(c, replace(w.harm, action="Rest")),
+        lambda c, w: adverse_events.record_adverse_event(
+            c, replace(w.adverse_event, action="Rest")
+        ),
     ),
     "change_password": (ALL, lambda c, w: accounts.change_password(c, PASSWORD, "another one")),
     "save_patient": (
@@ -94,7 +96,10 @@ ACTIONS = {
     "save_notes": (CT, lambda c, w: conduct.save_notes(c, w.session, replace(NOTES, fatigue=1))),
     "end_session": (CT, lambda c, w: conduct.end_session(c, w.session, NOTES)),
     "void_session": (CT, lambda c, w: conduct.void_session(c, w.session, "Why")),
-    "void_adverse_event": (CT, lambda c, w: adverse_events.void_adverse_event(c, w.harm, "Why")),
+    "void_adverse_event": (
+        CT,
+        lambda c, w: adverse_events.void_adverse_event(c, w.adverse_event, "Why"),
+    ),
     "record_deviation": (CT, lambda c, w: deviate(c, w.patient)),
     "void_deviation": (CT, lambda c, w: deviations.void_deviation(c, w.deviation, "Why")),
     "switch": (CT, lambda c, w: deviations.switch(c, w.patient, StrategyKind.FIXED, "Why")),
@@ -175,7 +180,8 @@ def world(tmp_path_factory):
         w.run, command = conduct.start_run(c, w.session, "before", w.source)
         w.spec, w.measurement = command.spec, outcomes.measurements_of(c, w.patient)[0]
         event = AdverseEvent(patient_id=w.patient.id, day=c.today, description="Ache")
-        w.harm, w.deviation = adverse_events.record_adverse_event(c, event), deviate(c, w.patient)
+        w.adverse_event = adverse_events.record_adverse_event(c, event)
+        w.deviation = deviate(c, w.patient)
         w.withdrawal = Withdrawal(day=c.today, cause=WithdrawalCause.LOST)
         w.device = ClinicDevice(setup=replace(KNOB, name="Knob", address="none"))
         record = history.session_record(c, w.session)

@@ -80,6 +80,7 @@ class Deaf:
         'strategy = "fixed"\ndecoder = "riemann"',
     ],
 )
+@pytest.mark.slow
 def test_every_strategy_and_decoder_runs_a_session_that_replay_reproduces(clinic, settings):
     settings += '\nelectrodes = "sensorimotor"'
     patient = calibrated_patient(clinic, settings, aptitude=1.0)
@@ -92,6 +93,7 @@ def test_every_strategy_and_decoder_runs_a_session_that_replay_reproduces(clinic
     assert rederive(log) == [entry for entry in log.entries if not isinstance(entry, Commanded)]
 
 
+@pytest.mark.slow
 def test_models_are_versioned_with_their_runs_and_never_learn_from_therapy(clinic):
     patient = calibrated_patient(clinic)
     first, second = (hold_session(clinic, patient, fast_virtual(day=day)) for day in (1, 2))
@@ -115,6 +117,7 @@ def test_models_are_versioned_with_their_runs_and_never_learn_from_therapy(clini
     assert remade.sittings.tolist() == [0] * 36 + [1] * 18 + [2] * 18
 
 
+@pytest.mark.slow
 def test_a_model_does_without_a_lost_electrode_but_not_without_most(clinic):
     patient, source = calibrated_patient(clinic), fast_virtual(day=1)
     today = pending(clinic, patient, "evaluation", source)
@@ -163,6 +166,7 @@ def test_a_model_that_falls_to_chance_in_a_run_stops_driving_the_device(clinic):
     assert not log.all(Adapted)[-1].may_drive and not log.all(PulseWanted)
 
 
+@pytest.mark.slow
 def test_therapy_on_eeg_that_has_faded_since_the_evaluation_is_warned_of(clinic):
     patient, source = calibrated_patient(clinic), fast_virtual(day=1)
     session = begin(clinic, patient)
@@ -173,6 +177,7 @@ def test_therapy_on_eeg_that_has_faded_since_the_evaluation_is_warned_of(clinic)
     assert trial_notes(usual) == [] and "even before the cue" in trial_notes(faded)[0]
 
 
+@pytest.mark.slow
 def test_one_aborted_trial_neither_uses_up_a_calibration_nor_spoils_one(clinic):
     patient, source = therapy_patient(clinic), fast_virtual()
     hold_session(clinic, patient, Deaf(source, 160 * 8), ["passive-1"])
@@ -184,6 +189,7 @@ def test_one_aborted_trial_neither_uses_up_a_calibration_nor_spoils_one(clinic):
     assert both.channels == good.channels and both.withheld == good.withheld + 1
 
 
+@pytest.mark.slow
 def test_a_repeat_that_ends_early_supersedes_a_whole_attempt(clinic):
     patient, source = therapy_patient(clinic), fast_virtual()
     session = begin(clinic, patient)
@@ -193,6 +199,7 @@ def test_a_repeat_that_ends_early_supersedes_a_whole_attempt(clinic):
     assert session_record(clinic, session).kept("passive-1") == [repeat]
 
 
+@pytest.mark.slow
 def test_feedback_needs_a_calibration_of_its_own_origin_and_therapy_needs_todays_trials(clinic):
     patient, source = calibrated_patient(clinic), fast_virtual(day=1)
     today = pending(clinic, patient, "therapy", source)
@@ -224,6 +231,7 @@ def test_the_limit_on_pulses_runs_through_the_whole_session(clinic):
         device_warnings(pending(clinic, patient, "therapy", source, session), device)
 
 
+@pytest.mark.slow
 def test_broken_off_attempts_add_up_and_enough_trials_end_the_calibration(clinic):
     patient, source = therapy_patient(clinic), fast_virtual()
     session = begin(clinic, patient)
@@ -242,6 +250,7 @@ def test_broken_off_attempts_add_up_and_enough_trials_end_the_calibration(clinic
 
 
 @pytest.mark.parametrize("hears", [True, False])
+@pytest.mark.slow
 def test_the_bci_screening_sets_the_affected_hand_against_the_rest_before_its_cues(clinic, hears):
     text = (PROTOCOLS / "bci-screening.toml").read_text().replace('"BCI screening"', '"Mine"')
     text = text.replace("[decoding]", '[decoding]\nrepeats = 1\nelectrodes = "sensorimotor"')
@@ -254,6 +263,7 @@ def test_the_bci_screening_sets_the_affected_hand_against_the_rest_before_its_cu
     assert clinic.store.find(Model) == []
 
 
+@pytest.mark.slow
 def test_left_against_right_gives_feedback_in_the_same_sitting_without_a_warm_up(clinic):
     text = THERAPY_PROTOCOL.replace('task = "passive"', 'contrast = "left-right"')
     text = text.replace("pulse_s = 0.2", 'contrast = "left-right"')
@@ -266,6 +276,7 @@ def test_left_against_right_gives_feedback_in_the_same_sitting_without_a_warm_up
     assert scored.trials == 18 and scored.above_chance and feedback.pulses == 0
 
 
+@pytest.mark.slow
 def test_the_report_gives_each_sessions_figures_and_passive_against_imagery(clinic, tmp_path):
     patient = calibrated_patient(clinic)
     evaluation, therapy = hold_session(clinic, patient, fast_virtual(day=1)).runs

@@ -125,6 +125,7 @@ def test_live_windows_equal_those_that_trained(clinic):
     )
 
 
+@pytest.mark.slow
 def test_stimulation_artefacts_neither_retrigger_the_detector_nor_train_it(clinic):
     patient = intention_patient(clinic)
     record = hold_session(clinic, patient, moving_virtual(aptitude=1.0))
@@ -158,6 +159,7 @@ def test_a_cued_session_moves_once_a_cue_and_never_at_rest(clinic):
     assert rederive(log) == [entry for entry in log.entries if not isinstance(entry, Commanded)]
 
 
+@pytest.mark.slow
 def test_wrong_onsets_need_an_override_until_the_therapist_corrects_them(clinic):
     patient, source = intention_patient(clinic), moving_virtual()
     session = begin(clinic, patient)
@@ -219,6 +221,7 @@ def test_attempts_from_before_the_cap_was_last_put_on_are_not_todays(clinic):
 
 
 @pytest.mark.parametrize("gain", [0, 30])
+@pytest.mark.slow
 def test_an_electrode_that_was_bad_on_an_earlier_day_costs_only_itself(clinic, gain):
     patient = intention_patient(clinic)
     first = hold_session(clinic, patient, Faulty(moving_virtual(), P4=gain), ["calibration"]).runs[
@@ -248,6 +251,7 @@ def test_an_asked_for_sensor_that_is_absent_is_named(clinic):
         run_as_usual(clinic, begin(clinic, patient), "calibration", fast_virtual())
 
 
+@pytest.mark.slow
 def test_the_four_schemes_are_compared_on_eight_drifting_simulated_sessions(clinic):
     patient = drifting_course(clinic)
     compared = compare(clinic, patient)
@@ -272,6 +276,7 @@ def test_the_four_schemes_are_compared_on_eight_drifting_simulated_sessions(clin
     assert therapy.stimulation.scheme == "previous" and therapy.stimulation.movements >= 5
 
 
+@pytest.mark.slow
 def test_strategies_are_compared_and_a_switch_is_an_audited_deviation(clinic, tmp_path):
     patient = therapy_patient(clinic, 'electrodes = "sensorimotor"')
     with pytest.raises(Refusal, match="nothing to compare"):

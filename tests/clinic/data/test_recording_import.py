@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from tests.support.cued import MOVEMENT, motor_files, motor_runs, therapy_patient
-from tests.support.data import eyes_closed, eyes_open, real_rest
+from tests.support.data import eyes_closed, eyes_open, rest_of, virtual_and
 from tests.support.sessions import short_patient
+from tests.support.simulated import VIRTUAL
 from workstation.acquisition.channel_map import as_declared
 from workstation.acquisition.files import read_recording
 from workstation.acquisition.source import Origin, SourceInfo
@@ -35,20 +36,23 @@ def plan_for(clinic, paths, setup=LEFT, labels=MOVED):
     )
 
 
-def test_an_imported_rest_is_screened_like_its_files_and_fills_no_place(clinic):
+@virtual_and("S001")
+def test_an_imported_rest_is_screened_like_its_files_and_fills_no_place(person, clinic):
     patient, labels = short_patient(clinic), {start_of(0): 1, start_of(1): 0}
-    plan = plan_for(clinic, [eyes_open("S001"), eyes_closed("S001")], None, labels)
+    plan = plan_for(clinic, [eyes_open(person), eyes_closed(person)], None, labels)
     record = session_record(clinic, import_recordings(clinic, patient, plan))
-    (run,), direct = record.runs, screen(real_rest("S001"), record.protocol.screening)
+    (run,), direct = record.runs, screen(rest_of(person), record.protocol.screening)
     assert run.screening.ssd_predictor == pytest.approx(direct.ssd_predictor, rel=0.05)
     assert next_due(clinic, patient, history(clinic, patient)).planned.number == 1
     assert verify(clinic).problems == []
 
 
-def test_an_imported_calibration_holds_its_files_trials_and_serves_a_live_session(clinic):
-    patient, plan = therapy_patient(clinic), plan_for(clinic, motor_files("S001", MOVEMENT))
+@pytest.mark.slow
+@virtual_and("S001")
+def test_an_imported_calibration_holds_its_files_trials_and_serves_a_live_session(person, clinic):
+    patient, plan = therapy_patient(clinic), plan_for(clinic, motor_files(person, MOVEMENT))
     record = session_record(clinic, import_recordings(clinic, patient, plan))
-    for run, direct in zip(record.runs, motor_runs("S001", MOVEMENT), strict=True):
+    for run, direct in zip(record.runs, motor_runs(person, MOVEMENT), strict=True):
         trials = read_run(clinic.store.run_folder(run.id)).all(Decided)
         np.testing.assert_array_equal(
             [(trial.onset, trial.label) for trial in trials], np.c_[direct.onsets, direct.labels]
@@ -70,7 +74,7 @@ def test_an_imported_calibration_holds_its_files_trials_and_serves_a_live_sessio
     ],
 )
 def test_a_refused_import_leaves_nothing(clinic, runs, changes, cause):
-    plan = replace(plan_for(clinic, motor_files("S001", runs)), **changes)
+    plan = replace(plan_for(clinic, motor_files(VIRTUAL, runs)), **changes)
     with pytest.raises(Refusal, match=cause):
         import_recordings(clinic, therapy_patient(clinic), plan)
     assert clinic.store.find(Session) == []
@@ -78,7 +82,7 @@ def test_a_refused_import_leaves_nothing(clinic, runs, changes, cause):
 
 def test_one_file_of_a_rest_cannot_go_to_another_patient_nor_one_in_volts_to_any(clinic):
     labels = {start_of(0): 1, start_of(1): 0}
-    plan = plan_for(clinic, [eyes_open("S001"), eyes_closed("S001")], None, labels)
+    plan = plan_for(clinic, [eyes_open(VIRTUAL), eyes_closed(VIRTUAL)], None, labels)
     opened, closed = plan.recordings
     first, second = short_patient(clinic), short_patient(clinic, "P-2")
     with pytest.raises(Refusal, match="file 2 is not of the size of EEG"):

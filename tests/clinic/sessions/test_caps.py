@@ -27,6 +27,7 @@ from workstation.screening.score import Tick
 
 
 @pytest.mark.parametrize(("rate_hz", "names"), [(125, DENSE), (2048, ["C3", "Cz", "C4"])])
+@pytest.mark.slow
 def test_screening_game_calibration_and_therapy_at_the_extremes(clinic, rate_hz, names):
     source = wearing(names, fast_virtual(rate_hz=float(rate_hz)))
     trainee = short_patient(clinic, "P-2")
@@ -97,6 +98,7 @@ def test_a_game_goes_on_without_an_electrode_that_fails(clinic, fault):
     assert 0 < run.game.mean_score <= 100
 
 
+@pytest.mark.slow
 def test_so_does_an_evaluation_run(clinic):
     patient, source = therapy_patient(clinic), fast_virtual()
     hold_session(clinic, patient, source, ["passive-1"])
@@ -106,6 +108,7 @@ def test_so_does_an_evaluation_run(clinic):
     assert sum(trial.verdict.is_scored for trial in log.all(Decided)) >= 8
 
 
+@pytest.mark.slow
 def test_and_a_run_of_attempted_movements(clinic):
     patient, source = intention_patient(clinic), moving_virtual()
     session = begin(clinic, patient)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tests.support.cued import THERAPY_PROTOCOL, run_as_usual
-from tests.support.data import real_rest
+from tests.support.data import rest_of
 from tests.support.intention import INTENTION_PROTOCOL, moving_virtual
 from tests.support.sessions import begin, fast_virtual, pdf_pages, run_session
 from tests.support.study import SHAM_ARMS, in_arm, new_study, staff
@@ -143,10 +143,20 @@ def test_unblinding_takes_a_reason_is_logged_and_tells_only_the_one_who_asked(ga
     assert verify(clinic).problems == []
 
 
-def test_a_surrogate_has_the_level_and_tempo_of_real_scores_but_not_their_course():
-    rest = real_rest("S001")
+def real_scores():
+    rest = rest_of("S001")
     baseline = fit_baseline(clean_rest(rest, ScreeningParameters()), FeedbackParameters())
-    real = np.array([tick.score for tick in Scorer(baseline, rest.layout).feed(rest.eyes_open[0])])
+    return np.array([tick.score for tick in Scorer(baseline, rest.layout).feed(rest.eyes_open[0])])
+
+
+def planted_scores():
+    """A minute of them, which wander about 60 and forget their past in two seconds."""
+    return 60 + 50 * np.convolve(np.random.default_rng(1).normal(size=309), [0.1] * 10, "valid")
+
+
+@pytest.mark.parametrize("scores", [planted_scores, real_scores])
+def test_a_surrogate_has_the_level_and_tempo_of_real_scores_but_not_their_course(scores):
+    real = scores()
     made = surrogates.phase_randomised(real, 6000, np.random.default_rng(0))
     assert (made.mean(), made.std()) == pytest.approx((real.mean(), real.std()), rel=0.05)
     assert np.abs(np.diff(made)).mean() == pytest.approx(np.abs(np.diff(real)).mean(), rel=0.5)
@@ -179,6 +189,7 @@ def course(clinic, text, source, sessions):
     return logs
 
 
+@pytest.mark.slow
 def test_sham_trials_move_the_device_by_the_donors_decisions_unless_the_eeg_has_an_artefact(clinic):
     text = (
         THERAPY_PROTOCOL.replace("DECODING", "")
@@ -206,6 +217,7 @@ def test_sham_trials_move_the_device_by_the_donors_decisions_unless_the_eeg_has_
 
 
 @pytest.mark.parametrize("paradigm", ["self-paced", "cued"])
+@pytest.mark.slow
 def test_sham_triggers_keep_the_donors_timing_and_wait_out_artefacts(clinic, paradigm):
     text = INTENTION_PROTOCOL.replace("DECODING", f'paradigm = "{paradigm}"').replace(
         "= 14", "= 10"

@@ -12,6 +12,7 @@ from sklearn.linear_model import Ridge
 from sklearn.model_selection import cross_val_score
 
 from tests.support.cued import IMAGERY, MOTOR_PEOPLE, as_trials, motor_runs
+from tests.support.data import virtual_and
 from workstation.acquisition.virtual.patient import CAP
 from workstation.decoding.calibration import calibrate
 from workstation.decoding.decoders import riemann
@@ -81,6 +82,16 @@ def test_the_planted_source_comes_back_under_an_average_reference_offsets_and_an
     assert any(feature.falls and feature.band_hz[0] <= 9 < feature.band_hz[1] for feature in found)
 
 
+@each_decoder
+def test_shuffled_labels_cross_validate_at_chance(parameters):
+    trials, accuracies = as_trials([planted()], parameters), []
+    for seed in range(3):
+        labels = np.random.default_rng(seed).permutation(trials.labels)
+        accuracies.append(cross_validate(replace(trials, labels=labels), parameters)[0].accuracy)
+    low, high = scipy.stats.binom.interval(0.99, 3 * len(trials), 0.5)
+    assert low <= sum(accuracies) * len(trials) <= high
+
+
 @pytest.mark.parametrize(("site", "is_warned"), [("C4", False), ("Pz", True), ("T7", True)])
 def test_weight_off_the_motor_strip_is_warned_of(site, is_warned):
     result = calibrate([planted(site)], [0], DecodingParameters(repeats=1))
@@ -114,8 +125,9 @@ def test_kappa_over_time_rises_only_after_the_cue():
     assert course[2.5] > 0.9 > 0.5 > abs(course[0.0])
 
 
-def test_the_csp_filters_are_those_of_mne_on_real_eeg():
-    runs = motor_runs("S001", IMAGERY)
+@virtual_and("S001")
+def test_the_csp_filters_are_those_of_mne(person):
+    runs = motor_runs(person, IMAGERY)
     band = band_pass((8.0, 30.0), 160.0)
     epochs = np.array(
         [e for r in runs for e in replace(r, eeg=zero_phase(band, r.eeg)).epochs(0.5, 2.5)]
@@ -128,6 +140,7 @@ def test_the_csp_filters_are_those_of_mne_on_real_eeg():
     assert np.abs(unit[0] @ unit[1].T).max(axis=1).min() > 0.999
 
 
+@pytest.mark.slow
 def test_fbcsp_cross_validates_near_the_reference_on_twelve_people():
     parameters = DecodingParameters(decoder="fbcsp", repeats=1)
     accuracies = [
@@ -137,9 +150,12 @@ def test_fbcsp_cross_validates_near_the_reference_on_twelve_people():
     assert np.mean(accuracies) == pytest.approx(0.704, abs=0.04)
 
 
-def test_the_tangent_space_is_that_of_pyriemann_and_the_ridge_that_of_scikit_learn(monkeypatch):
+@virtual_and("S001")
+def test_the_tangent_space_is_that_of_pyriemann_and_the_ridge_that_of_scikit_learn(
+    person, monkeypatch
+):
     monkeypatch.setattr(riemann, "_TOWARDS_CENTRE", 0.0)
-    trials = as_trials(motor_runs("S001", IMAGERY), DecodingParameters())
+    trials = as_trials(motor_runs(person, IMAGERY), DecodingParameters())
     X, y = trials.covariances[:, :1], trials.labels
     theirs = TangentSpace(metric={"mean": "euclid", "map": "riemann"}).fit_transform(
         shrunk(X[:, 0])
@@ -175,9 +191,10 @@ def test_folds_hold_each_trial_out_once_and_keep_pairs_together():
 
 
 @pytest.mark.parametrize("classifier", ["lda", "parzen", "svm"])
-def test_folds_fitted_together_decide_as_each_fitted_alone(classifier):
+@virtual_and("S003", slow=True)
+def test_folds_fitted_together_decide_as_each_fitted_alone(person, classifier):
     parameters = DecodingParameters(strategy="fixed", decoder="fbcsp", classifier=classifier)
-    runs = [replace(run, eeg=run.eeg - run.eeg.mean(axis=0)) for run in motor_runs("S003", IMAGERY)]
+    runs = [replace(run, eeg=run.eeg - run.eeg.mean(axis=0)) for run in motor_runs(person, IMAGERY)]
     trials = as_trials(runs, parameters)
     training = ~np.array(list(folds_of(trials.labels, 10, seed=0)))
     together = fold_values(trials.covariances, trials.labels, training, None, parameters)

@@ -6,8 +6,11 @@ import pytest
 import scipy
 from sklearn.linear_model import ElasticNet
 
-from tests.support.intention import dorsiflexions, moving_virtual
+from tests.support.data import virtual_and
+from tests.support.intention import DORSIFLEXIONS, moving_virtual, self_paced
+from tests.support.simulated import CHANNELS, VIRTUAL
 from workstation.acquisition.events import with_onsets
+from workstation.acquisition.recording import Recording
 from workstation.acquisition.source import Cue
 from workstation.acquisition.virtual.patient import CAP
 from workstation.decoding.intention.attempts import attempts_of
@@ -25,12 +28,12 @@ P = IntentionParameters()
 
 
 @cache
-def real_attempts():
-    return attempts_of(with_onsets(*dorsiflexions()), P)
+def attempts_by(person):
+    return attempts_of(with_onsets(*self_paced(person)), P)
 
 
 def test_the_emg_onsets_lie_within_150_ms_of_45_of_the_50_annotations():
-    recording, annotated = dorsiflexions()
+    recording, annotated = self_paced(DORSIFLEXIONS)
     sensor = sensor_of(recording.layout, "auto")
     found = np.array(sensor.onsets(sensor_level(sensor, recording.layout, recording.data), 250.0))
     assert (np.abs(found[:, None] - annotated).min(axis=0) <= 0.15 * 250).sum() >= 45
@@ -86,13 +89,33 @@ def test_the_sparse_discriminant_is_an_elastic_net_of_at_most_so_many_features()
     )
 
 
+def test_planted_attempts_are_detected_but_not_after_training_on_shuffled_labels():
+    # One shuffle says little here: a random direction in the features may well catch so large a
+    # planted potential.
+    attempts = attempts_by(VIRTUAL)
+    true, *shuffled = (
+        evaluate_scheme(Scheme.CURRENT, [], attempts, P, folds=2, shuffle=seed)
+        for seed in (None, *range(5))
+    )
+    assert true.true_rate >= 0.85 and true.false_rate <= 0.25
+    assert np.mean([found.true_rate - found.false_rate for found in shuffled]) < 0.1
+
+
+def test_onsets_at_which_nothing_happened_are_detected_no_better_than_chance():
+    still = moving_virtual()
+    recording = Recording(still.info.layout.narrowed(CHANNELS[:9]), still.patient.generate(65_600))
+    attempts = attempts_of(with_onsets(recording, 1600 * np.arange(1, 41)), P)
+    assert not evaluate_scheme(Scheme.CURRENT, [], attempts, P, folds=2).above_chance(P)
+
+
 def test_shuffled_labels_do_no_better_than_chance():
-    found = evaluate_scheme(Scheme.CURRENT, [], real_attempts(), P, shuffle=0)
+    found = evaluate_scheme(Scheme.CURRENT, [], attempts_by(DORSIFLEXIONS), P, shuffle=0)
     assert not found.above_chance(P) and found.true_rate < found.false_rate + 0.1
 
 
-def test_no_later_sample_changes_a_window_and_gain_changes_no_detection():
-    run, attempts = with_onsets(*dorsiflexions()), real_attempts()
+@virtual_and(DORSIFLEXIONS)
+def test_no_later_sample_changes_a_window_and_gain_changes_no_detection(person):
+    run, attempts = with_onsets(*self_paced(person)), attempts_by(person)
     eeg = run.eeg.copy()
     eeg[:, run.onsets[9] + 125 :] = 0
     assert (attempts_of(replace(run, eeg=eeg), P)[:10].features == attempts[:10].features).all()
@@ -104,7 +127,8 @@ def test_no_later_sample_changes_a_window_and_gain_changes_no_detection():
 
 
 def test_each_scheme_trains_on_what_the_paper_says():
-    first, second, today = real_attempts()[:5], real_attempts()[5:12], real_attempts()[12:23]
+    attempts = attempts_by(VIRTUAL)
+    first, second, today = attempts[:5], attempts[5:12], attempts[12:23]
     sizes = {scheme: len(training_set(scheme, [first, second], today)) for scheme in Scheme}
     assert sizes == {"previous": 7, "all-previous": 12, "current": 11, "accumulated": 23}
 

@@ -4,8 +4,9 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from tests.support.data import real_rest
+from tests.support.data import rest_of
 from tests.support.references import baseline_of
+from tests.support.simulated import VIRTUAL
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.source import Chunk, Cue, Origin, SourceInfo
 from workstation.display.scenes import TOP_SPEED_M_S
@@ -23,8 +24,8 @@ GAME = GameStep(kind="game", title="Game", rounds=2, round_s=15, break_s=3, read
 
 
 def play(folder, spec, size, script=None, origin=Origin.AMPLIFIER):
-    """Feed real EEG in chunks of `size`; `script` maps a sample to what happens there."""
-    rest, script = real_rest("S003"), script or {}
+    """Feed EEG in chunks of `size`; `script` maps a sample to what happens there."""
+    rest, script = rest_of(VIRTUAL), script or {}
     cuts = sorted({*range(size, 9600, size), *script})
     with closing(Recorder(folder, rest.layout)) as recorder:
         run = StepRunner(
@@ -41,7 +42,7 @@ def play(folder, spec, size, script=None, origin=Origin.AMPLIFIER):
 
 
 def game_spec(score="classic"):
-    return RunSpec(GAME, PatientTexts(), 0, baseline_of(real_rest("S003"), score=score))
+    return RunSpec(GAME, PatientTexts(), 0, baseline_of(rest_of(VIRTUAL), score=score))
 
 
 def comparable(entries):
@@ -111,7 +112,7 @@ def test_a_pause_stops_the_clock_and_the_score_but_not_the_recording(tmp_path):
 
 @pytest.mark.parametrize("score", ["classic", "responsive"])
 def test_a_run_that_is_fed_just_what_it_asks_for_answers_at_the_last_sample(tmp_path, score):
-    rest, stops = real_rest("S003"), {0}
+    rest, stops = rest_of(VIRTUAL), {0}
     with closing(Recorder(tmp_path, rest.layout)) as recorder:
         source = SourceInfo("", Origin.AMPLIFIER, rest.layout)
         run = StepRunner(game_spec(score), source, FolderSink(recorder, lambda _: None))

@@ -8,8 +8,9 @@ import mne
 import numpy as np
 import pytest
 
-from tests.support.data import real_rest
+from tests.support.data import rest_of
 from tests.support.processes import expect, patient_windows, xdotool
+from tests.support.simulated import VIRTUAL
 from tests.support.streams import find_stream, outlet
 from workstation.acquisition.replay import ReplayChoice
 from workstation.acquisition.source import Cue
@@ -40,8 +41,9 @@ def begin(engine, choice, folder):
     expect(engine, messages.RunProgress)
 
 
+@pytest.mark.slow
 def test_mne_finds_every_sample_that_was_sent_even_while_the_app_is_frozen(engine, tmp_path):
-    rest, name = real_rest("S001"), str(uuid.uuid4())
+    rest, name = rest_of(VIRTUAL), str(uuid.uuid4())
     sent = rest.eyes_open[0][:, :9600].astype(np.float32)
     sender = outlet(name, rest.layout.names, 160)
     begin(engine, find_stream(name), tmp_path)
@@ -98,6 +100,7 @@ def test_when_the_app_goes_the_recording_is_closed_and_the_window_too(engine, tm
     assert patient_windows() == []
 
 
+@pytest.mark.slow
 def test_a_bad_source_and_an_unwritable_folder_are_explained_and_survived(engine, tmp_path):
     engine.send(messages.Connect(ReplayChoice(tmp_path / "absent.edf")))
     assert "no such file" in expect(engine, messages.NotConnected).reason
