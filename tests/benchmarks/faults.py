@@ -17,7 +17,7 @@ _LONGEST_WAIT_S = 20
 def main(kills):
     draw, results = random.Random(0), {victim: [] for victim in VICTIMS}
     for first in range(0, kills, _KILLS_A_FOLDER):
-        with tempfile.TemporaryDirectory() as folder, closing(Ward(Path(folder))) as ward:
+        with tempfile.TemporaryDirectory() as folder, closing(Ward(Path(folder), "S003")) as ward:
             for number in range(first, min(first + _KILLS_A_FOLDER, kills)):
                 time.sleep(draw.uniform(0, _LONGEST_WAIT_S))
                 victim = VICTIMS[number % len(VICTIMS)]

@@ -79,11 +79,11 @@ def _until(condition, what):
 
 
 class Ward:
-    def __init__(self, folder):
+    def __init__(self, folder, person=VIRTUAL):
         self._clinic = open_or_create(folder, practice=False)
         therapy_patient(self._clinic, text=_PROTOCOL)
         staff(self._clinic)
-        rest = rest_of(VIRTUAL)
+        rest = rest_of(person)
         labels = described([*rest.layout.names, "SampleCounter"])
         self._stream = Streaming(rest.eyes_open[0][[*range(27), 0], :9600], RATE_HZ, labels)
         self._stream.change = self._stream.numbered
