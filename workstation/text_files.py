@@ -54,7 +54,7 @@ def looks_western(content: bytes) -> bool:
     return "\ufffd" not in text and all(len(run) <= 2 for run in foreign)
 
 
-def guessed_western(text: str) -> str:
+def encoding_warning(text: str) -> str:
     """The warning that an encoding was guessed, with up to five words to check."""
     accented = [word for word in re.findall(r"[^\s,;\"]+", text) if not word.isascii()]
     words = list(dict.fromkeys(accented))

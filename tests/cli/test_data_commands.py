@@ -44,7 +44,7 @@ from workstation.clinic.sessions.conduct import SessionNotes
 from workstation.clinic.trial.adverse_events import record_adverse_event
 from workstation.engine.core.journal import Cued, read_run
 from workstation.reports.text.data_wording import write_trail
-from workstation.store.chain import link
+from workstation.store.chain import entry_hash
 from workstation.store.findings import AdverseEvent
 
 SECRET_NOTE = "Lives at the old mill"
@@ -195,7 +195,7 @@ def test_a_seal_kept_elsewhere_shows_a_trail_that_was_rewritten_whole(run, tmp_p
     with closing(sqlite3.connect(folder / "workstation.sqlite", isolation_level=None)) as db:
         db.row_factory, previous = sqlite3.Row, ""
         for entry in db.execute("SELECT * FROM audit").fetchall():
-            previous = link(previous, dict(entry))
+            previous = entry_hash(previous, dict(entry))
             db.execute("UPDATE audit SET hash = ? WHERE number = ?", [previous, entry["number"]])
     assert run("verify", "--data-dir", folder, user=None)[0] == 0
     assert run("verify", "--data-dir", folder, "--seal", seal, user=None)[0] == 1

@@ -20,11 +20,13 @@ def test_the_doctor_times_this_computer_and_gives_a_remedy_for_what_it_lacks(
 
 
 def test_a_slow_computer_and_a_damaged_folder_are_unfit(clinic, tmp_path, monkeypatch):
-    findings = SystemFindings(2, True, (1920, 1080), frame_s=0.005, hop_s=0.001, decision_s=0.002)
+    findings = SystemFindings(
+        2, True, (1920, 1080), frame_s=0.005, lsl_delay_s=0.001, decision_s=0.002
+    )
     monkeypatch.setattr(doctor, "check_system", lambda: findings)
 
     def unfit(folder):
-        return [c.name for c in doctor.examine(folder) if c.fitness is doctor.Fitness.UNFIT]
+        return [c.name for c in doctor.run_checks(folder) if c.fitness is doctor.Fitness.UNFIT]
 
     assert unfit(clinic.store.folder) == []
     findings.frame_s = 0.1

@@ -13,10 +13,7 @@ from workstation.decoding.decoders.table import DECODER_CODE, DecoderCode
 from workstation.display.scenes import Card, Symbol
 from workstation.engine.core.interface import Phase, StepLogic
 from workstation.engine.steps.table import STEP_LOGIC
-from workstation.parameters.decoders import (
-    DECODERS,
-    DecoderEntry,
-)
+from workstation.parameters.decoders import DECODERS, DecoderEntry
 from workstation.protocol.steps.base import Step
 from workstation.protocol.steps.table import STEP_KINDS
 from workstation.reports.patient.step_table import STEP_SECTIONS
@@ -40,8 +37,8 @@ class BreathingLogic(StepLogic):
         step = spec.step
         self.phases = [Phase(Cue.READY, step.ready_s), Phase(Cue.EYES_OPEN, 6 * step.breaths)]
 
-    def scene(self, moment, signal_lost):
-        return Card(Symbol.CALM, "Breathe slowly", moment.progress)
+    def scene(self, position, signal_lost):
+        return Card(Symbol.CALM, "Breathe slowly", position.progress)
 
 
 def breathing_section(progress):

@@ -62,7 +62,7 @@ def as_declared(layout: Layout) -> ChannelMap:
     return ChannelMap(declared=tuple(layout.names), channels=layout.channels)
 
 
-def checked(given: ChannelMap) -> ChannelMap:
+def validated_map(given: ChannelMap) -> ChannelMap:
     """Validate a typed map, and give it with standard spellings.
 
     The reference becomes no EEG channel: it would be flat. Raises `InvalidField` for a name used

@@ -91,10 +91,10 @@ def report(options: Namespace) -> None:
 def doctor(options: Namespace) -> None:
     """Run the system check, and print whether this computer is fit for sessions."""
     from workstation.app.shell.probe import windows_check
-    from workstation.clinic.doctor import examine, is_fit
+    from workstation.clinic.doctor import is_fit, run_checks
     from workstation.reports.text.computer_wording import check_lines
 
     folder = (options.data_dir or default_folder(practice=False)).resolve()
-    checks = [*examine(folder), *([windows_check()] if _has_display() else [])]
+    checks = [*run_checks(folder), *([windows_check()] if _has_display() else [])]
     values = {"fit": is_fit(checks), "checks": [vars(check) for check in checks]}
     Output(values, check_lines(checks)).print(options.json)

@@ -41,9 +41,11 @@ def _graded(name: str, found: str, is_good: bool, is_usable: bool, remedy: str) 
 
 
 def _streams(findings: SystemFindings) -> Check:
-    if findings.hop_s is not None:
-        found = f"A sample crosses in {1000 * findings.hop_s:.1f} ms."
-        return _graded("Streams (liblsl)", found, findings.hop_s < _DECISION_S, True, _SPEED_UP)
+    if findings.lsl_delay_s is not None:
+        found = f"A sample crosses in {1000 * findings.lsl_delay_s:.1f} ms."
+        return _graded(
+            "Streams (liblsl)", found, findings.lsl_delay_s < _DECISION_S, True, _SPEED_UP
+        )
     return Check(
         "Streams (liblsl)",
         Fitness.UNFIT,
@@ -96,7 +98,7 @@ def _storage(folder: Path) -> Iterator[Check]:
         yield Check("Data folder", Fitness.GOOD, f"{folder} {state}.")
 
 
-def examine(folder: Path) -> list[Check]:
+def run_checks(folder: Path) -> list[Check]:
     """Check streams, decision time, display, sound, the disk and the data folder.
 
     It takes some seconds, and sends nothing beyond this computer.

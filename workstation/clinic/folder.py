@@ -89,18 +89,18 @@ class Clinic:
         """The local date by the clinic's clock, `now`."""
         return local_date(self.now())
 
-    def may(self, right: Permission) -> bool:
+    def may(self, permission: Permission) -> bool:
         """Whether the user's role has this permission."""
-        return self.role is not None and right in PERMISSIONS[self.role]
+        return self.role is not None and permission in PERMISSIONS[self.role]
 
-    def require(self, right: Permission) -> None:
+    def require(self, permission: Permission) -> None:
         """Raise `NotAllowed`, naming the roles to ask, unless the user has this permission."""
         if self.role is None:
             raise NotAllowed("Sign in first.")
-        if not self.may(right):
-            others = [role_with_article(role) for role in Role if right in PERMISSIONS[role]]
+        if not self.may(permission):
+            others = [role_with_article(role) for role in Role if permission in PERMISSIONS[role]]
             who = role_with_article(self.role).capitalize()
-            raise NotAllowed(f"{who} may not {right}. Ask {' or '.join(others)}.")
+            raise NotAllowed(f"{who} may not {permission}. Ask {' or '.join(others)}.")
 
     def save(self, record: Record, reason: str = "") -> None:
         """Add or change a row, with an audit entry. The caller checks the permission."""

@@ -50,7 +50,7 @@ def is_clean(trials: Trials, limit: float) -> Mask:
     return faults(trials, limit).sum(axis=1) == 0
 
 
-def electrodes_own(found: Mask) -> Mask:
+def single_electrode_faults(found: Mask) -> Mask:
     """Keep only those `faults` that are an electrode's own, (trials, channels).
 
     They are the faults of trials in which most electrodes were well: the rest are the patient's.
@@ -62,7 +62,7 @@ def electrodes_own(found: Mask) -> Mask:
 
 def often_faulty(found: Mask) -> Mask:
     """Mark the electrodes whose `faults` cost more trials than they are worth, (channels,)."""
-    counts = electrodes_own(found).sum(axis=0)
+    counts = single_electrode_faults(found).sum(axis=0)
     return (counts >= 2) & (counts > _OFTEN * len(found))
 
 

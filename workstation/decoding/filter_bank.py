@@ -8,7 +8,7 @@ from workstation.decoding.decoders.table import DECODER_CODE
 from workstation.dsp.arrays import Floats, fill_holes
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.filters import CausalFilter
-from workstation.dsp.quality import standing_still
+from workstation.dsp.quality import flat_samples
 from workstation.parameters.decoding import DecodingParameters
 
 _BATCH_S = 0.25
@@ -65,7 +65,7 @@ class FilterBank:
         window = np.ascontiguousarray(self._filtered)
         covariances = window @ window.mT / self._width
         dead = ~np.isfinite(self._raw).all(axis=1)
-        dead |= standing_still(fill_holes(self._raw), self._rate_hz).any(axis=1)
+        dead |= flat_samples(fill_holes(self._raw), self._rate_hz).any(axis=1)
         covariances[:, dead, :] = covariances[:, :, dead] = np.nan
         return covariances
 

@@ -86,7 +86,7 @@ class OnlineAdapter:
         own = own.with_run(known.channels, stack[: len(labels)], labels, self._sitting, False)
         usual = artefacts.usual_range(own.power, limit)
         latest = artefacts.is_faulty(np.einsum("tbcc->tc", stack[-_LATEST:]), usual)
-        failed = artefacts.electrodes_own(latest).sum(axis=0) >= 2
+        failed = artefacts.single_electrode_faults(latest).sum(axis=0) >= 2
         failed |= artefacts.often_faulty(artefacts.is_faulty(own.power, usual))
         failed |= np.isin(known.channels, known_bad)
         if 0 < failed.sum() <= len(failed) // 2:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from workstation.dsp.arrays import Floats, Ints
-from workstation.dsp.quality import standing_still
+from workstation.dsp.quality import flat_samples
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class CuedEeg:
         return [
             part
             for part in parts
-            if np.isfinite(part).all() and not standing_still(part, self.rate_hz).any()
+            if np.isfinite(part).all() and not flat_samples(part, self.rate_hz).any()
         ]
 
     def picked(self, channels: Sequence[str], dead: Collection[str] = ()) -> "CuedEeg":

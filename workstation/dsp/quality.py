@@ -65,7 +65,7 @@ class ElectrodeQuality:
         return _ADVICE[self.fault][2] if self.fault else ""
 
 
-def standing_still(eeg: Floats, rate_hz: float) -> Mask:
+def flat_samples(eeg: Floats, rate_hz: float) -> Mask:
     """Mark the samples of (channels, samples) where a channel keeps one value for 0.1 s or more.
 
     Live EEG never does.
@@ -94,7 +94,7 @@ def assess(eeg: Floats, names: Sequence[str], rate_hz: float) -> tuple[Electrode
 
     band = zero_phase(band_pass((4.0, 40.0), rate_hz), eeg)
     amplitude = robust_sd(band)
-    still = standing_still(eeg, rate_hz).mean(axis=1) > 0.15
+    still = flat_samples(eeg, rate_hz).mean(axis=1) > 0.15
     typical = np.median(amplitude[~still]) if not still.all() else 0.0
     flat = still | (amplitude < 0.02 * typical)
     at_rail = (eeg == eeg.max(axis=1, keepdims=True)) | (eeg == eeg.min(axis=1, keepdims=True))

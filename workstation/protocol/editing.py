@@ -5,7 +5,7 @@ from typing import Any
 
 import tomlkit
 
-from workstation.protocol.spelling import in_usual_case, tidied
+from workstation.protocol.spelling import in_usual_case, mend_syntax
 
 Draft = dict[str, Any]
 """A protocol as plain data, which need not be valid yet."""
@@ -14,7 +14,7 @@ _LONG = 90
 
 def draft_of(text: str) -> Draft:
     """Parse a protocol's TOML into plain data, mending slips but checking nothing else."""
-    return in_usual_case(tomlkit.parse(tidied(text)).unwrap())
+    return in_usual_case(tomlkit.parse(mend_syntax(text)).unwrap())
 
 
 def _item(value: Any) -> Any:
@@ -36,7 +36,7 @@ def _update(table: Any, old: Draft, new: Draft) -> None:
 
 def text_of(draft: Draft, original: str) -> str:
     """Write a draft as TOML, keeping the comments and order of `original` where that is safe."""
-    document = tomlkit.parse(tidied(original))
+    document = tomlkit.parse(mend_syntax(original))
     _update(document, document.unwrap(), draft)
     text = tomlkit.dumps(document)
     try:

@@ -17,8 +17,8 @@ from workstation.protocol.checks import check_protocol
 from workstation.protocol.editing import draft_of
 from workstation.protocol.places import SettingConflict, field_name, line_of
 from workstation.protocol.schema import Protocol
-from workstation.protocol.spelling import tidied
-from workstation.text_files import guessed_western, looks_western, unicode_encoding
+from workstation.protocol.spelling import mend_syntax
+from workstation.text_files import encoding_warning, looks_western, unicode_encoding
 
 _SHOWN_FAULTS, _MOST_FAULTS = 5, 50
 
@@ -42,7 +42,7 @@ def read_protocol_file(path: Path) -> tuple[str, list[str]]:
     with suppress(UnicodeDecodeError):
         if encoding or looks_western(content):
             text = content.decode(encoding or "cp1252")
-            return text, [] if encoding else [guessed_western(text)]
+            return text, [] if encoding else [encoding_warning(text)]
     words = f"Cannot read {path}: its character set is unknown. Save it as UTF-8 text."
     raise InvalidProtocol(words)
 
@@ -90,7 +90,7 @@ def _validated(text: str) -> Protocol:
 
 def faults_of(text: str) -> list[ProtocolFault]:
     """The faults found in a protocol's text; none if it can be used."""
-    text = tidied(text)
+    text = mend_syntax(text)
     try:
         _validated(text)
     except TOMLKitError as error:

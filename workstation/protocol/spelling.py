@@ -26,7 +26,7 @@ def _repaired(value: str) -> str:
     return re.sub(r'"\s*;\s*"', '", "', value) if value.startswith("[") else value
 
 
-def tidied(text: str) -> str:
+def mend_syntax(text: str) -> str:
     """Mend slips such as decimal commas, curly quotation marks and `True` in a protocol's text.
 
     Valid TOML stays as it is. Otherwise lines are mended one by one, and keep their numbers.

@@ -9,7 +9,7 @@ from workstation.dsp.arrays import Floats, Mask, fill_holes, true_spans
 from workstation.dsp.electrodes import frontmost
 from workstation.dsp.filters import band_pass, zero_phase
 from workstation.dsp.layout import ChannelKind, Layout
-from workstation.dsp.quality import ElectrodeQuality, Grade, assess, standing_still
+from workstation.dsp.quality import ElectrodeQuality, Grade, assess, flat_samples
 from workstation.dsp.spectra import WINDOW_S
 from workstation.errors import TooLittleEeg
 from workstation.parameters.screening import ScreeningParameters
@@ -158,7 +158,7 @@ def _unbroken(stretches: Sequence[Floats], rows: list[int], rate_hz: float) -> l
         if part.shape[1] < WINDOW_S * rate_hz:
             continue
         eeg = part[rows]
-        broken = standing_still(fill_holes(eeg), rate_hz) | ~np.isfinite(eeg)
+        broken = flat_samples(fill_holes(eeg), rate_hz) | ~np.isfinite(eeg)
         kept += _long_spans(fill_holes(part), broken.sum(axis=0) == 0, rate_hz)
     return kept
 

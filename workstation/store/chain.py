@@ -16,7 +16,7 @@ _HASHED = ("number", "at", "actor", "table_name", "row_id", "old", "new", "reaso
 _Values = dict[str, Any]
 
 
-def link(previous: str, entry: _Values) -> str:
+def entry_hash(previous: str, entry: _Values) -> str:
     """An entry's hash, from its columns as they are stored and the hash before it."""
     content = json.dumps([previous, *(entry[name] for name in _HASHED)], default=repr)
     return hashlib.sha256(content.encode()).hexdigest()
@@ -47,7 +47,7 @@ def _replay(db: Database, rows: dict[tuple[str, str], _Values]) -> Iterator[str]
     for entry in db.table("audit").rows_where(order_by="number"):
         if entry["number"] != number + 1:
             yield _missing(number + 1, entry["number"] - 1)
-        elif entry["hash"] != link(previous, entry):
+        elif entry["hash"] != entry_hash(previous, entry):
             yield f"Audit entry {entry['number']} has been changed, or put in afterwards."
         number, previous = entry["number"], entry["hash"]
         try:

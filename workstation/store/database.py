@@ -15,7 +15,7 @@ from sqlite_utils import Database
 
 from workstation.errors import Refusal, UnreadableFile
 from workstation.plain import from_plain, to_plain
-from workstation.store.chain import link, problems_in, without_secrets
+from workstation.store.chain import entry_hash, problems_in, without_secrets
 from workstation.store.migrations import migrations
 from workstation.store.records import AuditEntry, Record
 from workstation.store.tables import TABLES, from_row, to_row
@@ -215,7 +215,7 @@ class Store:
             row = to_row(entry)
             last = self._db.execute("SELECT hash FROM audit ORDER BY number DESC LIMIT 1")
             previous = (last.fetchall() or [[""]])[0][0]
-            self._db.table("audit").insert(row | {"hash": link(previous, row)})
+            self._db.table("audit").insert(row | {"hash": entry_hash(previous, row)})
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

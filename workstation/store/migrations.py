@@ -2,7 +2,7 @@
 
 from sqlite_utils import Database, Migrations
 
-from workstation.store.chain import link
+from workstation.store.chain import entry_hash
 
 migrations = Migrations("workstation")
 
@@ -308,7 +308,7 @@ def hash_chain(db: Database) -> None:
     db.execute("DROP TRIGGER audit_is_never_changed")
     previous = ""
     for entry in list(db.table("audit").rows_where(order_by="number")):
-        previous = link(previous, entry)
+        previous = entry_hash(previous, entry)
         db.execute("UPDATE audit SET hash = ? WHERE number = ?", [previous, entry["number"]])
     db.execute(next(each for each in _FIRST_TABLES if "audit_is_never_changed" in each))
 

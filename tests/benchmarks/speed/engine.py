@@ -84,7 +84,9 @@ def live(kind, source, **options):
             engine.send(messages.OpenScreen(ScreenSettings(), command.spec.texts))
             expect(engine, Preview)
             engine.send(command)
-            expect(engine, messages.RunProgress, lambda report: report.moment.cue is not Cue.READY)
+            expect(
+                engine, messages.RunProgress, lambda report: report.position.cue is not Cue.READY
+            )
             yield engine, stream, command.folder
 
 
@@ -109,7 +111,7 @@ def two_hours():
     memory_mb = []
     with live("game", fast_virtual(rate_hz=250.0), speed=40) as (engine, _, folder):
         for share in (10 / 120, 0.99):
-            while expect(engine, messages.RunProgress).moment.progress < share:
+            while expect(engine, messages.RunProgress).position.progress < share:
                 pass
             memory_mb.append(_status(engine.pid, 24) * os.sysconf("SC_PAGE_SIZE") / 1e6)
         expect(engine, messages.RunOver)

@@ -19,9 +19,9 @@ from workstation.bundled import PROTOCOLS
 from workstation.clinic.bci.cued_setup import prepare_feedback, usable_calibrations
 from workstation.clinic.bci.motor_runs import (
     device_warnings,
-    leave_out_remaining,
+    end_calibration_early,
     needs_override,
-    start_cued_run,
+    start_motor_run,
 )
 from workstation.clinic.sessions.conduct import SessionNotes, begin_session, end_session
 from workstation.clinic.sessions.history import history, session_record
@@ -125,7 +125,7 @@ def test_a_model_does_without_a_lost_electrode_but_not_without_most(clinic):
     prepared = prepare_feedback(clinic, today, calibrated, Hand.LEFT, bad=["C4"])
     assert "does without C4" in prepared.warnings[0]
     assert 0.7 < prepared.performance.accuracy != calibrated.result.decoding.performance.accuracy
-    run, command = start_cued_run(clinic, today, prepared, seed=1)
+    run, command = start_motor_run(clinic, today, prepared, seed=1)
     record_run(command.spec, source, command.folder)
     assert pooled_performance([finish_run(clinic, run).trials]).accuracy >= 0.75
     with pytest.raises(MissingElectrode, match="lacks F7, F3"):
@@ -139,8 +139,8 @@ def test_a_model_at_chance_drives_a_device_only_after_a_logged_override(clinic, 
     today = pending(clinic, patient, "evaluation", source)
     prepared = ready_as_usual(clinic, today)
     with pytest.raises(InvalidField, match="no better than chance"):
-        start_cued_run(clinic, today, prepared, KNOB, override="  ")
-    run, command = start_cued_run(clinic, today, prepared, KNOB, override="Agreed <b>trial")
+        start_motor_run(clinic, today, prepared, KNOB, override="  ")
+    run, command = start_motor_run(clinic, today, prepared, KNOB, override="Agreed <b>trial")
     assert "Agreed <b>trial" in clinic.store.audit_trail(run.id)[0].reason
     record_run(command.spec, source, command.folder)
     finish_run(clinic, run)
@@ -223,7 +223,7 @@ def test_the_limit_on_pulses_runs_through_the_whole_session(clinic):
     session, device, runs = begin(clinic, patient), replace(KNOB, most_pulses=8), []
     for key in ("evaluation", "therapy"):
         today = pending(clinic, patient, key, source, session)
-        run, command = start_cued_run(clinic, today, ready_as_usual(clinic, today), device, seed=1)
+        run, command = start_motor_run(clinic, today, ready_as_usual(clinic, today), device, seed=1)
         record_run(command.spec, source, command.folder)
         runs.append(finish_run(clinic, run))
     assert sum(run.trials.movements for run in runs) == 8 and runs[1].trials.refused > 0
@@ -244,7 +244,7 @@ def test_broken_off_attempts_add_up_and_enough_trials_end_the_calibration(clinic
     assert second.calibration.decoding.by_run > 0.7
     whole = run_as_usual(clinic, session, "passive-1", source)
     assert whole.calibration.run_ids == [whole.id]
-    leave_out_remaining(clinic, session_record(clinic, session), whole)
+    end_calibration_early(clinic, session_record(clinic, session), whole)
     record = session_record(clinic, end_session(clinic, session, SessionNotes()))
     assert (record.status, record.next_step) == ("complete", None)
 

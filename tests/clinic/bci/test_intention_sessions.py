@@ -13,10 +13,10 @@ from workstation.acquisition.source import Chunk, Cue, Origin
 from workstation.clinic.analysis.comparison import compare
 from workstation.clinic.bci.intention_results import correct_onsets
 from workstation.clinic.bci.intention_setup import prepare_intention
-from workstation.clinic.bci.motor_runs import needs_override, start_cued_run
+from workstation.clinic.bci.motor_runs import needs_override, start_motor_run
 from workstation.clinic.sessions.history import session_record
 from workstation.clinic.sessions.pending_run import PendingRun
-from workstation.clinic.trial.deviations import switch
+from workstation.clinic.trial.deviations import switch_method
 from workstation.decoding.intention.features import FeatureExtractor
 from workstation.devices.setup import KNOB
 from workstation.engine.core.headless import rederive
@@ -239,7 +239,7 @@ def test_an_override_does_not_outlast_its_detector(clinic):
     run = run_as_usual(clinic, session, "calibration", source)
     correct_onsets(clinic, run, [Onset(at) for at in range(2000, 22000, 1013)])
     pending = pending_therapy(clinic, patient, session, source)
-    start_cued_run(clinic, pending, ready_as_usual(clinic, pending), KNOB, "Agreed")
+    start_motor_run(clinic, pending, ready_as_usual(clinic, pending), KNOB, "Agreed")
     pending = pending_therapy(clinic, patient, session, source)
     same, other = (prepare_intention(clinic, pending, Hand.LEFT, bad) for bad in ([], ["Cz"]))
     assert [needs_override(pending, each, KNOB) for each in (same, other)] == [False, True]
@@ -269,7 +269,7 @@ def test_the_four_schemes_are_compared_on_eight_drifting_simulated_sessions(clin
         compare(clinic, patient, on_progress=cancel)
 
     # With a scheme that needs nothing of today, therapy starts at once.
-    switch(clinic, patient, Scheme.PREVIOUS, "Tires quickly")
+    switch_method(clinic, patient, Scheme.PREVIOUS, "Tires quickly")
     (therapy,) = hold_session(
         clinic, patient, moving_virtual(day=7, drift_rad=0.08), ["therapy"]
     ).runs
@@ -293,8 +293,8 @@ def test_strategies_are_compared_and_a_switch_is_an_audited_deviation(clinic, tm
     assert compared.ranking("accuracy") is None
 
     with pytest.raises(InvalidField, match="Say why"):
-        switch(clinic, patient, StrategyKind.FB_DSA, " ")
-    switch(clinic, patient, StrategyKind.FB_DSA, "Did <i>better")
+        switch_method(clinic, patient, StrategyKind.FB_DSA, " ")
+    switch_method(clinic, patient, StrategyKind.FB_DSA, "Did <i>better")
     assert clinic.store.audit_trail()[-1].reason == "Protocol deviation: Did <i>better"
     (run,) = hold_session(clinic, patient, fast_virtual(day=3), ["evaluation"]).runs
     assert log_of(clinic, run).start.spec.cued.decoding.strategy == "fb-dsa"

@@ -112,7 +112,7 @@ def test_a_file_that_could_be_misread_is_refused_by_its_cause(clinic, tmp_path, 
 
 def test_what_a_file_cannot_say_can_be_stated(clinic, tmp_path):
     path = written(tmp_path, "code;name;born\n1;Иванова;01/02/1960".encode("cp1251"))
-    import_patients(clinic, path, spelling=ImportOptions(DateOrder.MONTH_FIRST, "cp1251"))
+    import_patients(clinic, path, options=ImportOptions(DateOrder.MONTH_FIRST, "cp1251"))
     assert people(clinic) == [("1", "Иванова", date(1960, 1, 2), None)]
 
 

@@ -23,7 +23,7 @@ def bench(display, tmp_path_factory):
 
 
 def at(cue):
-    return lambda report: report.moment.cue is cue
+    return lambda report: report.position.cue is cue
 
 
 class TestWithOneEngine:

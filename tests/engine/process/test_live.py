@@ -71,10 +71,10 @@ def test_a_silent_stream_is_reported_and_its_gap_recorded(engine, tmp_path):
     begin(engine, find_stream(name), tmp_path)
     second = np.random.default_rng(0).normal(size=(250, 2)).astype(np.float32)
     sender.push_chunk(second, 101.0)
-    expect(engine, messages.RunProgress, lambda report: report.moment.left_s == 59)
+    expect(engine, messages.RunProgress, lambda report: report.position.left_s == 59)
     expect(engine, messages.SignalState, lambda report: report.lost)
     sender.push_chunk(second, 105.0)
-    expect(engine, messages.RunProgress, lambda report: report.moment.left_s == 58)
+    expect(engine, messages.RunProgress, lambda report: report.position.left_s == 58)
     assert read_run(tmp_path).recording.gap_times_s() == [(1.0, pytest.approx(3.0))]
 
 
@@ -82,9 +82,9 @@ def test_escape_on_the_patients_screen_pauses_and_the_app_can_resume_and_stop(en
     begin(engine, VirtualChoice(), tmp_path)
     (window,) = patient_windows()
     xdotool("windowfocus", "--sync", window, "sleep", "0.3", "key", "Escape")
-    expect(engine, messages.RunProgress, lambda report: report.moment.cue is Cue.PAUSE)
+    expect(engine, messages.RunProgress, lambda report: report.position.cue is Cue.PAUSE)
     engine.send(Action.RESUME)
-    expect(engine, messages.RunProgress, lambda report: report.moment.cue is not Cue.PAUSE)
+    expect(engine, messages.RunProgress, lambda report: report.position.cue is not Cue.PAUSE)
     engine.send(messages.StopRun())
     expect(engine, messages.RunOver)
     assert read_run(tmp_path).ending is Ending.STOPPED
@@ -92,7 +92,7 @@ def test_escape_on_the_patients_screen_pauses_and_the_app_can_resume_and_stop(en
 
 def test_when_the_app_goes_the_recording_is_closed_and_the_window_too(engine, tmp_path):
     begin(engine, VirtualChoice(), tmp_path)
-    expect(engine, messages.RunProgress, lambda report: report.moment.left_s < 59)
+    expect(engine, messages.RunProgress, lambda report: report.position.left_s < 59)
     assert patient_windows()
     engine.close()
     log = read_run(tmp_path)

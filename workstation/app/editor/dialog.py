@@ -13,7 +13,7 @@ from workstation.app.editor.captions import CAPTIONS
 from workstation.app.editor.form import SettingsForm
 from workstation.app.editor.parts import PartsEditor, entries_of, title_of
 from workstation.app.widgets.dialogs import FormDialog
-from workstation.app.widgets.parts import Part, column, field, holding, label, scrolling, tabs
+from workstation.app.widgets.parts import Part, as_widget, column, field, label, scrolling, tabs
 from workstation.app.widgets.protocol_view import ProtocolView
 from workstation.errors import InvalidProtocol
 from workstation.parameters.decoding import DecodingParameters
@@ -67,11 +67,11 @@ class ProtocolEditor(FormDialog):
             p for key in _METHODS for p in (label(_TABLES[key][0], "heading"), self.forms[key])
         )
         self._pages: dict[str, QWidget] = {
-            "general": holding(column(self.general, (self.view, 1))),
-            "criteria": holding(column(scrolling(self.forms["criteria"]))),
+            "general": as_widget(column(self.general, (self.view, 1))),
+            "criteria": as_widget(column(scrolling(self.forms["criteria"]))),
             **self.lists,
-            "methods": holding(column(scrolling(*methods))),
-            "texts": holding(column(scrolling(self.forms["texts"]))),
+            "methods": as_widget(column(scrolling(*methods))),
+            "texts": as_widget(column(scrolling(self.forms["texts"]))),
         }
         self.tabs = tabs(*((self._tab_name(key), page, True) for key, page in self._pages.items()))
         self.tabs.currentChanged.connect(self._enter_tab)

@@ -30,7 +30,7 @@ from workstation.clinic.analysis.comparison import (
     compare,
 )
 from workstation.clinic.sessions.history import history
-from workstation.clinic.trial.deviations import switch
+from workstation.clinic.trial.deviations import switch_method
 from workstation.errors import Refusal
 from workstation.reports.figures.keys import FigureKey
 from workstation.reports.text import intention_wording as words
@@ -156,7 +156,7 @@ class ComparePage(QWidget):
         named = f"the {compared.setting} “{method.name}”"
 
         def submit(reason: str) -> None:
-            switch(self._context.clinic, self._patient, method.name, reason)
+            switch_method(self._context.clinic, self._patient, method.name, reason)
             done = f"From the next run on, {self._patient.code} is on {named}."
             self._show(replace(compared, in_use=method.name), done, "info")
 

@@ -15,10 +15,10 @@ from workstation.app.widgets.parts import (
     STRETCH,
     Choice,
     Notice,
+    as_widget,
     button,
     clear,
     column,
-    holding,
     label,
     row,
     tabs,
@@ -34,9 +34,9 @@ from workstation.clinic.studies.status import EnrolmentStatus, Stage, statuses_i
 from workstation.clinic.studies.study import (
     amend,
     amendments_of,
+    protocol_text_of,
     studies_of,
     study_protocol,
-    text_under,
 )
 from workstation.clinic.trial.blinding import known_arm, set_closed
 from workstation.reports.text import wording
@@ -65,9 +65,9 @@ class StudiesPage(QWidget):
         self.protocol = ProtocolView(context)
         hint = label("Double-click a version, or press Enter on it, to save it as a file.", "small")
         self._tabs = tabs(
-            ("Patients", holding(column(self.people)), True),
+            ("Patients", as_widget(column(self.people)), True),
             ("Protocol in force", self.protocol, True),
-            ("Amendments", holding(column((self.versions, 1), hint)), True),
+            ("Amendments", as_widget(column((self.versions, 1), hint)), True),
         )
         self._amending = button("Amend the protocol…", self._amend)
         self._close = button("", self._toggle_closed)
@@ -78,9 +78,9 @@ class StudiesPage(QWidget):
         )
         report = button("Trial report…", self._ask_for_report, "primary")
         actions = row(particulars, self._amending, self._close, STRETCH, export, report)
-        self._actions = holding(actions)
+        self._actions = as_widget(actions)
         self._new = button("New study…", lambda: self._edit(None))
-        self._body = holding(column(self._tiles, (self._tabs, 1), self._actions))
+        self._body = as_widget(column(self._tiles, (self._tabs, 1), self._actions))
         self._new.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         title = label("Studies", "title", wrap=False)
         heading = row(title, (self._chooser, 1), self._new, spacing=16)
@@ -152,12 +152,12 @@ class StudiesPage(QWidget):
         assert self.study is not None
         versions = amendments_of(self._clinic, self.study)
         title = f"Amendment {len(versions)} of {self.study.name}"
-        text = text_under(self._clinic, versions[-1])
+        text = protocol_text_of(self._clinic, versions[-1])
         save = partial(amend, self._clinic, self.study)
         show_form(ProtocolEditor(self, self._context, title, text, save, True), self.refresh)
 
     def _save_version(self, amendment: Amendment) -> None:
-        save_protocol_file(self, text_under(self._clinic, amendment), self.notice)
+        save_protocol_file(self, protocol_text_of(self._clinic, amendment), self.notice)
 
     def _toggle_closed(self) -> None:
         assert self.study is not None
@@ -181,7 +181,14 @@ class StudiesPage(QWidget):
             self._report()
         else:
             question = "See the results by arm?"
-            confirm(self, question, study_forms.UNBLINDS, "Make the report", "Cancel", self._report)
+            confirm(
+                self,
+                question,
+                study_forms.UNBLINDING_WARNING,
+                "Make the report",
+                "Cancel",
+                self._report,
+            )
 
     def _report(self) -> None:
         study, path = self.study, ask_save_path(self, "Save the trial report", "trial-report.pdf")

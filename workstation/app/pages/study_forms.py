@@ -18,7 +18,7 @@ from workstation.clinic.studies.study import change_study, create_study, study_p
 from workstation.errors import InvalidField
 from workstation.store.study import Study
 
-UNBLINDS = (
+UNBLINDING_WARNING = (
     "It shows the arms. That you saw them is logged, and stated in the trial report. Keep the "
     "result where therapists and assessors cannot open it."
 )
@@ -106,7 +106,7 @@ def export_form(
 
     dialog.setMinimumWidth(600)
     dialog.lay_out(
-        label(f"An export holds no name, study code, birth date or note. {UNBLINDS}"),
+        label(f"An export holds no name, study code, birth date or note. {UNBLINDING_WARNING}"),
         dialog.labelled("form", "What", form),
         row(
             (field("For BIDS: mains frequency", mains), 1),

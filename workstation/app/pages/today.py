@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from workstation.app.context import Context
 from workstation.app.patient.details_dialog import PatientDialog
 from workstation.app.patient.jobs import JOB_NAMES, do_job, may_do
-from workstation.app.widgets.parts import STRETCH, Notice, button, column, holding, label, row
+from workstation.app.widgets.parts import STRETCH, Notice, as_widget, button, column, label, row
 from workstation.app.widgets.table import RecordTable
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.data.backups import backup_reminder
@@ -106,4 +106,4 @@ class TodayPage(QWidget):
         if may_do(clinic, item):
             do = partial(do_job, self, self._context, item, self.refresh)
             action = button(JOB_NAMES[item.job], do, "primary" if item.day <= clinic.today else "")
-        self.table.setCellWidget(number, 3, holding(row(action, margin=6)))
+        self.table.setCellWidget(number, 3, as_widget(row(action, margin=6)))

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from workstation.app.context import Context
 from workstation.app.widgets.dialogs import FormDialog, ask_reason
 from workstation.app.widgets.notes_form import NotesForm
-from workstation.app.widgets.parts import STRETCH, Choice, button, column, holding, label, row
+from workstation.app.widgets.parts import STRETCH, Choice, as_widget, button, column, label, row
 from workstation.app.wizard.steps.result_view import ResultView
 from workstation.clinic.sessions.conduct import notes_of, save_notes, void_session
 from workstation.clinic.sessions.history import SessionRecord
@@ -33,7 +33,7 @@ class SessionDialog(FormDialog):
         self.result_view, self._outcome = ResultView(context), label(role="large")
         self.form = NotesForm(notes_of(record.session))
         self._pages = QStackedWidget()
-        self._notes = holding(column((self.form, 1), *self.reason_if(not record.is_open)))
+        self._notes = as_widget(column((self.form, 1), *self.reason_if(not record.is_open)))
         for page in (self.result_view, self._outcome, self._notes):
             self._pages.addWidget(page)
         origin = wording.origin_badge(record.origins)

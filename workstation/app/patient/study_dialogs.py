@@ -133,7 +133,7 @@ def unblinding_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDi
     return dialog
 
 
-def mistake_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
+def void_enrolment_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
     """Make the form that strikes out an enrolment made by mistake."""
     dialog = FormDialog(parent, "Strike out this enrolment?")
     dialog.lay_out(

@@ -86,7 +86,9 @@ class StudyTab(QWidget):
         if status.study.is_closed:
             about += " The study is closed."
         mistake = (
-            [] if status.allocated_on else [self._button("Strike out…", study_dialogs.mistake_form)]
+            []
+            if status.allocated_on
+            else [self._button("Strike out…", study_dialogs.void_enrolment_form)]
         )
         self._add_card(status.study.name, [about], *mistake)
         eligibility = self._button(

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 from workstation.app.context import Context
 from workstation.app.shell.sign_in import CODE_ADVICE, code_label
 from workstation.app.widgets.dialogs import FormDialog, show_form
-from workstation.app.widgets.inputs import password_line, repeated
+from workstation.app.widgets.inputs import confirmed_password, password_line
 from workstation.app.widgets.parts import STRETCH, Choice, Notice, button, card, column, label, row
 from workstation.app.widgets.table import RecordTable
 from workstation.clinic.access import accounts
@@ -71,7 +71,7 @@ class AccountsPanel(QWidget):
         name.setEnabled(old is None)
 
         def submit() -> None:
-            typed = repeated(password, again)
+            typed = confirmed_password(password, again)
             if old:
                 accounts.change_account(self._clinic, old, role.value, active.isChecked(), typed)
             else:
@@ -96,7 +96,9 @@ class AccountsPanel(QWidget):
             dialog.labelled("old", "Present password", old),
             dialog.labelled("new", "New password", new),
             dialog.labelled("again", "The same again", again),
-            submit=lambda: accounts.change_password(self._clinic, old.text(), repeated(new, again)),
+            submit=lambda: accounts.change_password(
+                self._clinic, old.text(), confirmed_password(new, again)
+            ),
             yes="Save",
         )
         dialog.accepted.connect(lambda: self._notice.say("Your password is changed.", "info"))

@@ -15,18 +15,18 @@ from workstation.app.widgets.parts import (
     STRETCH,
     Choice,
     Notice,
+    as_widget,
     button,
     card,
     clear,
     column,
     field,
-    holding,
     label,
     row,
     tabs,
 )
 from workstation.clinic.access.permissions import Permission
-from workstation.clinic.doctor import Check, examine
+from workstation.clinic.doctor import Check, run_checks
 from workstation.clinic.sessions.devices import clinic_devices
 from workstation.reports.text.computer_wording import check_lines
 from workstation.store.records import ClinicDevice
@@ -61,7 +61,7 @@ class SettingsPage(QWidget):
         monitor = field("Monitor, if there are several", self.monitor)
         screen = row(monitor, field("Sound", self.volume))
         network_note = "Leave this off unless the amplifier's software runs on another computer."
-        self._general = holding(
+        self._general = as_widget(
             column(
                 card(label("Clinic", "heading"), field("Name (on reports)", self.clinic_name)),
                 card(label("Patient's screen", "heading"), screen),
@@ -107,7 +107,7 @@ class SettingsPage(QWidget):
 
         self.check.setEnabled(False)
         self.notice.say("Timing this computer. It takes about ten seconds…", "busy")
-        work = partial(examine, self._context.clinic.store.folder)
+        work = partial(run_checks, self._context.clinic.store.folder)
         self._context.background.run(self, work, checked, ended)
 
     def _edit(self, device: ClinicDevice | None) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
-from workstation.app.widgets.inputs import password_line, repeated
+from workstation.app.widgets.inputs import confirmed_password, password_line
 from workstation.app.widgets.parts import (
     STRETCH,
     Choice,
@@ -80,7 +80,7 @@ class SignInPage(QWidget):
         self.name.setFocus()
 
     def _set_up(self) -> None:
-        password = repeated(self.password, self.again)
+        password = confirmed_password(self.password, self.again)
         code = accounts.set_up_coordinator(self._clinic, self.name.text(), password)
         self._show_code(code, lambda: self.passed.emit(self._clinic.user))
 
@@ -124,7 +124,7 @@ class SignInPage(QWidget):
         name, self.typed_code = self.who.value, QLineEdit()
 
         def submit() -> None:
-            password = repeated(self.password, self.again)
+            password = confirmed_password(self.password, self.again)
             code = accounts.recover(self._clinic, name, self.typed_code.text(), password)
             self._show_code(code, self._sign_in)
 

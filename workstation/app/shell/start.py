@@ -72,7 +72,7 @@ class Launcher:
         run_with_progress(welcome, background, "Restoring the backup", work, restored, failed)
 
     def _replace(self, staged: Path) -> None:
-        from workstation.clinic.data.backups import take_the_place_of
+        from workstation.clinic.data.backups import swap_in_restored
 
         assert self.window is not None
         folder, application = self.window.context.clinic.store.folder, QApplication.instance()
@@ -82,7 +82,7 @@ class Launcher:
         self.window.close()  # Windows cannot move a folder whose files are open
         self.window = None
         try:
-            former = take_the_place_of(folder, staged)
+            former = swap_in_restored(folder, staged)
             words = f"The backup is restored. What was here is kept in {former}"
         except Refusal as refusal:
             words = str(refusal)

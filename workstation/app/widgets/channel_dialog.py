@@ -9,10 +9,10 @@ from workstation.acquisition.caps import caps_for, names_in, with_names
 from workstation.acquisition.channel_map import (
     SCALES,
     ChannelMap,
-    checked,
     is_plausible,
     likely_unit,
     size_words,
+    validated_map,
 )
 from workstation.app.widgets.dialogs import FormDialog
 from workstation.app.widgets.parts import Choice, button, card, column, field, label, row, scrolling
@@ -155,4 +155,4 @@ class ChannelDialog(FormDialog):
             scale=self._scale,
             reference="" if at is None else channels[at].name,
         )
-        self._save_map(checked(made))
+        self._save_map(validated_map(made))

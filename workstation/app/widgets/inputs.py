@@ -73,7 +73,7 @@ def password_line() -> QLineEdit:
     return QLineEdit(echoMode=QLineEdit.EchoMode.Password)
 
 
-def repeated(password: QLineEdit, again: QLineEdit) -> str:
+def confirmed_password(password: QLineEdit, again: QLineEdit) -> str:
     """The password that was typed twice; raises `InvalidField` if the two differ."""
     if password.text() != again.text():
         raise InvalidField("password", "The two passwords differ. Type them again.")

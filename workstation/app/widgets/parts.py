@@ -83,7 +83,7 @@ def column(*parts: Part, spacing: int = 12, margin: int = 0) -> QBoxLayout:
     return _filled(QVBoxLayout(), parts, spacing, margin)
 
 
-def holding(layout: QLayout) -> QWidget:
+def as_widget(layout: QLayout) -> QWidget:
     """A bare widget around `layout`, for where Qt takes only a widget."""
     widget = QWidget()
     widget.setLayout(layout)
@@ -103,7 +103,7 @@ def scrolling(*parts: Part) -> QScrollArea:
     area = QScrollArea()
     area.setWidgetResizable(True)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    area.setWidget(holding(column(*parts, STRETCH, spacing=8)))
+    area.setWidget(as_widget(column(*parts, STRETCH, spacing=8)))
     return area
 
 

@@ -10,7 +10,7 @@ from workstation.acquisition.live.lsl import StreamChoice
 from workstation.acquisition.source import SourceChoice, SourceInfo
 from workstation.app.context import Context
 from workstation.app.wizard.failover import Failover
-from workstation.clinic.bci.motor_runs import start_cued_run
+from workstation.clinic.bci.motor_runs import start_motor_run
 from workstation.clinic.sessions import conduct
 from workstation.clinic.sessions.amplifiers import save_map, saved_map
 from workstation.clinic.sessions.devices import stop_orphaned
@@ -71,7 +71,7 @@ class SessionController(QObject):
         self.planned = self.due.planned if self.due and is_due else self.choices[-1]
         self.run: Run | None = None
         self.best_m: float | None = None
-        self.rested_s = 0.0
+        self.break_ends_s = 0.0
         """When, on the monotonic clock, the break after the last cued run is over."""
         self.failover: Failover | None = None
         self._choice: SourceChoice | None = None
@@ -165,7 +165,7 @@ class SessionController(QObject):
         session = self.begun_session()
         self._launch(*conduct.start_run(self.clinic, session, step_key, self.source, baseline))
 
-    def start_cued(
+    def start_motor(
         self, step_key: str, prepared: PreparedRun, device: DeviceSetup | None, override: str = ""
     ) -> None:
         """Store a new run of a motor step as it was `prepared`, and start it.
@@ -175,7 +175,7 @@ class SessionController(QObject):
         assert self.run is None
         self.begun_session()
         pending = self.pending(step_key)
-        self._launch(*start_cued_run(self.clinic, pending, prepared, device, override))
+        self._launch(*start_motor_run(self.clinic, pending, prepared, device, override))
 
     def _launch(self, run: Run, command: messages.StartRun) -> None:
         self.run, self.best_m = run, command.spec.best_m
@@ -256,7 +256,7 @@ class SessionController(QObject):
         if run and failover:
             failover.refitted.disconnect()  # a late refit must not reach the next run
             failover.deleteLater()
-            self.rested_s = time.monotonic() + self.protocol.steps[run.step_key].break_after_s
+            self.break_ends_s = time.monotonic() + self.protocol.steps[run.step_key].break_after_s
             self.recording_ended.emit()
             self._finish(run, problem)
 

@@ -17,7 +17,7 @@ _LASTS_S = 1.5
 class Failover(QObject):
     """The watch over one run's electrodes, which refits its model without those that fail.
 
-    `words` says how things stand, and `is_mended` whether the run goes on.
+    `words` says how things stand, and `run_goes_on` whether the run goes on.
     """
 
     refitted = Signal(object)
@@ -32,7 +32,7 @@ class Failover(QObject):
         self._failing: list[str] = []
         self._tried: list[str] = []
         self._since_s = 0.0
-        self.words, self.is_mended = "", True
+        self.words, self.run_goes_on = "", True
 
     def watch(self, signal: SignalState) -> None:
         """Take the latest grades. An electrode that stays bad is refitted without."""
@@ -49,7 +49,7 @@ class Failover(QObject):
             self._context.background.run(self, work, self._refitted, self._say)
 
     def _say(self, problem: str = "") -> None:
-        self.is_mended, self.words = not self._failing, ""
+        self.run_goes_on, self.words = not self._failing, ""
         if self._failing:
             plan = f"{problem} Mend it." if problem else "The run is being set to go on without it."
             self.words = f"{', '.join(self._failing)} has failed. {plan}"

@@ -11,10 +11,10 @@ from workstation.app.widgets.dialogs import ask_reason, confirm
 from workstation.app.widgets.parts import (
     STRETCH,
     Stack,
+    as_widget,
     button,
     card,
     column,
-    holding,
     label,
     progress_bar,
     row,
@@ -30,7 +30,7 @@ from workstation.app.wizard.steps.result_view import ResultView
 from workstation.app.wizard.steps.table import STEP_VIEWS
 from workstation.app.wizard.traces import Traces
 from workstation.clinic.bci.calibrations import runs_to_come
-from workstation.clinic.bci.motor_runs import leave_out_remaining
+from workstation.clinic.bci.motor_runs import end_calibration_early
 from workstation.clinic.sessions.conduct import skip_step
 from workstation.engine.core.journal import Action, Ending
 from workstation.engine.process import messages
@@ -91,10 +91,10 @@ class StepPage(WizardPage):
             self._below.addWidget(panel)
         told = column((script, 2), (self._below, 3), self.now, spacing=10)
         self._views = Stack()
-        self._running_view = holding(row((told, 1), (self.live, 1)))
+        self._running_view = as_widget(row((told, 1), (self.live, 1)))
         busy = label("Working out the result…", "large")
         working = column(STRETCH, busy, progress_bar(), STRETCH)
-        self._working_view = holding(row(STRETCH, (working, 1), STRETCH))
+        self._working_view = as_widget(row(STRETCH, (working, 1), STRETCH))
         for view in (self._running_view, self._working_view, self.result):
             self._views.addWidget(view)
         self.lay_out(
@@ -158,7 +158,7 @@ class StepPage(WizardPage):
         if self._is_recording:
             self.controller.engine.send(messages.StopRun(Ending.ENOUGH))
         elif (record := self.controller.record) and (run := record.counted(self.key)):
-            leave_out_remaining(self.controller.clinic, record, run)
+            end_calibration_early(self.controller.clinic, record, run)
             self.went_on.emit()
 
     def _pause(self) -> None:
@@ -184,12 +184,12 @@ class StepPage(WizardPage):
     def _progressed(self, progress: RunProgress) -> None:
         if not self._is_recording:
             return
-        moment = progress.moment
+        position = progress.position
         self.now.show_progress(progress)
         self._may_finish = bool(progress.tally and progress.tally.is_enough)
-        self._is_waiting = moment.cue is Cue.WAIT
-        self._time.setText(f"{wording.clock(moment.left_s)} left")
-        self._set(StepState.PAUSED if moment.cue is Cue.PAUSE else StepState.RUNNING)
+        self._is_waiting = position.cue is Cue.WAIT
+        self._time.setText(f"{wording.clock(position.left_s)} left")
+        self._set(StepState.PAUSED if position.cue is Cue.PAUSE else StepState.RUNNING)
 
     def _recording_ended(self) -> None:
         if self._is_recording:
@@ -289,7 +289,7 @@ class StepPage(WizardPage):
         if trouble := self.setup.trouble(self._is_recording) or controller.reference_fault:
             return trouble, "error"
         if self._is_recording and (failover := controller.failover) and failover.words:
-            return failover.words, "warning" if failover.is_mended else "error"
+            return failover.words, "warning" if failover.run_goes_on else "error"
         if self._outcome:
             return self._outcome, "warning"
         if screen is None:

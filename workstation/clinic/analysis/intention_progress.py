@@ -19,7 +19,7 @@ class IntentionSession:
     therapy: list[Run]
 
     @property
-    def appraisal(self) -> IntentionEvaluation | None:
+    def evaluation(self) -> IntentionEvaluation | None:
         """The detector's latest evaluation among the calibration runs."""
         results = (run.attempts.appraisal for run in reversed(self.calibration) if run.attempts)
         return next(filter(None, results), None)

@@ -90,7 +90,7 @@ def figures_of(record: SessionRecord, sealed: Mapping[str, SealedRun]) -> Sessio
     game = game if game and game.played_s >= game.planned_s / 2 else None
     shown_score = game.mean_score if game else None
     sealed_game = sealed.get(record.game.id) if record.game and game else None
-    attempts = next((each.appraisal for each in intention_sessions([record])), None)
+    attempts = next((each.evaluation for each in intention_sessions([record])), None)
     results = [run.trials or run.stimulation for run in record.runs]
     return SessionFigures(
         record=record,

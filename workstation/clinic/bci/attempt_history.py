@@ -39,7 +39,7 @@ class AttemptSession:
         return sum(len(run.attempts.kept) for run in self.runs if run.attempts)
 
     @property
-    def appraisal(self) -> IntentionEvaluation | None:
+    def evaluation(self) -> IntentionEvaluation | None:
         """The detector's evaluation as it stood after the last run."""
         return self.runs[-1].attempts.appraisal if self.runs[-1].attempts else None
 
@@ -191,7 +191,7 @@ def fit_and_evaluate(
         own = evaluate_scheme(p.scheme, earlier, today, p) if len(today) else None
         # Even a few attempts of today overrule other days, if they speak against the detector.
         if own and (is_of_today or (own.trials >= 3 and own.true_rate <= own.false_rate)):
-            last = found.earlier[-1][0].appraisal if found.earlier else None
+            last = found.earlier[-1][0].evaluation if found.earlier else None
             is_trusted = own.is_trusted(last.detections if last else None, p)
             return FittedDetector(p, detector, len(training), own, True, is_trusted)
         detections = evaluate_scheme(Scheme.CURRENT, [], training, p)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import cast
 
-from workstation.clinic.bci.cued_logs import against_own_rest, eeg_of
+from workstation.clinic.bci.cued_logs import eeg_of, with_precue_rest
 from workstation.clinic.bci.models import model_of, sittings_of
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
@@ -102,7 +102,7 @@ def evaluate_calibration(clinic: Clinic, record: SessionRecord, run: Run) -> Cal
     recorded = decoded = [eeg_of(clinic, each) for each in runs]
     if is_screening:
         label = int(setup.hand is Hand.RIGHT)
-        decoded = [against_own_rest(eeg, label, parameters) for eeg in recorded]
+        decoded = [with_precue_rest(eeg, label, parameters) for eeg in recorded]
     course_s = 0.0 if is_screening else step.cue_s
     result = calibrate(decoded, sittings_of(runs), parameters, is_screening, course_s)
 

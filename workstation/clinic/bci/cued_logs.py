@@ -31,7 +31,7 @@ def eeg_of(clinic: Clinic, run: Run) -> CuedEeg:
     return cued_eeg(read_run(clinic.store.run_folder(run.id)))
 
 
-def against_own_rest(run: CuedEeg, label: int, parameters: DecodingParameters) -> CuedEeg:
+def with_precue_rest(run: CuedEeg, label: int, parameters: DecodingParameters) -> CuedEeg:
     """The trials of `label` as class 1, and the rest before each cue as class 0 (Ang 2011).
 
     The rest is the mirror image of the decoding window about the cue.

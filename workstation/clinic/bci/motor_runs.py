@@ -66,7 +66,7 @@ def device_warnings(pending: PendingRun, device: DeviceSetup) -> list[str]:
     return warnings
 
 
-def start_cued_run(
+def start_motor_run(
     clinic: Clinic,
     pending: PendingRun,
     prepared: PreparedRun,
@@ -109,7 +109,7 @@ def start_cued_run(
     return enter_run(clinic, session, key, pending.source, spec, reason, setup, ability)
 
 
-def leave_out_remaining(clinic: Clinic, record: SessionRecord, run: Run) -> None:
+def end_calibration_early(clinic: Clinic, record: SessionRecord, run: Run) -> None:
     """End a calibration with this run, because its trials are enough."""
     if not (run.calibration and run.calibration.decoding.is_enough):
         raise Refusal("This calibration does not have enough trials yet.")

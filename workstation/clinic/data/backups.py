@@ -148,7 +148,7 @@ def restore(path: Path, folder: Path, on_progress: OnProgress = lambda done, tot
 
 
 def stage_restore(clinic: Clinic, path: Path, on_progress: OnProgress) -> Path:
-    """Restore beside the open folder, for `take_the_place_of` once that is closed."""
+    """Restore beside the open folder, for `swap_in_restored` once that is closed."""
     clinic.require(Permission.MANAGE_DATA)
     folder = clinic.store.folder
     staged = folder.with_name(f"{folder.name}-restored-{clinic.now():%Y%m%d-%H%M%S}")
@@ -161,7 +161,7 @@ def stage_restore(clinic: Clinic, path: Path, on_progress: OnProgress) -> Path:
     return staged
 
 
-def take_the_place_of(folder: Path, staged: Path) -> Path:
+def swap_in_restored(folder: Path, staged: Path) -> Path:
     """Move a staged restore to `folder`, and return the path where the former folder is kept."""
     former = staged.with_name(staged.name.replace("-restored-", "-before-"))
     try:

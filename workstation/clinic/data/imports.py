@@ -67,7 +67,7 @@ class ImportOptions:
     code_page: str | None = None
 
 
-UNSTATED = ImportOptions()
+DEFAULT_OPTIONS = ImportOptions()
 
 
 @dataclass(frozen=True)
@@ -243,17 +243,17 @@ def _carry_out(
 
 
 def import_patients(
-    clinic: Clinic, path: Path, dry_run: bool = False, spelling: ImportOptions = UNSTATED
+    clinic: Clinic, path: Path, dry_run: bool = False, options: ImportOptions = DEFAULT_OPTIONS
 ) -> ImportResult:
     """Add the patients of a CSV or Excel table, changing none; `dry_run` only previews it."""
     clinic.require(Permission.MANAGE_DATA)
     names = _names(_PATIENT_COLUMNS)
-    table = read_table(path, lambda cell: names.get(plain_name(cell)), "code", spelling.code_page)
-    return _carry_out(clinic, path, table, spelling.order, partial(_enter_patient, clinic), dry_run)
+    table = read_table(path, lambda cell: names.get(plain_name(cell)), "code", options.code_page)
+    return _carry_out(clinic, path, table, options.order, partial(_enter_patient, clinic), dry_run)
 
 
 def import_outcomes(
-    clinic: Clinic, path: Path, dry_run: bool = False, spelling: ImportOptions = UNSTATED
+    clinic: Clinic, path: Path, dry_run: bool = False, options: ImportOptions = DEFAULT_OPTIONS
 ) -> ImportResult:
     """Add the outcome measurements of a CSV or Excel table; `dry_run` only previews it."""
     clinic.require(Permission.MANAGE_DATA)
@@ -262,9 +262,9 @@ def import_outcomes(
     scales = _scale_names(s for each in protocols for s in outcomes.scales_of(each).values())
     names = {plain_name(name): _SCALE + key for name, key in scales.items()}
     names |= _names(_OUTCOME_COLUMNS | dict.fromkeys(_ITEMS, ()))
-    table = read_table(path, lambda cell: names.get(plain_name(cell)), "code", spelling.code_page)
+    table = read_table(path, lambda cell: names.get(plain_name(cell)), "code", options.code_page)
     if "date" not in table.columns:
         raise UnreadableFile(f"{path.name} has no column headed “date”.")
     patients = {each.code.casefold(): each for each in search_patients(clinic, archived=True)}
     enter = partial(_enter_outcomes, clinic, patients)
-    return _carry_out(clinic, path, table, spelling.order, enter, dry_run)
+    return _carry_out(clinic, path, table, options.order, enter, dry_run)

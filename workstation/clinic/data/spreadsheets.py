@@ -14,7 +14,7 @@ from typing import Any
 
 from workstation.errors import UnreadableFile
 from workstation.limits import TABLE_COLUMNS, TABLE_MB, TABLE_ROWS
-from workstation.text_files import guessed_western, looks_western, unicode_encoding
+from workstation.text_files import encoding_warning, looks_western, unicode_encoding
 
 _HEADER_WITHIN = 30
 _Lines = list[tuple[int, list[str]]]
@@ -89,7 +89,7 @@ def _decoded(path: Path, content: bytes, code_page: str | None, notes: list[str]
                 "its character set, or save it as “CSV UTF-8” or .xlsx."
             )
         encoding = "cp1252"
-        notes.append(guessed_western(content.decode(encoding)))
+        notes.append(encoding_warning(content.decode(encoding)))
     try:
         return content.decode(encoding)
     except (UnicodeDecodeError, LookupError) as error:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from workstation.acquisition.channel_map import ChannelMap, checked
+from workstation.acquisition.channel_map import ChannelMap, validated_map
 from workstation.acquisition.live.lsl import StreamChoice
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
@@ -18,7 +18,7 @@ def saved_map(clinic: Clinic, stream: StreamChoice) -> ChannelMap | None:
 def save_map(clinic: Clinic, stream: StreamChoice, channel_map: ChannelMap) -> ChannelMap:
     """Check a channel map, keep it for this stream's amplifier, and return it as kept."""
     clinic.require(Permission.CONDUCT)
-    made = Amplifier(identity=stream.amplifier, channel_map=checked(channel_map))
+    made = Amplifier(identity=stream.amplifier, channel_map=validated_map(channel_map))
     known = clinic.store.first(Amplifier, identity=stream.amplifier)
     clinic.save(replace(made, id=known.id) if known else made)
     return made.channel_map

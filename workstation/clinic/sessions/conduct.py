@@ -18,7 +18,7 @@ from workstation.clinic.sessions.schedule import protocol_of
 from workstation.clinic.sham.assignment import feedback_for
 from workstation.clinic.sham.yokes import Ability
 from workstation.clinic.studies.protocols import keep_protocol, protocol_texts
-from workstation.clinic.studies.status import require_open, require_treatable, status_of
+from workstation.clinic.studies.status import require_study_open, require_treatable, status_of
 from workstation.dsp.layout import Layout
 from workstation.engine.core.interface import RunSpec
 from workstation.engine.core.journal import read_run
@@ -113,7 +113,7 @@ def log_session(
 def void_session(clinic: Clinic, session: Session, reason: str) -> None:
     """Strike out a session that was entered by mistake. Its recordings are kept."""
     clinic.require(Permission.CONDUCT)
-    require_open(clinic, clinic.store.get(Patient, session.patient_id))
+    require_study_open(clinic, clinic.store.get(Patient, session.patient_id))
     voided = required(reason, "Say why the session is struck out.")
     clinic.save(replace(clinic.store.get(Session, session.id), voided=voided), voided)
 
@@ -267,7 +267,7 @@ def save_notes(clinic: Clinic, session: Session, notes: SessionNotes, reason: st
     _check_notes(notes)
     session = replace(clinic.store.get(Session, session.id), **vars(notes))
     if session.ended_at:
-        require_open(clinic, clinic.store.get(Patient, session.patient_id))
+        require_study_open(clinic, clinic.store.get(Patient, session.patient_id))
     clinic.correct(session, reason, exempt=() if session.ended_at else vars(notes))
     return session
 

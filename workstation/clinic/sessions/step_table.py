@@ -8,7 +8,7 @@ from workstation.clinic.bci import cued_setup, intention_results
 from workstation.clinic.bci.calibrations import evaluate_calibration
 from workstation.clinic.bci.cued_logs import summarise_trials
 from workstation.clinic.bci.intention_setup import prepare_intention
-from workstation.clinic.bci.motor_runs import start_cued_run
+from workstation.clinic.bci.motor_runs import start_motor_run
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.conduct import start_run, todays_baseline
 from workstation.clinic.sessions.history import SessionRecord
@@ -44,7 +44,7 @@ def _start_motor(
     clinic: Clinic, pending: PendingRun, prepared: PreparedRun, seed: int
 ) -> StartedRun:
     device = KNOB if pending.step.may_drive_device and not prepared.is_at_chance else None
-    return start_cued_run(clinic, pending, prepared, device, seed=seed)
+    return start_motor_run(clinic, pending, prepared, device, seed=seed)
 
 
 @dataclass(frozen=True)

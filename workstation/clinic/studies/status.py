@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic, local_date
-from workstation.clinic.studies.study import amendments_of, require_not_closed, text_under
+from workstation.clinic.studies.study import amendments_of, protocol_text_of, require_not_closed
 from workstation.errors import Refusal
 from workstation.protocol.loader import parse_protocol
 from workstation.protocol.schema import Protocol
@@ -125,7 +125,7 @@ def status_of(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
         left = replace(left, cause=WithdrawalCause.OTHER, note="") if left else None
         enrolment = replace(enrolment, note="", guess=None, withdrawal=left)
         patient = replace(patient, notes="")
-    protocol = parse_protocol(text_under(clinic, amendment))
+    protocol = parse_protocol(protocol_text_of(clinic, amendment))
     allocated_on = local_date(allocation.at) if allocation else None
     stratum = allocation.stratum if allocation else {}
     return EnrolmentStatus(patient, study, amendment, protocol, enrolment, allocated_on, stratum)
@@ -139,7 +139,7 @@ def statuses_in(clinic: Clinic, study: Study) -> list[EnrolmentStatus]:
     return list(filter(None, found))
 
 
-def require_open(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
+def require_study_open(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
     """The patient's status, None outside a study. Refuses a patient whose study is closed."""
     if status := status_of(clinic, patient):
         require_not_closed(clinic, status.study)
@@ -148,7 +148,7 @@ def require_open(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
 
 def require_enrolled(clinic: Clinic, patient: Patient) -> EnrolmentStatus:
     """The status of a patient in an open study. Refuses any other patient."""
-    if (status := require_open(clinic, patient)) is None:
+    if (status := require_study_open(clinic, patient)) is None:
         raise Refusal(f"{patient.code} is in no study.")
     return status
 

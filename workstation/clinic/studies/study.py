@@ -48,20 +48,20 @@ def amendments_of(clinic: Clinic, study: Study) -> list[Amendment]:
     return clinic.store.find(Amendment, study_id=study.id)
 
 
-def text_under(clinic: Clinic, amendment: Amendment) -> str:
+def protocol_text_of(clinic: Clinic, amendment: Amendment) -> str:
     """The TOML text of the protocol that an amendment froze."""
     return clinic.store.get(ProtocolText, amendment.protocol_id).text
 
 
 def study_protocol(clinic: Clinic, study: Study) -> Protocol:
     """The version of a study's protocol that is in force."""
-    return parse_protocol(text_under(clinic, amendments_of(clinic, study)[-1]))
+    return parse_protocol(protocol_text_of(clinic, amendments_of(clinic, study)[-1]))
 
 
 def versions_of(clinic: Clinic, study: Study) -> list[tuple[Amendment, Protocol]]:
     """Each of a study's amendments with its protocol, the original first."""
     amendments = amendments_of(clinic, study)
-    return [(each, parse_protocol(text_under(clinic, each))) for each in amendments]
+    return [(each, parse_protocol(protocol_text_of(clinic, each))) for each in amendments]
 
 
 def require_not_closed(clinic: Clinic, study: Study) -> None:

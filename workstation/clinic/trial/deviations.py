@@ -8,7 +8,7 @@ from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic, local_noon
 from workstation.clinic.patients.registry import check_day
 from workstation.clinic.sessions.schedule import protocol_of
-from workstation.clinic.studies.status import require_open
+from workstation.clinic.studies.status import require_study_open
 from workstation.errors import Refusal, required
 from workstation.parameters.decoders import STRATEGIES, tells_hands_apart
 from workstation.parameters.decoding import DecodingParameters
@@ -30,7 +30,7 @@ def record_deviation(
 ) -> Deviation:
     """Enter a protocol deviation that happened on `day`, as `words` describe it."""
     clinic.require(Permission.CONDUCT)
-    require_open(clinic, patient)
+    require_study_open(clinic, patient)
     check_day(clinic, patient, day)
     deviation = Deviation(
         patient_id=patient.id,
@@ -48,7 +48,7 @@ def record_deviation(
 def void_deviation(clinic: Clinic, deviation: Deviation, reason: str) -> None:
     """Strike out an entered deviation, unless it is a switch of method."""
     clinic.require(Permission.CONDUCT)
-    require_open(clinic, clinic.store.get(Patient, deviation.patient_id))
+    require_study_open(clinic, clinic.store.get(Patient, deviation.patient_id))
     if deviation.setting:
         raise Refusal("A switch cannot be struck out. Switch the patient back instead.")
     voided = required(reason, "Say why the deviation is struck out.")
@@ -77,10 +77,10 @@ def method_in_use(clinic: Clinic, patient: Patient, setting: str) -> str:
     return protocol.decoding.strategy if setting == "strategy" else protocol.intention.scheme
 
 
-def switch(clinic: Clinic, patient: Patient, to: str, reason: str) -> None:
+def switch_method(clinic: Clinic, patient: Patient, to: str, reason: str) -> None:
     """Switch a patient to another adaptation strategy or recalibration scheme, as a deviation."""
     clinic.require(Permission.CONDUCT)
-    require_open(clinic, patient)
+    require_study_open(clinic, patient)
     setting = "scheme" if isinstance(to, Scheme) else "strategy"
     old, steps = method_in_use(clinic, patient, setting), protocol_of(clinic, patient).steps
     if to == old:

@@ -10,7 +10,7 @@ from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.clinic.patients.registry import check_day
 from workstation.clinic.studies.protocols import protocol_named
-from workstation.clinic.studies.status import EnrolmentStatus, require_open, status_of
+from workstation.clinic.studies.status import EnrolmentStatus, require_study_open, status_of
 from workstation.errors import InvalidField, Refusal, required
 from workstation.protocol.design import Assessment
 from workstation.protocol.scales import FUGL_MEYER, FUGL_MEYER_ITEMS, SCALES, Scale
@@ -125,7 +125,7 @@ def may_assess(clinic: Clinic, patient: Patient) -> bool:
 
 def _require_permission(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
     clinic.require(Permission.RECORD_OUTCOMES)
-    status = require_open(clinic, patient)
+    status = require_study_open(clinic, patient)
     if status and status.allocated_on:
         clinic.require(Permission.ASSESS_ALLOCATED)
     return status

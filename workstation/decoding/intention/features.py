@@ -7,7 +7,7 @@ import numpy as np
 from workstation.dsp.arrays import Floats, Ints, fill_holes
 from workstation.dsp.electrodes import local_signal
 from workstation.dsp.filters import CausalFilter, band_pass, high_pass, low_pass
-from workstation.dsp.quality import standing_still
+from workstation.dsp.quality import flat_samples
 from workstation.dsp.spectra import decibels
 from workstation.errors import MissingElectrode
 from workstation.parameters.intention import IntentionParameters
@@ -142,6 +142,6 @@ class FeatureExtractor:
         levels = np.stack([(fast**2).mean(axis=-1), (slow**2).mean(axis=-1)], axis=1)
         rows = raw.reshape(-1, self.width)
         dead = ~np.isfinite(rows).all(axis=1)
-        dead |= standing_still(fill_holes(rows), self._rate_hz).any(axis=1)
+        dead |= flat_samples(fill_holes(rows), self._rate_hz).any(axis=1)
         levels[:, 0][dead.reshape(len(ends), -1)] = np.nan
         return features, levels

@@ -185,5 +185,5 @@ class StepLogic(ABC):
         return None
 
     @abstractmethod
-    def scene(self, moment: RunPosition, signal_lost: bool) -> Scene:
+    def scene(self, position: RunPosition, signal_lost: bool) -> Scene:
         """What the patient's screen should show now."""

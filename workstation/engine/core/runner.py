@@ -81,7 +81,7 @@ class StepRunner:
         return self.logic.phases[self._phase].cue
 
     @property
-    def moment(self) -> RunPosition:
+    def position(self) -> RunPosition:
         """The run's present cue, time left and progress."""
         return RunPosition(
             cue=self.cue,
@@ -99,7 +99,7 @@ class StepRunner:
 
     def scene(self, signal_lost: bool = False) -> Scene:
         """What the patient's screen should show now."""
-        return self.logic.scene(self.moment, signal_lost)
+        return self.logic.scene(self.position, signal_lost)
 
     def feed(self, chunk: Chunk) -> None:
         """Record a chunk and advance the step by it. A gap breaks off the trial in hand."""

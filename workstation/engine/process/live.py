@@ -103,7 +103,7 @@ class Engine:
         now_s, cue = time.perf_counter(), live.run.cue
         if now_s >= self._progress_due[0] or cue is not self._progress_due[1]:
             self._progress_due = now_s + _PROGRESS_S, cue
-            progress = messages.RunProgress(live.run.moment, live.tick, live.run.logic.tally())
+            progress = messages.RunProgress(live.run.position, live.tick, live.run.logic.tally())
             self._app.update(progress)
 
     def _carry_out(self, command: messages.EngineCommand) -> None:
@@ -243,7 +243,7 @@ class Engine:
             self._app.send(messages.ScreenState(False, False))
 
     def _show_run(self, live: LiveRun, signal_lost: bool) -> None:
-        scene, tone = live.run.scene(signal_lost), TONES.get(live.sounded)
+        scene, tone = live.run.scene(signal_lost), TONES.get(live.last_cue)
         self._show(Show(scene, "", live.cue_number, tone, None, live.arrived_s))
 
     def _show(self, show: Show) -> None:

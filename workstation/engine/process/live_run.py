@@ -33,7 +33,7 @@ class LiveRun:
         self._output = DeviceOutput(FolderSink(self._recorder, self._on_cue), start.spec, guard)
         self._unshown: dict[int, tuple[int, float]] = {}
         self.cue_number = 0
-        self.sounded: Cue | None = None
+        self.last_cue: Cue | None = None
         """The cue that `cue_number` stands for; None if that is a decision."""
         self.latency_meter, self.arrived_s = LatencyMeter(), time.perf_counter()
         self.tick: Tick | None = None
@@ -81,7 +81,7 @@ class LiveRun:
 
     def _show_at_once(self, sample: int, cue: Cue | None) -> None:
         """Have the screen draw this cue or decision at once, and start timing that."""
-        self.sounded = cue
+        self.last_cue = cue
         # Unique across runs, so that the screen never takes a new cue for the last one.
         self.cue_number = max(time.perf_counter_ns(), self.cue_number + 1)
         self._unshown[self.cue_number] = (sample, time.perf_counter())

@@ -134,7 +134,7 @@ class ScreenState:
 class RunProgress:
     """A report of where the run stands, with its latest score or its counts of trials."""
 
-    moment: RunPosition
+    position: RunPosition
     tick: Tick | None
     tally: TrialCounts | None = None
 

@@ -24,20 +24,20 @@ _PATIENCE_S = 120.0
 class SystemFindings:
     """What the system check measured; None where a figure could not be had.
 
-    The times are 99th percentiles: `frame_s` to draw a frame of the game, `hop_s` for a sample to
-    pass through LSL, and `decision_s` to filter and decode a chunk.
+    The times are 99th percentiles: `frame_s` to draw a frame of the game, `lsl_delay_s` for a
+    sample to pass through LSL, and `decision_s` to filter and decode a chunk.
     """
 
     monitors: int | None = None
     has_sound: bool = False
     size: tuple[int, int] = (0, 0)
     frame_s: float | None = None
-    hop_s: float | None = None
+    lsl_delay_s: float | None = None
     decision_s: float | None = None
     lsl_problem: str = ""
 
 
-def _hop_s() -> float:
+def _lsl_delay_s() -> float:
     """Time samples through an LSL stream of our own, on this computer only."""
     name = f"Workstation check {uuid.uuid4()}"
     outlet = lsl().StreamOutlet(lsl().StreamInfo(name, "Check", 1, 0, "double64", name))
@@ -81,7 +81,7 @@ def _check_main(asker: Connection) -> None:
     with threadpool_limits(1):
         findings.decision_s = _decision_s()
     try:
-        findings.hop_s = _hop_s()
+        findings.lsl_delay_s = _lsl_delay_s()
     except (RuntimeError, OSError, ImportError) as error:
         findings.lsl_problem = str(error).strip().partition("\n")[0]
     asker.send(findings)  # in case the drivers of the screen take this process down

@@ -181,11 +181,11 @@ class TrialLogic(StepLogic):
     def tally(self) -> TrialCounts:
         return TrialCounts(done=len(self._seen), planned=len(self._labels), repeated=self._repeated)
 
-    def scene(self, moment: RunPosition, signal_lost: bool) -> Scene:
+    def scene(self, position: RunPosition, signal_lost: bool) -> Scene:
         texts, progress = self._texts, len(self._seen) / len(self._labels)
-        if card := halt_card(moment.cue, texts, progress):
+        if card := halt_card(position.cue, texts, progress):
             return card
-        match moment.cue:
+        match position.cue:
             case Cue.PREPARE:
                 return TrialScene(picture=Picture.CROSS, progress=progress)
             case Cue.RELAX:

@@ -134,8 +134,8 @@ class FeedbackLogic(TrialLogic):
             problem=self._refitter.problem if self._may_drive else _AT_CHANCE,
         )
 
-    def scene(self, moment: RunPosition, signal_lost: bool) -> Scene:
-        if self._sample < self._feedback_until and moment.cue is not Cue.END:
+    def scene(self, position: RunPosition, signal_lost: bool) -> Scene:
+        if self._sample < self._feedback_until and position.cue is not Cue.END:
             last, cue = self._decisions[-1], self._cue_scene()
             wanted = TrialVerdict.DETECTED if last.label else TrialVerdict.UNDETECTED
             if last.verdict is wanted:
@@ -144,4 +144,4 @@ class FeedbackLogic(TrialLogic):
             return replace(cue, bar=self._bar, face=Face.NEUTRAL, words=words)
         if self._stops and self._warm_decoder:
             return replace(self._cue_scene(), bar=self._bar)
-        return super().scene(moment, signal_lost)
+        return super().scene(position, signal_lost)

@@ -92,18 +92,18 @@ class GameLogic(StepLogic):
         assert refit.baseline is not None
         self._scorer.refit(refit.baseline)
 
-    def scene(self, moment: RunPosition, signal_lost: bool) -> Scene:
-        playing = moment.cue is Cue.PLAY
+    def scene(self, position: RunPosition, signal_lost: bool) -> Scene:
+        playing = position.cue is Cue.PLAY
         hold = Hold.SIGNAL if signal_lost else self._latest.hold
-        counting = moment.cue in (Cue.READY, Cue.BREAK)
+        counting = position.cue in (Cue.READY, Cue.BREAK)
         return GameScene(
             journey=self._journey,
             score=self._latest.score,
             speed_m_s=speed_m_s(self._latest) if playing and not signal_lost else 0.0,
             distance_m=self._distance_m,
-            progress=moment.progress,
-            headline=self._headlines.get(moment.cue, ""),
-            countdown_s=math.ceil(moment.phase_left_s) if counting else None,
+            progress=position.progress,
+            headline=self._headlines.get(position.cue, ""),
+            countdown_s=math.ceil(position.phase_left_s) if counting else None,
             hint=self._hints.get(hold, "") if playing else "",
-            finished=moment.cue is Cue.END,
+            finished=position.cue is Cue.END,
         )

@@ -81,13 +81,13 @@ class AttemptLogic(StepLogic):
     def tally(self) -> TrialCounts:
         return TrialCounts(done=self._done, planned=self._step.trials, repeated=self._repeated)
 
-    def scene(self, moment: RunPosition, signal_lost: bool) -> Scene:
+    def scene(self, position: RunPosition, signal_lost: bool) -> Scene:
         texts, is_left = self._texts, self._spec.hand is Hand.LEFT
-        if card := halt_card(moment.cue, texts, moment.progress):
+        if card := halt_card(position.cue, texts, position.progress):
             return card
-        side, progress = -1 if is_left else 1, moment.progress
+        side, progress = -1 if is_left else 1, position.progress
         shown = TrialScene(picture=Picture.CROSS, words=texts.rest, progress=progress, side=side)
-        if moment.cue is Cue.RELAX:
+        if position.cue is Cue.RELAX:
             return shown
         # The hand stands still: a moving one would set the pace, and is kept for a detection.
         cued = texts.try_left if is_left else texts.try_right

@@ -140,8 +140,8 @@ class IntentionTherapyLogic(AttemptLogic):
         problem = f"Nothing can be detected while {', '.join(self._disturbed[:6])} is disturbed."
         return replace(super().tally(), correct=self._triggers, problem=problem if is_stuck else "")
 
-    def scene(self, moment: RunPosition, signal_lost: bool) -> Scene:
-        shown = super().scene(moment, signal_lost)
+    def scene(self, position: RunPosition, signal_lost: bool) -> Scene:
+        shown = super().scene(position, signal_lost)
         if not isinstance(shown, TrialScene):
             return shown
         if self._sample < self._moves_until:

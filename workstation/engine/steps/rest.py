@@ -28,9 +28,9 @@ class RestLogic(StepLogic):
             *(Phase(cues[index], step.block_s) for index in order),
         ]
 
-    def scene(self, moment: RunPosition, signal_lost: bool) -> Scene:
-        if card := halt_card(moment.cue, self._texts, moment.progress):
+    def scene(self, position: RunPosition, signal_lost: bool) -> Scene:
+        if card := halt_card(position.cue, self._texts, position.progress):
             return card
-        if moment.cue is Cue.EYES_OPEN:
-            return Card(Symbol.EYE_OPEN, self._texts.eyes_open, moment.progress)
-        return Card(Symbol.EYE_CLOSED, self._texts.eyes_closed, moment.progress)
+        if position.cue is Cue.EYES_OPEN:
+            return Card(Symbol.EYE_OPEN, self._texts.eyes_open, position.progress)
+        return Card(Symbol.EYE_CLOSED, self._texts.eyes_closed, position.progress)

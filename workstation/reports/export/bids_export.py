@@ -15,7 +15,7 @@ from workstation.engine.core.journal import read_run
 from workstation.errors import Refusal
 from workstation.reports.export import bids_run
 from workstation.reports.export.bids_run import write_json, write_tsv
-from workstation.reports.export.csv_export import exported
+from workstation.reports.export.csv_export import export_participants
 from workstation.reports.export.csv_file import new_folder
 from workstation.reports.export.tables import participant_table, session_label
 from workstation.store.access import FolderEventKind
@@ -129,7 +129,7 @@ def export_bids(
     """
     clinic.require(Permission.SEE_ARMS)
     with new_folder(out) as folder:
-        patients = exported(clinic, study, "BIDS")
+        patients = export_participants(clinic, study, "BIDS")
         everyone = [who for who in patients if any(map(_recorded_runs, who.sessions))]
         sessions = [(who, s) for who in everyone for s in who.sessions if _recorded_runs(s)]
         if not sessions:

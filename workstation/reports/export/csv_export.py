@@ -31,7 +31,7 @@ def _scales(everyone: Sequence[Participant]) -> Iterator[tuple[object, ...]]:
             yield study, scale.key, scale.title, scale.allowed, direction, mcid
 
 
-def exported(clinic: Clinic, study: Study | None, form: str) -> list[Participant]:
+def export_participants(clinic: Clinic, study: Study | None, form: str) -> list[Participant]:
     """The patients of an export; the disclosure of their arms is logged under the name `form`.
 
     They are in the order of their export ids, which tells nothing of who came when.
@@ -59,7 +59,7 @@ def export_csv(clinic: Clinic, out: Path, study: Study | None = None) -> Path:
     """
     clinic.require(Permission.SEE_ARMS)
     with new_folder(out) as folder:
-        everyone, dictionary = exported(clinic, study, "CSV"), []
+        everyone, dictionary = export_participants(clinic, study, "CSV"), []
         for table in export_tables(everyone):
             name = f"{table.name}.csv"
             write_csv(folder / name, [each.name for each in table.columns], table.rows(everyone))

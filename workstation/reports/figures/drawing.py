@@ -107,6 +107,6 @@ def scalp_map(
     axes.set_xlabel(caption)
 
 
-def literal(words: str, width: int = 60) -> str:
+def escape_label(words: str, width: int = 60) -> str:
     """Wrap and escape users' words for a figure, where a dollar sign would begin a formula."""
     return textwrap.fill(words, width).replace("$", r"\$")

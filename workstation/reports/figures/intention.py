@@ -49,20 +49,20 @@ def _latencies(axes: Axes, found: Detections, span_s: tuple[float, float]) -> No
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
 
-def draw_evaluation(figure: Figure, appraisal: IntentionEvaluation) -> None:
+def draw_evaluation(figure: Figure, evaluation: IntentionEvaluation) -> None:
     """Draw the movement-related cortical potential (MRCP), the latencies and the features."""
     wave, latency, *chosen = figure.subplots(1, 4, width_ratios=[4, 2.2, 2.6, 2.4])
-    if mrcp := appraisal.potential:
+    if mrcp := evaluation.potential:
         mean, error = np.array(mrcp.mean_uv), np.array(mrcp.error_uv)
         low, high = mean - error, mean + error
         wave.fill_between(mrcp.times_s, low, high, color=TEAL, alpha=0.18, linewidth=0)
         wave.plot(mrcp.times_s, mean, color=TEAL)
         wave.axvline(0, color=INK, linewidth=0.8)
-        moment = "cue" if appraisal.parameters.paradigm is Paradigm.CUED else "onset"
+        moment = "cue" if evaluation.parameters.paradigm is Paradigm.CUED else "onset"
         title = f"Slow potential at {mrcp.electrode}"
         wave.set(title=title, xlabel=f"Seconds from the {moment}", ylabel="µV")
-    _latencies(latency, appraisal.detections, appraisal.parameters.true_s)
-    _features(chosen, appraisal.features)
+    _latencies(latency, evaluation.detections, evaluation.parameters.true_s)
+    _features(chosen, evaluation.features)
 
 
 def draw_stimulation(figure: Figure, result: StimulationResult, duration_s: float) -> None:
@@ -78,7 +78,7 @@ def draw_stimulation(figure: Figure, result: StimulationResult, duration_s: floa
 def draw_intention_sessions(figure: Figure, sessions: Sequence[IntentionSession]) -> None:
     """Draw the detection rates, the latency and the triggers in therapy, session by session."""
     rates, latency, therapy = row = figure.subplots(1, 3, width_ratios=[5, 4, 4])
-    tested = [(s.number, s.appraisal.detections) for s in sessions if s.appraisal]
+    tested = [(s.number, s.evaluation.detections) for s in sessions if s.evaluation]
     numbers = [number for number, _ in tested]
     rates.plot(numbers, [found.true_rate for _, found in tested], "o-", color=TEAL, label="True")
     false_rates = [found.false_rate for _, found in tested]

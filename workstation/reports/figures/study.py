@@ -15,7 +15,7 @@ from workstation.protocol.design import Arm
 from workstation.protocol.scales import Scale
 from workstation.protocol.schema import Protocol
 from workstation.protocol.timeline import timeline
-from workstation.reports.figures.drawing import literal, say
+from workstation.reports.figures.drawing import escape_label, say
 from workstation.reports.figures.palette import AMBER, INK, MUTED, RED, RULE, TEAL, VIOLET
 
 _COLOURS = (TEAL, VIOLET, AMBER, INK, RED)
@@ -30,7 +30,7 @@ def _looks(data: StudyData) -> dict[Arm, dict[str, str]]:
 
 def _legend(figure: Figure, data: StudyData) -> None:
     handles = [figure.axes[0].plot([], **look)[0] for look in _looks(data).values()]  # type: ignore[arg-type]
-    titles = [literal(arm.title) for arm in data.arms]
+    titles = [escape_label(arm.title) for arm in data.arms]
     figure.legend(handles, titles, loc="outside upper right", ncols=min(len(titles), 4))
 
 
@@ -56,13 +56,13 @@ def draw_outcome(figure: Figure, data: StudyData, scale: Scale) -> None:
         own = sorted(b - a for a, b in data.pairs(arm, scale, primary)) if primary else []
         spread = np.linspace(-0.2, 0.2, len(own) + 2)[1:-1]
         changes.plot(place + spread, own, **_looks(data)[arm] | {"linestyle": "none"})
-    course.set_xticks(range(len(visits)), [literal(visit.title, 16) for visit in visits])
-    course.set(title="Mean of all who were assessed", ylabel=literal(scale.unit))
+    course.set_xticks(range(len(visits)), [escape_label(visit.title, 16) for visit in visits])
+    course.set(title="Mean of all who were assessed", ylabel=escape_label(scale.unit))
     course.set_xlim(-0.4, len(visits) - 0.6)
     changes.axhline(0, color=MUTED, linewidth=0.8)
     if scale.important_difference:
         changes.axhline(scale.gain(scale.important_difference), color=AMBER, linestyle=":")
-    changes.set_xticks(range(len(data.arms)), [literal(arm.title, 16) for arm in data.arms])
+    changes.set_xticks(range(len(data.arms)), [escape_label(arm.title, 16) for arm in data.arms])
     changes.set(title="Each patient's change", xlim=(-0.6, len(data.arms) - 0.4))
     _legend(figure, data)
 
@@ -93,7 +93,7 @@ def draw_relations(
     unallocated = {"color": MUTED, "marker": "x"}
     grid = figure.subplots(1, len(panels), squeeze=False)[0]
     for axes, (x_name, y_name, points) in zip(grid, panels, strict=True):
-        axes.set(xlabel=literal(x_name), ylabel=literal(y_name))
+        axes.set(xlabel=escape_label(x_name), ylabel=escape_label(y_name))
         if not points:
             say(axes, "No patient has both")
         for arm, x, y in points:
@@ -117,7 +117,7 @@ def draw_timeline(figure: Figure, protocol: Protocol) -> None:
         for planned, day in timeline(protocol.for_arm(arm)):
             colour, marker = looks[planned.plan]
             (drawn[planned.plan],) = axes.plot(day, row, marker, color=colour)
-    names = [literal(arm.title, 22) for arm in arms]
+    names = [escape_label(arm.title, 22) for arm in arms]
     for assessment in protocol.assessments:
         day, margin = assessment.day, assessment.window_days if assessment.day else 0
         axes.plot([day - margin, day + margin], [len(arms)] * 2, color=RULE, linewidth=5)
@@ -128,5 +128,5 @@ def draw_timeline(figure: Figure, protocol: Protocol) -> None:
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.set_xlabel("Days from allocation" if protocol.arms else "Days")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    titles = [literal(plan.title, 40) for plan in drawn]
+    titles = [escape_label(plan.title, 40) for plan in drawn]
     figure.legend(drawn.values(), titles, loc="outside upper center", ncols=min(len(drawn), 5) or 1)

@@ -44,7 +44,7 @@ def intention_section(progress: PatientProgress) -> Iterator[Flowable]:
         yield from intention_overview(progress)
     rows = []
     for session in progress.intention:
-        found = session.appraisal.detections if session.appraisal else None
+        found = session.evaluation.detections if session.evaluation else None
         results = [run.stimulation for run in session.therapy if run.stimulation]
         cued = sum((each.cued for each in results if each.cued), NO_DETECTIONS)
         of = f" of {cued.trials}, {words.seconds(cued.latency_s)}" if cued.trials else ""
@@ -64,11 +64,11 @@ def intention_section(progress: PatientProgress) -> Iterator[Flowable]:
         )
     header = ["No.", "Date", "Attempts", "True", "False", "Latency", "Detected in therapy"]
     yield table([*header, "Assisted movements", "Scheme"], rows, [5, 13, 10, 7, 7, 9, 17, 18, 14])
-    for session in [session for session in progress.intention if session.appraisal][-1:]:
-        assert session.appraisal is not None
+    for session in [session for session in progress.intention if session.evaluation][-1:]:
+        assert session.evaluation is not None
         yield CondPageBreak(100 * mm)
         yield text(f"The detector on {day(session.record.day)}", HEADING)
-        yield tiles(words.evaluation_figures(session.appraisal))
-        yield picture(partial(draw_evaluation, appraisal=session.appraisal), 62)
+        yield tiles(words.evaluation_figures(session.evaluation))
+        yield picture(partial(draw_evaluation, evaluation=session.evaluation), 62)
         notes = [words.attempts_notes(run.attempts) for run in session.calibration if run.attempts]
         yield text(" ".join([*notes, "The band is one standard error.", words.FEATURES_KEY]), SMALL)

@@ -45,12 +45,12 @@ def detection_figures(found: Detections, paradigm: Paradigm) -> list[Tile]:
     ]
 
 
-def evaluation_figures(appraisal: IntentionEvaluation) -> list[Tile]:
+def evaluation_figures(evaluation: IntentionEvaluation) -> list[Tile]:
     """The tiles of `detection_figures`, and one of the attempts that the detector was fitted to."""
-    p = appraisal.parameters
+    p = evaluation.parameters
     return [
-        *detection_figures(appraisal.detections, p.paradigm),
-        ("Fitted to", str(appraisal.trained_on), f"attempts; scheme {p.scheme}"),
+        *detection_figures(evaluation.detections, p.paradigm),
+        ("Fitted to", str(evaluation.trained_on), f"attempts; scheme {p.scheme}"),
     ]
 
 
@@ -102,7 +102,7 @@ def stimulation_figures(run: Run) -> list[Tile]:
 def intention_gist(record: SessionRecord) -> str:
     """A session's detection rates and triggers in a few words; empty without such runs."""
     for session in intention_sessions([record]):
-        found = session.appraisal.detections if session.appraisal else None
+        found = session.evaluation.detections if session.evaluation else None
         parts = [
             f"{found.true_rate:.0%} true, {found.false_rate:.0%} false" if found else "",
             counted(session.triggers, "detection") if session.therapy else "",
@@ -113,7 +113,7 @@ def intention_gist(record: SessionRecord) -> str:
 
 def intention_sentence(sessions: Sequence[IntentionSession]) -> str:
     """The detection rates and latency, pooled over the sessions' calibrations."""
-    each = [session.appraisal.detections for session in sessions if session.appraisal]
+    each = [session.evaluation.detections for session in sessions if session.evaluation]
     if not each:
         return "No calibration of movement intention has a result yet."
     found = sum(each, NO_DETECTIONS)

@@ -131,7 +131,7 @@ class MotorPanel(SetupPanel):
         controller = self._controller
         if not self.isVisible() or controller.run or controller.source is None:
             return
-        left_s = controller.rested_s - time.monotonic()
+        left_s = controller.break_ends_s - time.monotonic()
         self._break.setText(f"Let the patient rest: {wording.clock(left_s)}" if left_s > 0 else "")
         self._break.setVisible(left_s > 0)
         is_settled = self.prepared is not None or self._problem
@@ -147,7 +147,7 @@ class MotorPanel(SetupPanel):
 
     def start(self) -> None:
         assert self.prepared is not None
-        start = partial(self._controller.start_cued, self._key, self.prepared, self._device)
+        start = partial(self._controller.start_motor, self._key, self.prepared, self._device)
         if needs_override(self._pending, self.prepared, self._device):
             question = "The model is at chance. Let it drive the device all the same?"
             ask_reason(self, question, "Override and start", start)

@@ -105,7 +105,7 @@ class NowPanel(QWidget):
 
     def show_progress(self, progress: RunProgress) -> None:
         """Show the engine's latest report on the run."""
-        cue, tick, signal = progress.moment.cue, progress.tick, self._controller.signal
+        cue, tick, signal = progress.position.cue, progress.tick, self._controller.signal
         prompt = _PROMPTS.get(cue) if self._moves_by_hand else None
         if signal and signal.lost and cue is not Cue.PAUSE:
             self.doing.setText(_DOING[Cue.WAIT])
@@ -114,7 +114,7 @@ class NowPanel(QWidget):
         else:
             self.doing.setText(prompt or _DOING.get(cue, ""))
         set_role(self.doing, "prompt" if prompt else "value")
-        self._bar.setValue(round(_BAR_STEPS * progress.moment.progress))
+        self._bar.setValue(round(_BAR_STEPS * progress.position.progress))
         if progress.tally:
             paradigm, device = self._controller.protocol.intention.paradigm, self._controller.device
             lines = list(_tally_lines(progress.tally, self._step, paradigm))
