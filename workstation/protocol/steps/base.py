@@ -3,9 +3,9 @@
 import typing
 from collections.abc import Sequence
 from enum import Flag, StrEnum, auto
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 
 from workstation.parameters.base import Number, Parameters
 from workstation.parameters.decoding import DecodingParameters
@@ -58,9 +58,6 @@ class Methods(typing.Protocol):
 class Step(Parameters):
     """One step of a session, as a protocol file gives it. Each kind is a subclass."""
 
-    # A step that was sent from another process must be ready to be written to the journal.
-    model_config = ConfigDict(defer_build=False)
-
     traits: ClassVar[Trait] = Trait(0)
     feedback_method: ClassVar[str] = ""
     """What the patient is shown of their EEG, in a sentence for the trial report."""
@@ -70,6 +67,11 @@ class Step(Parameters):
     """Words for the therapist to read to the patient."""
     ready_s: Number = Field(default=5.0, ge=1, le=60)
     kind: str
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        # Schemas are built on first use. A step from another process needs its own for the journal.
+        type(self).model_rebuild()
+        super().__setstate__(state)
 
     @property
     def duration_s(self) -> float:
