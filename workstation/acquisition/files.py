@@ -80,8 +80,8 @@ def _read(path: Path) -> Recording:
         log_error(error)
         if not isinstance(error, _OF_BAD_DATA):
             raise UnreadableFile(
-                f"reading it failed with {type(error).__name__}. The file may be damaged, or this "
-                f"may be a fault of the program, whose details are in {log_path()}"
+                "the file may be damaged, or this may be a fault of the program. For whoever "
+                f"maintains it, the details are in {log_path()}"
             ) from error
         cause = " ".join(str(error).split())[:200] or type(error).__name__
         raise UnreadableFile(f"it is damaged or cut short ({cause})") from error

@@ -89,8 +89,7 @@ class Protocol(Parameters):
         A rest does if it is marked as a screening, or if its session is nothing but rest.
         """
         only_rest = all(Trait.REST in self.steps[each].traits for each in plan.steps)
-        step = self.steps[key]
-        return Trait.REST in step.traits and (getattr(step, "screening", False) or only_rest)
+        return only_rest or self.steps[key].always_gives_advice
 
     def decoding_for(self, step: Step) -> DecodingParameters:
         """The decoder's settings for a step: the protocol's, unless the step changes them."""

@@ -153,7 +153,9 @@ def verify(
     store, runs, last = clinic.store, [], []
     problems = store.problems()
     if seal and not _SEAL.fullmatch(seal.strip().lower()):
-        problems.append(f"“{seal:.70}” is not a seal, which has {SEAL_LENGTH} of 0–9 and a–f.")
+        problems.append(
+            f"“{seal:.70}” is not a seal. Give all {SEAL_LENGTH} characters that verify printed."
+        )
     elif seal and not store.has_seal(seal.strip().lower()):
         problems.append(f"No audit entry has the seal {seal}: the trail was cut or rewritten.")
     try:

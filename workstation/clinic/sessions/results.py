@@ -41,7 +41,7 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
             remark = f"{problem} It went on without {failed}, which failed."
             run = replace(run, remark=remark.strip())
         if (kind := log.start.spec.step.kind) not in STEP_PROCEDURES:
-            raise Refusal(f"This version works out no result for a step of the kind “{kind}”.")
+            raise Refusal(f"The recording is kept, but a step of the kind “{kind}” has no result.")
         for add_result in STEP_PROCEDURES[kind].results:
             runs = [run if each.id == run.id else each for each in record.runs]
             run = add_result(FinishedRun(clinic, replace(record, runs=runs), run, log))

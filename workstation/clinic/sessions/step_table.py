@@ -34,7 +34,9 @@ class FinishedRun:
     log: RunLog
 
 
-def _start_plain(clinic: Clinic, pending: PendingRun, baseline: Any, seed: int) -> StartedRun:
+def _start_rest_or_game(
+    clinic: Clinic, pending: PendingRun, baseline: Any, seed: int
+) -> StartedRun:
     assert pending.record is not None
     session = pending.record.session
     return start_run(clinic, session, pending.step_key, pending.source, baseline, seed)
@@ -55,27 +57,27 @@ class StepProcedure:
     """Each adds a result to the run. If one is refused, those before it are kept."""
     prepare: Callable[[Clinic, PendingRun], Any] = lambda clinic, pending: None
     """Fits what the run needs, with every choice left as the wizard first offers it."""
-    start: Callable[[Clinic, PendingRun, Any, int], StartedRun] = _start_plain
+    start: Callable[[Clinic, PendingRun, Any, int], StartedRun] = _start_rest_or_game
     """Starts the run with what `prepare` gave and a seed. It overrides nothing."""
 
 
-def _baseline(clinic: Clinic, pending: PendingRun) -> Baseline:
+def _prepare_game(clinic: Clinic, pending: PendingRun) -> Baseline:
     assert pending.record is not None
     feedback = pending.protocol.feedback
     return todays_baseline(clinic, pending.record.session, feedback, pending.source)
 
 
-def _recording(clinic: Clinic, pending: PendingRun) -> PreparedRun:
+def _prepare_cued(clinic: Clinic, pending: PendingRun) -> PreparedRun:
     hand, task = usual_hand(pending), cued_setup.usual_task(pending)
     return cued_setup.prepare_calibration(clinic, pending, hand, task)
 
 
-def _model(clinic: Clinic, pending: PendingRun) -> PreparedRun:
+def _prepare_feedback(clinic: Clinic, pending: PendingRun) -> PreparedRun:
     calibrated = next(iter(cued_setup.usable_calibrations(clinic, pending)), None)
     return cued_setup.prepare_feedback(clinic, pending, calibrated, usual_hand(pending))
 
 
-def _detector(clinic: Clinic, pending: PendingRun) -> PreparedRun:
+def _prepare_intention(clinic: Clinic, pending: PendingRun) -> PreparedRun:
     return prepare_intention(clinic, pending, usual_hand(pending))
 
 
@@ -101,7 +103,7 @@ def _with_attempts(done: FinishedRun) -> Run:
     return replace(done.run, attempts=intention_results.find_attempts(done.log))
 
 
-def _with_rates(done: FinishedRun) -> Run:
+def _with_detection_rates(done: FinishedRun) -> Run:
     """The run with the detector's true and false positive rates on the session's attempts."""
     return intention_results.with_evaluation(done.clinic, done.run)
 
@@ -112,11 +114,13 @@ def _with_stimulation(done: FinishedRun) -> Run:
 
 STEP_PROCEDURES = {
     "rest": StepProcedure([with_screening]),
-    "game": StepProcedure([_with_game], _baseline),
-    "calibration": StepProcedure([_with_trials, _with_calibration], _recording, _start_motor),
-    "bci-screening": StepProcedure([_with_trials, _with_calibration], _recording, _start_motor),
-    "evaluation": StepProcedure([_with_trials], _model, _start_motor),
-    "therapy": StepProcedure([_with_trials], _model, _start_motor),
-    "intention-calibration": StepProcedure([_with_attempts, _with_rates], _detector, _start_motor),
-    "intention-therapy": StepProcedure([_with_stimulation], _detector, _start_motor),
+    "game": StepProcedure([_with_game], _prepare_game),
+    "calibration": StepProcedure([_with_trials, _with_calibration], _prepare_cued, _start_motor),
+    "bci-screening": StepProcedure([_with_trials, _with_calibration], _prepare_cued, _start_motor),
+    "evaluation": StepProcedure([_with_trials], _prepare_feedback, _start_motor),
+    "therapy": StepProcedure([_with_trials], _prepare_feedback, _start_motor),
+    "intention-calibration": StepProcedure(
+        [_with_attempts, _with_detection_rates], _prepare_intention, _start_motor
+    ),
+    "intention-therapy": StepProcedure([_with_stimulation], _prepare_intention, _start_motor),
 }

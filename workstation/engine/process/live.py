@@ -201,7 +201,8 @@ class Engine:
         except OSError as error:
             problem = (
                 f"The disk did not confirm that it saved this run: {error.strerror or error}. Part "
-                "of the recording may be lost. Back up now, and have the disk checked."
+                "of the recording may be lost. Tell a coordinator today: the data should be "
+                "backed up, and the disk checked."
             )
         self._show_run(live, signal_lost=False)
         self._app.send(messages.RunOver(problem))

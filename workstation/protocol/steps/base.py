@@ -113,7 +113,12 @@ class Step(Parameters):
         return ""
 
     @property
-    def sets_model_to_the_day(self) -> bool:
+    def always_gives_advice(self) -> bool:
+        """Whether it gives the screening's advice even in a session that is not all rest."""
+        return False
+
+    @property
+    def adapts_model_to_sitting(self) -> bool:
         """Whether its trials let a therapy run follow in the same sitting."""
         return False
 

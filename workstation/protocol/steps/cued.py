@@ -57,7 +57,7 @@ class CuedStep(MotorStep):
         return self.prepare_s + self.cue_s + self.relax_s - pulse_s
 
     @property
-    def sets_model_to_the_day(self) -> bool:
+    def adapts_model_to_sitting(self) -> bool:
         return self.contrast is Contrast.HAND_IDLE and min(self.counts) > 0
 
     def method(self) -> str:
@@ -186,7 +186,7 @@ class TherapyStep(FeedbackStep):
         return 0, self.trials
 
     def order_problem(self, before: Sequence[Step], after: Sequence[Step]) -> str:
-        if any(step.sets_model_to_the_day for step in before):
+        if any(step.adapts_model_to_sitting for step in before):
             return ""
         return (
             "needs an evaluation or a calibration of hand against idle before its therapy runs, "

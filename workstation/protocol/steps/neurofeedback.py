@@ -24,6 +24,10 @@ class RestStep(Step):
     def duration_s(self) -> float:
         return self.ready_s + (self.open_blocks + self.closed_blocks) * self.block_s
 
+    @property
+    def always_gives_advice(self) -> bool:
+        return self.screening
+
     def method(self) -> str:
         return (
             f"{self.open_blocks} eyes-open and {self.closed_blocks} eyes-closed blocks of "
