@@ -1,7 +1,7 @@
 """The kinds of value that settings are made of."""
 
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from pydantic_core import core_schema
@@ -35,6 +35,9 @@ class Parameters(BaseModel):
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    format_2_defaults: ClassVar[Mapping[str, Any]] = {}
+    """The defaults that differ in a protocol of format 2. A field's own is that of format 1."""
 
 
 class OneOf:

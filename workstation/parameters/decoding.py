@@ -1,6 +1,6 @@
 """The settings of the decoders of cued trials, and of their strategies."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -29,6 +29,11 @@ class DecodingParameters(Parameters):
         window_s: The start and end of the decoded window, after the cue.
         electrodes: Whether to decode from all electrodes, or from the motor strip only.
         artefact_limit: The multiple of an electrode's usual amplitude that withholds a trial.
+        withhold_muscle: Whether a trial with muscle activity is withheld.
+        threshold: What a decision value must exceed: the midpoint between the classes, or the level
+            that the sitting's resting trials exceed at `false_rate`.
+        false_rate: The share of resting trials that may trigger, for the threshold `false-rate`.
+        false_rate_bounds: The lowest and highest such share that the therapist may choose.
         calibration: Which of a patient's calibrations is offered first.
         folds: The folds of the cross-validation.
         repeats: How often the cross-validation is repeated, with other folds.
@@ -64,6 +69,8 @@ class DecodingParameters(Parameters):
         pydantic.ValidationError: A name is unknown, a value is out of range, or strategy, decoder
             and classifier do not go together.
     """
+
+    format_2_defaults: ClassVar = {"withhold_muscle": True, "threshold": "false-rate"}
 
     strategy: Annotated[str, OneOf(STRATEGIES)] = StrategyKind.RIEMANN_ADAPTIVE
     decoder: DecoderName = DecoderKind.RIEMANN
@@ -102,6 +109,11 @@ class DecodingParameters(Parameters):
     power_electrode: Annotated[str, Field(max_length=20)] = ""
     power_band_hz: Band = (8.0, 13.0)
     power_drop: Number = Field(default=0.2, gt=0, lt=1)
+
+    withhold_muscle: Annotated[bool, Field(strict=True)] = False
+    threshold: Literal["midpoint", "false-rate"] = "midpoint"
+    false_rate: Number = Field(default=0.1, ge=0.01, le=0.5)
+    false_rate_bounds: tuple[Number, Number] = (0.05, 0.2)
 
     @model_validator(mode="before")
     @classmethod

@@ -1,7 +1,7 @@
 """What a protocol file may say."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
@@ -10,12 +10,11 @@ from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import IntentionParameters
 from workstation.parameters.screening import FeedbackParameters, ScreeningParameters
 from workstation.protocol.design import Arm, Assessment, Criteria, Stratum
+from workstation.protocol.formats import FORMAT, with_format_defaults
 from workstation.protocol.scales import OutcomePlan, Scale
 from workstation.protocol.steps.base import Step, Trait
 from workstation.protocol.steps.table import AnyStep
 from workstation.protocol.texts import Key, Line, Paragraph, PatientTexts
-
-FORMAT = 1
 
 
 class SessionPlan(Parameters):
@@ -56,7 +55,7 @@ class PlannedSession:
 class Protocol(Parameters):
     """A whole protocol: the methods' settings, the steps and sessions, and the trial design."""
 
-    format: Count = Field(default=FORMAT, ge=1, le=FORMAT)
+    format: Count = Field(default=1, ge=1, le=FORMAT)
     name: Line
     description: Paragraph = ""
     screening: ScreeningParameters = ScreeningParameters()
@@ -74,6 +73,16 @@ class Protocol(Parameters):
     outcomes: tuple[OutcomePlan, ...] = Field(default=(), max_length=40)
     """The first is the primary outcome."""
     assessments: tuple[Assessment, ...] = Field(default=(), max_length=40)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_follow_format(cls, given: Any) -> Any:
+        return with_format_defaults(given) if isinstance(given, dict) else given
+
+    @property
+    def enforces_safeguards(self) -> bool:
+        """Whether the safeguards that came with format 2 block. Under format 1 they only warn."""
+        return self.format >= 2
 
     def length_s(self, step: Step) -> float:
         """A step's planned length in seconds, under this protocol's paradigm of attempts."""

@@ -329,3 +329,11 @@ def amplifiers(db: Database) -> None:
 def promptness(db: Database) -> None:
     """Add each run's feedback latencies."""
     db.execute("ALTER TABLE runs ADD COLUMN promptness TEXT")
+
+
+@migrations()
+def motor_measures(db: Database) -> None:
+    """Add the lesion's side, a run's measures of progress, and the therapist's guess of the arm."""
+    db.execute("ALTER TABLE patients ADD COLUMN lesion_side TEXT")
+    db.execute("ALTER TABLE runs ADD COLUMN measures TEXT")
+    db.execute("ALTER TABLE enrolments ADD COLUMN therapist_guess TEXT")

@@ -94,6 +94,8 @@ class Patient(Record):
     onset_date: date | None = None
     affected_side: Side | None = None
     lesion: str = ""
+    lesion_side: Side | None = None
+    """The hemisphere of the lesion."""
     consent_date: date | None = None
     notes: str = ""
     screen_shift: int = 0

@@ -93,6 +93,8 @@ class Enrolment(Record):
     withdrawal: Withdrawal | None = None
     guess: str | None = None
     """The key of the arm that the patient believes to be in; empty if they cannot say."""
+    therapist_guess: str | None = None
+    """The same, as the treating therapist believes."""
     voided: str = ""
     """Why it was struck out."""
 

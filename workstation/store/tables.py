@@ -37,7 +37,7 @@ _JSON_COLUMNS = {
     *("source", "screening", "game", "cued", "trials", "calibration", "attempts", "stimulation"),
     *("parameters", "calibration_runs", "evaluation_runs", "setup", "command"),
     *("answers", "withdrawal", "stratum", "own_course", "own_detected", "items", "channel_map"),
-    "promptness",
+    *("promptness", "measures"),
 }
 
 

@@ -17,13 +17,9 @@ from workstation.acquisition.source import Chunk, Origin
 from workstation.acquisition.virtual.patient import CAP
 from workstation.bundled import PROTOCOLS
 from workstation.clinic.bci.cued_setup import prepare_feedback, usable_calibrations
-from workstation.clinic.bci.motor_runs import (
-    device_warnings,
-    end_calibration_early,
-    needs_override,
-    start_motor_run,
-)
+from workstation.clinic.bci.motor_runs import end_calibration_early, needs_override, start_motor_run
 from workstation.clinic.sessions.conduct import SessionNotes, begin_session, end_session
+from workstation.clinic.sessions.device_limits import device_warnings
 from workstation.clinic.sessions.history import history, session_record
 from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.clinic.sessions.results import finish_run
@@ -228,7 +224,7 @@ def test_the_limit_on_pulses_runs_through_the_whole_session(clinic):
         runs.append(finish_run(clinic, run))
     assert sum(run.trials.movements for run in runs) == 8 and runs[1].trials.refused > 0
     with pytest.raises(Refusal, match="has given 8"):
-        device_warnings(pending(clinic, patient, "therapy", source, session), device)
+        device_warnings(clinic, pending(clinic, patient, "therapy", source, session), device)
 
 
 @pytest.mark.slow

@@ -63,6 +63,11 @@ class PreparedRun:
             return not self.fit.is_trusted
         return self.performance is not None and not self.performance.above_chance
 
+    @property
+    def doubt(self) -> str:
+        """Why the model may not drive a device without a logged reason; empty if it may."""
+        return "The model is at chance." if self.is_at_chance else ""
+
 
 def fingerprint(*parts: object) -> str:
     """A short hash of the parts' `repr`, which tells whether a model's basis has changed."""

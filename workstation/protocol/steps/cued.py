@@ -1,7 +1,7 @@
 """The steps of cued trials: BCI screening, calibration, evaluation and therapy."""
 
 from collections.abc import Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -178,8 +178,12 @@ class TherapyStep(FeedbackStep):
 
     traits = FeedbackStep.traits | Trait.THERAPY
 
+    format_2_defaults: ClassVar = {"catch_every": 6}
+
     contrast: Literal[Contrast.HAND_IDLE] = Contrast.HAND_IDLE
     trials: Count = Field(default=30, ge=1, le=400)
+    catch_every: Count = Field(default=0, ge=0, le=20)
+    """One trial in so many is a resting catch trial, on top of `trials`; 0 for none."""
 
     @property
     def counts(self) -> tuple[int, int]:

@@ -1,6 +1,6 @@
 """Calibrations and feedback runs in plain words, the same on screen and on paper."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from workstation.clinic.analysis.bci_progress import FeedbackSession, feedback_sessions
 from workstation.clinic.bci.calibrations import StoredCalibration, calibrations, runs_to_come
@@ -9,7 +9,8 @@ from workstation.decoding.calibration import Calibration
 from workstation.decoding.validation.scoring import USEFUL_ACCURACY, Performance
 from workstation.dsp.electrodes import Region
 from workstation.dsp.ersp import P_VALUE
-from workstation.protocol.steps.base import TASKS, Contrast, Trait
+from workstation.engine.core.trial_entries import TrialCounts
+from workstation.protocol.steps.base import TASKS, Contrast, Step, Trait
 from workstation.reports.text.wording import REGIONS, counted, day, number, with_reasons
 from workstation.screening.precue import steady_attention
 from workstation.store.cued import CalibrationResult, CuedSetup, TrialSummary, pooled_performance
@@ -219,3 +220,23 @@ def session_gist(record: SessionRecord) -> str:
         level = "above" if scored.above_chance else "within"
         return f"Accuracy {scored.accuracy:.0%}, {level} chance"
     return ""
+
+
+def tally_lines(tally: TrialCounts, step: Step) -> Iterator[str]:
+    """How a run of cued trials is going, for the therapist's panel."""
+    repeated = f", {tally.repeated} repeated" if tally.repeated else ""
+    yield f"{tally.done} of {tally.planned} trials done{repeated}."
+    if tally.is_warming_up:
+        yield "No feedback yet: the model is being set to today's EEG."
+    elif tally.scored:
+        outcome = "Detected" if Trait.THERAPY in step.traits else "Decided as cued"
+        withheld = f"; {tally.withheld} withheld for artefacts" if tally.withheld else ""
+        yield f"{outcome}: {tally.correct} of {tally.scored}{withheld}."
+    if tally.is_enough:
+        yield f"✓ Enough trials are in (about {tally.estimate:.0%}). You may finish now."
+    elif tally.estimate is not None:
+        yield f"Accuracy so far about {tally.estimate:.0%}; more trials are needed."
+    if tally.left_out:
+        yield f"⚠ {', '.join(tally.left_out)} failed. The model goes on without."
+    if tally.problem:
+        yield f"⚠ {tally.problem}"

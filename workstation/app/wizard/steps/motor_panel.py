@@ -10,7 +10,8 @@ from workstation.app.widgets.dialogs import ask_reason
 from workstation.app.widgets.parts import Choice, card, clear, column, field, label, scrolling
 from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.steps.setup_panel import SetupPanel
-from workstation.clinic.bci.motor_runs import device_warnings, needs_override
+from workstation.clinic.bci.motor_runs import needs_override
+from workstation.clinic.sessions.device_limits import device_warnings
 from workstation.clinic.sessions.devices import device_choices, usual_device
 from workstation.clinic.sessions.pending_run import PreparedRun, affected_hand, usual_hand
 from workstation.devices.setup import DeviceSetup
@@ -107,9 +108,10 @@ class MotorPanel(SetupPanel):
 
     def _describe(self) -> None:
         prepared, device, step = self.prepared, self._device, self._pending.step
+        clinic = self._controller.clinic
         warnings, self._device_problem = list(prepared.warnings if prepared else ()), ""
         try:
-            warnings += device_warnings(self._pending, device) if device else []
+            warnings += device_warnings(clinic, self._pending, device) if device else []
         except Refusal as refusal:
             self._device_problem = str(refusal)
         if self.hand and not (affected_hand(self._pending.patient) or self._pending.earlier):
@@ -118,7 +120,7 @@ class MotorPanel(SetupPanel):
         if prepared:
             lines += self._account(prepared)
             if needs_override(self._pending, prepared, device):
-                warnings.insert(0, "The model is at chance. It drives a device only by override.")
+                warnings.insert(0, f"{prepared.doubt} It drives a device only by override.")
         if step.is_passive and not (device and device.is_physical):
             lines.append(
                 "You move the patient's hand: open and close it for as long as this window says so."
@@ -149,7 +151,7 @@ class MotorPanel(SetupPanel):
         assert self.prepared is not None
         start = partial(self._controller.start_motor, self._key, self.prepared, self._device)
         if needs_override(self._pending, self.prepared, self._device):
-            question = "The model is at chance. Let it drive the device all the same?"
+            question = f"{self.prepared.doubt} Let it drive the device all the same?"
             ask_reason(self, question, "Override and start", start)
         else:
             start()

@@ -14,7 +14,7 @@ from workstation.engine.core.trial_entries import TrialCounts
 from workstation.engine.process.messages import RunProgress
 from workstation.parameters.intention import Paradigm
 from workstation.protocol.steps.base import Step, Trait
-from workstation.reports.text import wording
+from workstation.reports.text import bci_wording, wording
 from workstation.store.records import Run
 
 _DOING = {
@@ -50,28 +50,6 @@ def _attempt_lines(tally: TrialCounts, step: Step, paradigm: Paradigm) -> Iterat
         yield f"Detections: {tally.correct} of at most {tally.planned}."
     if tally.is_enough:
         yield "✓ Enough attempts are in. You may finish now."
-    if tally.problem:
-        yield f"⚠ {tally.problem}"
-
-
-def _tally_lines(tally: TrialCounts, step: Step, paradigm: Paradigm) -> Iterator[str]:
-    if Trait.INTENTION in step.traits:
-        yield from _attempt_lines(tally, step, paradigm)
-        return
-    repeated = f", {tally.repeated} repeated" if tally.repeated else ""
-    yield f"{tally.done} of {tally.planned} trials done{repeated}."
-    if tally.is_warming_up:
-        yield "No feedback yet: the model is being set to today's EEG."
-    elif tally.scored:
-        outcome = "Detected" if Trait.THERAPY in step.traits else "Decided as cued"
-        withheld = f"; {tally.withheld} withheld for artefacts" if tally.withheld else ""
-        yield f"{outcome}: {tally.correct} of {tally.scored}{withheld}."
-    if tally.is_enough:
-        yield f"✓ Enough trials are in (about {tally.estimate:.0%}). You may finish now."
-    elif tally.estimate is not None:
-        yield f"Accuracy so far about {tally.estimate:.0%}; more trials are needed."
-    if tally.left_out:
-        yield f"⚠ {', '.join(tally.left_out)} failed. The model goes on without."
     if tally.problem:
         yield f"⚠ {tally.problem}"
 
@@ -117,7 +95,10 @@ class NowPanel(QWidget):
         self._bar.setValue(round(_BAR_STEPS * progress.position.progress))
         if progress.tally:
             paradigm, device = self._controller.protocol.intention.paradigm, self._controller.device
-            lines = list(_tally_lines(progress.tally, self._step, paradigm))
+            if Trait.INTENTION in self._step.traits:
+                lines = list(_attempt_lines(progress.tally, self._step, paradigm))
+            else:
+                lines = list(bci_wording.tally_lines(progress.tally, self._step))
             if device.setup:
                 state = "▶ moving" if device.is_moving else "■ still"
                 pulses = f"{device.pulses} of at most {device.setup.most_pulses} pulses"
