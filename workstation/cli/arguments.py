@@ -172,6 +172,16 @@ def build_parser() -> argparse.ArgumentParser:
         evaluate.add_argument(
             name, type=Path, nargs="+", action="extend", required=True, metavar="FILE"
         )
+    evaluate.add_argument(
+        "--therapy",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help="replayed after the feedback files, in their sitting, as therapy runs whose labels "
+        "teach nothing",
+    )
     evaluate.add_argument("--strategy", choices=[*map(str, STRATEGIES)])
     evaluate.add_argument(
         "--warmup",

@@ -61,3 +61,36 @@ def test_a_movement_cue_brings_a_slow_negative_potential_at_the_vertex():
     moved, still = (eeg_under(cue, 4)[CAP.index("Cz")] for cue in (Cue.LEFT_HAND, Cue.END))
     assert (moved - still)[200:300].mean() < -5
     assert abs((moved - still)[600:].mean()) < 1
+
+
+@pytest.mark.parametrize(("habit", "cue"), [("task", Cue.LEFT_HAND), ("rest", Cue.IDLE)])
+def test_a_clenching_patient_does_so_in_one_class_of_trial(habit, cue):
+    for shown in (Cue.LEFT_HAND, Cue.IDLE, Cue.RELAX):
+        tense, calm = eeg_under(shown, 8, clenches=habit), eeg_under(shown, 8)
+        assert (power(tense, "T7", 30, 45) > 5 * power(calm, "T7", 30, 45)) == (shown is cue)
+
+
+def test_a_patient_may_close_the_eyes_in_idle_trials_and_for_a_third_of_the_game():
+    def gain(cue, start_s, stop_s):
+        part = slice(250 * start_s, 250 * stop_s)
+        closing, plain = (eeg_under(cue, 30, closes_eyes=each)[:, part] for each in (True, False))
+        return power(closing, "O1", 8, 12) / power(plain, "O1", 8, 12)
+
+    assert gain(Cue.IDLE, 0, 30) > 5
+    assert gain(Cue.PLAY, 20, 30) > 5
+    assert gain(Cue.PLAY, 0, 20) == gain(Cue.LEFT_HAND, 0, 30) == pytest.approx(1)
+
+
+def test_the_gain_drifts_slowly():
+    drifting, steady = (eeg_under(Cue.END, 120, gain_drift=drift)[0] for drift in (0.4, 0.0))
+    gain = drifting / steady
+    assert gain[0] == 1 and 1.05 < gain[-1] < 1.1 and (np.diff(gain) > 0).all()
+
+
+@pytest.mark.parametrize("cue", [Cue.PLAY, Cue.IDLE])
+def test_habits_are_the_same_for_any_chunking(cue):
+    habits = {"clenches": "rest", "closes_eyes": True, "gain_drift": -0.3}
+    patient = VirtualPatient(VirtualChoice(**habits))
+    patient.see(cue)
+    chunks = [patient.generate(size) for size in [1, 7, 250, 3000, 242] * 3]
+    np.testing.assert_allclose(np.hstack(chunks), eeg_under(cue, 42, **habits), atol=1e-8)

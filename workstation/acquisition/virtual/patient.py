@@ -5,6 +5,7 @@ is scripted by `day` and `aptitude`, so it shows nothing about whether neurofeed
 """
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import scipy
@@ -26,6 +27,11 @@ _RHYTHM_SITES = ("PO3", "PO4", "C3", "C4", "C3", "C4")  # alpha, mu and beta, le
 _RHYTHM_WIDTHS_RAD = np.repeat([0.95, 0.65, 0.55], 2)
 _ALPHA, _MU = [0, 1], [2, 3]
 _LEFT_HEMISPHERE, _RIGHT_HEMISPHERE = [2, 4], [3, 5]
+_CLENCHED_DURING = {"never": (), "task": (Cue.LEFT_HAND, Cue.RIGHT_HAND), "rest": (Cue.IDLE,)}
+_CLENCH_UV = 40.0
+_STRETCH_S = 10.0
+"""A patient who closes the eyes in play does so for every third stretch of this length."""
+_GAIN_LAG_S = 600.0
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,12 @@ class VirtualChoice:
     """Adds EMG and a gyroscope, and the movements that they record."""
     drift_rad: float = 0.0
     """How far the sources of movement wander from one session to the next, as in recovery."""
+    clenches: Literal["never", "task", "rest"] = "never"
+    """Clenches the jaw throughout the hand's cues, or throughout the idle ones."""
+    closes_eyes: bool = False
+    """Closes the eyes for a third of the game, and in idle trials."""
+    gain_drift: float = 0.0
+    """The amplifier's gain creeps from 1 towards `1 + gain_drift`, most of the way in 10 min."""
 
     def open(self) -> "VirtualSource":
         return VirtualSource(self)
@@ -181,6 +193,8 @@ class VirtualPatient:
         self._potential = _Bursts(next(streams), -(5 + 10 * aptitude) * bump(2.0))
         self._response = _Lag(np.ones(len(_RHYTHM_SITES)), 0.3, rate_hz)
         self._warmth = _Lag(np.zeros(1), 120.0, rate_hz)
+        self._tension = _Lag(np.zeros(1), 0.1, rate_hz)
+        self._stretch = round(_STRETCH_S * rate_hz)
 
     def see(self, cue: Cue) -> None:
         """Follow this cue from the next sample on."""
@@ -188,13 +202,16 @@ class VirtualPatient:
         if cue in (Cue.LEFT_HAND, Cue.RIGHT_HAND):
             self._potential.start()
 
+    def _has_eyes_closed(self) -> bool:
+        if self._choice.closes_eyes and self._cue is Cue.PLAY:
+            return self._sample // self._stretch % 3 == 2
+        return self._cue is Cue.EYES_CLOSED or (self._choice.closes_eyes and self._cue is Cue.IDLE)
+
     def _targets(self) -> Floats:
         """The amplitude of each rhythm under the present cue, relative to rest."""
         targets = np.ones(len(_RHYTHM_SITES))
         drop = 0.15 + 0.75 * self._choice.aptitude
         match self._cue:
-            case Cue.EYES_CLOSED:
-                targets[_ALPHA] = 4.5
             case Cue.PLAY:
                 targets[_ALPHA + _MU] = 0.68 + 0.25 * self._practice
             case Cue.LEFT_HAND:
@@ -206,27 +223,42 @@ class VirtualPatient:
                 targets[_RIGHT_HEMISPHERE], targets[_LEFT_HEMISPHERE] = 0.3, 0.75
             case Cue.RIGHT_PASSIVE:
                 targets[_LEFT_HEMISPHERE], targets[_RIGHT_HEMISPHERE] = 0.3, 0.75
+        if self._has_eyes_closed():
+            targets[_ALPHA] = 4.5
         return targets
 
     def generate(self, samples: int) -> Floats:
         """Generate the next EEG, (27, samples), in microvolts."""
+        if not self._choice.closes_eyes:
+            return self._part(samples)
+        parts, stop = [], self._sample + samples
+        while self._sample < stop:
+            left_of_stretch = self._stretch - self._sample % self._stretch
+            parts.append(self._part(min(stop - self._sample, left_of_stretch)))
+        return np.hstack(parts)
+
+    def _part(self, samples: int) -> Floats:
+        """Generate EEG over which the eyes neither open nor close."""
         seconds = (self._sample + np.arange(samples)) / self._choice.rate_hz
-        self._sample += samples
         amplitude = self._resting_uv[:, None] * self._response.take(self._targets(), samples)
         # Play warms the rhythms up over minutes, and the warmth outlasts the game.
         warmth = self._warmth.take(np.array([float(self._cue is Cue.PLAY)]), samples)
         amplitude[_ALPHA + _MU] *= 1 + (0.1 + 0.2 * self._choice.aptitude) * warmth
         amplitude[_ALPHA + _MU] *= np.exp(0.12 * self._mood.take(samples))
         rhythms = amplitude * np.vstack([rhythm.take(samples) for rhythm in self._rhythms])
+        is_clenching = self._cue in _CLENCHED_DURING[self._choice.clenches]
+        tension = self._tension.take(np.array([_CLENCH_UV if is_clenching else 0.0]), samples)
         scalp = (
             self._rhythm_patterns @ rhythms
             + self._background_patterns @ self._background.take(samples)
-            + self._eye_pattern * self._blinks.take(samples, self._cue is not Cue.EYES_CLOSED)
-            + self._jaw_patterns @ (self._jaw.take(samples) * self._clenches.take(samples))
+            + self._eye_pattern * self._blinks.take(samples, not self._has_eyes_closed())
+            + self._jaw_patterns @ (self._jaw.take(samples) * (self._clenches.take(samples) + tension))
             + self._vertex_pattern * self._potential.take(samples)
         )
         mains = self._mains_uv * np.sin(2 * np.pi * self._choice.mains_hz * seconds)
-        return self._contact * scalp + mains + self._offsets_uv
+        gain = 1 + self._choice.gain_drift * (1 - np.exp(-seconds / _GAIN_LAG_S))
+        self._sample += samples
+        return gain * (self._contact * scalp + mains + self._offsets_uv)
 
 
 class VirtualSource:

@@ -1,13 +1,16 @@
 """Choosing where the EEG comes from."""
 
 from collections import Counter
+from dataclasses import replace
+from typing import Any
 
 from workstation.acquisition.live.lsl import StreamChoice
 from workstation.acquisition.replay import ReplayChoice
 from workstation.acquisition.source import SourceChoice
+from workstation.acquisition.virtual.patient import VirtualChoice
 from workstation.app.patient.recording_dialog import RECORDING_FILES
 from workstation.app.widgets.dialogs import ask_open_path
-from workstation.app.widgets.parts import button, label, progress_bar
+from workstation.app.widgets.parts import Choice, button, label, progress_bar
 from workstation.app.widgets.table import RecordTable
 from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.page import WizardPage
@@ -19,6 +22,13 @@ _NONE_FOUND = (
     "software. It appears here by itself. If that software runs on another computer, allow the "
     "network search under Settings."
 )
+_HABITS: list[tuple[str, dict[str, Any]]] = [
+    ("Follows the instructions", {}),
+    ("Clenches the jaw when trying", {"clenches": "task"}),
+    ("Clenches the jaw when resting", {"clenches": "rest"}),
+    ("Closes the eyes", {"closes_eyes": True}),
+    ("Has a drifting amplifier", {"gain_drift": 0.4}),
+]
 
 
 def _remembered_as(choice: SourceChoice) -> str:
@@ -42,10 +52,15 @@ class SourcePage(WizardPage):
         self.table.itemSelectionChanged.connect(self._update_buttons)
         self.table.pressed.connect(lambda: setattr(self, "_preselected", False))
         self.replay = button("Replay a recording…", self._pick_file)
+        self.habit = Choice(_HABITS)
+        self.habit.setAccessibleName("What the virtual patient does")
+        self.habit.setToolTip("What the virtual patient does, so that you can practise for it")
+        self.habit.setSizeAdjustPolicy(Choice.SizeAdjustPolicy.AdjustToContents)
         self._working = progress_bar()
         self.forward.setText("Connect")
         hint = "Choose the amplifier that this patient wears. The list updates by itself."
-        self.lay_out(label(hint, "muted"), (self.table, 1), self._working, left=(self.replay,))
+        body = label(hint, "muted"), (self.table, 1), self._working
+        self.lay_out(*body, left=(self.replay,), right=(self.habit,))
         controller.streams_found.connect(self._found)
         controller.source_connected.connect(self._connected)
         controller.source_refused.connect(self._refused)
@@ -90,7 +105,8 @@ class SourcePage(WizardPage):
         idle = self._connecting is None
         self.forward.setEnabled(idle and self.table.chosen is not None)
         self._working.setVisible(not idle)
-        for widget in (self.table, self.replay, self.back):
+        self.habit.setVisible(isinstance(self.table.chosen, VirtualChoice))
+        for widget in (self.table, self.replay, self.habit, self.back):
             widget.setEnabled(idle)
 
     def go_on(self) -> None:
@@ -103,6 +119,8 @@ class SourcePage(WizardPage):
 
     def connect_to(self, choice: SourceChoice) -> None:
         """Connect to a source, and disable the page until the engine answers."""
+        if isinstance(choice, VirtualChoice):
+            choice = replace(choice, **self.habit.value)
         self._connecting = choice
         self.notice.say("")
         self._update_buttons()
