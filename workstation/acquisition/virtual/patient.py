@@ -248,11 +248,12 @@ class VirtualPatient:
         rhythms = amplitude * np.vstack([rhythm.take(samples) for rhythm in self._rhythms])
         is_clenching = self._cue in _CLENCHED_DURING[self._choice.clenches]
         tension = self._tension.take(np.array([_CLENCH_UV if is_clenching else 0.0]), samples)
+        jaw_uv = self._clenches.take(samples) + tension
         scalp = (
             self._rhythm_patterns @ rhythms
             + self._background_patterns @ self._background.take(samples)
             + self._eye_pattern * self._blinks.take(samples, not self._has_eyes_closed())
-            + self._jaw_patterns @ (self._jaw.take(samples) * (self._clenches.take(samples) + tension))
+            + self._jaw_patterns @ (self._jaw.take(samples) * jaw_uv)
             + self._vertex_pattern * self._potential.take(samples)
         )
         mains = self._mains_uv * np.sin(2 * np.pi * self._choice.mains_hz * seconds)
