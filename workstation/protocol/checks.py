@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+from workstation.protocol.design import Arm
 from workstation.protocol.places import SettingConflict
 from workstation.protocol.schema import Protocol, SessionPlan
 from workstation.protocol.steps.base import Trait
@@ -20,6 +21,8 @@ def check_protocol(p: Protocol) -> None:
     for key, step in p.steps.items():
         step.check(("steps", key), p)
     _check_arms(p)
+    for index, arm in enumerate(p.arms):
+        _check_method(p, index, arm)
     _check_blocks(p)
     _check_assessments(p)
 
@@ -70,6 +73,26 @@ def _check_arms(p: Protocol) -> None:
         if arm.sham and all(other.sham for other in p.look_alikes(arm)):
             words = "needs another arm with the same sessions and real feedback to hide among"
             raise SettingConflict(place, words)
+
+
+def _check_method(p: Protocol, index: int, arm: Arm) -> None:
+    """Check that an arm's own strategy or scheme is used, and that its steps can work with it."""
+    plans = [plan for plan in p.plans_of(arm) if not plan.before_allocation]
+    for name, traits, runs in (
+        ("strategy", Trait.CUED_FEEDBACK, "evaluation or therapy run of cued trials"),
+        ("scheme", Trait.INTENTION_THERAPY, "therapy run of attempted movements"),
+    ):
+        if (chosen := getattr(arm, name)) is None:
+            continue
+        place = ("arms", index, name)
+        keys = [key for plan in plans for key in plan.steps if traits in p.steps[key].traits]
+        if not keys:
+            raise SettingConflict(place, f"is {chosen}, but this arm has no {runs}")
+        try:
+            for key in keys:
+                p.steps[key].check(("steps", key), p.with_method_of(arm))
+        except SettingConflict as conflict:
+            raise SettingConflict(place, f"is {chosen}, but {conflict}") from conflict
 
 
 def _check_blocks(p: Protocol) -> None:

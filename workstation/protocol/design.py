@@ -4,7 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from workstation.parameters.base import Count, Parameters
+from workstation.parameters.base import Count, OneOf, Parameters
+from workstation.parameters.decoders import STRATEGIES, decoders_of
+from workstation.parameters.decoding import DecodingParameters
+from workstation.parameters.intention import Scheme
 from workstation.protocol.texts import Key, Line
 
 Criterion = Annotated[str, Field(min_length=1, max_length=300)]
@@ -17,8 +20,17 @@ class Criteria(Parameters):
     exclusion: tuple[Criterion, ...] = Field(default=(), max_length=50)
 
 
+def with_strategy(
+    parameters: DecodingParameters, strategy: str, decoder: str | None = None
+) -> DecodingParameters:
+    """The same numbers under that strategy, with `decoder` or else the strategy's usual one."""
+    if classifier := STRATEGIES[strategy].classifier:
+        parameters = parameters.model_copy(update={"classifier": classifier})
+    return parameters.choosing(decoder, strategy)
+
+
 class Arm(Parameters):
-    """One arm of a study: its share in the randomisation (`ratio`), and its sessions."""
+    """One arm of a study: its share in the randomisation (`ratio`), its sessions, its method."""
 
     key: Key
     title: Line
@@ -27,6 +39,17 @@ class Arm(Parameters):
     """The keys of its sessions after allocation; all of them if left out."""
     sham: tuple[Key, ...] = ()
     """The keys of the sessions whose feedback is a yoked sham."""
+    strategy: Annotated[str, OneOf(STRATEGIES)] | None = None
+    """How its decoder adapts in feedback runs, in place of the protocol's strategy."""
+    scheme: Scheme | None = None
+    """Which sessions train its detector for therapy runs, in place of the protocol's scheme."""
+
+    def decoding(self, usual: DecodingParameters) -> DecodingParameters:
+        """The arm's settings, given the protocol's. The decoder changes only if it must."""
+        if self.strategy is None:
+            return usual
+        fits = usual.decoder in decoders_of(self.strategy)
+        return with_strategy(usual, self.strategy, usual.decoder if fits else None)
 
 
 class Stratum(Parameters):

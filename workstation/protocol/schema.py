@@ -143,6 +143,17 @@ class Protocol(Parameters):
         """A copy of the protocol with only the sessions that `plans_of` gives for an arm."""
         return self.model_copy(update={"sessions": self.plans_of(arm)})
 
+    @property
+    def arms_differ_in_method(self) -> bool:
+        """Whether some arm has a strategy or scheme of its own, which is then concealed."""
+        return any(arm.strategy or arm.scheme for arm in self.arms)
+
+    def with_method_of(self, arm: Arm) -> Self:
+        """A copy of the protocol with an arm's strategy and scheme, as its feedback runs use it."""
+        intention = self.intention.changed(scheme=arm.scheme)
+        update = {"decoding": arm.decoding(self.decoding), "intention": intention}
+        return self.model_copy(update=update)
+
     def look_alikes(self, arm: Arm) -> list[Arm]:
         """The arms that a therapist cannot tell from this one, itself included."""
         return [other for other in self.study_arms if self.plans_of(other) == self.plans_of(arm)]

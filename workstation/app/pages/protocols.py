@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QListWidget, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from workstation.app.context import Context
 from workstation.app.editor.dialog import ProtocolEditor
@@ -22,7 +23,8 @@ class ProtocolsPage(QWidget):
         super().__init__()
         self._context, self._clinic = context, context.clinic
         self.notice, self.names, self.view = Notice(), QListWidget(), ProtocolView(context)
-        self.names.setFixedWidth(240)
+        self.names.setFixedWidth(340)
+        self.names.setObjectName("tight")
         self.names.currentTextChanged.connect(self._describe)
         self.edit = button("Edit…", lambda: self._open_editor(is_copy=False))
         self._coordinator_actions = (
@@ -43,12 +45,15 @@ class ProtocolsPage(QWidget):
 
     def refresh(self, chosen: str = "") -> None:
         """List the protocols again, and select the one named `chosen`, or else the first."""
-        names = list(protocols.protocol_texts(self._clinic))
         for action in self._coordinator_actions:
             action.setVisible(self._clinic.may(Permission.MANAGE_STUDIES))
         self.names.clear()
-        self.names.addItems(names)
-        self.names.setCurrentRow(names.index(chosen) if chosen else 0)
+        for group, names in protocols.protocol_groups(self._clinic).items():
+            QListWidgetItem(group.upper(), self.names).setFlags(Qt.ItemFlag.NoItemFlags)
+            for name in names:
+                item = QListWidgetItem(name, self.names)
+                if name == chosen or not (chosen or self.names.currentItem()):
+                    self.names.setCurrentItem(item)
 
     def _describe(self, name: str) -> None:
         if name:

@@ -12,8 +12,8 @@ from workstation.app.widgets.dialogs import FormDialog, ask_folder
 from workstation.app.widgets.inputs import text_box, whole_number
 from workstation.app.widgets.parts import Choice, Notice, field, label, row
 from workstation.app.widgets.progress_dialog import run_with_progress
+from workstation.app.widgets.protocol_view import protocol_choice
 from workstation.clinic.folder import Clinic
-from workstation.clinic.studies.protocols import protocol_texts
 from workstation.clinic.studies.study import change_study, create_study, study_protocol
 from workstation.errors import InvalidField
 from workstation.store.study import Study
@@ -32,8 +32,7 @@ def particulars_form(
     study = old or Study(name="")
     name, registration = QLineEdit(study.name), QLineEdit(study.registration)
     target, why = QLineEdit(str(study.target or "")), text_box(study.target_reason)
-    names = [("Choose…", ""), *((each, each) for each in protocol_texts(clinic))]
-    protocol = Choice(names, study_protocol(clinic, old).name if old else None)
+    protocol = protocol_choice(clinic, study_protocol(clinic, old).name if old else "")
     protocol.setEnabled(old is None)
 
     def submit() -> None:

@@ -1,15 +1,32 @@
-"""A protocol's timeline and outline."""
+"""The list to choose a protocol from, and a protocol's timeline and outline."""
 
+from typing import cast
+
+from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
 from workstation.app.widgets.dialogs import ask_save_path
 from workstation.app.widgets.figure_view import FigureView
-from workstation.app.widgets.parts import Notice, card, clear, column, label, scrolling
-from workstation.clinic.studies.protocols import export_protocol
+from workstation.app.widgets.parts import Choice, Notice, card, clear, column, label, scrolling
+from workstation.clinic.folder import Clinic
+from workstation.clinic.studies.protocols import export_protocol, protocol_groups
 from workstation.protocol.schema import Protocol
 from workstation.reports.figures.keys import FigureKey
 from workstation.reports.text.protocol_wording import protocol_outline
+
+
+def protocol_choice(clinic: Clinic, chosen: str = "") -> Choice[str]:
+    """A drop-down list of the protocols under their headings. Its value is empty until chosen."""
+    options, headings = [] if chosen else [("Choose…", "")], []
+    for group, names in protocol_groups(clinic).items():
+        headings.append(len(options))
+        options += [(group.upper(), ""), *((name, name) for name in names)]
+    choice = Choice(options, chosen)
+    for place in headings:
+        cast(QStandardItemModel, choice.model()).item(place).setEnabled(False)
+    choice.view().setMinimumWidth(choice.view().sizeHintForColumn(0) + 40)
+    return choice
 
 
 class ProtocolView(QWidget):

@@ -14,7 +14,6 @@ from workstation.clinic.bci.cued_logs import eeg_of
 from workstation.clinic.bci.models import sittings_of
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
-from workstation.clinic.trial.deviations import with_strategy
 from workstation.decoding.calibration import calibration_trials
 from workstation.decoding.filter_bank import trial_covariances
 from workstation.decoding.online import OnlineAdapter, replay
@@ -23,6 +22,7 @@ from workstation.dsp.arrays import Ints
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials
 from workstation.parameters.decoders import STRATEGIES, tells_hands_apart
 from workstation.parameters.decoding import DecodingParameters
+from workstation.protocol.design import with_strategy
 from workstation.protocol.steps.base import Contrast, Trait
 from workstation.store.records import Run
 

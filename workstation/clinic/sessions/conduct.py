@@ -17,8 +17,9 @@ from workstation.clinic.sessions.neurofeedback import rest_of
 from workstation.clinic.sessions.schedule import protocol_of
 from workstation.clinic.sham.assignment import feedback_for
 from workstation.clinic.sham.yokes import Ability
-from workstation.clinic.studies.protocols import keep_protocol, protocol_texts
+from workstation.clinic.studies.protocols import keep_protocol, patient_text
 from workstation.clinic.studies.status import require_study_open, require_treatable, status_of
+from workstation.clinic.trial.concealed_methods import without_method
 from workstation.dsp.layout import Layout
 from workstation.engine.core.interface import RunSpec
 from workstation.engine.core.journal import read_run
@@ -56,7 +57,7 @@ def _new_session(clinic: Clinic, patient: Patient, planned: PlannedSession) -> S
     if status:
         protocol_id = status.amendment.protocol_id
     else:
-        protocol_id = keep_protocol(clinic, protocol_texts(clinic)[patient.protocol]).id
+        protocol_id = keep_protocol(clinic, patient_text(clinic, patient)).id
     return Session(
         patient_id=patient.id,
         protocol_id=protocol_id,
@@ -221,6 +222,7 @@ def enter_run(
         source=source,
         cued=cued,
     )
+    run = without_method(record, run)
     yoke, sealed = feedback_for(clinic, record, run, spec, ability)
     with clinic.store.transaction():
         clinic.save(run, reason)

@@ -7,10 +7,11 @@ from itertools import pairwise
 
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.sessions.history import SessionRecord, history
-from workstation.clinic.studies.protocols import protocol_named
+from workstation.clinic.studies.protocols import patient_text
 from workstation.clinic.studies.status import EnrolmentStatus, status_of
 from workstation.clinic.studies.study import versions_of
 from workstation.clinic.trial.blinding import sealed_arm
+from workstation.protocol.loader import parse_protocol
 from workstation.protocol.schema import PlannedSession, Protocol
 from workstation.protocol.timeline import following_day
 from workstation.store.records import Patient, Session
@@ -59,7 +60,7 @@ def protocol_of(clinic: Clinic, patient: Patient) -> Protocol:
             plans = tuple(plan.model_copy(update={"count": counts[plan.key]}) for plan in kept)
             return protocol.model_copy(update={"sessions": plans})
         return protocol
-    protocol = protocol_named(clinic, patient.protocol)
+    protocol = parse_protocol(patient_text(clinic, patient))
     return protocol.for_arm(protocol.study_arms[0])
 
 

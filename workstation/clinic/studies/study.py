@@ -122,6 +122,7 @@ def _randomisation(protocol: Protocol) -> dict[str, object]:
     return {
         "the arms and their ratios": [(arm.key, arm.ratio) for arm in arms],
         "which arms are sham": [bool(arm.sham) for arm in arms],
+        "the arms' strategies and schemes": [(arm.strategy, arm.scheme) for arm in arms],
         "which arms have the same sessions": [
             [other.key for other in protocol.look_alikes(arm)] for arm in arms
         ],
@@ -168,6 +169,11 @@ def amend(clinic: Clinic, study: Study, text: str, reason: str) -> Amendment:
         raise Refusal("Nothing in the protocol has been changed.")
     if new.name != old.name:
         raise InvalidProtocol(f"An amendment keeps the protocol's name, “{old.name}”.")
+    if new.format < old.format:
+        raise InvalidProtocol(
+            f"The study is of format {old.format}, and an amendment cannot take its safeguards "
+            f"back. Begin the file with format = {old.format}."
+        )
     if clinic.store.first(Allocation, study_id=study.id):
         before, after = _randomisation(old), _randomisation(new)
         if changed := [name for name in before if before[name] != after[name]]:

@@ -49,6 +49,12 @@ def is_concealed(clinic: Clinic, patient: Patient) -> bool:
     return bool(status and status.allocated_on and known_arm(clinic, status) is None)
 
 
+def is_method_concealed(clinic: Clinic, patient: Patient) -> bool:
+    """Whether the patient's strategy or scheme goes with an arm that this user may not know."""
+    status = status_of(clinic, patient)
+    return bool(status and status.protocol.arms_differ_in_method) and is_concealed(clinic, patient)
+
+
 def unblindings_of(clinic: Clinic, patient: Patient) -> list[Unblinding]:
     """The emergency unblindings of one patient, oldest first."""
     clinic.require(Permission.SEE_SESSIONS)

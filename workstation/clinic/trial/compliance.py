@@ -1,14 +1,14 @@
 """Every protocol deviation: those that staff entered, and those that the records show."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.clinic.studies.status import EnrolmentStatus, status_of
 from workstation.clinic.studies.study import versions_of
-from workstation.clinic.trial.blinding import unblindings_of
+from workstation.clinic.trial.blinding import is_method_concealed, unblindings_of
 from workstation.clinic.trial.deviations import entered_deviations
 from workstation.clinic.trial.outcomes import measurements_of, window_of
 from workstation.protocol.schema import Protocol
@@ -27,13 +27,13 @@ class ProtocolDeviation:
     entered: Deviation | None = None
 
 
-def _entered(deviation: Deviation) -> ProtocolDeviation:
+def _entered(deviation: Deviation, conceals_method: bool) -> ProtocolDeviation:
     words = deviation.reason
     if deviation.setting:
-        words = (
-            f"The {deviation.setting} was switched from {deviation.old} to {deviation.new} by "
-            f"{deviation.operator}. {words}"
-        )
+        if conceals_method:
+            deviation = replace(deviation, old="", new="")
+        change = f" from {deviation.old} to {deviation.new}" if deviation.new else ""
+        words = f"The {deviation.setting} was switched{change} by {deviation.operator}. {words}"
     day = local_date(deviation.at)
     return ProtocolDeviation(day, deviation.kind, words, deviation.is_major, deviation)
 
@@ -98,7 +98,8 @@ def protocol_deviations(
     clinic: Clinic, patient: Patient, records: Sequence[SessionRecord]
 ) -> list[ProtocolDeviation]:
     """A patient's deviations by date: entered, or found in `records` and the study's data."""
-    found = [*map(_entered, entered_deviations(clinic, patient))]
+    conceals_method = is_method_concealed(clinic, patient)
+    found = [_entered(each, conceals_method) for each in entered_deviations(clinic, patient)]
     found += [deviation for record in records for deviation in _in_session(record)]
     if status := status_of(clinic, patient):
         found += _in_study(clinic, status, records)

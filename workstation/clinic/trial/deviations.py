@@ -8,11 +8,14 @@ from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic, local_noon
 from workstation.clinic.patients.registry import check_day
 from workstation.clinic.sessions.schedule import protocol_of
-from workstation.clinic.studies.status import require_study_open
+from workstation.clinic.studies.protocols import FORMAT_SETTING, kept_text, protocol_named
+from workstation.clinic.studies.status import require_study_open, status_of
+from workstation.clinic.trial.blinding import is_method_concealed, sealed_arm
 from workstation.errors import Refusal, required
 from workstation.parameters.decoders import STRATEGIES, tells_hands_apart
-from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import Scheme
+from workstation.protocol.design import with_strategy
+from workstation.protocol.loader import parse_protocol
 from workstation.protocol.schema import Protocol
 from workstation.protocol.steps.base import Trait
 from workstation.protocol.steps.cued import CuedStep
@@ -49,21 +52,31 @@ def void_deviation(clinic: Clinic, deviation: Deviation, reason: str) -> None:
     """Strike out an entered deviation, unless it is a switch of method."""
     clinic.require(Permission.CONDUCT)
     require_study_open(clinic, clinic.store.get(Patient, deviation.patient_id))
+    if deviation.setting == FORMAT_SETTING:
+        raise Refusal("The move to a newer format cannot be struck out.")
     if deviation.setting:
         raise Refusal("A switch cannot be struck out. Switch the patient back instead.")
     voided = required(reason, "Say why the deviation is struck out.")
     clinic.save(replace(deviation, voided=voided), voided)
 
 
-def with_strategy(parameters: DecodingParameters, strategy: str) -> DecodingParameters:
-    """The protocol's numbers under that strategy, with a decoder that it works with."""
-    if classifier := STRATEGIES[strategy].classifier:
-        parameters = parameters.model_copy(update={"classifier": classifier})
-    return parameters.choosing(strategy=strategy)
+def _with_own_arm(clinic: Clinic, patient: Patient, protocol: Protocol) -> Protocol:
+    """The protocol with the method of the patient's arm; outside a study, the first arm's."""
+    if not protocol.arms_differ_in_method:
+        return protocol
+    if (status := status_of(clinic, patient)) is None:
+        return protocol.with_method_of(protocol.arms[0])
+    allocated = sealed_arm(clinic, status)
+    own = [arm for arm in protocol.arms if allocated and arm.key == allocated.key]
+    return protocol.with_method_of(own[0]) if own else protocol
 
 
 def switched_protocol(clinic: Clinic, patient: Patient, protocol: Protocol) -> Protocol:
-    """The protocol as it holds for this patient. A switch ends with a change of protocol."""
+    """The protocol as it holds for this patient: with their arm's method, or one switched to.
+
+    A switch ends with a change of protocol. The result may tell a concealed arm.
+    """
+    protocol = _with_own_arm(clinic, patient, protocol)
     deviations = entered_deviations(clinic, patient)
     latest = {each.setting: each.new for each in deviations if each.protocol == protocol.name}
     decoding = with_strategy(protocol.decoding, latest.get("strategy", protocol.decoding.strategy))
@@ -73,6 +86,11 @@ def switched_protocol(clinic: Clinic, patient: Patient, protocol: Protocol) -> P
 
 def method_in_use(clinic: Clinic, patient: Patient, setting: str) -> str:
     """The patient's adaptation strategy if `setting` is "strategy", or else their scheme."""
+    if is_method_concealed(clinic, patient):
+        raise Refusal(
+            f"The {setting} of {patient.code} goes with their arm, which is concealed. If their "
+            "care needs it to be known or changed, unblind them first."
+        )
     protocol = switched_protocol(clinic, patient, protocol_of(clinic, patient))
     return protocol.decoding.strategy if setting == "strategy" else protocol.intention.scheme
 
@@ -99,3 +117,26 @@ def switch_method(clinic: Clinic, patient: Patient, to: str, reason: str) -> Non
         reason=required(reason, "Say why the patient is switched."),
     )
     clinic.save(deviation, f"Protocol deviation: {deviation.reason}")
+
+
+def move_to_present_format(clinic: Clinic, patient: Patient, reason: str) -> None:
+    """Move a patient from the older text that they began with to the built-in protocol's own.
+
+    They keep their place in the course, and an unfinished session ends as it began.
+    """
+    clinic.require(Permission.CONDUCT)
+    if status := status_of(clinic, patient):
+        raise Refusal(f"{patient.code} is in {status.study.name}. Only an amendment changes it.")
+    if (text := kept_text(clinic, patient)) is None:
+        raise Refusal(f"{patient.code} already follows the present version of the protocol.")
+    deviation = Deviation(
+        patient_id=patient.id,
+        at=clinic.now(),
+        operator=clinic.operator,
+        protocol=patient.protocol,
+        setting=FORMAT_SETTING,
+        old=str(parse_protocol(text).format),
+        new=str(protocol_named(clinic, patient.protocol).format),
+        reason=required(reason, "Say why the patient is moved."),
+    )
+    clinic.save(deviation, deviation.reason)

@@ -9,10 +9,11 @@ from datetime import date, timedelta
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.clinic.patients.registry import check_day
-from workstation.clinic.studies.protocols import protocol_named
+from workstation.clinic.studies.protocols import patient_text
 from workstation.clinic.studies.status import EnrolmentStatus, require_study_open, status_of
 from workstation.errors import InvalidField, Refusal, required
 from workstation.protocol.design import Assessment
+from workstation.protocol.loader import parse_protocol
 from workstation.protocol.scales import FUGL_MEYER, FUGL_MEYER_ITEMS, SCALES, Scale
 from workstation.protocol.schema import Protocol
 from workstation.store.findings import Measurement
@@ -27,7 +28,7 @@ def outcome_protocol(clinic: Clinic, patient: Patient) -> Protocol:
     It is the same for every arm, and so open to an assessor.
     """
     status = status_of(clinic, patient)
-    return status.protocol if status else protocol_named(clinic, patient.protocol)
+    return status.protocol if status else parse_protocol(patient_text(clinic, patient))
 
 
 def scales_of(protocol: Protocol) -> dict[str, Scale]:

@@ -31,7 +31,26 @@ def length_sentence(protocol: Protocol, arm: Arm) -> str:
     total = f"{total_s / 3600:.1f} h" if total_s >= 5400 else minutes(total_s)
     days = counted(placed[-1][1] - placed[0][1] + 1, "day")
     sham = ", with sham feedback" if arm.sham else ""
-    return f"{arm.title}: {counted(len(placed), 'session')} over {days}, {total} in all{sham}."
+    sessions = counted(len(placed), "session")
+    return f"{arm.title}: {sessions} over {days}, {total} in all{sham}."
+
+
+def arm_method(protocol: Protocol, arm: Arm | None) -> str:
+    """An arm's decoder and strategy, or its scheme; for None, that they are concealed."""
+    if arm is None:
+        return "The method of the feedback runs goes with the arm, which is concealed."
+    own, plans, sentences = protocol.with_method_of(arm), protocol.plans_of(arm), []
+    if any(protocol.has(plan, Trait.CUED_FEEDBACK) for plan in plans):
+        sentences += [methods.decoder_method(own.decoding), methods.strategy_method(own.decoding)]
+    if any(protocol.has(plan, Trait.INTENTION_THERAPY) for plan in plans):
+        sentences.append(f"Recalibration scheme: {own.intention.scheme}.")
+    return f"{arm.title}. {' '.join(sentences)}" if sentences else ""
+
+
+def arm_methods(protocol: Protocol) -> list[str]:
+    """Each arm's method, if the arms differ in it; or else nothing."""
+    arms = protocol.arms if protocol.arms_differ_in_method else ()
+    return [words for arm in arms if (words := arm_method(protocol, arm))]
 
 
 def _session(protocol: Protocol, plan: SessionPlan) -> tuple[str, list[str]]:
@@ -62,11 +81,14 @@ def _methods(protocol: Protocol) -> Iterator[str]:
         yield methods.feedback_method(protocol.feedback)
     cued = (protocol.decoding_for(step) for step in steps if Trait.CUED in step.traits)
     yield from map(methods.decoder_method, dict.fromkeys(cued))
-    if any(Trait.CUED_FEEDBACK in step.traits for step in steps):
+    by_arm = arm_methods(protocol)
+    if any(Trait.CUED_FEEDBACK in step.traits for step in steps) and not by_arm:
         yield methods.strategy_method(protocol.decoding)
     if any(Trait.INTENTION in step.traits for step in steps):
         yield methods.intention_method(protocol.intention)
-        yield f"Recalibration scheme: {protocol.intention.scheme}."
+        if not by_arm:
+            yield f"Recalibration scheme: {protocol.intention.scheme}."
+    yield from by_arm
 
 
 def protocol_outline(protocol: Protocol) -> list[tuple[str, list[str]]]:
