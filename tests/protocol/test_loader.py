@@ -25,14 +25,13 @@ from workstation.protocol.steps.neurofeedback import GameStep, RestStep
 from workstation.protocol.texts import PatientTexts
 
 
-def test_the_course_is_the_published_one():
+def test_the_recommended_course_has_the_published_schedule():
     protocol = load_protocol(PROTOCOLS / "alpha-neurofeedback.toml")
     training = protocol.planned("training", 1).plan
     before, game, after = (protocol.steps[key] for key in training.steps)
     assert (training.count, training.per_week, game.play_s) == (12, 3, 20 * 60)
     for rest in (before, after):
         assert (rest.open_blocks, rest.closed_blocks, rest.block_s) == (10, 10, 15)
-    assert protocol.feedback == FeedbackParameters()
 
 
 def test_the_therapy_course_is_the_published_one():

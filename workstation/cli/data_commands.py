@@ -10,10 +10,11 @@ from workstation.clinic.folder import default_folder
 from workstation.clinic.studies.study import study_named
 from workstation.errors import InvalidProtocol, Refusal
 from workstation.protocol.loader import faults_of, parse_protocol, read_protocol_file
+from workstation.protocol.upgrading import safeguards_that_warn
 from workstation.reports.export.bids_export import export_bids
 from workstation.reports.export.csv_export import export_csv
 from workstation.reports.text.data_wording import verified_sentence
-from workstation.reports.text.protocol_wording import length_sentence
+from workstation.reports.text.protocol_wording import format_warnings, length_sentence
 from workstation.reports.text.wording import counted
 
 
@@ -62,7 +63,9 @@ def protocol(options: Namespace) -> None:
         raise InvalidProtocol(f"{options.file.name} cannot be used: {faults[0]}.")
     sound = parse_protocol(text)
     lines = [f"“{sound.name}” can be used.", *(length_sentence(sound, a) for a in sound.study_arms)]
-    values = {"problems": [], "places": [], "warnings": warnings}
+    lines += format_warnings(sound)
+    values = {"problems": [], "places": [], "warnings": warnings, "format": sound.format}
+    values["only_warn"] = safeguards_that_warn(sound)
     Output(values, lines + warning_lines(warnings)).print(options.json)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 from pydantic import BaseModel
 from PySide6.QtCore import Qt, QTimer
@@ -11,6 +12,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from workstation.app.context import Context
 from workstation.app.editor.captions import CAPTIONS
 from workstation.app.editor.form import SettingsForm
+from workstation.app.editor.format_line import FormatLine
 from workstation.app.editor.parts import PartsEditor, entries_of, title_of
 from workstation.app.widgets.dialogs import FormDialog
 from workstation.app.widgets.parts import Part, as_widget, column, field, label, scrolling, tabs
@@ -20,7 +22,8 @@ from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import IntentionParameters
 from workstation.parameters.screening import FeedbackParameters, ScreeningParameters
 from workstation.protocol.design import Criteria
-from workstation.protocol.editing import draft_of, text_of
+from workstation.protocol.editing import Draft, draft_of, text_of
+from workstation.protocol.formats import with_format_defaults
 from workstation.protocol.loader import ProtocolFault, faults_of, parse_protocol
 from workstation.protocol.schema import Protocol
 from workstation.protocol.texts import PatientTexts
@@ -58,16 +61,22 @@ class ProtocolEditor(FormDialog):
         self.general = SettingsForm(Protocol, self._draft, self._changed, names)
         self.general.inputs["name"].setEnabled(not is_amendment)
         self.forms = {
-            key: SettingsForm(model, self._draft.setdefault(key, {}), self._changed)
+            key: SettingsForm(
+                model,
+                self._draft.setdefault(key, {}),
+                self._changed,
+                with_defaults=partial(self._with_defaults, key),
+            )
             for key, (_, model) in _TABLES.items()
         }
         self.lists = {part: PartsEditor(self._draft, part, self._changed) for part in _LISTS}
+        self.format_line = FormatLine(self._draft, is_amendment, self._changed)
         self.view = ProtocolView(context)
         methods = (
             p for key in _METHODS for p in (label(_TABLES[key][0], "heading"), self.forms[key])
         )
         self._pages: dict[str, QWidget] = {
-            "general": as_widget(column(self.general, (self.view, 1))),
+            "general": as_widget(column(self.general, self.format_line, (self.view, 1))),
             "criteria": as_widget(column(scrolling(self.forms["criteria"]))),
             **self.lists,
             "methods": as_widget(column(scrolling(*methods))),
@@ -111,7 +120,14 @@ class ProtocolEditor(FormDialog):
         self.was_edited = True
         self._check_timer.start()
 
+    def _with_defaults(self, table: str, values: Draft) -> Draft:
+        return dict(with_format_defaults(self._draft | {table: values})[table])
+
     def _enter_tab(self) -> None:
+        # A method's defaults follow from the format and the steps, which other tabs set.
+        if self.tabs.currentWidget() is self._pages["methods"]:
+            for key in _METHODS:
+                self.forms[key].show_defaults()
         if isinstance(page := self.tabs.currentWidget(), PartsEditor):
             page.refresh()
 

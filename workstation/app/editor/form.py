@@ -70,15 +70,16 @@ class SettingsForm(QWidget):
         on_change: Callable[[], object],
         names: Sequence[str] | None = None,
         lists: Mapping[str, Mapping[str, str]] | None = None,
+        with_defaults: Callable[[Draft], Draft] = dict,
     ) -> None:
         """Make an input for each of `names`, by default all fields but `key` and `kind`.
 
         A setting with only one option gets none. `lists` gives the keys and titles that a setting
-        picks from.
+        picks from. `with_defaults` adds to some values the defaults of the protocol's format.
         """
         super().__init__()
         self._model, self._values, self._on_change = model, values, on_change
-        self._lists = lists or {}
+        self._lists, self._with_defaults = lists or {}, with_defaults
         names = names or [name for name in model.model_fields if name not in ("key", "kind")]
         names = [n for n in names if len(options_of(model.model_fields[n])) != 1]
         self.inputs = {name: self._input(name) for name in names}
@@ -94,7 +95,7 @@ class SettingsForm(QWidget):
         for number in range(_COLUMNS):
             grid.setColumnStretch(number, 1)
         self.setLayout(column(grid))
-        self._show_defaults()
+        self.show_defaults()
 
     def _input(self, name: str) -> QWidget:
         setting, value = self._model.model_fields[name], self._values.get(name)
@@ -125,21 +126,22 @@ class SettingsForm(QWidget):
             self._values.pop(name, None)
         else:
             self._values[name] = value
-        self._show_defaults()
+        self.show_defaults()
         self._on_change()
 
     def _default(self, name: str) -> Any:
         """A setting's default, which may follow from others, as a decoder from its strategy."""
+        others = self._with_defaults({k: value for k, value in self._values.items() if k != name})
         with suppress(ValidationError):
-            others = {key: value for key, value in self._values.items() if key != name}
             return getattr(self._model.model_validate(others), name)
         about = self._model.model_fields[name]
-        return None if about.is_required() else about.default
+        return others.get(name, None if about.is_required() else about.default)
 
-    def _show_defaults(self) -> None:
+    def show_defaults(self) -> None:
+        """Show in each empty field what it stands for, as the protocol is now."""
         for name, widget in self.inputs.items():
             words = shown(shape_of(self._model.model_fields[name]), self._default(name))
             if isinstance(widget, Choice):
-                widget.setItemText(0, f"{words} (default)")
+                widget.setItemText(0, f"{words or 'As in the protocol'} (default)")
             elif isinstance(widget, QLineEdit):
                 widget.setPlaceholderText(words)

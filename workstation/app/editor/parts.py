@@ -13,6 +13,7 @@ from workstation.app.widgets.parts import Choice, button, clear, column, label, 
 from workstation.errors import required
 from workstation.protocol.design import Arm, Assessment, Stratum
 from workstation.protocol.editing import Draft
+from workstation.protocol.formats import with_format_defaults
 from workstation.protocol.scales import SCALES, OutcomePlan
 from workstation.protocol.schema import SessionPlan
 from workstation.protocol.steps.table import STEP_KINDS
@@ -26,7 +27,7 @@ _MODELS: dict[str, type[BaseModel]] = {
 }
 _HINTS = {
     "arms": "The first arm is the treatment under test. A sham arm has the same sessions as a real "
-    "one.",
+    "one. Arms with the same sessions are concealed, and so is a strategy or scheme of their own.",
     "strata": "Allocation is balanced within each combination of groups.",
     "sessions": "Sessions come in this order. Those before allocation stand first.",
     "steps": "A step is used once it is ticked in a session.",
@@ -99,7 +100,13 @@ class PartsEditor(QWidget):
             self.list.item(at).setText(title_of(key, entry))
             self._on_change()
 
-        self.form = SettingsForm(model, entry, changed, names, lists)
+        def with_defaults(values: Draft) -> Draft:
+            if self._part != "steps":
+                return values
+            draft = self._draft | {"steps": self._entries | {key: values}}
+            return dict(with_format_defaults(draft)["steps"][key])
+
+        self.form = SettingsForm(model, entry, changed, names, lists, with_defaults)
         self._holder.addWidget(self.form)
 
     def _store(self, entries: Mapping[str, Draft], at: int) -> None:

@@ -42,7 +42,10 @@ def options_of(setting: FieldInfo) -> list[Any]:
         return [str(each) for each in get_args(kind)]
     if isinstance(kind, type) and issubclass(kind, Enum):
         return [str(each) for each in kind]
-    return [str(key) for mark in setting.metadata if isinstance(mark, OneOf) for key in mark.table]
+    # An optional setting's marks lie on the first member of its union.
+    inner = (mark for member in get_args(setting.annotation) for mark in get_args(member))
+    tables = (mark.table for mark in (*setting.metadata, *inner) if isinstance(mark, OneOf))
+    return [str(key) for table in tables for key in table]
 
 
 def shape_of(setting: FieldInfo) -> Shape:

@@ -6,6 +6,7 @@ from workstation.protocol.design import Arm
 from workstation.protocol.schema import Protocol, SessionPlan
 from workstation.protocol.steps.base import Trait
 from workstation.protocol.timeline import timeline
+from workstation.protocol.upgrading import safeguards_that_warn
 from workstation.reports.text import methods
 from workstation.reports.text.wording import counted, minutes
 
@@ -20,6 +21,15 @@ def allocation_sentence(protocol: Protocol) -> str:
         f"Patients are allocated {ratio} in permuted blocks of varying size"
         f"{f', stratified by {strata}' if strata else ''}. Each arm is drawn when it is needed."
     )
+
+
+def format_warnings(protocol: Protocol) -> list[str]:
+    """That a protocol is of format 1, and what it only warns of; nothing if it is newer."""
+    if protocol.enforces_safeguards:
+        return []
+    dangers = "; ".join(safeguards_that_warn(protocol))
+    only_warn = f" These only warn, and do not stop a device: {dangers}." if dangers else ""
+    return [f"This protocol is of format 1, and has the older defaults.{only_warn}"]
 
 
 def length_sentence(protocol: Protocol, arm: Arm) -> str:
@@ -98,6 +108,7 @@ def protocol_outline(protocol: Protocol) -> list[tuple[str, list[str]]]:
         lengths.append(allocation_sentence(protocol))
     parts = [
         ("Length", lengths),
+        ("Format", format_warnings(protocol)),
         *(_session(protocol, plan) for plan in protocol.sessions),
         ("Outcomes", list(_outcomes(protocol))),
         ("Inclusion", [f"•  {each}" for each in protocol.criteria.inclusion]),
