@@ -7,7 +7,7 @@ import time
 import tty
 from dataclasses import replace
 
-from workstation.devices.setup import DeviceKind, DeviceSetup
+from workstation.devices.setup import DeviceKind, DeviceSetup, DeviceType
 
 
 class Robot:
@@ -31,7 +31,7 @@ class Robot:
 
     def setup(self, **changes):
         usual = DeviceSetup(name="Robot", kind=DeviceKind.SERIAL, address=self.port)
-        return replace(usual, **{"shortest_pause_s": 0.5, **changes})
+        return replace(usual, **{"shortest_pause_s": 0.5, "type": DeviceType.ROBOT, **changes})
 
     @property
     def lines(self):

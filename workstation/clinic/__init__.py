@@ -2,6 +2,6 @@
 
 Start with `folder`, which opens a data folder. `access`, `patients`, `studies` and `trial` keep the
 records; `sessions`, `bci` and `sham` prepare runs and enter their results; `analysis` works out
-figures; `data` imports, backs up and verifies; `practice` makes virtual patients; `doctor` checks
-the computer.
+figures; `fes` guards and records electrical stimulation; `data` imports, backs up and verifies;
+`practice` makes virtual patients; `doctor` checks the computer.
 """

@@ -71,6 +71,12 @@ class DeviceGuard:
         if pulses:
             self._ended_s = max(self._ended_s, self._opened_s)
 
+    @property
+    def is_resting(self) -> bool:
+        """Whether a pulse would come too soon: one is in progress, or its pause is not over."""
+        with self._lock:
+            return bool(self.pulse_s) or self._clock() - self._ended_s < self.setup.shortest_pause_s
+
     def pulse(self, pulse_s: float, reason: str, target: int = 0) -> CommandResult:
         """Start a pulse, cut to the longest allowed, unless a limit or a fault forbids it.
 
@@ -80,7 +86,7 @@ class DeviceGuard:
             pulse_s = min(pulse_s, self.setup.longest_pulse_s)
             if self.pulses >= self.setup.most_pulses:
                 outcome = CommandResult.SESSION_LIMIT
-            elif self.pulse_s or self._clock() - self._ended_s < self.setup.shortest_pause_s:
+            elif self.is_resting:
                 outcome = CommandResult.TOO_SOON
             elif self.problem:
                 outcome = CommandResult.FAILED

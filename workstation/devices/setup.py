@@ -1,7 +1,7 @@
 """How a device is reached, what it is told, and the limits that it is held to."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 _PARTS = re.compile(r"\\x([0-9a-fA-F]{2})|\\([rnt\\])|\{(ms|target)\}|([ -Z\[\]-z|~])")
@@ -22,6 +22,13 @@ class DeviceKind(StrEnum):
     LSL = "lsl"
 
 
+class DeviceType(StrEnum):
+    """What a device does: move the limb, or give it functional electrical stimulation (FES)."""
+
+    ROBOT = "robot"
+    STIMULATOR = "stimulator"
+
+
 @dataclass(frozen=True, kw_only=True)
 class DeviceSetup:
     """A clinic's settings for one device: its address, its commands and its safety limits.
@@ -40,16 +47,40 @@ class DeviceSetup:
     shortest_pause_s: float = 3.0
     most_pulses: int = 200
     """The most pulses that one session may give."""
+    type: DeviceType | None = None
+    """None for the on-screen knob, and for a device of which nobody has stated it."""
 
     @property
     def is_physical(self) -> bool:
         """Whether it is real hardware, and not the on-screen knob."""
         return self.kind is not DeviceKind.KNOB
 
+    @property
+    def is_stimulator(self) -> bool:
+        """Whether it is stated to be a stimulator. Where this is False, ask `lacks_type` too."""
+        return self.type is DeviceType.STIMULATOR
+
+    @property
+    def lacks_type(self) -> bool:
+        """Whether it is real hardware that may be a robot or a stimulator, for all we know."""
+        return self.is_physical and self.type is None
+
+    @property
+    def type_name(self) -> str:
+        """One of "robot", "stimulator", "type not stated" and "on screen"."""
+        return str(self.type or "type not stated") if self.is_physical else "on screen"
+
+    @property
+    def title(self) -> str:
+        """Its name in lists and reports, with the type of a real device: “Glove (robot)”."""
+        return f"{self.name} ({self.type_name})" if self.is_physical else self.name
+
 
 KNOB = DeviceSetup(
     name="On-screen knob", kind=DeviceKind.KNOB, shortest_pause_s=0.5, most_pulses=1000
 )
+PRACTICE_STIMULATOR = replace(KNOB, name="Practice stimulator", type=DeviceType.STIMULATOR)
+"""The knob under a stimulator's rules, with which staff can learn them in a practice folder."""
 
 
 def command_bytes(text: str, pulse_s: float = 0.0, target: int = 0) -> bytes:

@@ -337,3 +337,41 @@ def motor_measures(db: Database) -> None:
     db.execute("ALTER TABLE patients ADD COLUMN lesion_side TEXT")
     db.execute("ALTER TABLE runs ADD COLUMN measures TEXT")
     db.execute("ALTER TABLE enrolments ADD COLUMN therapist_guess TEXT")
+
+
+_FES = [
+    f"""CREATE TABLE fes_checklists (
+        id TEXT PRIMARY KEY NOT NULL,
+        {_refers("patient_id", "patients")},
+        at TEXT NOT NULL,
+        operator TEXT NOT NULL,
+        contraindications TEXT NOT NULL,
+        note TEXT NOT NULL,
+        reviewed TEXT NOT NULL,
+        physician TEXT NOT NULL,
+        cleared_on TEXT,
+        clearance TEXT NOT NULL,
+        voided TEXT NOT NULL
+    )""",
+    "CREATE INDEX fes_checklists_by_patient ON fes_checklists (patient_id)",
+    f"""CREATE TABLE fes_doses (
+        id TEXT PRIMARY KEY NOT NULL,
+        {_refers("patient_id", "patients")},
+        {_refers("session_id", "sessions", "NOT NULL UNIQUE")},
+        muscles TEXT NOT NULL,
+        current_ma REAL,
+        pulse_width_us REAL,
+        frequency_hz REAL,
+        skin TEXT,
+        pain INTEGER,
+        note TEXT NOT NULL
+    )""",
+    "CREATE INDEX fes_doses_by_patient ON fes_doses (patient_id)",
+]
+
+
+@migrations()
+def fes(db: Database) -> None:
+    """Add the checklists before electrical stimulation, and each session's dose."""
+    for statement in _FES:
+        db.execute(statement)

@@ -8,6 +8,7 @@ from pydantic_core import from_json
 
 from workstation.store import records
 from workstation.store.access import Account, FolderEvent
+from workstation.store.fes import FesChecklist, FesDose
 from workstation.store.findings import AdverseEvent, Measurement
 from workstation.store.study import Allocation, Amendment, Enrolment, SealedRun, Study, Unblinding
 
@@ -32,12 +33,15 @@ TABLES: dict[type[records.Record], str] = {
     SealedRun: "sealed_runs",
     Measurement: "measurements",
     AdverseEvent: "adverse_events",
+    FesChecklist: "fes_checklists",
+    FesDose: "fes_doses",
 }
 _JSON_COLUMNS = {
     *("source", "screening", "game", "cued", "trials", "calibration", "attempts", "stimulation"),
     *("parameters", "calibration_runs", "evaluation_runs", "setup", "command"),
     *("answers", "withdrawal", "stratum", "own_course", "own_detected", "items", "channel_map"),
     *("promptness", "measures"),
+    *("contraindications", "reviewed", "muscles"),
 }
 
 

@@ -29,6 +29,7 @@ from workstation.clinic.access import accounts, audit
 from workstation.clinic.analysis import comparison, progress
 from workstation.clinic.bci import intention_results, motor_runs
 from workstation.clinic.data import backups, imports, recording_import, verification
+from workstation.clinic.fes import checklists, doses, safeguards
 from workstation.clinic.folder import open_or_create
 from workstation.clinic.patients import agenda, registry
 from workstation.clinic.sessions import amplifiers, conduct, devices, history, results
@@ -42,12 +43,14 @@ from workstation.reports.export import bids_export, csv_export
 from workstation.reports.patient import progress_report
 from workstation.reports.trial import trial_report
 from workstation.store.access import Role
+from workstation.store.fes import Contraindication, FesDose
 from workstation.store.findings import AdverseEvent
 from workstation.store.records import ClinicDevice, DeviationKind, Patient
 from workstation.store.study import Study, Withdrawal, WithdrawalCause
 
 STREAM = StreamChoice("", "Amplifier", "", "", 27, 160)
 NOTES = conduct.SessionNotes()
+ALL_APPLY = dict.fromkeys(Contraindication, True)
 C, CT, CA, ALL = "c", "ct", "ca", "cta"
 ACTIONS = {
     "search_patients": (ALL, lambda c, w: registry.search_patients(c)),
@@ -107,6 +110,18 @@ ACTIONS = {
         lambda c, w: deviations.switch_method(c, w.patient, StrategyKind.FIXED, "Why"),
     ),
     "try_device": (CT, lambda c, w: devices.try_device(c, w.device.setup, w.stopped)),
+    "checklists_of": (CT, lambda c, w: checklists.checklists_of(c, w.patient)),
+    "stimulation_cautions": (CT, lambda c, w: safeguards.stimulation_cautions(c, w.patient)),
+    "record_checklist": (CT, lambda c, w: checklists.record_checklist(c, w.usual, ALL_APPLY)),
+    "record_clearance": (
+        CT,
+        lambda c, w: checklists.record_clearance(c, w.patient, "Dr Lee", c.today, "Allowed"),
+    ),
+    "void_checklist": (CT, lambda c, w: checklists.void_checklist(c, w.checklist, "Why")),
+    "record_dose": (
+        CT,
+        lambda c, w: doses.record_dose(c, FesDose(patient_id="", session_id=w.session.id)),
+    ),
     "enrol": (CT, lambda c, w: enrolment.enrol(c, w.outsider, w.study)),
     "record_eligibility": (CT, lambda c, w: enrolment.record_eligibility(c, w.waiting, w.found)),
     "void_enrolment": (CT, lambda c, w: enrolment.void_enrolment(c, w.mistaken, "Why")),
@@ -150,6 +165,7 @@ IDLE = {
     "compare": "nothing to compare",
     "import_recordings": "not of the size of EEG",
     "start_motor_run": "drives no device",
+    "record_dose": "No stimulator",
     "correct_onsets": "no attempted movements",
     "export_bids": "no recording",
     "back_up": "could not be written",
@@ -185,6 +201,7 @@ def world(tmp_path_factory):
         event = AdverseEvent(patient_id=w.patient.id, day=c.today, description="Ache")
         w.adverse_event = adverse_events.record_adverse_event(c, event)
         w.deviation = deviate(c, w.patient)
+        w.checklist = checklists.record_checklist(c, w.patient, ALL_APPLY)
         w.withdrawal = Withdrawal(day=c.today, cause=WithdrawalCause.LOST)
         w.device = ClinicDevice(setup=replace(KNOB, name="Knob", address="none"))
         record = history.session_record(c, w.session)

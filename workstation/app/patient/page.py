@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
+from workstation.app.fes.tab import FesTab, has_fes_tab
 from workstation.app.patient.details_dialog import PatientDialog
 from workstation.app.patient.events_tab import EventsTab
 from workstation.app.patient.jobs import JOB_NAMES, do_job
@@ -52,6 +53,7 @@ class PatientPage(QWidget):
         self.study = StudyTab(context, self.refresh)
         self.outcomes = OutcomesTab(context, self.refresh)
         self.events = EventsTab(context, self.refresh)
+        self.fes = FesTab(context, self.refresh)
         self.trail = AuditView(context, lambda: patient_trail(clinic, self.patient))
         sees_sessions = clinic.may(Permission.SEE_SESSIONS)
         self.tabs = tabs(
@@ -59,6 +61,7 @@ class PatientPage(QWidget):
             ("Study", self.study, sees_sessions),
             ("Outcomes", self.outcomes, True),
             ("Adverse events and deviations", self.events, sees_sessions),
+            ("Stimulation", self.fes, sees_sessions),
             ("Audit trail", self.trail, sees_sessions),
         )
         self.tabs.currentChanged.connect(self._refresh_tab)
@@ -110,11 +113,13 @@ class PatientPage(QWidget):
         clear(self._facts)
         for fact in facts(study + wording.patient_facts(patient, clinic.today) + written):
             self._facts.addLayout(fact)
+        if (place := self.tabs.indexOf(self.fes)) >= 0:
+            self.tabs.setTabVisible(place, has_fes_tab(clinic, patient))
         self._refresh_tab()
 
     def _refresh_tab(self) -> None:
         tab = self.tabs.currentWidget()
-        if isinstance(tab, SessionsTab | StudyTab | OutcomesTab | EventsTab):
+        if isinstance(tab, SessionsTab | StudyTab | OutcomesTab | EventsTab | FesTab):
             tab.refresh(self.patient)
         else:
             self.trail.refresh()

@@ -11,7 +11,7 @@ from workstation.app.widgets.dialogs import FormDialog, confirm
 from workstation.app.widgets.parts import Choice, button, field, label, row
 from workstation.clinic.sessions.devices import retire_device, save_device, try_device
 from workstation.devices.serial_port import ports_found
-from workstation.devices.setup import DeviceKind, DeviceSetup
+from workstation.devices.setup import DeviceKind, DeviceSetup, DeviceType
 from workstation.devices.table import DEVICES
 from workstation.errors import InvalidField, Refusal
 from workstation.store.records import ClinicDevice
@@ -22,6 +22,11 @@ _NUMBERS = {
     "most_pulses": "Most pulses in a session",
     "baud": "Speed (baud)",
 }
+_TYPES: list[tuple[str, DeviceType | None]] = [
+    ("Choose…", None),
+    ("Robot or orthosis", DeviceType.ROBOT),
+    ("Electrical stimulator", DeviceType.STIMULATOR),
+]
 _SYNTAX = (
     r"Commands are text. \r and \n end a line, \x01 is one byte, {ms} becomes the pulse's length "
     r"in milliseconds and {target} the clock exercise's target. The device's manual gives the "
@@ -34,7 +39,7 @@ _UNTIMED = (
 
 
 class DeviceDialog(FormDialog):
-    """The form for a device's connection, commands and pulse limits, with a test pulse."""
+    """The form for a device's type, connection, commands and pulse limits, with a test pulse."""
 
     def __init__(self, parent: QWidget, context: Context, device: ClinicDevice | None) -> None:
         super().__init__(parent, "Edit the device" if device else "Add a device")
@@ -43,22 +48,27 @@ class DeviceDialog(FormDialog):
         setup, self._stopped = self._device.setup, threading.Event()
         kinds = [(entry.title, kind) for kind, entry in DEVICES.items() if entry.title]
         self.kind, self.address = Choice(kinds, setup.kind), QComboBox(editable=True)
+        self.type = Choice(_TYPES, setup.type)
         self.address.addItems(ports_found())
         self.address.setCurrentText(setup.address)
         self.lines = {name: QLineEdit(getattr(setup, name)) for name in ("name", "start", "stop")}
         self.lines |= {name: QLineEdit(f"{getattr(setup, name):.10g}") for name in _NUMBERS}
         self.lines["name"].setMaxLength(40)
-        self.fields = {**self.lines, "address": self.address}
+        self.fields = {**self.lines, "address": self.address, "type": self.type}
         self.test, self.stop = button("Test", self._test), button("Stop", self._stop, "stop")
         remove = button("Remove…", self._remove)
         for action in (self.test, self.stop, remove):
             action.setAutoDefault(False)
         self._untimed = label(f"⚠ {_UNTIMED}", "small")
         *limits, baud = ((field(words, self.lines[name]), 1) for name, words in _NUMBERS.items())
-        hint = label("Gives one pulse of at most 1 s. Try it first with nobody attached.", "small")
+        self._hint = label(role="small")
         self.setMinimumWidth(720)
         self.lay_out(
-            row((field("Name", self.lines["name"]), 2), (field("Connection", self.kind), 1)),
+            row(
+                (field("Name", self.lines["name"]), 1),
+                (field("Type", self.type), 1),
+                (field("Connection", self.kind), 1),
+            ),
             row((field("Port, or the stream's name", self.address), 2), baud),
             row(
                 field("Start command", self.lines["start"]),
@@ -67,13 +77,14 @@ class DeviceDialog(FormDialog):
             label(_SYNTAX, "small"),
             self._untimed,
             row(*limits),
-            row(self.test, self.stop, (hint, 1), *([remove] if device else [])),
-            submit=lambda: save_device(context.clinic, replace(self._device, setup=self._setup())),
+            row(self.test, self.stop, (self._hint, 1), *([remove] if device else [])),
+            submit=self._save,
             yes="Save",
         )
         self.stop.hide()
         self.guard_edits()
         self.kind.currentIndexChanged.connect(self._update_fields)
+        self.type.currentIndexChanged.connect(self._update_fields)
         self.lines["start"].textChanged.connect(self._update_fields)
         self.finished.connect(self._stop)
         self._update_fields()
@@ -81,6 +92,15 @@ class DeviceDialog(FormDialog):
     def _update_fields(self) -> None:
         self.lines["baud"].setEnabled(DEVICES[self.kind.value].is_port)
         self._untimed.setVisible("{ms}" not in self.lines["start"].text())
+        is_robot = self.type.value is DeviceType.ROBOT
+        advice = "Try it first with nobody attached" if is_robot else "Attach nobody for it"
+        self._hint.setText(f"Gives one pulse of at most 1 s. {advice}.")
+
+    def _save(self) -> None:
+        setup = self._setup()
+        if setup.lacks_type:
+            raise InvalidField("type", "Choose the type: is it a robot or a stimulator?")
+        save_device(self._context.clinic, replace(self._device, setup=setup))
 
     def _number(self, name: str, is_whole: bool = False) -> Any:
         text = self.lines[name].text().strip()
@@ -102,6 +122,7 @@ class DeviceDialog(FormDialog):
             longest_pulse_s=self._number("longest_pulse_s"),
             shortest_pause_s=self._number("shortest_pause_s"),
             most_pulses=self._number("most_pulses", is_whole=True),
+            type=self.type.value,
         )
 
     def _test(self) -> None:
@@ -118,7 +139,8 @@ class DeviceDialog(FormDialog):
             self._show_testing(False)
             self.notice.say(words, role)
 
-        sent = "A pulse and a stop were sent. Did the device move, and then stop?"
+        acted = "show its output" if setup.is_stimulator else "move"
+        sent = f"A pulse and a stop were sent. Did the device {acted}, and then stop?"
         self._context.background.run(
             self,
             lambda: try_device(self._context.clinic, setup, stopped),

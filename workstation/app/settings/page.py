@@ -86,13 +86,16 @@ class SettingsPage(QWidget):
         self.notice.say("")
         clear(self._devices)
         if devices := clinic_devices(self._context.clinic):
-            self.device = Choice([(device.setup.name, device) for device in devices])
+            self.device = Choice([(device.setup.title, device) for device in devices])
             self._devices.addWidget(self.device, 1)
             self._devices.addWidget(button("Edit or test…", lambda: self._edit(self.device.value)))
         else:
             self._devices.addWidget(label("Only the on-screen knob so far.", "muted"), 1)
         if self._context.clinic.may(Permission.SET_UP):
             self._devices.addWidget(button("Add a device…", lambda: self._edit(None)))
+        if untyped := [device.setup.name for device in devices if device.setup.lacks_type]:
+            words = f"Robot or stimulator? A coordinator should edit {', '.join(untyped)} to say."
+            self.notice.say(words, "warning")
         self.accounts.refresh()
         self.data.refresh()
 

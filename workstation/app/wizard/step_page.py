@@ -46,6 +46,9 @@ _STALE = (
     "The EEG is lost, late or standing still, so the step waits and any device is stopped. If this "
     "lasts, stop the step, go back to Source and connect the amplifier again."
 )
+_DEVICE_RESTS = (
+    "The device needs its pause between two movements. The trial is then given again by itself."
+)
 
 
 class StepState(Enum):
@@ -69,7 +72,7 @@ class StepPage(WizardPage):
         super().__init__(controller, self._step.title)
         self.state = StepState.READY
         self._outcome = ""
-        self._is_settled = self._is_waiting = False
+        self._is_settled = self._is_waiting = self._awaits_device = False
         self.setup = STEP_VIEWS[self._step.kind].setup(controller, key)
         self.now = NowPanel(controller, self._step)
         self.live, self.result = LivePanel(controller), ResultView(controller.context)
@@ -187,7 +190,8 @@ class StepPage(WizardPage):
         position = progress.position
         self.now.show_progress(progress)
         self._may_finish = bool(progress.tally and progress.tally.is_enough)
-        self._is_waiting = position.cue is Cue.WAIT
+        self._awaits_device = progress.awaits_device
+        self._is_waiting = position.cue is Cue.WAIT and not progress.awaits_device
         self._time.setText(f"{wording.clock(position.left_s)} left")
         self._set(StepState.PAUSED if position.cue is Cue.PAUSE else StepState.RUNNING)
 
@@ -290,6 +294,8 @@ class StepPage(WizardPage):
             return trouble, "error"
         if self._is_recording and (failover := controller.failover) and failover.words:
             return failover.words, "warning" if failover.run_goes_on else "error"
+        if self._is_recording and self._awaits_device:
+            return _DEVICE_RESTS, "busy"
         if self._outcome:
             return self._outcome, "warning"
         if screen is None:

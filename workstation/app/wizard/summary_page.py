@@ -2,6 +2,9 @@
 
 from PySide6.QtCore import QTimer, Signal
 
+from workstation.app.fes.dose_card import DoseCard
+from workstation.app.fes.dose_dialog import DoseDialog
+from workstation.app.widgets.dialogs import show_form
 from workstation.app.widgets.notes_form import NotesForm
 from workstation.app.widgets.parts import button, card, clear, column, label, row
 from workstation.app.wizard.controller import SessionController
@@ -28,10 +31,12 @@ class SummaryPage(WizardPage):
         self.form.changed.connect(self._unsaved.start)
         self.save = button("Save", lambda: self._finish(False))
         self.forward.setText("Save and open report")
-        self.lay_out(card(self._steps), (card(self.form), 1), right=(self.save,))
+        self._dose = DoseCard(self, controller.clinic, None)
+        self.lay_out(card(self._steps), self._dose, (card(self.form), 1), right=(self.save,))
 
     def enter(self) -> None:
         record = self.controller.record
+        self._dose.refresh(self.controller.session)
         clear(self._steps)
         for key in self.controller.planned.plan.steps:
             attempts = record.attempts(key) if record else []
@@ -54,10 +59,15 @@ class SummaryPage(WizardPage):
         self._finish(True)
 
     def _finish(self, wants_report: bool) -> None:
+        clinic = self.controller.clinic
         try:
-            end_session(self.controller.clinic, self.controller.begun_session(), self.form.value)
+            session = end_session(clinic, self.controller.begun_session(), self.form.value)
         except Refusal as refusal:
             self.notice.say(str(refusal))
+            return
+        self._unsaved.stop()
+        if (record := self.controller.record) and record.lacks_dose:
+            # The session is closed already, so that nothing about this form can keep it open.
+            show_form(DoseDialog(self, clinic, session), lambda: self.finished.emit(wants_report))
         else:
-            self._unsaved.stop()
             self.finished.emit(wants_report)

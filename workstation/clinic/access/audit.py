@@ -5,6 +5,7 @@ from dataclasses import replace
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.store.chain import SECRETS
+from workstation.store.fes import FesChecklist, FesDose
 from workstation.store.findings import AdverseEvent, Measurement
 from workstation.store.records import AuditEntry, Deviation, Model, Patient, Run, Session
 from workstation.store.study import Allocation, Enrolment, SealedRun, Unblinding
@@ -13,7 +14,7 @@ from workstation.store.tables import TABLES
 SEALED = "sealed"
 _OF_A_PATIENT = (
     *(Session, Model, Deviation, Enrolment),
-    *(Allocation, Unblinding, Measurement, AdverseEvent),
+    *(Allocation, Unblinding, Measurement, AdverseEvent, FesChecklist, FesDose),
 )
 
 

@@ -1,8 +1,9 @@
-"""What a device's limits mean for a run that is about to begin."""
+"""What a device's type and limits mean for a run that is about to begin."""
 
 from typing import cast
 
 from workstation.acquisition.source import Origin
+from workstation.clinic.fes.safeguards import stimulation_cautions, why_no_stimulation
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.devices.setup import DeviceSetup
@@ -11,7 +12,38 @@ from workstation.protocol.steps.base import MotorStep
 
 
 def device_warnings(clinic: Clinic, pending: PendingRun, device: DeviceSetup) -> list[str]:
-    """What the device's limits will mean for this run. Refuses a run that they make pointless."""
+    """What the therapist should know before this device is used in this run.
+
+    It refuses a run that the device's limits make pointless. An objection to the device itself is
+    a refusal under a protocol that enforces safeguards, and otherwise the first of the warnings.
+    """
+    objections = _objections(clinic, pending, device)
+    if objections and pending.protocol.enforces_safeguards:
+        raise Refusal(objections[0])
+    cautions = stimulation_cautions(clinic, pending.patient) if device.is_stimulator else []
+    return [*objections, *cautions, *_limit_warnings(pending, device)]
+
+
+def _objections(clinic: Clinic, pending: PendingRun, device: DeviceSetup) -> list[str]:
+    if device.lacks_type:
+        return [
+            f"Nobody has stated whether {device.name} is a robot or a stimulator, which needs "
+            "checks of its own. A coordinator can do so under Settings."
+        ]
+    if not device.is_stimulator:
+        return []
+    objections = []
+    if pending.step.is_passive:
+        objections.append(
+            "A stimulator cannot serve a passive calibration: the model would learn its artefact "
+            "in the EEG. Choose a robot, or move the hand yourself."
+        )
+    if reason := why_no_stimulation(clinic, pending.patient):
+        objections.append(reason)
+    return objections
+
+
+def _limit_warnings(pending: PendingRun, device: DeviceSetup) -> list[str]:
     step = cast(MotorStep, pending.step)
     used = pending.record.pulses(device) if pending.record else 0
     planned, wanted_s = step.pulses

@@ -13,7 +13,7 @@ from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import history
 from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.devices.guard import CommandResult, DeviceGuard
-from workstation.devices.setup import KNOB, DeviceSetup
+from workstation.devices.setup import KNOB, PRACTICE_STIMULATOR, DeviceSetup
 from workstation.devices.table import DEVICES, check_setup
 from workstation.errors import DeviceError, InvalidField
 from workstation.lsl_library import lsl
@@ -30,15 +30,20 @@ def clinic_devices(clinic: Clinic) -> list[ClinicDevice]:
     return clinic.store.find(ClinicDevice, retired=False)
 
 
+def _on_screen(clinic: Clinic) -> list[DeviceSetup]:
+    return [KNOB, PRACTICE_STIMULATOR] if clinic.settings.is_practice else [KNOB]
+
+
 def device_choices(clinic: Clinic) -> list[DeviceSetup]:
-    """The devices that a run can drive: the on-screen knob, then the clinic's own."""
-    return [KNOB, *(device.setup for device in clinic_devices(clinic))]
+    """The devices that a run can drive: those on the screen, then the clinic's own."""
+    return [*_on_screen(clinic), *(device.setup for device in clinic_devices(clinic))]
 
 
 def usual_device(clinic: Clinic, pending: PendingRun) -> DeviceSetup | None:
     """The device to offer first: that of the patient's last such run, or else the knob.
 
-    None if that run had none. A real device is never chosen unasked.
+    None if that run had none. A real device is never chosen unasked, and neither is a
+    stimulator that has taken the name of a robot.
     """
     for record in reversed(history(clinic, pending.patient)):
         for run in reversed(record.runs):
@@ -46,7 +51,8 @@ def usual_device(clinic: Clinic, pending: PendingRun) -> DeviceSetup | None:
             if run.cued and step.may_drive_device and step.is_passive == pending.step.is_passive:
                 if (last := run.cued.device) is None:
                     return None
-                return next((d for d in device_choices(clinic) if d.name == last.name), KNOB)
+                named = (each for each in device_choices(clinic) if each.name == last.name)
+                return next((each for each in named if last.type in (None, each.type)), KNOB)
     return KNOB
 
 
@@ -54,7 +60,8 @@ def save_device(clinic: Clinic, device: ClinicDevice) -> None:
     """Add or change a device, after checking its set-up and that its name is its own."""
     clinic.require(Permission.SET_UP)
     check_setup(device.setup)
-    others = [KNOB, *(each.setup for each in clinic_devices(clinic) if each.id != device.id)]
+    others = _on_screen(clinic)
+    others += [each.setup for each in clinic_devices(clinic) if each.id != device.id]
     if any(other.name.casefold() == device.setup.name.casefold() for other in others):
         raise InvalidField("name", f"Another device is named {device.setup.name}.")
     clinic.save(device)

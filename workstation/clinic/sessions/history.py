@@ -1,7 +1,7 @@
 """A patient's sessions so far, and the runs that count."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 from workstation.acquisition.source import Origin
@@ -11,6 +11,7 @@ from workstation.devices.setup import DeviceSetup
 from workstation.protocol.loader import parse_protocol
 from workstation.protocol.schema import PlannedSession, Protocol
 from workstation.protocol.steps.base import Trait
+from workstation.store.fes import FesDose
 from workstation.store.records import Patient, ProtocolText, Run, RunStatus, Session
 
 ONE_SITTING = timedelta(hours=4)
@@ -31,6 +32,8 @@ class SessionRecord:
     session: Session
     protocol: Protocol
     runs: list[Run]
+    dose: FesDose | None = None
+    """The dose of its stimulation, with the check of skin and pain; None if none is recorded."""
 
     @property
     def planned(self) -> PlannedSession:
@@ -120,6 +123,21 @@ class SessionRecord:
         kept = {run.id for key in keys for run in self.kept(key)}
         return [run for run in self.runs if run.id in kept]
 
+    @property
+    def devices(self) -> list[DeviceSetup]:
+        """The devices that the session's runs were set up with, in the order of first use."""
+        return list(dict.fromkeys(r.cued.device for r in self.runs if r.cued and r.cued.device))
+
+    @property
+    def stimulated_runs(self) -> list[Run]:
+        """The runs with a stimulator, however they ended."""
+        return [r for r in self.runs if r.cued and r.cued.device and r.cued.device.is_stimulator]
+
+    @property
+    def lacks_dose(self) -> bool:
+        """Whether a stimulator was used, and its dose or the check after it is not all recorded."""
+        return bool(self.stimulated_runs) and not (self.dose and self.dose.is_complete)
+
     def pulses(self, device: DeviceSetup) -> int:
         """The pulses that count against a device's limit: all real devices', or the knob's."""
         driven = [(run.cued.device, run.pulses) for run in self.runs if run.cued]
@@ -200,7 +218,10 @@ def session_record(clinic: Clinic, session: Session) -> SessionRecord:
     """Read a session's runs, and the protocol that it ran under."""
     clinic.require(Permission.SEE_SESSIONS)
     protocol = parse_protocol(clinic.store.get(ProtocolText, session.protocol_id).text)
-    return SessionRecord(session, protocol, clinic.store.find(Run, session_id=session.id))
+    record = SessionRecord(session, protocol, clinic.store.find(Run, session_id=session.id))
+    if record.stimulated_runs:
+        return replace(record, dose=clinic.store.first(FesDose, session_id=session.id))
+    return record
 
 
 def history(clinic: Clinic, patient: Patient, voided: bool = False) -> list[SessionRecord]:

@@ -49,8 +49,8 @@ class DeviceOutput:
     def supervise(self, run: StepRunner) -> None:
         """Poll the device and let the run answer its faults. Call it often.
 
-        A faulty device pauses the run. In passive movement, a refused pulse voids its trial, or
-        pauses the run if the session's limit is reached.
+        A faulty device pauses the run. In passive movement, a refused pulse voids its trial, which
+        is given again once the device has had its pause; at the session's limit it pauses the run.
         """
         if self._guard is None or run.ending:
             return
@@ -61,7 +61,9 @@ class DeviceOutput:
         if self._guard.problem or refused is CommandResult.SESSION_LIMIT:
             run.act(Action.PAUSE)
         elif refused:
-            run.act(Action.REPEAT_TRIAL)
+            run.act(Action.DEVICE_RESTING)
+        if not self._guard.is_resting:
+            run.act(Action.DEVICE_READY)
 
 
 def _stop_reason(entry: Entry) -> str:

@@ -47,6 +47,10 @@ class Action(StrEnum):
     SIGNAL_BACK = "signal_back"
     MARK = "mark"
     REPEAT_TRIAL = "repeat_trial"
+    """Gives the trial again at once. Journals of release 0.1.0 hold it for a refused pulse."""
+    DEVICE_RESTING = "device_resting"
+    """Breaks off the trial, and holds the run until `DEVICE_READY`."""
+    DEVICE_READY = "device_ready"
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,13 @@ from workstation.engine.core.interface import NEVER, Refit, RunPosition, RunSpec
 from workstation.engine.core.journal import Action, Cued, Ending, Entry
 from workstation.engine.steps.table import STEP_LOGIC
 
+_HOLD_BEGINS = (Action.PAUSE, Action.SIGNAL_LOST, Action.DEVICE_RESTING)
+_HOLD_ENDED_BY = {
+    Action.RESUME: Action.PAUSE,
+    Action.SIGNAL_BACK: Action.SIGNAL_LOST,
+    Action.DEVICE_READY: Action.DEVICE_RESTING,
+}
+
 
 class Sink(Protocol):
     """Where a run's samples and journal go."""
@@ -49,8 +56,8 @@ class FolderSink:
 class StepRunner:
     """The state machine of one run: it takes EEG and actions, and writes both to a sink.
 
-    A pause, or a wait for the signal, stops the step's clock but not the recording. `recorded`
-    counts the samples so far, and `ending` is None until the run is over.
+    A pause, or a wait for the signal or the device, stops the step's clock but not the recording.
+    `recorded` counts the samples so far, and `ending` is None until the run is over.
     """
 
     def __init__(
@@ -61,7 +68,8 @@ class StepRunner:
         ends_s = accumulate(phase.duration_s for phase in self.logic.phases)
         self._phase_ends = [round(end_s * self._rate_hz) for end_s in ends_s]
         self._phase = self._clock = self.recorded = 0
-        self._paused = self._waiting = False
+        self._holds: set[Action] = set()
+        """The actions that hold the run, each until its own counterpart comes."""
         self._is_begun = False
         self.ending: Ending | None = None
         sink.entry(journal.Started(journal.FORMAT, __version__, source, spec))
@@ -69,7 +77,12 @@ class StepRunner:
 
     @property
     def _is_halted(self) -> bool:
-        return self._paused or self._waiting
+        return bool(self._holds)
+
+    @property
+    def awaits_device(self) -> bool:
+        """Whether the device's pause between pulses is all that holds the run."""
+        return self._holds == {Action.DEVICE_RESTING}
 
     @property
     def cue(self) -> Cue:
@@ -77,7 +90,7 @@ class StepRunner:
         if self.ending:
             return Cue.END
         if self._is_halted:
-            return Cue.PAUSE if self._paused else Cue.WAIT
+            return Cue.PAUSE if Action.PAUSE in self._holds else Cue.WAIT
         return self.logic.phases[self._phase].cue
 
     @property
@@ -153,13 +166,14 @@ class StepRunner:
         if action is Action.MARK and self.cue in FREELY:
             self._sink.entry(journal.Acted(self.recorded, action))
             self.logic.mark()
-        paused = {Action.PAUSE: True, Action.RESUME: False}.get(action, self._paused)
-        waiting = {Action.SIGNAL_LOST: True, Action.SIGNAL_BACK: False}.get(action, self._waiting)
+        holds = {hold for hold in self._holds if hold is not _HOLD_ENDED_BY.get(action)}
+        if action in _HOLD_BEGINS:
+            holds.add(action)
         was_halted, cue = self._is_halted, self.cue
         repeats = action is Action.REPEAT_TRIAL and not was_halted
-        if self.ending or not (repeats or (paused, waiting) != (self._paused, self._waiting)):
+        if self.ending or not (repeats or holds != self._holds):
             return
-        self._paused, self._waiting = paused, waiting
+        self._holds = holds
         self._sink.entry(journal.Acted(self.recorded, action))
         moved = not was_halted and self._break_off()
         if moved or self.cue is not cue:

@@ -103,7 +103,10 @@ class Engine:
         now_s, cue = time.perf_counter(), live.run.cue
         if now_s >= self._progress_due[0] or cue is not self._progress_due[1]:
             self._progress_due = now_s + _PROGRESS_S, cue
-            progress = messages.RunProgress(live.run.position, live.tick, live.run.logic.tally())
+            run = live.run
+            progress = messages.RunProgress(
+                run.position, live.tick, run.logic.tally(), run.awaits_device
+            )
             self._app.update(progress)
 
     def _carry_out(self, command: messages.EngineCommand) -> None:

@@ -137,6 +137,8 @@ class RunProgress:
     position: RunPosition
     tick: Tick | None
     tally: TrialCounts | None = None
+    awaits_device: bool = False
+    """The cue is to wait, not for the signal, but for the device's pause between pulses."""
 
 
 @dataclass(frozen=True)

@@ -141,6 +141,8 @@ def write_run(stem: Path, log: RunLog, run: Run, settings: Settings) -> None:
         "RecordingType": "discontinuous" if log.recording.gaps else "continuous",
         **{f"{kind}ChannelCount": types.count(kind) for kind in ("EEG", "EOG", "EMG", "MISC")},
     }
+    if device := log.start.spec.device:
+        sidecar["TaskDescription"] = f"{sidecar['TaskDescription']} Device: {device.type_name}."
     write_json(path("eeg.json"), sidecar)
 
 

@@ -115,8 +115,9 @@ def device_method(device: DeviceSetup) -> str:
     if not device.is_physical:
         return f"{device.name}: shown on the patient's screen; nothing moves the hand."
     return (
-        f"{device.name} ({device.kind}): pulses of at most {device.longest_pulse_s:g} s, at least "
-        f"{device.shortest_pause_s:g} s apart, at most {device.most_pulses} a session."
+        f"{device.name} ({device.type_name}, {device.kind}): pulses of at most "
+        f"{device.longest_pulse_s:g} s, at least {device.shortest_pause_s:g} s apart, at most "
+        f"{device.most_pulses} a session."
     )
 
 

@@ -6,19 +6,23 @@ from functools import partial
 
 from PySide6.QtWidgets import QLayout
 
+from workstation.app.fes.checklist_buttons import ChecklistButtons
 from workstation.app.widgets.dialogs import ask_reason
 from workstation.app.widgets.parts import Choice, card, clear, column, field, label, scrolling
 from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.steps.setup_panel import SetupPanel
 from workstation.clinic.bci.motor_runs import needs_override
+from workstation.clinic.fes.doses import last_dose
+from workstation.clinic.fes.safeguards import why_no_stimulation
 from workstation.clinic.sessions.device_limits import device_warnings
 from workstation.clinic.sessions.devices import device_choices, usual_device
+from workstation.clinic.sessions.history import history
 from workstation.clinic.sessions.pending_run import PreparedRun, affected_hand, usual_hand
 from workstation.devices.setup import DeviceSetup
 from workstation.engine.process import messages
 from workstation.errors import Refusal
 from workstation.protocol.steps.base import Hand
-from workstation.reports.text import wording
+from workstation.reports.text import fes_wording, wording
 
 
 class MotorPanel(SetupPanel):
@@ -38,7 +42,11 @@ class MotorPanel(SetupPanel):
         self.device: Choice[DeviceSetup | None] | None = None
         self._choices = column(spacing=6)
         self.account, self._break = label(), label(role="heading")
-        self.setLayout(column(card(self._choices, (scrolling(self.account), 1), self._break)))
+        self._checklist = ChecklistButtons(controller.clinic)
+        self._checklist.changed.connect(self._describe)
+        self._checklist.hide()
+        told = (scrolling(self.account), 1)
+        self.setLayout(column(card(self._choices, self._checklist, told, self._break)))
         controller.signal_changed.connect(self._follow_signal)
 
     @property
@@ -58,7 +66,7 @@ class MotorPanel(SetupPanel):
         if step.may_drive_device:
             none = "None: I move the hand" if step.is_passive else "None: the screen only"
             devices: list[tuple[str, DeviceSetup | None]] = [(none, None)]
-            devices += [(device.name, device) for device in device_choices(clinic)]
+            devices += [(device.title, device) for device in device_choices(clinic)]
             self.device = Choice(devices, usual_device(clinic, pending))
             self.device.currentIndexChanged.connect(self._choose_device)
             self._choices.addLayout(field("Device", self.device))
@@ -117,6 +125,9 @@ class MotorPanel(SetupPanel):
         if self.hand and not (affected_hand(self._pending.patient) or self._pending.earlier):
             warnings.append("No single affected side is recorded. Check that this is the hand.")
         lines = ["Getting the run ready…"] if prepared is None and not self._problem else []
+        self._offer_checklist()
+        if device and device.is_stimulator and not self._device_problem:
+            lines += self._last_dose()
         if prepared:
             lines += self._account(prepared)
             if needs_override(self._pending, prepared, device):
@@ -127,6 +138,21 @@ class MotorPanel(SetupPanel):
             )
         self.account.setText("\n".join([*(f"⚠ {warning}" for warning in warnings), *lines]))
         self.changed.emit()
+
+    def _offer_checklist(self) -> None:
+        """Show the forms for as long as the chosen stimulator waits for one of them."""
+        device, patient = self._device, self._pending.patient
+        stimulates = device and device.is_stimulator
+        if self._pending.step.is_passive and self._device_problem:
+            stimulates = False  # no form would help
+        is_due = bool(stimulates and why_no_stimulation(self._controller.clinic, patient))
+        if is_due:
+            self._checklist.refresh(patient)
+        self._checklist.setVisible(is_due)
+
+    def _last_dose(self) -> list[str]:
+        dose = last_dose(history(self._controller.clinic, self._pending.patient))
+        return [f"Last dose: {fes_wording.dose_words(dose)}."] if dose else []
 
     def _follow_signal(self) -> None:
         """Count down the patient's break, and prepare again if the bad electrodes have changed."""
