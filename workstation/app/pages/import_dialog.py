@@ -17,7 +17,7 @@ from workstation.text_files import CODE_PAGES
 _HELP = {
     imports.import_patients: "Choose a CSV or xlsx file with a column “code”, and any of: name, "
     "protocol, birth date, sex, handedness, condition, onset date, affected side, lesion, "
-    "consent date, notes.",
+    "lesion side, consent date, notes.",
     imports.import_outcomes: "Choose a CSV or xlsx file with the columns code, assessment and "
     "date, and either outcome and value, or one column for each scale.",
 }

@@ -7,10 +7,11 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from workstation.app.widgets.dialogs import FormDialog
 from workstation.app.widgets.inputs import DateField, optional_choice, text_box
-from workstation.app.widgets.parts import Choice, field
+from workstation.app.widgets.parts import STRETCH, Choice, Notice, column, field
+from workstation.app.widgets.protocol_view import protocol_choice
 from workstation.clinic.folder import Clinic
-from workstation.clinic.patients.registry import save_patient
-from workstation.clinic.studies.protocols import protocol_texts, usual_protocol
+from workstation.clinic.patients.registry import lesion_side_warning, save_patient
+from workstation.clinic.studies.protocols import usual_protocol
 from workstation.clinic.studies.status import status_of
 from workstation.store.records import Condition, Patient, Sex, Side
 
@@ -29,7 +30,7 @@ class PatientDialog(FormDialog):
         self._clinic, self._on_saved = clinic, on_saved
         self._patient = known = patient or Patient(code="", protocol=usual_protocol(clinic))
         self.code, self.name = QLineEdit(known.code), QLineEdit(known.name)
-        self.protocol = Choice([(name, name) for name in protocol_texts(clinic)], known.protocol)
+        self.protocol = protocol_choice(clinic, known.protocol)
         self.birth = DateField("birth_date", known.birth_date)
         self.onset = DateField("onset_date", known.onset_date)
         self.consent = DateField("consent_date", known.consent_date)
@@ -37,6 +38,9 @@ class PatientDialog(FormDialog):
         self.hand = optional_choice(Side, known.handedness)
         self.condition = optional_choice(Condition, known.condition)
         self.side = optional_choice(Side, known.affected_side)
+        self.lesion_side, self.caution = optional_choice(Side, known.lesion_side), Notice()
+        for choice in (self.side, self.lesion_side):
+            choice.currentIndexChanged.connect(self._compare_sides)
         places = [("Centred", 0), ("Shifted left", -1), ("Shifted right", 1)]
         self.shift = Choice(places, known.screen_shift)
         self.lesion, self.notes = QLineEdit(known.lesion), text_box(known.notes)
@@ -56,18 +60,24 @@ class PatientDialog(FormDialog):
             ("Handedness", self.hand),
             ("Condition", self.condition),
             ("Onset date", self.onset),
-            ("Affected side", self.side),
-            ("Lesion details", self.lesion),
             ("Consent date", self.consent),
-            ("Patient's screen (for visual neglect)", self.shift),
+            ("Affected side", self.side),
+            ("Side of the lesion in the brain", self.lesion_side),
+            ("Lesion details", self.lesion),
         ]
         for number, (name, widget) in enumerate(cells):
             grid.addLayout(field(name, widget), number // 3, number % 3)
             grid.setColumnStretch(number % 3, 1)
         self.setMinimumWidth(880)
-        notes = field("Notes", self.notes)
-        self.lay_out(grid, notes, *self.reason_if(patient), submit=self._save, yes="Save")
+        shift = field("Patient's screen (for visual neglect)", self.shift)
+        grid.addLayout(column(shift, STRETCH), grid.rowCount(), 0)
+        grid.addLayout(field("Notes", self.notes), grid.rowCount() - 1, 1, 1, 2)
+        self.lay_out(grid, self.caution, *self.reason_if(patient), submit=self._save, yes="Save")
+        self._compare_sides()
         self.guard_edits()
+
+    def _compare_sides(self) -> None:
+        self.caution.say(lesion_side_warning(self.side.value, self.lesion_side.value), "warning")
 
     def _save(self) -> None:
         patient = replace(
@@ -82,6 +92,7 @@ class PatientDialog(FormDialog):
             onset_date=self.onset.value,
             affected_side=self.side.value,
             lesion=self.lesion.text(),
+            lesion_side=self.lesion_side.value,
             consent_date=self.consent.value,
             screen_shift=self.shift.value,
             notes=self.notes.toPlainText(),

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
+from workstation.app.patient.format_notice import FormatNotice
 from workstation.app.patient.recording_dialog import RecordingDialog
 from workstation.app.patient.session_dialog import SessionDialog
 from workstation.app.widgets.dialogs import show_form
@@ -51,7 +52,8 @@ class SessionsTab(QWidget):
         hint = "Double-click a session, or press Enter on it, for its results and notes."
         self.take_in = button("Import recording…", self._import)
         below = row((label(hint, "small"), 1), self.take_in, self.compare)
-        self.setLayout(column((progress, 5), (self.timeline, 4), below, spacing=8))
+        self.older = FormatNotice(context.clinic, changed)
+        self.setLayout(column(self.older, (progress, 5), (self.timeline, 4), below, spacing=8))
 
     def _import(self) -> None:
         show_form(RecordingDialog(self, self._context, self._patient), self._changed)
@@ -64,6 +66,7 @@ class SessionsTab(QWidget):
     def refresh(self, patient: Patient) -> None:
         """Draw this patient's progress, and list the next, past and struck-out sessions."""
         clinic, self._patient = self._context.clinic, patient
+        self.older.refresh(patient)
         progress = progress_of(clinic, patient)
         self._origin.setText(wording.origin_badge(progress.origins))
         self._origin.setVisible(bool(self._origin.text()))

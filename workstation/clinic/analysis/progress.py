@@ -1,14 +1,11 @@
 """A patient's course in figures, for their page and their report."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-
-import numpy as np
-import scipy
 
 from workstation.acquisition.source import Origin
 from workstation.clinic.analysis.bci_progress import FeedbackSession, feedback_sessions
 from workstation.clinic.analysis.intention_progress import IntentionSession, intention_sessions
+from workstation.clinic.analysis.trends import FEWEST_FOR_TREND, Trend, trend  # noqa: F401
 from workstation.clinic.bci.calibrations import StoredCalibration, calibrations
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord, history
@@ -25,25 +22,6 @@ from workstation.protocol.steps.base import Trait
 from workstation.screening.summary import GameSummary
 from workstation.store.findings import AdverseEvent
 from workstation.store.records import Patient, Run
-
-FEWEST_FOR_TREND = 4
-
-
-@dataclass(frozen=True)
-class Trend:
-    """A least-squares line over session number, with the slope's 95% interval."""
-
-    slope: float
-    intercept: float
-    low: float
-    high: float
-    p_value: float
-    sessions: int
-
-    @property
-    def direction(self) -> str:
-        """The trend in a report's words; it rose or fell only if the interval excludes zero."""
-        return "rose" if self.low > 0 else "fell" if self.high < 0 else "showed no clear change"
 
 
 @dataclass(frozen=True)
@@ -138,20 +116,6 @@ class PatientProgress:
     def alpha_after(self) -> list[tuple[int, float]]:
         """The relative alpha power at rest after the game, by training session."""
         return [(t.number, t.alpha_after) for t in self.trainings if t.alpha_after is not None]
-
-
-def trend(points: Sequence[tuple[int, float]]) -> Trend | None:
-    """Fit a line to (session number, value) pairs; None with fewer than `FEWEST_FOR_TREND`."""
-    if len(points) < FEWEST_FOR_TREND:
-        return None
-    numbers, values = np.array(points).T
-    if np.ptp(values) == 0:
-        return Trend(0.0, float(values[0]), 0.0, 0.0, 1.0, len(points))
-    line = scipy.stats.linregress(numbers, values)
-    margin = line.stderr * scipy.stats.t.ppf(0.975, len(points) - 2)
-    figures = (line.slope, line.intercept, line.slope - margin, line.slope + margin, line.pvalue)
-    slope, intercept, low, high, p_value = map(float, figures)
-    return Trend(slope, intercept, low, high, p_value, len(points))
 
 
 def resting_alpha(run: Run | None) -> float | None:

@@ -12,7 +12,7 @@ from workstation.clinic.access.permissions import Permission
 from workstation.clinic.data.dates import DateOrder, date_in, order_shown_by
 from workstation.clinic.data.spreadsheets import Row, Table, plain_name, read_table
 from workstation.clinic.folder import Clinic
-from workstation.clinic.patients.registry import save_patient, search_patients
+from workstation.clinic.patients.registry import lesion_side_warning, save_patient, search_patients
 from workstation.clinic.studies.protocols import protocol_named, protocol_texts, usual_protocol
 from workstation.clinic.studies.status import status_of
 from workstation.clinic.studies.study import studies_of, study_protocol
@@ -36,6 +36,7 @@ _PATIENT_COLUMNS = {
     "onset date": ("onset", "date of onset"),
     "affected side": ("side",),
     "lesion": ("lesion details",),
+    "lesion side": ("side of lesion", "hemisphere", "lesioned hemisphere", "affected hemisphere"),
     "consent date": ("consent", "date of consent"),
     "notes": ("note", "comments"),
 }
@@ -141,12 +142,15 @@ def _enter_patient(clinic: Clinic, row: Row, order: DateOrder | None, reason: st
         onset_date=_date(row, "onset date", order),
         affected_side=_optional(row, "affected side", Side),
         lesion=row.cells.get("lesion", ""),
+        lesion_side=_optional(row, "lesion side", Side),
         consent_date=_date(row, "consent date", order),
         notes=row.cells.get("notes", "").replace("\r\n", "\n"),
     )
     patient = save_patient(clinic, patient, reason)
     shown = {name: value for name, value in vars(patient).items() if name not in ("id", "code")}
-    return "; ".join(f"{name.replace('_', ' ')}: {value}" for name, value in shown.items() if value)
+    words = "; ".join(f"{name.replace('_', ' ')}: {each}" for name, each in shown.items() if each)
+    caution = lesion_side_warning(patient.affected_side, patient.lesion_side)
+    return f"⚠ {caution} {words}" if caution else words
 
 
 def _scale_names(scales: Iterable[Scale]) -> dict[str, str]:

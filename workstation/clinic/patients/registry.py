@@ -12,7 +12,7 @@ from workstation.clinic.studies.protocols import protocol_texts
 from workstation.clinic.studies.status import status_of
 from workstation.clinic.studies.study import require_not_closed
 from workstation.errors import InvalidField, Refusal
-from workstation.store.records import Patient, Session
+from workstation.store.records import Patient, Session, Side
 
 _LONGEST_CODE = 40
 _LONGEST_NAME = 200
@@ -38,6 +38,16 @@ def save_patient(clinic: Clinic, patient: Patient, reason: str = "") -> Patient:
     _check_study(clinic, patient)
     clinic.correct(patient, reason, exempt=("screen_shift", "archived"))
     return patient
+
+
+def lesion_side_warning(affected_side: Side | None, lesion_side: Side | None) -> str:
+    """A caution if the lesion is on the affected side, which is rare but possible; else empty."""
+    if lesion_side is not affected_side or lesion_side not in (Side.LEFT, Side.RIGHT):
+        return ""
+    return (
+        f"The lesion and the affected side are both {lesion_side}. A lesion in one half of the "
+        "brain usually weakens the other side of the body, so please check both."
+    )
 
 
 def _check_study(clinic: Clinic, patient: Patient) -> None:

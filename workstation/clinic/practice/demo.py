@@ -71,6 +71,9 @@ class _Past:
             consent_date=None if self._number == _DECLINES else today,
             notes="Not a real person. The EEG comes from a model, and all else is invented.",
         )
+        if not is_spinal:
+            opposite = Side.RIGHT if self.patient.affected_side is Side.LEFT else Side.LEFT
+            self.patient = replace(self.patient, lesion_side=opposite)
         return save_patient(self.clinic, self.patient)
 
     def hold_sessions(self, count: int) -> None:

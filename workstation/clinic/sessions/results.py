@@ -10,6 +10,7 @@ from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import session_record
 from workstation.clinic.sessions.step_table import STEP_PROCEDURES, FinishedRun
 from workstation.clinic.sham.assignment import seal_own_result
+from workstation.clinic.trial.concealed_methods import without_method
 from workstation.engine.core.journal import Refitted, Timed, read_run
 from workstation.errors import Refusal
 from workstation.store.records import Run, RunStatus, Session
@@ -48,6 +49,7 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
     except Refusal as refusal:
         run = replace(run, remark=f"{run.remark} {refusal}".strip())
     finally:
+        run = without_method(record, run)
         # Also after a fault of ours: a run left as recording would trip every later start.
         with clinic.store.transaction():
             clinic.save(run)

@@ -117,6 +117,7 @@ def participant_table(everyone: Sequence[Participant]) -> ExportTable:
         _personal("condition", _one_of(Condition), lambda p: p.patient.condition),
         _personal("months_since_onset", "On day 0.", lambda p: p.months_since_onset),
         _personal("affected_side", _one_of(Side), lambda p: p.patient.affected_side),
+        _personal("lesion_side", f"In the brain. {_one_of(Side)}", lambda p: p.patient.lesion_side),
         Column(
             "sessions_planned", "In a study, those after allocation.", lambda p, _: len(p.schedule)
         ),

@@ -5,13 +5,16 @@ from collections.abc import Collection, Iterable, Iterator
 from reportlab.platypus import Flowable
 
 from workstation.clinic.analysis.progress import PatientProgress
+from workstation.clinic.analysis.trends import FEWEST_FOR_TREND
 from workstation.clinic.bci.calibrations import calibrations
 from workstation.clinic.folder import local_date
 from workstation.clinic.sessions.history import SessionRecord
+from workstation.clinic.trial.concealed_methods import has_sealed_method
 from workstation.protocol.steps.base import Trait
 from workstation.reports.pdf.typesetting import HEADING, LEAD, SMALL, table, text
 from workstation.reports.text import methods, wording
 from workstation.reports.text.bci_wording import trial_notes
+from workstation.reports.text.protocol_wording import arm_method
 from workstation.reports.text.study_wording import adverse_event_sentence, deviation_sentence
 from workstation.reports.text.wording import NONE, number
 from workstation.store.records import RunStatus
@@ -164,20 +167,28 @@ def methods_section(progress: PatientProgress) -> Iterator[Flowable]:
     yield from _as_run("Resting measures", rests)
     games = ((r, methods.feedback_method(x.game.parameters)) for r, x in runs if x.game)
     yield from _as_run("Feedback", games)
-    cued = [(r, r.protocol.steps[x.step_key], x) for r, x in runs if x.trials]
+    fed_back = ((r, x) for r, x in runs if Trait.FEEDBACK in r.traits(x.step_key))
+    sealed = {x.id: r for r, x in fed_back if has_sealed_method(r)}
+    cued = [
+        (r, r.protocol.steps[x.step_key], x) for r, x in runs if x.trials and x.id not in sealed
+    ]
     settings = ((r, (x.cued and x.cued.decoding) or r.protocol.decoding_for(s)) for r, s, x in cued)
     decoders = ((r, methods.decoder_method(p)) for r, p in settings)
     yield from _as_run("Decoding", decoders)
     used = ((r, x.cued.decoding) for r, x in runs if x.cued and x.cued.decoding)
     yield from _as_run("Adaptation", ((r, methods.strategy_method(p)) for r, p in used))
+    of_arm = ((r, arm_method(r.protocol, progress.arm)) for r in sealed.values())
+    yield from _as_run("The arm's method", of_arm)
     tested = ((r, x.attempts.appraisal) for r, x in runs if x.attempts and x.attempts.appraisal)
     detectors = ((r, methods.intention_method(each.parameters)) for r, each in tested)
     yield from _as_run("Intention", detectors)
     devices = ((r, x.cued.device) for r, x in runs if x.cued and x.cued.device)
     yield from _as_run("Device", ((r, methods.device_method(each)) for r, each in devices))
-    if progress.alpha_trend or progress.score_trend:
+    if len(progress.records) >= FEWEST_FOR_TREND:
         yield text("Trends", LEAD)
         yield text(
-            "Least-squares lines over the training sessions, numbered in time order. A rise or "
-            "fall is stated only where the slope's 95% interval excludes zero."
+            "Least-squares lines over the sessions, numbered in time order. A rise or fall is "
+            "stated only where the slope's 95% interval excludes zero. That interval is a "
+            "confidence sequence: it allows for a look after every session, and so is wider than "
+            "the usual one, above all in the first sessions."
         )

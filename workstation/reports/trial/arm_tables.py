@@ -78,6 +78,8 @@ def _baseline_rows(data: StudyData) -> Iterator[tuple[str, Cell]]:
     yield "Condition", _tally_cell(lambda p: p.patient.condition, Condition)
     yield "Months since onset", _mean_cell(lambda p: p.months_since_onset)
     yield "Affected side", _tally_cell(lambda p: p.patient.affected_side, Side)
+    if any(each.patient.lesion_side for each in data.allocated):
+        yield "Side of the lesion", _tally_cell(lambda p: p.patient.lesion_side, Side)
     for stratum in data.protocol.strata:
         yield f"Stratum: {stratum.title}", _tally_cell(partial(_level, stratum.key), stratum.levels)
     for scale in data.protocol.scales:

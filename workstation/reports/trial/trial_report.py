@@ -14,7 +14,7 @@ from workstation.reports.figures.consort import flow_diagram
 from workstation.reports.pdf import typesetting as pdf
 from workstation.reports.pdf.document import write_pdf
 from workstation.reports.text import wording
-from workstation.reports.text.protocol_wording import allocation_sentence
+from workstation.reports.text.protocol_wording import allocation_sentence, arm_methods
 from workstation.reports.text.study_wording import sentence, version_name
 from workstation.reports.text.wording import counted
 from workstation.reports.trial import arm_tables, outcome_sections
@@ -73,6 +73,7 @@ def _protocol_section(data: StudyData) -> Iterator[Flowable]:
     yield pdf.text("Protocol", pdf.HEADING)
     about = [data.protocol.description, allocation_sentence(data.protocol)]
     yield pdf.text(" ".join(filter(None, about)))
+    yield from map(pdf.text, arm_methods(data.protocol))
     yield pdf.table(["Version", "From", "Sessions", "What and why"], rows, [18, 14, 10, 58])
 
 
