@@ -1,7 +1,8 @@
 """The data folder: SQLite, its migrations, the audit trail and the recordings.
 
-Start with `database.Store`. The rows are frozen dataclasses in `records`, `study`, `findings`, `fes`
-and `access`; `tables` maps them to the schema that `migrations` builds. `chain` checks the trail.
+Start with `database.Store`. The rows are frozen dataclasses in `records`, `study`, `findings`,
+`fes` and `access`; `tables` maps them to the schema that `migrations` builds. `chain` checks the
+trail.
 """
 
 import sys

@@ -105,7 +105,7 @@ def _through_the_app(kind, rig, name, device, source):
             therapist.connect(name)
             therapist.click("Continue")
             therapist.wait(lambda: therapist.buttons("Start"))
-            therapist.wizard.page.setup.device.setCurrentText("Robot")
+            therapist.wizard.page.setup.device.setCurrentText("Robot (robot)")
             therapist.click("Start")
             therapist.await_state(StepState.RESULT, 600)
         run = session_record(clinic, session).runs[-1]

@@ -45,7 +45,7 @@ from workstation.reports.trial import trial_report
 from workstation.store.access import Role
 from workstation.store.fes import Contraindication, FesDose
 from workstation.store.findings import AdverseEvent
-from workstation.store.records import ClinicDevice, DeviationKind, Patient
+from workstation.store.records import ClinicDevice, DeviationKind, Patient, Session
 from workstation.store.study import Study, Withdrawal, WithdrawalCause
 
 STREAM = StreamChoice("", "Amplifier", "", "", 27, 160)
@@ -109,6 +109,7 @@ ACTIONS = {
         CT,
         lambda c, w: deviations.switch_method(c, w.patient, StrategyKind.FIXED, "Why"),
     ),
+    "move_to_present_format": (CT, lambda c, w: deviations.move_to_present_format(c, w.old, "Why")),
     "try_device": (CT, lambda c, w: devices.try_device(c, w.device.setup, w.stopped)),
     "checklists_of": (CT, lambda c, w: checklists.checklists_of(c, w.patient)),
     "stimulation_cautions": (CT, lambda c, w: safeguards.stimulation_cautions(c, w.patient)),
@@ -179,6 +180,16 @@ def deviate(clinic, patient):
     )
 
 
+def begun_under_format_1(clinic):
+    name = "Alpha neurofeedback"
+    patient = registry.save_patient(clinic, Patient(code="Old", protocol=name))
+    text = protocols.protocol_texts(clinic)[name].replace("format = 2", "format = 1")
+    ids = {"patient_id": patient.id, "protocol_id": protocols.keep_protocol(clinic, text).id}
+    at = clinic.now()
+    clinic.save(Session(**ids, plan_key="screening", number=1, started_at=at, ended_at=at))
+    return patient
+
+
 @pytest.fixture(scope="module")
 def world(tmp_path_factory):
     out = tmp_path_factory.mktemp("permissions")
@@ -202,6 +213,7 @@ def world(tmp_path_factory):
         w.adverse_event = adverse_events.record_adverse_event(c, event)
         w.deviation = deviate(c, w.patient)
         w.checklist = checklists.record_checklist(c, w.patient, ALL_APPLY)
+        w.old = begun_under_format_1(c)
         w.withdrawal = Withdrawal(day=c.today, cause=WithdrawalCause.LOST)
         w.device = ClinicDevice(setup=replace(KNOB, name="Knob", address="none"))
         record = history.session_record(c, w.session)

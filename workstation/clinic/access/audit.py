@@ -4,6 +4,10 @@ from dataclasses import replace
 
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
+from workstation.clinic.trial.concealed_methods import (
+    patients_with_sealed_method,
+    with_methods_sealed,
+)
 from workstation.store.chain import SECRETS
 from workstation.store.fes import FesChecklist, FesDose
 from workstation.store.findings import AdverseEvent, Measurement
@@ -36,14 +40,18 @@ def patient_trail(clinic: Clinic, patient: Patient) -> list[AuditEntry]:
     """The redacted audit entries of one patient's records, oldest first."""
     clinic.require(Permission.SEE_SESSIONS)
     store = clinic.store
-    rows = [row.id for kind in _OF_A_PATIENT for row in store.find(kind, patient_id=patient.id)]
+    kinds = list(_OF_A_PATIENT)
+    if patient.id in patients_with_sealed_method(clinic):
+        kinds.remove(Model)  # their number would tell the arm's strategy
+    rows = [row.id for kind in kinds for row in store.find(kind, patient_id=patient.id)]
     sessions = store.find(Session, patient_id=patient.id)
     rows += [run.id for session in sessions for run in store.find(Run, session_id=session.id)]
     entries = (entry for row_id in [patient.id, *rows] for entry in store.audit_trail(row_id))
-    return sorted(map(_redacted, entries), key=lambda entry: entry.number)
+    in_order = sorted(map(_redacted, entries), key=lambda entry: entry.number)
+    return with_methods_sealed(clinic, in_order, SEALED)
 
 
 def whole_trail(clinic: Clinic) -> list[AuditEntry]:
     """Every audit entry of the folder, redacted, oldest first."""
     clinic.require(Permission.MANAGE_DATA)
-    return [*map(_redacted, clinic.store.audit_trail())]
+    return with_methods_sealed(clinic, [*map(_redacted, clinic.store.audit_trail())], SEALED)
