@@ -64,7 +64,7 @@ def test_the_wait_shows_a_calm_card_and_no_other_hold_ends_it_or_is_ended_by_it(
     run = StepRunner(log.start.spec, log.start.source, Journal())
     run.feed(Chunk(log.recording.data[:, : log.all(PulseWanted)[0].sample]))
     run.act(Action.DEVICE_RESTING)
-    assert run.awaits_device and run.scene().words == "One moment, please"
+    assert run.awaits_device and run.scene().text == "One moment, please"
     for action in (Action.SIGNAL_BACK, Action.PAUSE, Action.RESUME):
         run.act(action)
     assert run.cue is Cue.WAIT

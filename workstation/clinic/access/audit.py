@@ -30,7 +30,8 @@ def _redacted(entry: AuditEntry) -> AuditEntry:
     if entry.table_name in (TABLES[Allocation], TABLES[SealedRun]):
         old = {"content": SEALED} if entry.old else entry.old
         return replace(entry, old=old, new={"content": SEALED})
-    hidden = {name: SEALED for name in SECRETS if entry.new.get(name)}
+    # A run's measures of the own EEG would, beside sham feedback, hint at the arm.
+    hidden = {name: SEALED for name in (*SECRETS, "measures") if entry.new.get(name)}
     return replace(
         entry, old=entry.old | hidden if entry.old else entry.old, new=entry.new | hidden
     )
