@@ -160,7 +160,7 @@ def build_parser() -> argparse.ArgumentParser:
     _add_rest_files(feedback, needs_closed=True)
     feedback.add_argument("--replay", type=Path, required=True, metavar="FILE")
     feedback.add_argument("--score", choices=["classic", "responsive"])
-    feedback.add_argument("--target", choices=["strongest", "sensorimotor"])
+    feedback.add_argument("--target", choices=["strongest", "sensorimotor", "mu"])
 
     calibrate = command("calibrate", "bci_commands", "cross-validate a decoder on cued trials")
     calibrate.add_argument("files", type=Path, nargs="+", metavar="FILE")

@@ -17,7 +17,7 @@ from workstation.parameters.screening import (
 from workstation.protocol.loader import load_protocol
 from workstation.reports.text import wording
 from workstation.screening import screen as screening
-from workstation.screening.summary import held_seconds, mean_score
+from workstation.screening.summary import closed_seconds, held_seconds, mean_score
 
 
 def _parameters(options: Namespace) -> tuple[ScreeningParameters, FeedbackParameters]:
@@ -100,6 +100,8 @@ def neurofeedback(options: Namespace) -> None:
     baseline, ticks, replay_warnings = score_recording(rest, options.replay, resting, feedback)
     warnings += replay_warnings
     held_s = held_seconds(ticks, feedback.tick_s)
+    played_s, closed_s = len(ticks) * feedback.tick_s, closed_seconds(ticks, baseline)
+    closed_share = None if closed_s is None else round(closed_s / played_s, 4)
     values = {
         "scores": [round(tick.score, 3) for tick in ticks],
         "mean_score": mean_score(ticks),
@@ -107,14 +109,16 @@ def neurofeedback(options: Namespace) -> None:
         "step_s": feedback.tick_s,
         "held": [tick.hold is not None for tick in ticks],
         "held_s": held_s,
+        "eyes_closed": [tick.eyes_closed for tick in ticks],
+        "eyes_closed_share": closed_share,
         "target_regions": [component.region for component in baseline.components],
         "warnings": warnings,
     }
     held = ", ".join(f"{seconds:g} s for {wording.HOLDS[why]}" for why, seconds in held_s.items())
     lines = [
-        f"Mean {feedback.score} score: {values['mean_score']:.1f} "
-        f"over {wording.clock(len(ticks) * feedback.tick_s)}",
+        f"Mean {feedback.score} score: {values['mean_score']:.1f} over {wording.clock(played_s)}",
         f"Held: {held or 'never'}",
+        "Eyes closed: {} {}".format(*wording.closed_eyes(closed_share)),
         baseline.sentence,
         *warning_lines(warnings),
     ]

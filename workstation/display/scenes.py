@@ -68,6 +68,8 @@ class GameScene:
     countdown_s: int | None = None
     hint: str = ""
     finished: bool = False
+    calls_to_open_eyes: bool = False
+    """The avatar waits for a patient whose eyes are closed, and who can only hear of it."""
 
 
 class Picture(Enum):

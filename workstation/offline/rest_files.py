@@ -16,6 +16,7 @@ from workstation.parameters.screening import FeedbackParameters, ScreeningParame
 from workstation.screening.baseline import Baseline, fit_baseline
 from workstation.screening.rest import Rest, clean_rest, cleaning_warnings
 from workstation.screening.score import Scorer, Tick
+from workstation.screening.summary import mean_score
 
 
 def _matching_stretches(recording: Recording, layout: Layout, path: Path) -> list[Floats]:
@@ -83,7 +84,7 @@ def score_recording(
 
     Returns:
         The baseline, with the target's `components`; a tick every `feedback.tick_s` seconds, with
-        its `sample`, its `score` from 0 to 100 and any artefact's `hold`; and the warnings.
+        its `sample`, its `score` from 0 to 100, any `hold` and `eyes_closed`; and the warnings.
 
     Raises:
         Refusal: The recording cannot be read, does not match the rest, is too short or is held for
@@ -102,7 +103,7 @@ def score_recording(
         raise TooLittleEeg(
             f"{replay.name} is too short: the score needs {feedback.warm_up_s:g} s of EEG."
         )
-    if all(tick.hold for tick in ticks):
+    if mean_score(ticks) is None:
         used = np.hstack(stretches)[rest.layout.rows(clean.channels)]
         quality = assess(used, clean.channels, rest.layout.rate_hz)
         bad = [electrode.reason for electrode in quality if electrode.grade is Grade.BAD]

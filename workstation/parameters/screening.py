@@ -1,7 +1,7 @@
 """The settings of the resting screening and of the game's score."""
 
 from enum import StrEnum
-from typing import Self
+from typing import ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -72,10 +72,11 @@ class ScoreKind(StrEnum):
 
 
 class TargetKind(StrEnum):
-    """Which SSD components are trained: the strongest, or the strongest over the motor strip."""
+    """What is trained: the strongest SSD components, those over the motor strip, or mu alone."""
 
     STRONGEST = "strongest"
     SENSORIMOTOR = "sensorimotor"
+    MU = "mu"
 
 
 class FeedbackParameters(SsdParameters):
@@ -88,7 +89,8 @@ class FeedbackParameters(SsdParameters):
         flank_edges_hz: The outer edges of the SSD's flanks, at least 1 Hz outside the band.
         components: How many SSD components are trained, at most.
         score: `classic` or `responsive`.
-        target: Whether the components are the strongest, or must lie over the motor strip.
+        target: The `strongest` components, the strongest `sensorimotor` ones, or the `mu` rhythm
+            of the hand areas, on which closing the eyes earns nothing.
         percentile: The percentile of resting power, eyes open, that scores 100 (classic).
         baseline_window_s: The window in which that resting power is taken (classic).
         window_s: The window in which live power is taken (classic).
@@ -101,10 +103,13 @@ class FeedbackParameters(SsdParameters):
         blink_limit: The multiple of the resting level at the eyes that holds the score.
         muscle_limit: The same for muscle, at 26 to 40 Hz.
         movement_limit: The same for movement, at 1 to 5 Hz.
+        hold_closed_eyes: Whether the avatar waits while the eyes seem closed.
 
     Raises:
         pydantic.ValidationError: A name is unknown, or a value is out of range.
     """
+
+    format_2_defaults: ClassVar = {"target": TargetKind.MU.value, "hold_closed_eyes": True}
 
     band_hz: Band = (8.0, 12.0)
     score: ScoreKind = ScoreKind.CLASSIC
@@ -121,6 +126,7 @@ class FeedbackParameters(SsdParameters):
     blink_limit: Number = Field(default=5.0, ge=2, le=100)
     muscle_limit: Number = Field(default=3.0, ge=1.5, le=100)
     movement_limit: Number = Field(default=8.0, ge=3, le=100)
+    hold_closed_eyes: bool = False
 
     @property
     def tick_s(self) -> float:

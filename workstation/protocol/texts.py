@@ -26,6 +26,7 @@ class PatientTexts(Parameters):
     new_best: Line = "New personal best"
     relax: Line = "Relax your face"
     keep_still: Line = "Keep still"
+    open_eyes: Line = "Open your eyes"
     signal_lost: Line = "One moment, please"
     imagine_left: Line = "Imagine: left hand"
     imagine_right: Line = "Imagine: right hand"

@@ -21,6 +21,8 @@ class Hold(StrEnum):
     SIGNAL = "signal"
     MUSCLE = "muscle"
     MOVEMENT = "movement"
+    CLOSED_EYES = "closed_eyes"
+    """Only where the protocol says so. It is the `Scorer` that sees it, and not the gate."""
     BLINK = "blink"
 
 

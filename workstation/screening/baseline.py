@@ -16,8 +16,10 @@ from workstation.errors import MissingElectrode, Refusal, TooLittleEeg
 from workstation.parameters.base import FRAME_S
 from workstation.parameters.screening import FeedbackParameters, ScoreKind, TargetKind
 from workstation.screening.artefact_gate import ArtefactGate, RestingLevels, resting_levels
+from workstation.screening.closed_eyes import VisualLevels, discounted_power, fit_visual_alpha
 from workstation.screening.components import Component, describe
 from workstation.screening.frames import DRIFT_EDGE_HZ, FrameMeter, Frames, RhythmFilters
+from workstation.screening.mu import mu_components
 from workstation.screening.rest import CleanRest
 from workstation.screening.ssd import decompose, noise_snr
 
@@ -40,15 +42,33 @@ class Baseline:
     levels: RestingLevels
     closed_gain: float | None
     """The target's power with eyes closed over that with eyes open."""
+    visual_levels: VisualLevels | None = None
+    """None where the electrodes cannot tell visual alpha from mu."""
+
+    @property
+    def recognises_closed_eyes(self) -> bool:
+        """Whether today's rest tells closed eyes from open ones."""
+        return self.visual_levels is not None and self.visual_levels.closed_from is not None
+
+    @property
+    def holds_closed_eyes(self) -> bool:
+        """Whether the avatar will wait while the eyes are closed."""
+        return self.parameters.hold_closed_eyes and self.recognises_closed_eyes
 
     @property
     def is_visual(self) -> bool:
         """Whether any trained component is visual alpha, from the back of the head."""
+        if self.parameters.target is TargetKind.MU:
+            return False
         return any(component.region is Region.VISUAL for component in self.components)
 
     @property
     def rewards_closed_eyes(self) -> bool:
         """Whether closing the eyes can be expected to raise the score."""
+        if self.holds_closed_eyes:
+            return False
+        if self.parameters.target is TargetKind.MU:
+            return self.visual_levels is None
         return self.is_visual or (self.closed_gain or 0.0) >= _NOTABLE_GAIN
 
     @property
@@ -64,10 +84,24 @@ class Baseline:
 
     @property
     def _description(self) -> str:
+        if self.holds_closed_eyes:
+            return f"{self._place} The avatar waits while the eyes are closed."
+        if self.parameters.target is TargetKind.MU and self.visual_levels is None:
+            return (
+                f"{self._place} These electrodes cannot tell it from the alpha of closed eyes, so "
+                "see that the patient keeps them open."
+            )
+        if self.parameters.target is TargetKind.MU and self.recognises_closed_eyes:
+            return f"{self._place} Closing the eyes earns nothing."
+        if self.parameters.target is TargetKind.MU or self.parameters.hold_closed_eyes:
+            return (
+                f"{self._place} Closed eyes cannot be recognised from today's rest, so see that "
+                "the patient keeps them open."
+            )
         if self.is_visual:
             return (
-                "The target includes visual alpha, from the back of the head. Closing the eyes "
-                "raises it, so see that the patient keeps them open."
+                f"{self._place} Closing the eyes raises it, so see that the patient keeps them "
+                "open."
             )
         if self.rewards_closed_eyes:
             return (
@@ -78,6 +112,10 @@ class Baseline:
 
     @property
     def _place(self) -> str:
+        if self.parameters.target is TargetKind.MU:
+            return "The target is the mu rhythm, over the hand areas."
+        if self.is_visual:
+            return "The target includes visual alpha, from the back of the head."
         regions = {component.region for component in self.components}
         if regions == {Region.SENSORIMOTOR}:
             return "The target lies over the motor strip."
@@ -89,17 +127,22 @@ class Baseline:
 def fit_baseline(clean: CleanRest, parameters: FeedbackParameters) -> Baseline:
     """Fit the day's baseline to a clean rest.
 
-    The SSD filters come from both eye conditions; the scale and artefact levels, from eyes open.
+    The filters come from both eye conditions; the scale and artefact levels, from eyes open.
 
     Raises:
         TooLittleEeg: Too little EEG with eyes open passes the artefact gate.
-        Refusal: The target is sensorimotor, and no electrode or component lies there.
+        Refusal: The target is sensorimotor or mu, and no electrode or component lies there.
     """
     rate_hz = clean.layout.rate_hz
     both = clean.eeg([*clean.eyes_open, *clean.eyes_closed])
-    ssd = decompose(both, rate_hz, parameters, clean.projection)
+    if parameters.target is TargetKind.MU:
+        # Its filters are not chosen for their strength, so noise has but one direction to offer.
+        ssd, rank = mu_components(clean, parameters), 1
+    else:
+        ssd = decompose(both, rate_hz, parameters, clean.projection)
+        rank = len(ssd.snr)
     components = describe(ssd, clean.channels)
-    noise_floor = float(noise_snr(len(ssd.snr), clean.lengths_s(both), parameters)[0])
+    noise_floor = float(noise_snr(rank, clean.lengths_s(both), parameters)[0])
     if parameters.target is TargetKind.SENSORIMOTOR:
         best, *others = _over_motor_strip(components, clean.channels)
         # Far down the list, a pattern can lie over the motor strip by chance alone.
@@ -113,10 +156,15 @@ def fit_baseline(clean: CleanRest, parameters: FeedbackParameters) -> Baseline:
     if parameters.score is ScoreKind.RESPONSIVE:
         rhythm = [spatial @ part for part in clean.eeg(clean.eyes_open)]
         filters = replace(filters, analytic_taps=_analytic_taps(rhythm, rate_hz, parameters))
+    visual_levels = None
+    if visual := fit_visual_alpha(clean):
+        filters, visual_levels = replace(filters, visual=visual[0].tolist()), visual[1]
 
     measured = [FrameMeter(filters, clean.layout).measure(part) for part in clean.eyes_open]
     frames = [part for part in measured if part is not None]
     levels = resting_levels(frames)
+    if parameters.target is TargetKind.MU:
+        frames = [replace(part, power=discounted_power(part, visual_levels)) for part in frames]
     return Baseline(
         parameters=parameters,
         filters=filters,
@@ -125,6 +173,7 @@ def fit_baseline(clean: CleanRest, parameters: FeedbackParameters) -> Baseline:
         full_power=_full_power(frames, levels, parameters),
         levels=levels,
         closed_gain=_closed_gain(clean, spatial, parameters),
+        visual_levels=visual_levels,
     )
 
 

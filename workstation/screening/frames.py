@@ -16,6 +16,8 @@ from workstation.screening.blinks import BLINK_BAND_HZ
 MUSCLE_BAND_HZ = (26.0, 40.0)
 """Lies above the mu rhythm's harmonic, which rises when the patient succeeds, and below mains."""
 MOVEMENT_BAND_HZ = (1.0, 5.0)
+VISUAL_BAND_HZ = (7.0, 14.0)
+"""Wider than the trained band, since alpha slows with age and after a stroke."""
 DRIFT_EDGE_HZ = 1.0
 _MUSCLE_MEMORY_S = 0.1
 
@@ -31,6 +33,8 @@ class RhythmFilters:
     band_hz: tuple[float, float]
     analytic_taps: tuple[list[float], list[float]] | None
     """Real and imaginary taps of the responsive score; None for the classic band-pass."""
+    visual: list[list[float]] | None = None
+    """The filters of the visual alpha that shows closed eyes; None where there are none."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class Frames:
     """The peak amplitude in the movement band, (components, frames)."""
     dead: Mask
     """Where a value is missing, or all are the same, (channels, frames)."""
+    visual: Floats
+    """The power of visual alpha, as a multiple of its mean at rest; 0 without its filters."""
 
 
 class FrameMeter:
@@ -59,6 +65,7 @@ class FrameMeter:
         self._layout, self._rate_hz = layout, layout.rate_hz
         self._rows = layout.rows([*filters.channels, *filters.eye_channels])
         self._spatial = np.array(filters.spatial)
+        self._visual_spatial = np.array(filters.visual or np.zeros((1, len(filters.channels))))
         self._waiting = np.zeros((len(self._rows), 0))
         self._frames = 0
         self.restart()
@@ -84,6 +91,7 @@ class FrameMeter:
         self._eye = CausalFilter(band_pass(BLINK_BAND_HZ, rate_hz, 2))
         self._muscle = CausalFilter(band_pass(MUSCLE_BAND_HZ, rate_hz))
         self._movement = CausalFilter(band_pass(MOVEMENT_BAND_HZ, rate_hz, 2))
+        self._visual = CausalFilter(band_pass(VISUAL_BAND_HZ, rate_hz))
         kept = np.exp(-FRAME_S / _MUSCLE_MEMORY_S)
         self._muscle_memory = CausalFilter(np.array([[1 - kept, 0, 0, 1, -kept, 0]]))
 
@@ -133,4 +141,5 @@ class FrameMeter:
             muscle=np.sqrt(self._muscle_memory.apply(muscle)),
             movement=highest(np.abs(self._movement.apply(components))),
             dead=(highest(eeg) == -highest(-eeg)) | (mean(1.0 - np.isfinite(raw[:count])) > 0),
+            visual=mean(np.mean(self._visual.apply(self._visual_spatial @ eeg) ** 2, axis=0)),
         )

@@ -7,10 +7,14 @@ from statistics import fmean
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
 from workstation.parameters.base import FRAME_S
-from workstation.parameters.screening import ScoreKind
+from workstation.parameters.screening import ScoreKind, TargetKind
 from workstation.screening.artefact_gate import ArtefactGate, Hold
 from workstation.screening.baseline import Baseline
+from workstation.screening.closed_eyes import RECOGNITION_FRAMES, EyeWatch
 from workstation.screening.frames import FrameMeter
+
+_READABLE = (None, Hold.BLINK)
+"""The holds under which visual alpha can still be read: blinks are projected out of it."""
 
 
 @dataclass(frozen=True)
@@ -21,9 +25,21 @@ class Tick:
     """The number of samples received when this score was due."""
     score: float
     hold: Hold | None
-    """While held, the score stands at its last value and earns nothing."""
+    """While held, the score earns nothing. It stands at its last value, or at 0 for closed eyes."""
     own: float | None = None
     """Under sham, the score that the patient's own EEG gave."""
+    eyes_closed: bool = False
+    """Whether the eyes seemed closed, whatever that does to the score."""
+
+    @property
+    def is_forfeit(self) -> bool:
+        """Whether closed eyes set the score to 0, as they do if they hold or the target is mu."""
+        return self.eyes_closed and self.score == 0
+
+    @property
+    def follows_rhythm(self) -> bool:
+        """Whether the score is a fresh measure of the trained rhythm."""
+        return self.hold is None and not self.is_forfeit
 
 
 class Scorer:
@@ -47,12 +63,17 @@ class Scorer:
         self._powers: deque[float] = deque(maxlen=round(window_s / FRAME_S))
         self._scaled: deque[float] = deque(maxlen=average_of)
         self._holds: list[Hold | None] = []
+        self._eyes, self._were_closed = EyeWatch(baseline.visual_levels), False
+        self._is_mu = parameters.target is TargetKind.MU
+        self._holds_closed_eyes = parameters.hold_closed_eyes
+        self._forfeits = self._is_mu or parameters.hold_closed_eyes
 
     def refit(self, baseline: Baseline) -> None:
         """Switch to another baseline, and go on from the last score."""
         self._meter = self._meter.continued_with(baseline.filters)
         self._gate = ArtefactGate(baseline.levels, baseline.parameters)
         self._full_power = baseline.full_power
+        self._eyes = EyeWatch(baseline.visual_levels)
         self._powers.clear()
         self.gap()
 
@@ -72,19 +93,36 @@ class Scorer:
             return []
         ticks = []
         holds = self._gate.holds(frames)
-        for end, power, hold in zip(frames.ends, frames.power.tolist(), holds, strict=True):
-            # A held frame stays out of the window too, or it would pay out over the next seconds.
-            if hold is None:
-                self._powers.append(power)
-            self._holds.append(hold)
+        measured = zip(frames.power.tolist(), frames.visual.tolist(), holds, strict=True)
+        for end, frame in zip(frames.ends, measured, strict=True):
+            self._take(*frame)
             if len(self._holds) == round(self.tick_s / FRAME_S):
                 ticks.append(self._tick(end))
         return ticks
 
+    def _take(self, power: float, visual: float, hold: Hold | None) -> None:
+        """Enter one frame: its power of the trained rhythm and of visual alpha, and its hold."""
+        self._holds.append(hold)
+        if hold in _READABLE:
+            self._eyes.see(visual)
+        are_closed = self._forfeits and self._eyes.are_closed
+        if are_closed and not self._were_closed:
+            # The eyes have been closed for a while before that is sure: take those frames back.
+            for _ in range(min(RECOGNITION_FRAMES, len(self._powers))):
+                self._powers.pop()
+        self._were_closed = are_closed
+        # A held frame stays out of the window too, or it would pay out over the next seconds.
+        if hold is None and not are_closed:
+            self._powers.append(power * self._eyes.discount if self._is_mu else power)
+
     def _tick(self, sample: int) -> Tick:
         hold = next((cause for cause in Hold if cause in self._holds), None)
         self._holds.clear()
+        eyes_closed = hold in _READABLE and self._eyes.are_closed
+        if eyes_closed and self._forfeits:
+            hold = Hold.CLOSED_EYES if self._holds_closed_eyes else hold
+            return Tick(sample, 0.0, hold, eyes_closed=True)
         if hold is None and self._powers:
             share = min(1.0, fmean(self._powers) / self._full_power)
             self._scaled.append(100 * share**self._exponent)
-        return Tick(sample, fmean(self._scaled or [0.0]), hold)
+        return Tick(sample, fmean(self._scaled or [0.0]), hold, eyes_closed=eyes_closed)

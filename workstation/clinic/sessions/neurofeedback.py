@@ -15,7 +15,13 @@ from workstation.parameters.screening import ScreeningParameters
 from workstation.protocol.steps.neurofeedback import GameStep
 from workstation.screening.rest import Rest
 from workstation.screening.score import Tick
-from workstation.screening.summary import GameSummary, held_seconds, mean_score, score_curve
+from workstation.screening.summary import (
+    GameSummary,
+    closed_seconds,
+    held_seconds,
+    mean_score,
+    score_curve,
+)
 
 _CURVE_POINTS = 40
 _QUALITY_SAMPLE_S = 120
@@ -65,4 +71,5 @@ def summarise_game(log: RunLog) -> GameSummary:
         components=baseline.components,
         target_sentence=baseline.sentence,
         quality=assess(sampled[layout.rows(layout.eeg)], layout.eeg, layout.rate_hz),
+        closed_s=closed_seconds(ticks, baseline),
     )

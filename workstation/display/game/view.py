@@ -39,9 +39,10 @@ class GameView:
         self._time_s = self._phase = self._cheer = 0.0
         self._digits, self._digits_due_s = 0, 0.0
         self._news, self._news_until_s = "", 0.0
+        self._call_due_s = 0.0
 
     def advance(self, game: GameScene, elapsed_s: float) -> Tone | None:
-        """Move on by `elapsed_s`; returns the tone of anything just achieved."""
+        """Move on by `elapsed_s`; returns the tone of an achievement, or for closed eyes."""
 
         def eased(lag_s: float) -> float:
             return 1 - math.exp(-elapsed_s / lag_s)
@@ -56,6 +57,9 @@ class GameView:
         self._cheer += ((1.0 if game.finished else 0.0) - self._cheer) * eased(0.4)
         if self._time_s >= self._digits_due_s:
             self._digits, self._digits_due_s = round(game.score), self._time_s + _DIGITS_S
+        if game.calls_to_open_eyes and self._time_s >= self._call_due_s:
+            self._call_due_s = self._time_s + _CALL_S
+            return Tone.RISING  # as in the rest, where it means that the eyes are to open
         return self._achievement(game.distance_m)
 
     def _achievement(self, distance_m: float) -> Tone | None:

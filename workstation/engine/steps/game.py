@@ -24,7 +24,7 @@ from workstation.screening.score import Scorer, Tick
 
 
 def speed_m_s(tick: Tick) -> float:
-    """The avatar's speed: in proportion to the score, and 0 while an artefact holds it."""
+    """The avatar's speed: in proportion to the score, and 0 while it is held."""
     return 0.0 if tick.hold else TOP_SPEED_M_S * tick.score / 100
 
 
@@ -58,6 +58,7 @@ class GameLogic(StepLogic):
         self._hints: dict[Hold | None, str] = {
             Hold.MUSCLE: texts.relax,
             Hold.MOVEMENT: texts.keep_still,
+            Hold.CLOSED_EYES: texts.open_eyes,
             Hold.SIGNAL: texts.signal_lost,
         }
         self._latest = Tick(0, 0.0, None)
@@ -68,6 +69,8 @@ class GameLogic(StepLogic):
         """The tick that the patient sees: their own, or under sham with a yoked score."""
         if self._yoke is None:
             return tick
+        if tick.is_forfeit:  # in every arm, or closing the eyes would show which one this is
+            return replace(tick, own=tick.score)
         if tick.hold is None:
             self._unheld += 1
         score = mirrored_item(self._yoke.scores, self._unheld - 1) if self._unheld else tick.score
@@ -106,4 +109,5 @@ class GameLogic(StepLogic):
             countdown_s=math.ceil(position.phase_left_s) if counting else None,
             hint=self._hints.get(hold, "") if playing else "",
             finished=position.cue is Cue.END,
+            calls_to_open_eyes=playing and hold is Hold.CLOSED_EYES,
         )

@@ -19,11 +19,16 @@ from workstation.store.records import Condition, Patient, Run, RunStatus
 
 NONE = "–"
 SCORES = {ScoreKind.CLASSIC: "Classic", ScoreKind.RESPONSIVE: "Responsive"}
-TARGETS = {TargetKind.STRONGEST: "Strongest alpha", TargetKind.SENSORIMOTOR: "Sensorimotor"}
+TARGETS = {
+    TargetKind.STRONGEST: "Strongest alpha",
+    TargetKind.SENSORIMOTOR: "Sensorimotor",
+    TargetKind.MU: "Mu rhythm",
+}
 HOLDS = {
     Hold.BLINK: "blinks",
     Hold.MUSCLE: "muscle",
     Hold.MOVEMENT: "movement",
+    Hold.CLOSED_EYES: "closed eyes",
     Hold.SIGNAL: "lost signal",
 }
 REGIONS = {
@@ -137,8 +142,13 @@ def three_band_clause(screening: Screening) -> list[str]:
     ]
 
 
+def closed_eyes(share: float | None) -> tuple[str, str]:
+    """Value and remark for the share of play in which the eyes seemed closed."""
+    return (NONE, "could not be recognised") if share is None else (f"{share:.0%}", "of the time")
+
+
 def game_figures(game: GameSummary) -> list[tuple[str, str, str]]:
-    """Name, value and remark of a game's mean score, distance and time held for artefacts."""
+    """Name, value and remark of a game's mean score, distance, held time and closed eyes."""
     chief = max(game.held_s, key=game.held_s.__getitem__, default=None)
     return [
         ("Mean score", f"{game.mean_score:.0f}", f"{game.parameters.score} score, 0 to 100"),
@@ -148,6 +158,7 @@ def game_figures(game: GameSummary) -> list[tuple[str, str, str]]:
             f"{game.held_share:.0%}",
             f"mostly for {HOLDS[chief]}" if chief else "of the time",
         ),
+        ("Eyes closed", *closed_eyes(game.closed_share)),
     ]
 
 
