@@ -18,6 +18,8 @@ _HALT_S = 0.6
 """Slowing for a hold is gentle, or every blink would trip the avatar."""
 _DIGITS_S = 0.2
 _NEWS_S = 4.0
+_CALL_S = 10.0
+"""The least time between two tones for closed eyes."""
 
 
 @lru_cache(maxsize=8)

@@ -4,13 +4,15 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 
 from workstation.acquisition.source import Origin
-from workstation.clinic.analysis.progress import FEWEST_FOR_TREND, PatientProgress, Trend
+from workstation.clinic.analysis.progress import PatientProgress
+from workstation.clinic.analysis.trends import FEWEST_FOR_TREND
 from workstation.clinic.data.dates import SHORT_MONTHS
 from workstation.clinic.patients.registry import age_years
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.dsp.electrodes import Region
 from workstation.dsp.quality import ElectrodeQuality, Grade
 from workstation.parameters.screening import ScoreKind, TargetKind
+from workstation.reports.text.trend_wording import trend_clause
 from workstation.screening.artefact_gate import Hold
 from workstation.screening.screen import Screening
 from workstation.screening.summary import GameSummary
@@ -38,6 +40,7 @@ REGIONS = {
     Region.VISUAL: "visual",
     None: "place unknown",
 }
+_OFTEN_CLOSED = 0.1
 MAP_KEY = "Scalp maps are seen from above, nose up; dark red marks where a rhythm is strongest."
 
 
@@ -115,6 +118,8 @@ def patient_facts(patient: Patient, today: date) -> list[tuple[str, str]]:
     if patient.condition is not Condition.HEALTHY:
         facts.append(("Onset", day(patient.onset_date)))
         facts.append(("Affected side", (patient.affected_side or NONE).capitalize()))
+        if patient.lesion_side:
+            facts.append(("Side of the lesion", patient.lesion_side.capitalize()))
     return [*facts, ("Consent", day(patient.consent_date)), ("Protocol", patient.protocol)]
 
 
@@ -145,6 +150,16 @@ def three_band_clause(screening: Screening) -> list[str]:
 def closed_eyes(share: float | None) -> tuple[str, str]:
     """Value and remark for the share of play in which the eyes seemed closed."""
     return (NONE, "could not be recognised") if share is None else (f"{share:.0%}", "of the time")
+
+
+def closed_eyes_warnings(game: GameSummary) -> list[str]:
+    """What to do about a game in which the eyes were often closed; nothing if they were not."""
+    if (share := game.closed_share or 0.0) < _OFTEN_CLOSED:
+        return []
+    return [
+        f"The eyes seemed closed for {share:.0%} of the game. Ask whether the patient is tired, "
+        "and remind them to watch the avatar."
+    ]
 
 
 def game_figures(game: GameSummary) -> list[tuple[str, str, str]]:
@@ -200,15 +215,6 @@ def run_outcome(run: Run) -> str:
 def electrode_trouble(qualities: Iterable[ElectrodeQuality]) -> str:
     """The electrodes that were bad at any time, each once."""
     return with_reasons({each.name: each.fault for each in qualities if each.grade is Grade.BAD})
-
-
-def trend_clause(trend: Trend, scale: float, unit: str) -> str:
-    """A trend's direction, slope and 95% interval, multiplied by `scale` to be in `unit`."""
-    slope, low, high = (scale * value for value in (trend.slope, trend.low, trend.high))
-    return (
-        f"{trend.direction} over {trend.sessions} sessions ({slope:+.2f} {unit} a session, "
-        f"95% interval {low:+.2f} to {high:+.2f})"
-    )
 
 
 def alpha_sentence(progress: PatientProgress) -> str:
