@@ -1,7 +1,7 @@
 """EEG with the cues that were given during it."""
 
 from bisect import bisect_right
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -47,13 +47,16 @@ class CuedEeg:
         channel is missing or flat in it.
         """
         onsets = self.onsets if label is None else self.onsets[self.labels == label]
-        spans = filter(None, (self.span(onset, start_s, end_s) for onset in onsets))
-        parts = (self.eeg[:, span] for span in spans)
         return [
             part
-            for part in parts
+            for part in self.windows(onsets, start_s, end_s)
             if np.isfinite(part).all() and not flat_samples(part, self.rate_hz).any()
         ]
+
+    def windows(self, onsets: Iterable[int], start_s: float, end_s: float) -> list[Floats]:
+        """Cut the whole windows about `onsets`, as (channels, samples) each, faults and all."""
+        spans = filter(None, (self.span(onset, start_s, end_s) for onset in onsets))
+        return [self.eeg[:, span] for span in spans]
 
     def picked(self, channels: Sequence[str], dead: Collection[str] = ()) -> "CuedEeg":
         """Copy the run with only these channels; NaN on those that are `dead` or not recorded."""

@@ -16,6 +16,7 @@ from workstation.screening.screen import Screening
 from workstation.screening.summary import GameSummary
 from workstation.store.cued import CalibrationResult, CuedSetup, TrialSummary
 from workstation.store.intention import AttemptsResult, StimulationResult
+from workstation.store.measures import RunMeasures
 
 
 class Sex(StrEnum):
@@ -164,6 +165,8 @@ class Run(Record):
     """The device's pulses that count towards the session's limit."""
     promptness: Latencies | None = None
     """The feedback's latencies and dropped frames."""
+    measures: RunMeasures | None = None
+    """What the ERD and the brain symmetry index are made from; None if it was not stored."""
 
     @property
     def has_result(self) -> bool:

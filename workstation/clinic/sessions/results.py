@@ -8,6 +8,7 @@ from workstation.clinic.access.permissions import Permission
 from workstation.clinic.bci.cued_logs import pulses_given
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import session_record
+from workstation.clinic.sessions.measures import is_measurable, measure_run
 from workstation.clinic.sessions.step_table import STEP_PROCEDURES, FinishedRun
 from workstation.clinic.sham.assignment import seal_own_result
 from workstation.clinic.trial.concealed_methods import without_method
@@ -46,6 +47,8 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
         for add_result in STEP_PROCEDURES[kind].results:
             runs = [run if each.id == run.id else each for each in record.runs]
             run = add_result(FinishedRun(clinic, replace(record, runs=runs), run, log))
+        if is_measurable(run):
+            run = replace(run, measures=measure_run(record.protocol, run, log))
     except Refusal as refusal:
         run = replace(run, remark=f"{run.remark} {refusal}".strip())
     finally:

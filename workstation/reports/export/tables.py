@@ -42,11 +42,11 @@ class ExportTable:
             yield from ([each.of(who, item) for each in self.columns] for item in self.items(who))
 
 
-def _one_of(kinds: Iterable[object]) -> str:
+def one_of(kinds: Iterable[object]) -> str:
     return f"One of: {', '.join(map(str, kinds))}."
 
 
-def _day(who: Participant, day: date | None) -> int | None:
+def study_day(who: Participant, day: date | None) -> int | None:
     return (day - who.first_day).days if day and who.first_day else None
 
 
@@ -78,7 +78,7 @@ def _withdrawn(name: str, meaning: str, of: Callable[[Participant, Withdrawal], 
     return _enrolled(name, meaning, value)
 
 
-_WHO = (
+WHO = (
     Column(
         "participant_id",
         "Stands for the patient in every export.",
@@ -90,7 +90,7 @@ _WHO = (
 _DAY = Column(
     "study_day",
     "Days from allocation; without one, from enrolment or the first record.",
-    lambda who, item: _day(who, item.day),
+    lambda who, item: study_day(who, item.day),
 )
 
 
@@ -102,28 +102,28 @@ def participant_table(everyone: Sequence[Participant]) -> ExportTable:
     """The table with one row a patient, and a column for each stratum of their studies."""
     strata = {s.key: s.title for who in everyone if who.status for s in who.protocol.strata}
     columns = [
-        *_WHO,
+        *WHO,
         Column(
             "sham",
             "1 if the arm has sham feedback.",
             lambda p, _: bool(p.arm.sham) if p.arm else None,
         ),
-        _enrolled("stage", _one_of(Stage), lambda _, s: s.stage),
-        _enrolled("exclusion", _one_of(Exclusion), lambda _, s: s.exclusion),
+        _enrolled("stage", one_of(Stage), lambda _, s: s.stage),
+        _enrolled("exclusion", one_of(Exclusion), lambda _, s: s.exclusion),
         *(_stratum(key, title) for key, title in strata.items()),
         _personal("age", f"Years on day 0; {OLDEST_AGE} stands for that or more.", lambda p: p.age),
-        _personal("sex", _one_of(Sex), lambda p: p.patient.sex),
-        _personal("handedness", _one_of(Side), lambda p: p.patient.handedness),
-        _personal("condition", _one_of(Condition), lambda p: p.patient.condition),
+        _personal("sex", one_of(Sex), lambda p: p.patient.sex),
+        _personal("handedness", one_of(Side), lambda p: p.patient.handedness),
+        _personal("condition", one_of(Condition), lambda p: p.patient.condition),
         _personal("months_since_onset", "On day 0.", lambda p: p.months_since_onset),
-        _personal("affected_side", _one_of(Side), lambda p: p.patient.affected_side),
-        _personal("lesion_side", f"In the brain. {_one_of(Side)}", lambda p: p.patient.lesion_side),
+        _personal("affected_side", one_of(Side), lambda p: p.patient.affected_side),
+        _personal("lesion_side", f"In the brain. {one_of(Side)}", lambda p: p.patient.lesion_side),
         Column(
             "sessions_planned", "In a study, those after allocation.", lambda p, _: len(p.schedule)
         ),
         Column("sessions_attended", "Of those planned.", lambda p, _: len(p.attended)),
-        _withdrawn("withdrawal_day", "As study_day.", lambda p, left: _day(p, left.day)),
-        _withdrawn("withdrawal_cause", _one_of(WithdrawalCause), lambda _, left: left.cause),
+        _withdrawn("withdrawal_day", "As study_day.", lambda p, left: study_day(p, left.day)),
+        _withdrawn("withdrawal_cause", one_of(WithdrawalCause), lambda _, left: left.cause),
         _enrolled(
             "guess",
             "The key of the arm that the patient named, or “cannot say”.",
@@ -152,7 +152,7 @@ _ASSESSMENT = Column(
     "assessment", "Its key in the protocol; empty if unscheduled.", lambda _, m: m.assessment
 )
 _OUTCOMES = (
-    *_WHO,
+    *WHO,
     Column("outcome", "The scale's key; see scales.csv.", lambda _, m: m.scale),
     _ASSESSMENT,
     _DAY,
@@ -192,12 +192,12 @@ def session_label(who: Participant, held: SessionFigures) -> str:
 
 
 _SESSIONS = (
-    *_WHO,
+    *WHO,
     Column("session_id", "Counts the patient's sessions in time order, as in BIDS.", session_label),
     Column("session", "Its key in the protocol.", lambda _, s: s.record.session.plan_key),
     Column("number", "Among the sessions of that key.", lambda _, s: s.record.session.number),
     Column("place", "Among sessions_planned; empty if the session fills none of them.", _place),
-    Column("study_day", _DAY.meaning, lambda who, s: _day(who, s.record.day)),
+    Column("study_day", _DAY.meaning, lambda who, s: study_day(who, s.record.day)),
     Column(
         "amendment",
         "The protocol's version; 0 is the original, and empty is outside the study.",
@@ -233,29 +233,34 @@ _SESSIONS = (
     _field("true_positive_rate", "Of the intention detector, on the calibration attempts."),
     _field("false_positive_rate", "Likewise."),
     _field("movements", "Pulses that reached a device, the on-screen knob included."),
+    Column(
+        "device",
+        "Those used: robot, stimulator, on screen, or type not stated.",
+        lambda _, s: "; ".join(dict.fromkeys(each.type_name for each in s.record.devices)),
+    ),
 )
 _ADVERSE_EVENTS = (
-    *_WHO,
+    *WHO,
     _DAY,
-    _field("kind", f"{_one_of(AdverseEventKind)} Empty until graded."),
-    _field("severity", _one_of(Severity)),
-    _field("relation", _one_of(Relation)),
+    _field("kind", f"{one_of(AdverseEventKind)} Empty until graded."),
+    _field("severity", one_of(Severity)),
+    _field("relation", one_of(Relation)),
     _field("is_serious", "1 or 0."),
-    Column("resolved_day", "As study_day.", lambda who, event: _day(who, event.resolved_on)),
+    Column("resolved_day", "As study_day.", lambda who, event: study_day(who, event.resolved_on)),
 )
 
 
 def export_tables(everyone: Sequence[Participant]) -> list[ExportTable]:
     """The tables of patients, outcomes, Fugl-Meyer items, sessions, adverse events, deviations."""
     item = (_field("item", "1 to 33."), _field("part", "Of the scale."), _field("score", "0 to 2."))
-    deviation = (_field("kind", _one_of(DeviationKind)), _field("is_major", "1 or 0."))
+    deviation = (_field("kind", one_of(DeviationKind)), _field("is_major", "1 or 0."))
     return [
         participant_table(everyone),
         ExportTable("outcomes", "one scale at one assessment", lambda p: p.measurements, _OUTCOMES),
-        ExportTable("fugl_meyer_items", "one item", _items, (*_WHO, _ASSESSMENT, _DAY, *item)),
+        ExportTable("fugl_meyer_items", "one item", _items, (*WHO, _ASSESSMENT, _DAY, *item)),
         ExportTable("sessions", "a session", lambda p: p.sessions, _SESSIONS),
         ExportTable(
             "adverse_events", "an adverse event", lambda p: p.adverse_events, _ADVERSE_EVENTS
         ),
-        ExportTable("deviations", "a deviation", lambda p: p.deviations, (*_WHO, _DAY, *deviation)),
+        ExportTable("deviations", "a deviation", lambda p: p.deviations, (*WHO, _DAY, *deviation)),
     ]

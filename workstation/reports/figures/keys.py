@@ -16,5 +16,6 @@ class FigureKey(Enum):
     INTENTION = auto()
     STIMULATION = auto()
     INTENTION_SESSIONS = auto()
+    MEASURES = auto()
     COMPARISON = auto()
     TIMELINE = auto()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from workstation.reports.figures import bci, intention, neurofeedback, study
+from workstation.reports.figures import bci, intention, measures, neurofeedback, study
 from workstation.reports.figures.keys import FigureKey
 
 FIGURES: dict[FigureKey, Callable[..., None]] = {
@@ -16,6 +16,7 @@ FIGURES: dict[FigureKey, Callable[..., None]] = {
     FigureKey.INTENTION: intention.draw_evaluation,
     FigureKey.STIMULATION: intention.draw_stimulation,
     FigureKey.INTENTION_SESSIONS: intention.draw_intention_sessions,
+    FigureKey.MEASURES: measures.draw_measures,
     FigureKey.COMPARISON: intention.draw_comparison,
     FigureKey.TIMELINE: study.draw_timeline,
 }

@@ -15,7 +15,9 @@ from workstation.dsp.electrodes import Region
 from workstation.reports.figures.neurofeedback import draw_progress
 from workstation.reports.patient import appendices
 from workstation.reports.patient.bci_sections import bci_brief, bci_overview, disparity_section
+from workstation.reports.patient.fes_section import fes_brief, fes_section
 from workstation.reports.patient.intention_sections import intention_overview
+from workstation.reports.patient.measure_section import measure_section
 from workstation.reports.patient.neurofeedback_sections import latest_screening
 from workstation.reports.patient.step_table import STEP_SECTIONS
 from workstation.reports.pdf import typesetting as pdf
@@ -62,6 +64,8 @@ def write_progress_report(clinic: Clinic, patient: Patient, path: Path) -> Path:
         _outcomes,
         *dict.fromkeys(STEP_SECTIONS.values()),
         partial(disparity_section, clinic),
+        partial(measure_section, clinic),
+        partial(fes_section, clinic),
         appendices.quality_section,
         appendices.timing_section,
         appendices.notes_section,
@@ -87,7 +91,13 @@ def _first_page(clinic: Clinic, progress: PatientProgress) -> Iterator[Flowable]
     yield pdf.text("In brief", pdf.HEADING)
     study = [study_wording.status_sentence(status, progress.arm)] if status else []
     changes = study_wording.latest_changes(progress.readings)[:2]
-    brief = (*study, *_brief(progress), *changes, *_deviations_and_events(progress))
+    brief = (
+        *study,
+        *_brief(progress),
+        *changes,
+        *fes_brief(progress),
+        *_deviations_and_events(progress),
+    )
     yield from (pdf.text(sentence, pdf.POINT) for sentence in brief)
     if progress.trainings:
         yield pdf.tiles(_headline_figures(progress))
