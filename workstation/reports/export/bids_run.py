@@ -36,7 +36,7 @@ FEEDBACK = {
     "kind": {"Description": "score (0 to 100), bar, decision or detector (positive if detected)."},
     "shown": {"Description": "As displayed; for the detector, always the patient's own."},
     "own": {"Description": "Under sham, the score or decision by the patient's own EEG."},
-    "hold": {"Description": "The artefact that held a score."},
+    "hold": {"Description": "What held a score: an artefact, or closed eyes."},
 }
 _Event = tuple[int, int, str, str | None, float | None]
 

@@ -78,10 +78,22 @@ def feedback_method(parameters: FeedbackParameters) -> str:
             f"100 is percentile {parameters.responsive_percentile:g} of that rest's eyes-open "
             "envelope."
         )
+    target = (
+        f"up to {parameters.components} SSD components, the strongest {where}, fitted to each "
+        f"day's first rest ({_bands(parameters)})"
+    )
+    if parameters.target is TargetKind.MU:
+        target = (
+            f"the mu rhythm at {hertz(parameters.band_hz)}, read by beamformers aimed at C3 and C4 "
+            "and fitted to each day's first rest. It counts for less while visual alpha is high, "
+            "and for nothing while that shows closed eyes"
+        )
+    closed = (
+        " So do closed eyes, where that rest shows them." if parameters.hold_closed_eyes else ""
+    )
     return (
-        f"The target is up to {parameters.components} SSD components, the strongest {where}, "
-        f"fitted to each day's first rest ({_bands(parameters)}). {score} Blinks, muscle, movement "
-        "and lost signal hold the avatar and earn nothing."
+        f"The target is {target}. {score} Blinks, muscle, movement and lost signal hold the avatar "
+        f"and earn nothing.{closed}"
     )
 
 
