@@ -39,7 +39,7 @@ def test_page_one_gives_the_picture_and_the_rest_the_evidence(clinic):
         assert words in " ".join(pages[1:])
     for number, page in enumerate(pages, start=1):
         assert f"Page {number} of {len(pages)}" in page and "Simulated EEG" in page
-    assert sum(len(page.images) for page in PdfReader(path).pages) == 3
+    assert sum(len(page.images) for page in PdfReader(path).pages) == 4
 
 
 def test_what_did_not_go_to_plan_is_reported(clinic):

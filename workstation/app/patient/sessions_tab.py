@@ -5,11 +5,11 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
-from workstation.app.patient.format_notice import FormatNotice
 from workstation.app.patient.recording_dialog import RecordingDialog
 from workstation.app.patient.session_dialog import SessionDialog
 from workstation.app.widgets.dialogs import show_form
 from workstation.app.widgets.figure_view import FigureView
+from workstation.app.widgets.format_notice import FormatNotice
 from workstation.app.widgets.parts import button, card, column, label, row
 from workstation.app.widgets.table import RecordTable
 from workstation.clinic.analysis.comparison import comparable

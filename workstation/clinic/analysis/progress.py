@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from workstation.acquisition.source import Origin
 from workstation.clinic.analysis.bci_progress import FeedbackSession, feedback_sessions
 from workstation.clinic.analysis.intention_progress import IntentionSession, intention_sessions
-from workstation.clinic.analysis.trends import FEWEST_FOR_TREND, Trend, trend  # noqa: F401
+from workstation.clinic.analysis.trends import Trend, trend
 from workstation.clinic.bci.calibrations import StoredCalibration, calibrations
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord, history

@@ -37,6 +37,7 @@ class SessionFigures:
     true_positive_rate: float | None
     false_positive_rate: float | None
     movements: int
+    eyes_closed_share: float | None = None
 
 
 @dataclass(frozen=True)
@@ -110,4 +111,5 @@ def figures_of(record: SessionRecord, sealed: Mapping[str, SealedRun]) -> Sessio
         true_positive_rate=attempts.detections.true_rate if attempts else None,
         false_positive_rate=attempts.detections.false_rate if attempts else None,
         movements=sum(result.movements for result in results if result),
+        eyes_closed_share=game.closed_share if game else None,
     )

@@ -66,7 +66,7 @@ def _carry_over_factor(residuals: Floats) -> float:
 
     Good and bad days come in runs. It never narrows the interval, so the guarantee stands.
     """
-    correlation = max(residuals[1:] @ residuals[:-1] / (residuals @ residuals), 0.0)
+    correlation = max(float(residuals[1:] @ residuals[:-1] / (residuals @ residuals)), 0.0)
     return float(np.sqrt((1 + correlation) / (1 - correlation)))
 
 

@@ -43,10 +43,12 @@ class ExportTable:
 
 
 def one_of(kinds: Iterable[object]) -> str:
+    """The sentence that lists a column's possible values."""
     return f"One of: {', '.join(map(str, kinds))}."
 
 
 def study_day(who: Participant, day: date | None) -> int | None:
+    """The days from the patient's first day to this one; None if either is unknown."""
     return (day - who.first_day).days if day and who.first_day else None
 
 
@@ -224,7 +226,7 @@ _SESSIONS = (
         "shown_score", "The game's mean score as displayed, 0 to 100. Empty if cut to under half."
     ),
     _field("own_score", "The same by the patient's own EEG."),
-    _field("held_share", "The share of play that artefacts held."),
+    _field("held_share", "The share of play that artefacts or closed eyes held."),
     _field("shown_accuracy", "Of the evaluation runs as displayed, 0 to 1."),
     _field("own_accuracy", "The same by the patient's own EEG."),
     _field("shown_detection_rate", "Of the therapy runs as displayed, 0 to 1."),
@@ -237,6 +239,11 @@ _SESSIONS = (
         "device",
         "Those used: robot, stimulator, on screen, or type not stated.",
         lambda _, s: "; ".join(dict.fromkeys(each.type_name for each in s.record.devices)),
+    ),
+    _field(
+        "eyes_closed_share",
+        "The share of play in which the eyes seemed closed. Empty where that day's rest could not "
+        "show it.",
     ),
 )
 _ADVERSE_EVENTS = (

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from workstation.clinic.analysis.progress import PatientProgress, Trend
+from workstation.clinic.analysis.progress import PatientProgress
+from workstation.clinic.analysis.trends import Trend
 from workstation.reports.figures.drawing import say, scalp_map
 from workstation.reports.figures.palette import AMBER, INK, MUTED, PAPER, TEAL, VIOLET
 from workstation.reports.text.wording import REGIONS

@@ -185,7 +185,7 @@ def _headline_figures(progress: PatientProgress) -> list[tuple[str, str, str]]:
         ("Sessions attended", f"{progress.attended} of {len(progress.protocol.schedule)}", ""),
         ("Resting alpha", *_first_to_last(progress.alpha_before, ".0%")),
         ("Mean score", *_first_to_last(progress.scores, ".0f")),
-        ("Time played", wording.minutes(played_s), f"{number(held, '.0%')} held for artefacts"),
+        ("Time played", wording.minutes(played_s), f"{number(held, '.0%')} held"),
     ]
 
 
