@@ -1,5 +1,6 @@
 """What stands between a stimulator and a patient, and what is recorded of each use."""
 
+import csv
 import math
 from dataclasses import replace
 
@@ -27,6 +28,7 @@ from workstation.devices.setup import KNOB, DeviceKind, DeviceSetup, DeviceType
 from workstation.errors import InvalidField, Refusal
 from workstation.plain import from_plain, to_plain
 from workstation.protocol.steps.base import Contrast, Hand, Task
+from workstation.reports.export.csv_export import export_csv
 from workstation.store.cued import CuedSetup
 from workstation.store.fes import Contraindication, Muscle, Skin
 from workstation.store.findings import AdverseEvent, AdverseEventKind, Relation, Severity
@@ -222,3 +224,26 @@ def test_the_practice_stimulator_is_for_practice_folders_alone(clinic):
     for is_practice in (True, False):
         clinic.settings = replace(clinic.settings, is_practice=is_practice)
         assert any(each.is_stimulator for each in device_choices(clinic)) == is_practice
+
+
+def test_the_export_holds_types_doses_and_answers_and_no_free_text(clinic, patient, tmp_path):
+    record_checklist(clinic, patient, NONE_APPLY | {Contraindication.IMPLANT: True}, "Secret")
+    record_clearance(clinic, patient, "Dr Secret", clinic.today, "Secret")
+    session_with(clinic, patient, UNSTATED)
+    session_with(clinic, patient, STIMULATOR, **SETTINGS, skin=Skin.NORMAL, pain=0, note="Secret")
+    session_with(clinic, patient, STIMULATOR)
+    out = export_csv(clinic, tmp_path / "csv")
+    texts = {path.stem: path.read_text(encoding="utf-8-sig") for path in out.iterdir()}
+
+    def cells(table, *names):
+        return [[row[name] for name in names] for row in csv.DictReader(texts[table].splitlines())]
+
+    assert cells("sessions", "device") == [["type not stated"], ["stimulator"], ["stimulator"]]
+    assert cells("stimulation_doses", "session_id", "muscles", "current_ma", "trains", "pain") == [
+        ["ses-02", "wrist extensors; thumb muscles", "22.5", "7", "0"],
+        ["ses-03", "", "", "7", ""],
+    ]
+    assert cells("stimulation_checklists", "implant", "pregnancy", "cleared_day") == [
+        ["1", "0", "0"]
+    ]
+    assert "Secret" not in repr(texts)

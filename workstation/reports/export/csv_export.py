@@ -8,6 +8,7 @@ from workstation.clinic.analysis.participants import Participant, export_id, par
 from workstation.clinic.folder import Clinic
 from workstation.clinic.trial.outcomes import scales_of
 from workstation.reports.export.csv_file import new_folder, write_csv
+from workstation.reports.export.fes_tables import fes_tables
 from workstation.reports.export.measure_table import measure_table
 from workstation.reports.export.tables import export_tables
 from workstation.store.access import FolderEventKind
@@ -61,7 +62,7 @@ def export_csv(clinic: Clinic, out: Path, study: Study | None = None) -> Path:
     clinic.require(Permission.SEE_ARMS)
     with new_folder(out) as folder:
         everyone, dictionary = export_participants(clinic, study, "CSV"), []
-        for table in [*export_tables(everyone), measure_table(clinic)]:
+        for table in [*export_tables(everyone), measure_table(clinic), *fes_tables(clinic, study)]:
             name = f"{table.name}.csv"
             write_csv(folder / name, [each.name for each in table.columns], table.rows(everyone))
             dictionary += [(name, table.row_is, each.name, each.meaning) for each in table.columns]
