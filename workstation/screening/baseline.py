@@ -156,8 +156,8 @@ def fit_baseline(clean: CleanRest, parameters: FeedbackParameters) -> Baseline:
     if parameters.score is ScoreKind.RESPONSIVE:
         rhythm = [spatial @ part for part in clean.eeg(clean.eyes_open)]
         filters = replace(filters, analytic_taps=_analytic_taps(rhythm, rate_hz, parameters))
-    visual_levels = None
-    if visual := fit_visual_alpha(clean):
+    closed_gain, visual_levels = _closed_gain(clean, spatial, parameters), None
+    if visual := fit_visual_alpha(clean, closed_gain):
         filters, visual_levels = replace(filters, visual=visual[0].tolist()), visual[1]
 
     measured = [FrameMeter(filters, clean.layout).measure(part) for part in clean.eyes_open]
@@ -172,7 +172,7 @@ def fit_baseline(clean: CleanRest, parameters: FeedbackParameters) -> Baseline:
         noise_floor=noise_floor,
         full_power=_full_power(frames, levels, parameters),
         levels=levels,
-        closed_gain=_closed_gain(clean, spatial, parameters),
+        closed_gain=closed_gain,
         visual_levels=visual_levels,
     )
 

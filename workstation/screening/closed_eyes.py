@@ -30,7 +30,9 @@ _LEAST_CLOSED_S = 10.0
 _SETTLE_FRAMES = 10
 RECOGNITION_FRAMES = 40
 """Closed eyes are recognised by the geometric mean of this many frames, 2 s."""
-_DISCOUNT_FRAMES = 10
+_DISCOUNT_FRAMES = 20
+_MOST_LEFT = 0.6
+"""What closed eyes may keep of the power that counts with open ones. Rests differ by chance."""
 _LEAST_RISE = 2.0
 """No smaller multiple of the mean at rest counts as closed eyes: training may bring as much."""
 _LEAST_RECOGNISED = 1 / 3
@@ -51,12 +53,14 @@ class VisualLevels:
     """Above this, the eyes count as closed. None if the rest does not tell closed from open."""
 
 
-def fit_visual_alpha(clean: CleanRest) -> tuple[Floats, VisualLevels] | None:
+def fit_visual_alpha(
+    clean: CleanRest, closed_gain: float | None
+) -> tuple[Floats, VisualLevels] | None:
     """Fit filters for visual alpha, (components, channels), and the levels that closed eyes reach.
 
     The levels are taken on each half of the rest with filters from the other half, or chance alone
     would seem to tell the conditions apart. The result is None if this cap cannot tell visual alpha
-    from mu.
+    from mu. `closed_gain` is the target's power with eyes closed over that with eyes open.
     """
     opened, closed = clean.eeg(clean.eyes_open), clean.eeg(clean.eyes_closed)
     if sum(clean.lengths_s(closed)) < _LEAST_CLOSED_S:
@@ -71,7 +75,8 @@ def fit_visual_alpha(clean: CleanRest) -> tuple[Floats, VisualLevels] | None:
         assert half_filters is not None
         open_power += [_frame_power(half_filters @ part, rate_hz) for part in other_open]
         closed_power += [_frame_power(half_filters @ part, rate_hz) for part in other_closed]
-    return filters, _levels(np.concatenate(open_power), np.concatenate([[], *closed_power]))
+    frames = np.concatenate(open_power), np.concatenate([[], *closed_power])
+    return filters, VisualLevels(_discount_from(*frames, closed_gain or 1.0), _closed_from(*frames))
 
 
 def _halves(stretches: Sequence[Floats]) -> tuple[list[Floats], list[Floats]]:
@@ -129,26 +134,44 @@ def _frame_power(components: Floats, rate_hz: float) -> Floats:
     return power[: len(power) // frame * frame].reshape(-1, frame).mean(axis=1)[_SETTLE_FRAMES:]
 
 
-def _levels(opened: Floats, closed: Floats) -> VisualLevels:
-    """Set the levels from the power of resting frames with eyes open and closed."""
+def _running_means(values: Floats, frames: int) -> Floats:
+    return np.convolve(values, np.ones(frames) / frames, "valid")
 
-    def means(values: Floats, frames: int) -> Floats:
-        return np.convolve(values, np.ones(frames) / frames, "valid")
 
-    low = float(np.median(means(opened, _DISCOUNT_FRAMES)))
-    high = float(np.median(means(closed, _DISCOUNT_FRAMES))) if len(closed) else _ASSUMED_RISE * low
-    # The less that closing the eyes shows, the sooner the discount must begin.
-    discount_from = max(low, min(high / 4, (low * high) ** 0.5))
+def _discount(level: float | Floats, start: float) -> Floats:
+    return np.maximum(level / start, 1.0) ** -3
+
+
+def _discount_from(opened: Floats, closed: Floats, closed_gain: float) -> float:
+    """Choose where the discount begins, from the power of resting frames with eyes open and closed.
+
+    It begins between the two conditions. Where that leaves closed eyes too much, because they show
+    little and yet raise the target by `closed_gain`, it begins lower, for as long as that helps.
+    """
+    opened = _running_means(opened, _DISCOUNT_FRAMES)
+    low = float(np.median(opened))
     if not len(closed):
-        return VisualLevels(discount_from, None)
+        return _ASSUMED_RISE / 4 * low
+    closed = _running_means(closed, _DISCOUNT_FRAMES)
+    high = float(np.median(closed))
+    starts = max(low, min(high / 4, (low * high) ** 0.5)) * 0.8 ** np.arange(4)
+    left = [
+        closed_gain * _discount(closed, at).mean() / _discount(opened, at).mean() for at in starts
+    ]
+    enough = max(_MOST_LEFT, 1.05 * min(left))
+    return float(next(at for at, share in zip(starts, left, strict=True) if share <= enough))
+
+
+def _closed_from(opened: Floats, closed: Floats) -> float | None:
+    """Choose the limit of closed eyes, from the same frames; None if too few would reach it."""
+    if not len(closed):
+        return None
     open_levels, closed_levels = (
-        np.exp(means(np.log(power), RECOGNITION_FRAMES)) for power in (opened, closed)
+        np.exp(_running_means(np.log(power), RECOGNITION_FRAMES)) for power in (opened, closed)
     )
-    usual_closed = float(np.median(closed_levels))
-    between = (float(np.percentile(open_levels, 95)) * usual_closed) ** 0.5
-    closed_from = max(between, _LEAST_RISE * float(opened.mean()))
-    is_recognised = np.mean(closed_levels > closed_from) >= _LEAST_RECOGNISED
-    return VisualLevels(discount_from, closed_from if is_recognised else None)
+    between = float(np.percentile(open_levels, 95) * np.median(closed_levels)) ** 0.5
+    limit = max(between, _LEAST_RISE * float(opened.mean()))
+    return limit if np.mean(closed_levels > limit) >= _LEAST_RECOGNISED else None
 
 
 def discounted_power(frames: Frames, levels: VisualLevels | None) -> Floats:
@@ -181,5 +204,4 @@ class EyeWatch:
     @property
     def discount(self) -> float:
         """The share of the mu rhythm's power that counts: 1, or less while visual alpha is high."""
-        excess = fmean(self._powers or [0.0]) / self._levels.discount_from
-        return 1 / max(excess, 1.0) ** 3
+        return float(_discount(fmean(self._powers or [0.0]), self._levels.discount_from))
