@@ -66,10 +66,10 @@ class Participant:
     @property
     def records(self) -> list[SessionRecord]:
         """The patient's sessions, without any from before their study."""
-        return [each.record for each in self._own_sessions]
+        return [each.record for each in self.own_sessions]
 
     @property
-    def _own_sessions(self) -> list[SessionFigures]:
+    def own_sessions(self) -> list[SessionFigures]:
         """The figures of the patient's sessions, without any from before their study."""
         return [s for s in self.sessions if not self.status or s.record.session.amendment_id]
 
@@ -98,7 +98,7 @@ class Participant:
     def attended(self) -> dict[int, SessionFigures]:
         """The attended sessions by place in the schedule; of one held twice, the later."""
         places = {(p.plan.key, p.number): place for place, p in enumerate(self.schedule)}
-        held = ((s.record.session, s) for s in self._own_sessions if s.record.attended)
+        held = ((s.record.session, s) for s in self.own_sessions if s.record.attended)
         keyed = (((session.plan_key, session.number), each) for session, each in held)
         return {places[key]: each for key, each in keyed if key in places}
 
@@ -136,7 +136,7 @@ class Participant:
     @property
     def feedback_accuracy(self) -> float | None:
         """The mean over sessions of the online accuracy from the patient's own EEG, 0 to 1."""
-        values = [s.own_accuracy for s in self._own_sessions if s.own_accuracy is not None]
+        values = [s.own_accuracy for s in self.own_sessions if s.own_accuracy is not None]
         return sum(values) / len(values) if values else None
 
     def result(self, scale: Scale, assessment: Assessment) -> float | None:

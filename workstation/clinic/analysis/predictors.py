@@ -10,7 +10,8 @@ from workstation.clinic.bci.calibrations import calibrations
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord, history
 from workstation.clinic.studies.status import status_of, statuses_in
-from workstation.protocol.steps.base import Task, Trait
+from workstation.decoding.validation.scoring import Performance
+from workstation.protocol.steps.base import Contrast, Hand, Task, Trait
 from workstation.store.records import Patient
 
 
@@ -30,6 +31,20 @@ def first_accuracy_of(records: Sequence[SessionRecord]) -> float | None:
     """The cross-validated accuracy of the first BCI screening or non-passive calibration."""
     own = (c for c in calibrations(records, Trait.CUED) if c.setup.task is not Task.PASSIVE)
     return next((each.result.decoding.performance.accuracy for each in own), None)
+
+
+def first_imagery_of(
+    records: Sequence[SessionRecord], traits: Trait, hand: Hand | None
+) -> Performance | None:
+    """The first cross-validation of imagery of `hand` against rest, in steps with these traits.
+
+    With None for `hand`, either one counts.
+    """
+    for each in calibrations(records, traits):
+        against_rest = Trait.BCI_SCREENING in traits or each.setup.contrast is Contrast.HAND_IDLE
+        if against_rest and each.setup.task is Task.IMAGERY and hand in (None, each.setup.hand):
+            return each.result.decoding.performance
+    return None
 
 
 @dataclass(frozen=True)

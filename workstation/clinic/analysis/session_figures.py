@@ -51,11 +51,13 @@ class Measure:
     """The factor from the figure to the points in which it is shown."""
 
 
+RESTING_ALPHA = Measure("Resting alpha before the game (%)", Trait.GAME, lambda s: s.alpha_before)
+ACCURACY = Measure("Accuracy from own EEG (%)", Trait.EVALUATION, lambda s: s.own_accuracy)
 MEASURES = (
-    Measure("Resting alpha before the game (%)", Trait.GAME, lambda s: s.alpha_before),
+    RESTING_ALPHA,
     Measure("Resting alpha after the game (%)", Trait.GAME, lambda s: s.alpha_after),
     Measure("Game score from own EEG", Trait.GAME, lambda s: s.own_score, 1.0),
-    Measure("Accuracy from own EEG (%)", Trait.EVALUATION, lambda s: s.own_accuracy),
+    ACCURACY,
     Measure("Attempts detected (%)", Trait.INTENTION_CALIBRATION, lambda s: s.true_positive_rate),
 )
 

@@ -44,7 +44,7 @@ def summarise(values: Sequence[float]) -> Summary:
 
 @dataclass(frozen=True)
 class Difference:
-    """A difference between two arms, with its 95% confidence interval and two-sided p value."""
+    """A difference between two arms or times, with its 95% interval and two-sided p value."""
 
     value: float
     interval: tuple[float, float]
@@ -59,6 +59,17 @@ def _difference(value: float, error: float, freedom: float) -> Difference | None
         2 * scipy.stats.t.sf(abs(value) / error, freedom),
     )
     return Difference(value, (value - margin, value + margin), float(p_value))
+
+
+def paired_difference(pairs: Pairs) -> Difference | None:
+    """The mean change, later less earlier, by the paired t-test on one pair a patient.
+
+    None with fewer than `FEWEST_PER_ARM` pairs, or if all changed alike.
+    """
+    if len(pairs) < FEWEST_PER_ARM:
+        return None
+    changes = np.diff(pairs).ravel()
+    return _difference(float(changes.mean()), float(scipy.stats.sem(changes)), len(pairs) - 1)
 
 
 def ancova(first: Pairs, other: Pairs) -> Difference | None:

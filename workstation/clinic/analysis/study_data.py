@@ -77,6 +77,11 @@ class StudyData:
         is_awaited = window and window[2] >= self.today and not self.study.is_closed
         return "still to come" if is_awaited else "not recorded"
 
+    def planned_with(self, arm: Arm, measure: Measure) -> int:
+        """How many of an arm's sessions after allocation are planned to give the measure."""
+        plans = (plan for plan in self.protocol.plans_of(arm) if not plan.before_allocation)
+        return sum(plan.count for plan in plans if self.protocol.has(plan, measure.traits))
+
     def slopes(self, arm: Arm, measure: Measure) -> list[float]:
         """Each patient's least-squares change a session."""
         series = (each.series(measure) for each in self.arms[arm])

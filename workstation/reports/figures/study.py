@@ -1,6 +1,6 @@
 """The figures of a study and of its protocol. Each draws on the figure that it is given."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from workstation.clinic.analysis.before_after import BeforeAndAfter
 from workstation.clinic.analysis.session_figures import Measure
 from workstation.clinic.analysis.statistics import Summary, regress, summarise
 from workstation.clinic.analysis.study_data import Point, StudyData
@@ -80,6 +81,21 @@ def draw_learning(figure: Figure, data: StudyData, measures: Sequence[Measure | 
         axes.set_title(measure.title if measure else "Own score within games")
         axes.set_xlabel("Session" if measure else "Fifth of the game")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    _legend(figure, data)
+
+
+def draw_before_after(
+    figure: Figure, data: StudyData, found: Mapping[Measure, Sequence[BeforeAndAfter]]
+) -> None:
+    """Draw each measure before and after the course: a line a patient, arm beside arm."""
+    row = figure.subplots(1, len(found), squeeze=False)[0]
+    for axes, (measure, arms) in zip(row, found.items(), strict=True):
+        for place, each in enumerate(arms):
+            look = _looks(data)[each.arm] | {"linewidth": 0.7, "markersize": 3}
+            for pair in each.pairs:
+                axes.plot([2 * place, 2 * place + 1], pair, **look)
+        axes.set_xticks(range(2 * len(arms)), ["Before", "After"] * len(arms))
+        axes.set(title=measure.title, xlim=(-0.5, 2 * len(arms) - 0.5))
     _legend(figure, data)
 
 

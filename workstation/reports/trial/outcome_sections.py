@@ -120,15 +120,19 @@ def learning_section(data: StudyData) -> Iterator[Flowable]:
         yield picture(partial(draw_learning, data=data, measures=panels[at : at + size]), 52)
     rows, first = [], next(iter(data.arms))
     for measure in measures:
-        for arm, patients in data.arms.items():
+        arms = [arm for arm in data.arms if data.planned_with(arm, measure) >= FEWEST_FOR_SLOPE]
+        for arm in arms:
+            patients = data.arms[arm]
             slopes, seen = data.slopes(arm, measure), [len(p.series(measure)) for p in patients]
             found = welch_difference(data.slopes(first, measure), slopes)
             counts = [f"{sum(map(bool, seen))}, {sum(seen)}", str(len(slopes))]
             slope = words.mean_interval(summarise(slopes))
             test = words.difference_words(found) if found else "No test"
-            rows.append([measure.title, arm.title, *counts, slope, "" if arm == first else test])
+            is_compared = arm != first and first in arms
+            rows.append([measure.title, arm.title, *counts, slope, test if is_compared else ""])
     header = ["Measure", "Arm", "Patients, sessions", "n", "Slope a session (95% CI)"]
-    yield table([*header, f"{first.title} less this arm"], rows, [22, 15, 10, 4, 22, 29])
+    if rows:
+        yield table([*header, f"{first.title} less this arm"], rows, [22, 15, 10, 4, 22, 29])
     yield text(
         "Under sham these are the figures of the patient's own EEG, not those that were shown. "
         f"Each patient with {FEWEST_FOR_SLOPE} sessions or more gives one least-squares slope (n), "

@@ -17,7 +17,7 @@ from workstation.reports.text import wording
 from workstation.reports.text.protocol_wording import allocation_sentence, arm_methods
 from workstation.reports.text.study_wording import sentence, version_name
 from workstation.reports.text.wording import counted
-from workstation.reports.trial import arm_tables, outcome_sections
+from workstation.reports.trial import accuracy_sections, arm_tables, outcome_sections
 from workstation.reports.trial.cred_nf import cred_nf_section
 from workstation.store.study import Study
 
@@ -45,6 +45,7 @@ def _brief(data: StudyData) -> Iterator[str]:
         lacking = sum(data.missing(arm, scale, at).total() for arm in data.arms)
         yield f"Primary outcome: {scale.title}, at “{at.title}”. It is missing for {lacking}."
         yield from outcome_sections.comparisons(data, scale, at)
+    yield from accuracy_sections.accuracy_brief(data)
     for (_, old), (amendment, new) in pairwise(data.versions):
         if days and local_date(amendment.at) >= days[0] and _endpoint(old)[0] != _endpoint(new)[0]:
             yield (
@@ -86,9 +87,9 @@ def _notice(clinic: Clinic, data: StudyData) -> str:
 def write_trial_report(clinic: Clinic, study: Study, path: Path) -> Path:
     """Write a study's report by arm as a PDF.
 
-    It has the CONSORT diagram, baseline, adherence, outcomes (ANCOVA), learning curves,
-    correlations, adverse events, deviations, blinding and the CRED-nf checklist. The report
-    discloses the arms, which is logged.
+    It has the CONSORT diagram, baseline, adherence, outcomes (ANCOVA), accuracy before and after,
+    learning curves, correlations, adverse events, deviations, blinding and the CRED-nf checklist.
+    The report discloses the arms, which is logged.
 
     Args:
         clinic: The open data folder, signed in with the permission to see arms.
@@ -115,8 +116,10 @@ def write_trial_report(clinic: Clinic, study: Study, path: Path) -> Path:
         arm_tables.baseline_section,
         arm_tables.adherence_section,
         outcome_sections.outcomes_section,
+        accuracy_sections.before_after_section,
         outcome_sections.learning_section,
         outcome_sections.relations_section,
+        accuracy_sections.impairment_section,
         arm_tables.adverse_events_section,
         arm_tables.deviations_section,
         arm_tables.blinding_section,
