@@ -9,7 +9,7 @@ from workstation.app.context import Context
 from workstation.app.editor.dialog import ProtocolEditor
 from workstation.app.widgets.dialogs import ask_open_path
 from workstation.app.widgets.parts import STRETCH, Notice, button, column, label, row
-from workstation.app.widgets.protocol_view import ProtocolView, save_protocol_file
+from workstation.app.widgets.protocol_view import ProtocolView, heading_font, save_protocol_file
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.studies import protocols
 from workstation.errors import InvalidProtocol
@@ -23,7 +23,7 @@ class ProtocolsPage(QWidget):
         super().__init__()
         self._context, self._clinic = context, context.clinic
         self.notice, self.names, self.view = Notice(), QListWidget(), ProtocolView(context)
-        self.names.setFixedWidth(340)
+        self.names.setFixedWidth(365)
         self.names.setObjectName("tight")
         self.names.currentTextChanged.connect(self._describe)
         self.edit = button("Edit…", lambda: self._open_editor(is_copy=False))
@@ -49,7 +49,9 @@ class ProtocolsPage(QWidget):
             action.setVisible(self._clinic.may(Permission.MANAGE_STUDIES))
         self.names.clear()
         for group, names in protocols.protocol_groups(self._clinic).items():
-            QListWidgetItem(group.upper(), self.names).setFlags(Qt.ItemFlag.NoItemFlags)
+            heading = QListWidgetItem(group, self.names)
+            heading.setFlags(Qt.ItemFlag.NoItemFlags)
+            heading.setFont(heading_font(self.names))
             for name in names:
                 item = QListWidgetItem(name, self.names)
                 if name == chosen or not (chosen or self.names.currentItem()):

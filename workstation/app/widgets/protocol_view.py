@@ -2,7 +2,7 @@
 
 from typing import cast
 
-from PySide6.QtGui import QStandardItemModel
+from PySide6.QtGui import QFont, QStandardItemModel
 from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
@@ -16,15 +16,24 @@ from workstation.reports.figures.keys import FigureKey
 from workstation.reports.text.protocol_wording import protocol_outline
 
 
+def heading_font(widget: QWidget) -> QFont:
+    """The font of the headings in a list of protocols."""
+    font = widget.font()
+    font.setBold(True)
+    return font
+
+
 def protocol_choice(clinic: Clinic, chosen: str = "") -> Choice[str]:
     """A drop-down list of the protocols under their headings. Its value is empty until chosen."""
     options, headings = [] if chosen else [("Choose…", "")], []
     for group, names in protocol_groups(clinic).items():
         headings.append(len(options))
-        options += [(group.upper(), ""), *((name, name) for name in names)]
+        options += [(str(group), ""), *((name, name) for name in names)]
     choice = Choice(options, chosen)
     for place in headings:
-        cast(QStandardItemModel, choice.model()).item(place).setEnabled(False)
+        heading = cast(QStandardItemModel, choice.model()).item(place)
+        heading.setEnabled(False)
+        heading.setFont(heading_font(choice))
     choice.view().setMinimumWidth(choice.view().sizeHintForColumn(0) + 40)
     return choice
 
