@@ -10,25 +10,11 @@ from workstation.app.fes.dose_dialog import DoseDialog
 from workstation.app.widgets.dialogs import show_form
 from workstation.app.widgets.parts import Notice, column, label, row, scrolling
 from workstation.app.widgets.table import RecordTable
-from workstation.clinic.access.permissions import Permission
 from workstation.clinic.fes.checklists import checklists_of
 from workstation.clinic.fes.safeguards import why_no_stimulation
-from workstation.clinic.folder import Clinic
-from workstation.clinic.sessions.devices import clinic_devices
 from workstation.clinic.sessions.history import SessionRecord, history
 from workstation.reports.text import fes_wording, wording
 from workstation.store.records import Patient
-
-
-def has_fes_tab(clinic: Clinic, patient: Patient) -> bool:
-    """Whether the clinic has a stimulator, or the patient has a record of stimulation."""
-    if not clinic.may(Permission.SEE_SESSIONS):
-        return False
-    return (
-        any(device.setup.is_stimulator for device in clinic_devices(clinic))
-        or bool(checklists_of(clinic, patient))
-        or any(record.stimulated_runs for record in history(clinic, patient))
-    )
 
 
 def _cells(record: SessionRecord) -> list[str]:

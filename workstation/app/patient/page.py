@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from workstation.app.context import Context
-from workstation.app.fes.tab import FesTab, has_fes_tab
+from workstation.app.fes.tab import FesTab
 from workstation.app.patient.details_dialog import PatientDialog
 from workstation.app.patient.events_tab import EventsTab
 from workstation.app.patient.jobs import JOB_NAMES, do_job
@@ -25,6 +25,7 @@ from workstation.app.widgets.parts import (
 )
 from workstation.clinic.access.audit import patient_trail
 from workstation.clinic.access.permissions import Permission
+from workstation.clinic.fes.checklists import concerns_stimulation
 from workstation.clinic.patients.agenda import AgendaItem, Job, items_of
 from workstation.clinic.patients.registry import patient_with_id, set_archived
 from workstation.clinic.sessions.schedule import why_no_session
@@ -114,7 +115,7 @@ class PatientPage(QWidget):
         for fact in facts(study + wording.patient_facts(patient, clinic.today) + written):
             self._facts.addLayout(fact)
         if (place := self.tabs.indexOf(self.fes)) >= 0:
-            self.tabs.setTabVisible(place, has_fes_tab(clinic, patient))
+            self.tabs.setTabVisible(place, concerns_stimulation(clinic, patient))
         self._refresh_tab()
 
     def _refresh_tab(self) -> None:

@@ -93,7 +93,7 @@ class DeviceDialog(FormDialog):
         self.lines["baud"].setEnabled(DEVICES[self.kind.value].is_port)
         self._untimed.setVisible("{ms}" not in self.lines["start"].text())
         is_robot = self.type.value is DeviceType.ROBOT
-        advice = "Try it first with nobody attached" if is_robot else "Attach nobody for it"
+        advice = "Try it first with nobody attached" if is_robot else "Try it with nobody attached"
         self._hint.setText(f"Gives one pulse of at most 1 s. {advice}.")
 
     def _save(self) -> None:

@@ -94,7 +94,9 @@ class SettingsPage(QWidget):
         if self._context.clinic.may(Permission.SET_UP):
             self._devices.addWidget(button("Add a device…", lambda: self._edit(None)))
         if untyped := [device.setup.name for device in devices if device.setup.lacks_type]:
-            words = f"Robot or stimulator? A coordinator should edit {', '.join(untyped)} to say."
+            words = (
+                f"Robot or stimulator? A coordinator should set the type of {', '.join(untyped)}."
+            )
             self.notice.say(words, "warning")
         self.accounts.refresh()
         self.data.refresh()

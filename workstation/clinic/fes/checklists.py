@@ -11,7 +11,16 @@ from workstation.clinic.studies.status import require_study_open
 from workstation.errors import InvalidField, Refusal, required
 from workstation.store.fes import Contraindication, FesChecklist, FesDose, Skin
 from workstation.store.findings import AdverseEvent, AdverseEventKind
-from workstation.store.records import Patient, Session
+from workstation.store.records import ClinicDevice, Patient, Session
+
+
+def concerns_stimulation(clinic: Clinic, patient: Patient) -> bool:
+    """Whether the clinic has set up a stimulator, or the patient has a checklist or a dose."""
+    return bool(
+        checklists_of(clinic, patient)
+        or clinic.store.first(FesDose, patient_id=patient.id)
+        or any(device.setup.is_stimulator for device in clinic.store.find(ClinicDevice))
+    )
 
 
 def checklists_of(clinic: Clinic, patient: Patient) -> list[FesChecklist]:

@@ -33,8 +33,8 @@ def why_no_stimulation(clinic: Clinic, patient: Patient) -> str:
     return ""
 
 
-def _last_findings(clinic: Clinic, patient: Patient) -> Iterator[str]:
-    """The latest check of the skin and the latest of pain, where they were bad or left out."""
+def last_findings(clinic: Clinic, patient: Patient) -> Iterator[str]:
+    """Warnings of the latest check of skin and the latest of pain, if bad or left out."""
     records = [record for record in reversed(history(clinic, patient)) if record.stimulated_runs]
     doses = [(record.day, record.dose) for record in records if record.dose]
     day, skin = next(((day, d.skin) for day, d in doses if d.skin), (None, Skin.NORMAL))
@@ -51,7 +51,7 @@ def _last_findings(clinic: Clinic, patient: Patient) -> Iterator[str]:
 
 def stimulation_cautions(clinic: Clinic, patient: Patient) -> list[str]:
     """What to read before stimulating: the last bad findings, and what a physician has cleared."""
-    cautions = list(_last_findings(clinic, patient))
+    cautions = list(last_findings(clinic, patient))
     if checklist := checklist_in_force(clinic, patient):
         if checklist.cleared_on:
             cleared = ", ".join(checklist.contraindications)

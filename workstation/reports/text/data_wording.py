@@ -9,7 +9,12 @@ from workstation.reports.export.csv_file import write_csv
 from workstation.reports.text.wording import counted, day
 from workstation.store.records import AuditEntry
 
-_THINGS = {"studies": "study", "settings": "settings"}
+_THINGS = {
+    "studies": "study",
+    "settings": "settings",
+    "fes_checklists": "stimulation checklist",
+    "fes_doses": "stimulation dose",
+}
 _LONGEST = 600
 
 

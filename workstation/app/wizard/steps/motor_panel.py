@@ -8,12 +8,21 @@ from PySide6.QtWidgets import QLayout
 
 from workstation.app.fes.checklist_buttons import ChecklistButtons
 from workstation.app.widgets.dialogs import ask_reason
-from workstation.app.widgets.parts import Choice, card, clear, column, field, label, scrolling
+from workstation.app.widgets.parts import (
+    Choice,
+    Notice,
+    card,
+    clear,
+    column,
+    field,
+    label,
+    scrolling,
+)
 from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.steps.setup_panel import SetupPanel
 from workstation.clinic.bci.motor_runs import needs_override
 from workstation.clinic.fes.doses import last_dose
-from workstation.clinic.fes.safeguards import why_no_stimulation
+from workstation.clinic.fes.safeguards import last_findings, why_no_stimulation
 from workstation.clinic.sessions.device_limits import device_warnings
 from workstation.clinic.sessions.devices import device_choices, usual_device
 from workstation.clinic.sessions.history import history
@@ -45,8 +54,10 @@ class MotorPanel(SetupPanel):
         self._checklist = ChecklistButtons(controller.clinic)
         self._checklist.changed.connect(self._describe)
         self._checklist.hide()
-        told = (scrolling(self.account), 1)
-        self.setLayout(column(card(self._choices, self._checklist, told, self._break)))
+        self._urgent, told = Notice(), (scrolling(self.account), 1)
+        self.setLayout(
+            column(card(self._choices, self._urgent, self._checklist, told, self._break))
+        )
         controller.signal_changed.connect(self._follow_signal)
 
     @property
@@ -125,7 +136,8 @@ class MotorPanel(SetupPanel):
         if self.hand and not (affected_hand(self._pending.patient) or self._pending.earlier):
             warnings.append("No single affected side is recorded. Check that this is the hand.")
         lines = ["Getting the run ready…"] if prepared is None and not self._problem else []
-        self._offer_checklist()
+        urgent = self._show_stimulation_checks()
+        warnings = [warning for warning in warnings if warning not in urgent]
         if device and device.is_stimulator and not self._device_problem:
             lines += self._last_dose()
         if prepared:
@@ -139,16 +151,22 @@ class MotorPanel(SetupPanel):
         self.account.setText("\n".join([*(f"⚠ {warning}" for warning in warnings), *lines]))
         self.changed.emit()
 
-    def _offer_checklist(self) -> None:
-        """Show the forms for as long as the chosen stimulator waits for one of them."""
-        device, patient = self._device, self._pending.patient
-        stimulates = device and device.is_stimulator
-        if self._pending.step.is_passive and self._device_problem:
-            stimulates = False  # no form would help
-        is_due = bool(stimulates and why_no_stimulation(self._controller.clinic, patient))
-        if is_due:
+    def _show_stimulation_checks(self) -> list[str]:
+        """Offer the form that a stimulator waits for, and show what must not scroll out of sight.
+
+        Returns those warnings.
+        """
+        clinic, patient, device = self._controller.clinic, self._pending.patient, self._device
+        no_form_helps = self._pending.step.is_passive and self._device_problem
+        reason, urgent = "", []
+        if device and device.is_stimulator and not no_form_helps:
+            reason = why_no_stimulation(clinic, patient)
             self._checklist.refresh(patient)
-        self._checklist.setVisible(is_due)
+            if not self._device_problem:
+                urgent = list(filter(None, [reason, *last_findings(clinic, patient)]))
+        self._checklist.setVisible(bool(reason))
+        self._urgent.say(" ".join(urgent), "warning")
+        return urgent
 
     def _last_dose(self) -> list[str]:
         dose = last_dose(history(self._controller.clinic, self._pending.patient))
