@@ -43,10 +43,14 @@ class ChecklistDialog(FormDialog):
         super().__init__(parent, f"Before stimulating {patient.code}")
         self._clinic, self._patient = clinic, patient
         before = checklist_in_force(clinic, patient)
+        incidents = unreviewed_incidents(clinic, patient)
+        # After an incident every no is asked anew, so that it cannot be confirmed unread.
+        given = dict.fromkeys(Contraindication, False if before and not incidents else None)
+        given |= dict.fromkeys(before.contraindications if before else (), True)
         self.answers: dict[Contraindication, Choice[bool | None]] = {}
         questions = []
         for item, question in _QUESTIONS.items():
-            answer = Choice(_ANSWERS, item in before.contraindications if before else None)
+            answer = Choice(_ANSWERS, given[item])
             answer.setAccessibleName(question)
             answer.setFixedWidth(180)
             self.answers[item] = self.fields[item] = answer
@@ -55,7 +59,7 @@ class ChecklistDialog(FormDialog):
         remarks = []
         if patient.condition is Condition.SPINAL_CORD_INJURY:
             remarks.append("This patient has a spinal cord injury: look up its level.")
-        if incidents := unreviewed_incidents(clinic, patient):
+        if incidents:
             remarks.append(f"On record: {', '.join(incidents)}.")
         if before and before.cleared_on:
             remarks.append("If you save, the physician's clearance must be logged again.")

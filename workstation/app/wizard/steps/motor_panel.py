@@ -54,10 +54,9 @@ class MotorPanel(SetupPanel):
         self._checklist = ChecklistButtons(controller.clinic)
         self._checklist.changed.connect(self._describe)
         self._checklist.hide()
-        self._urgent, told = Notice(), (scrolling(self.account), 1)
-        self.setLayout(
-            column(card(self._choices, self._urgent, self._checklist, told, self._break))
-        )
+        self._urgent = Notice()
+        told = (scrolling(self._urgent, self.account), 1)
+        self.setLayout(column(card(self._choices, self._checklist, told, self._break)))
         controller.signal_changed.connect(self._follow_signal)
 
     @property
@@ -152,7 +151,7 @@ class MotorPanel(SetupPanel):
         self.changed.emit()
 
     def _show_stimulation_checks(self) -> list[str]:
-        """Offer the form that a stimulator waits for, and show what must not scroll out of sight.
+        """Offer the form that a stimulator waits for, and put its gravest warnings on top.
 
         Returns those warnings.
         """
