@@ -375,3 +375,9 @@ def fes(db: Database) -> None:
     """Add the checklists before electrical stimulation, and each session's dose."""
     for statement in _FES:
         db.execute(statement)
+
+
+@migrations()
+def sealed_triggers(db: Database) -> None:
+    """Add the score of a concealed run's triggers."""
+    db.execute("ALTER TABLE sealed_runs ADD COLUMN triggers TEXT")

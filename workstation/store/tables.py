@@ -41,7 +41,7 @@ _JSON_COLUMNS = {
     *("parameters", "calibration_runs", "evaluation_runs", "setup", "command"),
     *("answers", "withdrawal", "stratum", "own_course", "own_detected", "items", "channel_map"),
     *("promptness", "measures"),
-    *("contraindications", "reviewed", "muscles"),
+    *("contraindications", "reviewed", "muscles", "triggers"),
 }
 
 
