@@ -24,6 +24,7 @@ JOB_NAMES = {
     Job.ELIGIBILITY: "Eligibility…",
     Job.ALLOCATE: "Allocate…",
     Job.GUESS: "Record guess…",
+    Job.THERAPIST_GUESS: "Therapist's guess…",
 }
 
 
@@ -42,6 +43,7 @@ def do_job(parent: QWidget, context: Context, item: AgendaItem, then: Callable[[
         Job.ELIGIBILITY: lambda: EligibilityDialog(parent, context, patient),
         Job.ALLOCATE: lambda: study_dialogs.allocation_form(parent, clinic, patient),
         Job.GUESS: lambda: study_dialogs.guess_form(parent, clinic, patient),
+        Job.THERAPIST_GUESS: lambda: study_dialogs.therapist_guess_form(parent, clinic, patient),
     }
     if item.job in forms:
         show_form(forms[item.job](), then)

@@ -1,5 +1,8 @@
 """The short forms of a study: enrolling, allocating, withdrawing, guessing and unblinding."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
+
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from workstation.app.widgets.dialogs import FormDialog, tell
@@ -13,6 +16,7 @@ from workstation.clinic.trial.blinding import known_arm, unblind
 from workstation.clinic.trial.outcomes import readings_of
 from workstation.clinic.trial.randomisation import allocate
 from workstation.errors import InvalidField
+from workstation.protocol.design import Arm
 from workstation.reports.text.study_wording import arm_sentence, result_words
 from workstation.store.records import Patient
 from workstation.store.study import Withdrawal, WithdrawalCause
@@ -96,23 +100,50 @@ def withdrawal_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDi
     return dialog
 
 
-def guess_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
-    """Make the form that records which arm a patient believes they were in, to test blinding."""
-    dialog = FormDialog(parent, f"The guess of {patient.code}")
-    status = require_enrolled(clinic, patient)
-    arms = [(arm.title, arm.key) for arm in enrolment.arms_to_guess(clinic, status)]
-    options: list[tuple[str, str | None]] = [("Choose…", None), *arms, ("Cannot say", "")]
-    guess = Choice(options, status.enrolment.guess)
+def _guess_form(
+    dialog: FormDialog,
+    arms: Sequence[Arm],
+    before: str | None,
+    question: str,
+    record: Callable[[str, str], None],
+) -> FormDialog:
+    """Lay out a guess of the arm. `record` takes the arm's key, and the reason for a change."""
+    named = [(arm.title, arm.key) for arm in arms]
+    options: list[tuple[str, str | None]] = [("Choose…", None), *named, ("Cannot say", "")]
+    guess = Choice(options, before)
 
     def submit() -> None:
         if guess.value is None:
-            raise InvalidField("guess", "Choose the patient's answer.")
-        enrolment.record_guess(clinic, patient, guess.value, dialog.reason.text())
+            raise InvalidField("guess", "Choose the answer.")
+        record(guess.value, dialog.reason.text())
 
-    question = dialog.labelled("guess", "Ask: “Which group do you think you were in?”", guess)
-    reason = dialog.reason_if(status.enrolment.guess is not None)
-    dialog.lay_out(question, *reason, submit=submit, yes="Save")
+    asked = dialog.labelled("guess", question, guess)
+    dialog.lay_out(asked, *dialog.reason_if(before is not None), submit=submit, yes="Save")
     return dialog
+
+
+def guess_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
+    """Make the form that records which arm a patient believes they were in, to test blinding."""
+    status = require_enrolled(clinic, patient)
+    return _guess_form(
+        FormDialog(parent, f"The guess of {patient.code}"),
+        enrolment.arms_to_guess(clinic, status),
+        status.enrolment.guess,
+        "Ask: “Which group do you think you were in?”",
+        partial(enrolment.record_guess, clinic, patient),
+    )
+
+
+def therapist_guess_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:
+    """Make the form that records which arm the treating therapist believes a patient was in."""
+    status = require_enrolled(clinic, patient)
+    return _guess_form(
+        FormDialog(parent, f"The therapist's guess for {patient.code}"),
+        enrolment.arms_to_guess(clinic, status),
+        status.enrolment.therapist_guess,
+        "Which group does the treating therapist think the patient was in?",
+        partial(enrolment.record_therapist_guess, clinic, patient),
+    )
 
 
 def unblinding_form(parent: QWidget, clinic: Clinic, patient: Patient) -> FormDialog:

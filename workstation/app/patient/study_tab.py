@@ -118,11 +118,20 @@ class StudyTab(QWidget):
         )
         self._add_card("Allocation", lines, *unblind)
         if arms_to_guess(clinic, status):
-            guess = "Ask after the last session, before the patient is told."
-            if enrolment.guess is not None:
-                guess = titles.get(enrolment.guess, "Could not say")
-            record = self._button("Record guess…", study_dialogs.guess_form)
-            self._add_card("The patient's guess of the arm", [guess], record)
+            said: dict[str | None, str] = {None: "not yet recorded", "": "could not say"}
+            said.update(titles.items())
+            guesses = [
+                f"The therapist: {said[enrolment.therapist_guess]}.",
+                f"The patient: {said[enrolment.guess]}.",
+            ]
+            if None in (enrolment.therapist_guess, enrolment.guess):
+                guesses.append("After the last session, the therapist guesses first, then asks.")
+            self._add_card(
+                "Guesses of the arm",
+                guesses,
+                self._button("Therapist's guess…", study_dialogs.therapist_guess_form),
+                self._button("Record guess…", study_dialogs.guess_form),
+            )
         lines = ["The patient is still in the study."]
         if left := enrolment.withdrawal:
             stays = " Assessments go on." if left.is_still_assessed else ""

@@ -31,6 +31,7 @@ class Job(Enum):
     ELIGIBILITY = auto()
     ALLOCATE = auto()
     GUESS = auto()
+    THERAPIST_GUESS = auto()
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,13 @@ def _treatment(
             words = ", ".join(needed[each] for each in asked)
             yield AgendaItem(patient, Job.ELIGIBILITY, f"To record: {words}", today)
     has_finished = status.stage is Stage.ALLOCATED and not due
-    if has_finished and status.enrolment.guess is None and arms_to_guess(clinic, status):
-        yield AgendaItem(patient, Job.GUESS, "The patient's guess of the arm", today)
+    if has_finished and arms_to_guess(clinic, status):
+        if status.enrolment.therapist_guess is None:
+            yield AgendaItem(
+                patient, Job.THERAPIST_GUESS, "The therapist's guess of the arm", today
+            )
+        if status.enrolment.guess is None:
+            yield AgendaItem(patient, Job.GUESS, "The patient's guess of the arm", today)
 
 
 def items_of(clinic: Clinic, patient: Patient) -> list[AgendaItem]:

@@ -157,9 +157,27 @@ def record_guess(clinic: Clinic, patient: Patient, arm_key: str, reason: str = "
     An empty key says that the patient cannot tell.
     """
     status = _require_allocated(clinic, patient)
+    _check_guess(clinic, status, status.enrolment.guess, arm_key, reason)
+    clinic.save(replace(status.enrolment, guess=arm_key), reason.strip())
+
+
+def record_therapist_guess(
+    clinic: Clinic, patient: Patient, arm_key: str, reason: str = ""
+) -> None:
+    """Record the arm that the treating therapist believes the patient to be in.
+
+    An empty key says that the therapist cannot tell.
+    """
+    status = _require_allocated(clinic, patient)
+    _check_guess(clinic, status, status.enrolment.therapist_guess, arm_key, reason)
+    clinic.save(replace(status.enrolment, therapist_guess=arm_key), reason.strip())
+
+
+def _check_guess(
+    clinic: Clinic, status: EnrolmentStatus, before: str | None, arm_key: str, reason: str
+) -> None:
     keys = [arm.key for arm in arms_to_guess(clinic, status)]
     if not keys or arm_key not in ("", *keys):
-        raise InvalidField("guess", f"That is not an arm which {patient.code} could be in.")
-    if status.enrolment.guess not in (None, arm_key):
+        raise InvalidField("guess", f"That is not an arm which {status.patient.code} could be in.")
+    if before not in (None, arm_key):
         required(reason, "A guess was recorded before. Say why it changes.")
-    clinic.save(replace(status.enrolment, guess=arm_key), reason.strip())

@@ -123,7 +123,7 @@ def status_of(clinic: Clinic, patient: Patient) -> EnrolmentStatus | None:
     if not clinic.may(Permission.SEE_SESSIONS):  # what therapists wrote down may well tell the arm
         left = enrolment.withdrawal
         left = replace(left, cause=WithdrawalCause.OTHER, note="") if left else None
-        enrolment = replace(enrolment, note="", guess=None, withdrawal=left)
+        enrolment = replace(enrolment, note="", guess=None, therapist_guess=None, withdrawal=left)
         patient = replace(patient, notes="")
     protocol = parse_protocol(protocol_text_of(clinic, amendment))
     allocated_on = local_date(allocation.at) if allocation else None
