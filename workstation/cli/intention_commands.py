@@ -33,30 +33,40 @@ def intention(options: Namespace) -> None:
     first, found = result.pooled, sum(result.redrawn, result.pooled)
 
     def rates(detections: Detections) -> dict[str, Any]:
+        replay = detections.replay
+        assert replay is not None
         return {
             "true_positive_rate": detections.true_rate,
             "false_positive_rate": detections.false_rate,
             "latency_s": detections.latency_s,
             "trials": detections.trials,
+            "hit_rate": replay.hit_rate,
+            "false_per_minute": replay.false_per_minute,
         }
 
-    values = rates(found) | {
+    values: dict[str, Any] = rates(found) | {
         "trials": first.trials,
         "above_chance": first.above_chance(parameters),
         "shuffled": rates(result.shuffled),
         "sessions": [rates(session) for session in result.sessions],
         "scheme": parameters.scheme,
+        "detector": "matched-filter" if parameters.is_matched else "sda",
+        "may_drive_device": first.above_chance(parameters)
+        and first.rules_out_luck(None, parameters),
         "channels": result.channels,
         "bad_channels": list(result.left_out),
         "warnings": result.warnings,
     }
     lines = [
-        f"{parameters.paradigm.capitalize()}, {parameters.preset} settings, scheme "
-        f"{parameters.scheme}, {wording.counted(first.trials, 'trial')}:",
+        f"{parameters.paradigm.capitalize()}, {parameters.preset} settings, detector "
+        f"{values['detector']}, scheme {parameters.scheme}, "
+        f"{wording.counted(first.trials, 'trial')}:",
         f"True detections: {found.true_rate:.0%} (shuffled labels {result.shuffled.true_rate:.0%})",
         f"False detections: {found.false_rate:.0%} (shuffled labels "
         f"{result.shuffled.false_rate:.0%})",
         f"Mean latency: {wording.number(found.latency_s, '+.2f', ' s')}",
+        f"As live triggers: {wording.number(values['hit_rate'], '.0%')} hits, and "
+        f"{wording.number(values['false_per_minute'], '.1f')} false triggers a minute of rest",
         *(f"Left out: {name} ({why})" for name, why in result.left_out.items()),
         *warning_lines(result.warnings),
     ]

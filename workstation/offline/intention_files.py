@@ -10,12 +10,18 @@ from threadpoolctl import threadpool_limits
 
 from workstation.acquisition.events import Classes, with_onsets
 from workstation.acquisition.recording import Recording
-from workstation.decoding.intention.attempts import attempts_of, join_attempts
+from workstation.decoding.intention.attempts import (
+    Stretch,
+    attempts_of,
+    join_attempts,
+    movement_stretch,
+)
 from workstation.decoding.intention.detector import NO_DETECTIONS, Detections
 from workstation.decoding.intention.evaluation import unsound_electrodes
 from workstation.decoding.intention.features import detector_channels
-from workstation.decoding.intention.onsets import sensor_level, sensor_of
+from workstation.decoding.intention.onsets import scoring_sensor, sensor_level, sensor_of
 from workstation.decoding.intention.schemes import evaluate_scheme
+from workstation.dsp.arrays import Ints
 from workstation.errors import Refusal, TooFewTrials
 from workstation.offline import cued_files
 from workstation.parameters.intention import IntentionParameters, Paradigm
@@ -58,6 +64,19 @@ def _onsets(recording: Recording, events: Sequence[str], p: IntentionParameters)
     return sensor.onsets(sensor_level(sensor, layout, recording.data), layout.rate_hz)
 
 
+def _unmarked_movements(
+    recording: Recording, onsets: Ints, p: IntentionParameters
+) -> list[Stretch]:
+    """The movements that a sensor shows and no onset marks. They are no rest."""
+    layout = recording.layout
+    if (sensor := scoring_sensor(layout, p.onsets)) is None:
+        return []
+    sensed = sensor.onsets(sensor_level(sensor, layout, recording.data), layout.rate_hz)
+    first, last = (seconds * layout.rate_hz for seconds in p.true_s)
+    unmarked = (at for at in sensed if not ((first <= at - onsets) & (at - onsets <= last)).any())
+    return [movement_stretch(at, layout.rate_hz, p) for at in unmarked]
+
+
 def detect_in_files(
     paths: Sequence[Path], events: Sequence[str], channels: Sequence[str], p: IntentionParameters
 ) -> FileDetections:
@@ -80,7 +99,12 @@ def detect_in_files(
     used = detector_channels(runs[0].channels, left_out)
     cued_files.require_channels(files, used, read[0][0].name)
 
-    sessions = [join_attempts([attempts_of(run.picked(used), p) for run in day]) for day in days]
+    busy = [_unmarked_movements(r, run.onsets, p) for (_, r), run in zip(read, runs, strict=True)]
+    parts = [attempts_of(run.picked(used), p, own) for run, own in zip(runs, busy, strict=True)]
+    sessions = [
+        join_attempts([part for part, s in zip(parts, sittings, strict=True) if s == day])
+        for day in set(sittings)
+    ]
     if (fewest := min(map(len, sessions))) < p.fewest_trials:
         raise TooFewTrials(
             f"Too few trials: a session has {fewest} with "
@@ -101,6 +125,10 @@ def detect_in_files(
             warnings.append(f"{path.name}: some trials' rest overlaps the attempt before.")
     if broken := sum(len(run.onsets) for run in runs) - sum(map(len, sessions)):
         warnings.append(f"Trials left out as too near a gap or a file's start or end: {broken}.")
+    if unmarked := sum(map(len, busy)):
+        warnings.append(
+            f"Movements in the sensor that no onset marks, not taken as rest: {unmarked}."
+        )
     with threadpool_limits(1):
         real = [evaluate_scheme(p.scheme, sessions[:n], sessions[n], p) for n in later]
         shuffled = [

@@ -1,7 +1,7 @@
 """The settings of the detector of movement intention."""
 
 from enum import StrEnum
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -53,6 +53,12 @@ _CUED = {
     "true_s": (0.0, 3.0),
     "false_s": (-3.0, 0.0),
 }
+_MATCHED = {"slow_band_hz": (0.1, 3.0), "movement_s": (0.25, 0.25)}
+
+
+def _is_matched(detector: object, paradigm: object, preset: object) -> bool:
+    is_suited = paradigm != Paradigm.CUED and preset != "published"
+    return detector == "matched-filter" or (detector == "auto" and is_suited)
 
 
 class IntentionParameters(Parameters):
@@ -82,7 +88,7 @@ class IntentionParameters(Parameters):
         folds: The folds, by trial, in which the threshold is chosen.
         threshold: Its criterion: the true rate less the weighted false rate, or the share of trials
             with a true detection and no false one.
-        false_weight: The weight of the false rate, for `weighted`.
+        false_weight: The weight of the false rate, for `weighted` and the matched filter.
         most_false: The highest false rate that `weighted` accepts.
         rest_s: The span that trains rest.
         movement_s: The span that trains movement.
@@ -91,7 +97,13 @@ class IntentionParameters(Parameters):
         artefact_limit: The multiple of the usual amplitude that withholds a window.
         recovery_s: The time after a device's pulse in which EEG is not read.
         settle_s: The time that the filters are given before the first window.
+        detector: Sparse discriminant analysis (SDA), or the matched filter. `auto` takes the
+            matched filter for self-paced attempts, unless the preset is `published`.
+        false_per_minute: The most false triggers that the matched filter's threshold may give in a
+            minute of rest.
     """
+
+    format_2_defaults: ClassVar = {"detector": "auto"}
 
     paradigm: Paradigm = Paradigm.SELF_PACED
     preset: Literal["default", "published"] = "default"
@@ -126,13 +138,18 @@ class IntentionParameters(Parameters):
     recovery_s: Number = Field(default=1.5, ge=0.5, le=10)
     settle_s: Number = Field(default=1.0, ge=0, le=10)
 
+    detector: Literal["sda", "matched-filter", "auto"] = "sda"
+    false_per_minute: Number = Field(default=1.0, ge=0.1, le=10)
+
     @model_validator(mode="before")
     @classmethod
     def _defaults_follow_preset_and_paradigm(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
         published = _PUBLISHED if given.get("preset") == "published" else {}
-        return published | (_CUED if given.get("paradigm") == Paradigm.CUED else {}) | given
+        cued = _CUED if given.get("paradigm") == Paradigm.CUED else {}
+        is_matched = _is_matched(*map(given.get, ("detector", "paradigm", "preset")))
+        return (_MATCHED if is_matched else {}) | published | cued | given
 
     @model_validator(mode="after")
     def _spans_make_sense(self) -> Self:
@@ -149,11 +166,22 @@ class IntentionParameters(Parameters):
             raise ValueError("true_s and false_s should each hold at least two steps")
         return self
 
+    @property
+    def is_matched(self) -> bool:
+        """Whether the detector is the matched filter."""
+        return _is_matched(self.detector, self.paradigm, self.preset)
+
+    @property
+    def deaf_s(self) -> float:
+        """The time from the end of a pulse to the detector's next decision."""
+        return self.recovery_s + self.settle_s + self.window_s
+
     def changed(self, **changes: Any) -> "IntentionParameters":
         """Copy the settings with changes, ignoring any that are None, zero or empty.
 
-        With a new paradigm or preset, the settings that follow from those are set anew.
+        With a new paradigm, preset or detector, the settings that follow from those are set anew.
         """
         changes = {name: v for name, v in changes.items() if v and v != getattr(self, name)}
         follow = {*_PUBLISHED, *_CUED} if changes.keys() & {"paradigm", "preset"} else set()
+        follow |= {*_MATCHED} if "detector" in changes else set()
         return self.model_validate(self.model_dump(exclude=follow) | changes)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from workstation.decoding.intention.detector import Detections
 from workstation.decoding.intention.evaluation import ChosenFeature, IntentionEvaluation
+from workstation.decoding.intention.triggers import TriggerScore
 from workstation.parameters.intention import Scheme
 
 
@@ -36,14 +37,18 @@ class AttemptsResult:
 class StimulationResult:
     """The result of a run of intention therapy: its triggers, and the pulses given and refused."""
 
-    scheme: Scheme
+    scheme: Scheme | None
+    """None where it goes with a concealed arm."""
     triggers_s: list[float]
     movements: int
     refused: int
     withheld_share: float
     cued: Detections | None
-    """The detections against the cues; None if self-paced.
-
-    Only a cue says when the patient meant to move; stimulation moves EMG and gyroscope too.
-    """
+    """The detections against the cues; None if self-paced."""
     features: list[ChosenFeature]
+    sensor: str = ""
+    """The EMG or gyroscope that self-paced triggers were scored against; empty without one."""
+    score: TriggerScore | None = None
+    """None without a sensor, with a dead one, and where it is sealed."""
+    is_sealed: bool = False
+    """The score would give away a concealed arm, and is in the run's sealed row instead."""

@@ -51,9 +51,9 @@ def test_a_self_paced_session_over_lsl_triggers_the_device_and_can_be_compared(o
 
         therapist.click("Continue")
         therapist.read("Scheme accumulated")
-        therapist.wizard.page.setup.device.setCurrentText("Robot")
+        therapist.wizard.page.setup.device.setCurrentText("Robot (robot)")
         therapist.do_step()
-        therapist.read("An intention to move was detected")
+        therapist.read("By the gyroscope, ")
         assert therapist.window.size().toTuple() == (1366, 720)
         therapist.click("Continue")
         therapist.click("Save")

@@ -105,7 +105,7 @@ def test_a_self_paced_session_triggers_at_the_movements_and_replay_reproduces_it
     pages = " ".join(pdf_pages(write_progress_report(clinic, patient, tmp_path / "report.pdf")))
     found = calibration.attempts.appraisal.detections
     for words in (
-        f"{found.true_rate:.0%} of {found.trials}",
+        f"{found.replay.hits} of {found.trials}",
         f"{found.latency_s:+z.2f} s",
         "The detector on",
     ):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.decoding.intention.evaluation import IntentionEvaluation
+from workstation.decoding.intention.triggers import TriggerScore, pooled_score
 from workstation.protocol.steps.base import Trait
 from workstation.store.records import Run
 
@@ -28,6 +29,16 @@ class IntentionSession:
     def triggers(self) -> int:
         """How often the detector triggered in the therapy runs."""
         return sum(len(run.stimulation.triggers_s) for run in self.therapy if run.stimulation)
+
+    @property
+    def score(self) -> TriggerScore | None:
+        """The self-paced triggers against the sensor; None without one, or where it is sealed."""
+        return pooled_score(run.stimulation.score for run in self.therapy if run.stimulation)
+
+    @property
+    def is_sealed(self) -> bool:
+        """Whether the score is kept back, to conceal the arm."""
+        return any(run.stimulation.is_sealed for run in self.therapy if run.stimulation)
 
     def movements(self, physical: bool) -> int:
         """The movements that a real device assisted, or else those of the on-screen knob."""

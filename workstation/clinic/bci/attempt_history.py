@@ -9,11 +9,16 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from workstation.acquisition.events import with_onsets
-from workstation.acquisition.source import Origin
+from workstation.acquisition.source import FREELY, Cue, Origin
 from workstation.clinic.bci.models import sittings_of
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
-from workstation.decoding.intention.attempts import Attempts, attempts_of, join_attempts
+from workstation.decoding.intention.attempts import (
+    Attempts,
+    attempts_of,
+    join_attempts,
+    movement_stretch,
+)
 from workstation.decoding.intention.detector import Detections, Detector, fit_detector
 from workstation.decoding.intention.evaluation import IntentionEvaluation, unsound_electrodes
 from workstation.decoding.intention.features import detector_channels
@@ -23,6 +28,7 @@ from workstation.engine.core.journal import read_run
 from workstation.errors import TooFewTrials
 from workstation.parameters.intention import IntentionParameters, Paradigm, Scheme
 from workstation.protocol.steps.base import Hand, Trait
+from workstation.store.intention import Onset
 from workstation.store.records import Run
 
 
@@ -70,23 +76,35 @@ def attempted_eeg(clinic: Clinic, run: Run) -> CuedEeg:
 
 @lru_cache(maxsize=48)
 def _stored_attempts(
-    folder: Path, onsets: tuple[int, ...], channels: tuple[str, ...], p: IntentionParameters
+    folder: Path, onsets: tuple[Onset, ...], channels: tuple[str, ...], p: IntentionParameters
 ) -> Attempts:
-    return attempts_of(with_onsets(read_run(folder).recording, onsets).picked(channels), p)
+    """A run's kept attempts. Its dropped ones, its pauses and its cues are not taken as rest."""
+    log = read_run(folder)
+    rate_hz = log.recording.layout.rate_hz
+    busy = [movement_stretch(each.sample, rate_hz, p) for each in onsets if not each.is_kept]
+    for cue in set(Cue) - {Cue.RELAX, *FREELY}:
+        busy += [(start, stop + round(p.window_s * rate_hz)) for start, stop in log.spans(cue)]
+    return attempts_of(with_onsets(log.recording, _kept(onsets)).picked(channels), p, busy)
 
 
-_StoredRuns = tuple[tuple[Path, tuple[int, ...]], ...]
-"""Each run's folder and kept onsets, in a form that can key a cache."""
+def _kept(onsets: Sequence[Onset]) -> list[int]:
+    return [onset.sample for onset in onsets if onset.is_kept]
+
+
+_StoredRuns = tuple[tuple[Path, tuple[Onset, ...]], ...]
+"""Each run's folder and onsets, in a form that can key a cache."""
 
 
 def _stored_runs(clinic: Clinic, session: AttemptSession) -> _StoredRuns:
     folder = clinic.store.run_folder
-    return tuple((folder(run.id), tuple(run.attempts.kept)) for run in session.runs if run.attempts)
+    return tuple(
+        (folder(run.id), tuple(run.attempts.onsets)) for run in session.runs if run.attempts
+    )
 
 
 @lru_cache(maxsize=256)
 def _unsound(runs: _StoredRuns, p: IntentionParameters) -> dict[str, str]:
-    return unsound_electrodes([with_onsets(read_run(f).recording, at) for f, at in runs], p)
+    return unsound_electrodes([with_onsets(read_run(f).recording, _kept(at)) for f, at in runs], p)
 
 
 def _unusable(
@@ -170,15 +188,19 @@ class FittedDetector:
     is_of_today: bool
     """False where the detections are those of earlier sessions, for want of attempts today."""
     is_trusted: bool
+    """Whether it may drive a device without a logged reason."""
+    may_be_luck: bool = False
+    """It is trusted by the sign test alone, which is enough under format 1."""
 
 
 def fit_and_evaluate(
-    found: TrainingSets, p: IntentionParameters, needs_today: bool = False
+    found: TrainingSets, p: IntentionParameters, is_strict: bool, needs_today: bool = False
 ) -> FittedDetector:
     """Fit a detector under the recalibration scheme, and test it on held-out attempts.
 
     Without an earlier session, every scheme uses the day's own attempts. Raises `TooFewTrials` if
-    today's are too few, and the scheme or `needs_today` asks for them.
+    today's are too few, and the scheme or `needs_today` asks for them. If `is_strict`, as under
+    format 2, a detector is trusted only where luck is ruled out.
     """
     p = p if found.earlier else p.changed(scheme=Scheme.CURRENT)
     earlier, today = [attempts for _, attempts in found.earlier], found.today
@@ -192,7 +214,17 @@ def fit_and_evaluate(
         # Even a few attempts of today overrule other days, if they speak against the detector.
         if own and (is_of_today or (own.trials >= 3 and own.true_rate <= own.false_rate)):
             last = found.earlier[-1][0].evaluation if found.earlier else None
-            is_trusted = own.is_trusted(last.detections if last else None, p)
-            return FittedDetector(p, detector, len(training), own, True, is_trusted)
-        detections = evaluate_scheme(Scheme.CURRENT, [], training, p)
-    return FittedDetector(p, detector, len(training), detections, False, detections.above_chance(p))
+            detections, before = own, last.detections if last else None
+        else:
+            detections, before = evaluate_scheme(Scheme.CURRENT, [], training, p), None
+    passes, is_sure = detections.is_trusted(before, p), detections.rules_out_luck(before, p)
+    is_trusted = passes and (is_sure or not is_strict)
+    return FittedDetector(
+        p,
+        detector,
+        len(training),
+        detections,
+        detections is own,
+        is_trusted,
+        is_trusted and not is_sure,
+    )

@@ -10,8 +10,10 @@ from workstation.acquisition.events import with_onsets
 from workstation.acquisition.source import FREELY
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.bci import attempt_history
+from workstation.clinic.bci.trigger_scores import sensor_for_triggers, trigger_score
 from workstation.clinic.folder import Clinic
-from workstation.clinic.sessions.history import history
+from workstation.clinic.sessions.history import SessionRecord, history
+from workstation.clinic.sham.assignment import is_feedback_concealed
 from workstation.clinic.trial.deviations import switched_protocol
 from workstation.decoding.intention import evaluation
 from workstation.decoding.intention.detector import Detections
@@ -64,7 +66,10 @@ def with_evaluation(clinic: Clinic, run: Run) -> Run:
     records = history(clinic, patient)
     *before, record = records[: 1 + [r.session.id for r in records].index(run.session_id)]
     record = replace(record, runs=[run if each.id == run.id else each for each in record.runs])
-    p, hand = switched_protocol(clinic, patient, record.protocol).intention, run.cued.hand
+    protocol = record.protocol
+    if not protocol.arms_differ_in_method:  # else the result would tell the arm's scheme
+        protocol = switched_protocol(clinic, patient, protocol)
+    p, hand = protocol.intention, run.cued.hand
     so_far = [*before, record]
     sittings = attempt_history.attempt_sessions(so_far, hand, p.paradigm, run.source.origin)
     place = next((n for n, sitting in enumerate(sittings) if run in sitting.runs), None)
@@ -75,7 +80,7 @@ def with_evaluation(clinic: Clinic, run: Run) -> Run:
     today = sittings[place]
     cap = run.source.layout.eeg
     found = attempt_history.training_sets(clinic, sittings[:place], today, cap, (), p)
-    fit = attempt_history.fit_and_evaluate(found, p, needs_today=True)
+    fit = attempt_history.fit_and_evaluate(found, p, protocol.enforces_safeguards, needs_today=True)
     site = evaluation.mrcp_electrode(found.channels, hand.electrode)
     eeg = [attempt_history.attempted_eeg(clinic, each) for each in today.runs]
     result = evaluation.IntentionEvaluation(
@@ -87,6 +92,7 @@ def with_evaluation(clinic: Clinic, run: Run) -> Run:
         left_out=found.left_out,
         above_chance=fit.is_trusted,
         skipped_sessions=found.skipped,
+        may_be_luck=fit.may_be_luck,
     )
     return replace(run, attempts=replace(run.attempts, appraisal=result))
 
@@ -121,7 +127,8 @@ def correct_onsets(clinic: Clinic, run: Run, onsets: Sequence[Onset]) -> Run:
                 f"Two kept onsets lie within a second of each other, at {at:.0f} s. Drop one."
             )
     corrected = replace(run.attempts, onsets=ordered, is_corrected=True)
-    run = _evaluated_again(clinic, replace(run, attempts=corrected), "Onsets corrected.")
+    run = replace(run, attempts=corrected, measures=None)
+    run = _evaluated_again(clinic, run, "Onsets corrected.")
     for other in clinic.store.find(Run, session_id=run.session_id):
         if other.attempts and other.id != run.id:
             _evaluated_again(clinic, other, "The onsets of another run were corrected.")
@@ -189,3 +196,13 @@ def summarise_stimulation(log: RunLog) -> StimulationResult:
         cued=_cued_detections(log, spec.parameters),
         features=evaluation.chosen_features(spec.detector, spec.channels, spec.parameters),
     )
+
+
+def with_stimulation(clinic: Clinic, record: SessionRecord, run: Run, log: RunLog) -> Run:
+    """The therapy run with its result, and with its triggers' score unless that tells the arm."""
+    result = summarise_stimulation(log)
+    if sensor := sensor_for_triggers(log):
+        is_sealed = is_feedback_concealed(clinic, record)
+        score = None if is_sealed else trigger_score(log)
+        result = replace(result, sensor=sensor.name, score=score, is_sealed=is_sealed)
+    return replace(run, stimulation=result)

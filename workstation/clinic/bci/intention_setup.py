@@ -1,9 +1,15 @@
 """Before a run of attempted movements: its electrodes, and for therapy its detector."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from workstation.clinic.bci.attempt_history import attempt_sessions, fit_and_evaluate, training_sets
+from workstation.clinic.bci.attempt_history import (
+    FittedDetector,
+    TrainingSets,
+    attempt_sessions,
+    fit_and_evaluate,
+    training_sets,
+)
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions import pending_run
 from workstation.clinic.sessions.history import ONE_SITTING, history
@@ -13,9 +19,26 @@ from workstation.decoding.intention.features import detector_channels
 from workstation.decoding.intention.onsets import sensor_of
 from workstation.engine.core.interface import IntentionSpec
 from workstation.errors import TooFewTrials
-from workstation.parameters.intention import Paradigm
+from workstation.parameters.intention import IntentionParameters, Paradigm
 from workstation.protocol.steps.base import Contrast, Hand, Task, Trait
 from workstation.store.cued import CuedSetup
+
+MAY_BE_LUCK = "The detector's result may be luck. Record more attempts before using a device."
+
+
+def _fit_warnings(
+    found: TrainingSets, fit: FittedDetector, cap: Sequence[str], p: IntentionParameters
+) -> Iterator[str]:
+    if fit.may_be_luck:
+        yield MAY_BE_LUCK
+    if not found.earlier and not p.scheme.uses_today:
+        yield "No earlier session can be used, so the detector rests on today's attempts."
+    if not fit.is_of_today:
+        yield "The detector's figures are of other days, for want of attempts today."
+    if found.skipped:
+        yield f"Earlier sessions left out for lack of today's electrodes: {found.skipped}."
+    if lost := [name for name in detector_channels(cap) if name not in found.channels]:
+        yield f"The detector does without {', '.join(lost)} in this run."
 
 
 def prepare_intention(
@@ -49,19 +72,10 @@ def prepare_intention(
             "none from such a source. Go back to the calibration run."
         )
     found = training_sets(clinic, sessions, today, cap, bad, p)
-    fit = fit_and_evaluate(found, p)
-    if not found.earlier and not p.scheme.uses_today:
-        warnings.append(
-            "No earlier session can be used, so the detector rests on today's attempts."
-        )
-    if not fit.is_of_today:
-        warnings.append("The detector's figures are of other days, for want of attempts today.")
-    if found.skipped:
-        warnings.append(
-            f"Earlier sessions left out for lack of today's electrodes: {found.skipped}."
-        )
-    if lost := [name for name in detector_channels(cap) if name not in found.channels]:
-        warnings.append(f"The detector does without {', '.join(lost)} in this run.")
+    is_sealed = pending.protocol.arms_differ_in_method
+    fit = fit_and_evaluate(found, p, pending.protocol.enforces_safeguards, needs_today=is_sealed)
+    if not is_sealed:  # each of them depends on the scheme
+        warnings += _fit_warnings(found, fit, cap, p)
     spec = IntentionSpec(
         parameters=fit.parameters, hand=hand, channels=tuple(found.channels), detector=fit.detector
     )

@@ -16,6 +16,7 @@ from workstation.engine.core.journal import RunLog, read_run
 from workstation.engine.core.trial_entries import Decided
 from workstation.engine.core.yoke import Yoke
 from workstation.errors import UnreadableFile
+from workstation.protocol.design import Arm
 from workstation.protocol.steps.base import Trait
 from workstation.screening.score import Tick
 from workstation.screening.summary import mean_score, score_curve
@@ -53,6 +54,27 @@ def _donors(
     return donors
 
 
+def _arm_of(clinic: Clinic, record: SessionRecord) -> tuple[EnrolmentStatus, Arm] | None:
+    """The patient's status and arm; None for a session without an arm."""
+    status = status_of(clinic, clinic.store.get(Patient, record.session.patient_id))
+    arm = sealed_arm(clinic, status) if status and record.session.amendment_id else None
+    if status is None or arm is None:
+        return None
+    # The session's own version of the protocol says which of its sessions are sham.
+    return status, next((each for each in record.protocol.study_arms if each.key == arm.key), arm)
+
+
+def is_feedback_concealed(clinic: Clinic, record: SessionRecord) -> bool:
+    """Whether staff may not know if this session's feedback is real or sham.
+
+    It is the same in all arms that look alike, so it tells nothing of the patient's.
+    """
+    if (allocated := _arm_of(clinic, record)) is None:
+        return False
+    alike = record.protocol.look_alikes(allocated[1])
+    return len({record.session.plan_key in arm.sham for arm in alike}) > 1
+
+
 def feedback_for(
     clinic: Clinic, record: SessionRecord, run: Run, spec: RunSpec, ability: Ability | None
 ) -> tuple[Yoke | None, SealedRun | None]:
@@ -62,14 +84,11 @@ def feedback_for(
     preferred to a surrogate. The same work is done for a real arm as for the sham arm that it looks
     like, and thrown away: neither a delay nor a refusal may tell them apart.
     """
-    session = record.session
-    status = status_of(clinic, clinic.store.get(Patient, session.patient_id))
-    arm = sealed_arm(clinic, status) if status and session.amendment_id else None
-    if status is None or arm is None or Trait.FEEDBACK not in spec.step.traits:
+    session, allocated = record.session, _arm_of(clinic, record)
+    if allocated is None or Trait.FEEDBACK not in spec.step.traits:
         return None, None
+    status, arm = allocated
     own, protocol = SealedRun(run_id=run.id, feedback=FeedbackSource.OWN), record.protocol
-    # The session's own version of the protocol says which of its sessions are sham.
-    arm = next((each for each in protocol.study_arms if each.key == arm.key), arm)
     if not any(session.plan_key in other.sham for other in protocol.look_alikes(arm)):
         return None, own
     random = np.random.default_rng([spec.seed, 1])

@@ -87,7 +87,7 @@ def donated_scores(log: RunLog, to: Recipient) -> Yoke | None:
     assert log.start.spec.baseline is not None and to.spec.baseline is not None
     given, wanted = log.start.spec.baseline.parameters, to.spec.baseline.parameters
     # Never rounded: round figures in a run's result would give the arm away.
-    scores = [tick.score for tick in log.all(Tick) if tick.hold is None]
+    scores = [tick.score for tick in log.all(Tick) if tick.follows_rhythm]
     is_alike = (given.score, given.tick_s) == (wanted.score, wanted.tick_s)
     is_enough = len(scores) * wanted.tick_s >= _SHORTEST_GAME_S
     return Yoke(scores=_from_random_start(scores, to.random)) if is_alike and is_enough else None
@@ -120,7 +120,7 @@ def surrogate_scores(to: Recipient) -> Yoke:
         log = read_run(clinic.store.run_folder(rest.id))
         scorer = Scorer(spec.baseline, log.recording.layout)
         for stretch in log.under(Cue.EYES_OPEN, record.protocol.screening.settle_s):
-            scores += [tick.score for tick in scorer.feed(stretch) if tick.hold is None]
+            scores += [tick.score for tick in scorer.feed(stretch) if tick.follows_rhythm]
             scorer.gap()
     if len(scores) < _FEWEST:
         raise TooLittleEeg("The rest has too little clean EEG for the game. Record it again.")
@@ -159,7 +159,7 @@ def surrogate_delays(to: Recipient) -> Yoke:
         for earlier, later in pairwise(run.attempts.kept)
     ]
     usual_s = np.array(intervals_s or step.pace_s * np.linspace(0.6, 1.1, 6))
-    deaf_s = step.pulses[1] + p.recovery_s + p.settle_s + p.window_s
+    deaf_s = step.pulses[1] + p.deaf_s
     return Yoke(delays_s=tuple(surrogates.waits_s(usual_s, deaf_s, found.true_rate, count, random)))
 
 

@@ -12,6 +12,27 @@ from workstation.dsp.arrays import Floats, Ints, Mask
 from workstation.dsp.epochs import CuedEeg
 from workstation.parameters.intention import IntentionParameters
 
+_AFTERMATH_S = 0.5
+_WINDOWS_AT_ONCE = 128
+
+Stretch = tuple[int, int]
+"""The first sample of a stretch of a recording, and the one after its last."""
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """One attempt's share of its run: all the rest before it, and the span in which it is hit.
+
+    A run's last attempt also has the rest after it. The windows are those that a live run would
+    read, in order, and `features` and `levels` are as in `Attempts`, without its first axis.
+    """
+
+    times_s: Floats
+    """When each window ends, from the onset."""
+    is_rest: Mask
+    features: Floats
+    levels: Floats
+
 
 @dataclass(frozen=True)
 class Attempts:
@@ -21,18 +42,21 @@ class Attempts:
     """Autoregressive power and the slow potential, (trials, windows, features)."""
     levels: Floats
     """Fast and slow power, (trials, windows, 2, channels); NaN where a window could not be had."""
+    timelines: tuple[Timeline, ...]
 
     def __len__(self) -> int:
         return len(self.features)
 
     def __getitem__(self, which: slice | Mask | Ints) -> "Attempts":
-        return Attempts(self.features[which], self.levels[which])
+        timelines = tuple(self.timelines[n] for n in np.arange(len(self))[which])
+        return Attempts(self.features[which], self.levels[which], timelines)
 
 
 def join_attempts(parts: Sequence[Attempts]) -> Attempts:
     """Join sets of attempts in order. There must be at least one set."""
     features = np.concatenate([part.features for part in parts])
-    return Attempts(features, np.concatenate([part.levels for part in parts]))
+    levels = np.concatenate([part.levels for part in parts])
+    return Attempts(features, levels, tuple(each for part in parts for each in part.timelines))
 
 
 def _steps(span: tuple[float, float], step_s: float) -> Floats:
@@ -71,20 +95,66 @@ def is_whole(run: CuedEeg, onset: int, p: IntentionParameters) -> bool:
     return run.span(onset, first_s, max(p.true_s[1], p.movement_s[1])) is not None
 
 
-def attempts_of(run: CuedEeg, p: IntentionParameters) -> Attempts:
-    """Extract the features about each onset of a run, leaving out trials that are not whole."""
-    extractor, grid = FeatureExtractor(run.channels, run.rate_hz, p), grid_of(p)
-    offsets = np.round(grid.ends_s * run.rate_hz).astype(int)
+def movement_stretch(onset: int, rate_hz: float, p: IntentionParameters) -> Stretch:
+    """The samples about an onset at which a window that ends there is not of rest."""
+    end_s = p.true_s[1] + p.window_s + _AFTERMATH_S
+    return onset + round(p.true_s[0] * rate_hz), onset + round(end_s * rate_hz) + 1
+
+
+def _windows(extractor: FeatureExtractor, signals: Floats, ends: Ints) -> tuple[Floats, Floats]:
+    """`extractor.windows`, a few at a time: those of a long rest would not fit into memory."""
+    batches = np.array_split(ends, 1 + len(ends) // _WINDOWS_AT_ONCE)
+    features, levels = zip(*(extractor.windows(signals, each) for each in batches), strict=True)
+    return np.concatenate(features), np.concatenate(levels)
+
+
+def _timeline_times(
+    onset: int, share: Stretch, is_busy: Mask, rate_hz: float, p: IntentionParameters
+) -> tuple[Floats, Mask]:
+    """When the windows of an attempt's `share` of a run end, and which of them are of rest."""
+    first, last = ((np.array(share) - onset) / rate_hz - p.true_s[1]) / p.step_s
+    times_s = (p.true_s[1] + p.step_s * np.arange(np.ceil(first), np.floor(last) + 1)).round(6)
+    is_true = (times_s >= p.true_s[0]) & (times_s <= p.true_s[1])
+    is_rest = ~is_true & ~is_busy[onset + np.round(times_s * rate_hz).astype(int)]
+    return times_s[is_true | is_rest], is_rest[is_true | is_rest]
+
+
+def attempts_of(run: CuedEeg, p: IntentionParameters, busy: Sequence[Stretch] = ()) -> Attempts:
+    """Extract the features about each onset of a run, leaving out trials that are not whole.
+
+    `busy` holds the stretches that are no rest although no onset marks them: other movements, and
+    pauses.
+    """
+    extractor, grid, rate_hz = (
+        FeatureExtractor(run.channels, run.rate_hz, p),
+        grid_of(p),
+        run.rate_hz,
+    )
+    offsets = np.round(grid.ends_s * rate_hz).astype(int)
     onsets = [onset for onset in run.onsets if is_whole(run, onset, p)]
+    is_busy = np.zeros(run.eeg.shape[1] + 1, dtype=bool)
+    for first, after in [*busy, *(movement_stretch(at, rate_hz, p) for at in run.onsets)]:
+        is_busy[max(first, 0) : max(after, 0)] = True
     size = len(run.channels) * (len(frequencies_hz(p)) + len(lags_s(p)))
     features = np.zeros((len(onsets), len(offsets), size))
     levels = np.full((len(onsets), len(offsets), 2, len(run.channels)), np.nan)
+    timelines: dict[int, Timeline] = {}
     for start, stop in pairwise([0, *run.gaps, run.eeg.shape[1]]):
-        if own := [n for n, onset in enumerate(onsets) if start <= onset < stop]:
-            extractor.restart()
-            signals = extractor.apply(run.eeg[:, start:stop])
-        for trial in own:
-            ends = onsets[trial] - start + offsets
-            had = ends >= extractor.lead_in
-            features[trial, had], levels[trial, had] = extractor.windows(signals, ends[had])
-    return Attempts(features, levels)
+        if not (own := [n for n, onset in enumerate(onsets) if start <= onset < stop]):
+            continue
+        extractor.restart()
+        signals = extractor.apply(run.eeg[:, start:stop])
+        ends_of_hits = [onsets[trial] + round(p.true_s[1] * rate_hz) + 1 for trial in own[:-1]]
+        shares = pairwise([start + extractor.lead_in, *ends_of_hits, stop])
+        for trial, share in zip(own, shares, strict=True):
+            onset = onsets[trial]
+            times_s, is_rest = _timeline_times(onset, share, is_busy, rate_hz, p)
+            had = onset - start + offsets >= extractor.lead_in
+            wanted = np.concatenate([offsets[had], np.round(times_s * rate_hz).astype(int)])
+            distinct, places = np.unique(wanted, return_inverse=True)
+            found, power = _windows(extractor, signals, onset - start + distinct)
+            on_grid, along = np.split(places, [had.sum()])
+            features[trial, had], levels[trial, had] = found[on_grid], power[on_grid]
+            halved = found[along].astype(np.float32)  # a course's sessions are all kept in memory
+            timelines[trial] = Timeline(times_s, is_rest, halved, power[along])
+    return Attempts(features, levels, tuple(timelines[trial] for trial in range(len(onsets))))

@@ -7,7 +7,9 @@ import numpy as np
 import scipy
 
 from workstation.decoding.intention.attempts import Attempts, grid_of
+from workstation.decoding.intention.matched_filter import fit_matched
 from workstation.decoding.intention.sda import Moments, sparse_discriminant
+from workstation.decoding.intention.triggers import TriggerScore, pooled_score, replay_triggers
 from workstation.dsp.arrays import Floats, Mask
 from workstation.errors import TooFewTrials
 from workstation.parameters.intention import IntentionParameters
@@ -15,6 +17,8 @@ from workstation.parameters.intention import IntentionParameters
 _THRESHOLDS = 300
 _SMOOTHING = 0.25
 _GOOD_MARGIN = 0.3
+_SURE, _LIKELY = 0.005, 0.05
+"""The p-values that rule out luck alone, and together with the last session."""
 
 
 @dataclass(frozen=True)
@@ -70,11 +74,11 @@ def _threshold(values: Floats, p: IntentionParameters) -> float:
 def fit_detector(
     attempts: Attempts, p: IntentionParameters, shuffle: int | None = None
 ) -> Detector:
-    """Fit a sparse discriminant to attempts, and choose its threshold in folds split by trial.
+    """Fit a detector to attempts, and choose its threshold in folds split by trial.
 
     Args:
         attempts: The training trials. Windows with artefacts are given no weight.
-        p: The spans, the discriminant's settings, and the threshold's criterion.
+        p: The spans, the kind of detector with its settings, and the threshold's criterion.
         shuffle: If given, the seed by which each trial's training labels are permuted: that gives
             chance.
 
@@ -96,6 +100,14 @@ def fit_detector(
     weights = clean[:, trains] / np.where(is_movement, grid.movement.sum(), grid.rest.sum())
     if min((weights * side).any(axis=1).sum() for side in (is_movement, ~is_movement)) < 3:
         raise TooFewTrials("Fewer than three attempts are free of artefacts. Check the cap.")
+    if p.is_matched:
+        timelines = attempts.timelines
+        are_clean = [disturbed(t.levels, usual, p.artefact_limit).sum(-1) == 0 for t in timelines]
+        moved = [
+            own[chosen] for own, chosen in zip(features, is_movement & (weights > 0), strict=True)
+        ]
+        slope, offset = fit_matched(moved, timelines, are_clean, p)
+        return _detector(slope, offset, usual, features[weights > 0])
 
     def moments(trials: Mask) -> Moments:
         flat = features[trials].reshape(-1, features.shape[-1])
@@ -108,9 +120,14 @@ def fit_detector(
         held_out[test] = attempts.features[test] @ slope + intercept
     threshold = _threshold(np.where(clean, held_out, -np.inf), p)
     slope, intercept = sparse_discriminant(whole, p.most_features, p.l2)
+    return _detector(slope, intercept - threshold, usual, features[weights > 0])
+
+
+def _detector(slope: Floats, offset: float, usual: Floats, training: Floats) -> Detector:
+    """Keep the features that have a weight. `training` is (windows, features)."""
     chosen = np.flatnonzero(slope)
-    slope, offset = slope[chosen], intercept - threshold
-    strengths = slope * features[weights > 0][:, chosen].std(axis=0)
+    slope = slope[chosen]
+    strengths = slope * training[:, chosen].std(axis=0)
     return Detector(chosen.tolist(), slope.tolist(), offset, usual.tolist(), strengths.tolist())
 
 
@@ -122,9 +139,12 @@ class Detections:
     """The time of each trial's first true detection, from the onset; None without one."""
     false: list[bool]
     """Whether each trial had a false detection."""
+    replay: TriggerScore | None = None
+    """The triggers of a replay over these attempts and all their rest; None in older results."""
 
     def __add__(self, other: "Detections") -> "Detections":
-        return Detections(self.latencies_s + other.latencies_s, self.false + other.false)
+        replay = pooled_score([self.replay, other.replay])
+        return Detections(self.latencies_s + other.latencies_s, self.false + other.false, replay)
 
     @property
     def trials(self) -> int:
@@ -173,6 +193,19 @@ class Detections:
             before and looks_good and (self + before).above_chance(p)
         )
 
+    def rules_out_luck(self, before: "Detections | None", p: IntentionParameters) -> bool:
+        """Whether the replay's triggers follow the attempts, beyond what luck could give.
+
+        It is stricter than `is_trusted`, and rests on all the rest. `before` is the last session's,
+        which may count with these if they are likely to be real by themselves.
+        """
+        if self.replay is None:
+            return False
+        span_s = p.true_s[1] - p.true_s[0] + p.step_s
+        both = self.replay + before.replay if before and before.replay else self.replay
+        own = self.replay.p_value(span_s)
+        return own < _SURE or (own < _LIKELY and both.p_value(span_s) < _SURE)
+
 
 NO_DETECTIONS = Detections([], [])
 
@@ -183,4 +216,8 @@ def detections_of(detector: Detector, attempts: Attempts, p: IntentionParameters
     found = detector.values(attempts.features, attempts.levels, p.artefact_limit) > 0
     times_s = grid.ends_s[grid.true]
     latencies = [float(times_s[row.argmax()]) if row.any() else None for row in found[:, grid.true]]
-    return Detections(latencies, [bool(row.any()) for row in found[:, grid.false]])
+    replay = pooled_score(
+        replay_triggers(detector.values(each.features, each.levels, p.artefact_limit), each, p)
+        for each in attempts.timelines
+    )
+    return Detections(latencies, [bool(row.any()) for row in found[:, grid.false]], replay)

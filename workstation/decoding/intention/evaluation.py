@@ -56,18 +56,23 @@ class IntentionEvaluation:
     above_chance: bool
     skipped_sessions: int
     """The number of earlier sessions that lacked too many of today's electrodes."""
+    may_be_luck: bool = False
+    """It is above chance by the sign test alone, which is enough under format 1."""
 
 
 def chosen_features(
     detector: Detector, channels: Sequence[str], p: IntentionParameters
 ) -> list[ChosenFeature]:
-    """Describe the features of a detector that was fitted on `channels`, the strongest first."""
+    """Describe the features of a detector that was fitted on `channels`, the strongest first.
+
+    The matched filter weighs them all; as many are given as the sparse discriminant may select.
+    """
     kinds = [(False, hz) for hz in frequencies_hz(p)] + [(True, lag) for lag in lags_s(p)]
     features = []
     for index, strength in zip(detector.features, detector.strengths, strict=True):
         row, (is_slow, at) = index // len(kinds), kinds[index % len(kinds)]
         features.append(ChosenFeature(channels[row], is_slow, float(at), round(strength, 4)))
-    return sorted(features, key=lambda feature: -abs(feature.strength))
+    return sorted(features, key=lambda feature: -abs(feature.strength))[: p.most_features]
 
 
 def slow_trace(run: CuedEeg, electrode: str) -> Floats:

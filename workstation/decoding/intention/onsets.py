@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from workstation.dsp.arrays import Floats, fill_holes, true_spans
-from workstation.dsp.filters import high_pass, low_pass, zero_phase
+from workstation.dsp.filters import CausalFilter, high_pass, low_pass, zero_phase
 from workstation.dsp.layout import ChannelKind, Layout
 from workstation.errors import MissingElectrode
 
@@ -22,34 +22,49 @@ Noise alone reaches neither; an envelope is much steadier than a speed.
 """
 
 
-def emg_envelope(emg: Floats, rate_hz: float) -> Floats:
+def _filtered(sections: Floats, signal: Floats, is_causal: bool) -> Floats:
+    whole = fill_holes(signal)
+    return CausalFilter(sections).apply(whole) if is_causal else zero_phase(sections, whole)
+
+
+def emg_envelope(emg: Floats, rate_hz: float, is_causal: bool = False) -> Floats:
     """Compute the envelope, (samples,), of EMG, (channels, samples), in the same unit.
 
     It is the root mean square of the last 0.2 s above 10 Hz, over all channels.
     """
-    power = (zero_phase(high_pass(10.0, rate_hz, 4), fill_holes(emg)) ** 2).mean(axis=0)
+    power = (_filtered(high_pass(10.0, rate_hz, 4), emg, is_causal) ** 2).mean(axis=0)
     width = round(_EMG_WINDOW_S * rate_hz)
     return np.sqrt(np.convolve(power, np.ones(width) / width)[: len(power)])
 
 
-def angular_speed(gyroscope: Floats, rate_hz: float) -> Floats:
+def angular_speed(gyroscope: Floats, rate_hz: float, is_causal: bool = False) -> Floats:
     """Compute the speed, (samples,), from a gyroscope's axes, (axes, samples), in the same unit.
 
     Each axis is low-passed at 6 Hz (section 2.1.4), and loses its bias.
     """
-    smooth = zero_phase(low_pass(6.0, rate_hz), fill_holes(gyroscope))
+    smooth = _filtered(low_pass(6.0, rate_hz), gyroscope, is_causal)
     return np.linalg.norm(smooth - np.median(smooth, axis=1, keepdims=True), axis=0)
 
 
-def _movements(level: Floats, rate_hz: float, over_quiet: float) -> list[tuple[int, int]]:
-    """Find the spans of activity. A reach and its return are one, and mere noise has none."""
-    floor = max(_ACTIVE * np.percentile(level, 99.5), over_quiet * np.percentile(level, 30))
+def active_spans(level: Floats, floor: float, rate_hz: float) -> list[tuple[int, int]]:
+    """Find the spans of activity above `floor`. A reach and its return are one."""
     merged: list[tuple[int, int]] = []
     for start, stop in true_spans(level > floor):
         if merged and start - merged[-1][1] < _SAME_MOVEMENT_S * rate_hz:
             start = merged.pop()[0]
         merged.append((start, stop))
     return [(start, stop) for start, stop in merged if stop - start >= _SHORTEST_S * rate_hz]
+
+
+def large_level(level: Floats) -> float:
+    """The level that sets a movement apart from a twitch: a share of the largest."""
+    return _ACTIVE * float(np.percentile(level, 99.5))
+
+
+def _movements(level: Floats, rate_hz: float, over_quiet: float) -> list[tuple[int, int]]:
+    """Find the spans of movement. Mere noise has none."""
+    floor = max(large_level(level), over_quiet * float(np.percentile(level, 30)))
+    return active_spans(level, floor, rate_hz)
 
 
 def emg_onsets(envelope: Floats, rate_hz: float) -> list[int]:
@@ -78,7 +93,8 @@ class Sensor:
 
     name: str
     kind: ChannelKind
-    level: Callable[[Floats, float], Floats]
+    level: Callable[[Floats, float, bool], Floats]
+    """Of the channels, the sampling rate, and whether it must be causal."""
     onsets: Callable[[Floats, float], list[int]]
 
 
@@ -103,6 +119,15 @@ def sensor_of(layout: Layout, wanted: str) -> Sensor | None:
     return next(iter(present.values()), None) if wanted == "auto" else present.get(wanted)
 
 
-def sensor_level(sensor: Sensor, layout: Layout, data: Floats) -> Floats:
-    """Compute the sensor's level, (samples,), from `data` with all the rows of `layout`."""
-    return sensor.level(data[layout.rows(layout.of_kind(sensor.kind))], layout.rate_hz)
+def scoring_sensor(layout: Layout, wanted: str) -> Sensor | None:
+    """Choose the sensor that triggers are scored against: the one `wanted`, or else any."""
+    is_present = wanted in SENSORS and layout.of_kind(SENSORS[wanted].kind)
+    return sensor_of(layout, wanted if is_present else "auto")
+
+
+def sensor_level(sensor: Sensor, layout: Layout, data: Floats, is_causal: bool = False) -> Floats:
+    """Compute the sensor's level, (samples,), from `data` with all the rows of `layout`.
+
+    Unless it `is_causal`, a large artefact shows in it before it begins.
+    """
+    return sensor.level(data[layout.rows(layout.of_kind(sensor.kind))], layout.rate_hz, is_causal)

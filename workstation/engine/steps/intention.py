@@ -131,4 +131,4 @@ class IntentionCalibrationLogic(AttemptLogic):
         rate_hz = self._layout.rate_hz
         if sensed.shape[1] < rate_hz:
             return 0
-        return len(self._sensor.onsets(self._sensor.level(sensed, rate_hz), rate_hz))
+        return len(self._sensor.onsets(self._sensor.level(sensed, rate_hz, False), rate_hz))

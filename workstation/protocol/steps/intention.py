@@ -33,8 +33,7 @@ class IntentionStep(MotorStep):
         return self.ready_s + self.trials * each_s + self.closing_s
 
     def between_pulses_s(self, pulse_s: float, methods: Methods) -> float:
-        p = methods.intention
-        return p.recovery_s + p.settle_s + p.window_s
+        return methods.intention.deaf_s
 
     def method(self) -> str:
         return f"time for {self.trials} attempted movements"

@@ -66,33 +66,46 @@ def draw_evaluation(figure: Figure, evaluation: IntentionEvaluation) -> None:
 
 
 def draw_stimulation(figure: Figure, result: StimulationResult, duration_s: float) -> None:
-    """Draw a therapy run's cumulative detections, and the detector's features."""
-    course, *chosen = figure.subplots(1, 3, width_ratios=[5, 2.6, 2.4])
+    """Draw a therapy run's cumulative triggers, and the detector's features if they are known."""
+    ratios = [5, 2.6, 2.4] if result.features else [1]
+    course, *chosen = figure.subplots(1, len(ratios), width_ratios=ratios, squeeze=False)[0]
     minutes = np.array([0, *result.triggers_s, max([duration_s, *result.triggers_s])]) / 60
     course.step(minutes, [*range(len(minutes) - 1), len(minutes) - 2], where="post", color=TEAL)
-    course.set(title="Detections so far", xlabel="Minutes")
+    course.set(title="Triggers so far", xlabel="Minutes")
     course.yaxis.set_major_locator(MaxNLocator(6, integer=True))
-    _features(chosen, result.features)
+    if chosen:
+        _features(chosen, result.features)
 
 
 def draw_intention_sessions(figure: Figure, sessions: Sequence[IntentionSession]) -> None:
-    """Draw the detection rates, the latency and the triggers in therapy, session by session."""
-    rates, latency, therapy = row = figure.subplots(1, 3, width_ratios=[5, 4, 4])
-    tested = [(s.number, s.evaluation.detections) for s in sessions if s.evaluation]
-    numbers = [number for number, _ in tested]
-    rates.plot(numbers, [found.true_rate for _, found in tested], "o-", color=TEAL, label="True")
-    false_rates = [found.false_rate for _, found in tested]
-    rates.plot(numbers, false_rates, "s--", color=AMBER, label="False")
-    rates.set(title="Detections in calibration", ylim=(-0.04, 1.25), yticks=[0, 0.5, 1])
-    rates.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    rates.legend(loc="upper center", ncols=2, borderaxespad=0)
-    latencies_s = np.array([found.latency_s for _, found in tested], dtype=float)
-    latency.plot(numbers, latencies_s, "o-", color=VIOLET)
-    latency.axhline(0, color=MUTED, linewidth=0.8)
-    latency.set(title="Latency (s)")
-    latency.set_ylim(min(latency.get_ylim()[0], -0.5), max(latency.get_ylim()[1], 0.5))
-    therapy.bar([s.number for s in sessions], [s.triggers for s in sessions], 0.7, color=TEAL)
-    therapy.set(title="Detections in therapy", ylim=(0, max(therapy.get_ylim()[1], 4)))
+    """Draw the hits and the false triggers a minute, and the triggers in therapy, by session."""
+    hits, false, therapy = row = figure.subplots(1, 3, width_ratios=[5, 5, 4])
+    tested = {s.number: s.evaluation.detections for s in sessions if s.evaluation}
+    replayed = {number: found.replay for number, found in tested.items() if found.replay}
+    scored = {s.number: s.score for s in sessions if s.score}
+    rates = [
+        found.replay.hit_rate if found.replay else found.true_rate for found in tested.values()
+    ]
+    calibration: dict[str, Any] = {"marker": "o", "linestyle": "--", "fillstyle": "none"}
+    hits.plot(list(tested), rates, color=TEAL, label="Calibration", **calibration)
+    per_minute = np.array([score.false_per_minute for score in replayed.values()], dtype=float)
+    false.plot(list(replayed), per_minute, color=AMBER, label="Calibration", **calibration)
+    if scored:
+        figures = [
+            (s.hit_rate, s.false_per_minute, s.most_false_per_minute) for s in scored.values()
+        ]
+        hit_rates, least, most = np.array(figures, dtype=float).T
+        hits.plot(list(scored), hit_rates, "s-", color=TEAL, label="Therapy")
+        false.plot(list(scored), least, "s-", color=AMBER, label="Therapy")
+        false.vlines(list(scored), least, most, color=AMBER, alpha=0.35, linewidth=4)
+    hits.set(title="Hits", ylim=(-0.04, 1.3), yticks=[0, 0.5, 1])
+    hits.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    top = 1.3 * max(false.get_ylim()[1], 2)
+    false.set(title="False triggers a minute", ylim=(-0.03 * top, top))
+    for axes in (hits, false):
+        axes.legend(loc="upper center", ncols=2, borderaxespad=0, columnspacing=0.8)
+    therapy.bar([s.number for s in sessions], [s.triggers for s in sessions], 0.7, color=MUTED)
+    therapy.set(title="Triggers in therapy", ylim=(0, max(therapy.get_ylim()[1], 4)))
     therapy.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     for axes in row:
         axes.set(xlabel="Session", xlim=(0.5, max(len(sessions), 4) + 0.5))

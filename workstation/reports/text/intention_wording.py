@@ -7,10 +7,17 @@ from workstation.clinic.analysis.intention_progress import IntentionSession, int
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.decoding.intention.detector import NO_DETECTIONS, Detections
 from workstation.decoding.intention.evaluation import IntentionEvaluation
+from workstation.decoding.intention.triggers import TriggerScore, pooled_score
 from workstation.decoding.validation.ranking import FEWEST_SESSIONS
 from workstation.parameters.intention import Paradigm
 from workstation.reports.text import wording
 from workstation.reports.text.bci_wording import Tile
+from workstation.reports.text.trigger_wording import (
+    calibration_gist,
+    false_rate,
+    hit_count,
+    therapy_gist,
+)
 from workstation.reports.text.wording import counted, number
 from workstation.store.intention import AttemptsResult, StimulationResult
 from workstation.store.records import Run
@@ -23,6 +30,11 @@ MEASURES = {
     "latency_s": "Latency",
 }
 FEATURES_KEY = "A feature marked ▼ falls with the attempt and one marked ▲ rises; size is weight."
+UNCLEAR_KEY = (
+    "A trigger is unclear if the sensor showed nothing until the device acted. It came just before "
+    "a movement, or was false: hence the range."
+)
+SEALED_SCORES = "Hits and false triggers are kept for the trial report, to conceal the arm."
 
 
 def seconds(value: float | None) -> str:
@@ -45,19 +57,35 @@ def detection_figures(found: Detections, paradigm: Paradigm) -> list[Tile]:
     ]
 
 
-def evaluation_figures(evaluation: IntentionEvaluation) -> list[Tile]:
-    """The tiles of `detection_figures`, and one of the attempts that the detector was fitted to."""
-    p = evaluation.parameters
+def score_figures(score: TriggerScore, noun: str) -> list[Tile]:
+    """Tiles of the hit rate and of the false triggers a minute. `noun` is what a hit answers."""
     return [
-        *detection_figures(evaluation.detections, p.paradigm),
-        ("Fitted to", str(evaluation.trained_on), f"attempts; scheme {p.scheme}"),
+        ("Hits", number(score.hit_rate, ".0%"), f"of {counted(score.movements, noun)}"),
+        (
+            "False triggers",
+            false_rate(score),
+            f"a minute, in {wording.clock(score.rest_s)} of rest",
+        ),
     ]
+
+
+def evaluation_figures(evaluation: IntentionEvaluation) -> list[Tile]:
+    """Tiles of a calibration's hits, false triggers and latency, and of its training attempts."""
+    found = evaluation.detections
+    *rates, latency = detection_figures(found, evaluation.parameters.paradigm)
+    rates = score_figures(found.replay, "attempt") if found.replay else rates
+    return [*rates, latency, ("Fitted to", str(evaluation.trained_on), "attempts")]
 
 
 def attempts_sentence(result: AttemptsResult) -> str:
     """Whether a calibration's attempts are detected better than by chance, and what to do next."""
     if result.appraisal is None:
         return f"Kept: {counted(len(result.kept), 'attempt')}. The detector has no result yet."
+    if result.appraisal.may_be_luck:
+        return (
+            "The attempts seem to be detected, but it may be luck. Check the onsets. "
+            "Record more before using a device."
+        )
     if result.appraisal.above_chance:
         return "The attempts are detected better than by chance. Check the onsets, then go on."
     return (
@@ -80,48 +108,80 @@ def attempts_notes(result: AttemptsResult) -> str:
 
 
 def stimulation_sentence(result: StimulationResult) -> str:
-    """How often the intention to move was detected in a therapy run."""
+    """How a therapy run's triggers fell among the movements, as far as that is known."""
     if cued := result.cued:
         return f"The attempt was detected in {len(cued.hits_s)} of {cued.trials} trials."
-    return f"An intention to move was detected {counted(len(result.triggers_s), 'time')}."
+    count = f"The run gave {counted(len(result.triggers_s), 'trigger')}."
+    if result.is_sealed:
+        return f"{count} {SEALED_SCORES}"
+    if (score := result.score) is None:
+        lack = f"The {result.sensor} had no signal" if result.sensor else "No sensor was read"
+        return f"{count} {lack}, so nothing shows how many were false."
+    if not (score.movements or score.unclear):
+        return f"{count} The {result.sensor} showed no movement. If there were some, check it."
+    unclear = f", and {score.unclear} unclear" if score.unclear else ""
+    advice = " Check the cap, and calibrate again." if score.false > score.hits else ""
+    return (
+        f"By the {result.sensor}, {score.hits} of {counted(score.movements, 'movement')} were hit. "
+        f"Of the triggers, {score.false} {'was' if score.false == 1 else 'were'} false{unclear}."
+        f"{advice}"
+    )
+
+
+def stimulation_notes(result: StimulationResult) -> list[str]:
+    """The small print of a therapy run's result."""
+    notes = [UNCLEAR_KEY] if result.score and result.score.unclear else []
+    return [*notes, FEATURES_KEY] if result.features else notes
 
 
 def stimulation_figures(run: Run) -> list[Tile]:
-    """The tiles of a run of intention therapy: detections, movements and time withheld."""
+    """The tiles of a run of intention therapy: triggers, movements and time withheld."""
     assert run.stimulation is not None and run.cued is not None
     result, device = run.stimulation, run.cued.device
-    figures = [("Detections", str(len(result.triggers_s)), f"in {wording.minutes(run.duration_s)}")]
+    figures = [("Triggers", str(len(result.triggers_s)), f"in {wording.minutes(run.duration_s)}")]
     if result.cued:
         figures = detection_figures(result.cued, Paradigm.CUED)
+    elif result.score:
+        figures = [*score_figures(result.score, "movement"), *figures]
     if device:
+        name = "Stimulations" if device.is_stimulator else "Movements"
         refused = f"; {result.refused} refused" if result.refused else ""
-        figures.append(("Movements", str(result.movements), f"{device.name}{refused}"))
+        figures.append((name, str(result.movements), f"{device.title}{refused}"))
     return [*figures, ("Withheld", f"{result.withheld_share:.0%}", "of the time, for artefacts")]
 
 
 def intention_gist(record: SessionRecord) -> str:
-    """A session's detection rates and triggers in a few words; empty without such runs."""
+    """A session's hits and false triggers in a few words; empty without such runs.
+
+    Those of therapy stand in place of the calibration's, where they are known.
+    """
     for session in intention_sessions([record]):
-        found = session.evaluation.detections if session.evaluation else None
-        parts = [
-            f"{found.true_rate:.0%} true, {found.false_rate:.0%} false" if found else "",
-            counted(session.triggers, "detection") if session.therapy else "",
-        ]
-        return "; ".join(filter(None, parts))
+        therapy = therapy_gist(session.triggers, session.score) if session.therapy else ""
+        if session.score or session.evaluation is None:
+            return therapy
+        calibration = f"calibration {calibration_gist(session.evaluation.detections)}"
+        return "; ".join(filter(None, [therapy, calibration]))
     return ""
 
 
 def intention_sentence(sessions: Sequence[IntentionSession]) -> str:
-    """The detection rates and latency, pooled over the sessions' calibrations."""
+    """The hits, false triggers and latency, pooled over the sessions."""
     each = [session.evaluation.detections for session in sessions if session.evaluation]
     if not each:
         return "No calibration of movement intention has a result yet."
+    # Pooled figures must be of the same sessions, and older results have no replay.
+    each = [found for found in each if found.replay] or each
     found = sum(each, NO_DETECTIONS)
-    return (
-        f"Over {counted(len(each), 'session')}, {found.true_rate:.0%} of {found.trials} "
-        f"calibration attempts were detected, with a false detection before "
-        f"{found.false_rate:.0%}; the mean latency was {seconds(found.latency_s)}."
+    sentence = (
+        f"Over {counted(len(each), 'session')}, {found.trials} calibration attempts gave "
+        f"{calibration_gist(found)}; the mean latency was {seconds(found.latency_s)}."
     )
+    if score := pooled_score(session.score for session in sessions):
+        sentence += (
+            f" In therapy {hit_count(score)} movements were hit, with {false_rate(score)} false "
+            "triggers a minute."
+        )
+    return sentence
 
 
 def comparison_verdict(compared: MethodComparison) -> str:

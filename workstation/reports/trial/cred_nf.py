@@ -14,6 +14,7 @@ from workstation.protocol.steps.base import Trait
 from workstation.protocol.steps.table import STEP_KINDS
 from workstation.reports.pdf.typesetting import HEADING, SMALL, table, text
 from workstation.reports.text import methods
+from workstation.reports.text.protocol_wording import arm_methods
 from workstation.reports.text.study_wording import share, tally
 from workstation.reports.text.wording import counted
 from workstation.reports.trial.arm_tables import blinding_sentences, guesses
@@ -95,6 +96,7 @@ def _conduct(data: StudyData) -> Items:
     given = (r.protocol.steps[run.step_key] for r, run in runs)
     schedule = methods.steps_method(step for step in given if Trait.FEEDBACK in step.traits)
     schedule += map(methods.strategy_method, decodings)
+    schedule += arm_methods(data.protocol)
     yield "4b", "Schedule of reward", _distinct(schedule)
     kinds = (m.feedback_method for kind, m in STEP_KINDS.items() if kind in {s.kind for s in steps})
     devices = [methods.device_method(x.cued.device) for _, x in runs if x.cued and x.cued.device]

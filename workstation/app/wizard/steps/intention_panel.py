@@ -12,6 +12,7 @@ from workstation.decoding.intention.onsets import sensor_of
 from workstation.engine.core.interface import IntentionSpec
 from workstation.parameters.intention import Paradigm
 from workstation.reports.text import intention_wording
+from workstation.reports.text.trigger_wording import calibration_gist
 
 
 class IntentionPanel(MotorPanel):
@@ -26,12 +27,13 @@ class IntentionPanel(MotorPanel):
     def _account(self, prepared: PreparedRun) -> list[str]:
         assert isinstance(prepared.spec, IntentionSpec)
         p = prepared.spec.parameters
+        if prepared.fit and self._pending.protocol.arms_differ_in_method:
+            return ["The detector's scheme goes with the patient's arm, and is not shown."]
         if fit := prepared.fit:
             found = fit.detections
             return [
                 f"Scheme {p.scheme}, fitted to {fit.trained_on} attempts: "
-                f"{found.true_rate:.0%} true and {found.false_rate:.0%} false detections, latency "
-                f"{intention_wording.seconds(found.latency_s)}."
+                f"{calibration_gist(found)}, latency {intention_wording.seconds(found.latency_s)}."
             ]
         if p.paradigm is Paradigm.CUED:
             return []

@@ -8,16 +8,36 @@ from workstation.app.widgets.figure_view import paint_fitted
 from workstation.app.widgets.parts import STRETCH, card, column, label, row
 from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.head_map import SIGNS, HeadMap, quality_summary
+from workstation.clinic.sham.assignment import is_feedback_concealed
 from workstation.display.scenes import Preview
+from workstation.protocol.steps.base import Trait
 from workstation.reports.figures.palette import MUTED
+from workstation.store.records import Run
 
 _NAMED_FAULTS = 3
+_NOT_OPEN = "The patient's screen is not open yet."
+_COVERED = (
+    "Not shown during this run, so that the arm stays concealed.\n"
+    "Sit where you cannot see the patient's screen."
+)
+
+
+def hides_feedback(controller: SessionController, run: Run) -> bool:
+    """Whether the live view keeps a run's feedback from the therapist.
+
+    Whoever sees the patient and the feedback together can tell whether the one follows the other.
+    """
+    record = controller.record
+    if record is None or Trait.FEEDBACK not in record.traits(run.step_key):
+        return False
+    return is_feedback_concealed(controller.clinic, record)
 
 
 class _Mirror(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.image: QImage | None = None
+        self.is_covered = False
         self.setMinimumHeight(120)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
@@ -27,8 +47,8 @@ class _Mirror(QWidget):
                 paint_fitted(painter, self.image, QRectF(self.rect()))
             else:
                 painter.setPen(QColor(MUTED))
-                words = "The patient's screen is not open yet."
-                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, words)
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.rect(), flags, _COVERED if self.is_covered else _NOT_OPEN)
 
 
 class LivePanel(QWidget):
@@ -46,9 +66,18 @@ class LivePanel(QWidget):
         self.setLayout(column((seen, 1), card(row(self._head, (words, 1)), margin=8), spacing=10))
         controller.previewed.connect(self._show_preview)
         controller.signal_changed.connect(self._show_signal)
+        controller.recording_began.connect(self._cover)
+
+    def _cover(self) -> None:
+        run = self._controller.run
+        self.mirror.is_covered = bool(run and hides_feedback(self._controller, run))
+        if self.mirror.is_covered:
+            self.mirror.image = None
+            self.mirror.update()
 
     def _show_preview(self, preview: Preview) -> None:
-        if self.isVisible():
+        self.mirror.is_covered &= self._controller.run is not None
+        if self.isVisible() and not self.mirror.is_covered:
             size, form = (preview.width, preview.height), QImage.Format.Format_RGB888
             self.mirror.image = QImage(preview.rgb, *size, 3 * preview.width, form).copy()
             self.mirror.update()
