@@ -57,3 +57,12 @@ def less_reactive(opened, closed, share):
     """EEG with eyes closed that keeps only `share` of what closing them changed."""
     count = min(opened.shape[1], closed.shape[1])
     return (1 - share) ** 0.5 * opened[:, :count][:, ::-1] + share**0.5 * closed[:, :count]
+
+
+def now_and_then(opened, closed, layout, seconds):
+    """Eyes that are open and closed by turns, for `seconds` each, faded so that nothing jumps."""
+    count = min(opened.shape[1], closed.shape[1])
+    wave = -np.sin(np.pi * np.arange(count) / (seconds * layout.rate_hz))
+    share = np.clip(0.5 + 2 * seconds * wave, 0, 1)
+    opened, closed = (x[:, :count] - x.mean(axis=1, keepdims=True) for x in (opened, closed))
+    return np.sqrt(1 - share) * opened + np.sqrt(share) * closed

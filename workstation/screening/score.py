@@ -110,6 +110,7 @@ class Scorer:
             # The eyes have been closed for a while before that is sure: take those frames back.
             for _ in range(min(RECOGNITION_FRAMES, len(self._powers))):
                 self._powers.pop()
+            self._scaled.clear()
         self._were_closed = are_closed
         # A held frame stays out of the window too, or it would pay out over the next seconds.
         if hold is None and not are_closed:

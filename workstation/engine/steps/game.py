@@ -63,13 +63,15 @@ class GameLogic(StepLogic):
         }
         self._latest = Tick(0, 0.0, None)
         self._distance_m = 0.0
-        self._yoke, self._unheld = spec.yoke, 0
+        self._yoke, self._unheld, self._is_forfeit = spec.yoke, 0, False
 
     def _as_shown(self, tick: Tick) -> Tick:
         """The tick that the patient sees: their own, or under sham with a yoked score."""
         if self._yoke is None:
             return tick
-        if tick.is_forfeit:  # in every arm, or closing the eyes would show which one this is
+        # Closed eyes give 0 in every arm, until the next fresh score, or they would show the arm.
+        self._is_forfeit = tick.is_forfeit or (self._is_forfeit and tick.hold is not None)
+        if self._is_forfeit:
             return replace(tick, own=tick.score)
         if tick.hold is None:
             self._unheld += 1

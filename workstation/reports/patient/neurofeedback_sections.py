@@ -25,7 +25,7 @@ def latest_screening(progress: PatientProgress) -> Iterator[Flowable]:
 
 
 def game_section(progress: PatientProgress) -> Iterator[Flowable]:
-    """The score curve of every game."""
+    """The score curve of every game, and the share of play with closed eyes."""
     if not progress.games:
         return
     yield text("Scores within sessions", HEADING)
@@ -34,6 +34,7 @@ def game_section(progress: PatientProgress) -> Iterator[Flowable]:
         rows = math.ceil(len(games) / WITHIN_COLUMNS)
         yield picture(partial(draw_within_sessions, games=games), 12 + 23 * rows)
     yield text("The dotted line is the session's mean. Held time is left out.", SMALL)
+    yield text(wording.closed_eyes_sentence(progress))
 
 
 def rest_section(progress: PatientProgress) -> Iterator[Flowable]:

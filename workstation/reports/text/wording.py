@@ -228,6 +228,20 @@ def alpha_sentence(progress: PatientProgress) -> str:
     )
 
 
+def closed_eyes_sentence(progress: PatientProgress) -> str:
+    """The share of play with closed eyes, over the games in which that could be recognised."""
+    known = [(number, game) for number, game in progress.games if game.closed_s is not None]
+    if not known:
+        return "It is not known for how much of the play the eyes were closed."
+    share = sum(game.closed_s or 0.0 for _, game in known) / sum(game.played_s for _, game in known)
+    sentence = f"The eyes seemed closed for {share:.0%} of the play"
+    session, worst = max(known, key=lambda each: each[1].closed_share or 0.0)
+    if len(known) > 1 and closed_eyes_warnings(worst):
+        sentence += f", and for most in session {session} ({worst.closed_share:.0%})"
+    unknown = len(progress.games) - len(known)
+    return sentence + (f". It is not known for {counted(unknown, 'game')}." if unknown else ".")
+
+
 def score_sentence(progress: PatientProgress) -> str:
     """The trend of the game's mean score over sessions, or why there is none."""
     if trend := progress.score_trend:
