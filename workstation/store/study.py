@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import StrEnum
 
+from workstation.decoding.intention.triggers import TriggerScore
 from workstation.store.records import Record
 
 
@@ -151,3 +152,5 @@ class SealedRun(Record):
     """The own score in each fifth of the game."""
     own_detected: list[bool | None] | None = None
     """Each trial's decision by the patient's own EEG."""
+    triggers: TriggerScore | None = None
+    """How a self-paced run's triggers fell among the movements, which tells sham at once."""

@@ -1,6 +1,6 @@
 """A patient's sessions of attempted movement in figures."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from workstation.clinic.sessions.history import SessionRecord
@@ -8,6 +8,7 @@ from workstation.decoding.intention.evaluation import IntentionEvaluation
 from workstation.decoding.intention.triggers import TriggerScore, pooled_score
 from workstation.protocol.steps.base import Trait
 from workstation.store.records import Run
+from workstation.store.study import SealedRun
 
 
 @dataclass(frozen=True)
@@ -59,3 +60,26 @@ def intention_sessions(records: Sequence[SessionRecord]) -> list[IntentionSessio
         therapy = record.cued_runs(Trait.INTENTION_THERAPY)
         sessions.append(IntentionSession(number, record, calibration, therapy))
     return sessions
+
+
+@dataclass(frozen=True)
+class TriggerFigures:
+    """A session's triggers, unblinded: in the replay of its calibration, and in its therapy."""
+
+    calibration: TriggerScore | None = None
+    therapy: TriggerScore | None = None
+    triggers: int | None = None
+    """All triggers in therapy, scored or not; None without such a run."""
+
+
+def trigger_figures(record: SessionRecord, sealed: Mapping[str, SealedRun]) -> TriggerFigures:
+    """Gather a session's scores, those in `sealed`, the sealed rows by run id, included."""
+    for session in intention_sessions([record]):
+        therapy = pooled_score(
+            sealed[run.id].triggers if run.id in sealed else run.stimulation.score
+            for run in session.therapy
+            if run.stimulation
+        )
+        calibration = session.evaluation.detections.replay if session.evaluation else None
+        return TriggerFigures(calibration, therapy, session.triggers if session.therapy else None)
+    return TriggerFigures()

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from workstation.clinic.bci.trigger_scores import trigger_score
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.clinic.sham.yokes import STEP_YOKES, Ability, Recipient
@@ -118,6 +119,8 @@ def with_own_result(sealed: SealedRun, log: RunLog) -> SealedRun:
         own_score=mean_score(ticks),
         own_course=score_curve(ticks, math.ceil(len(ticks) / 5)) if ticks else None,
         own_detected=detected or None,
+        # A row that was finished without a score stays so.
+        triggers=trigger_score(log) if sealed.triggers or not sealed.is_finished else None,
     )
 
 

@@ -1,7 +1,47 @@
 """Hits and false triggers in a few words, for lists and tables."""
 
+from collections.abc import Callable
+
+from workstation.clinic.analysis.intention_progress import TriggerFigures
 from workstation.decoding.intention.detector import Detections
 from workstation.decoding.intention.triggers import TriggerScore
+
+TRIGGER_COLUMNS: list[tuple[str, str, Callable[[TriggerFigures], object]]] = [
+    (
+        "calibration_hit_rate",
+        "Of the attempts, 0 to 1, in a held-out replay of the calibration.",
+        lambda f: f.calibration and f.calibration.hit_rate,
+    ),
+    (
+        "calibration_false_per_minute",
+        "False triggers a minute of rest, in that replay.",
+        lambda f: f.calibration and f.calibration.false_per_minute,
+    ),
+    ("triggers", "In intention therapy, as given; under sham, the sham's.", lambda f: f.triggers),
+    (
+        "sensed_movements",
+        "In self-paced therapy, by the EMG or gyroscope; empty without one.",
+        lambda f: f.therapy and f.therapy.movements,
+    ),
+    ("trigger_hits", "Those that a trigger answered.", lambda f: f.therapy and f.therapy.hits),
+    ("false_triggers", "Triggers outside any movement.", lambda f: f.therapy and f.therapy.false),
+    (
+        "unclear_triggers",
+        "Early hits or false: the sensor showed nothing until the device acted.",
+        lambda f: f.therapy and f.therapy.unclear,
+    ),
+    (
+        "rest_minutes",
+        "Outside movements, while the detector could trigger.",
+        lambda f: f.therapy and f.therapy.rest_s / 60,
+    ),
+    (
+        "false_per_minute",
+        "false_triggers over rest_minutes.",
+        lambda f: f.therapy and f.therapy.false_per_minute,
+    ),
+]
+"""The export's columns of a session's triggers: the name, the meaning, and how to read each."""
 
 
 def false_rate(score: TriggerScore) -> str:
