@@ -205,6 +205,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--scheme", choices=["accumulated", "current", "previous", "all-previous"]
     )
     intention.add_argument("--preset", choices=["default", "published"])
+    intention.add_argument("--detector", choices=["sda", "matched-filter"])
     _add_settings(intention)
 
     compare = command("compare", "intention_commands", "replay a patient's sessions every way")

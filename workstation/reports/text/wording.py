@@ -13,6 +13,7 @@ from workstation.dsp.electrodes import Region
 from workstation.dsp.quality import ElectrodeQuality, Grade
 from workstation.parameters.screening import ScoreKind, TargetKind
 from workstation.reports.text.trend_wording import trend_clause
+from workstation.reports.text.trigger_wording import calibration_gist, therapy_gist
 from workstation.screening.artefact_gate import Hold
 from workstation.screening.screen import Screening
 from workstation.screening.summary import GameSummary
@@ -186,10 +187,9 @@ def run_outcome(run: Run) -> str:
     elif run.attempts:
         result = counted(len(run.attempts.kept), "attempt")
         if evaluation := run.attempts.appraisal:
-            found = evaluation.detections
-            result += f"; {found.true_rate:.0%} true and {found.false_rate:.0%} false detections"
+            result += f"; {calibration_gist(evaluation.detections)}"
     elif run.stimulation:
-        result = counted(len(run.stimulation.triggers_s), "detection")
+        result = therapy_gist(len(run.stimulation.triggers_s), run.stimulation.score)
     elif run.trials:
         result = counted(len(run.trials.labels), "trial")
         if run.calibration:
