@@ -129,6 +129,8 @@ CAPTIONS = {
     "power_drop": "band-power: drop (0 to 1)",
     # Movement intention
     "paradigm": "Paradigm",
+    "detector": "Detector",
+    "false_per_minute": "Most false triggers a minute",
     "preset": "Preset",
     "scheme": "Recalibration scheme",
     "onsets": "Onsets come from",
