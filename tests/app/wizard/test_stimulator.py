@@ -117,7 +117,7 @@ def test_after_a_pause_in_a_movement_the_passive_trial_waits_for_the_robot(open_
         therapist.click("Pause")
         therapist.click("Resume")
         therapist.read("The device needs its pause")
-        therapist.read("Waiting for the device")
+        assert "Waiting for the device" in therapist.words()
         therapist.wait(lambda: len(robot.starts) == 2)
     first, second = (at_s for line, at_s in robot.heard if line.startswith("START"))
     assert second - first > 7

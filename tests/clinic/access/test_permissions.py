@@ -129,6 +129,7 @@ ACTIONS = {
     "allocate": (CT, lambda c, w: randomisation.allocate(c, w.waiting, {"site": "south"})),
     "withdraw": (CT, lambda c, w: enrolment.withdraw(c, w.patient, w.withdrawal)),
     "record_guess": (CT, lambda c, w: enrolment.record_guess(c, w.blind, "")),
+    "record_therapist_guess": (CT, lambda c, w: enrolment.record_therapist_guess(c, w.blind, "")),
     "unblind": (CT, lambda c, w: blinding.unblind(c, w.blind, "Why")),
     "save_map": (CT, lambda c, w: amplifiers.save_map(c, STREAM, as_declared(w.source.layout))),
     "import_recordings": (

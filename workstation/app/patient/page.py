@@ -35,7 +35,15 @@ from workstation.reports.text import wording
 from workstation.reports.text.study_wording import stage_words
 from workstation.store.records import Patient
 
-_JOB_ORDER = (Job.CONTINUE, Job.SESSION, Job.LOG, Job.ELIGIBILITY, Job.ALLOCATE, Job.GUESS)
+_JOB_ORDER = (
+    Job.CONTINUE,
+    Job.SESSION,
+    Job.LOG,
+    Job.ELIGIBILITY,
+    Job.ALLOCATE,
+    Job.THERAPIST_GUESS,
+    Job.GUESS,
+)
 
 
 class PatientPage(QWidget):

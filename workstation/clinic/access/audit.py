@@ -11,7 +11,7 @@ from workstation.clinic.trial.concealed_methods import (
 from workstation.store.chain import SECRETS
 from workstation.store.fes import FesChecklist, FesDose
 from workstation.store.findings import AdverseEvent, Measurement
-from workstation.store.records import AuditEntry, Deviation, Model, Patient, Run, Session
+from workstation.store.records import AuditEntry, Deviation, Model, Patient, Record, Run, Session
 from workstation.store.study import Allocation, Enrolment, SealedRun, Unblinding
 from workstation.store.tables import TABLES
 
@@ -41,7 +41,7 @@ def patient_trail(clinic: Clinic, patient: Patient) -> list[AuditEntry]:
     """The redacted audit entries of one patient's records, oldest first."""
     clinic.require(Permission.SEE_SESSIONS)
     store = clinic.store
-    kinds = list(_OF_A_PATIENT)
+    kinds: list[type[Record]] = list(_OF_A_PATIENT)
     if patient.id in patients_with_sealed_method(clinic):
         kinds.remove(Model)  # their number would tell the arm's strategy
     rows = [row.id for kind in kinds for row in store.find(kind, patient_id=patient.id)]

@@ -135,12 +135,21 @@ def device_method(device: DeviceSetup) -> str:
 
 def intention_method(p: IntentionParameters) -> str:
     """The intention detector's features and classifier, and the windows in which it is scored."""
+    if p.is_matched:
+        origin = "with the features of López-Larraz et al."
+        classifier = (
+            "a matched filter weighs each, and its threshold allows "
+            f"{p.false_per_minute:g} false a minute of held-out rest"
+        )
+    else:
+        origin = f"after López-Larraz et al., with the {p.preset} settings."
+        classifier = f"sparse discriminant analysis keeps up to {p.most_features} features"
     return (
-        f"{p.paradigm.capitalize()} attempts, after López-Larraz et al., with the {p.preset} "
-        f"settings. Every {1000 * p.step_s:g} ms the last {p.window_s:g} s give Laplacian power at "
-        f"{hertz(p.ar_band_hz)} (autoregressive, order {p.ar_order}) and the slow potential at "
-        f"{hertz(p.slow_band_hz)}; sparse discriminant analysis keeps up to {p.most_features} "
-        f"features. A detection is true from {p.true_s[0]:g} to {p.true_s[1]:g} s, and false from "
-        f"{p.false_s[0]:g} to {p.false_s[1]:g} s. No EEG is read during a "
-        f"pulse or for {p.recovery_s:g} s after it, and therapy runs train nothing."
+        f"{p.paradigm.capitalize()} attempts, {origin} Every {1000 * p.step_s:g} ms the last "
+        f"{p.window_s:g} s give Laplacian power at {hertz(p.ar_band_hz)} (autoregressive, order "
+        f"{p.ar_order}) and the slow potential at {hertz(p.slow_band_hz)}; {classifier}. A "
+        f"detection is true from {p.true_s[0]:g} to {p.true_s[1]:g} s, and false from "
+        f"{p.false_s[0]:g} to {p.false_s[1]:g} s; false triggers a minute are counted over all the "
+        f"rest. No EEG is read during a pulse or for {p.recovery_s:g} s after it, and therapy runs "
+        "train nothing."
     )
