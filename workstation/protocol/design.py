@@ -49,6 +49,9 @@ class Arm(Parameters):
         if self.strategy is None:
             return usual
         fits = usual.decoder in decoders_of(self.strategy)
+        # Another decoder's own defaults for these would show in the runs, and tell the arm.
+        seen = {name: getattr(usual, name) for name in ("window_s", "threshold", "withhold_muscle")}
+        usual = usual.model_copy(update=seen)
         return with_strategy(usual, self.strategy, usual.decoder if fits else None)
 
 
