@@ -26,6 +26,7 @@ def intention(options: Namespace) -> None:
         preset=options.preset,
         scheme=options.scheme,
         onsets=options.onsets,
+        detector=options.detector,
     )
     if options.event and options.onsets:
         raise Refusal("Give either --event or --onsets: each says where the onsets come from.")

@@ -190,7 +190,7 @@ class FittedDetector:
     is_trusted: bool
     """Whether it may drive a device without a logged reason."""
     may_be_luck: bool = False
-    """It is trusted by the sign test alone, which is enough under format 1."""
+    """It passes the sign test, which is enough under format 1, but luck is not ruled out."""
 
 
 def fit_and_evaluate(
@@ -226,5 +226,5 @@ def fit_and_evaluate(
         detections,
         detections is own,
         is_trusted,
-        is_trusted and not is_sure,
+        passes and not is_sure,
     )

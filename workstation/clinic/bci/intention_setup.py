@@ -23,14 +23,12 @@ from workstation.parameters.intention import IntentionParameters, Paradigm
 from workstation.protocol.steps.base import Contrast, Hand, Task, Trait
 from workstation.store.cued import CuedSetup
 
-MAY_BE_LUCK = "The detector's result may be luck. Record more attempts before using a device."
-
 
 def _fit_warnings(
     found: TrainingSets, fit: FittedDetector, cap: Sequence[str], p: IntentionParameters
 ) -> Iterator[str]:
-    if fit.may_be_luck:
-        yield MAY_BE_LUCK
+    if fit.may_be_luck and fit.is_trusted:
+        yield "The detector's result may be luck. Record more attempts before using a device."
     if not found.earlier and not p.scheme.uses_today:
         yield "No earlier session can be used, so the detector rests on today's attempts."
     if not fit.is_of_today:

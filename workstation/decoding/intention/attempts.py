@@ -33,6 +33,11 @@ class Timeline:
     features: Floats
     levels: Floats
 
+    def rolled(self, windows: int) -> "Timeline":
+        """Copy the timeline with its EEG shifted in a circle against its times."""
+        features, levels = (np.roll(each, windows, axis=0) for each in (self.features, self.levels))
+        return Timeline(self.times_s, self.is_rest, features, levels)
+
 
 @dataclass(frozen=True)
 class Attempts:

@@ -19,6 +19,8 @@ _SMOOTHING = 0.25
 _GOOD_MARGIN = 0.3
 _SURE, _LIKELY = 0.005, 0.05
 """The p-values that rule out luck alone, and together with the last session."""
+_FEWEST_HITS = 1 / 3
+"""A detector that learnt nothing may still catch the odd movement, which is a large event."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ def fit_detector(
         attempts: The training trials. Windows with artefacts are given no weight.
         p: The spans, the kind of detector with its settings, and the threshold's criterion.
         shuffle: If given, the seed by which each trial's training labels are permuted: that gives
-            chance.
+            chance. For the matched filter each trial's EEG is shifted against its labels.
 
     Raises:
         TooFewTrials: Fewer than three attempts are free of artefacts.
@@ -101,12 +103,7 @@ def fit_detector(
     if min((weights * side).any(axis=1).sum() for side in (is_movement, ~is_movement)) < 3:
         raise TooFewTrials("Fewer than three attempts are free of artefacts. Check the cap.")
     if p.is_matched:
-        timelines = attempts.timelines
-        are_clean = [disturbed(t.levels, usual, p.artefact_limit).sum(-1) == 0 for t in timelines]
-        moved = [
-            own[chosen] for own, chosen in zip(features, is_movement & (weights > 0), strict=True)
-        ]
-        slope, offset = fit_matched(moved, timelines, are_clean, p)
+        slope, offset = _fit_matched(attempts, clean, usual, p, shuffle)
         return _detector(slope, offset, usual, features[weights > 0])
 
     def moments(trials: Mask) -> Moments:
@@ -121,6 +118,22 @@ def fit_detector(
     threshold = _threshold(np.where(clean, held_out, -np.inf), p)
     slope, intercept = sparse_discriminant(whole, p.most_features, p.l2)
     return _detector(slope, intercept - threshold, usual, features[weights > 0])
+
+
+def _fit_matched(
+    attempts: Attempts, clean: Mask, usual: Floats, p: IntentionParameters, shuffle: int | None
+) -> tuple[Floats, float]:
+    """Fit the matched filter to the clean windows. `clean` is (trials, windows)."""
+    movement = clean & grid_of(p).movement
+    moved = [own[chosen] for own, chosen in zip(attempts.features, movement, strict=True)]
+    timelines = list(attempts.timelines)
+    if shuffle is not None:
+        random = np.random.default_rng(shuffle)
+        timelines = [each.rolled(int(random.integers(len(each.times_s)))) for each in timelines]
+    are_clean = [disturbed(t.levels, usual, p.artefact_limit).sum(axis=-1) == 0 for t in timelines]
+    if shuffle is not None:
+        moved = [t.features[own & ~t.is_rest] for t, own in zip(timelines, are_clean, strict=True)]
+    return fit_matched(moved, timelines, are_clean, p)
 
 
 def _detector(slope: Floats, offset: float, usual: Floats, training: Floats) -> Detector:
@@ -196,10 +209,11 @@ class Detections:
     def rules_out_luck(self, before: "Detections | None", p: IntentionParameters) -> bool:
         """Whether the replay's triggers follow the attempts, beyond what luck could give.
 
-        It is stricter than `is_trusted`, and rests on all the rest. `before` is the last session's,
-        which may count with these if they are likely to be real by themselves.
+        It is stricter than `is_trusted`: it takes in all the rest, and a third of the attempts must
+        be hit. `before` is the last session's, which may count with these if they are likely to be
+        real by themselves.
         """
-        if self.replay is None:
+        if self.replay is None or self.replay.hits < _FEWEST_HITS * self.trials:
             return False
         span_s = p.true_s[1] - p.true_s[0] + p.step_s
         both = self.replay + before.replay if before and before.replay else self.replay

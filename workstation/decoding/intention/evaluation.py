@@ -57,7 +57,7 @@ class IntentionEvaluation:
     skipped_sessions: int
     """The number of earlier sessions that lacked too many of today's electrodes."""
     may_be_luck: bool = False
-    """It is above chance by the sign test alone, which is enough under format 1."""
+    """It passes the sign test, which is enough under format 1, but luck is not ruled out."""
 
 
 def chosen_features(

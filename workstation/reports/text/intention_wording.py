@@ -81,17 +81,14 @@ def attempts_sentence(result: AttemptsResult) -> str:
     """Whether a calibration's attempts are detected better than by chance, and what to do next."""
     if result.appraisal is None:
         return f"Kept: {counted(len(result.kept), 'attempt')}. The detector has no result yet."
-    if result.appraisal.may_be_luck:
-        return (
-            "The attempts seem to be detected, but it may be luck. Check the onsets. "
-            "Record more before using a device."
-        )
-    if result.appraisal.above_chance:
+    is_trusted, may_be_luck = result.appraisal.above_chance, result.appraisal.may_be_luck
+    if is_trusted and not may_be_luck:
         return "The attempts are detected better than by chance. Check the onsets, then go on."
-    return (
-        "The attempts are detected no better than by chance. Check the onsets and the cap, or "
-        "record more. The detector drives a device only after an override."
-    )
+    verdict = "The attempts are detected no better than by chance."
+    if may_be_luck:
+        verdict = "The attempts are detected too poorly to rule out luck."
+    override = "" if is_trusted else " The detector drives a device only after an override."
+    return f"{verdict} Check the onsets and the cap, or record more.{override}"
 
 
 def attempts_notes(result: AttemptsResult) -> str:
