@@ -5,8 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.benchmarks.measures import erd_by_mne
+from tests.support.cued import MOVEMENT, motor_runs
+from tests.support.data import virtual_and
 from workstation.dsp.epochs import CuedEeg
-from workstation.dsp.erd import erd_percent
+from workstation.dsp.erd import MU_HZ, Erd, erd_percent, laterality, pooled_erd, power_contrasts
 
 CAP = ("FC3", "C5", "C3", "C1", "CP3", "Cz", "FC4", "C2", "C4", "C6", "CP4")
 RATE_HZ = 125
@@ -52,3 +55,36 @@ def test_a_dead_electrode_is_left_out_and_a_dead_neighbour_is_passed_over(value)
 def test_one_class_alone_has_no_erd():
     run = planted()
     assert erd_percent([replace(run, labels=np.ones(40, int))], WINDOW_S) == {}
+
+
+def test_a_drift_of_gain_between_runs_with_unlike_shares_of_rest_is_no_erd():
+    evaluation, therapy = planted(1.0), planted(1.0)
+    therapy = replace(therapy, eeg=2 * therapy.eeg, labels=(np.arange(40) % 6 > 0).astype(int))
+    assert erd_percent([evaluation, therapy], WINDOW_S) == pytest.approx({"C3": 0, "C4": 0}, abs=6)
+
+
+def test_the_interval_holds_a_planted_erd_about_95_times_in_100():
+    random, held = np.random.default_rng(0), []
+    for _ in range(200):
+        rest, task = random.normal(size=(2, 20, 1, 250)) * random.lognormal(0, 0.2, (2, 20, 1, 1))
+        contrasts = power_contrasts(rest, task * 0.6**0.5, ["C3"], RATE_HZ, [MU_HZ])
+        erd = pooled_erd(contrasts, "C3", MU_HZ)
+        held.append(erd.low < -40 < erd.high)
+    assert 0.91 < np.mean(held) < 0.99
+
+
+def test_laterality_is_not_given_where_neither_side_clearly_changes():
+    def erd(percent, margin=5):
+        return Erd(percent, percent - margin, percent + margin, 20, 20)
+
+    assert laterality(erd(-60), erd(-20)) == pytest.approx(-0.5)
+    assert laterality(erd(0), erd(-30)) == 1
+    assert laterality(erd(-8), erd(3)) is laterality(erd(-25, 40), erd(12, 40)) is None
+    assert laterality(erd(-60), None) is None
+
+
+@virtual_and("S001", "S007", slow=True)
+def test_it_agrees_with_mnes_multitaper_spectra(person):
+    runs = motor_runs(person, MOVEMENT)
+    expected = {name: erd_by_mne(runs, name) for name in ("C3", "C4")}
+    assert erd_percent(runs, WINDOW_S) == pytest.approx(expected, abs=6)

@@ -17,7 +17,10 @@ BETA_HZ = (13.0, 30.0)
 FEWEST_TRIALS = 5
 """The fewest usable trials of each class from which an ERD is given."""
 NEAR_ZERO_PERCENT = 10.0
-_ARTEFACT_HZ = (2.0, 40.0)
+_ARTEFACT_BANDS_HZ = ((1.0, 5.0), (32.0, 45.0))
+"""Movement and muscle show outside mu and beta, whose own bursts at rest are no artefacts."""
+_GROSS_FACTOR = 25
+"""No rhythm has so many times the median power of its class."""
 
 
 @dataclass(frozen=True)
@@ -181,8 +184,9 @@ def _powers(
     width = min(round(rate_hz), signals.shape[1])
     frequencies_hz, density = scipy.signal.welch(signals, rate_hz, nperseg=width)
     powers = np.array([band_power(frequencies_hz, density, band) for band in bands_hz]).T
-    broadband = band_power(frequencies_hz, density, _ARTEFACT_HZ)
-    return powers[~outliers(broadband) & (powers > 0).all(axis=1)]
+    flanks = np.array([band_power(frequencies_hz, density, band) for band in _ARTEFACT_BANDS_HZ])
+    is_plausible = (powers > 0) & (powers < _GROSS_FACTOR * np.median(powers, axis=0))
+    return powers[~outliers(flanks).any(axis=0) & is_plausible.all(axis=1)]
 
 
 def _summary(power: Floats) -> ClassPower:
