@@ -63,9 +63,12 @@ def protocol(options: Namespace) -> None:
         raise InvalidProtocol(f"{options.file.name} cannot be used: {faults[0]}.")
     sound = parse_protocol(text)
     lines = [f"“{sound.name}” can be used.", *(length_sentence(sound, a) for a in sound.study_arms)]
-    lines += format_warnings(sound)
-    values = {"problems": [], "places": [], "warnings": warnings, "format": sound.format}
-    values["only_warn"] = safeguards_that_warn(sound)
+    # The older format is worth a warning only where it bears on a device.
+    if safeguards_that_warn(sound):
+        warnings += format_warnings(sound)
+    else:
+        lines += format_warnings(sound)
+    values = {"problems": [], "places": [], "warnings": warnings}
     Output(values, lines + warning_lines(warnings)).print(options.json)
 
 
