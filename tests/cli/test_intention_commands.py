@@ -23,6 +23,16 @@ def test_the_default_settings_reach_85_percent_true_at_25_percent_false(person, 
     out = answer("intention", self_paced_file(person), "--event", "onset", *SELF_PACED)
     assert out["true_positive_rate"] >= 0.85 and out["false_positive_rate"] <= 0.25
     assert abs(out["latency_s"]) < 0.25 and out["trials"] == 50 and "EMG" not in out["channels"]
+    assert out["detector"] == "sda" and out["hit_rate"] <= out["true_positive_rate"]
+
+
+@pytest.mark.slow
+@virtual_and(DORSIFLEXIONS)
+def test_the_matched_filter_hits_75_percent_at_one_false_trigger_a_minute(person, answer):
+    options = ["--event", "onset", *SELF_PACED, "--detector", "matched-filter"]
+    out = answer("intention", self_paced_file(person), *options)
+    assert out["hit_rate"] >= 0.75 and out["false_per_minute"] <= 1 and out["may_drive_device"]
+    assert out["shuffled"]["hit_rate"] < 0.2
 
 
 @virtual_and(DORSIFLEXIONS, slow=True)

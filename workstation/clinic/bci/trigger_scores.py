@@ -23,15 +23,13 @@ def trigger_score(log: RunLog) -> TriggerScore | None:
     spec, layout, windows = log.start.spec.intention, log.recording.layout, log.all(Watched)
     if not (spec and windows and (sensor := sensor_for_triggers(log))):
         return None
-    free = [span for cue in FREELY for span in log.spans(cue)]
-    windows = [each for each in windows if any(a < each.sample <= b for a, b in free)]
     pulses = log.all(PulseWanted) if spec.device and spec.device.is_physical else []
     recovery_s = spec.parameters.recovery_s
     trace = TherapyTrace(
         rate_hz=layout.rate_hz,
         level=sensor_level(sensor, layout, log.recording.data, is_causal=True),
-        windows=np.array([each.sample for each in windows], dtype=int),
-        is_clean=np.array([each.value is not None for each in windows], dtype=bool),
+        free=[span for cue in FREELY for span in log.spans(cue)],
+        windows=np.array([each.sample for each in windows if each.value is not None], dtype=int),
         triggers=[each.sample for each in log.all(Triggered)],
         driven=[
             (each.sample, each.sample + round((each.pulse_s + recovery_s) * layout.rate_hz))

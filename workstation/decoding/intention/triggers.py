@@ -94,13 +94,18 @@ class TherapyTrace:
     rate_hz: float
     level: Floats
     """The causal level of the EMG or gyroscope, (samples,)."""
+    free: Sequence[Stretch]
+    """When the patient was to move at will."""
     windows: Ints
-    """The end of each window that the detector read while the patient was free to move."""
-    is_clean: Mask
-    """Whether each of them could have triggered, or was withheld."""
+    """The end of each window that the detector read and did not withhold."""
     triggers: Sequence[int]
     driven: Sequence[Stretch]
     """From each trigger that set off a real device, until its effect on the sensor is over."""
+
+
+def _inside(samples: Ints, stretches: Sequence[Stretch]) -> Mask:
+    starts, stops = np.array(stretches, dtype=int).reshape(-1, 2).T
+    return np.asarray(((starts <= samples[:, None]) & (samples[:, None] < stops)).any(axis=1))
 
 
 def _sensed_movements(trace: TherapyTrace) -> list[Stretch] | None:
@@ -125,24 +130,22 @@ def score_triggers(trace: TherapyTrace, p: IntentionParameters) -> TriggerScore 
     A trigger is a hit in a movement's first two seconds, or as long before the first activity as
     `p.true_s` allows. But a device shows in the sensor too. So where one acted, only activity that
     began before the trigger makes a hit, and activity just after it leaves the trigger unclear.
-    Only movements during which the detector was reading count.
     """
     if (sensed := _sensed_movements(trace)) is None:
         return None
     lead, longest = (round(s * trace.rate_hz) for s in (-p.true_s[0], _LONGEST_MOVEMENT_S))
-    triggers, is_rest = np.array(trace.triggers, dtype=int), trace.is_clean.copy()
+    triggers, is_rest = np.array(trace.triggers, dtype=int), _inside(trace.windows, trace.free)
     is_false = np.ones(len(triggers), dtype=bool)
     movements = hits = unclear = 0
     for start, stop in sensed:
         first, last = start - lead, min(stop, start + longest)
         answers = (triggers >= first) & (triggers <= last)
         is_false &= ~answers
-        if any(begins <= start < ends for begins, ends in trace.driven):
+        if _inside(np.array([start]), trace.driven)[0]:
             unclear += int(answers.sum())
             continue
         is_rest &= (trace.windows < first) | (trace.windows > last)
-        was_reading = (np.abs(trace.windows - start) <= p.step_s * trace.rate_hz).any()
-        movements += bool(was_reading or answers.any())
+        movements += bool(answers.any() or _inside(np.array([start]), trace.free)[0])
         hits += bool(answers.any())
     rest_s = float(is_rest.sum() * p.step_s)
     return TriggerScore(movements, hits, int(is_false.sum()), rest_s, unclear)
