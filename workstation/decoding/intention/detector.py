@@ -129,7 +129,7 @@ def _fit_matched(
     timelines = list(attempts.timelines)
     if shuffle is not None:
         random = np.random.default_rng(shuffle)
-        timelines = [each.rolled(int(random.integers(len(each.times_s)))) for each in timelines]
+        timelines = [each.rolled(int(random.random() * len(each.times_s))) for each in timelines]
     are_clean = [disturbed(t.levels, usual, p.artefact_limit).sum(axis=-1) == 0 for t in timelines]
     if shuffle is not None:
         moved = [t.features[own & ~t.is_rest] for t, own in zip(timelines, are_clean, strict=True)]
