@@ -9,6 +9,7 @@ from tests.support import simulated
 from tests.support.cued import hold_session, therapy_patient
 from tests.support.data import real_file
 from tests.support.sessions import fast_virtual
+from tests.support.study import DESIGN, SHAM_ARMS
 from workstation.acquisition.events import with_onsets
 from workstation.acquisition.files import read_recording
 from workstation.acquisition.source import Chunk, Origin, SourceInfo
@@ -50,6 +51,12 @@ title = "Therapy"
 steps = ["calibration", "therapy"]
 count = 12
 """
+SHAM_STUDY = (
+    "format = 2"
+    + INTENTION_PROTOCOL.replace("DECODING", "").replace("count = 12", "count = 1")
+    + DESIGN
+    + SHAM_ARMS.replace("SESSION", "therapy")
+)
 
 
 def intention_patient(clinic, settings="", protocol_format=1):

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from tests.support.cued import hold_session, ready_as_usual, run_as_usual
-from tests.support.intention import INTENTION_PROTOCOL, intention_patient, moving_virtual
+from tests.support.intention import SHAM_STUDY, intention_patient, moving_virtual
 from tests.support.sessions import begin, pdf_pages
-from tests.support.study import DESIGN, SHAM_ARMS, in_arm, new_study, staff
+from tests.support.study import in_arm, new_study, staff
 from workstation import api
 from workstation.clinic.access.audit import patient_trail
 from workstation.clinic.bci.intention_results import with_stimulation
@@ -30,12 +30,6 @@ from workstation.store.access import Role
 from workstation.store.study import SealedRun
 
 ARMS = ("placebo", "verum")
-SHAM_STUDY = (
-    "format = 2"
-    + INTENTION_PROTOCOL.replace("DECODING", "").replace("count = 12", "count = 1")
-    + DESIGN
-    + SHAM_ARMS.replace("SESSION", "therapy")
-)
 
 
 def said_of(record, run):
