@@ -27,11 +27,12 @@ name = "Before and after"
 block_sizes = [2, 4]
 [decoding]
 repeats = 1
-decoder = "fbcsp"
+decoder = "csp-elm"
 strategy = "fixed"
 [steps.screening]
 kind = "bci-screening"
 title = "Screening"
+decoder = "csp-elm"
 {_QUICK}
 [steps.calibration]
 kind = "calibration"

@@ -78,6 +78,7 @@ class PatientDialog(FormDialog):
 
     def _compare_sides(self) -> None:
         self.caution.say(lesion_side_warning(self.side.value, self.lesion_side.value), "warning")
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
 
     def _save(self) -> None:
         patient = replace(

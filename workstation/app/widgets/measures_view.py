@@ -54,5 +54,5 @@ class MeasuresView(QWidget):
         series, place = self.kind.value
         clear(self._tiles)
         self._tiles.addLayout(tiles(words.measure_figures(series.sessions[place])))
-        self.sentence.setText(" ".join(words.series_sentences(series)))
+        self.sentence.setText(" ".join(words.series_sentences(series, with_figures=False)))
         self.figure.show_figure(FigureKey.MEASURES, series, place + 1)

@@ -44,10 +44,7 @@ def lesion_side_warning(affected_side: Side | None, lesion_side: Side | None) ->
     """A caution if the lesion is on the affected side, which is rare but possible; else empty."""
     if lesion_side is not affected_side or lesion_side not in (Side.LEFT, Side.RIGHT):
         return ""
-    return (
-        f"The lesion and the affected side are both {lesion_side}. A lesion in one half of the "
-        "brain usually weakens the other side of the body, so please check both."
-    )
+    return "Please check the sides: a lesion usually weakens the opposite side of the body."
 
 
 def _check_study(clinic: Clinic, patient: Patient) -> None:

@@ -145,6 +145,7 @@ def _take_part(past: _Past, number: int, study: Study) -> None:
         return
     past.hold_sessions(4)
     enrolment.record_guess(clinic, patient, random.choice(["real", "real", "sham", ""]))
+    enrolment.record_therapist_guess(clinic, patient, ["", "real", "sham"][number % 3])
     days_late = 6 if number == 4 else 0
     past.go_to(allocated_on + timedelta(days=random.randint(13, 16) + days_late))
     past.assess("end", baseline + round(random.gauss(4, 3)))

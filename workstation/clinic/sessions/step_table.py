@@ -109,7 +109,7 @@ def _with_detection_rates(done: FinishedRun) -> Run:
 
 
 def _with_stimulation(done: FinishedRun) -> Run:
-    return replace(done.run, stimulation=intention_results.summarise_stimulation(done.log))
+    return intention_results.with_stimulation(done.clinic, done.record, done.run, done.log)
 
 
 STEP_PROCEDURES = {

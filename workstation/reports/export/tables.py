@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from workstation.clinic.analysis.intention_progress import TriggerFigures, trigger_figures
 from workstation.clinic.analysis.participants import OLDEST_AGE, Participant, export_id
 from workstation.clinic.analysis.session_figures import SessionFigures
 from workstation.clinic.studies.status import EnrolmentStatus, Stage
 from workstation.clinic.trial.outcomes import scales_of
 from workstation.protocol.scales import FUGL_MEYER_ITEMS
+from workstation.reports.text.trigger_wording import TRIGGER_COLUMNS
 from workstation.store.findings import AdverseEventKind, Measurement, Relation, Severity
 from workstation.store.records import Condition, DeviationKind, Sex, Side
 from workstation.store.study import Exclusion, Withdrawal, WithdrawalCause
@@ -100,6 +102,10 @@ def _stratum(key: str, title: str) -> Column:
     return _enrolled(f"stratum_{key}", f"The level of “{title}”.", lambda _, s: s.stratum.get(key))
 
 
+def _guess(key: str | None) -> str | None:
+    return "cannot say" if key == "" else key
+
+
 def participant_table(everyone: Sequence[Participant]) -> ExportTable:
     """The table with one row a patient, and a column for each stratum of their studies."""
     strata = {s.key: s.title for who in everyone if who.status for s in who.protocol.strata}
@@ -129,7 +135,12 @@ def participant_table(everyone: Sequence[Participant]) -> ExportTable:
         _enrolled(
             "guess",
             "The key of the arm that the patient named, or “cannot say”.",
-            lambda _, s: "cannot say" if s.enrolment.guess == "" else s.enrolment.guess,
+            lambda _, s: _guess(s.enrolment.guess),
+        ),
+        _enrolled(
+            "therapist_guess",
+            "The same, as the treating therapist named it.",
+            lambda _, s: _guess(s.enrolment.therapist_guess),
         ),
         _field("ssd_predictor", "Signal-to-noise ratio of resting alpha, at screening."),
         _field("first_accuracy", "0 to 1, cross-validated, of the first calibration or screening."),
@@ -193,6 +204,10 @@ def session_label(who: Participant, held: SessionFigures) -> str:
     return f"ses-{1 + [each is held for each in who.sessions].index(True):02d}"
 
 
+def _trigger_column(name: str, meaning: str, of: Callable[[TriggerFigures], object]) -> Column:
+    return Column(name, meaning, lambda who, s: of(trigger_figures(s.record, who.sealed)))
+
+
 _SESSIONS = (
     *WHO,
     Column("session_id", "Counts the patient's sessions in time order, as in BIDS.", session_label),
@@ -245,6 +260,7 @@ _SESSIONS = (
         "The share of play in which the eyes seemed closed. Empty where that day's rest could not "
         "show it.",
     ),
+    *(_trigger_column(*each) for each in TRIGGER_COLUMNS),
 )
 _ADVERSE_EVENTS = (
     *WHO,

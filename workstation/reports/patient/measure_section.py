@@ -24,8 +24,10 @@ def _sessions_table(series: MeasureSeries) -> Flowable:
         about = [str(number), day(each.record.day)]
         rows.append([*about, *cells] if has_erd else [*about, each.record.planned.title, cells[-1]])
     if has_erd:
-        return table(["", "Date", *words.MEASURE_COLUMNS], rows, [4, 12, 18, 18, 18, 18, 10, 12])
-    return table(["", "Date", "Session", words.MEASURE_COLUMNS[-1]], rows, [4, 12, 82, 12])
+        return table(
+            ["", "Date", *words.MEASURE_COLUMNS], rows, [4, 13.5, 18, 18, 18, 18, 11.5, 13]
+        )
+    return table(["", "Date", "Session", words.MEASURE_COLUMNS[-1]], rows, [4, 13.5, 83.5, 13])
 
 
 def measure_section(clinic: Clinic, progress: PatientProgress) -> Iterator[Flowable]:

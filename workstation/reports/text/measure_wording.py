@@ -90,17 +90,19 @@ def _caution(found: SessionMeasures) -> str:
     return _PASSIVE if found.conditions.task is Task.PASSIVE else ""
 
 
-def series_sentences(series: MeasureSeries) -> list[str]:
+def series_sentences(series: MeasureSeries, with_figures: bool = True) -> list[str]:
     """The trends of the mu ERD, its laterality and the symmetry index, or why there are none."""
     followed = (
-        (_RESPONSE, [(n, -percent) for n, percent in series.erd], "percentage points"),
-        ("Laterality", series.laterality, ""),
-        ("Asymmetry at rest", series.symmetry, ""),
+        (_RESPONSE, [(n, -percent) for n, percent in series.erd], "percentage points", 1),
+        ("Laterality", series.laterality, "", 2),
+        ("Asymmetry at rest", series.symmetry, "", 3),
     )
     sentences = []
-    for name, points, unit in followed:
+    for name, points, unit, digits in followed:
         if found := series.trend_of(points):
-            sentences.append(f"{name} {trend_clause(found, 1, unit)}.")
+            in_brief = f"{found.direction} over {found.sessions} sessions"
+            clause = trend_clause(found, 1, unit, digits) if with_figures else in_brief
+            sentences.append(f"{name} {clause}.")
     if not sentences and series.conditions.task is not Task.PASSIVE:
         sentences.append(f"A trend needs {FEWEST_FOR_TREND} sessions that were measured this way.")
     return [*sentences, *filter(None, [_caution(series.sessions[-1])])]

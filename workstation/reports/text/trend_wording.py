@@ -5,13 +5,12 @@ from workstation.clinic.analysis.trends import Trend
 _MOST_DIGITS = 6
 
 
-def trend_clause(trend: Trend, scale: float, unit: str = "") -> str:
+def trend_clause(trend: Trend, scale: float, unit: str = "", digits: int = 2) -> str:
     """A trend's direction, slope and 95% interval, multiplied by `scale` to be in `unit`.
 
-    It has as many decimals as it takes to see on which side of zero the interval ends.
+    It has `digits` decimals, or more to show on which side of zero the interval ends.
     """
     slope, low, high = (scale * value for value in (trend.slope, trend.low, trend.high))
-    digits = 2
     while digits < _MOST_DIGITS and any(end and not round(end, digits) for end in (low, high)):
         digits += 1
     change = f"{slope:+.{digits}f} {unit}".strip()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import product
 from typing import Any
 
 from reportlab.platypus import Flowable
@@ -212,9 +213,10 @@ def deviations_section(data: StudyData) -> Iterator[Flowable]:
         yield table(["Patient", "Date", "Kind", "What happened"], rows, [14, 13, 16, 57])
 
 
-def guesses(data: StudyData, arm: Arm) -> tuple[int, int, int]:
-    """How many of an arm's patients guessed their arm rightly, wrongly, and could not say."""
-    given = [p.status.enrolment.guess for p in data.arms[arm] if p.status]
+def guesses(data: StudyData, arm: Arm, by_therapist: bool = False) -> tuple[int, int, int]:
+    """How many of an arm's patients, or their therapists, were right, wrong, and could not say."""
+    enrolments = [p.status.enrolment for p in data.arms[arm] if p.status]
+    given = [each.therapist_guess if by_therapist else each.guess for each in enrolments]
     right, unsure = given.count(arm.key), given.count("")
     return right, len(given) - given.count(None) - right - unsure, unsure
 
@@ -232,17 +234,19 @@ def blinding_sentences(data: StudyData) -> Iterator[str]:
 
 
 def blinding_section(data: StudyData) -> Iterator[Flowable]:
-    """The unblindings, and the patients' guesses with a blinding index for each concealed arm."""
+    """The unblindings, and patients' and therapists' guesses with an index for each concealed arm."""
     rows = []
-    for arm in (each for each in data.arms if len(data.protocol.look_alikes(each)) > 1):
-        right, wrong, _ = counts = guesses(data, arm)
+    concealed = [arm for arm in data.arms if len(data.protocol.look_alikes(arm)) > 1]
+    for who, arm in product(("Patients", "Therapists"), concealed):
+        right, wrong, _ = counts = guesses(data, arm, by_therapist=who == "Therapists")
         index = f"{(right - wrong) / sum(counts):+.2f}" if any(counts) else NONE
-        rows.append([arm.title, *map(str, (*counts, len(data.arms[arm]) - sum(counts))), index])
+        unasked = len(data.arms[arm]) - sum(counts)
+        rows.append([f"{who}: {arm.title}", *map(str, (*counts, unasked)), index])
     if len(data.arms) > 1:
         yield text("Blinding", HEADING)
         yield text(" ".join(blinding_sentences(data)), BODY)
     if rows:
-        header = ["Patients' guesses", "Right", "Wrong", "Could not say", "Not asked", "Index"]
+        header = ["Guesses", "Right", "Wrong", "Could not say", "Not asked", "Index"]
         yield table(header, rows, [3, 1, 1, 1.4, 1.2, 1])
         yield text(
             "The index is right less wrong guesses, as a share of those asked: 0 is what chance "
