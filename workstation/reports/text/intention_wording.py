@@ -92,11 +92,13 @@ def attempts_sentence(result: AttemptsResult) -> str:
 
 
 def attempts_notes(result: AttemptsResult) -> str:
-    """How the onsets were found, how many were kept, and what was left out."""
+    """How the onsets were found, how many were kept, the paper's rates, and what was left out."""
     kept, evaluation = len(result.kept), result.appraisal
     dropped = len(result.onsets) - kept
     corrected = ", corrected by the therapist" if result.is_corrected else ""
     notes = f"Onsets by {result.found_by}{corrected}: {kept} kept, {dropped} dropped."
+    if evaluation and (found := evaluation.detections).replay:
+        notes += f" Detections: {found.true_rate:.0%} true, {found.false_rate:.0%} false."
     if evaluation and evaluation.left_out:
         notes += f" Left out: {wording.with_reasons(evaluation.left_out)}."
     if evaluation and (skipped := evaluation.skipped_sessions):

@@ -51,10 +51,12 @@ def _design(data: StudyData) -> Items:
     by_assessor = share(sum(m.role is Role.ASSESSOR for m in later), len(later))
     raters = f"Later outcomes entered by a blinded assessor: {by_assessor}." if later else ""
     yield "2c", "Blinding of raters and analysts", _distinct([raters, *blinding_sentences(data)])
-    right, wrong, unsure = (sum(guesses(data, arm)[n] for arm in blind) for n in range(3))
-    asked = f"Patients guessed: {right} right, {wrong} wrong, {unsure} could not say."
-    held = f"{asked} Staff's guesses are not recorded." if blind else "Does not apply."
-    yield "2d", "Whether blinding held", held
+    asked = []
+    for who, by_therapist in (("Patients", False), ("Therapists", True)):
+        counts = [guesses(data, arm, by_therapist) for arm in blind]
+        right, wrong, unsure = (sum(each[n] for each in counts) for n in range(3))
+        asked.append(f"{who} guessed: {right} right, {wrong} wrong, {unsure} could not say.")
+    yield "2d", "Whether blinding held", " ".join(asked) if blind else "Does not apply."
     plain = [a.title for a in arms if any(plan.minutes for plan in protocol.plans_of(a))]
     usual = f"Arms with therapy without EEG: {', '.join(plain)}."
     yield "2e", "Standard care as a comparison", usual if plain else "No such arm."
