@@ -234,7 +234,7 @@ def blinding_sentences(data: StudyData) -> Iterator[str]:
 
 
 def blinding_section(data: StudyData) -> Iterator[Flowable]:
-    """The unblindings, and patients' and therapists' guesses with an index for each concealed arm."""
+    """The unblindings, and the guesses of patients and therapists with a blinding index."""
     rows = []
     concealed = [arm for arm in data.arms if len(data.protocol.look_alikes(arm)) > 1]
     for who, arm in product(("Patients", "Therapists"), concealed):
