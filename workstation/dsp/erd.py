@@ -1,5 +1,6 @@
 """Event-related desynchronisation (ERD) as a percentage, and its laterality."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,6 +20,7 @@ FEWEST_TRIALS = 5
 NEAR_ZERO_PERCENT = 10.0
 _ARTEFACT_BANDS_HZ = ((1.0, 5.0), (32.0, 45.0))
 """Movement and muscle show outside mu and beta, whose own bursts at rest are no artefacts."""
+_WINDOWS_FOR_GRADING = 20
 _GROSS_FACTOR = 25
 """No rhythm has so many times the median power of its class."""
 
@@ -88,7 +90,7 @@ def power_contrasts(
     """Measure one run's windows of rest and of the task, which are (channels, samples) each."""
     if min(len(rest), len(task)) < 2:
         return []
-    qualities, contrasts = assess(np.hstack([*rest, *task]), channels, rate_hz), []
+    qualities, contrasts = assess_windows([*rest, *task], channels, rate_hz), []
     for name in electrodes:
         if (weights := _derivation(name, qualities)) is None:
             continue
@@ -147,6 +149,14 @@ def outliers(power: Floats) -> Mask:
     level = np.log(np.maximum(power, np.finfo(float).tiny))
     limit = np.median(level, axis=-1) + np.maximum(3 * robust_sd(level), np.log(4))
     return level > limit[..., None]
+
+
+def assess_windows(
+    windows: Sequence[Floats], channels: Sequence[str], rate_hz: float
+) -> tuple[ElectrodeQuality, ...]:
+    """Grade the electrodes on windows from all over a run. The patient waits, so on a few only."""
+    step = math.ceil(len(windows) / _WINDOWS_FOR_GRADING)
+    return assess(np.hstack(windows[::step]), channels, rate_hz)
 
 
 def is_intact(eeg: Floats, rate_hz: float) -> bool:

@@ -9,8 +9,8 @@ import scipy
 
 from workstation.dsp.arrays import Floats
 from workstation.dsp.electrodes import has_position
-from workstation.dsp.erd import is_intact, outliers
-from workstation.dsp.quality import Grade, assess
+from workstation.dsp.erd import assess_windows, is_intact, outliers
+from workstation.dsp.quality import Grade
 from workstation.dsp.spectra import within
 
 SYMMETRY_HZ = (1.0, 25.0)
@@ -48,9 +48,14 @@ def brain_symmetry(
     """
     width, on_cap = round(rate_hz), mirror_pairs(channels)
     stretches = [each for each in stretches if each.shape[1] >= width]
-    if not (stretches and on_cap):
+    windows = [
+        each[:, start : start + width]
+        for each in stretches
+        for start in range(0, each.shape[1] - width + 1, width // 2)
+    ]
+    if not (windows and on_cap):
         return None
-    qualities = assess(np.hstack(stretches), channels, rate_hz)
+    qualities = assess_windows(windows, channels, rate_hz)
     sound = [each.name for each in qualities if each.grade is not Grade.BAD]
     pairs = mirror_pairs(sound)
     midline = [name for name in sound if has_position(name) and name.endswith("z")]
@@ -59,12 +64,7 @@ def brain_symmetry(
     if len(pairs) < _SHARE_OF_PAIRS * len(on_cap) or len(rows) < 3:
         return None
 
-    windows = [
-        each[rows, start : start + width]
-        for each in stretches
-        for start in range(0, each.shape[1] - width + 1, width // 2)
-    ]
-    intact = np.array([each for each in windows if is_intact(each, rate_hz)])
+    intact = np.array([each[rows] for each in windows if is_intact(each[rows], rate_hz)])
     if not intact.size:
         return None
     referenced = intact - intact.mean(axis=1, keepdims=True)

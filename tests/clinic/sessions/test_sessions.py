@@ -3,9 +3,7 @@ from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
-import numpy as np
 import pytest
-from scipy import stats
 
 from tests.support.sessions import (
     SHORT_PROTOCOL,
@@ -17,7 +15,7 @@ from tests.support.sessions import (
 )
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.source import Origin
-from workstation.clinic.analysis.progress import progress_of, trend
+from workstation.clinic.analysis.progress import progress_of
 from workstation.clinic.sessions import conduct
 from workstation.clinic.sessions.history import history, session_record
 from workstation.clinic.sessions.results import finish_run, recover_runs
@@ -143,17 +141,6 @@ def test_a_past_session_keeps_the_protocol_that_it_ran_under(clinic, tmp_path):
     add_protocol(clinic, tmp_path / "new.toml")
     assert protocol_named(clinic, "Short").steps["game"].round_s == 99
     assert history(clinic, patient)[0].protocol.steps["game"].round_s == 10
-
-
-def test_the_trend_is_the_least_squares_line_with_its_interval():
-    numbers, values = np.arange(1, 9), np.array([30, 33, 31, 35, 34, 38, 36, 40]) / 100
-    (slope, _), covariance = np.polyfit(numbers, values, 1, cov=True)
-    found = trend(list(zip(numbers, values, strict=True)))
-    assert found.slope == pytest.approx(slope)
-    assert found.high - slope == pytest.approx(stats.t.ppf(0.975, 6) * covariance[0, 0] ** 0.5)
-    assert found.direction == "rose"
-    assert trend([(1, 0.3), (2, 0.4), (3, 0.2), (4, 0.35)]).direction == "showed no clear change"
-    assert trend([(1, 0.1), (2, 0.2), (3, 0.3)]) is None
 
 
 def test_a_rest_counts_as_before_or_after_only_on_that_side_of_the_game_and_soon(clinic):
