@@ -85,7 +85,8 @@ def _first_page(clinic: Clinic, progress: PatientProgress) -> Iterator[Flowable]
     yield pdf.text("Progress report", pdf.TITLE)
     by = [wording.patient_title(patient), clinic.settings.clinic_name, wording.day(clinic.today)]
     yield pdf.text("  ·  ".join(filter(None, by)), pdf.SUBTITLE)
-    yield pdf.facts(wording.patient_facts(patient, clinic.today))
+    facts = wording.patient_facts(patient, clinic.today)
+    yield pdf.facts(facts, columns=5 if len(facts) > 8 else 4)  # two rows, to keep to one page
     if 0 < len(patient.lesion) <= appendices.LESION_ON_FIRST_PAGE:
         yield pdf.facts([("Lesion", " ".join(patient.lesion.split()))], columns=1)
     yield pdf.text("In brief", pdf.HEADING)
