@@ -4,9 +4,11 @@ from itertools import compress
 
 import numpy as np
 
+from workstation.decoding.muscle import has_muscle
 from workstation.decoding.trials import Trials
 from workstation.dsp.arrays import Floats, Mask
 from workstation.errors import TooFewTrials
+from workstation.parameters.decoding import DecodingParameters
 
 _FEWEST_FOR_USUAL = 3
 _FEWEST_CLEAN = 4
@@ -45,9 +47,28 @@ def faults(trials: Trials, limit: float) -> Mask:
     return found
 
 
-def is_clean(trials: Trials, limit: float) -> Mask:
+def is_sound(trials: Trials, limit: float) -> Mask:
     """Mark the trials in which no channel is faulty, (trials,)."""
     return faults(trials, limit).sum(axis=1) == 0
+
+
+def is_clean(trials: Trials, parameters: DecodingParameters) -> Mask:
+    """Mark the trials that are not withheld: sound, and without muscle where that is measured."""
+    return is_sound(trials, parameters.artefact_limit) & ~has_muscle(
+        trials, parameters.muscle_limit
+    )
+
+
+def can_train(trials: Trials, parameters: DecodingParameters) -> Mask:
+    """Mark the trials that a calibration's decoder is fitted to: as a rule, the clean ones.
+
+    If muscle takes nearly all of one class, it is the sound ones. The calibration then still has a
+    result, whose verdict names the muscle, in place of a refusal that does not.
+    """
+    clean = is_clean(trials, parameters)
+    if min(trials[clean & trials.is_calibration].counts) >= _FEWEST_CLEAN:
+        return clean
+    return clean | (trials.is_calibration & is_sound(trials, parameters.artefact_limit))
 
 
 def single_electrode_faults(found: Mask) -> Mask:

@@ -1,26 +1,31 @@
 """What a calibration shows: how well its classes can be told apart, and by what."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from workstation.decoding import artefacts
 from workstation.decoding.decoders.table import DECODER_CODE, fit_decoder
+from workstation.decoding.evidence import Evidence, weigh_evidence
 from workstation.decoding.filter_bank import trial_covariances
+from workstation.decoding.muscle import has_muscle
 from workstation.decoding.trials import Trials, no_trials
 from workstation.decoding.validation import cross_validation
 from workstation.decoding.validation.scoring import Performance, kappa
 from workstation.dsp.arrays import Floats
-from workstation.dsp.electrodes import Region, on_motor_strip, pattern_region
+from workstation.dsp.electrodes import Region, in_hemisphere, on_motor_strip, pattern_region
 from workstation.dsp.epochs import CuedEeg
+from workstation.dsp.erd import erd_percent
 from workstation.dsp.quality import ElectrodeQuality, Grade, assess
-from workstation.errors import MissingElectrode, TooFewTrials
-from workstation.parameters.decoding import DecodingParameters
+from workstation.errors import MissingElectrode, Refusal, TooFewTrials
+from workstation.parameters.decoders import DecoderKind
+from workstation.parameters.decoding import ALL_ELECTRODES, DecodingParameters
 
 _LEADING = 6
 _SHORT_RUN = 0.1
 _COURSE_STEP_S = 0.5
+_ERD_ELECTRODES = ("C3", "Cz", "C4")
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,17 @@ class Calibration:
     features: list[Feature]
     kappa_course: list[tuple[float, float]]
     """Pairs of a time after the cue, in seconds, and kappa of the window that ends then."""
+    evidence: Evidence | None = None
+    """Whether the classes differ by the motor cortex. Release 0.1.0 stored none."""
+    erd_percent: dict[str, float] = field(default_factory=dict)
+    """The change of 8–13 Hz power in the task, by electrode; a fall is negative."""
+    muscle: int = 0
+    """The trials with muscle activity, whether or not the settings withhold them."""
+
+    @property
+    def may_drive_device(self) -> bool:
+        """Whether the evidence is of the motor cortex, and the decoder above chance."""
+        return bool(self.evidence and self.evidence.is_motor) and self.performance.above_chance
 
     @property
     def motor_share(self) -> float | None:
@@ -87,18 +103,27 @@ def bad_electrodes(run: CuedEeg, parameters: DecodingParameters) -> list[Electro
 
 
 def wanted_channels(channels: Sequence[str], parameters: DecodingParameters) -> list[str]:
-    """Select the channels that the settings decode from: all, or those on the motor strip.
+    """Select the channels that the settings decode from: all, the motor strip, or a hemisphere.
 
-    Raises `MissingElectrode` if the motor strip is wanted and none lies there.
+    Raises `MissingElectrode` if the cap has none there.
     """
-    if parameters.electrodes == "all":
-        return list(channels)
-    if not (motor := on_motor_strip(channels)):
+    side, wanted, where = parameters.hemisphere, list(channels), "motor strip"
+    if side == "lesioned":
+        raise Refusal(
+            "The protocol decodes from the lesioned hemisphere, and a file does not say which that "
+            'is. Set hemisphere to "left" or "right".'
+        )
+    if side != "both":
+        wanted, where = in_hemisphere(wanted, side), f"{side} hemisphere"
+    elif parameters.electrodes == "all":
+        return wanted
+    if not (motor := on_motor_strip(wanted)):
+        place = "there" if side == "both" else "over its motor strip"
         raise MissingElectrode(
-            "The protocol decodes from the motor strip only, and no usable electrode lies there. "
+            f"The protocol decodes from the {where} only, and no usable electrode lies {place}. "
             f"Found: {', '.join(channels)}."
         )
-    return motor
+    return wanted if parameters.electrodes == "all" else motor
 
 
 def require_trials(counts: tuple[int, int], parameters: DecodingParameters) -> None:
@@ -144,8 +169,31 @@ def calibration_trials(
     return kept, left_out | dict.fromkeys(disturbed, "often disturbed")
 
 
+def motor_evidence(
+    runs: Sequence[CuedEeg],
+    sittings: Sequence[int],
+    parameters: DecodingParameters,
+    two_hands: bool = False,
+    measured: Trials | None = None,
+) -> tuple[Evidence, int]:
+    """Weigh the runs' evidence of the motor cortex, and count their trials with muscle.
+
+    Whatever the decoder, it reads the whole cap in the motor decoder's bands. Of `parameters` it
+    takes the window, the limits and the hemisphere. `measured` are the runs' trials under
+    `parameters`, which save time where they are the same.
+    """
+    kept = {"window_s", "artefact_limit", "muscle_limit", "hemisphere"}
+    own = DecodingParameters(decoder=DecoderKind.MOTOR, **parameters.model_dump(include=kept))
+    whole_cap = own.model_copy(update=ALL_ELECTRODES)
+    same = ("decoder", "bands_hz", "withhold_muscle", *ALL_ELECTRODES)
+    if measured is None or any(getattr(parameters, n) != getattr(whole_cap, n) for n in same):
+        measured, _ = calibration_trials(runs, sittings, whole_cap)
+    tense = int(has_muscle(measured, own.muscle_limit).sum())
+    return weigh_evidence(measured, own, two_hands), tense
+
+
 def _features(trials: Trials, parameters: DecodingParameters) -> list[Feature]:
-    clean = trials[artefacts.is_clean(trials, parameters.artefact_limit)]
+    clean = trials[artefacts.can_train(trials, parameters)]
     shortcut = DECODER_CODE[parameters.decoder].contributions
     found = (
         shortcut(clean, parameters) if shortcut else fit_decoder(clean, parameters).contributions()
@@ -174,7 +222,10 @@ def _kappa_course(
     windows = [trial_covariances(run.picked(trials.channels), parameters, ends_s) for run in runs]
     partition = list(cross_validation.folds_of(trials.labels, parameters.folds, seed=0))
     (detected,) = cross_validation.held_out_detections(
-        trials, parameters, [partition], np.concatenate(windows, axis=1)
+        trials,
+        parameters,
+        [partition],
+        np.concatenate(windows, axis=1)[:, :, : len(parameters.bands_hz)],
     )
     kappas = [round(kappa(trials.labels, row), 3) for row in detected]
     return list(zip(ends_s, kappas, strict=True))
@@ -186,8 +237,9 @@ def calibrate(
     parameters: DecodingParameters,
     paired: bool = False,
     course_s: float = 0.0,
+    two_hands: bool = False,
 ) -> Calibration:
-    """Cross-validate a decoder on calibration runs, and describe what it relies on.
+    """Cross-validate a decoder on calibration runs, and find out what it relies on.
 
     Bad electrodes are left out. Trials with artefacts train nothing and count as undetected.
 
@@ -199,11 +251,14 @@ def calibrate(
         paired: Whether each rest window comes just before its task's. Trials 2k and 2k + 1 then
             stay in one fold.
         course_s: How long after the cue to follow kappa, in steps of 0.5 s; 0 for not at all.
+        two_hands: Whether the classes are the left and the right hand, and neither is rest.
 
     Returns:
         A `Calibration`, which holds no fitted model. Its main fields are `performance`
             (accuracy as a share, kappa, and the band of chance), `by_run`, `counts`, `withheld`,
-            `channels`, `left_out`, `features` (bands and scalp patterns) and `kappa_course`.
+            `channels`, `left_out`, `features` (bands and scalp patterns), `kappa_course`,
+            `evidence` (whose `verdict` says whether it is the motor cortex), `may_drive_device` and
+            `erd_percent`.
 
     Raises:
         Refusal: A class has too few trials or too few clean ones, or the electrodes that the
@@ -213,6 +268,7 @@ def calibrate(
     require_trials((int(counts[0]), int(counts[1])), parameters)
     trials, left_out = calibration_trials(runs, sittings, parameters)
     performance, spread = cross_validation.cross_validate(trials, parameters, paired)
+    evidence, tense = motor_evidence(runs, sittings, parameters, two_hands, trials)
     return Calibration(
         parameters=parameters,
         performance=performance,
@@ -220,10 +276,13 @@ def calibrate(
         by_run=cross_validation.leave_one_run_out(trials, parameters),
         runs=len(runs),
         counts=trials.counts,
-        withheld=int((~artefacts.is_clean(trials, parameters.artefact_limit)).sum()),
+        withheld=int((~artefacts.is_clean(trials, parameters)).sum()),
         is_enough=cross_validation.is_enough(trials.labels, performance.accuracy, parameters),
         channels=list(trials.channels),
         left_out=left_out,
         features=_features(trials, parameters),
         kappa_course=_kappa_course(runs, trials, parameters, course_s) if course_s else [],
+        evidence=evidence,
+        erd_percent=erd_percent(runs, parameters.window_s, electrodes=_ERD_ELECTRODES),
+        muscle=tense,
     )

@@ -17,7 +17,7 @@ from workstation.dsp.electrodes import on_motor_strip
 from workstation.dsp.epochs import CuedEeg
 from workstation.dsp.ersp import ErdMap, difference_map, erd_map
 from workstation.parameters.decoders import DecoderKind
-from workstation.parameters.decoding import DecodingParameters
+from workstation.parameters.decoding import ALL_ELECTRODES, DecodingParameters
 
 
 @dataclass(frozen=True)
@@ -68,10 +68,10 @@ def disparity(
     Raises:
         TooFewTrials: Either calibration has too few clean trials.
     """
-    parameters = parameters.choosing(DecoderKind.FBCSP).model_copy(update={"electrodes": "all"})
+    parameters = parameters.choosing(DecoderKind.FBCSP).model_copy(update=ALL_ELECTRODES)
     sittings = [0] * len(passive_runs) + [1] * len(imagery_runs)
     trials, _ = calibration_trials([*passive_runs, *imagery_runs], sittings, parameters)
-    trials = trials[is_clean(trials, parameters.artefact_limit)]
+    trials = trials[is_clean(trials, parameters)]
     passive, imagery = (trials[trials.sittings == sitting] for sitting in (0, 1))
     for each in (passive, imagery):
         require_clean(each)

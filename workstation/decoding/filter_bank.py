@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from workstation.decoding.decoders.band_filters import muscle_band
 from workstation.decoding.decoders.table import DECODER_CODE
 from workstation.dsp.arrays import Floats, fill_holes
 from workstation.dsp.epochs import CuedEeg
@@ -12,16 +13,33 @@ from workstation.dsp.quality import flat_samples
 from workstation.parameters.decoding import DecodingParameters
 
 _BATCH_S = 0.25
+_PIECES = 12
+
+
+def _sustained(window: Floats) -> Floats:
+    """Compute the covariance of (channels, samples) without the loudest quarter of its time.
+
+    Muscle lasts. A lost packet or an electrode's pop rings only for a moment.
+    """
+    pieces = np.array(
+        [part @ part.T / part.shape[1] for part in np.array_split(window, _PIECES, 1)]
+    )
+    quietest = np.argsort(np.einsum("pcc->p", pieces), kind="stable")[: 3 * _PIECES // 4]
+    return pieces[quietest].mean(axis=0)
 
 
 class FilterBank:
     """A decoder's causal filter bank, which holds the latest window of EEG in each band.
 
-    Chunk size does not change what it gives.
+    Where trials with muscle are withheld, the muscle band follows the decoder's own. Chunk size
+    does not change what it gives.
     """
 
     def __init__(self, parameters: DecodingParameters, channels: int, rate_hz: float) -> None:
         self._sections = DECODER_CODE[parameters.decoder].filters(parameters.bands_hz, rate_hz)
+        self._has_muscle_band = parameters.withhold_muscle
+        if parameters.withhold_muscle:
+            self._sections = [*self._sections, muscle_band(rate_hz)]
         start_s, end_s = parameters.window_s
         self._width = round((end_s - start_s) * rate_hz)
         self._channels, self._rate_hz = channels, rate_hz
@@ -64,6 +82,8 @@ class FilterBank:
             return None
         window = np.ascontiguousarray(self._filtered)
         covariances = window @ window.mT / self._width
+        if self._has_muscle_band:
+            covariances[-1] = _sustained(window[-1])
         dead = ~np.isfinite(self._raw).all(axis=1)
         dead |= flat_samples(fill_holes(self._raw), self._rate_hz).any(axis=1)
         covariances[:, dead, :] = covariances[:, :, dead] = np.nan
@@ -78,7 +98,7 @@ def windows_ending_at(
     `ends` must ascend. A window that is not whole gives NaN.
     """
     bank, fed = FilterBank(parameters, len(run.channels), run.rate_hz), 0
-    nothing = np.full((len(parameters.bands_hz), len(run.channels), len(run.channels)), np.nan)
+    nothing = np.full((parameters.measured_bands, len(run.channels), len(run.channels)), np.nan)
     for end in ends:
         if gaps := [gap for gap in run.gaps if fed <= gap < end]:
             bank.restart()
@@ -99,7 +119,7 @@ def trial_covariances(
     offsets = [round(end_s * run.rate_hz) for end_s in ends_s or parameters.window_s[1:]]
     ends = np.add.outer(offsets, run.onsets)
     size = len(run.channels)
-    measured = np.empty((ends.size, len(parameters.bands_hz), size, size))
+    measured = np.empty((ends.size, parameters.measured_bands, size, size))
     order = np.argsort(ends, axis=None, kind="stable")
     windows = windows_ending_at(run, ends.flat[order], parameters)
     for place, window in zip(order, windows, strict=True):

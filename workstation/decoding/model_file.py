@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from workstation.decoding.trials import Trials
+from workstation.dsp.arrays import Floats
 from workstation.errors import UnreadableFile
 
 FORMAT = 1
@@ -30,6 +31,7 @@ def write_model(path: Path, trials: Trials) -> str:
         runs=trials.runs,
         sittings=trials.sittings,
         is_calibration=trials.is_calibration,
+        muscle=trials.muscle[..., rows, columns],
     )
     path.parent.mkdir(mode=0o700, exist_ok=True)
     with path.open("xb") as file:
@@ -54,9 +56,19 @@ def read_model(path: Path, checksum: str) -> Trials:
     with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
         if arrays["format"] > FORMAT:
             raise UnreadableFile(f"The model {path} was written by a newer version.")
-        channels, triangles = tuple(arrays["channels"].tolist()), arrays["covariances"]
-        rows, columns = np.triu_indices(len(channels))
-        covariances = np.empty((*triangles.shape[:2], len(channels), len(channels)))
-        covariances[..., rows, columns] = covariances[..., columns, rows] = triangles
-        rest = (arrays[name] for name in ("labels", "runs", "sittings", "is_calibration"))
-        return Trials(channels, covariances, *rest)
+        channels = tuple(arrays["channels"].tolist())
+        covariances = _symmetric(arrays["covariances"], len(channels))
+        muscle = covariances[:, :0]  # release 0.1.0 stored none
+        if "muscle" in arrays:
+            muscle = _symmetric(arrays["muscle"], len(channels))
+        per_trial = {
+            name: arrays[name] for name in ("labels", "runs", "sittings", "is_calibration")
+        }
+        return Trials(channels, covariances, muscle=muscle, **per_trial)
+
+
+def _symmetric(triangles: Floats, size: int) -> Floats:
+    rows, columns = np.triu_indices(size)
+    matrices = np.empty((*triangles.shape[:2], size, size))
+    matrices[..., rows, columns] = matrices[..., columns, rows] = triangles
+    return matrices

@@ -9,7 +9,7 @@ import numpy as np
 from workstation.dsp.arrays import Floats, Ints, Mask
 from workstation.parameters.decoding import DecodingParameters
 
-_PER_TRIAL = ("covariances", "labels", "runs", "sittings", "is_calibration")
+_PER_TRIAL = ("covariances", "labels", "runs", "sittings", "is_calibration", "muscle")
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,8 @@ class Trials:
     runs: Ints
     sittings: Ints
     is_calibration: Mask
+    muscle: Floats
+    """The muscle band's covariances, (trials, 1, channels, channels); no band if not measured."""
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -44,15 +46,30 @@ class Trials:
         """Each channel's power, summed over the bands, (trials, channels), in µV²."""
         return np.einsum("tbcc->tc", self.covariances)
 
+    @property
+    def is_whole(self) -> Mask:
+        """Whether every electrode gave a signal in each trial, (trials,)."""
+        return np.isfinite(self.power.sum(axis=1))
+
+    @property
+    def measured(self) -> Floats:
+        """The trials as the filter bank gave them: the decoder's bands, then that of muscle."""
+        return np.concatenate([self.covariances, self.muscle], axis=1)
+
     def on(self, channels: Sequence[str]) -> "Trials":
         """The same trials on these channels; NaN on any that they were recorded without."""
         if tuple(channels) == self.channels:
             return self
         absent = [name not in self.channels for name in channels]
         rows = [self.channels.index(name) if name in self.channels else 0 for name in channels]
-        covariances = self.covariances[..., rows, :][..., rows]
-        covariances[..., absent, :] = covariances[..., absent] = np.nan
-        return replace(self, channels=tuple(channels), covariances=covariances)
+
+        def picked(whole: Floats) -> Floats:
+            part = whole[..., rows, :][..., rows]
+            part[..., absent, :] = part[..., absent] = np.nan
+            return part
+
+        covariances, muscle = picked(self.covariances), picked(self.muscle)
+        return replace(self, channels=tuple(channels), covariances=covariances, muscle=muscle)
 
     def then(self, later: "Trials") -> "Trials":
         """Join these trials and later ones, on the channels of these."""
@@ -65,20 +82,21 @@ class Trials:
     def with_run(
         self,
         channels: Sequence[str],
-        covariances: Floats,
+        measured: Floats,
         labels: Sequence[int] | Ints,
         sitting: int,
         is_calibration: bool,
     ) -> "Trials":
-        """These trials, followed by those of one more run."""
-        count = len(labels)
+        """These trials, followed by those of one more run, as the filter bank `measured` them."""
+        count, bands = len(labels), self.covariances.shape[1]
         run = Trials(
             tuple(channels),
-            covariances,
+            measured[:, :bands],
             np.asarray(labels, dtype=int),
             np.full(count, self.runs.max(initial=-1) + 1),
             np.full(count, sitting),
             np.full(count, is_calibration),
+            measured[:, bands:],
         )
         return self.then(run)
 
@@ -86,5 +104,6 @@ class Trials:
 def no_trials(channels: Sequence[str], parameters: DecodingParameters) -> Trials:
     """Make empty `Trials` on these channels and the decoder's bands, for runs to be added to."""
     none = np.zeros(0, dtype=int)
-    shape = (0, len(parameters.bands_hz), len(channels), len(channels))
-    return Trials(tuple(channels), np.zeros(shape), none, none, none, none.astype(bool))
+    measured = np.zeros((0, parameters.measured_bands, len(channels), len(channels)))
+    covariances, muscle = np.split(measured, [len(parameters.bands_hz)], axis=1)
+    return Trials(tuple(channels), covariances, none, none, none, none.astype(bool), muscle)

@@ -26,6 +26,15 @@ def shrunk(matrices: Floats, share: float = 0.002) -> Floats:
     return (1 - share) * matrices + share * level * np.eye(size)
 
 
+def log_gain(covariances: Floats) -> Floats:
+    """Give the log of the geometric mean of each trial's eigenvalues over all bands, (trials,).
+
+    `covariances` are (trials, bands, n, n). It follows the amplifier's gain, and hardly any one
+    source.
+    """
+    return np.linalg.slogdet(shrunk(covariances))[1].mean(axis=1) / covariances.shape[-1]
+
+
 def kl_divergence(covariance: Floats, reference: Floats) -> Floats:
     """Compute the Kullback-Leibler (KL) divergence between zero-mean Gaussians, in nats.
 

@@ -97,6 +97,12 @@ def on_motor_strip(names: Sequence[str]) -> list[str]:
     return [name for name in names if has_position(name) and region(name) is Region.SENSORIMOTOR]
 
 
+def in_hemisphere(names: Sequence[str], hemisphere: str) -> list[str]:
+    """Select the electrodes over the "left" or "right" hemisphere or the midline, in order."""
+    sign = -1 if hemisphere == "left" else 1
+    return [name for name in names if has_position(name) and sign * _directions()[name][0] >= 0]
+
+
 def frontmost(names: Sequence[str]) -> list[str]:
     """Select the row of electrodes nearest the eyes; empty where the cap has no frontal one."""
     frontal = [name for name in names if has_position(name) and region(name) is Region.FRONTAL]

@@ -4,8 +4,8 @@ The protocol schema, the editor and the command line take their choices from her
 nothing heavy, so `--help` answers at once. The code of each lies in `decoding`.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
@@ -14,6 +14,7 @@ class DecoderKind(StrEnum):
     """The names of the built-in decoders of cued trials, which are keys of `DECODERS`."""
 
     RIEMANN = "riemann"
+    MOTOR = "motor"
     FBCSP = "fbcsp"
     CSP_ELM = "csp-elm"
     BAND_POWER = "band-power"
@@ -51,6 +52,8 @@ class DecoderEntry:
     """A clause for reports. It may name any setting, and `bands`, `band_count` and `electrode`."""
     needs_calibration: bool = True
     tells_hands_apart: bool = True
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    """The settings whose defaults differ with this decoder."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,17 @@ DECODERS: dict[str, DecoderEntry] = {
         "covariances at {bands}, recentred for each sitting, in the tangent space, with ridge "
         "regression",
     ),
+    DecoderKind.MOTOR: DecoderEntry(
+        lambda p: p.riemann_bands_hz,
+        "covariances of the sensorimotor cortex at {bands}, freed of the amplifier's gain and "
+        "recentred for each sitting, in the tangent space, with ridge regression",
+        defaults={
+            "window_s": (0.5, 3.5),
+            "riemann_bands_hz": ((8, 11), (11, 14), (14, 19), (19, 25), (25, 30)),
+            "withhold_muscle": True,
+            "threshold": "false-rate",
+        },
+    ),
     DecoderKind.FBCSP: DecoderEntry(
         lambda p: p.filter_bank_hz,
         "{band_count} bands, {csp_pairs} CSP pairs a band, the {features} most informative "
@@ -92,7 +106,7 @@ STRATEGIES: dict[str, StrategyEntry] = {
     StrategyKind.RIEMANN_ADAPTIVE: StrategyEntry(
         "recentred and refitted every {refit_every} evaluation trials, those of the day counting "
         "{today_weight:g} times",
-        (DecoderKind.RIEMANN,),
+        (DecoderKind.RIEMANN, DecoderKind.MOTOR),
         learns_from_earlier_sessions=True,
     ),
     StrategyKind.FIXED: StrategyEntry("the calibration's model, unchanged"),

@@ -17,11 +17,15 @@ from workstation.parameters.decoders import (
 DecoderName = Annotated[str, OneOf(DECODERS)]
 Bands = Annotated[tuple[Band, ...], Field(min_length=1, max_length=20)]
 
+ALL_ELECTRODES = {"electrodes": "all", "hemisphere": "both"}
+"""The settings under which the whole cap is read."""
+
 
 class DecodingParameters(Parameters):
     """The settings of a decoder of cued trials, of its adaptation, and of its calibration.
 
     Give `strategy` or `decoder`, and the other follows. Bands are (low, high), within 1 to 45 Hz.
+    The decoder `motor` has defaults of its own for the window, the bands, muscle and the threshold.
 
     Attributes:
         strategy: How the decoder adapts; a key of `STRATEGIES`.
@@ -30,8 +34,11 @@ class DecodingParameters(Parameters):
         electrodes: Whether to decode from all electrodes, or from the motor strip only.
         artefact_limit: The multiple of an electrode's usual amplitude that withholds a trial.
         withhold_muscle: Whether a trial with muscle activity is withheld.
-        threshold: What a decision value must exceed: the midpoint between the classes, or the level
-            that the sitting's resting trials exceed at `false_rate`.
+        muscle_limit: The multiple of the relaxed amplitude above 30 Hz that counts as muscle.
+        hemisphere: Whose electrodes are decoded. A session finds the lesioned one in the
+            patient's record.
+        threshold: What a decision value must exceed in therapy: the midpoint between the classes,
+            or the level that the sitting's resting trials exceed at `false_rate`.
         false_rate: The share of resting trials that may trigger, for the threshold `false-rate`.
         false_rate_bounds: The lowest and highest such share that the therapist may choose.
         calibration: Which of a patient's calibrations is offered first.
@@ -41,8 +48,8 @@ class DecodingParameters(Parameters):
         enough_per_class: The trials of each class with which a calibration may end early.
         enough_accuracy: The accuracy, as a share, that it also needs to end early.
         warm_up_per_class: A sitting's clean trials of each class before feedback starts.
-        riemann_bands_hz: The bands of `riemann`.
-        ridge: The penalty of its ridge regression.
+        riemann_bands_hz: The bands of `riemann` and `motor`.
+        ridge: The penalty of their ridge regression.
         refit_every: The trials from one refit of `riemann-adaptive` to the next.
         today_weight: How many times a trial of the present sitting counts in that refit.
         filter_bank_hz: The bands of `fbcsp`.
@@ -70,7 +77,11 @@ class DecodingParameters(Parameters):
             and classifier do not go together.
     """
 
-    format_2_defaults: ClassVar = {"withhold_muscle": True, "threshold": "false-rate"}
+    format_2_defaults: ClassVar = {
+        "withhold_muscle": True,
+        "threshold": "false-rate",
+        "elm_labels": "own",
+    }
 
     strategy: Annotated[str, OneOf(STRATEGIES)] = StrategyKind.RIEMANN_ADAPTIVE
     decoder: DecoderName = DecoderKind.RIEMANN
@@ -111,9 +122,11 @@ class DecodingParameters(Parameters):
     power_drop: Number = Field(default=0.2, gt=0, lt=1)
 
     withhold_muscle: Annotated[bool, Field(strict=True)] = False
+    muscle_limit: Number = Field(default=2.5, ge=1.5, le=100)
     threshold: Literal["midpoint", "false-rate"] = "midpoint"
     false_rate: Number = Field(default=0.1, ge=0.01, le=0.5)
     false_rate_bounds: tuple[Number, Number] = (0.05, 0.2)
+    hemisphere: Literal["both", "lesioned", "left", "right"] = "both"
 
     @model_validator(mode="before")
     @classmethod
@@ -127,6 +140,12 @@ class DecodingParameters(Parameters):
                     return given | {"strategy": strategy}
         return given
 
+    @model_validator(mode="before")
+    @classmethod
+    def _defaults_follow_decoder(cls, given: Any) -> Any:
+        entry = DECODERS.get(str(given.get("decoder"))) if isinstance(given, dict) else None
+        return {**entry.defaults, **given} if entry else given
+
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
         if self.decoder not in decoders_of(self.strategy):
@@ -139,6 +158,9 @@ class DecodingParameters(Parameters):
         start, end = self.window_s
         if start < 0 or not 0.5 <= end - start <= 10:
             raise ValueError("window_s is [start, end] after the cue, and 0.5 to 10 s long")
+        lowest, highest = self.false_rate_bounds
+        if not 0.01 <= lowest <= highest <= 0.5:
+            raise ValueError("false_rate_bounds is [lowest, highest], between 0.01 and 0.5")
         return self
 
     def choosing(
@@ -148,12 +170,28 @@ class DecodingParameters(Parameters):
         chosen = {k: v for k, v in (("decoder", decoder), ("strategy", strategy)) if v}
         if all(getattr(self, name) == value for name, value in chosen.items()):
             return self
-        return self.model_validate(self.model_dump(exclude={"decoder", "strategy"}) | chosen)
+        kept = self.model_dump(exclude={"decoder", "strategy"}, exclude_unset=True)
+        return self.model_validate(kept | chosen)
 
     @property
     def bands_hz(self) -> tuple[tuple[float, float], ...]:
         """The bands that the decoder reads."""
         return DECODERS[self.decoder].bands_hz(self)
+
+    @property
+    def measured_bands(self) -> int:
+        """The number of bands in which a window is measured: the decoder's, and that of muscle."""
+        return len(self.bands_hz) + (1 if self.withhold_muscle else 0)
+
+    @property
+    def false_rate_choices(self) -> list[float]:
+        """The false rates that the therapist may choose from, ascending; none at the midpoint."""
+        if self.threshold == "midpoint":
+            return []
+        lowest, highest = self.false_rate_bounds
+        return sorted(
+            {min(lowest, self.false_rate), self.false_rate, max(highest, self.false_rate)}
+        )
 
     @property
     def needs_calibration(self) -> bool:

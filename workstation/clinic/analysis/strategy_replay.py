@@ -54,8 +54,8 @@ def _replayed(
     adapter, half, by_share = OnlineAdapter(known, sitting, p), len(today) // 2, []
     for share in SHARES:
         given = today[: math.ceil(share * half)]
-        decoder = adapter.decoder(list(given.covariances), given.labels.tolist())
-        values = [decoder.value(trial) for trial in today.covariances[half:]]
+        decoder = adapter.decoder(list(given.measured), given.labels.tolist())
+        values = [decoder.value(trial) for trial in today.measured[half:]]
         by_share.append(_accuracy(values, today.labels[half:]))
     return ReplayScores(scores[0], scores[1], by_share)
 

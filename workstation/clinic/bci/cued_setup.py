@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import compress
+from typing import cast
 
 import numpy as np
 
@@ -29,6 +30,7 @@ from workstation.engine.core.interface import CuedSpec
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials
 from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.steps.base import Contrast, Hand, Task, Trait
+from workstation.protocol.steps.cued import FeedbackStep
 from workstation.store.cued import CuedSetup, pooled_performance
 from workstation.store.records import Run, RunStatus
 
@@ -55,9 +57,12 @@ def usable_calibrations(clinic: Clinic, pending: PendingRun) -> list[StoredCalib
     uses = [run for run in runs if run.cued and run.cued.calibration_run]
     last = uses[-1] if uses and usable and uses[-1].started_at > usable[0].run.started_at else None
 
-    def preference(each: StoredCalibration) -> tuple[bool, bool]:
+    wanted = cast(FeedbackStep, pending.step).calibration
+
+    def preference(each: StoredCalibration) -> tuple[bool, bool, bool]:
         is_last = bool(last and last.cued and last.cued.calibration_run == each.run.id)
-        return not is_last, decoding.calibration not in ("latest", each.setup.task)
+        is_usual = decoding.calibration in ("latest", each.setup.task)
+        return wanted not in (None, each.setup.task), not is_last, not is_usual
 
     return sorted(usable, key=preference)
 

@@ -1,6 +1,6 @@
-"""The default decoder: covariances recentred by sitting, their tangent space, ridge regression."""
+"""The Riemannian decoder: covariances recentred by sitting, tangent space, ridge regression."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from workstation.decoding.decoders.components import Contribution, class_means
 from workstation.decoding.decoders.estimator import Decoder
-from workstation.dsp.arrays import Floats, Ints
+from workstation.dsp.arrays import Floats, Ints, Mask
 from workstation.dsp.covariances import map_eigenvalues, shrunk
 from workstation.dsp.electrodes import directions, has_position
 
@@ -59,6 +59,19 @@ def can_recentre(labels: Ints) -> bool:
     return bool(np.bincount(labels, minlength=2).min() >= FEWEST_TO_RECENTRE)
 
 
+def sitting_masks(labels: Ints, sittings: Ints | None) -> dict[int, Mask]:
+    """Mark the trials of each sitting that can be recentred; if none can, all trials as one."""
+    masks = {} if sittings is None else {int(n): sittings == n for n in np.unique(sittings)}
+    masks = {n: own for n, own in masks.items() if can_recentre(labels[own])}
+    return masks or {0: np.ones(len(labels), dtype=bool)}
+
+
+def nearness_of(channels: Sequence[str]) -> Floats:
+    """Weigh each pair of electrodes by `exp(-distance in radians)`, as (channels, channels)."""
+    places = directions(channels)
+    return np.exp(-np.arccos(np.clip(places @ places.T, -1, 1)) / _REACH_RAD)
+
+
 def balancing_weights(labels: Ints) -> Floats:
     """Weigh each trial so that both classes have the same sum, and the weights average 1."""
     return len(labels) / (2 * np.bincount(labels)[labels])
@@ -71,10 +84,9 @@ def emphasis(tangents: Floats, channels: Sequence[str] | None) -> Floats:
     provided that all `channels` have positions. Each band then gets an equal share of the variance.
     """
     bands, size = tangents.shape[1:3]
-    nearness = np.ones((size, size))
+    nearness: Floats = np.ones((size, size))
     if channels is not None and all(map(has_position, channels)):
-        places = directions(channels)
-        nearness = np.exp(-np.arccos(np.clip(places @ places.T, -1, 1)) / _REACH_RAD)
+        nearness = nearness_of(channels)
     variance = ((tangents * nearness) ** 2).sum(axis=(2, 3)).mean(axis=0)
     return nearness / np.sqrt(bands * np.maximum(variance, 1e-12))[:, None, None]
 
@@ -136,9 +148,7 @@ class Riemann(Decoder):
             Refusal: `y` does not hold exactly two classes.
         """
         labels = self._labels(y)
-        masks = {} if sittings is None else {int(n): sittings == n for n in np.unique(sittings)}
-        masks = {n: own for n, own in masks.items() if can_recentre(labels[own])}
-        masks = masks or {0: np.ones(len(labels), dtype=bool)}
+        masks = sitting_masks(labels, sittings)
         groups = list(masks.values())
         centres, parts = zip(*(recentre(X[own], labels[own]) for own in groups), strict=True)
         tangents = np.concatenate(parts)
@@ -153,6 +163,12 @@ class Riemann(Decoder):
         self._slope = np.tensordot(per_trial, tangents, 1) * self.emphasis_**2
         self._difference = np.diff(class_means(tangents, self.labels_), axis=0)[0]
         return self
+
+    def recentred(self, X: Floats, labels: Ints) -> tuple[Callable[[Floats], Floats], Floats]:
+        """Recentre a new sitting: give its map from covariances to vectors, and its own vectors."""
+        centre, tangents = recentre(X, labels)
+        own = as_vectors(tangents * self.emphasis_)
+        return lambda new: as_vectors(centre.tangents(new) * self.emphasis_), own
 
     def attend_to(self, sitting: int) -> None:
         self.centre_ = self.centres_.get(sitting, self.centre_)

@@ -40,6 +40,12 @@ def _riemann(p: DecodingParameters, channels: Sequence[str]) -> "Decoder":
     return Riemann(channels, p.ridge)
 
 
+def _motor(p: DecodingParameters, channels: Sequence[str]) -> "Decoder":
+    from workstation.decoding.decoders.motor import Motor
+
+    return Motor(channels, p.ridge, p.hemisphere)
+
+
 def _fbcsp(p: DecodingParameters, channels: Sequence[str]) -> "Decoder":
     from workstation.decoding.decoders.fbcsp import Fbcsp
 
@@ -65,6 +71,7 @@ def _fbcsp_contributions(clean: Trials, p: DecodingParameters) -> list[Contribut
 
 DECODER_CODE: dict[str, DecoderCode] = {
     DecoderKind.RIEMANN: DecoderCode(_riemann, band_filters.gentle_bands),
+    DecoderKind.MOTOR: DecoderCode(_motor, band_filters.gentle_bands),
     DecoderKind.FBCSP: DecoderCode(
         _fbcsp, band_filters.chebyshev_bands, fold_values, _fbcsp_contributions
     ),

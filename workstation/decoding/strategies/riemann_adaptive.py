@@ -35,8 +35,8 @@ class RiemannAdaptive:
 
     def _refitted(self, today: Trials) -> DecisionFunction:
         decoder, past = self._decoder, self._past
-        centre, tangents = riemann.recentre(today.covariances, today.labels)
-        old, new = decoder.vectors_[past], riemann.as_vectors(tangents * decoder.emphasis_)
+        as_vectors, new = decoder.recentred(today.covariances, today.labels)
+        old = decoder.vectors_[past]
         across = new @ old.T
         new_weights = self._parameters.today_weight * riemann.balancing_weights(today.labels)
         per_trial = riemann.ridge_weights(
@@ -46,4 +46,4 @@ class RiemannAdaptive:
             self._parameters.ridge,
         )
         slope = per_trial[: len(old)] @ old + per_trial[len(old) :] @ new
-        return lambda X: riemann.as_vectors(centre.tangents(X) * decoder.emphasis_) @ slope
+        return lambda X: as_vectors(X) @ slope

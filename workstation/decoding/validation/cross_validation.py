@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from workstation.decoding.artefacts import is_clean, require_clean
+from workstation.decoding.artefacts import can_train, is_clean, require_clean
 from workstation.decoding.decoders.table import DECODER_CODE, fit_decoder
 from workstation.decoding.trials import Trials
 from workstation.decoding.validation.scoring import Performance, chance_band, performance
@@ -100,7 +100,7 @@ def held_out_detections(
     Raises:
         TooFewTrials: A class has too few clean trials.
     """
-    clean = is_clean(trials, parameters.artefact_limit)
+    clean, is_decided = can_train(trials, parameters), is_clean(trials, parameters)
     require_clean(trials[clean])
     if DECODER_CODE[parameters.decoder].fold_values:
         folds = np.concatenate(partitions)
@@ -108,7 +108,7 @@ def held_out_detections(
         # It fails where some fold lacks a direction that the others have.
         with threadpool_limits(1), suppress(np.linalg.LinAlgError):
             found = _held_out_together(trials, clean, folds, windows, parameters)
-            return np.logical_or.reduceat(found, firsts)
+            return np.logical_or.reduceat(found, firsts) & is_decided
     tested = trials.covariances[None] if windows is None else windows
 
     def detections(tests: Sequence[Mask]) -> Mask:
@@ -117,7 +117,7 @@ def held_out_detections(
 
     # The matrices are small: threads do better on whole folds than inside BLAS.
     with threadpool_limits(1), ThreadPoolExecutor(threads or min(os.cpu_count() or 1, 4)) as pool:
-        return np.array(list(pool.map(detections, partitions)))
+        return np.array(list(pool.map(detections, partitions))) & is_decided
 
 
 def cross_validate(

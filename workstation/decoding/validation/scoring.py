@@ -11,6 +11,14 @@ USEFUL_ACCURACY = 0.7
 
 
 @dataclass(frozen=True)
+class BalancedAccuracy:
+    """The mean of the two classes' accuracies, with the top of its 95% interval of chance."""
+
+    accuracy: float
+    chance_upper: float
+
+
+@dataclass(frozen=True)
 class Performance:
     """Accuracy and Cohen's kappa over some trials, with the 95% interval of chance accuracy."""
 
@@ -19,10 +27,21 @@ class Performance:
     kappa: float
     chance_lower: float
     chance_upper: float
+    balanced: BalancedAccuracy | None = None
+    """Given where the classes are unequal."""
 
     @property
     def above_chance(self) -> bool:
-        """Whether the accuracy lies above the interval of chance."""
+        """Whether the decisions follow the cues more than chance would, however often each came."""
+        judged = self.balanced or self
+        return judged.accuracy > judged.chance_upper
+
+    @property
+    def beats_commoner_class(self) -> bool:
+        """Whether the plain accuracy lies above the interval of always naming the commoner class.
+
+        With equal classes this is `above_chance`. A protocol of format 1 lets it decide.
+        """
         return self.accuracy > self.chance_upper
 
 
@@ -48,7 +67,26 @@ def kappa(labels: ArrayLike, detected: ArrayLike) -> float:
     return float((np.equal(labels, detected).mean() - expected) / max(1 - expected, 1e-12))
 
 
+def balanced_accuracy(labels: ArrayLike, detected: ArrayLike) -> BalancedAccuracy | None:
+    """Score detections as `performance` takes them, class by class; None unless those are unequal.
+
+    Chance is one half whatever a decoder prefers. Its interval is that of equal classes whose
+    accuracy would vary as much: twice the harmonic mean of the two counts.
+    """
+    cues = np.asarray(labels, dtype=int)
+    rest, task = np.bincount(cues, minlength=2)
+    if rest == task or not (rest and task):
+        return None
+    right = np.equal(cues, detected)
+    accuracy = np.mean([right[..., cues == label].mean() for label in (0, 1)])
+    effective = int(4 * rest * task / (rest + task))
+    upper = scipy.stats.binom.interval(0.95, effective, 0.5)[1] / effective
+    return BalancedAccuracy(float(accuracy), float(upper))
+
+
 def performance(labels: ArrayLike, detected: ArrayLike) -> Performance:
     """Score detections, (trials,) or (repeats, trials), against `labels`, (trials,) of 0 and 1."""
     accuracy = float(np.equal(labels, detected).mean())
-    return Performance(np.size(labels), accuracy, kappa(labels, detected), *chance_band(labels))
+    lower, upper = chance_band(labels)
+    balanced = balanced_accuracy(labels, detected)
+    return Performance(np.size(labels), accuracy, kappa(labels, detected), lower, upper, balanced)

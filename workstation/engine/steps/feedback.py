@@ -135,6 +135,8 @@ class FeedbackLogic(TrialLogic):
         )
 
     def scene(self, position: RunPosition, signal_lost: bool) -> Scene:
+        if not self._step.shows_feedback:
+            return super().scene(position, signal_lost)
         if self._sample < self._feedback_until and position.cue is not Cue.END:
             last, cue = self._decisions[-1], self._cue_scene()
             wanted = TrialVerdict.DETECTED if last.label else TrialVerdict.UNDETECTED

@@ -46,6 +46,11 @@ class CuedStep(MotorStep):
         return self.is_passive
 
     @property
+    def shows_feedback(self) -> bool:
+        """Whether the patient is shown the decoder's decisions."""
+        return Trait.FEEDBACK in self.traits
+
+    @property
     def is_passive(self) -> bool:
         return self.task is Task.PASSIVE
 
@@ -65,7 +70,7 @@ class CuedStep(MotorStep):
         classes = "the hand and of idle" if one_hand else "the left and the right hand"
         trials = f"each of {classes}" if self.counts[0] else "of the hand alone"
         clock = ", clock exercise" if self.exercise == "clock" else ""
-        feedback = ", with feedback" if Trait.FEEDBACK in self.traits else ""
+        feedback = ", with feedback" if self.shows_feedback else ""
         return (
             f"{self.counts[1]} trials {trials} ({TASKS[self.task].lower()}{clock}){feedback}; "
             f"{self.prepare_s:g} s preparation, {self.cue_s:g} s cue, {self.relax_s:g} s rest"
@@ -82,6 +87,11 @@ class CuedStep(MotorStep):
         if not (self.decides_one_hand or DECODERS[decoding.decoder].tells_hands_apart):
             words = f"is left against right, which {decoding.decoder} cannot decide"
             raise SettingConflict((*place, "contrast"), words)
+
+    @property
+    def longest_window_s(self) -> float:
+        """The latest time after the cue at which a decoder's window suits this step."""
+        return self.cue_s - 0.5
 
     @property
     def decides_one_hand(self) -> bool:
@@ -120,6 +130,11 @@ class BciScreeningStep(_TwoClasses):
     def decoding(self, usual: DecodingParameters) -> DecodingParameters:
         return usual.choosing(self.decoder)
 
+    @property
+    def longest_window_s(self) -> float:
+        before_cue_s = min(self.ready_s, self.relax_s) + self.prepare_s
+        return min(super().longest_window_s, before_cue_s - 0.5)
+
     def check(self, place: Place, methods: Methods) -> None:
         super().check(place, methods)
         end_s = methods.decoding.window_s[1]
@@ -141,14 +156,20 @@ class FeedbackStep(CuedStep):
     pulse_s: Number = Field(default=3.0, ge=0.05, le=10)
     """The length of the movement that a detection earns, on the screen and by the device."""
     device: Annotated[bool, Field(strict=True)] = True
+    calibration: Literal["passive", "imagery"] | None = None
+    """Which of the patient's calibrations is offered for this run, whichever was used last."""
 
     @property
     def may_drive_device(self) -> bool:
-        return self.device and self.contrast is Contrast.HAND_IDLE
+        return self.device and self.shows_feedback and self.contrast is Contrast.HAND_IDLE
 
     @property
     def pulses(self) -> tuple[int, float]:
         return self.counts[1], self.pulse_s
+
+    @property
+    def longest_window_s(self) -> float:
+        return min(super().longest_window_s, self.cue_s + self.relax_s - self.pulse_s)
 
     def check(self, place: Place, methods: Methods) -> None:
         super().check(place, methods)
@@ -167,6 +188,12 @@ class EvaluationStep(FeedbackStep):
     traits = FeedbackStep.traits | Trait.EVALUATION
 
     trials_per_class: Count = Field(default=20, ge=1, le=200)
+    feedback: Annotated[bool, Field(strict=True)] = True
+    """False decides and scores the trials, but shows the patient nothing."""
+
+    @property
+    def shows_feedback(self) -> bool:
+        return self.feedback
 
     @property
     def counts(self) -> tuple[int, int]:

@@ -62,6 +62,8 @@ class FeedbackPanel(MotorPanel):
         return partial(prepare_feedback, clinic, pending, calibrated, self._hand, bad)
 
     def _account(self, prepared: PreparedRun) -> list[str]:
+        if self._pending.protocol.arms_differ_in_method:
+            return ["The model's method goes with the patient's arm, and is not shown."]
         setup, scored = prepared.setup, prepared.performance
         if scored is None or setup.decoding is None:
             return []
