@@ -57,9 +57,9 @@ def test_a_cued_step_that_cannot_work_is_refused(right, wrong, message):
         parse_protocol(THERAPY_PROTOCOL.replace(right, wrong, 1).replace("DECODING", ""))
 
 
-def test_the_tour_takes_about_five_minutes():
+def test_the_tour_takes_about_seven_minutes():
     protocol = load_protocol(PROTOCOLS / "quick-tour.toml")
-    assert 240 < sum(protocol.duration_s(planned.plan) for planned in protocol.schedule) < 360
+    assert 360 < sum(protocol.duration_s(planned.plan) for planned in protocol.schedule) < 450
 
 
 @pytest.mark.parametrize(

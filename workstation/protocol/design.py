@@ -44,15 +44,19 @@ class Arm(Parameters):
     scheme: Scheme | None = None
     """Which sessions train its detector for therapy runs, in place of the protocol's scheme."""
 
-    def decoding(self, usual: DecodingParameters) -> DecodingParameters:
-        """The arm's settings, given the protocol's. The decoder changes only if it must."""
+    def decoding(self, usual: DecodingParameters, spare: str | None = None) -> DecodingParameters:
+        """The arm's settings, given the protocol's.
+
+        The decoder changes only if it must: to `spare` if that fits, or else to the strategy's own.
+        """
         if self.strategy is None:
             return usual
-        fits = usual.decoder in decoders_of(self.strategy)
+        fitting = (each for each in (usual.decoder, spare) if each in decoders_of(self.strategy))
+        decoder = next(fitting, None)
         # Another decoder's own defaults for these would show in the runs, and tell the arm.
         seen = {name: getattr(usual, name) for name in ("window_s", "threshold", "withhold_muscle")}
         usual = usual.model_copy(update=seen)
-        return with_strategy(usual, self.strategy, usual.decoder if fits else None)
+        return with_strategy(usual, self.strategy, decoder)
 
 
 class Stratum(Parameters):

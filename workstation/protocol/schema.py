@@ -6,6 +6,7 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from workstation.parameters.base import Count, Parameters
+from workstation.parameters.decoders import DecoderKind
 from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import IntentionParameters
 from workstation.parameters.screening import FeedbackParameters, ScreeningParameters
@@ -151,7 +152,10 @@ class Protocol(Parameters):
     def with_method_of(self, arm: Arm) -> Self:
         """A copy of the protocol with an arm's strategy and scheme, as its feedback runs use it."""
         intention = self.intention.changed(scheme=arm.scheme)
-        update = {"decoding": arm.decoding(self.decoding), "intention": intention}
+        fed = (step for step in self.steps.values() if Trait.CUED_FEEDBACK in step.traits)
+        wants_motor = self.enforces_safeguards and any(step.may_drive_device for step in fed)
+        decoding = arm.decoding(self.decoding, DecoderKind.MOTOR if wants_motor else None)
+        update = {"decoding": decoding, "intention": intention}
         return self.model_copy(update=update)
 
     def look_alikes(self, arm: Arm) -> list[Arm]:

@@ -55,6 +55,16 @@ def test_an_arm_keeps_the_protocols_decoder_unless_its_strategy_needs_another():
     assert len(protocol.look_alikes(protocol.arms[0])) == 4
 
 
+def test_arms_of_format_2_decide_at_one_moment_and_prefer_the_motor_decoder():
+    text = "format = 2" + THERAPY_PROTOCOL.replace("cue_s = 3", "cue_s = 4")
+    for own, end_s in (("", 3.5), ('decoder = "fbcsp"', 2.5)):
+        protocol = parse_protocol(
+            with_arms(text, "strategy", "riemann-adaptive", "fb-dsa", own=own)
+        )
+        used = [protocol.with_method_of(arm).decoding for arm in protocol.arms]
+        assert [(p.decoder, p.window_s[1]) for p in used] == [("motor", end_s), ("fbcsp", end_s)]
+
+
 @pytest.mark.parametrize(
     ("text", "field", "words"),
     [
