@@ -1,4 +1,4 @@
-"""The published protocols run on the virtual patient, with fewer runs and trials, and shorter rests."""
+"""The published protocols run on the virtual patient, with fewer and shorter runs."""
 
 import pytest
 
