@@ -44,6 +44,7 @@ from workstation.clinic.sessions.history import history
 from workstation.clinic.studies.study import study_named
 from workstation.decoding.calibration import calibrate
 from workstation.decoding.decoders.fbcsp import Fbcsp
+from workstation.decoding.decoders.motor import Motor
 from workstation.decoding.decoders.riemann import Riemann
 from workstation.engine.core.headless import rederive
 from workstation.engine.core.journal import read_run
@@ -67,6 +68,7 @@ __all__ = [
     "Fbcsp",
     "FeedbackParameters",
     "Gap",
+    "Motor",
     "Recording",
     "Refusal",
     "Riemann",

@@ -1,6 +1,7 @@
 """Commands on recordings of cued trials: calibrate, evaluate."""
 
 from argparse import Namespace
+from contextlib import suppress
 
 from pydantic import ValidationError
 
@@ -9,11 +10,12 @@ from workstation.cli.output import Output, tile_lines, warning_lines
 from workstation.decoding import calibration as calibrating
 from workstation.errors import Refusal
 from workstation.offline.cued_files import read_calibration, read_cued
-from workstation.offline.file_replay import replay_files
+from workstation.offline.file_replay import TherapyReplay, replay_files
 from workstation.parameters.decoders import DecoderKind
 from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.loader import load_protocol
 from workstation.reports.text import bci_wording, wording
+from workstation.reports.text.evidence_wording import remedy, verdict_and_remedy
 
 _NAMES = ("rest", "task")
 
@@ -35,11 +37,41 @@ def _parameters(options: Namespace) -> DecodingParameters:
         raise Refusal(f"These options do not go together: {cause}.") from error
 
 
+def _device_line(may_drive: bool) -> str:
+    return "It may drive a device." if may_drive else "It may not drive a device without a reason."
+
+
+def _therapy_lines(therapy: TherapyReplay) -> list[str]:
+    aim = therapy.false_rate_aimed_at
+    return [
+        f"Therapy, with the threshold {f'set for {aim:.0%}' if aim else 'at the midpoint'}: "
+        f"{wording.number(therapy.hit_rate, '.1%')} hits, "
+        f"{wording.number(therapy.false_rate, '.1%')} false triggers",
+        f"Withheld in therapy: {therapy.withheld.sum()}, of which {therapy.muscle.sum()} for muscle",
+    ]
+
+
+def _trigger_values(therapy: TherapyReplay | None) -> dict[str, object]:
+    if therapy is None:
+        return {"triggers": [], "hit_rate": None, "false_rate": None}
+    trials = zip(therapy.labels, therapy.triggered.tolist(), therapy.withheld.tolist(), strict=True)
+    return {
+        "triggers": [
+            {"label": _NAMES[label], "triggered": triggered, "withheld": withheld}
+            for label, triggered, withheld in trials
+        ],
+        "hit_rate": therapy.hit_rate,
+        "false_rate": therapy.false_rate,
+    }
+
+
 def calibrate(options: Namespace) -> None:
-    """Cross-validate a decoder on cued recordings, and print its accuracy against chance."""
+    """Cross-validate a decoder on cued recordings, and print its accuracy and its evidence."""
     parameters, classes = _parameters(options), Classes(options.task, options.rest)
     files = read_calibration(options.files, classes, options.channels, parameters)
     result = calibrating.calibrate(files.runs, files.sittings, parameters)
+    evidence = result.evidence
+    assert evidence is not None
     scored, warnings = result.performance, files.warnings + bci_wording.calibration_warnings(result)
     values = {
         "accuracy": scored.accuracy,
@@ -55,20 +87,41 @@ def calibrate(options: Namespace) -> None:
         "bands_hz": list(dict.fromkeys(feature.band_hz for feature in result.features)),
         "motor_share": result.motor_share,
         "warnings": warnings,
+        "evidence": evidence.verdict,
+        "finding": evidence.finding,
+        "remedy": remedy(evidence),
+        "may_drive_device": result.may_drive_device,
+        "erd_percent": result.erd_percent,
+        "balanced_accuracy": (scored.balanced or scored).accuracy,
+        "muscle_trials": result.muscle,
     }
     lines = tile_lines(bci_wording.accuracy_figures(result))
     verdict = "better" if scored.above_chance else "no better"
     lines += [f"The decoder {parameters.decoder} does {verdict} than chance."]
+    lines += [verdict_and_remedy(evidence), _device_line(result.may_drive_device)]
     Output(values, lines + warning_lines(warnings)).print(options.json)
 
 
 def evaluate(options: Namespace) -> None:
-    """Replay feedback recordings under an adaptation strategy, and print the online accuracy."""
+    """Replay feedback recordings under a strategy, and any therapy runs after them."""
     parameters, classes = _parameters(options), Classes(options.task, options.rest)
     calibration = read_calibration(options.calibration, classes, options.channels, parameters)
     feedback = read_cued(options.feedback, classes, options.channels, parameters)
-    result = replay_files(calibration, feedback, parameters, options.warmup)
-    scored, warnings = result.performance, calibration.warnings + feedback.warnings
+    therapy, warnings = None, calibration.warnings + feedback.warnings
+    if options.therapy:
+        therapy = read_cued(options.therapy, classes, options.channels, parameters)
+        warnings += therapy.warnings
+        earlier = {path.resolve() for path in calibration.paths + feedback.paths}
+        if earlier & {path.resolve() for path in therapy.paths}:
+            warnings.append("A therapy file has also trained the model, which flatters its rates.")
+        if not options.protocol:
+            parameters = parameters.model_copy(update={"threshold": "false-rate"})
+    result = replay_files(calibration, feedback, parameters, options.warmup, therapy)
+    scored, may_drive = result.performance, False
+    if not result.is_sitting_at_chance:
+        with suppress(Refusal):  # a decoder that needs no calibration replays without a usable one
+            runs, sittings = calibration.runs, calibration.sittings
+            may_drive = calibrating.calibrate(runs, sittings, parameters).may_drive_device
     if {p.resolve() for p in calibration.paths} & {p.resolve() for p in feedback.paths}:
         warnings.append("A feedback file is also a calibration file, which flatters the accuracy.")
     if result.failed:
@@ -92,6 +145,8 @@ def evaluate(options: Namespace) -> None:
         ],
         "bad_channels": [*result.left_out, *result.failed],
         "warnings": warnings,
+        **_trigger_values(result.therapy),
+        "may_drive_device": may_drive,
     }
     lines = [f"{parameters.strategy}, after {wording.counted(options.warmup, 'warm-up trial')}:"]
     if scored:
@@ -102,5 +157,7 @@ def evaluate(options: Namespace) -> None:
     lines += [
         f"Task trials detected: {wording.number(result.detection_rate, '.1%')}",
         f"Withheld for artefacts, and counted as rest: {result.values.count(None)}",
+        *(_therapy_lines(result.therapy) if result.therapy else ()),
+        _device_line(may_drive),
     ]
     Output(values, lines + warning_lines(warnings)).print(options.json)

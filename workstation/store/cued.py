@@ -1,7 +1,7 @@
 """What a run's row holds of cued trials."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -30,7 +30,19 @@ class CuedSetup:
     basis: str = ""
     """A fingerprint of whatever bears on how far the model can be trusted."""
     override: str = ""
-    """Why a model at chance was allowed to drive the device."""
+    """Why the device was driven in spite of `doubt`."""
+    doubt: str = ""
+    """What stood against driving the device, if that was overridden. Release 0.1.0 stored none."""
+    false_rate: float | None = None
+    """The share of resting trials that a therapy run's threshold was set to let through."""
+
+    @property
+    def override_sentence(self) -> str:
+        """What was overridden, and the therapist's reason; empty without an override."""
+        if not (self.override and self.device):
+            return ""
+        doubt = self.doubt or "The model is at chance."
+        return f"{doubt} It drove {self.device.name} by override: {self.override}"
 
     def is_like(self, other: "CuedSetup | None") -> bool:
         """Whether the two runs' trials are of the same kind, and so can be pooled."""
@@ -58,6 +70,14 @@ class TrialSummary:
     """Scored trials in which label 1 was already detected as the cue appeared."""
     kappa_course: list[tuple[float, float]]
     """Kappa of the window that ends so many seconds after the cue."""
+    has_catch_trials: bool = False
+    """Whether this is a therapy run in which label 0 marks resting catch trials."""
+    muscle: list[int] = field(default_factory=list)
+    """The trials, from 0, that were withheld for muscle activity."""
+    ran_away: bool = False
+    """Whether the device came to wait because too many catch trials triggered."""
+    decided_with_muscle: int = 0
+    """The trials with muscle activity, where the protocol does not withhold them."""
 
     @property
     def scored(self) -> list[tuple[int, bool]]:
@@ -71,13 +91,30 @@ class TrialSummary:
         task = [detected for label, detected in self.scored if label]
         return sum(task), len(task)
 
+    @property
+    def at_rest(self) -> list[bool]:
+        """Whether each scored trial of label 0 triggered, in time order."""
+        return [detected for label, detected in self.scored if not label]
+
+    @property
+    def false_triggers(self) -> tuple[int, int]:
+        """How many scored trials of label 0 triggered, and how many there were."""
+        return sum(self.at_rest), len(self.at_rest)
+
+
+def pooled_counts(counts: Iterable[tuple[int, int]]) -> tuple[int, int]:
+    """Add up pairs such as `TrialSummary.detections`."""
+    pairs = list(counts)
+    return sum(found for found, _ in pairs), sum(trials for _, trials in pairs)
+
 
 def pooled_performance(summaries: Iterable[TrialSummary]) -> Performance | None:
     """Accuracy, kappa and chance band over the scored trials of several runs.
 
-    None unless both classes were scored: one class has a detection rate, but no accuracy.
+    None unless both classes were scored. Therapy runs have hits and false triggers instead.
     """
-    scored = np.array([pair for summary in summaries for pair in summary.scored]).reshape(-1, 2)
+    runs = (summary for summary in summaries if not summary.has_catch_trials)
+    scored = np.array([pair for summary in runs for pair in summary.scored]).reshape(-1, 2)
     return performance(*scored.T) if len(set(scored[:, 0])) == 2 else None
 
 

@@ -13,7 +13,7 @@ from workstation.decoding.disparity import Disparity, disparity
 from workstation.decoding.validation.scoring import Performance
 from workstation.protocol.steps.base import Task, Trait
 from workstation.protocol.steps.cued import CuedStep
-from workstation.store.cued import TrialSummary, pooled_performance
+from workstation.store.cued import TrialSummary, pooled_counts, pooled_performance
 from workstation.store.records import Run
 
 
@@ -39,8 +39,12 @@ class FeedbackSession:
     @property
     def detections(self) -> tuple[int, int]:
         """The therapy runs' trials of the hand: how many were detected, and how many scored."""
-        counts = [run.detections for run in self.therapy]
-        return sum(detected for detected, _ in counts), sum(trials for _, trials in counts)
+        return pooled_counts(run.detections for run in self.therapy)
+
+    @property
+    def false_triggers(self) -> tuple[int, int]:
+        """The therapy runs' catch trials: how many triggered, and how many were scored."""
+        return pooled_counts(run.false_triggers for run in self.therapy)
 
     @property
     def _feedback_runs(self) -> list[Run]:

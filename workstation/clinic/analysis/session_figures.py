@@ -38,6 +38,11 @@ class SessionFigures:
     false_positive_rate: float | None
     movements: int
     eyes_closed_share: float | None = None
+    shown_false_rate: float | None = None
+    own_false_rate: float | None = None
+    catch_trials: int = 0
+    evidence: str = ""
+    """The verdict of the session's last calibration or BCI screening."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +99,7 @@ def figures_of(record: SessionRecord, sealed: Mapping[str, SealedRun]) -> Sessio
     shown_score = game.mean_score if game else None
     sealed_game = sealed.get(record.game.id) if record.game and game else None
     attempts = next((each.evaluation for each in intention_sessions([record])), None)
+    weighed = [run.calibration.decoding.evidence for run in record.runs if run.calibration]
     results = [run.trials or run.stimulation for run in record.runs]
     return SessionFigures(
         record=record,
@@ -114,4 +120,8 @@ def figures_of(record: SessionRecord, sealed: Mapping[str, SealedRun]) -> Sessio
         false_positive_rate=attempts.detections.false_rate if attempts else None,
         movements=sum(result.movements for result in results if result),
         eyes_closed_share=game.closed_share if game else None,
+        shown_false_rate=_share([each.false_triggers for each in shown(therapy)]),
+        own_false_rate=_share([each.false_triggers for each in own(therapy)]),
+        catch_trials=sum(len(each.at_rest) for each in shown(therapy)),
+        evidence=next((each.verdict.value for each in reversed(weighed) if each), ""),
     )

@@ -24,7 +24,7 @@ from workstation.parameters.decoders import STRATEGIES, tells_hands_apart
 from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.design import with_strategy
 from workstation.protocol.steps.base import Contrast, Trait
-from workstation.store.records import Run
+from workstation.store.records import Patient, Run
 
 
 def _accuracy(values: Sequence[float | None], labels: Ints) -> Scores:
@@ -92,6 +92,7 @@ def plan(
         raise Refusal(
             "Strategies are compared on evaluation runs that follow a calibration; there is none."
         )
+    patient = clinic.store.get(Patient, records[0].session.patient_id)
     two_hands = any(each.setup.contrast is Contrast.LEFT_RIGHT for each, _ in courses)
     strategies = [name for name in STRATEGIES if not two_hands or tells_hands_apart(name)]
     jobs: dict[str, list[Callable[[], ReplayScores]]] = {strategy: [] for strategy in strategies}
@@ -101,7 +102,8 @@ def plan(
         ends = list(accumulate(map(len, groups), initial=len(calibrated.runs)))
         measured: dict[str, Trials] = {}
         for strategy in strategies:
-            p = for_hand(with_strategy(own[-1].protocol.decoding, strategy), calibrated.setup.hand)
+            p = with_strategy(own[-1].protocol.decoding, strategy)
+            p = for_hand(p, calibrated.setup.hand, patient)
             try:
                 if p.decoder not in measured:
                     measured[p.decoder] = _measured(clinic, runs, len(calibrated.runs), p, on_step)

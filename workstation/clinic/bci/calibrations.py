@@ -1,7 +1,7 @@
 """A session's calibration or BCI screening: its runs together, and their result."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import cast
 
@@ -18,7 +18,7 @@ from workstation.protocol.steps.base import Contrast, Hand, Trait
 from workstation.protocol.steps.cued import CuedStep
 from workstation.screening.precue import precue_measures
 from workstation.store.cued import CalibrationResult, CuedSetup
-from workstation.store.records import Run
+from workstation.store.records import Patient, Run, Side
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,19 @@ class StoredCalibration:
         return [run for run in self.record.runs if run.id in self.result.run_ids]
 
 
-def for_hand(parameters: DecodingParameters, hand: Hand) -> DecodingParameters:
-    """The parameters with the band-power decoder's electrode over the hand's area, unless set."""
-    if parameters.needs_calibration or parameters.power_electrode:
-        return parameters
-    return parameters.model_copy(update={"power_electrode": hand.electrode})
+def for_hand(parameters: DecodingParameters, hand: Hand, patient: Patient) -> DecodingParameters:
+    """The parameters with the lesioned hemisphere named, and band power's electrode, unless set.
+
+    Where the patient's record gives the lesion no single side, it is taken to be opposite the hand.
+    """
+    changes = {}
+    if parameters.hemisphere == "lesioned":
+        opposite = Side.LEFT if hand is Hand.RIGHT else Side.RIGHT
+        is_recorded = patient.lesion_side in (Side.LEFT, Side.RIGHT)
+        changes["hemisphere"] = str(patient.lesion_side if is_recorded else opposite)
+    if not (parameters.needs_calibration or parameters.power_electrode):
+        changes["power_electrode"] = hand.electrode
+    return parameters.model_copy(update=changes)
 
 
 def pooled_runs(record: SessionRecord, step: CuedStep, setup: CuedSetup) -> list[Run]:
@@ -98,13 +106,17 @@ def evaluate_calibration(clinic: Clinic, record: SessionRecord, run: Run) -> Cal
     step, setup = cast(CuedStep, record.protocol.steps[run.step_key]), run.cued
     assert setup is not None
     runs, is_screening = pooled_runs(record, step, setup), Trait.BCI_SCREENING in step.traits
-    parameters = for_hand(record.protocol.decoding_for(step), setup.hand)
+    patient = clinic.store.get(Patient, record.session.patient_id)
+    parameters = for_hand(record.protocol.decoding_for(step), setup.hand, patient)
     recorded = decoded = [eeg_of(clinic, each) for each in runs]
     if is_screening:
         label = int(setup.hand is Hand.RIGHT)
         decoded = [with_precue_rest(eeg, label, parameters) for eeg in recorded]
     course_s = 0.0 if is_screening else step.cue_s
-    result = calibrate(decoded, sittings_of(runs), parameters, is_screening, course_s)
+    two_hands = not step.decides_one_hand
+    result = calibrate(decoded, sittings_of(runs), parameters, is_screening, course_s, two_hands)
+    if record.protocol.enforces_safeguards and not result.may_drive_device:
+        result = replace(result, is_enough=False)
 
     longest = max(recorded, key=lambda eeg: len(eeg.labels))
     sound = [name for name in longest.channels if name not in result.left_out]
@@ -112,7 +124,7 @@ def evaluate_calibration(clinic: Clinic, record: SessionRecord, run: Run) -> Cal
     one_rate = [eeg for eeg in clean if eeg.rate_hz == longest.rate_hz]
     version = None
     if not is_screening:
-        version = model_of(clinic, record.session.patient_id, runs, [], parameters)[0].version
+        version = model_of(clinic, patient.id, runs, [], parameters)[0].version
     return CalibrationResult(
         run_ids=[each.id for each in runs],
         decoding=result,

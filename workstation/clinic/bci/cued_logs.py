@@ -2,19 +2,26 @@
 
 import math
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
 from workstation.acquisition.events import with_onsets
 from workstation.clinic.folder import Clinic
+from workstation.decoding.filter_bank import trial_covariances
+from workstation.decoding.muscle import has_muscle
+from workstation.decoding.trials import no_trials
 from workstation.decoding.validation.scoring import kappa
 from workstation.devices.guard import CommandResult
 from workstation.dsp.epochs import CuedEeg
 from workstation.engine.core import trial_entries
 from workstation.engine.core.journal import Commanded, RunLog, read_run
 from workstation.engine.core.trial_entries import Bar, Decided, TrialVerdict
+from workstation.engine.steps.feedback import is_device_held
 from workstation.errors import TooFewTrials
 from workstation.parameters.decoding import DecodingParameters
+from workstation.protocol.steps.base import Trait
+from workstation.protocol.steps.cued import CuedStep
 from workstation.store.cued import TrialSummary
 from workstation.store.records import Run
 
@@ -89,6 +96,8 @@ def summarise_trials(log: RunLog) -> TrialSummary:
         raise TooFewTrials("No trial was finished.")
     commands = [entry.command for entry in log.all(Commanded) if entry.command.pulse_s]
     failed = (name for each in log.all(trial_entries.Adapted) for name in each.left_out)
+    spec = log.start.spec
+    has_catch_trials = Trait.THERAPY in spec.step.traits and cast(CuedStep, spec.step).counts[0] > 0
     return TrialSummary(
         labels=[trial.label for trial in decided],
         detected=[
@@ -100,5 +109,24 @@ def summarise_trials(log: RunLog) -> TrialSummary:
         refused=sum(not command.moved for command in commands),
         left_out=list(dict.fromkeys(failed)),
         before_cue=_detected_before_cue(log),
-        kappa_course=_kappa_course(log),
+        kappa_course=[] if has_catch_trials else _kappa_course(log),
+        has_catch_trials=has_catch_trials,
+        muscle=[place for place, trial in enumerate(decided) if trial.has_muscle],
+        ran_away=spec.cued is not None and is_device_held(spec.cued, decided),
     )
+
+
+def decided_with_muscle(log: RunLog) -> int:
+    """Count a feedback run's trials with muscle activity, if its protocol did not withhold them."""
+    spec = log.start.spec
+    if spec.cued is None or spec.cued.decoding.withhold_muscle:
+        return 0
+    if Trait.FEEDBACK not in spec.step.traits:
+        return 0  # a calibration's result counts them
+    kept = spec.cued.decoding.model_dump(include={"window_s", "muscle_limit"})
+    p, eeg = DecodingParameters(withhold_muscle=True, **kept), cued_eeg(log)
+    failed = {name for each in log.all(trial_entries.Adapted) for name in each.left_out}
+    channels = [name for name in spec.cued.channels if name not in failed]
+    measured = trial_covariances(eeg.picked(channels), p)[0]
+    trials = no_trials(channels, p).with_run(channels, measured, eeg.labels, 0, False)
+    return int(has_muscle(trials, p.muscle_limit).sum())

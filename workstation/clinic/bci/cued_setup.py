@@ -16,6 +16,7 @@ from workstation.clinic.bci.calibrations import (
     pooled_runs,
 )
 from workstation.clinic.bci.models import model_of, model_reference, sittings_of
+from workstation.clinic.bci.trust import calibration_performance, evidence_for, with_doubts
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions import pending_run
 from workstation.clinic.sessions.history import history
@@ -23,18 +24,15 @@ from workstation.clinic.sessions.pending_run import PendingRun, PreparedRun
 from workstation.clinic.trial.deviations import switched_protocol
 from workstation.decoding.calibration import wanted_channels
 from workstation.decoding.online import OnlineAdapter
-from workstation.decoding.trials import Trials, no_trials
-from workstation.decoding.validation.cross_validation import cross_validate
-from workstation.decoding.validation.scoring import Performance
+from workstation.decoding.thresholds import TriggerLevel
+from workstation.decoding.trials import no_trials
 from workstation.engine.core.interface import CuedSpec
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials
 from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.steps.base import Contrast, Hand, Task, Trait
 from workstation.protocol.steps.cued import FeedbackStep
-from workstation.store.cued import CuedSetup, pooled_performance
+from workstation.store.cued import CuedSetup
 from workstation.store.records import Run, RunStatus
-
-_RECHECKED: dict[tuple[str, tuple[str, ...], DecodingParameters], Performance] = {}
 
 
 def usual_task(pending: PendingRun) -> Task:
@@ -92,7 +90,7 @@ def prepare_calibration(
 ) -> PreparedRun:
     """Prepare a calibration or BCI screening run. `bad` names the electrodes that are bad now."""
     step, record = pending.cued_step, pending.record
-    parameters = for_hand(pending.protocol.decoding_for(step), hand)
+    parameters = for_hand(pending.protocol.decoding_for(step), hand, pending.patient)
     setup = CuedSetup(task=task, contrast=step.contrast, hand=hand)
     channels = tuple(_electrodes(pending, parameters, bad))
     spec = CuedSpec(decoding=parameters, task=task, hand=hand, channels=channels)
@@ -133,19 +131,29 @@ def _evaluations(
     return [run for run, sitting in zip(runs, sittings_of(runs), strict=True) if sitting == today]
 
 
-def _performance(
-    calibrated: StoredCalibration, known: Trials, parameters: DecodingParameters
-) -> Performance:
-    """The calibration's cross-validated performance, redone if decoder or electrodes differ."""
-    stored = calibrated.result.decoding
-    no_bearing = {"strategy": parameters.strategy, "calibration": parameters.calibration}
-    is_same_decoder = stored.parameters.model_copy(update=no_bearing) == parameters
-    if is_same_decoder and tuple(stored.channels) == known.channels:
-        return stored.performance
-    key = (calibrated.run.id, known.channels, parameters)
-    if key not in _RECHECKED:
-        _RECHECKED[key] = cross_validate(known[known.is_calibration], parameters)[0]
-    return _RECHECKED[key]
+def usual_false_rate(pending: PendingRun) -> float | None:
+    """The false rate to offer for a therapy run: the session's last, or else the protocol's.
+
+    None where no rate sets the threshold.
+    """
+    decoding = pending.protocol.decoding
+    if Trait.THERAPY not in pending.step.traits or not decoding.false_rate_choices:
+        return None
+    return next((s.false_rate for s in pending.earlier if s.false_rate), decoding.false_rate)
+
+
+def _trigger_level(
+    pending: PendingRun, adapter: OnlineAdapter, channels: Sequence[str], chosen: float | None
+) -> TriggerLevel | None:
+    if (usual := usual_false_rate(pending)) is None:
+        return None
+    rate, allowed = chosen or usual, pending.protocol.decoding.false_rate_choices
+    if not allowed[0] <= rate <= allowed[-1]:
+        raise Refusal(
+            f"The protocol allows {allowed[0]:.0%} to {allowed[-1]:.0%} false triggers, and not "
+            f"{rate:.0%}."
+        )
+    return adapter.held_out(tuple(channels)).level(rate)
 
 
 def _no_calibration(pending: PendingRun) -> Refusal:
@@ -164,16 +172,18 @@ def prepare_feedback(
     calibrated: StoredCalibration | None,
     hand: Hand,
     bad: Sequence[str] = (),
+    false_rate: float | None = None,
 ) -> PreparedRun:
-    """Prepare an evaluation or therapy run: its model, its electrodes and its warnings.
+    """Prepare an evaluation or therapy run: its model, electrodes, threshold, doubts and warnings.
 
     With a calibration, the hand is that calibration's. `bad` names the electrodes that are bad now.
+    `false_rate` is the therapist's choice for a therapy run; by default it is `usual_false_rate`.
     Refuses if a needed calibration is missing, if over half of the model's electrodes are, or if
     therapy lacks this sitting's warm-up trials.
     """
     step, hand = pending.cued_step, calibrated.setup.hand if calibrated else hand
     protocol = switched_protocol(clinic, pending.patient, pending.protocol)
-    parameters = for_hand(protocol.decoding, hand)
+    parameters = for_hand(protocol.decoding, hand, pending.patient)
     if calibrated is None and parameters.needs_calibration:
         raise _no_calibration(pending)
     first = calibrated.runs if calibrated else []
@@ -197,23 +207,17 @@ def prepare_feedback(
         known = known.on([name for name in known.channels if name in present])
         warnings.append(f"The model does without {', '.join(lost)} in this run.")
 
-    checked = _performance(calibrated, known, parameters) if calibrated else None
-    decoder = OnlineAdapter(known, sitting, parameters).decoder()
-    if Trait.THERAPY in step.traits:
-        if not decoder.is_warm:
-            raise TooFewTrials(
-                f"Therapy needs {parameters.warm_up_per_class} clean trials of each class from "
-                f"this sitting, to set the model to how the cap sits now. Go back to the "
-                f"evaluation run; you may stop it once feedback has begun."
-            )
-        today = pending.record.cued_runs(Trait.EVALUATION) if pending.record else []
-        seen = pooled_performance(run.trials for run in today if run.trials)
-        checked = checked or seen
-        if seen and not seen.above_chance:
-            warnings.append(
-                f"Today's evaluation reached {seen.accuracy:.0%}, which chance could give: "
-                "the movements may not follow the patient's effort."
-            )
+    checked = calibration_performance(calibrated, known, parameters) if calibrated else None
+    adapter = OnlineAdapter(known, sitting, parameters, false_rate=usual_false_rate(pending))
+    decoder = adapter.decoder()
+    if Trait.THERAPY in step.traits and not decoder.is_warm:
+        raise TooFewTrials(
+            f"Therapy needs {parameters.warm_up_per_class} clean trials of each class from "
+            f"this sitting, to set the model to how the cap sits now. Go back to the "
+            f"evaluation run; you may stop it once feedback has begun."
+        )
+    read = [known.channels[row] for row in decoder.rows]
+    trigger = _trigger_level(pending, adapter, read, false_rate)
     spec = CuedSpec(
         decoding=parameters,
         task=step.task,
@@ -221,6 +225,7 @@ def prepare_feedback(
         channels=known.channels,
         model=model_reference(clinic, model) if model else None,
         sitting=sitting,
+        trigger=trigger,
     )
     setup = CuedSetup(
         task=step.task,
@@ -230,5 +235,11 @@ def prepare_feedback(
         basis=pending_run.fingerprint([run.id for run in first], parameters, known.channels),
         model_version=model.version if model else None,
         calibration_run=calibrated.run.id if calibrated else None,
+        false_rate=trigger.false_rate if trigger else None,
     )
-    return PreparedRun(spec, setup, checked, tuple(warnings))
+    evidence = None
+    if step.may_drive_device:
+        evidence = evidence_for(clinic, calibrated, later, lost, parameters)
+    is_calibrated_today = bool(known.is_calibration[known.sittings == sitting].any())
+    prepared = PreparedRun(spec, setup, checked, tuple(warnings))
+    return with_doubts(pending, prepared, evidence, is_calibrated_today)

@@ -18,7 +18,7 @@ from workstation.store.records import Run, RunStatus
 
 
 def existing_override(pending: PendingRun, prepared: PreparedRun, device: DeviceSetup) -> str:
-    """The reason given earlier for letting this model drive this device at chance, or empty.
+    """The reason given earlier for letting this doubted model drive this device, or empty.
 
     An override holds for the rest of its session, for that model and device alone.
     """
@@ -28,8 +28,8 @@ def existing_override(pending: PendingRun, prepared: PreparedRun, device: Device
 
 
 def needs_override(pending: PendingRun, prepared: PreparedRun, device: DeviceSetup | None) -> bool:
-    """Whether a reason must still be given before a model at chance drives this device."""
-    if device is None or not prepared.is_at_chance:
+    """Whether a reason must still be given before a doubted model drives this device."""
+    if device is None or not prepared.doubt:
         return False
     return not existing_override(pending, prepared, device)
 
@@ -45,7 +45,7 @@ def start_motor_run(
     """Enter a run of cued trials or attempts; return its row and the engine's command.
 
     A device is refused if the step drives none, if its limits make the run pointless, or if the
-    model is at chance and there is no `override`, which is the therapist's reason.
+    run has a `doubt` and there is no `override`, which is the therapist's reason.
     """
     clinic.require(Permission.CONDUCT)
     record, step, reason = pending.record, pending.step, ""
@@ -54,24 +54,24 @@ def start_motor_run(
         if not step.may_drive_device:
             raise Refusal(f"The step “{step.title}” drives no device.")
         device_warnings(clinic, pending, device)
-    if device and prepared.is_at_chance:
+    if device and prepared.doubt:
         override = override.strip() or existing_override(pending, prepared, device)
         if not override:
-            raise InvalidField(
-                "reason",
-                f"The model does no better than chance. Say why it may drive {device.name}.",
-            )
-        reason = f"Override: a model at chance drives {device.name}. {override}"
+            words = f"{prepared.doubt} Say why {device.name} may be driven all the same."
+            raise InvalidField("reason", words)
+        reason = f"Override: {device.name} is driven all the same. {prepared.doubt} {override}"
     cued = replace(
         prepared.spec,
         device=device,
-        is_overridden=bool(reason),
+        is_overridden=bool(reason) and prepared.is_at_chance,
         pulses_before=record.pulses(device) if device else 0,
     )
     seed = secrets.randbits(32) if seed is None else seed
     spec = RunSpec(step, pending.protocol.texts, seed)
     spec = replace(spec, cued=cued) if isinstance(cued, CuedSpec) else replace(spec, intention=cued)
-    setup = replace(prepared.setup, device=device, override=override if reason else "")
+    setup = replace(prepared.setup, device=device)
+    if reason:
+        setup = replace(setup, override=override, doubt=prepared.doubt)
     ability = prepared.fit.detections if prepared.fit else prepared.performance
     session, key = record.session, pending.step_key
     return enter_run(clinic, session, key, pending.source, spec, reason, setup, ability)

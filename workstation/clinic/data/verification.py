@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -13,6 +13,7 @@ from workstation.acquisition.source import Origin
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.bci.cued_logs import summarise_trials
 from workstation.clinic.bci.intention_results import summarise_stimulation
+from workstation.clinic.bci.trigger_scores import trigger_score
 from workstation.clinic.folder import Clinic, local_date
 from workstation.clinic.sham.assignment import with_own_result
 from workstation.decoding.model_file import read_model
@@ -73,9 +74,12 @@ def _result_follows(clinic: Clinic, run: Run, log: RunLog) -> bool:
     if run.game:
         pairs.append((run.game.mean_score, mean_score(log.all(Tick))))
     if run.trials:
-        pairs.append((run.trials, summarise_trials(log)))
+        # That count is no part of the journal.
+        pairs.append((replace(run.trials, decided_with_muscle=0), summarise_trials(log)))
     if run.stimulation:
         pairs.append((run.stimulation.triggers_s, summarise_stimulation(log).triggers_s))
+    if run.stimulation and run.stimulation.score:
+        pairs.append((run.stimulation.score, trigger_score(log)))
     sealed = clinic.store.first(SealedRun, run_id=run.id)
     is_sham = sealed is not None and sealed.feedback is not FeedbackSource.OWN
     pairs.append((is_sham, bool(log.start.spec.yoke)))

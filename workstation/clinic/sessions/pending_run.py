@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import cast
 
 from workstation.acquisition.source import SourceInfo
@@ -44,6 +45,23 @@ class PendingRun:
         return [run.cued for run in reversed(self.record.runs if self.record else []) if run.cued]
 
 
+class Doubt(StrEnum):
+    """What stands against letting a model drive a device, in the therapist's words."""
+
+    AT_CHANCE = "The model is at chance."
+    EYES = "The model rests on the eyes, not on the motor cortex."
+    MUSCLE = "The model rests on muscle, not on the motor cortex."
+    ELSEWHERE = "The model rests on activity outside the motor cortex."
+    UNCLEAR = "The model has not been shown to rest on the motor cortex."
+    EVALUATION = "Today's evaluation did not beat chance."
+    RUNAWAY = "Too many resting trials have triggered since the evaluation."
+
+    @property
+    def is_of_the_day(self) -> bool:
+        """Whether a new evaluation run can clear it, without a new calibration."""
+        return self in (Doubt.EVALUATION, Doubt.RUNAWAY)
+
+
 @dataclass(frozen=True)
 class PreparedRun:
     """A motor run that is ready to start: the engine's spec, the set-up to store, and warnings."""
@@ -55,18 +73,27 @@ class PreparedRun:
     warnings: tuple[str, ...] = ()
     fit: FittedDetector | None = None
     """The fitted detector, in a therapy run of attempted movements."""
+    doubts: tuple[Doubt, ...] = ()
+    """What keeps a decoder of cued trials from driving a device without a logged reason."""
 
     @property
     def is_at_chance(self) -> bool:
         """Whether the model has failed to beat chance; False if it has not been tested."""
         if self.fit:
             return not self.fit.is_trusted
-        return self.performance is not None and not self.performance.above_chance
+        return Doubt.AT_CHANCE in self.doubts
 
     @property
     def doubt(self) -> str:
         """Why the model may not drive a device without a logged reason; empty if it may."""
-        return "The model is at chance." if self.is_at_chance else ""
+        return " ".join([Doubt.AT_CHANCE] if self.fit and self.is_at_chance else self.doubts)
+
+    @property
+    def way_out(self) -> str:
+        """What the therapist can do about the `doubt`."""
+        if self.doubts and all(doubt.is_of_the_day for doubt in self.doubts):
+            return "The device waits until you go back and repeat the evaluation run, or override."
+        return "It drives a device only by override."
 
 
 def fingerprint(*parts: object) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from workstation.clinic.bci import cued_setup, intention_results
 from workstation.clinic.bci.calibrations import evaluate_calibration
-from workstation.clinic.bci.cued_logs import summarise_trials
+from workstation.clinic.bci.cued_logs import decided_with_muscle, summarise_trials
 from workstation.clinic.bci.intention_setup import prepare_intention
 from workstation.clinic.bci.motor_runs import start_motor_run
 from workstation.clinic.folder import Clinic
@@ -45,7 +45,7 @@ def _start_rest_or_game(
 def _start_motor(
     clinic: Clinic, pending: PendingRun, prepared: PreparedRun, seed: int
 ) -> StartedRun:
-    device = KNOB if pending.step.may_drive_device and not prepared.is_at_chance else None
+    device = KNOB if pending.step.may_drive_device and not prepared.doubt else None
     return start_motor_run(clinic, pending, prepared, device, seed=seed)
 
 
@@ -92,7 +92,10 @@ def _with_game(done: FinishedRun) -> Run:
 
 
 def _with_trials(done: FinishedRun) -> Run:
-    return replace(done.run, trials=summarise_trials(done.log))
+    summary = summarise_trials(done.log)
+    return replace(
+        done.run, trials=replace(summary, decided_with_muscle=decided_with_muscle(done.log))
+    )
 
 
 def _with_calibration(done: FinishedRun) -> Run:

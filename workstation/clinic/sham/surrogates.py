@@ -38,7 +38,7 @@ def bar_curve(
 
     Args:
         label: The trial's class, 0 or 1. A positive last value decides for 1.
-        accuracy: The chance that it ends on the side of `label`; held to 0.5–0.95.
+        accuracy: The chance that it ends on the side of `label`; held to 0.05–0.95.
         start: -1 to set out from the mean of rest, or 0 from between two hands.
         points: How many values to make.
         random: The source of the noise.
@@ -46,11 +46,16 @@ def bar_curve(
     Returns:
         `points` values on the decoder's scale, where a clear trial is about ±1.
     """
-    mean = _SPREAD * float(scipy.stats.norm.ppf(np.clip(accuracy, 0.5, 0.95)))
+    mean = _SPREAD * float(scipy.stats.norm.ppf(np.clip(accuracy, 0.05, 0.95)))
     width = max(round(0.8 * points), 1)
     noise = np.convolve(random.standard_normal(points + width - 1), np.ones(width), "valid")
-    trend = np.linspace(start * mean, (2 * label - 1) * mean, points)
+    trend = np.linspace(start * abs(mean), (2 * label - 1) * mean, points)
     return tuple(np.round(trend + _SPREAD * noise / np.sqrt(width), 3).tolist())
+
+
+def threshold_shift(given_rate: float, wanted_rate: float) -> float:
+    """How far bars rise when a threshold set for one false rate is set for another."""
+    return _SPREAD * float(scipy.special.ndtri(wanted_rate) - scipy.special.ndtri(given_rate))
 
 
 def waits_s(

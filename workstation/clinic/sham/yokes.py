@@ -99,6 +99,10 @@ def donated_curves(log: RunLog, to: Recipient) -> Yoke | None:
     is_short = any(n and len(own) < _FEWEST for n, own in zip(step.counts, curves, strict=True))
     if is_short or cast(CuedStep, log.start.spec.step).contrast is not step.contrast:
         return None
+    given, wanted = (spec.cued.trigger if spec.cued else None for spec in (log.start.spec, to.spec))
+    if given and wanted:  # or making the task easier would do nothing under sham
+        shift = surrogates.threshold_shift(given.false_rate, wanted.false_rate)
+        curves = [[tuple(value + shift for value in curve) for curve in own] for own in curves]
     return Yoke(curves=tuple(_from_random_start(own, to.random) for own in curves))
 
 
@@ -130,14 +134,17 @@ def surrogate_scores(to: Recipient) -> Yoke:
 
 
 def surrogate_curves(to: Recipient) -> Yoke:
-    """Bars that decide rightly as often as the patient's own calibration did."""
+    """Bars that decide rightly as often as the patient's own calibration or threshold would."""
     assert to.spec.cued is not None
     step = cast(CuedStep, to.spec.step)
     accuracy = to.ability.accuracy if isinstance(to.ability, Performance) else USEFUL_ACCURACY
+    right = [max(accuracy, 0.5)] * 2
+    if trigger := to.spec.cued.trigger:
+        right = [1 - trigger.false_rate, trigger.hit_rate]
     points = round(to.spec.cued.decoding.window_s[1] / trial_entries.BAR_STEP_S)
     start = -1 if step.contrast is Contrast.HAND_IDLE else 0
     curves = (
-        tuple(surrogates.bar_curve(label, accuracy, start, points, to.random) for _ in range(n))
+        tuple(surrogates.bar_curve(label, right[label], start, points, to.random) for _ in range(n))
         for label, n in enumerate(step.counts)
     )
     return Yoke(curves=tuple(curves))

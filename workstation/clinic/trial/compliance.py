@@ -48,9 +48,9 @@ def _in_session(record: SessionRecord) -> Iterator[ProtocolDeviation]:
         if run.game and (chosen := run.game.parameters) != record.protocol.feedback:
             words = f"{where}: {chosen.score} score, {chosen.target} target."
             yield ProtocolDeviation(record.day, DeviationKind.METHOD, words)
-        if run.cued and run.cued.override and run.cued.override not in overrides:
-            overrides.add(run.cued.override)
-            words = f"{where}: a model at chance drove the device. {run.cued.override}"
+        if run.cued and run.cued.override and run.cued.override_sentence not in overrides:
+            overrides.add(run.cued.override_sentence)
+            words = f"{where}: {run.cued.override_sentence}"
             yield ProtocolDeviation(record.day, DeviationKind.METHOD, words)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from workstation.acquisition.source import Cue
 from workstation.decoding.intention.detector import Detector
+from workstation.decoding.thresholds import TriggerLevel
 from workstation.devices.setup import DeviceSetup
 from workstation.display.scenes import Scene
 from workstation.dsp.arrays import Floats
@@ -56,6 +57,15 @@ class IntentionSpec(MotorSpec):
     detector: Detector | None = None
 
 
+@dataclass(frozen=True)
+class CatchGuard:
+    """What a therapy run needs in order to hold the device once false triggers run away."""
+
+    false_rate: float
+    earlier: tuple[bool, ...]
+    """Whether each catch trial since the sitting's last evaluation run triggered."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class CuedSpec(MotorSpec):
     """The settings of a run of cued trials that the therapist and the day add to its step."""
@@ -65,6 +75,9 @@ class CuedSpec(MotorSpec):
     model: ModelReference | None = None
     sitting: int = 0
     """The number by which the model's trials know this sitting."""
+    trigger: TriggerLevel | None = None
+    """What a therapy run's threshold is set for; None for the midpoint between the classes."""
+    guard: CatchGuard | None = None
 
 
 @dataclass(frozen=True)

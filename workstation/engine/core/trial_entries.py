@@ -57,6 +57,8 @@ class Decided:
     value: float | None = None
     own: float | None = None
     """Under sham, the value that the patient's own EEG gave."""
+    has_muscle: bool = False
+    """Whether muscle activity is why it was withheld."""
 
 
 @dataclass(frozen=True)
@@ -137,6 +139,14 @@ class TrialCounts:
     scored: int = 0
     correct: int = 0
     withheld: int = 0
+    muscle: int = 0
+    """The trials that were withheld for muscle activity."""
+    was_tense: bool = False
+    """Whether the latest trial was one of those."""
+    hits: tuple[int, int] = (0, 0)
+    """How many scored trials of label 1 were detected, and how many there were."""
+    false_triggers: tuple[int, int] = (0, 0)
+    """The same for label 0."""
     is_warming_up: bool = False
     left_out: tuple[str, ...] = ()
     estimate: float | None = None

@@ -30,7 +30,7 @@ from workstation.engine.core.trial_entries import (
     TrialVerdict,
     Voided,
 )
-from workstation.protocol.steps.base import Contrast, Hand, Task
+from workstation.protocol.steps.base import Contrast, Hand, Task, Trait
 from workstation.protocol.steps.cued import CuedStep
 from workstation.protocol.texts import PatientTexts
 
@@ -50,6 +50,17 @@ def trial_order(counts: tuple[int, int], seed: int) -> list[int]:
         block = np.repeat([0, 1], np.clip(np.array(counts) - start, 0, _BLOCK_PER_CLASS))
         order += random.permutation(block).tolist()
     return order
+
+
+def therapy_order(counts: tuple[int, int], seed: int) -> list[int]:
+    """The labels of a therapy run's trials, given the numbers of catch trials and of the hand's.
+
+    The run is cut into equal stretches, and each has one catch trial at a random place.
+    """
+    random, order = np.random.RandomState(seed), np.ones(sum(counts), dtype=int)
+    for stretch in np.array_split(np.arange(len(order)), counts[0]) if counts[0] else ():
+        order[random.choice(stretch)] = 0
+    return order.tolist()
 
 
 def known_trials(cued: CuedSpec, folder: Path) -> Trials:
@@ -82,7 +93,9 @@ class TrialLogic(StepLogic):
         assert spec.cued is not None
         self._step = cast(CuedStep, spec.step)
         self._cued, self._texts, self._rate_hz = spec.cued, spec.texts, layout.rate_hz
-        self._labels = trial_order(self._step.counts, spec.seed)
+        self._is_therapy = Trait.THERAPY in self._step.traits
+        order = therapy_order if self._is_therapy else trial_order
+        self._labels = order(self._step.counts, spec.seed)
         step, phases = self._step, [Phase(Cue.READY, spec.step.ready_s)]
         for label in self._labels:
             phases += [

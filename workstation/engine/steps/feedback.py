@@ -7,16 +7,37 @@ from functools import partial
 
 from workstation.acquisition.source import Cue
 from workstation.decoding.online import OnlineAdapter, OnlineDecoder
+from workstation.decoding.thresholds import has_run_away
 from workstation.display.scenes import Face, Scene
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
 from workstation.engine.core import trial_entries
-from workstation.engine.core.interface import Refit, RunPosition, RunSpec, StepEntry, StepResources
+from workstation.engine.core.interface import (
+    CuedSpec,
+    Refit,
+    RunPosition,
+    RunSpec,
+    StepEntry,
+    StepResources,
+)
 from workstation.engine.core.trial_entries import Decided, TrialCounts, TrialVerdict
 from workstation.engine.core.yoke import mirrored_item
 from workstation.engine.steps.cued import TrialLogic, known_trials
 
 _AT_CHANCE = "Without them it is at chance, so the device is not driven. Mend them."
+_RAN_AWAY = (
+    "The device waits, because too many resting trials triggered. Stop, check the cap, and repeat "
+    "the evaluation run."
+)
+
+
+def is_device_held(cued: CuedSpec, decisions: Sequence[Decided]) -> bool:
+    """Whether a guarded run's false triggers have run away, so that its device waits."""
+    if cued.guard is None or cued.device is None:
+        return False
+    catches = (d for d in decisions if d.label == 0 and d.verdict.is_scored)
+    triggered = [d.verdict is TrialVerdict.DETECTED for d in catches]
+    return has_run_away([*cued.guard.earlier, *triggered], cued.guard.false_rate)
 
 
 class FeedbackLogic(TrialLogic):
@@ -32,9 +53,10 @@ class FeedbackLogic(TrialLogic):
         limit_s = cued.device.longest_pulse_s if cued.device else math.inf
         self._pulse_s = min(self._step.pulses[1], limit_s)
         known = known_trials(cued, resources.folder)
-        self._adapter = OnlineAdapter(known, cued.sitting, cued.decoding)
+        rate = cued.trigger.false_rate if cued.trigger else None
+        self._adapter = OnlineAdapter(known, cued.sitting, cued.decoding, self._is_therapy, rate)
         self._decoder: OnlineDecoder | None = None
-        self._may_drive = True
+        self._may_drive, self._has_run_away = True, False
         self._bar = 0.0
         self._decisions: list[Decided] = []
         self._feedback_until = 0
@@ -99,16 +121,19 @@ class FeedbackLogic(TrialLogic):
             own = decoder.value(covariances)
             value = self._as_shown(own)
             if value is None:
-                decided = self._decided(TrialVerdict.WITHHELD)
+                withheld = self._decided(TrialVerdict.WITHHELD)
+                decided = replace(withheld, has_muscle=decoder.is_tense(covariances))
             else:
                 verdict = TrialVerdict.DETECTED if value > 0 else TrialVerdict.UNDETECTED
                 decided = replace(self._decided(verdict, value), own=own if self._yoke else None)
-            if decided.verdict is TrialVerdict.DETECTED and decided.label and self._may_drive:
+            is_hit = decided.verdict is TrialVerdict.DETECTED and decided.label
+            if is_hit and self._may_drive and not self._has_run_away:
                 pulse = self._pulse(self._pulse_s)
             self._bar = math.tanh(value or 0.0)
             cue_end = self._onset + round(self._step.cue_s * self._rate_hz)
             self._feedback_until = max(self._sample + round(self._pulse_s * self._rate_hz), cue_end)
         self._decisions.append(decided)
+        self._has_run_away = is_device_held(self._cued, self._decisions)
         self._failed_by_last_trial = self._failed  # taken now, whatever the chunking
         return [decided, *pulse]
 
@@ -124,14 +149,23 @@ class FeedbackLogic(TrialLogic):
 
     def tally(self) -> TrialCounts:
         scored = [decided for decided in self._decisions if decided.verdict.is_scored]
+        false_triggers, hits = (
+            (sum(d.verdict is TrialVerdict.DETECTED for d in own), len(own))
+            for own in ([d for d in scored if d.label == label] for label in (0, 1))
+        )
+        problem = self._refitter.problem if self._may_drive else _AT_CHANCE
         return replace(
             super().tally(),
             scored=len(scored),
             correct=sum(d.label == (d.verdict is TrialVerdict.DETECTED) for d in scored),
             withheld=sum(d.verdict is TrialVerdict.WITHHELD for d in scored),
+            muscle=sum(d.has_muscle for d in scored),
+            was_tense=bool(scored) and scored[-1].has_muscle,
+            hits=hits,
+            false_triggers=false_triggers,
             is_warming_up=self._warm_decoder is None,
             left_out=self._decoder.left_out if self._decoder else (),
-            problem=self._refitter.problem if self._may_drive else _AT_CHANCE,
+            problem=_RAN_AWAY if self._has_run_away else problem,
         )
 
     def scene(self, position: RunPosition, signal_lost: bool) -> Scene:
@@ -143,6 +177,7 @@ class FeedbackLogic(TrialLogic):
             if last.verdict is wanted:
                 return replace(cue, bar=self._bar, face=Face.HAPPY, movement_s=self._pulse_s)
             words = self._texts.keep_still if last.verdict is TrialVerdict.WITHHELD else cue.words
+            words = self._texts.relax if last.has_muscle else words
             return replace(cue, bar=self._bar, face=Face.NEUTRAL, words=words)
         if self._stops and self._warm_decoder:
             return replace(self._cue_scene(), bar=self._bar)

@@ -37,7 +37,7 @@ class Trait(Flag):
     EVALUATION = auto()
     """Its trials hold both classes, and the strategy adapts to them."""
     THERAPY = auto()
-    """Its trials hold the task alone, and train nothing."""
+    """Its trials hold the task, perhaps with a few of rest, and train nothing."""
 
     # A step has one of these if it has both parts.
     CUED_FEEDBACK = CUED | FEEDBACK

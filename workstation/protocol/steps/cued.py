@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from workstation.parameters.base import Count, Number
 from workstation.parameters.decoders import DECODERS, DecoderKind
@@ -69,6 +69,8 @@ class CuedStep(MotorStep):
         one_hand = self.contrast is Contrast.HAND_IDLE
         classes = "the hand and of idle" if one_hand else "the left and the right hand"
         trials = f"each of {classes}" if self.counts[0] else "of the hand alone"
+        if Trait.THERAPY in self.traits and self.counts[0]:
+            trials = f"of the hand and {self.counts[0]} of rest as catch trials"
         clock = ", clock exercise" if self.exercise == "clock" else ""
         feedback = ", with feedback" if self.shows_feedback else ""
         return (
@@ -201,7 +203,7 @@ class EvaluationStep(FeedbackStep):
 
 
 class TherapyStep(FeedbackStep):
-    """Feedback trials of the affected hand alone."""
+    """Feedback trials of the affected hand, among which resting catch trials may stand."""
 
     traits = FeedbackStep.traits | Trait.THERAPY
 
@@ -214,12 +216,24 @@ class TherapyStep(FeedbackStep):
 
     @property
     def counts(self) -> tuple[int, int]:
-        return 0, self.trials
+        catches = max(round(self.trials / (self.catch_every - 1)), 1) if self.catch_every else 0
+        return catches, self.trials
+
+    @field_validator("catch_every")
+    @classmethod
+    def _leaves_room_for_the_hand(cls, every: int) -> int:
+        if every == 1:
+            raise ValueError("it should be 0 for no catch trials, or from 2 to 20")
+        return every
+
+    @property
+    def adapts_model_to_sitting(self) -> bool:
+        return False
 
     def order_problem(self, before: Sequence[Step], after: Sequence[Step]) -> str:
         if any(step.adapts_model_to_sitting for step in before):
             return ""
         return (
             "needs an evaluation or a calibration of hand against idle before its therapy runs, "
-            "which hold one class and cannot set the model to the day"
+            "which teach nothing and cannot set the model to the day"
         )

@@ -260,6 +260,10 @@ _SESSIONS = (
         "The share of play in which the eyes seemed closed. Empty where that day's rest could not "
         "show it.",
     ),
+    _field("catch_trials", "The resting trials among the therapy runs."),
+    _field("shown_false_rate", "The share of them that triggered, as displayed, 0 to 1."),
+    _field("own_false_rate", "The same by the patient's own EEG."),
+    _field("evidence", "Of a calibration or BCI screening: motor, not-motor or unclear."),
     *(_trigger_column(*each) for each in TRIGGER_COLUMNS),
 )
 _ADVERSE_EVENTS = (

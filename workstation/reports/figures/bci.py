@@ -89,9 +89,11 @@ def draw_trials(figure: Figure, summary: TrialSummary, names: tuple[str, str]) -
     labels, numbers = np.array(summary.labels), np.arange(1, len(summary.labels) + 1)
     unscored = np.array([detected is None for detected in summary.detected])
     right = np.array([d == bool(label) for label, d in zip(labels, summary.detected, strict=True)])
+    tense = np.isin(numbers - 1, summary.muscle)
     for chosen, marker, colour, name in (
-        (right, "o", TEAL, "Decided as cued"),
-        (~right & ~unscored, "X", AMBER, "Decided otherwise"),
+        (right & ~tense, "o", TEAL, "Decided as cued"),
+        (~right & ~unscored & ~tense, "X", AMBER, "Decided otherwise"),
+        (tense, "s", MUTED, "Withheld for muscle"),
         (unscored, ".", MUTED, "No feedback"),
     ):
         if chosen.any():
@@ -102,13 +104,13 @@ def draw_trials(figure: Figure, summary: TrialSummary, names: tuple[str, str]) -
     axes.set(title="Trial by trial", xlabel="Trial", ylim=(shown[0] - 0.9, shown[-1] + 0.6))
     axes.set_yticks(shown, [names[label] for label in shown])
     axes.xaxis.set_major_locator(MaxNLocator(12, integer=True))
-    axes.legend(loc="lower center", ncols=3)
+    axes.legend(loc="lower center", ncols=4)
     for each in course:
         _kappa_course(each, summary.kappa_course)
 
 
 def draw_feedback_sessions(figure: Figure, sessions: Sequence[FeedbackSession]) -> None:
-    """Draw accuracy, kappa and the detections in therapy, session by session."""
+    """Draw accuracy, kappa, and therapy's hits and false triggers, session by session."""
     therapy = [session for session in sessions if session.detections[1]]
     shares = [5, 4, 4] if therapy else [5, 4]
     accuracy, kappa, *rest = row = figure.subplots(1, len(shares), width_ratios=shares)
@@ -127,11 +129,15 @@ def draw_feedback_sessions(figure: Figure, sessions: Sequence[FeedbackSession]) 
     kappa.set(title="Kappa", ylim=(min([0, *kappas]) - 0.1, 1.05))
     for axes in rest:
         places = [s.number for s in therapy]
-        detected, trials = np.transpose([s.detections for s in therapy])
-        axes.bar(places, trials, 0.7, color=RULE, label="Trials")
-        axes.bar(places, detected, 0.7, color=TEAL, label="Detected")
-        axes.set(title="Therapy runs", ylim=(0, 1.3 * trials.max()))
-        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.plot(
+            places, [np.divide(*s.detections) for s in therapy], "o-", color=TEAL, label="Hits"
+        )
+        if false := {
+            s.number: np.divide(*s.false_triggers) for s in therapy if s.false_triggers[1]
+        }:
+            axes.plot(list(false), list(false.values()), "X-", color=AMBER, label="False")
+        axes.set(title="Therapy runs", ylim=(-0.05, 1.25), yticks=np.linspace(0, 1, 6))
+        axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes.legend(loc="upper center", ncols=2, handlelength=1, columnspacing=0.8, borderaxespad=0)
     accuracy.legend(loc="lower center", ncols=2, handlelength=1.4, borderaxespad=0)
     for axes in row:

@@ -15,7 +15,9 @@ from workstation.errors import Refusal
 from workstation.reports.figures.bci import draw_calibration, draw_disparity, draw_feedback_sessions
 from workstation.reports.pdf.typesetting import HEADING, SMALL, picture, table, text, tiles
 from workstation.reports.text import bci_wording
+from workstation.reports.text.evidence_wording import verdict_sentence
 from workstation.reports.text.wording import NONE, counted, day, number
+from workstation.store.cued import pooled_counts
 
 
 def _is_screening(calibrated: StoredCalibration) -> bool:
@@ -38,22 +40,25 @@ def bci_brief(progress: PatientProgress) -> Iterator[str]:
         result = each.result.decoding
         title = bci_wording.setup_title(each.setup, _is_screening(each))
         off = " Most of its weight lies off the motor strip." if result.is_off_motor_strip else ""
+        off = f" {verdict_sentence(result.evidence)}{off}" if result.evidence else off
         yield (
             f"{_name(each)} on {day(each.record.day)} ({title.lower()}): "
             f"{result.performance.accuracy:.0%} of {result.performance.trials} trials, where "
             f"{bci_wording.chance_clause(result.performance)}.{off}"
         )
     if progress.feedback:
-        yield bci_wording.accuracy_sentence(progress.feedback)
+        triggers = bci_wording.trigger_sentence(progress.feedback)
+        yield f"{bci_wording.accuracy_sentence(progress.feedback)} {triggers}".strip()
     if any(run.cued and run.cued.override for record in progress.records for run in record.runs):
-        yield "A model at chance drove a device by override: see Notes."
+        yield "A model that was in doubt drove a device by override: see Notes."
 
 
 def bci_overview(progress: PatientProgress) -> Iterator[Flowable]:
     """The tiles and the figure of the feedback sessions, with their caption."""
     sessions = progress.feedback
     scored = [session.performance for session in sessions if session.performance]
-    detected, trials = (sum(session.detections[n] for session in sessions) for n in (0, 1))
+    detected, trials = pooled_counts(session.detections for session in sessions)
+    false, catches = pooled_counts(session.false_triggers for session in sessions)
     assisted, on_screen = _sum_of_movements(sessions)
     ends = " → ".join(f"{each.accuracy:.0%}" for each in scored[:1] + scored[1:][-1:])
     figures = [
@@ -62,7 +67,11 @@ def bci_overview(progress: PatientProgress) -> Iterator[Flowable]:
     ]
     if trials:
         rate = f"{detected / trials:.0%}"
-        figures.append(("Detected in therapy", rate, f"{detected} of {trials} trials"))
+        figures.append(("Hits in therapy", rate, f"{detected} of {trials} trials"))
+    if catches:
+        figures.append(
+            ("False triggers", f"{false / catches:.0%}", f"{false} of {catches} at rest")
+        )
     if trials or assisted or on_screen:
         figures.append(bci_wording.movements_figure(assisted, on_screen))
     yield tiles(figures)
@@ -70,8 +79,8 @@ def bci_overview(progress: PatientProgress) -> Iterator[Flowable]:
     yield text(
         "Accuracy and kappa come from the evaluation runs, each trial decided before its cue was "
         "used; a withheld trial counts as rest. Grey is what chance gives for that many trials, "
-        "and 70% is the level usually taken as needed for control. Therapy runs hold one class, so "
-        "they have a detection rate and no accuracy.",
+        "and 70% is the level usually taken as needed for control. In therapy, a hit is a detected "
+        "attempt, and a false trigger is a detection in a resting trial, which moves nothing.",
         SMALL,
     )
 
@@ -92,17 +101,18 @@ def feedback_section(progress: PatientProgress) -> Iterator[Flowable]:
                 str(session.number),
                 day(session.record.day),
                 f"{scored.accuracy:.0%} of {scored.trials}" if scored else NONE,
-                number(scored.chance_upper if scored else None, ".0%"),
+                number((scored.balanced or scored).chance_upper if scored else None, ".0%"),
                 number(scored.kappa if scored else None, ".2f"),
                 number(session.highest_kappa, ".2f"),
                 f"{detected} of {trials}" if trials else NONE,
+                bci_wording.out_of(session.false_triggers) if session.false_triggers[1] else NONE,
                 f"{assisted} ({on_screen} on screen)" if on_screen else str(assisted),
                 ", ".join(map(str, session.model_versions)) or NONE,
             ]
         )
     header = ["No.", "Date", "Accuracy", "Chance up to", "Kappa", "Highest kappa"]
-    header += ["Detected in therapy", "Assisted movements", "Model versions"]
-    yield table(header, rows, [5, 13, 13, 9, 8, 10, 13, 18, 11])
+    header += ["Hits in therapy", "False triggers", "Assisted movements", "Model versions"]
+    yield table(header, rows, [5, 12, 12, 8, 7, 8, 11, 9, 18, 10])
     yield text(
         "The highest kappa is the best moment between cue and decision, chosen afterwards, so it "
         "runs high. Assisted movements are pulses sent to a device in evaluation and therapy runs.",

@@ -6,14 +6,20 @@ from workstation.clinic.analysis.bci_progress import FeedbackSession, feedback_s
 from workstation.clinic.bci.calibrations import StoredCalibration, calibrations, runs_to_come
 from workstation.clinic.sessions.history import SessionRecord
 from workstation.decoding.calibration import Calibration
+from workstation.decoding.evidence import MotorVerdict
 from workstation.decoding.validation.scoring import USEFUL_ACCURACY, Performance
 from workstation.dsp.electrodes import Region
 from workstation.dsp.ersp import P_VALUE
 from workstation.engine.core.trial_entries import TrialCounts
 from workstation.protocol.steps.base import TASKS, Contrast, Step, Trait
+from workstation.reports.text.evidence_wording import (
+    source_figure,
+    verdict_and_remedy,
+    verdict_sentence,
+)
 from workstation.reports.text.wording import REGIONS, counted, day, number, with_reasons
 from workstation.screening.precue import steady_attention
-from workstation.store.cued import CalibrationResult, CuedSetup, TrialSummary, pooled_performance
+from workstation.store.cued import CalibrationResult, CuedSetup, pooled_counts, pooled_performance
 from workstation.store.records import Run
 
 Tile = tuple[str, str, str]
@@ -30,7 +36,12 @@ def hertz(band: tuple[float, float]) -> str:
 
 
 def chance_clause(scored: Performance) -> str:
-    """The range of accuracies that chance gives for this many trials."""
+    """The range of accuracies that chance gives for this many trials.
+
+    Unequal classes are judged by their balanced accuracy, so that is given with its own limit.
+    """
+    if both := scored.balanced:
+        return f"balanced {both.accuracy:.0%}, chance gives up to {both.chance_upper:.0%}"
     return f"chance gives {100 * scored.chance_lower:.3g}–{100 * scored.chance_upper:.3g}%"
 
 
@@ -41,9 +52,18 @@ def setup_title(setup: CuedSetup, is_screening: bool = False) -> str:
 
 
 def calibration_title(calibrated: StoredCalibration) -> str:
-    """A calibration's line in a list: its day, task and accuracy."""
-    accuracy = calibrated.result.decoding.performance.accuracy
-    return f"{day(calibrated.record.day)}: {setup_title(calibrated.setup)}, {accuracy:.0%}"
+    """A calibration's line in a list: its day, task, accuracy, and any doubt of its source."""
+    result = calibrated.result.decoding
+    title = f"{day(calibrated.record.day)}: {setup_title(calibrated.setup)}"
+    return f"{title}, {result.performance.accuracy:.0%}{_unless_motor(result)}"
+
+
+def _unless_motor(result: Calibration) -> str:
+    if result.evidence is None or result.evidence.is_motor:
+        return ""
+    return (
+        ", not motor" if result.evidence.verdict is MotorVerdict.NOT_MOTOR else ", source unclear"
+    )
 
 
 def accuracy_figures(result: Calibration) -> list[Tile]:
@@ -59,12 +79,15 @@ def accuracy_figures(result: Calibration) -> list[Tile]:
 
 
 def calibration_figures(result: CalibrationResult, attention_weight: float) -> list[Tile]:
-    """The tiles of `accuracy_figures`, and those of attention and SSD before the cue."""
+    """The tiles of the source, accuracy and trials, and of attention and SSD before the cue."""
     attention, ssd = result.precue.attention, result.precue.ssd
     steady = f"steady EEG gives {steady_attention(attention_weight):.2f}"
     noise = f"noise gives {ssd.noise_floor:.1f}" if ssd else ""
+    accuracy, by_run, trials = accuracy_figures(result.decoding)
+    evidence = result.decoding.evidence
     return [
-        *accuracy_figures(result.decoding),
+        *((source_figure(evidence), accuracy) if evidence else (accuracy, by_run)),
+        trials,
         ("Attention", number(attention, ".2f"), steady),
         ("SSD before the cue", number(ssd.value if ssd else None, ".1f"), noise),
     ]
@@ -81,6 +104,9 @@ def calibration_warnings(result: Calibration) -> list[str]:
             f"rest is {places}. It may be reading the eyes' response or a tense jaw. A protocol "
             "can keep it to the sensorimotor electrodes."
         )
+    if result.muscle:
+        fate = "were withheld" if result.parameters.withhold_muscle else "were used all the same"
+        warnings.append(f"Trials with muscle activity {fate}: {result.muscle} of {scored.trials}.")
     if scored.above_chance and result.by_run is not None and result.by_run <= scored.chance_upper:
         warnings.append("It does not carry over from one run to the next.")
     if result.left_out:
@@ -94,6 +120,8 @@ def small_print(result: CalibrationResult) -> str:
     version = f", model version {result.model_version}" if result.model_version else ""
     decoder, kappa = decoding.parameters.decoder, decoding.performance.kappa
     parts = [f"Decoder {decoder}{version}; kappa {kappa:.2f}."]
+    if decoding.by_run is not None:
+        parts.append(f"Leaving one run out {decoding.by_run:.0%}.")
     if precue.attention_unweighted is not None:
         parts.append(f"Unweighted attention {precue.attention_unweighted:.2f}.")
     if three := precue.three_band:
@@ -103,18 +131,27 @@ def small_print(result: CalibrationResult) -> str:
 
 def next_action(record: SessionRecord, run: Run) -> str:
     """What a calibration's or a screening's result means, and what to do now."""
-    assert run.calibration is not None
+    assert run.calibration is not None and run.cued is not None
     result = run.calibration.decoding
-    scored = result.performance
+    scored, evidence = result.performance, result.evidence
     is_screening = Trait.BCI_SCREENING in record.traits(run.step_key)
+    is_not_motor = evidence is not None and evidence.verdict is MotorVerdict.NOT_MOTOR
     if record.is_open and runs_to_come(record, run):
+        if evidence and is_not_motor:
+            return f"{verdict_and_remedy(evidence)} Then repeat this run."
         if result.is_enough and not is_screening:
             return "Enough trials are in. The remaining calibration runs may be left out."
         so_far = "above" if scored.above_chance else "within"
         return f"So far the accuracy is {so_far} chance. Go on with the next run."
+    if evidence and not evidence.is_motor and (is_not_motor or scored.above_chance):
+        again = f"Then {'repeat the screening' if is_screening else 'calibrate again'}."
+        is_held = record.protocol.enforces_safeguards and run.cued.contrast is Contrast.HAND_IDLE
+        held = " It drives a device only after an override." if is_held else ""
+        return f"{verdict_and_remedy(evidence)} {again}{held}"
+    source = f"{verdict_sentence(evidence)} " if evidence and scored.above_chance else ""
     if is_screening:
         if scored.above_chance:
-            return "The patient's attempts can be told from rest. Go on to calibration."
+            return f"{source}The patient's attempts can be told from rest. Go on to calibration."
         return (
             "The patient's attempts could not be told from rest. Consider a calibration from "
             "passive movement, or neurofeedback first."
@@ -125,12 +162,14 @@ def next_action(record: SessionRecord, run: Run) -> str:
             "then calibrate again. It drives a device only after an override."
         )
     if scored.accuracy < USEFUL_ACCURACY:
-        return "The model is better than chance but will often err. Go on, or record more trials."
-    return "The model is good enough to use. Go on to feedback."
+        weak = "The model is better than chance but will often err. Go on, or record more trials."
+        return source + weak
+    return f"{source}The model is good enough to use. Go on to feedback."
 
 
-def _detections(summary: TrialSummary) -> str:
-    return "{} of {}".format(*summary.detections)
+def out_of(counts: tuple[int, int]) -> str:
+    """A pair such as `TrialSummary.detections`, as “3 of 30”."""
+    return "{} of {}".format(*counts)
 
 
 def trial_figures(run: Run) -> list[Tile]:
@@ -146,10 +185,14 @@ def trial_figures(run: Run) -> list[Tile]:
             ("Kappa", f"{scored.kappa:.2f}", f"at its highest {highest:.2f}"),
         ]
     if summary.scored and run.cued.contrast is Contrast.HAND_IDLE:
-        tiles.append(("Detected", _detections(summary), "trials of the hand"))
+        tiles.append(("Hits", out_of(summary.detections), "trials of the hand"))
+    if summary.has_catch_trials:
+        aim = f"; set for {run.cued.false_rate:.0%}" if run.cued.false_rate else ""
+        tiles.append(("False triggers", out_of(summary.false_triggers), f"resting trials{aim}"))
     if device:
         refused = f"; {summary.refused} refused" if summary.refused else ""
-        tiles.append(("Movements", str(summary.movements), f"{device.name}{refused}"))
+        given = "Stimulations" if device.is_stimulator else "Movements"
+        tiles.append((given, str(summary.movements), f"{device.title}{refused}"))
     return tiles
 
 
@@ -167,16 +210,32 @@ def trial_sentence(run: Run) -> str:
         level = "better than chance" if scored.above_chance else "which chance could give"
         return f"{scored.accuracy:.0%} of {scored.trials} trials were decided rightly, {level}."
     if summary.detections[1]:
-        return f"The patient's attempt was detected in {_detections(summary)} trials."
+        rests = out_of(summary.false_triggers)
+        false = f", and falsely in {rests} resting trials" if summary.at_rest else ""
+        return f"The patient's attempt was detected in {out_of(summary.detections)} trials{false}."
     return f"Recorded: {counted(len(summary.labels), 'trial')}, without feedback."
 
 
 def trial_notes(run: Run) -> list[str]:
     """What someone who reads a cued run's figures must also know."""
     summary, setup, notes = run.trials, run.cued, []
-    if setup and setup.override and setup.device:
-        notes.append(f"A model at chance drove {setup.device.name}, by override: {setup.override}")
-    is_therapy = summary and all(summary.labels)
+    if setup and setup.override_sentence:
+        notes.append(setup.override_sentence)
+    if summary and summary.ran_away:
+        notes.append(
+            "Too many resting trials triggered, so the device waited from then on. Check the cap, "
+            "and repeat the evaluation run."
+        )
+    if summary and summary.muscle:
+        notes.append(
+            f"Withheld for muscle activity: {counted(len(summary.muscle), 'trial')}. Help the "
+            "patient to let jaw, face and neck go loose."
+        )
+    if summary and summary.decided_with_muscle:
+        notes.append(
+            f"Decided in spite of muscle activity: {counted(summary.decided_with_muscle, 'trial')}."
+        )
+    is_therapy = summary and (summary.has_catch_trials or all(summary.labels))
     if summary and is_therapy and summary.before_cue >= max(0.75 * len(summary.scored), 6):
         notes.append(
             f"In {summary.before_cue} of {len(summary.scored)} trials the hand was detected even "
@@ -206,6 +265,18 @@ def accuracy_sentence(sessions: Sequence[FeedbackSession]) -> str:
     )
 
 
+def trigger_sentence(sessions: Sequence[FeedbackSession]) -> str:
+    """The hits of all therapy runs beside their false triggers; empty without such runs."""
+    hits = pooled_counts(session.detections for session in sessions)
+    false = pooled_counts(session.false_triggers for session in sessions)
+    if not hits[1]:
+        return ""
+    detected = f"In therapy, {hits[0] / hits[1]:.0%} of {counted(hits[1], 'attempt')} were detected"
+    if not false[1]:
+        return f"{detected}. It had no resting trials, so its false triggers are not known."
+    return f"{detected}, and {false[0] / false[1]:.0%} of {counted(false[1], 'resting trial')}."
+
+
 def session_gist(record: SessionRecord) -> str:
     """A session's accuracy and detections in a few words; empty without cued runs."""
     for session in feedback_sessions([record]):
@@ -213,12 +284,15 @@ def session_gist(record: SessionRecord) -> str:
         parts = [
             f"Accuracy {session.performance.accuracy:.0%}" if session.performance else "",
             f"{detected} of {trials} detected" if trials else "",
+            f"{out_of(session.false_triggers)} false" if session.false_triggers[1] else "",
         ]
         return ", ".join(filter(None, parts))
     for each in reversed(calibrations([record], Trait.CUED)):
         scored = each.result.decoding.performance
         level = "above" if scored.above_chance else "within"
-        return f"Accuracy {scored.accuracy:.0%}, {level} chance"
+        return (
+            f"Accuracy {scored.accuracy:.0%}, {level} chance{_unless_motor(each.result.decoding)}"
+        )
     return ""
 
 
@@ -228,10 +302,18 @@ def tally_lines(tally: TrialCounts, step: Step) -> Iterator[str]:
     yield f"{tally.done} of {tally.planned} trials done{repeated}."
     if tally.is_warming_up:
         yield "No feedback yet: the model is being set to today's EEG."
+    elif tally.scored and Trait.THERAPY in step.traits:
+        false = (
+            f" False triggers: {out_of(tally.false_triggers)}." if tally.false_triggers[1] else ""
+        )
+        yield f"Detected: {out_of(tally.hits)}.{false}"
     elif tally.scored:
-        outcome = "Detected" if Trait.THERAPY in step.traits else "Decided as cued"
-        withheld = f"; {tally.withheld} withheld for artefacts" if tally.withheld else ""
-        yield f"{outcome}: {tally.correct} of {tally.scored}{withheld}."
+        yield f"Decided as cued: {tally.correct} of {tally.scored}."
+    if tally.withheld:
+        causes = {"muscle": tally.muscle, "artefacts": tally.withheld - tally.muscle}
+        yield f"Withheld: {', '.join(f'{n} for {cause}' for cause, n in causes.items() if n)}."
+    if tally.was_tense:
+        yield "⚠ Muscle in the last trial. Ask the patient to relax jaw and face."
     if tally.is_enough:
         yield f"✓ Enough trials are in (about {tally.estimate:.0%}). You may finish now."
     elif tally.estimate is not None:

@@ -105,20 +105,29 @@ def decoder_method(p: DecodingParameters) -> str:
         band_count=len(p.bands_hz),
         electrode=p.power_electrode or "the electrode over the hand area",
     )
+    side = "" if p.hemisphere == "both" else f" of the {p.hemisphere} hemisphere"
+    muscle = (
+        f" So is one whose amplitude at 33–44 Hz, which shows muscle, exceeds {p.muscle_limit:g} "
+        "times the relaxed one."
+    )
     return (
-        f"Decoder {p.decoder}: {how}; {p.electrodes} electrodes, {p.window_s[0]:g}–"
+        f"Decoder {p.decoder}: {how}; {p.electrodes} electrodes{side}, {p.window_s[0]:g}–"
         f"{p.window_s[1]:g} s after the cue. A trial is withheld if an electrode is dead, or "
         f"exceeds {p.artefact_limit:g} times its usual amplitude in those bands, or falls far "
-        f"below it."
+        f"below it.{muscle if p.withhold_muscle else ''}"
     )
 
 
 def strategy_method(p: DecodingParameters) -> str:
     """How the decoder adapts during feedback, and its warm-up."""
     how = STRATEGIES[p.strategy].method.format(**vars(p))
+    threshold = (
+        f" Their threshold is set for {p.false_rate:.0%} false triggers on the day's resting "
+        "trials, unless the therapist makes the task easier or harder."
+    )
     return (
         f"Strategy {p.strategy}: {how}. Feedback starts after {p.warm_up_per_class} trials of each "
-        "class. Therapy runs change no model."
+        f"class. Therapy runs change no model.{threshold if p.false_rate_choices else ''}"
     )
 
 

@@ -55,7 +55,8 @@ def game_summary(record: SessionRecord, run: Run, best_m: float | None) -> Resul
         f"{game.distance_m:.0f} m{', a new personal best' if is_best else ''}."
     )
     notes = [game.target_sentence, wording.MAP_KEY]
-    return ResultSummary(sentence, notes, (), wording.game_figures(game), FigureKey.GAME, (game,))
+    cautions, tiles = wording.closed_eyes_warnings(game), wording.game_figures(game)
+    return ResultSummary(sentence, notes, cautions, tiles, FigureKey.GAME, (game,))
 
 
 def trials_summary(record: SessionRecord, run: Run, best_m: float | None) -> ResultSummary:
@@ -94,6 +95,7 @@ def stimulation_summary(record: SessionRecord, run: Run, best_m: float | None) -
     """The triggers of a run of intention therapy."""
     assert run.stimulation is not None
     sentence = intention_wording.stimulation_sentence(run.stimulation)
-    notes, cautions = [intention_wording.FEATURES_KEY], bci_wording.trial_notes(run)
+    notes = intention_wording.stimulation_notes(run.stimulation)
+    cautions = bci_wording.trial_notes(run)
     tiles, drawn = intention_wording.stimulation_figures(run), (run.stimulation, run.duration_s)
     return ResultSummary(sentence, notes, cautions, tiles, FigureKey.STIMULATION, drawn)

@@ -199,6 +199,8 @@ def run_outcome(run: Run) -> str:
             result += f", accuracy {scored.accuracy:.0%}"
         elif run.trials.detections[1]:
             result += f", {run.trials.detections[0]} detected"
+            if run.trials.at_rest:
+                result += ", {} of {} false".format(*run.trials.false_triggers)
     else:
         result = ""
     ending = {

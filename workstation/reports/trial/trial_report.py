@@ -19,7 +19,7 @@ from workstation.reports.text.study_wording import sentence, version_name
 from workstation.reports.text.wording import counted
 from workstation.reports.trial import accuracy_sections, arm_tables, outcome_sections
 from workstation.reports.trial.cred_nf import cred_nf_section
-from workstation.reports.trial.trigger_section import trigger_section
+from workstation.reports.trial.trigger_section import cued_trigger_section, trigger_section
 from workstation.store.study import Study
 
 
@@ -119,6 +119,7 @@ def write_trial_report(clinic: Clinic, study: Study, path: Path) -> Path:
         outcome_sections.outcomes_section,
         accuracy_sections.before_after_section,
         outcome_sections.learning_section,
+        cued_trigger_section,
         trigger_section,
         outcome_sections.relations_section,
         accuracy_sections.impairment_section,

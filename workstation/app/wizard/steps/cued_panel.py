@@ -12,9 +12,11 @@ from workstation.clinic.bci.cued_setup import (
     prepare_calibration,
     prepare_feedback,
     usable_calibrations,
+    usual_false_rate,
     usual_task,
 )
 from workstation.clinic.sessions.pending_run import PreparedRun
+from workstation.engine.core.interface import CuedSpec
 from workstation.protocol.steps.base import TASKS, Task
 from workstation.reports.text import bci_wording
 
@@ -44,11 +46,30 @@ class BciScreeningPanel(CalibrationPanel):
 
 
 class FeedbackPanel(MotorPanel):
-    """The setup of an evaluation or therapy run: its calibration or, without one, the hand."""
+    """The setup of an evaluation or therapy run: its calibration or hand, and its difficulty."""
 
     calibration: Choice[StoredCalibration] | None = None
+    difficulty: Choice[float] | None = None
 
     def _offer(self) -> list[QLayout]:
+        return [*self._offer_basis(), *self._offer_difficulty()]
+
+    def _offer_difficulty(self) -> list[QLayout]:
+        self.difficulty, p = None, self._pending.protocol.decoding
+        if (offered := usual_false_rate(self._pending)) is None or len(p.false_rate_choices) < 2:
+            return []
+
+        def caption(rate: float) -> str:
+            name = (
+                "Usual" if rate == p.false_rate else "Easier" if rate > p.false_rate else "Harder"
+            )
+            return f"{name}: {rate:.0%} false triggers"
+
+        self.difficulty = Choice([(caption(rate), rate) for rate in p.false_rate_choices], offered)
+        self.difficulty.currentIndexChanged.connect(self._prepare)
+        return [field("Difficulty", self.difficulty)]
+
+    def _offer_basis(self) -> list[QLayout]:
         self.calibration = None
         if usable := usable_calibrations(self._controller.clinic, self._pending):
             self.calibration = Choice([(bci_wording.calibration_title(c), c) for c in usable])
@@ -59,7 +80,8 @@ class FeedbackPanel(MotorPanel):
     def _work(self, bad: list[str]) -> Callable[[], PreparedRun]:
         clinic, pending = self._controller.clinic, self._pending
         calibrated = self.calibration.value if self.calibration else None
-        return partial(prepare_feedback, clinic, pending, calibrated, self._hand, bad)
+        rate = self.difficulty.value if self.difficulty else None
+        return partial(prepare_feedback, clinic, pending, calibrated, self._hand, bad, rate)
 
     def _account(self, prepared: PreparedRun) -> list[str]:
         if self._pending.protocol.arms_differ_in_method:
@@ -67,6 +89,11 @@ class FeedbackPanel(MotorPanel):
         setup, scored = prepared.setup, prepared.performance
         if scored is None or setup.decoding is None:
             return []
+        if isinstance(prepared.spec, CuedSpec) and (trigger := prepared.spec.trigger):
+            return [
+                f"From today's trials, expect about {trigger.hit_rate:.0%} of attempts to be "
+                f"detected, and {trigger.false_rate:.0%} of resting trials to trigger falsely."
+            ]
         basis = "Its calibration" if setup.calibration_run else "Today's evaluation"
         return [
             f"Model version {setup.model_version}, {setup.decoding.strategy}. {basis} reached "

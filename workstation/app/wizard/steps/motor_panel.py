@@ -142,7 +142,7 @@ class MotorPanel(SetupPanel):
         if prepared:
             lines += self._account(prepared)
             if needs_override(self._pending, prepared, device):
-                warnings.insert(0, f"{prepared.doubt} It drives a device only by override.")
+                warnings.insert(0, f"{prepared.doubt} {prepared.way_out}")
         if step.is_passive and not (device and device.is_physical):
             lines.append(
                 "You move the patient's hand: open and close it for as long as this window says so."
@@ -194,7 +194,7 @@ class MotorPanel(SetupPanel):
         assert self.prepared is not None
         start = partial(self._controller.start_motor, self._key, self.prepared, self._device)
         if needs_override(self._pending, self.prepared, self._device):
-            question = f"{self.prepared.doubt} Let it drive the device all the same?"
+            question = f"{self.prepared.doubt} Drive the device all the same?"
             ask_reason(self, question, "Override and start", start)
         else:
             start()
