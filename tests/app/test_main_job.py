@@ -22,7 +22,7 @@ from workstation.screening.score import Tick
 @pytest.fixture(autouse=True)
 def no_model_beats_chance(monkeypatch):
     """So the session always takes the way through the override, whatever the luck of its cues."""
-    monkeypatch.setattr(scoring, "chance_band", lambda labels: (0.0, 1.0))
+    monkeypatch.setattr(scoring.Performance, "above_chance", False)
 
 
 def screen_play_and_report(open_app, opened_files, tmp_path, origin_words, *simulated):
@@ -69,7 +69,7 @@ def screen_play_and_report(open_app, opened_files, tmp_path, origin_words, *simu
         therapist.click("Continue")
         therapist.click("Start")
         therapist.click("Override and start")
-        therapist.read("Say why it may drive")
+        therapist.read("Say why the model may drive")
         therapist.type(therapist.front.fields["reason"], "For practice")
         therapist.click("Override and start")
         therapist.read("by override: For practice")

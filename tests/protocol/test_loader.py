@@ -34,11 +34,12 @@ def test_the_recommended_course_has_the_published_schedule():
         assert (rest.open_blocks, rest.closed_blocks, rest.block_s) == (10, 10, 15)
 
 
-def test_the_therapy_course_is_the_published_one():
+def test_the_therapy_course_adds_catch_trials_and_the_motor_decoder_to_the_published_one():
     protocol = load_protocol(PROTOCOLS / "stroke-robot-therapy.toml")
     counts = [[protocol.steps[key].counts for key in plan.steps] for plan in protocol.sessions[:3]]
-    assert counts == [[(20, 20)] * 4, [(40, 40)] * 2, [(20, 20), *[(0, 30)] * 4]]
+    assert counts == [[(20, 20)] * 4, [(40, 40)] * 2, [(20, 20), *[(6, 30)] * 4]]
     assert (protocol.sessions[2].count, protocol.decoding.strategy) == (18, "riemann-adaptive")
+    assert protocol.decoding.decoder == "motor"
 
 
 @pytest.mark.parametrize(

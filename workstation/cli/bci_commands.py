@@ -47,7 +47,7 @@ def _therapy_lines(therapy: TherapyReplay) -> list[str]:
         f"Therapy, with the threshold {f'set for {aim:.0%}' if aim else 'at the midpoint'}: "
         f"{wording.number(therapy.hit_rate, '.1%')} hits, "
         f"{wording.number(therapy.false_rate, '.1%')} false triggers",
-        f"Withheld in therapy: {therapy.withheld.sum()}, of which {therapy.muscle.sum()} for muscle",
+        f"Withheld in therapy: {therapy.withheld.sum()}, with muscle in {therapy.muscle.sum()}",
     ]
 
 

@@ -41,7 +41,7 @@ class CuedSetup:
         """What was overridden, and the therapist's reason; empty without an override."""
         if not (self.override and self.device):
             return ""
-        doubt = self.doubt or "The model is at chance."
+        doubt = self.doubt or "The model does no better than chance."
         return f"{doubt} It drove {self.device.name} by override: {self.override}"
 
     def is_like(self, other: "CuedSetup | None") -> bool:

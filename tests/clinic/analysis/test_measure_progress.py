@@ -115,3 +115,14 @@ def test_runs_of_the_first_release_get_their_measures_and_no_row_changes(tmp_pat
         found = [s for each in api.search_patients(clinic) for s in measure_series(clinic, each)]
         assert any(each.erd for each in found) and any(each.symmetry for each in found)
         assert rows_of(clinic) == before and not any(run["measures"] for run in before["runs"])
+
+
+def test_a_therapy_runs_catch_trials_add_to_the_erd_and_not_to_the_symmetry(clinic):
+    text = THERAPY_PROTOCOL.replace("trials = 6", "trials = 12\ncatch_every = 4")
+    patient = therapy_patient(clinic, text=text)
+    hold_session(clinic, patient, fast_virtual(aptitude=0.9))
+    evaluation, therapy = hold_session(clinic, patient, fast_virtual(aptitude=0.9, day=1)).runs
+    (found,) = measure_series(clinic, patient)[0].sessions
+    assert therapy.measures.symmetry is None and found.symmetry
+    assert found.symmetry.index == pytest.approx(evaluation.measures.symmetry.index)
+    assert found.mu.contralateral.rest_trials > 9 and found.mu.contralateral.task_trials > 15

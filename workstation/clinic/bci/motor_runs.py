@@ -57,7 +57,7 @@ def start_motor_run(
     if device and prepared.doubt:
         override = override.strip() or existing_override(pending, prepared, device)
         if not override:
-            words = f"{prepared.doubt} Say why {device.name} may be driven all the same."
+            words = f"{prepared.doubt} Say why the model may drive {device.name}."
             raise InvalidField("reason", words)
         reason = f"Override: {device.name} is driven all the same. {prepared.doubt} {override}"
     cued = replace(

@@ -48,7 +48,7 @@ class PendingRun:
 class Doubt(StrEnum):
     """What stands against letting a model drive a device, in the therapist's words."""
 
-    AT_CHANCE = "The model is at chance."
+    AT_CHANCE = "The model does no better than chance."
     EYES = "The model rests on the eyes, not on the motor cortex."
     MUSCLE = "The model rests on muscle, not on the motor cortex."
     ELSEWHERE = "The model rests on activity outside the motor cortex."

@@ -18,8 +18,8 @@ _VERDICTS = {
     Finding.NO_STRIP: "No usable electrode is known to lie over the motor cortex.",
 }
 _REMEDIES = {
-    Finding.EYES: "Ask the patient to keep their eyes open and on the screen in every trial, and to "
-    "feel the movement instead of picturing it.",
+    Finding.EYES: "Ask the patient to keep their eyes open and on the screen in every trial, and "
+    "to feel the movement instead of picturing it.",
     Finding.MUSCLE: "Help the patient to let jaw, face and neck go loose, also while counting.",
     Finding.ELSEWHERE: "Check that the cap sits straight, and ask the patient to feel the movement "
     "in the hand.",
