@@ -84,7 +84,7 @@ def verdicts(person):
 
 
 def lucky(person):
-    """Whether the first 24 trials may drive a device, under each of twenty random orders of cues."""
+    """Whether the first 24 trials are motor, and may drive, under twenty random orders of cues."""
     trials, first = as_trials(motor_runs(person, IMAGERY), MOTOR)[:24], 100 * int(person[1:])
     orders = (np.array(trial_order((12, 12), seed)) for seed in range(first, first + 20))
     mixed = [replace(trials, labels=order) for order in orders]

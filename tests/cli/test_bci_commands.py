@@ -82,3 +82,18 @@ def test_each_refusal_names_its_cause_and_what_was_found(refusal, tmp_path):
 def test_the_window_opens_before_scikit_learn_is_loaded():
     program = "import sys, workstation.app.shell.window; sys.exit('sklearn' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+@virtual_and("S015", slow=True)
+def test_calibrate_gives_its_verdict_and_evaluate_the_triggers_of_therapy(person, answer):
+    options = [*CLASS_OPTIONS, *(FEW if person == VIRTUAL else []), "--decoder", "motor"]
+    moved, (evaluation, *therapy) = motor_files(person, MOVEMENT), motor_files(person, IMAGERY)
+    out = answer("calibrate", *moved, *options)
+    assert (out["evidence"], out["may_drive_device"]) == ("motor", True)
+    assert max(out["erd_percent"]["C3"], out["erd_percent"]["C4"]) < -10
+    start = ["evaluate", "--calibration", *moved, *options, "--therapy", *therapy, "--feedback"]
+    out = answer(*start, evaluation)
+    assert [each["label"] for each in out["triggers"]] == ["rest", "task"] * 30
+    assert out["hit_rate"] == np.mean([each["triggered"] for each in out["triggers"][1::2]]) > 0.5
+    assert out["false_rate"] == np.mean([each["triggered"] for each in out["triggers"][::2]]) < 0.25
+    assert out["may_drive_device"] is True

@@ -8,7 +8,6 @@ only for event-related desynchronisation (ERD) under the strip that nothing else
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from itertools import compress
 
 import numpy as np
 
@@ -27,7 +26,7 @@ _FEWEST_PER_CLASS = 5
 _RHYTHMS_HZ = (7.0, 31.0)
 _MUSCLE_RATIO = 2.0
 _MOTOR_RAD = 0.38
-"""A dipole this near the strip is taken to lie in it: the fit errs by a few hundredths."""
+"""A dipole this near the strip is taken to lie in it: the fit errs by some hundredths."""
 _DISTANT_RAD = 0.5
 _ALIKE = 0.7
 """The cosine between two scalp patterns from which they are taken for one source."""
@@ -62,10 +61,9 @@ class Finding(StrEnum):
 
 @dataclass(frozen=True)
 class Evidence:
-    """A finding, with the band, the nearest electrode and the t value of what was found."""
+    """A finding, with the nearest electrode and the t value of what was found."""
 
     finding: Finding
-    band_hz: tuple[float, float] | None = None
     electrode: str = ""
     t: float | None = None
 
@@ -89,7 +87,7 @@ def _muscle_difference(trials: Trials) -> Evidence | None:
     t = np.where(abs(rest - task) > np.log(_MUSCLE_RATIO), abs(t_values(power, trials.labels)), 0)
     if t.max() <= critical_t(power, trials.labels, is_two_sided=True):
         return None
-    return Evidence(Finding.MUSCLE, None, trials.channels[t.argmax()], round(float(t.max()), 2))
+    return Evidence(Finding.MUSCLE, trials.channels[t.argmax()], round(float(t.max()), 2))
 
 
 def _lies_in_strip(found: SourceDifference, channels: Sequence[str], hemisphere: str) -> bool:
@@ -123,9 +121,7 @@ def _distant_finding(place: Floats) -> Finding:
     return Finding.MUSCLE if abs(right) > 0.7 and up < 0.5 else Finding.ELSEWHERE
 
 
-def _placed_evidence(
-    trials: Trials, bands_hz: Sequence[tuple[float, float]], hemisphere: str, two_hands: bool
-) -> Evidence:
+def _placed_evidence(trials: Trials, hemisphere: str, two_hands: bool) -> Evidence:
     channels, places = trials.channels, head_model.cortex()
     on_strip = angle_to_strip(directions(channels), hemisphere) < head_model.STRIP_RAD
     near = differences(trials, places[head_model.under_strip(hemisphere)][::2], on_strip, two_hands)
@@ -150,7 +146,7 @@ def _placed_evidence(
         nearness = directions(channels) @ best.place
         if not motor:
             finding = Finding.MUSCLE if best.is_broadband else _distant_finding(best.place)
-    return Evidence(finding, bands_hz[best.band], channels[nearness.argmax()], round(best.t, 2))
+    return Evidence(finding, channels[nearness.argmax()], round(best.t, 2))
 
 
 def weigh_evidence(
@@ -177,5 +173,4 @@ def weigh_evidence(
         return tense
     sound = whole[artefacts.is_sound(whole, parameters.artefact_limit)]
     trials = sound if min(sound.counts) >= _FEWEST_PER_CLASS else whole
-    bands_hz = list(compress(parameters.bands_hz, is_rhythm))
-    return _placed_evidence(trials, bands_hz, parameters.hemisphere, two_hands)
+    return _placed_evidence(trials, parameters.hemisphere, two_hands)

@@ -21,6 +21,7 @@ LEVEL = 0.005
 
 _PERMUTATIONS = 1999
 _BEST_OF_A_BAND = 3
+_GAIN_DIFFERS_T = 3.0
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,6 @@ class SourceDifference:
     """A significant difference of power between the classes at one beamformer."""
 
     t: float
-    band: int
     pattern: Floats
     """The scalp pattern of what differs in the beamformer's output, (channels,), of length 1."""
     place: Floats | None
@@ -75,8 +75,9 @@ def differences(
 ) -> list[SourceDifference]:
     """Aim minimum-variance beamformers, and list the clearest significant differences of each band.
 
-    Power is taken relative to each trial's gain, which removes much noise. A difference must show
-    at least half as strongly in the power as recorded, or a rise elsewhere would pass for a fall.
+    Power is taken relative to each trial's gain, which removes much noise. Lest a rise elsewhere
+    pass for a fall, a difference must show at least half as strongly in the power as recorded; and
+    where the classes differ in gain, only that share of it counts.
 
     Args:
         trials: Whole trials of both classes, on electrodes that have positions.
@@ -102,8 +103,10 @@ def differences(
     def change(values: Floats) -> Floats:
         return direction * np.subtract(*class_means(values, labels))
 
-    is_found = direction * t > critical_t(relative, labels, is_two_sided)
-    is_found &= change(recorded) > change(relative) / 2
+    as_recorded = np.clip(change(recorded) / np.maximum(change(relative), 1e-12), 0, 1)
+    if abs(t_values(gain[:, None], labels)[0]) > _GAIN_DIFFERS_T:
+        t = t * as_recorded
+    is_found = (direction * t > critical_t(relative, labels, is_two_sided)) & (as_recorded > 0.5)
     is_broadband = change(in_muscle) > change(recorded) / 2
     is_broadband &= direction * t_values(in_muscle, labels) > 2
     sizes = np.where(is_found, np.abs(t), 0).reshape(len(beams), -1)
@@ -119,7 +122,7 @@ def differences(
             whitener = span @ map_eigenvalues(total[band], lambda values: values**-0.25) @ span.T
             located = list(head_model.fit_dipoles(patterns, channels, whitener))
         found += [
-            SourceDifference(float(own[n]), band, pattern, place, bool(broad[n]))
+            SourceDifference(float(own[n]), pattern, place, bool(broad[n]))
             for n, pattern, place in zip(best, patterns.T, located, strict=True)
         ]
     return found

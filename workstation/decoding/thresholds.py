@@ -8,9 +8,7 @@ import scipy
 
 from workstation.dsp.arrays import Floats
 
-_DRIFT = 0.25
-"""How far the resting level may wander until the end of a sitting, in its standard deviations."""
-_RUNAWAY_P = 0.005
+_RUNAWAY_P = 0.003
 _LATEST_CATCHES = 12
 
 
@@ -33,14 +31,14 @@ class HeldOutValues:
         """Give the value that a later resting trial exceeds at this rate.
 
         It is the upper prediction bound of a normal sample, so it lies higher the fewer trials
-        there are, and it allows for drift. Twenty resting trials give a shaky spread, so it is
-        pooled with the task's. With fewer than two of a class, nothing exceeds it.
+        there are. Twenty resting trials give a shaky spread, so it is pooled with the task's. With
+        fewer than two of a class, nothing exceeds it.
         """
         if min(len(self.rest), len(self.task)) < 2:
             return np.inf
         squares = sum(((each - each.mean()) ** 2).sum() for each in (self.rest, self.task))
         freedom = len(self.rest) + len(self.task) - 2
-        spread = np.sqrt(squares / freedom * (1 + 1 / len(self.rest) + _DRIFT**2))
+        spread = np.sqrt(squares / freedom * (1 + 1 / len(self.rest)))
         return float(self.rest.mean() + scipy.special.stdtrit(freedom, 1 - false_rate) * spread)
 
     def level(self, false_rate: float) -> TriggerLevel:
@@ -53,7 +51,7 @@ def has_run_away(triggered: Sequence[bool], false_rate: float) -> bool:
     """Whether, at some point, the latest catch trials had triggered far more often than they may.
 
     `triggered` is in time order. Any stretch of up to twelve counts whose triggers would come less
-    than once in 200 at `false_rate`: at 10%, three of four, four of seven or five of twelve.
+    than three times in 1,000 at `false_rate`: at 10%, three in a row, or four of seven.
     """
     totals = np.cumsum([0, *triggered])
     for length in range(1, min(len(triggered), _LATEST_CATCHES) + 1):

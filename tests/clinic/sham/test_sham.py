@@ -19,9 +19,11 @@ from workstation.clinic.data.verification import verify
 from workstation.clinic.folder import open_or_create
 from workstation.clinic.sessions.conduct import SessionNotes, end_session
 from workstation.clinic.sham import surrogates
+from workstation.clinic.sham.yokes import Recipient, donated_curves
 from workstation.clinic.studies.status import status_of
 from workstation.clinic.trial.blinding import known_arm, set_closed, unblind
 from workstation.clinic.trial.compliance import protocol_deviations
+from workstation.decoding.thresholds import TriggerLevel
 from workstation.engine.core.headless import rederive
 from workstation.engine.core.journal import read_run
 from workstation.engine.core.trial_entries import (
@@ -241,3 +243,24 @@ def test_sham_triggers_keep_the_donors_timing_and_wait_out_artefacts(clinic, par
         start = triggers[0].sample - 80
         data[:27, start : start + 800] += np.random.default_rng(0).normal(0, 500, (27, 800))
         assert not [t for t in again(log, Triggered, data) if start + 20 < t.sample < start + 800]
+
+
+@pytest.mark.slow
+def test_sham_therapy_has_catch_trials_and_answers_to_the_difficulty_as_real_therapy_does(clinic):
+    text = THERAPY_PROTOCOL.replace("DECODING", "").replace(
+        "trials = 6", "trials = 8\ncatch_every = 3"
+    )
+    sessions = [["passive-1"], ["evaluation", "therapy"]]
+    made_up, donor, yoked = course(clinic, f"format = 2\n{text}", fast_virtual, sessions)
+    for log in (made_up, yoked):
+        hits = [t.trial for t in log.all(Decided) if t.label and t.verdict is TrialVerdict.DETECTED]
+        assert [pulse.trial for pulse in log.all(PulseWanted)] == hits != []
+        assert sum(trial.label == 0 for trial in log.all(Decided)) == 4
+
+    def mean_bar(false_rate):
+        spec = yoked.start.spec
+        spec = replace(spec, cued=replace(spec.cued, trigger=TriggerLevel(false_rate, 0.5)))
+        to = Recipient(clinic, None, spec, None, np.random.default_rng(0))
+        return np.mean([curve[-1] for curve in donated_curves(donor, to).curves[1]])
+
+    assert mean_bar(0.05) < mean_bar(0.1) < mean_bar(0.2)

@@ -33,6 +33,7 @@ from workstation.parameters.decoding import DecodingParameters
 
 CONFIGURATIONS = [
     {"decoder": "riemann"},
+    {"decoder": "motor"},
     {"decoder": "csp-elm"},
     {"decoder": "band-power", "power_drop": 0.5},
     *({"decoder": "fbcsp", "classifier": name} for name in ClassifierKind),

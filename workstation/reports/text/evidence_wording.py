@@ -32,8 +32,7 @@ _REMEDIES = {
 
 def source_figure(evidence: Evidence) -> tuple[str, str, str]:
     """The tile that names where a calibration's signal comes from."""
-    band = "{:g}–{:g} Hz ".format(*evidence.band_hz) if evidence.band_hz else ""
-    place = f"{band}near {evidence.electrode}" if evidence.electrode else ""
+    place = f"near {evidence.electrode}" if evidence.electrode else ""
     return "Signal comes from", _SOURCES.get(evidence.finding, "Unclear"), place
 
 
