@@ -20,6 +20,7 @@ from tests.support.simulated import VIRTUAL
 from workstation.decoding.calibration import calibrate, motor_evidence
 from workstation.decoding.evidence import Finding, weigh_evidence
 from workstation.decoding.muscle import has_muscle, muscle_gate
+from workstation.decoding.online import OnlineAdapter
 from workstation.decoding.source_scan import LEVEL, critical_t, t_values
 from workstation.decoding.validation.scoring import performance
 from workstation.parameters.decoding import DecodingParameters
@@ -142,3 +143,16 @@ def test_unequal_classes_are_judged_by_balanced_accuracy():
     for share in (0.1, 0.5, 0.8):
         guesses = [performance(labels, random.random(100) < share) for _ in range(400)]
         assert np.mean([each.above_chance for each in guesses]) < 0.04
+
+
+def test_closed_eyes_outweigh_a_true_rhythm_under_the_strip():
+    runs = with_rhythm(shuffled(runs_of(VIRTUAL), 1), "C3", left=0.6)
+    assert evidence(runs).is_motor
+    assert evidence(with_rhythm(runs, "Oz", 0.5, 50, left=0.2, seed=1)).finding is Finding.EYES
+
+
+def test_the_evidence_is_lost_with_the_electrode_that_showed_it():
+    runs = with_rhythm(shuffled(runs_of(VIRTUAL), 1), "C3", 0.08, 6)
+    adapter = OnlineAdapter(as_trials(runs, MOTOR), 0, MOTOR)
+    lost = [adapter.has_lost_evidence(adapter.decoder(known_bad=[name])) for name in ("C3", "F8")]
+    assert lost == [True, False]

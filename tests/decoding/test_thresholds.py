@@ -17,7 +17,7 @@ def test_later_resting_trials_trigger_at_the_rate_set_however_few_set_it(trials,
     random = np.random.default_rng(0)
     days = [HeldOutValues(*random.normal([[0], [2]], 1, (2, trials))) for _ in range(1500)]
     later = random.normal(0, 1, (len(days), 20))
-    found = (later.T > [day.threshold(rate) for day in days]).mean()
+    found = ([day.threshold(rate) for day in days] < later.T).mean()
     assert found == pytest.approx(rate, rel=0.15)
 
 

@@ -1,5 +1,6 @@
 """Cued sessions run through the real engine without windows, and cued EEG from files."""
 
+import math
 from dataclasses import replace
 from functools import cache
 
@@ -10,6 +11,8 @@ from tests.support import simulated
 from tests.support.data import real_file
 from tests.support.sessions import begin
 from workstation.acquisition.events import Classes
+from workstation.acquisition.source import Chunk
+from workstation.acquisition.virtual.patient import CAP
 from workstation.clinic.patients.registry import save_patient
 from workstation.clinic.practice.virtual import start_as_usual
 from workstation.clinic.sessions.conduct import SessionNotes, end_session
@@ -123,3 +126,20 @@ def shifted_cap(run, angle_rad=0.15, seed=0):
 
 def ready_as_usual(clinic, pending):
     return STEP_PROCEDURES[pending.step.kind].prepare(clinic, pending)
+
+
+class Deaf:
+    """A patient who does not answer the cues; or, with `samples`, one whose EEG ends early."""
+
+    def __init__(self, source, samples=math.inf, hears=False, dead=(), gain=1.0):
+        self._gains = gain * np.array([[name not in dead] for name in CAP])
+        self._source, self.info, self._left, self._hears = source, source.info, samples, hears
+
+    def read(self, timeout_s):
+        chunk = self._source.read(timeout_s)
+        self._left -= chunk.data.shape[1]
+        return Chunk(chunk.data * self._gains) if self._left >= 0 else None
+
+    def announce(self, cue):
+        if self._hears:
+            self._source.announce(cue)

@@ -2,12 +2,14 @@
 
 from argparse import Namespace
 from contextlib import suppress
+from itertools import compress
 
 from pydantic import ValidationError
 
 from workstation.acquisition.events import Classes
 from workstation.cli.output import Output, tile_lines, warning_lines
 from workstation.decoding import calibration as calibrating
+from workstation.decoding.evidence import MotorVerdict
 from workstation.errors import Refusal
 from workstation.offline.cued_files import read_calibration, read_cued
 from workstation.offline.file_replay import TherapyReplay, replay_files
@@ -15,7 +17,7 @@ from workstation.parameters.decoders import DecoderKind
 from workstation.parameters.decoding import DecodingParameters
 from workstation.protocol.loader import load_protocol
 from workstation.reports.text import bci_wording, wording
-from workstation.reports.text.evidence_wording import remedy, verdict_and_remedy
+from workstation.reports.text.evidence_wording import remedy, verdict_and_remedy, verdict_sentence
 
 _NAMES = ("rest", "task")
 
@@ -122,6 +124,13 @@ def evaluate(options: Namespace) -> None:
         with suppress(Refusal):  # a decoder that needs no calibration replays without a usable one
             runs, sittings = calibration.runs, calibration.sittings
             may_drive = calibrating.calibrate(runs, sittings, parameters).may_drive_device
+    if may_drive:
+        last = [each == feedback.sittings[-1] for each in feedback.sittings]
+        runs = list(compress(feedback.runs, last))
+        of_the_day, _ = calibrating.motor_evidence(runs, [0] * len(runs), parameters)
+        if of_the_day.verdict is MotorVerdict.NOT_MOTOR:
+            may_drive = False
+            warnings.append(f"In the feedback files: {verdict_sentence(of_the_day)}")
     if {p.resolve() for p in calibration.paths} & {p.resolve() for p in feedback.paths}:
         warnings.append("A feedback file is also a calibration file, which flatters the accuracy.")
     if result.failed:

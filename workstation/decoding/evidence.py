@@ -32,6 +32,8 @@ _ALIKE = 0.7
 """The cosine between two scalp patterns from which they are taken for one source."""
 _DOMINANCE = 2.5
 """A distant difference whose t is this many times the strip's is what a decoder would follow."""
+_GROSS_RATIO = 4.0
+"""Closed eyes multiply visual power by more than this, and the response to a cue by less."""
 _FOCAL = 0.5
 
 
@@ -109,6 +111,7 @@ def _is_explained(found: SourceDifference, distant: Sequence[SourceDifference]) 
     """Whether a difference only echoes a clearer, distant one, or is dwarfed by it."""
     return any(
         other.t > (1 if abs(other.pattern @ found.pattern) > _ALIKE else _DOMINANCE) * found.t
+        or other.ratio > max(_GROSS_RATIO, found.ratio)
         for other in distant
     )
 

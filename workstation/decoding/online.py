@@ -11,6 +11,7 @@ from itertools import compress
 import numpy as np
 
 from workstation.decoding import artefacts
+from workstation.decoding.evidence import weigh_evidence
 from workstation.decoding.muscle import MuscleGate, muscle_gate
 from workstation.decoding.strategies.interface import StartingData, Strategy
 from workstation.decoding.thresholds import HeldOutValues
@@ -92,6 +93,7 @@ class OnlineAdapter:
         self._is_therapy, self._false_rate = is_therapy, false_rate
         self._held_out: dict[tuple[str, ...], HeldOutValues] = {}
         self._strategies: dict[tuple[str, ...], Strategy] = {}
+        self._is_motor: dict[tuple[str, ...], bool] = {}
         self._at_chance: dict[tuple[str, ...], bool] = {}
 
     def decoder(
@@ -195,6 +197,21 @@ class OnlineAdapter:
             accuracy = quick_accuracy(trials, self._parameters)
             self._at_chance[decoder.left_out] = accuracy <= chance_band(trials.labels)[1]
         return self._at_chance[decoder.left_out]
+
+    def has_lost_evidence(self, decoder: OnlineDecoder) -> bool:
+        """Whether the calibration's motor evidence lay on the electrodes that `decoder` left out.
+
+        It cannot be told, and is False, where the muscle band was not measured.
+        """
+        trials = self._known[self._known.is_calibration]
+        if not (decoder.left_out and len(trials) and self._parameters.withhold_muscle):
+            return False
+        remaining = tuple(trials.channels[row] for row in decoder.rows)
+        for channels in {trials.channels, remaining} - self._is_motor.keys():
+            self._is_motor[channels] = weigh_evidence(
+                trials.on(channels), self._parameters
+            ).is_motor
+        return self._is_motor[trials.channels] and not self._is_motor[remaining]
 
 
 def replay_decoders(

@@ -29,6 +29,8 @@ class SourceDifference:
     """A significant difference of power between the classes at one beamformer."""
 
     t: float
+    ratio: float
+    """The greater class's power over the lesser's, as recorded."""
     pattern: Floats
     """The scalp pattern of what differs in the beamformer's output, (channels,), of length 1."""
     place: Floats | None
@@ -110,6 +112,7 @@ def differences(
     is_broadband = change(in_muscle) > change(recorded) / 2
     is_broadband &= direction * t_values(in_muscle, labels) > 2
     sizes = np.where(is_found, np.abs(t), 0).reshape(len(beams), -1)
+    ratios = np.exp(change(recorded)).reshape(sizes.shape)
     found = []
     for band, (own, broad) in enumerate(zip(sizes, is_broadband.reshape(sizes.shape), strict=True)):
         if not (best := [n for n in np.argsort(-own)[:_BEST_OF_A_BAND] if own[n]]):
@@ -122,7 +125,7 @@ def differences(
             whitener = span @ map_eigenvalues(total[band], lambda values: values**-0.25) @ span.T
             located = list(head_model.fit_dipoles(patterns, channels, whitener))
         found += [
-            SourceDifference(float(own[n]), pattern, place, bool(broad[n]))
+            SourceDifference(float(own[n]), float(ratios[band, n]), pattern, place, bool(broad[n]))
             for n, pattern, place in zip(best, patterns.T, located, strict=True)
         ]
     return found

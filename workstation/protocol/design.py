@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from workstation.parameters.base import Count, OneOf, Parameters
-from workstation.parameters.decoders import STRATEGIES, decoders_of
+from workstation.parameters.decoders import STRATEGIES, DecoderKind, decoders_of
 from workstation.parameters.decoding import DecodingParameters
 from workstation.parameters.intention import Scheme
 from workstation.protocol.texts import Key, Line
@@ -23,7 +23,12 @@ class Criteria(Parameters):
 def with_strategy(
     parameters: DecodingParameters, strategy: str, decoder: str | None = None
 ) -> DecodingParameters:
-    """The same numbers under that strategy, with `decoder` or else the strategy's usual one."""
+    """The same numbers under that strategy, with `decoder` or else the strategy's usual one.
+
+    The motor decoder stays wherever the strategy works with it, since it guards the patient.
+    """
+    if parameters.decoder == DecoderKind.MOTOR and DecoderKind.MOTOR in decoders_of(strategy):
+        decoder = decoder or DecoderKind.MOTOR
     if classifier := STRATEGIES[strategy].classifier:
         parameters = parameters.model_copy(update={"classifier": classifier})
     return parameters.choosing(decoder, strategy)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from workstation.decoding.calibration import Calibration
+from workstation.decoding.evidence import Evidence
 from workstation.decoding.validation.scoring import Performance, performance
 from workstation.devices.setup import DeviceSetup
 from workstation.dsp.ersp import ErdMap
@@ -42,7 +43,8 @@ class CuedSetup:
         if not (self.override and self.device):
             return ""
         doubt = self.doubt or "The model does no better than chance."
-        return f"{doubt} It drove {self.device.name} by override: {self.override}"
+        reason = self.override if self.override[-1] in ".!?" else f"{self.override}."
+        return f"{doubt} {self.device.name} was allowed by override: {reason}"
 
     def is_like(self, other: "CuedSetup | None") -> bool:
         """Whether the two runs' trials are of the same kind, and so can be pooled."""
@@ -78,6 +80,8 @@ class TrialSummary:
     """Whether the device came to wait because too many catch trials triggered."""
     decided_with_muscle: int = 0
     """The trials with muscle activity, where the protocol does not withhold them."""
+    other_source: Evidence | None = None
+    """What an evaluation run's classes differ by, if its verdict is `not-motor`."""
 
     @property
     def scored(self) -> list[tuple[int, bool]]:

@@ -14,7 +14,7 @@ from tests.support.processes import amplifier, xdotool
 from tests.support.serial_robot import Robot
 from workstation.clinic.folder import open_or_create
 from workstation.clinic.sessions.history import history
-from workstation.devices.setup import KNOB
+from workstation.devices.setup import KNOB, DeviceType
 from workstation.engine.core.headless import rederive
 from workstation.engine.core.journal import Commanded, read_run
 from workstation.engine.core.trial_entries import Decided
@@ -37,6 +37,7 @@ def test_a_calibration_outlives_a_restart_and_drives_a_robot_that_stops_when_tol
         therapist.click("Add a device…")
         form = therapist.front
         therapist.type(form.lines["name"], "Robot <b>")
+        form.type.choose(DeviceType.ROBOT)
         form.address.setCurrentText(str(tmp_path / "no such port"))
         therapist.click("Test")
         therapist.read("cannot be opened")
@@ -67,7 +68,7 @@ def test_a_calibration_outlives_a_restart_and_drives_a_robot_that_stops_when_tol
         therapist.begin_session(stream)
         therapist.read("Model version 1")
         assert therapist.wizard.page.setup.device.value == KNOB, "a real device is never presumed"
-        therapist.wizard.page.setup.device.setCurrentText("Robot <b>")
+        therapist.wizard.page.setup.device.setCurrentText("Robot <b> (robot)")
         therapist.do_step()
         therapist.read("trials were decided rightly")
         therapist.click("Continue")

@@ -1,19 +1,18 @@
-import math
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from tests.support.cued import (
     THERAPY_PROTOCOL,
+    Deaf,
     hold_session,
     ready_as_usual,
     run_as_usual,
     therapy_patient,
 )
 from tests.support.sessions import begin, fast_virtual, pdf_pages
-from workstation.acquisition.source import Chunk, Origin
+from workstation.acquisition.source import Origin
 from workstation.acquisition.virtual.patient import CAP
 from workstation.bundled import PROTOCOLS
 from workstation.clinic.bci.cued_setup import prepare_feedback, usable_calibrations
@@ -47,23 +46,6 @@ def calibrated_patient(clinic, decoding="", **traits):
     patient = therapy_patient(clinic, decoding)
     hold_session(clinic, patient, fast_virtual(**traits), ["passive-1"])
     return patient
-
-
-class Deaf:
-    """A patient who does not answer the cues; or, with `samples`, one whose EEG ends early."""
-
-    def __init__(self, source, samples=math.inf, hears=False, dead=(), gain=1.0):
-        self._gains = gain * np.array([[name not in dead] for name in CAP])
-        self._source, self.info, self._left, self._hears = source, source.info, samples, hears
-
-    def read(self, timeout_s):
-        chunk = self._source.read(timeout_s)
-        self._left -= chunk.data.shape[1]
-        return Chunk(chunk.data * self._gains) if self._left >= 0 else None
-
-    def announce(self, cue):
-        if self._hears:
-            self._source.announce(cue)
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,14 @@
 """When a device may move, in sessions with the virtual patient."""
 
 import csv
+import shutil
 from dataclasses import replace
 
 import pytest
 
 from tests.support.cued import (
     THERAPY_PROTOCOL,
+    Deaf,
     hold_session,
     ready_as_usual,
     run_as_usual,
@@ -18,6 +20,7 @@ from workstation.clinic.bci.cued_setup import prepare_feedback, usable_calibrati
 from workstation.clinic.bci.motor_runs import needs_override, start_motor_run
 from workstation.clinic.data.verification import verify
 from workstation.clinic.patients.registry import save_patient
+from workstation.clinic.sessions.conduct import SessionNotes, end_session
 from workstation.clinic.sessions.history import session_record
 from workstation.clinic.sessions.pending_run import Doubt, PendingRun
 from workstation.clinic.sessions.results import finish_run
@@ -27,6 +30,7 @@ from workstation.engine.core.journal import read_run
 from workstation.engine.core.trial_entries import Decided, PulseWanted
 from workstation.engine.steps.cued import therapy_order
 from workstation.errors import InvalidField, Refusal
+from workstation.protocol.design import with_strategy
 from workstation.protocol.loader import parse_protocol
 from workstation.protocol.steps.base import Hand
 from workstation.reports.export.csv_export import export_csv
@@ -176,6 +180,9 @@ def test_when_false_triggers_run_away_the_device_waits_for_a_new_evaluation(clin
         clinic, today, usable_calibrations(clinic, today)[0], Hand.LEFT, (), 0.2
     )
     assert doubts() == easier.doubts == (Doubt.RUNAWAY,)
+    brief = Deaf(able(day=1), samples=12 * 250, hears=True)
+    assert run_as_usual(clinic, session, "evaluation", brief).trials.scored
+    assert doubts() == (Doubt.RUNAWAY,), "a trial or two clear nothing"
     overridden, _ = run_on_knob(clinic, today, eager, "The patient cannot rest today")
     assert overridden.trials.movements == overridden.trials.detections[0] > 4
     run_as_usual(clinic, session, "evaluation", able(day=1))
@@ -224,3 +231,65 @@ def test_the_lesioned_hemisphere_is_the_records_or_else_opposite_the_hand(
         clinic, pending(clinic, patient, begin(clinic, patient), "passive-1")
     ).spec
     assert {"C3", "Cz", "C4"} & set(spec.channels) == {"Cz", electrode}
+
+
+@pytest.mark.slow
+def test_a_good_calibration_does_not_let_another_days_eyes_drive_the_device(clinic):
+    patient, _ = calibrated(clinic, FORMAT_2.replace("_class = 9", "_class = 15"))
+    session = begin(clinic, patient)
+    eyes_only = Mistaken(able(day=1, closes_eyes=True), {Cue.LEFT_HAND: Cue.RELAX})
+    run = run_as_usual(clinic, session, "evaluation", eyes_only)
+    assert "looks like the eyes" in " ".join(trial_notes(run)) and verify(clinic).problems == []
+    assert (
+        Doubt.OTHER_SOURCE
+        in ready_as_usual(clinic, pending(clinic, patient, session, "therapy")).doubts
+    )
+    end_session(clinic, session, SessionNotes())
+    tomorrow = ready_as_usual(
+        clinic, pending(clinic, patient, begin(clinic, patient), "evaluation")
+    )
+    assert tomorrow.setup.model_version == 1, "that run teaches no later day"
+
+
+@pytest.mark.slow
+def test_muscle_that_keeps_feedback_from_starting_is_named(clinic):
+    patient, _ = calibrated(clinic)
+    session = begin(clinic, patient)
+    run = run_as_usual(clinic, session, "evaluation", able(day=1, clenches="task"))
+    assert run.trials.movements == 0 and len(run.trials.muscle) >= 6
+    with pytest.raises(Refusal, match="had muscle"):
+        ready_as_usual(clinic, pending(clinic, patient, session, "therapy"))
+
+
+@pytest.mark.slow
+def test_a_reason_for_one_doubt_does_not_cover_another(clinic):
+    patient = therapy_patient(clinic, 'decoder = "band-power"\nwithhold_muscle = false', FORMAT_2)
+    session = begin(clinic, patient, "therapy")
+    first = pending(clinic, patient, session, "evaluation")
+    run_on_knob(clinic, first, able(clenches="rest"), "Nothing is known yet")
+    today = pending(clinic, patient, session, "therapy")
+    prepared = ready_as_usual(clinic, today)
+    assert Doubt.MUSCLE in prepared.doubts and needs_override(today, prepared, KNOB)
+
+
+@pytest.mark.slow
+def test_under_format_1_a_model_runs_without_its_calibrations_recording(clinic):
+    patient, first = calibrated(clinic, FORMAT_1)
+    run = first.runs[0]
+    as_released = replace(
+        run.calibration, decoding=replace(run.calibration.decoding, evidence=None)
+    )
+    clinic.save(replace(run, calibration=as_released))
+    shutil.rmtree(clinic.store.run_folder(run.id))
+    prepared = ready_as_usual(
+        clinic, pending(clinic, patient, begin(clinic, patient), "evaluation")
+    )
+    assert not prepared.doubt and Doubt.UNCLEAR in prepared.warnings[-1]
+
+
+def test_a_switch_of_strategy_keeps_the_motor_decoder_where_it_can():
+    motor = parse_protocol(FORMAT_2.replace("DECODING", "")).decoding
+    assert [with_strategy(motor, name).decoder for name in ("fixed", "fb-dsa")] == [
+        "motor",
+        "fbcsp",
+    ]

@@ -27,7 +27,8 @@ _RHYTHM_SITES = ("PO3", "PO4", "C3", "C4", "C3", "C4")  # alpha, mu and beta, le
 _RHYTHM_WIDTHS_RAD = np.repeat([0.95, 0.65, 0.55], 2)
 _ALPHA, _MU = [0, 1], [2, 3]
 _LEFT_HEMISPHERE, _RIGHT_HEMISPHERE = [2, 4], [3, 5]
-_CLENCHED_DURING = {"never": (), "task": (Cue.LEFT_HAND, Cue.RIGHT_HAND), "rest": (Cue.IDLE,)}
+_HAND_CUES = (Cue.LEFT_HAND, Cue.RIGHT_HAND, Cue.LEFT_PASSIVE, Cue.RIGHT_PASSIVE)
+_CLENCHED_DURING = {"never": (), "task": _HAND_CUES, "rest": (Cue.IDLE,)}
 _CLENCH_UV = 40.0
 _STRETCH_S = 10.0
 """A patient who closes the eyes in play does so for every third stretch of this length."""

@@ -95,6 +95,7 @@ CAPTIONS = {
     "DecodingParameters.window_s": "Window after the cue (s)",
     "electrodes": "Electrodes",
     "artefact_limit": "Artefact limit (× usual)",
+    "DecodingParameters.threshold": "Therapy's threshold is set by",
     "withhold_muscle": "Withhold trials with muscle",
     "false_rate": "False triggers aimed at (0 to 1)",
     "false_rate_bounds": "False triggers: the therapist's range",

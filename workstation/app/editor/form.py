@@ -82,6 +82,8 @@ class SettingsForm(QWidget):
         self._lists, self._with_defaults = lists or {}, with_defaults
         names = names or [name for name in model.model_fields if name not in ("key", "kind")]
         names = [n for n in names if len(options_of(model.model_fields[n])) != 1]
+        # A caption such as "fbcsp: features" marks one method's own setting. Those stand last.
+        names.sort(key=lambda name: caption(model, name)[0].islower())
         self.inputs = {name: self._input(name) for name in names}
         grid, place = QGridLayout(), 0
         grid.setSpacing(10)

@@ -5,6 +5,9 @@ from PySide6.QtCore import Signal
 from workstation.app.widgets.parts import STRETCH, Choice, card, field, label, row
 from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.page import WizardPage
+from workstation.clinic.bci.trust import lacks_trusted_calibration
+from workstation.clinic.sessions.history import history
+from workstation.protocol.steps.base import Trait
 from workstation.reports.text import wording
 
 
@@ -61,6 +64,12 @@ class StartPage(WizardPage):
             remarks.append("No session is due. This one would be a repeat.")
         elif controller.planned != controller.due.planned:
             remarks.append(f"The session that is due is {controller.due.planned.title}.")
+        if protocol.enforces_safeguards and not protocol.has(plan, Trait.CALIBRATION):
+            drives = any(Trait.CUED_FEEDBACK in s.traits and s.may_drive_device for s in steps)
+            if drives and lacks_trusted_calibration(history(controller.clinic, controller.patient)):
+                remarks.append(
+                    "No calibration of this patient may drive a device. Repeat it first."
+                )
         if controller.patient.consent_date is None and not controller.clinic.settings.is_practice:
             remarks.append("No consent date is recorded for this patient.")
         self.notice.say(" ".join(remarks), "warning")

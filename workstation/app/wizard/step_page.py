@@ -39,6 +39,7 @@ from workstation.error_log import FAULT
 from workstation.errors import Refusal
 from workstation.protocol.steps.base import Trait
 from workstation.reports.text import wording
+from workstation.reports.text.bci_wording import tally_warning
 from workstation.reports.text.stream_wording import stream_faults
 from workstation.store.records import Run
 
@@ -71,7 +72,7 @@ class StepPage(WizardPage):
         self.key, self._step = key, controller.protocol.steps[key]
         super().__init__(controller, self._step.title)
         self.state = StepState.READY
-        self._outcome = ""
+        self._outcome = self._run_warning = ""
         self._is_settled = self._is_waiting = self._awaits_device = False
         self.setup = STEP_VIEWS[self._step.kind].setup(controller, key)
         self.now = NowPanel(controller, self._step)
@@ -90,6 +91,7 @@ class StepPage(WizardPage):
         self._script = script = card(label("Say to the patient", "small"), spoken)
         script.setMaximumHeight(200)
         self._traces, self._below = card(Traces(controller), margin=6), Stack()
+        self._below.setMinimumHeight(140)  # or a hidden setup would make the window grow
         for panel in (self._traces, self.setup):
             self._below.addWidget(panel)
         told = column((script, 2), (self._below, 3), self.now, spacing=10)
@@ -153,7 +155,7 @@ class StepPage(WizardPage):
 
     def _recording_began(self) -> None:
         if self.controller.run and self.controller.run.step_key == self.key:
-            self._outcome, self._may_finish = "", False
+            self._outcome, self._run_warning, self._may_finish = "", "", False
             self.now.begin(self.controller.run)
             self._set(StepState.RUNNING)
 
@@ -190,6 +192,8 @@ class StepPage(WizardPage):
         position = progress.position
         self.now.show_progress(progress)
         self._may_finish = bool(progress.tally and progress.tally.is_enough)
+        if progress.tally and Trait.CUED in self._step.traits:
+            self._run_warning = tally_warning(progress.tally)
         self._awaits_device = progress.awaits_device
         self._is_waiting = position.cue is Cue.WAIT and not progress.awaits_device
         self._time.setText(f"{wording.clock(position.left_s)} left")
@@ -261,7 +265,9 @@ class StepPage(WizardPage):
         ):
             widget.setVisible(shown)
         is_next = state is StepState.RESULT and not self._may_finish
-        set_role(self.forward, "primary" if is_next else "")
+        asks_for_repeat = is_next and self.result.asks_for_repeat
+        set_role(self.forward, "primary" if is_next and not asks_for_repeat else "")
+        set_role(self.repeat, "primary" if asks_for_repeat else "")
         self.back.setEnabled(state in (StepState.READY, StepState.RESULT))
         self.pause.setText("Resume" if state is StepState.PAUSED else "Pause")
         self.pause.setEnabled(state is StepState.RUNNING or (screen_open and self.setup.is_ready))
@@ -296,6 +302,8 @@ class StepPage(WizardPage):
             return failover.words, "warning" if failover.run_goes_on else "error"
         if self._is_recording and self._awaits_device:
             return _DEVICE_RESTS, "busy"
+        if self._is_recording and self._run_warning:
+            return self._run_warning, "warning"
         if self._outcome:
             return self._outcome, "warning"
         if screen is None:

@@ -11,6 +11,7 @@ from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.page import WizardPage
 from workstation.clinic.sessions.conduct import SessionNotes, end_session, notes_of, save_notes
 from workstation.errors import Refusal
+from workstation.protocol.steps.base import Trait
 from workstation.reports.text import wording
 
 
@@ -42,7 +43,9 @@ class SummaryPage(WizardPage):
             attempts = record.attempts(key) if record else []
             run = (record.counted(key) or attempts[-1]) if record and attempts else None
             title = label(self.controller.protocol.steps[key].title, "muted")
-            outcome = label(wording.run_outcome(run) if run else "Not done.")
+            is_repeated = record and Trait.THERAPY in record.traits(key) and record.kept(key)[1:]
+            shown = record.kept(key) if record and is_repeated else [run] if run else []
+            outcome = label(" ".join(map(wording.run_outcome, shown)) or "Not done.")
             self._steps.addLayout(row((title, 1), (outcome, 3)))
 
     def _save_notes(self) -> None:

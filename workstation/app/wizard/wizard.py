@@ -92,9 +92,16 @@ class Wizard(QWidget):
         self._stack.addWidget(page)
         for action in page.findChildren(QPushButton):
             action.installEventFilter(self._guard)
+        if isinstance(page, StepPage):
+            page.setup.repeat_wanted.connect(self._repeat)
         page.went_on.connect(lambda: self._show(self._after(page)))
         page.went_back.connect(lambda: self._show(self._before(page)))
         page.busy_changed.connect(self._update_sidebar)
+
+    def _repeat(self, key: str) -> None:
+        page = next(each for each in self.step_pages if each.key == key)
+        self._show(page)
+        page.repeat.click()
 
     def _make_step_pages(self) -> None:
         for page in self.step_pages:

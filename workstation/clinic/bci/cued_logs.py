@@ -8,9 +8,8 @@ import numpy as np
 
 from workstation.acquisition.events import with_onsets
 from workstation.clinic.folder import Clinic
-from workstation.decoding.filter_bank import trial_covariances
-from workstation.decoding.muscle import has_muscle
-from workstation.decoding.trials import no_trials
+from workstation.decoding.calibration import motor_evidence
+from workstation.decoding.evidence import MotorVerdict
 from workstation.decoding.validation.scoring import kappa
 from workstation.devices.guard import CommandResult
 from workstation.dsp.epochs import CuedEeg
@@ -18,9 +17,9 @@ from workstation.engine.core import trial_entries
 from workstation.engine.core.journal import Commanded, RunLog, read_run
 from workstation.engine.core.trial_entries import Bar, Decided, TrialVerdict
 from workstation.engine.steps.feedback import is_device_held
-from workstation.errors import TooFewTrials
+from workstation.errors import Refusal, TooFewTrials
 from workstation.parameters.decoding import DecodingParameters
-from workstation.protocol.steps.base import Trait
+from workstation.protocol.steps.base import Contrast, Trait
 from workstation.protocol.steps.cued import CuedStep
 from workstation.store.cued import TrialSummary
 from workstation.store.records import Run
@@ -116,17 +115,24 @@ def summarise_trials(log: RunLog) -> TrialSummary:
     )
 
 
-def decided_with_muscle(log: RunLog) -> int:
-    """Count a feedback run's trials with muscle activity, if its protocol did not withhold them."""
-    spec = log.start.spec
-    if spec.cued is None or spec.cued.decoding.withhold_muscle:
-        return 0
-    if Trait.FEEDBACK not in spec.step.traits:
-        return 0  # a calibration's result counts them
-    kept = spec.cued.decoding.model_dump(include={"window_s", "muscle_limit"})
-    p, eeg = DecodingParameters(withhold_muscle=True, **kept), cued_eeg(log)
-    failed = {name for each in log.all(trial_entries.Adapted) for name in each.left_out}
-    channels = [name for name in spec.cued.channels if name not in failed]
-    measured = trial_covariances(eeg.picked(channels), p)[0]
-    trials = no_trials(channels, p).with_run(channels, measured, eeg.labels, 0, False)
-    return int(has_muscle(trials, p.muscle_limit).sum())
+def with_review_of_eeg(summary: TrialSummary, log: RunLog) -> TrialSummary:
+    """Add to a feedback run's summary what its journal does not hold: muscle, and another source.
+
+    The model learns from an evaluation run, so that run's source matters as a calibration's does.
+    """
+    cued, step = log.start.spec.cued, cast(CuedStep, log.start.spec.step)
+    if cued is None or Trait.FEEDBACK not in step.traits:
+        return summary
+    is_weighed = Trait.EVALUATION in step.traits and step.contrast is Contrast.HAND_IDLE
+    if cued.decoding.withhold_muscle and not is_weighed:
+        return summary
+    try:
+        evidence, tense = motor_evidence([cued_eeg(log)], [0], cued.decoding)
+    except Refusal:  # no electrode had a usable signal
+        return summary
+    is_other = is_weighed and evidence.verdict is MotorVerdict.NOT_MOTOR
+    return replace(
+        summary,
+        decided_with_muscle=0 if cued.decoding.withhold_muscle else tense,
+        other_source=evidence if is_other else None,
+    )

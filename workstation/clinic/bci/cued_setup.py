@@ -23,9 +23,10 @@ from workstation.clinic.sessions.history import history
 from workstation.clinic.sessions.pending_run import PendingRun, PreparedRun
 from workstation.clinic.trial.deviations import switched_protocol
 from workstation.decoding.calibration import wanted_channels
+from workstation.decoding.muscle import has_muscle
 from workstation.decoding.online import OnlineAdapter
 from workstation.decoding.thresholds import TriggerLevel
-from workstation.decoding.trials import no_trials
+from workstation.decoding.trials import Trials, no_trials
 from workstation.engine.core.interface import CuedSpec
 from workstation.errors import MissingElectrode, Refusal, TooFewTrials
 from workstation.parameters.decoding import DecodingParameters
@@ -125,6 +126,9 @@ def _evaluations(
         if since is None or run.started_at >= since.started_at
     ]
     runs.sort(key=lambda run: run.started_at)
+    if pending.protocol.enforces_safeguards:  # another day's eyes or muscle must teach nothing
+        own = pending.record.runs if pending.record else []
+        runs = [run for run in runs if run in own or not (run.trials and run.trials.other_source)]
     if parameters.learns_from_earlier_sessions:
         return runs
     today = _todays_sitting(clinic, pending, runs)
@@ -154,6 +158,20 @@ def _trigger_level(
             f"{rate:.0%}."
         )
     return adapter.held_out(tuple(channels)).level(rate)
+
+
+def _not_set_to_the_day(pending: PendingRun, today: Trials, p: DecodingParameters) -> Refusal:
+    tense = int(has_muscle(today, p.muscle_limit).sum())
+    cause = (
+        f" {tense} of its trials had muscle: help the patient relax jaw and face." if tense else ""
+    )
+    short = (
+        "" if pending.protocol.enforces_safeguards else "; you may stop it once feedback has begun"
+    )
+    return TooFewTrials(
+        f"Therapy needs {p.warm_up_per_class} clean trials of each class from this sitting, to set "
+        f"the model to how the cap sits now.{cause} Go back to the evaluation run{short}."
+    )
 
 
 def _no_calibration(pending: PendingRun) -> Refusal:
@@ -211,11 +229,7 @@ def prepare_feedback(
     adapter = OnlineAdapter(known, sitting, parameters, false_rate=usual_false_rate(pending))
     decoder = adapter.decoder()
     if Trait.THERAPY in step.traits and not decoder.is_warm:
-        raise TooFewTrials(
-            f"Therapy needs {parameters.warm_up_per_class} clean trials of each class from "
-            f"this sitting, to set the model to how the cap sits now. Go back to the "
-            f"evaluation run; you may stop it once feedback has begun."
-        )
+        raise _not_set_to_the_day(pending, known[known.sittings == sitting], parameters)
     read = [known.channels[row] for row in decoder.rows]
     trigger = _trigger_level(pending, adapter, read, false_rate)
     spec = CuedSpec(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
-from workstation.clinic.bci.calibrations import StoredCalibration
+from workstation.clinic.bci.calibrations import StoredCalibration, calibrations
 from workstation.clinic.bci.cued_logs import eeg_of
 from workstation.clinic.bci.models import sittings_of
 from workstation.clinic.folder import Clinic
@@ -17,9 +17,10 @@ from workstation.decoding.trials import Trials
 from workstation.decoding.validation.cross_validation import cross_validate
 from workstation.decoding.validation.scoring import Performance
 from workstation.engine.core.interface import CatchGuard, CuedSpec
+from workstation.errors import Refusal
 from workstation.parameters.decoding import DecodingParameters
-from workstation.protocol.steps.base import Trait
-from workstation.store.cued import pooled_performance
+from workstation.protocol.steps.base import Contrast, Trait
+from workstation.store.cued import TrialSummary, pooled_performance
 from workstation.store.records import Run
 
 _NO_BEARING = {"strategy", "calibration", "threshold", "false_rate", "false_rate_bounds"}
@@ -73,8 +74,11 @@ def evidence_for(
     key = (*(run.id for run in runs), *lost, bearing)
     if key not in _WEIGHED:
         whole = (eeg_of(clinic, run) for run in runs)
-        eegs = [eeg.picked([name for name in eeg.channels if name not in lost]) for eeg in whole]
-        _WEIGHED[key] = motor_evidence(eegs, sittings_of(runs), parameters)[0]
+        eegs = (eeg.picked([name for name in eeg.channels if name not in lost]) for eeg in whole)
+        try:
+            _WEIGHED[key] = motor_evidence(list(eegs), sittings_of(runs), parameters)[0]
+        except Refusal:  # the stored model can still run without its recordings
+            return Evidence(Finding.NOTHING)
     return _WEIGHED[key]
 
 
@@ -89,35 +93,43 @@ class DayCheck:
 
     evaluation: Performance | None
     guard: CatchGuard
-    """The catch trials since the last evaluation run, with the highest rate they were set for."""
+    """The catch trials since the last good evaluation, with the highest rate they were set for."""
     doubts: tuple[Doubt, ...]
     since: str
-    """The id of that evaluation run; empty without one."""
+    """The id of the last evaluation run; empty without one."""
 
 
 def check_sitting(
     record: SessionRecord | None, parameters: DecodingParameters, is_calibrated_today: bool
 ) -> DayCheck:
-    """Check today's evaluation against chance, and the catch trials that have followed it.
+    """Check today's evaluation against chance and for its source, and the catch trials since.
 
-    A calibration of this very sitting can stand in for an evaluation. A run at the midpoint aims at
-    no false rate, and is held to the protocol's highest.
+    A calibration of this very sitting can stand in for an evaluation. The count of catch trials
+    begins anew only after evaluation trials that beat chance by themselves. A run at the midpoint
+    aims at no false rate, and is held to the protocol's highest.
     """
-    evaluations = record.cued_runs(Trait.EVALUATION) if record else []
-    therapy = record.cued_runs(Trait.CUED_THERAPY) if record else []
-    seen = pooled_performance(run.trials for run in evaluations if run.trials)
-    doubts = [] if (seen.above_chance if seen else is_calibrated_today) else [Doubt.EVALUATION]
-    # An evaluation that was stopped before it had decided anything clears nothing.
-    last = next((r for r in reversed(evaluations) if r.trials and r.trials.scored), None)
-    guard = CatchGuard(0.0, ())
-    for run in therapy:
-        if run.trials and run.cued and not (last and run.started_at < last.started_at):
+    evaluations: list[TrialSummary] = []
+    fresh: list[TrialSummary] = []
+    guard, ran_away, since = CatchGuard(0.0, ()), False, ""
+    for run in record.cued_runs(Trait.CUED_FEEDBACK) if record else ():
+        assert record is not None and run.trials is not None and run.cued is not None
+        if Trait.EVALUATION in record.traits(run.step_key):
+            evaluations.append(run.trials)
+            fresh.append(run.trials)
+            since = run.id
+            if (own := pooled_performance(fresh)) and own.above_chance:
+                guard, ran_away = CatchGuard(0.0, ()), False
+        else:
             rate = max(guard.false_rate, run.cued.false_rate or parameters.false_rate_bounds[1])
-            guard = CatchGuard(rate, (*guard.earlier, *run.trials.at_rest))
-            if has_run_away(guard.earlier, rate):
-                doubts.append(Doubt.RUNAWAY)
-                break
-    return DayCheck(seen, guard, tuple(doubts), last.id if last else "")
+            guard, fresh = CatchGuard(rate, (*guard.earlier, *run.trials.at_rest)), []
+            ran_away = ran_away or has_run_away(guard.earlier, rate)
+    seen = pooled_performance(evaluations)
+    raised = {
+        Doubt.EVALUATION: not (seen.above_chance if seen else is_calibrated_today),
+        Doubt.OTHER_SOURCE: any(each.other_source for each in evaluations),
+        Doubt.RUNAWAY: ran_away,
+    }
+    return DayCheck(seen, guard, tuple(doubt for doubt, holds in raised.items() if holds), since)
 
 
 def with_doubts(
@@ -131,11 +143,15 @@ def with_doubts(
     spec, setup, checked = cast(CuedSpec, prepared.spec), prepared.setup, prepared.performance
     is_enforced = pending.protocol.enforces_safeguards
     doubts = doubts_of_evidence(evidence) if evidence else []
+    if is_enforced and evidence:
+        # A reason that was given for one doubt does not cover another.
+        setup = replace(setup, basis=fingerprint(setup.basis, doubts))
+        spec = replace(spec, needs_evidence=evidence.is_motor)
     if Trait.THERAPY in pending.step.traits:
         day = check_sitting(pending.record, spec.decoding, is_calibrated_today)
         checked = checked or day.evaluation
         doubts += day.doubts
-        if is_enforced and day.doubts:  # an earlier reason does not cover these
+        if is_enforced and day.doubts:
             setup = replace(setup, basis=fingerprint(setup.basis, day.doubts, day.since))
         if is_enforced and Doubt.RUNAWAY not in doubts:
             rate = setup.false_rate or spec.decoding.false_rate_bounds[1]
@@ -150,3 +166,11 @@ def with_doubts(
     if checked and not (checked.above_chance if is_enforced else checked.beats_commoner_class):
         doubts = [Doubt.AT_CHANCE, *(doubt for doubt in doubts if doubt is not Doubt.UNCLEAR)]
     return PreparedRun(spec, setup, checked, warnings, doubts=tuple(doubts))
+
+
+def lacks_trusted_calibration(records: Sequence[SessionRecord]) -> bool:
+    """Whether a patient has calibrations of one hand, each found unfit to drive a device."""
+    own = [
+        c.result.decoding for c in calibrations(records) if c.setup.contrast is Contrast.HAND_IDLE
+    ]
+    return bool(own) and all(each.evidence and not each.may_drive_device for each in own)

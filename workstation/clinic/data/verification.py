@@ -74,8 +74,8 @@ def _result_follows(clinic: Clinic, run: Run, log: RunLog) -> bool:
     if run.game:
         pairs.append((run.game.mean_score, mean_score(log.all(Tick))))
     if run.trials:
-        # That count is no part of the journal.
-        pairs.append((replace(run.trials, decided_with_muscle=0), summarise_trials(log)))
+        of_journal = replace(run.trials, decided_with_muscle=0, other_source=None)
+        pairs.append((of_journal, summarise_trials(log)))
     if run.stimulation:
         pairs.append((run.stimulation.triggers_s, summarise_stimulation(log).triggers_s))
     if run.stimulation and run.stimulation.score:

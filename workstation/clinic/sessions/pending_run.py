@@ -54,12 +54,13 @@ class Doubt(StrEnum):
     ELSEWHERE = "The model rests on activity outside the motor cortex."
     UNCLEAR = "The model has not been shown to rest on the motor cortex."
     EVALUATION = "Today's evaluation did not beat chance."
+    OTHER_SOURCE = "Today's evaluation rests on the eyes, muscle or another source."
     RUNAWAY = "Too many resting trials have triggered since the evaluation."
 
     @property
     def is_of_the_day(self) -> bool:
         """Whether a new evaluation run can clear it, without a new calibration."""
-        return self in (Doubt.EVALUATION, Doubt.RUNAWAY)
+        return self in (Doubt.EVALUATION, Doubt.OTHER_SOURCE, Doubt.RUNAWAY)
 
 
 @dataclass(frozen=True)
@@ -89,11 +90,9 @@ class PreparedRun:
         return " ".join([Doubt.AT_CHANCE] if self.fit and self.is_at_chance else self.doubts)
 
     @property
-    def way_out(self) -> str:
-        """What the therapist can do about the `doubt`."""
-        if self.doubts and all(doubt.is_of_the_day for doubt in self.doubts):
-            return "The device waits until you go back and repeat the evaluation run, or override."
-        return "It drives a device only by override."
+    def needs_only_an_evaluation(self) -> bool:
+        """Whether there are doubts, and a new evaluation run could clear them all."""
+        return bool(self.doubts) and all(doubt.is_of_the_day for doubt in self.doubts)
 
 
 def fingerprint(*parts: object) -> str:

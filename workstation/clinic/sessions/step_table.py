@@ -6,7 +6,7 @@ from typing import Any
 
 from workstation.clinic.bci import cued_setup, intention_results
 from workstation.clinic.bci.calibrations import evaluate_calibration
-from workstation.clinic.bci.cued_logs import decided_with_muscle, summarise_trials
+from workstation.clinic.bci.cued_logs import summarise_trials, with_review_of_eeg
 from workstation.clinic.bci.intention_setup import prepare_intention
 from workstation.clinic.bci.motor_runs import start_motor_run
 from workstation.clinic.folder import Clinic
@@ -92,10 +92,7 @@ def _with_game(done: FinishedRun) -> Run:
 
 
 def _with_trials(done: FinishedRun) -> Run:
-    summary = summarise_trials(done.log)
-    return replace(
-        done.run, trials=replace(summary, decided_with_muscle=decided_with_muscle(done.log))
-    )
+    return replace(done.run, trials=with_review_of_eeg(summarise_trials(done.log), done.log))
 
 
 def _with_calibration(done: FinishedRun) -> Run:

@@ -53,6 +53,12 @@ def bar_curve(
     return tuple(np.round(trend + _SPREAD * noise / np.sqrt(width), 3).tolist())
 
 
+def hit_rate(accuracy: float, false_rate: float) -> float:
+    """The hits at a false rate, for two normal classes with this accuracy at their midpoint."""
+    separation = 2 * scipy.special.ndtri(min(accuracy, 0.95))
+    return float(scipy.special.ndtr(separation + scipy.special.ndtri(false_rate)))
+
+
 def threshold_shift(given_rate: float, wanted_rate: float) -> float:
     """How far bars rise when a threshold set for one false rate is set for another."""
     return _SPREAD * float(scipy.special.ndtri(wanted_rate) - scipy.special.ndtri(given_rate))

@@ -134,13 +134,14 @@ def surrogate_scores(to: Recipient) -> Yoke:
 
 
 def surrogate_curves(to: Recipient) -> Yoke:
-    """Bars that decide rightly as often as the patient's own calibration or threshold would."""
+    """Bars that decide rightly as often as the patient's own calibration did."""
     assert to.spec.cued is not None
     step = cast(CuedStep, to.spec.step)
     accuracy = to.ability.accuracy if isinstance(to.ability, Performance) else USEFUL_ACCURACY
     right = [max(accuracy, 0.5)] * 2
     if trigger := to.spec.cued.trigger:
-        right = [1 - trigger.false_rate, trigger.hit_rate]
+        # Not the hits that the patient's own EEG gave today, which the sham evaluation belies.
+        right = [1 - trigger.false_rate, surrogates.hit_rate(right[1], trigger.false_rate)]
     points = round(to.spec.cued.decoding.window_s[1] / trial_entries.BAR_STEP_S)
     start = -1 if step.contrast is Contrast.HAND_IDLE else 0
     curves = (

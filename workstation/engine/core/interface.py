@@ -78,6 +78,8 @@ class CuedSpec(MotorSpec):
     trigger: TriggerLevel | None = None
     """What a therapy run's threshold is set for; None for the midpoint between the classes."""
     guard: CatchGuard | None = None
+    needs_evidence: bool = False
+    """The device also waits if the loss of electrodes takes the motor evidence away."""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from workstation.decoding.artefacts import without_disturbed
 from workstation.decoding.evidence import weigh_evidence
 from workstation.decoding.muscle import has_muscle
 from workstation.decoding.validation.cross_validation import is_enough, quick_accuracy
-from workstation.dsp.arrays import Floats
+from workstation.dsp.arrays import Floats, Mask
 from workstation.dsp.layout import Layout
 from workstation.engine.core.interface import RunSpec, StepEntry, StepResources
 from workstation.engine.core.trial_entries import TrialCounts
@@ -28,18 +28,19 @@ class CalibrationLogic(TrialLogic):
         self._earlier = known_trials(self._cued, resources.folder)
         self._refitter = resources.refitter
         self._estimate: float | None = None
-        self._is_enough, self._muscle = False, 0
+        self._is_enough = False
+        self._muscle: Mask = np.zeros(0, dtype=bool)
 
     def _on_decision(self, covariances: Floats) -> list[StepEntry]:
         if len(self._seen) % (6 if len(self._rows) > _MANY_CHANNELS else 2) == 0:
             self._refitter.submit(len(self._seen), partial(self._evaluate, list(self._seen)))
         return super()._on_decision(covariances)
 
-    def _evaluate(self, seen: list[Floats]) -> tuple[float | None, bool, int]:
-        """The accuracy so far, whether the trials are enough, and how many new ones are tense."""
+    def _evaluate(self, seen: list[Floats]) -> tuple[float | None, bool, Mask]:
+        """The accuracy so far, whether the trials are enough, and which new ones are tense."""
         cued, labels = self._cued, self._labels[: len(seen)]
         trials = self._earlier.with_run(cued.channels, np.array(seen), labels, cued.sitting, True)
-        tense = int(has_muscle(trials, cued.decoding.muscle_limit)[-len(seen) :].sum())
+        tense = has_muscle(trials, cued.decoding.muscle_limit)[-len(seen) :]
         if min(trials.counts) < cued.decoding.fewest_per_class:
             return None, False, tense
         trials = without_disturbed(trials, cued.decoding.artefact_limit)
@@ -57,7 +58,8 @@ class CalibrationLogic(TrialLogic):
             super().tally(),
             estimate=self._estimate,
             is_enough=self._is_enough,
-            withheld=self._muscle,
-            muscle=self._muscle,
+            withheld=int(self._muscle.sum()),
+            muscle=int(self._muscle.sum()),
+            was_tense=bool(self._muscle[-2:].any()),  # they are looked at in pairs
             problem=self._refitter.problem,
         )

@@ -24,10 +24,13 @@ from workstation.engine.core.trial_entries import Decided, TrialCounts, TrialVer
 from workstation.engine.core.yoke import mirrored_item
 from workstation.engine.steps.cued import TrialLogic, known_trials
 
-_AT_CHANCE = "Without them it is at chance, so the device is not driven. Mend them."
+_AT_CHANCE = (
+    "Without the failed electrodes the model is at chance or not of the motor cortex, so the "
+    "device is not driven. Mend them."
+)
 _RAN_AWAY = (
-    "The device waits, because too many resting trials triggered. Stop, check the cap, and repeat "
-    "the evaluation run."
+    "The device waits, because too many resting trials have triggered since the evaluation. Stop, "
+    "check the cap, and repeat the evaluation run."
 )
 
 
@@ -79,8 +82,10 @@ class FeedbackLogic(TrialLogic):
     ) -> tuple[OnlineDecoder, bool]:
         """The decoder refitted to these trials, and whether it may drive the device."""
         decoder, cued = self._adapter.decoder(seen, labels, failed), self._cued
-        may_drive = not cued.device or cued.is_overridden or not self._adapter.is_at_chance(decoder)
-        return decoder, may_drive
+        if not cued.device or cued.is_overridden:
+            return decoder, True
+        is_unproven = cued.needs_evidence and self._adapter.has_lost_evidence(decoder)
+        return decoder, not (is_unproven or self._adapter.is_at_chance(decoder))
 
     @property
     def _warm_decoder(self) -> OnlineDecoder | None:
@@ -117,6 +122,8 @@ class FeedbackLogic(TrialLogic):
 
     def _on_decision(self, covariances: Floats) -> list[StepEntry]:
         decided, pulse = self._decided(TrialVerdict.WARM_UP), []
+        if self._decoder and not self._decoder.is_warm:  # muscle may be why it stays so
+            decided = replace(decided, has_muscle=self._decoder.is_tense(covariances))
         if decoder := self._warm_decoder:
             own = decoder.value(covariances)
             value = self._as_shown(own)
@@ -148,7 +155,8 @@ class FeedbackLogic(TrialLogic):
         return super().break_off(sample)
 
     def tally(self) -> TrialCounts:
-        scored = [decided for decided in self._decisions if decided.verdict.is_scored]
+        decisions = self._decisions
+        scored = [decided for decided in decisions if decided.verdict.is_scored]
         false_triggers, hits = (
             (sum(d.verdict is TrialVerdict.DETECTED for d in own), len(own))
             for own in ([d for d in scored if d.label == label] for label in (0, 1))
@@ -158,9 +166,9 @@ class FeedbackLogic(TrialLogic):
             super().tally(),
             scored=len(scored),
             correct=sum(d.label == (d.verdict is TrialVerdict.DETECTED) for d in scored),
-            withheld=sum(d.verdict is TrialVerdict.WITHHELD for d in scored),
-            muscle=sum(d.has_muscle for d in scored),
-            was_tense=bool(scored) and scored[-1].has_muscle,
+            withheld=sum(d.verdict is TrialVerdict.WITHHELD or d.has_muscle for d in decisions),
+            muscle=sum(d.has_muscle for d in decisions),
+            was_tense=bool(decisions) and decisions[-1].has_muscle,
             hits=hits,
             false_triggers=false_triggers,
             is_warming_up=self._warm_decoder is None,

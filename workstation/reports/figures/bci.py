@@ -116,11 +116,12 @@ def draw_feedback_sessions(figure: Figure, sessions: Sequence[FeedbackSession]) 
     accuracy, kappa, *rest = row = figure.subplots(1, len(shares), width_ratios=shares)
     scored = [(s.number, s.performance) for s in sessions if s.performance]
     numbers = [number for number, _ in scored]
-    lows = [each.chance_lower for _, each in scored]
-    heights = [each.chance_upper - each.chance_lower for _, each in scored]
+    judged = [each.balanced or each for _, each in scored]
+    lows = [1 - each.chance_upper for each in judged]
+    heights = [2 * each.chance_upper - 1 for each in judged]
     accuracy.bar(numbers, heights, 1.0, lows, color=RULE, label="Chance")
     accuracy.axhline(USEFUL_ACCURACY, color=AMBER, linestyle="--", linewidth=1, label="70%")
-    accuracy.plot(numbers, [each.accuracy for _, each in scored], "o-", color=TEAL)
+    accuracy.plot(numbers, [each.accuracy for each in judged], "o-", color=TEAL)
     accuracy.set(title="Accuracy in evaluation", ylim=(0, 1.05))
     accuracy.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     kappas = [each.kappa for _, each in scored]

@@ -78,7 +78,8 @@ def bci_overview(progress: PatientProgress) -> Iterator[Flowable]:
     yield picture(partial(draw_feedback_sessions, sessions=sessions), 58)
     yield text(
         "Accuracy and kappa come from the evaluation runs, each trial decided before its cue was "
-        "used; a withheld trial counts as rest. Grey is what chance gives for that many trials, "
+        "used; a withheld trial counts as rest. With unequal classes the figure shows the "
+        "balanced accuracy. Grey is what chance gives for that many trials, "
         "and 70% is the level usually taken as needed for control. In therapy, a hit is a detected "
         "attempt, and a false trigger is a detection in a resting trial, which moves nothing.",
         SMALL,

@@ -58,6 +58,30 @@ def calibration_title(calibrated: StoredCalibration) -> str:
     return f"{title}, {result.performance.accuracy:.0%}{_unless_motor(result)}"
 
 
+def _is_not_motor(result: Calibration) -> bool:
+    return result.evidence is not None and result.evidence.verdict is MotorVerdict.NOT_MOTOR
+
+
+def needs_repeating(record: SessionRecord, run: Run) -> bool:
+    """Whether a cued run's result asks for a repeat before the session goes on."""
+    if result := run.calibration.decoding if run.calibration else None:
+        is_last = Trait.CALIBRATION in record.traits(run.step_key) and not runs_to_come(record, run)
+        has_failed = is_last and result.evidence is not None and not result.may_drive_device
+        return has_failed or _is_not_motor(result)
+    if run.trials is None or not _precedes_therapy(record, run):
+        return False
+    scored = pooled_performance([run.trials])
+    return bool(run.trials.other_source) or not (scored and scored.above_chance)
+
+
+def _precedes_therapy(record: SessionRecord, run: Run) -> bool:
+    """Whether this is the evaluation run that a therapy run of format 2 follows at once."""
+    later = record.steps[record.steps.index(run.step_key) + 1 :]
+    is_before = bool(later) and Trait.CUED_THERAPY in record.traits(later[0])
+    is_evaluation = Trait.EVALUATION in record.traits(run.step_key)
+    return is_before and is_evaluation and record.protocol.enforces_safeguards
+
+
 def _unless_motor(result: Calibration) -> str:
     if result.evidence is None or result.evidence.is_motor:
         return ""
@@ -96,7 +120,7 @@ def calibration_figures(result: CalibrationResult, attention_weight: float) -> l
 def calibration_warnings(result: Calibration) -> list[str]:
     """Doubts about a decoder: weight off the motor strip, no transfer, electrodes left out."""
     scored, warnings = result.performance, []
-    if result.is_off_motor_strip:
+    if result.is_off_motor_strip and not _is_not_motor(result):
         elsewhere = [f for f in result.features if f.region not in (None, Region.SENSORIMOTOR)]
         places = " and ".join(dict.fromkeys(REGIONS[feature.region] for feature in elsewhere))
         warnings.append(
@@ -135,7 +159,7 @@ def next_action(record: SessionRecord, run: Run) -> str:
     result = run.calibration.decoding
     scored, evidence = result.performance, result.evidence
     is_screening = Trait.BCI_SCREENING in record.traits(run.step_key)
-    is_not_motor = evidence is not None and evidence.verdict is MotorVerdict.NOT_MOTOR
+    is_not_motor = _is_not_motor(result)
     if record.is_open and runs_to_come(record, run):
         if evidence and is_not_motor:
             return f"{verdict_and_remedy(evidence)} Then repeat this run."
@@ -180,13 +204,12 @@ def trial_figures(run: Run) -> list[Tile]:
     tiles = [("Trials", str(len(summary.labels)), lost)]
     if scored := pooled_performance([summary]):
         highest = max(kappa for _, kappa in summary.kappa_course)
-        tiles += [
-            ("Accuracy", f"{scored.accuracy:.0%}", chance_clause(scored)),
-            ("Kappa", f"{scored.kappa:.2f}", f"at its highest {highest:.2f}"),
-        ]
+        tiles.append(("Accuracy", f"{scored.accuracy:.0%}", chance_clause(scored)))
+        if run.cued.contrast is Contrast.LEFT_RIGHT:
+            tiles.append(("Kappa", f"{scored.kappa:.2f}", f"at its highest {highest:.2f}"))
     if summary.scored and run.cued.contrast is Contrast.HAND_IDLE:
         tiles.append(("Hits", out_of(summary.detections), "trials of the hand"))
-    if summary.has_catch_trials:
+    if summary.at_rest and run.cued.contrast is Contrast.HAND_IDLE:
         aim = f"; set for {run.cued.false_rate:.0%}" if run.cued.false_rate else ""
         tiles.append(("False triggers", out_of(summary.false_triggers), f"resting trials{aim}"))
     if device:
@@ -221,6 +244,8 @@ def trial_notes(run: Run) -> list[str]:
     summary, setup, notes = run.trials, run.cued, []
     if setup and setup.override_sentence:
         notes.append(setup.override_sentence)
+    if summary and summary.other_source:
+        notes.append(verdict_and_remedy(summary.other_source))
     if summary and summary.ran_away:
         notes.append(
             "Too many resting trials triggered, so the device waited from then on. Check the cap, "
@@ -274,7 +299,10 @@ def trigger_sentence(sessions: Sequence[FeedbackSession]) -> str:
     detected = f"In therapy, {hits[0] / hits[1]:.0%} of {counted(hits[1], 'attempt')} were detected"
     if not false[1]:
         return f"{detected}. It had no resting trials, so its false triggers are not known."
-    return f"{detected}, and {false[0] / false[1]:.0%} of {counted(false[1], 'resting trial')}."
+    held = sum(any(run.ran_away for run in session.therapy) for session in sessions)
+    waited = f" That made the device wait in {counted(held, 'session')}." if held else ""
+    share, trials = false[0] / false[1], counted(false[1], "resting trial")
+    return f"{detected}, and {share:.0%} of {trials} triggered falsely.{waited}"
 
 
 def session_gist(record: SessionRecord) -> str:
@@ -312,13 +340,15 @@ def tally_lines(tally: TrialCounts, step: Step) -> Iterator[str]:
     if tally.withheld:
         causes = {"muscle": tally.muscle, "artefacts": tally.withheld - tally.muscle}
         yield f"Withheld: {', '.join(f'{n} for {cause}' for cause, n in causes.items() if n)}."
-    if tally.was_tense:
-        yield "⚠ Muscle in the last trial. Ask the patient to relax jaw and face."
     if tally.is_enough:
         yield f"✓ Enough trials are in (about {tally.estimate:.0%}). You may finish now."
-    elif tally.estimate is not None:
+    elif tally.estimate is not None and not tally.was_tense:
         yield f"Accuracy so far about {tally.estimate:.0%}; more trials are needed."
     if tally.left_out:
         yield f"⚠ {', '.join(tally.left_out)} failed. The model goes on without."
-    if tally.problem:
-        yield f"⚠ {tally.problem}"
+
+
+def tally_warning(tally: TrialCounts) -> str:
+    """What the therapist should act on during a run of cued trials; empty if nothing."""
+    tense = "The last trial had muscle activity. Ask the patient to let jaw and face go loose."
+    return tally.problem or (tense if tally.was_tense else "")

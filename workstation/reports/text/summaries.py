@@ -26,6 +26,7 @@ class ResultSummary:
     figure: FigureKey | None = None
     drawn_from: tuple[object, ...] = ()
     """The figure's arguments."""
+    asks_for_repeat: bool = False
 
 
 def rest_summary(record: SessionRecord, run: Run, best_m: float | None) -> ResultSummary:
@@ -66,7 +67,10 @@ def trials_summary(record: SessionRecord, run: Run, best_m: float | None) -> Res
     model = f" Model version {run.cued.model_version}." if run.cued.model_version else ""
     notes, tiles = [f"{bci_wording.setup_title(run.cued)}.{model}"], bci_wording.trial_figures(run)
     sentence, cautions = bci_wording.trial_sentence(run), bci_wording.trial_notes(run)
-    return ResultSummary(sentence, notes, cautions, tiles, FigureKey.TRIALS, (run.trials, names))
+    if repeat := bci_wording.needs_repeating(record, run):
+        sentence += " Repeat this run, or the device will wait."
+    drawn = (run.trials, names)
+    return ResultSummary(sentence, notes, cautions, tiles, FigureKey.TRIALS, drawn, repeat)
 
 
 def calibration_summary(record: SessionRecord, run: Run, best_m: float | None) -> ResultSummary:
@@ -76,7 +80,8 @@ def calibration_summary(record: SessionRecord, run: Run, best_m: float | None) -
     sentence, notes = bci_wording.next_action(record, run), [bci_wording.small_print(result)]
     cautions = bci_wording.trial_notes(run) + bci_wording.calibration_warnings(result.decoding)
     tiles = bci_wording.calibration_figures(result, record.protocol.screening.attention_weight)
-    return ResultSummary(sentence, notes, cautions, tiles, FigureKey.CALIBRATION, (result,))
+    repeat = bci_wording.needs_repeating(record, run)
+    return ResultSummary(sentence, notes, cautions, tiles, FigureKey.CALIBRATION, (result,), repeat)
 
 
 def attempts_summary(record: SessionRecord, run: Run, best_m: float | None) -> ResultSummary:

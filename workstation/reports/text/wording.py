@@ -195,6 +195,8 @@ def run_outcome(run: Run) -> str:
         if run.calibration:
             pooled = run.calibration.decoding.performance
             result += f"; accuracy {pooled.accuracy:.0%} over {pooled.trials} so far"
+            if (evidence := run.calibration.decoding.evidence) and not evidence.is_motor:
+                result += ", but not shown to come from the motor cortex"
         elif scored := pooled_performance([run.trials]):
             result += f", accuracy {scored.accuracy:.0%}"
         elif run.trials.detections[1]:

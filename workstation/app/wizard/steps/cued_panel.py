@@ -16,6 +16,7 @@ from workstation.clinic.bci.cued_setup import (
     usual_task,
 )
 from workstation.clinic.sessions.pending_run import PreparedRun
+from workstation.clinic.sham.assignment import is_feedback_concealed
 from workstation.engine.core.interface import CuedSpec
 from workstation.protocol.steps.base import TASKS, Task
 from workstation.reports.text import bci_wording
@@ -90,12 +91,19 @@ class FeedbackPanel(MotorPanel):
         if scored is None or setup.decoding is None:
             return []
         if isinstance(prepared.spec, CuedSpec) and (trigger := prepared.spec.trigger):
+            record = self._pending.record
+            # Under sham the patient's own hits would belie the evaluation that was shown.
+            if prepared.doubt or (
+                record and is_feedback_concealed(self._controller.clinic, record)
+            ):
+                return []
             return [
                 f"From today's trials, expect about {trigger.hit_rate:.0%} of attempts to be "
                 f"detected, and {trigger.false_rate:.0%} of resting trials to trigger falsely."
             ]
         basis = "Its calibration" if setup.calibration_run else "Today's evaluation"
         return [
-            f"Model version {setup.model_version}, {setup.decoding.strategy}. {basis} reached "
+            f"Model version {setup.model_version}, {setup.decoding.decoder} decoder, "
+            f"{setup.decoding.strategy}. {basis} reached "
             f"{scored.accuracy:.0%}; {bci_wording.chance_clause(scored)}."
         ]

@@ -11,6 +11,7 @@ from workstation.app.widgets.dialogs import ask_reason
 from workstation.app.widgets.parts import (
     Choice,
     Notice,
+    button,
     card,
     clear,
     column,
@@ -30,7 +31,7 @@ from workstation.clinic.sessions.pending_run import PreparedRun, affected_hand, 
 from workstation.devices.setup import DeviceSetup
 from workstation.engine.process import messages
 from workstation.errors import Refusal
-from workstation.protocol.steps.base import Hand
+from workstation.protocol.steps.base import Hand, Trait
 from workstation.reports.text import fes_wording, wording
 
 
@@ -55,7 +56,9 @@ class MotorPanel(SetupPanel):
         self._checklist.changed.connect(self._describe)
         self._checklist.hide()
         self._urgent = Notice()
-        told = (scrolling(self._urgent, self.account), 1)
+        self._evaluate = button("Repeat the evaluation", self._repeat_evaluation, "primary")
+        self._evaluate.hide()
+        told = (scrolling(self._urgent, self._evaluate, self.account), 1)
         self.setLayout(column(card(self._choices, self._checklist, told, self._break)))
         controller.signal_changed.connect(self._follow_signal)
 
@@ -141,8 +144,14 @@ class MotorPanel(SetupPanel):
             lines += self._last_dose()
         if prepared:
             lines += self._account(prepared)
-            if needs_override(self._pending, prepared, device):
-                warnings.insert(0, f"{prepared.doubt} {prepared.way_out}")
+        may_evaluate = bool(prepared and prepared.needs_only_an_evaluation and self._evaluation)
+        if prepared and prepared.doubt:
+            way_out = "Repeat the evaluation" if may_evaluate else "Calibrate again"
+            is_held = needs_override(self._pending, prepared, device)
+            advice = f" {way_out}, or the device needs a reason to start." if is_held else ""
+            urgent.append(prepared.doubt + advice)
+        self._urgent.say(" ".join(urgent), "warning")
+        self._evaluate.setVisible(may_evaluate)
         if step.is_passive and not (device and device.is_physical):
             lines.append(
                 "You move the patient's hand: open and close it for as long as this window says so."
@@ -151,10 +160,7 @@ class MotorPanel(SetupPanel):
         self.changed.emit()
 
     def _show_stimulation_checks(self) -> list[str]:
-        """Offer the form that a stimulator waits for, and put its gravest warnings on top.
-
-        Returns those warnings.
-        """
+        """Offer the form that a stimulator waits for, and return its gravest warnings."""
         clinic, patient, device = self._controller.clinic, self._pending.patient, self._device
         no_form_helps = self._pending.step.is_passive and self._device_problem
         reason, urgent = "", []
@@ -164,8 +170,17 @@ class MotorPanel(SetupPanel):
             if not self._device_problem:
                 urgent = list(filter(None, [reason, *last_findings(clinic, patient)]))
         self._checklist.setVisible(bool(reason))
-        self._urgent.say(" ".join(urgent), "warning")
         return urgent
+
+    @property
+    def _evaluation(self) -> str:
+        """The key of the session's last evaluation step before this one; empty without one."""
+        keys, steps = self._controller.planned.plan.steps, self._controller.protocol.steps
+        earlier = reversed(keys[: keys.index(self._key)])
+        return next((key for key in earlier if Trait.EVALUATION in steps[key].traits), "")
+
+    def _repeat_evaluation(self) -> None:
+        self.repeat_wanted.emit(self._evaluation)
 
     def _last_dose(self) -> list[str]:
         dose = last_dose(history(self._controller.clinic, self._pending.patient))

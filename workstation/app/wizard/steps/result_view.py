@@ -25,6 +25,7 @@ class ResultView(QWidget):
         super().__init__()
         self._context = context
         self._run: Run | None = None
+        self.asks_for_repeat = False
         self.check = button("Check the onsets…", self._check_onsets)
         self.sentence = label(role="heading")
         self._tiles, self.caution = column(), Notice()
@@ -38,6 +39,7 @@ class ResultView(QWidget):
         """Show a run that has a result. `best_m` is the game's personal best before it."""
         self._run, step = run, record.protocol.steps[run.step_key]
         summary = STEP_VIEWS[step.kind].result(record, run, best_m)
+        self.asks_for_repeat = summary.asks_for_repeat
         self.check.setVisible(run.attempts is not None)
         self.sentence.setText(summary.sentence)
         self.caution.say(" ".join(summary.cautions), "warning")

@@ -13,6 +13,8 @@ class SetupPanel(QWidget):
     """
 
     changed = Signal()
+    repeat_wanted = Signal(str)
+    """The key of an earlier step that the therapist wants to run again."""
 
     def __init__(self, controller: SessionController, key: str) -> None:
         super().__init__()
