@@ -12,18 +12,17 @@ REAL_TIME = (
     "tests/devices/",
     "tests/engine/process/",
 )
-CLINIC = ("tests/cli/", "tests/clinic/", "tests/releases/", "tests/reports/")
 
 
 def _group(test):
     if test.nodeid.startswith(REAL_TIME):
         return "real-time"
-    return "clinic" if test.nodeid.startswith(CLINIC) else "others"
+    return test.path.parent.name
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One worker takes the tests with windows, streams and clocks, and two share the rest."""
+    """One worker takes the tests with windows and clocks, and the others a folder at a time."""
     for item in items:
         item.add_marker(pytest.mark.xdist_group(_group(item)))
 

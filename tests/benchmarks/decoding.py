@@ -28,6 +28,7 @@ THREE = ("C3", "Cz", "C4")
 STRATEGIES_SHOWN = [kind for kind in StrategyKind if not kind.startswith("retrain")]
 DECODERS_SHOWN = {
     "`riemann`": {},
+    "`motor`": {"decoder": "motor"},
     **{f"`fbcsp`, {name}": {"decoder": "fbcsp", "classifier": name} for name in ClassifierKind},
     "`csp-elm`": {"decoder": "csp-elm"},
     "`band-power` at C3": {"decoder": "band-power"},

@@ -59,7 +59,9 @@ def test_on_real_eeg_false_triggers_stay_low_under_a_change_of_gain_or_a_clench(
             *with_clench(files.runs, 0),
         ]
         earlier = grasp_files(person, 1), grasp_files(person, 2)
-        triggered = replay_files(*earlier, MOTOR, 0, replace(files, runs=runs)).therapy.triggered
+        triggered = replay_files(
+            *earlier, MOTOR, 0, replace(files, runs=runs, paths=3 * files.paths)
+        ).therapy.triggered
         by_change, labels = triggered.reshape(3, -1), files.runs[0].labels
         return [by_change[:, labels == label].mean(axis=1) for label in (1, 0)]
 

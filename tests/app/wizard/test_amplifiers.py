@@ -61,11 +61,13 @@ def assert_gives(therapist, electrodes):
     therapist.wait(lambda: therapist.buttons("Continue"))
     layout = controller.source.layout
     assert layout.eeg == electrodes
-    np.testing.assert_allclose(
-        [controller.signal.levels[row].amplitude for row in layout.rows(electrodes)],
-        _ROBUST_SD_OF_A_SINE * amplifiers.sizes_uv(len(electrodes)),
-        rtol=0.1,
-    )
+    expected = _ROBUST_SD_OF_A_SINE * amplifiers.sizes_uv(len(electrodes))
+
+    def levels():
+        return [controller.signal.levels[row].amplitude for row in layout.rows(electrodes)]
+
+    # The first levels come from a window in which the filter has not settled.
+    therapist.wait(lambda: np.allclose(levels(), expected, rtol=0.1, atol=0), timeout_s=10)
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,7 @@ from workstation.parameters.decoders import StrategyKind
 from workstation.protocol.steps.base import Hand
 from workstation.reports.patient.progress_report import write_progress_report
 from workstation.reports.text.bci_wording import next_action, trial_notes
+from workstation.reports.text.wording import NONE
 from workstation.store.cued import pooled_performance
 from workstation.store.records import Model, RunStatus
 
@@ -264,7 +265,7 @@ def test_the_report_gives_each_sessions_figures_and_passive_against_imagery(clin
     moved = evaluation.trials.movements + therapy.trials.movements
     row = (
         f"of 12 75% {scored.kappa:.2f}",
-        f"{therapy.trials.detections[0]} of 6 0 ({moved} on screen)",
+        f"{therapy.trials.detections[0]} of 6 {NONE} 0 ({moved} on screen)",
     )
     for words in (*row, "18 passive trials", "Kullback–Leibler", "Strategy riemann-adaptive"):
         assert words in " ".join(rest)

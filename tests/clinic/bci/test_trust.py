@@ -20,10 +20,11 @@ from workstation.clinic.bci.cued_setup import prepare_feedback, usable_calibrati
 from workstation.clinic.bci.motor_runs import needs_override, start_motor_run
 from workstation.clinic.data.verification import verify
 from workstation.clinic.patients.registry import save_patient
-from workstation.clinic.sessions.conduct import SessionNotes, end_session
+from workstation.clinic.sessions.conduct import SessionNotes, begin_session, end_session
 from workstation.clinic.sessions.history import session_record
 from workstation.clinic.sessions.pending_run import Doubt, PendingRun
 from workstation.clinic.sessions.results import finish_run
+from workstation.clinic.sessions.schedule import protocol_of
 from workstation.devices.setup import KNOB
 from workstation.engine.core.headless import record_run
 from workstation.engine.core.journal import read_run
@@ -264,7 +265,7 @@ def test_muscle_that_keeps_feedback_from_starting_is_named(clinic):
 @pytest.mark.slow
 def test_a_reason_for_one_doubt_does_not_cover_another(clinic):
     patient = therapy_patient(clinic, 'decoder = "band-power"\nwithhold_muscle = false', FORMAT_2)
-    session = begin(clinic, patient, "therapy")
+    session = begin_session(clinic, patient, protocol_of(clinic, patient).planned("therapy", 1))
     first = pending(clinic, patient, session, "evaluation")
     run_on_knob(clinic, first, able(clenches="rest"), "Nothing is known yet")
     today = pending(clinic, patient, session, "therapy")

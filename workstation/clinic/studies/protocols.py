@@ -1,5 +1,6 @@
 """The protocols on offer: the built-in ones, and those that the clinic added."""
 
+import tomllib
 from enum import StrEnum
 from functools import cache
 from pathlib import Path
@@ -30,7 +31,8 @@ class ProtocolGroup(StrEnum):
 @cache
 def _built_in() -> dict[str, str]:
     texts = [read_protocol_text(path) for path in sorted(PROTOCOLS.glob("*.toml"))]
-    return {parse_protocol(text).name: text for text in texts}
+    # Checking them all would delay the first window by half a second.
+    return {tomllib.loads(text)["name"]: text for text in texts}
 
 
 def protocol_texts(clinic: Clinic) -> dict[str, str]:
