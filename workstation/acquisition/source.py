@@ -65,7 +65,12 @@ class SourceInfo:
 
 
 LATE_S = 0.35
-"""EEG that is silent, still or late for this long decides nothing."""
+"""A steady stream's EEG decides nothing once it is silent, still or late for this long."""
+STEADY_S = 0.1
+"""A stream that delivers at least this often is steady. Any other comes in bursts."""
+LONGEST_BURST_S = 1.0
+"""The longest time between bursts that is allowed for."""
+_OVERDUE_S = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +87,18 @@ class Timing:
     has_own_clock: bool = False
     twins: int = 0
     """The number of other streams that look just like this one."""
+    burst_s: float = 0.0
+    """The usual time between its deliveries, which is the most that it delays a sample."""
+
+    @property
+    def is_bursty(self) -> bool:
+        """Whether its samples come in bursts."""
+        return self.burst_s > STEADY_S
+
+    @property
+    def late_after_s(self) -> float:
+        """How long it may be silent, still or late before its EEG decides nothing."""
+        return min(self.burst_s, LONGEST_BURST_S) + _OVERDUE_S if self.is_bursty else LATE_S
 
     @property
     def is_starved(self) -> bool:
