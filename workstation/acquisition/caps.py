@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import mne
 
+from workstation.acquisition.recording import Recording
 from workstation.dsp.layout import Channel, ChannelKind, Layout
 from workstation.errors import InvalidField
 
@@ -29,6 +31,12 @@ def with_names(channels: Sequence[Channel], names: Sequence[str]) -> tuple[Chann
     named = {row: Channel(name, ChannelKind.EEG) for row, name in zip(rows, names, strict=False)}
     spare = {row: Channel(channels[row].name, ChannelKind.OTHER) for row in rows[len(names) :]}
     return tuple((named | spare).get(row, channel) for row, channel in enumerate(channels))
+
+
+def with_typed_names(recording: Recording, names: Sequence[str]) -> Recording:
+    """Name a recording's unlabelled EEG channels in order."""
+    channels = with_names(recording.layout.channels, names)
+    return replace(recording, layout=replace(recording.layout, channels=channels))
 
 
 def names_in(text: str) -> list[str]:

@@ -1,10 +1,11 @@
 """A recording in memory, whatever file it came from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workstation.dsp.arrays import Floats, fill_holes
 from workstation.dsp.filters import high_pass, zero_phase
@@ -18,10 +19,12 @@ class Event:
     Attributes:
         sample: Where it lies, as an index into the recording's samples, from 0.
         name: Its text, or a trigger's code as text.
+        duration_s: How long it lasts, in seconds, where the file says so; otherwise 0.
     """
 
     sample: int
     name: str
+    duration_s: float = field(default=0.0, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,21 @@ class Gap:
 
 
 @dataclass(frozen=True)
+class BadSpan:
+    """A stretch that the file marks as bad. It stays in the data, and no analysis uses it.
+
+    Attributes:
+        start: The index of its first sample.
+        stop: The index of the first sample after it.
+        name: The mark's text, such as `BAD_movement`.
+    """
+
+    start: int
+    stop: int
+    name: str
+
+
+@dataclass(frozen=True)
 class Recording:
     """A continuous recording in memory, with its events and gaps.
 
@@ -52,6 +70,10 @@ class Recording:
         warnings: Sentences on what was amiss in the file.
         started: When it began, as the file states it, on the recorder's own clock; None if the file
             does not say.
+        marked_bad: The channels that the file marks as bad. They do not count as EEG.
+        bad_spans: The stretches that the file marks as bad, in time order.
+        streams: The names of the amplifiers' streams in an XDF file, with the one that was read
+            first; empty in other formats.
     """
 
     layout: Layout
@@ -60,6 +82,9 @@ class Recording:
     gaps: tuple[Gap, ...] = ()
     warnings: tuple[str, ...] = ()
     started: datetime | None = None
+    marked_bad: tuple[str, ...] = ()
+    bad_spans: tuple[BadSpan, ...] = ()
+    streams: tuple[str, ...] = ()
 
     @property
     def samples(self) -> int:
@@ -71,6 +96,13 @@ class Recording:
         stop = self.samples if stop is None else min(stop, self.samples)
         cuts = [start, *(gap.sample for gap in self.gaps if start < gap.sample < stop), stop]
         return [self.data[:, first:last] for first, last in pairwise(cuts) if last > first]
+
+    def is_marked_bad(self) -> NDArray[np.bool_]:
+        """Whether each sample, (samples,), lies in one of the `bad_spans`."""
+        marked = np.zeros(self.samples, dtype=bool)
+        for span in self.bad_spans:
+            marked[span.start : span.stop] = True
+        return marked
 
     def gap_times_s(self) -> list[tuple[float, float | None]]:
         """When each gap began, on the recording's own clock, and how long it lasted."""

@@ -1,7 +1,7 @@
 """What the readers share: from labelled rows to a recording in microvolts."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -9,13 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from workstation import limits
+from workstation.acquisition.formats.triggers import events_of_lines, is_trigger
+from workstation.acquisition.marks import with_marks
 from workstation.acquisition.recording import Event, Gap, Recording
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import ChannelKind, Layout, identify_channels, microvolts_per
 from workstation.errors import UnreadableFile
-
-_TRIGGER_LABELS = ("status", "trigger", "trig", "trig1", "sti 014", "sti101", "stim")
-_MOST_TRIGGERS_HZ = 50
 
 
 @dataclass(kw_only=True)
@@ -31,6 +30,8 @@ class Contents:
     gaps: list[Gap] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     started: datetime | None = None
+    bad_rows: Collection[int] = ()
+    """The rows of the channels that the file marks as bad."""
 
 
 def main_rate_hz(contents: Contents) -> float:
@@ -39,31 +40,6 @@ def main_rate_hz(contents: Contents) -> float:
     pairs = zip(contents.rates_hz, channels, strict=True)
     of_eeg = [rate for rate, channel in pairs if channel.kind is ChannelKind.EEG]
     return max(of_eeg or contents.rates_hz, key=lambda rate: (of_eeg.count(rate), rate))
-
-
-def trigger_events(line: Floats) -> list[Event]:
-    """Make an event of each step of a trigger line, (samples,), to an active code.
-
-    The code at which the line rests need not be zero.
-    """
-    codes = np.nan_to_num(line).round().astype(np.int64)
-    codes &= ~(np.bitwise_and.reduce(codes) & ~0xFF)  # lines that nothing is plugged into
-    values, counts = np.unique(codes, return_counts=True)
-    resting = 0 if 0 in values else values[counts.argmax()]
-    steps = np.flatnonzero((np.diff(codes, prepend=codes[:1]) != 0) & (codes != resting))
-    return [Event(int(sample), str(codes[sample])) for sample in steps]
-
-
-def is_trigger(label: str) -> bool:
-    """Whether a label is one that recorders give their trigger channel."""
-    return label.strip().lower() in _TRIGGER_LABELS
-
-
-def _triggers(contents: Contents, data: Floats, rate_hz: float) -> Iterable[Event]:
-    for label, row in zip(contents.labels, data, strict=True):
-        found = trigger_events(row) if is_trigger(label) else []
-        if len(found) <= _MOST_TRIGGERS_HZ * len(row) / rate_hz:  # or it is no line of codes
-            yield from found
 
 
 def assemble(contents: Contents) -> Recording:
@@ -79,6 +55,8 @@ def assemble(contents: Contents) -> Recording:
     if samples == 0:
         raise UnreadableFile("it holds a header but no samples")
     channels = list(identify_channels(labels, units, contents.types))
+    types = contents.types or [""] * len(labels)
+    lines = [row for row, label in enumerate(labels) if is_trigger(label, types[row])]
     data = np.full((len(labels), samples), np.nan)
     for row, (signal, unit) in enumerate(zip(contents.signals, units, strict=True)):
         if rates[row] != rate_hz:
@@ -86,7 +64,7 @@ def assemble(contents: Contents) -> Recording:
             nearest = np.arange(samples) * len(signal) // samples
             signal = signal[nearest] if len(signal) else data[row]
         with np.errstate(all="ignore"):
-            data[row] = signal * (1.0 if is_trigger(labels[row]) else microvolts_per(unit) or 1.0)
+            data[row] = signal * (1.0 if row in lines else microvolts_per(unit) or 1.0)
     labelled = zip(labels, channels, strict=True)
     used = Counter(label for label, channel in labelled if channel.kind is not ChannelKind.OTHER)
     if repeated := sorted(label for label, count in used.items() if label and count > 1):
@@ -96,7 +74,7 @@ def assemble(contents: Contents) -> Recording:
             f"The file mixes sampling rates. Not at {rate_hz:g} Hz, and so not used as EEG: "
             f"{', '.join(off_rate)}."
         )
-    found = [*contents.events, *_triggers(contents, data, rate_hz)]
+    found = contents.events
     events = sorted((e for e in found if 0 <= e.sample <= samples), key=lambda each: each.sample)
     if len(events) < len(found):
         notes.append(
@@ -106,7 +84,11 @@ def assemble(contents: Contents) -> Recording:
     gaps = {gap.sample: gap for gap in contents.gaps if 0 < gap.sample < samples}
     in_order = tuple(gaps[sample] for sample in sorted(gaps))
     layout = Layout(rate_hz, tuple(channels))
-    return Recording(layout, data, tuple(events), in_order, tuple(notes), contents.started)
+    read = Recording(layout, data, tuple(events), in_order, started=contents.started)
+    read = with_marks(read, contents.bad_rows)
+    triggers = events_of_lines([(labels[row], read.data[row]) for row in lines], rate_hz, notes)
+    events = sorted([*read.events, *triggers], key=lambda each: each.sample)
+    return replace(read, events=tuple(events), warnings=tuple(notes))
 
 
 def cut_short(held: int, promised: int, unit: str = "samples") -> list[str]:

@@ -9,13 +9,11 @@ import mne
 import numpy as np
 
 from workstation import limits
-from workstation.acquisition.formats.assembly import Contents, assemble, is_trigger, trigger_events
-from workstation.acquisition.recording import Event, Gap, Recording
+from workstation.acquisition.formats.assembly import Contents, assemble
+from workstation.acquisition.recording import Event, Recording
 from workstation.errors import UnreadableFile
 
 _IN_VOLTS = ("eeg", "eog", "emg", "ecg")
-_BOUNDARIES = ("BAD boundary", "EDGE boundary", "boundary", "New Segment/")
-_SKIP = "BAD_ACQ_SKIP"
 
 
 def _readable_samples(raw: Any) -> int:
@@ -46,30 +44,19 @@ def read_fif(path: Path) -> Recording:
     with mne.use_log_level("error"):
         held = _readable_samples(raw)
         data = raw.get_data(stop=held) if held else np.zeros((len(kinds), 0))
-    kept, spans = np.ones(held, dtype=bool), []
-    for each in raw.annotations:
-        start = round(each["onset"] * raw.info["sfreq"]) - raw.first_samp
-        spans.append((start, each["duration"], each["description"]))
-        if each["description"] == _SKIP:  # MNE fills such a stretch with zeros
-            kept[start : start + round(each["duration"] * rate_hz)] = False
-    place = np.concatenate([[0], np.cumsum(kept)])
     contents = Contents(
         labels=raw.ch_names,
-        signals=data[:, kept],
+        signals=data,
         rates_hz=[rate_hz] * len(kinds),
         units=["V" if kind in _IN_VOLTS else "other" for kind in kinds],
-        types=[kind if kind in _IN_VOLTS else "misc" for kind in kinds],
+        types=[kind if kind in (*_IN_VOLTS, "stim") else "misc" for kind in kinds],
         started=raw.info["meas_date"].replace(tzinfo=None) if raw.info["meas_date"] else None,
+        bad_rows=[raw.ch_names.index(name) for name in raw.info["bads"]],
     )
     was_warned = any(w in str(h.message) for h in heard for w in ("nvalid tag", "Split raw"))
     if held < raw.n_times or was_warned:
         contents.notes.append(f"The file is cut short: it holds {held} samples.")
-    for start, duration_s, name in spans:
-        sample = int(place[start]) if 0 <= start <= held else start
-        if name == _SKIP or name in _BOUNDARIES:
-            contents.gaps.append(Gap(sample, duration_s if name == _SKIP else None))
-        else:
-            contents.events.append(Event(sample, name))
-    if not any(map(is_trigger, raw.ch_names)) and "stim" in kinds and kept.any():
-        contents.events += trigger_events(data[kinds.index("stim"), kept])
+    for each in raw.annotations:
+        start = round(each["onset"] * raw.info["sfreq"]) - raw.first_samp
+        contents.events.append(Event(int(start), str(each["description"]), float(each["duration"])))
     return assemble(contents)

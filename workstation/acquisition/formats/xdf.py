@@ -127,7 +127,7 @@ def _add_events(contents: Contents, stamps: Floats, markers: list[dict[str, Any]
         contents.notes.append(f"Markers at times without EEG were left out: {lost}.")
 
 
-def read_xdf(path: Path) -> Recording:
+def read_xdf(path: Path, chosen: str = "") -> Recording:
     """Read the stream of an XDF file that is most like EEG, with all markers as its events."""
     headers, sound = _survey(path)
     streams, about = _load(path, sound)
