@@ -9,9 +9,8 @@ import pygame
 
 from workstation.display.scenes import GameScene, Journey, ScreenSettings, Show
 from workstation.display.sounds import Sounds
-from workstation.display.window import Painter
+from workstation.display.window import Painter, monitor_sizes
 
-_UNSEEN_DRIVERS = ("offscreen", "dummy")
 _USUAL_SIZE = (1920, 1080)
 
 
@@ -45,8 +44,7 @@ def probe() -> DisplayFindings:
     sizes = []
     with suppress(pygame.error):
         pygame.display.init()
-        if pygame.display.get_driver() not in _UNSEEN_DRIVERS:
-            sizes = pygame.display.get_desktop_sizes()
+        sizes = monitor_sizes()
     pygame.font.init()
     size, has_sound = sizes[-1] if sizes else _USUAL_SIZE, Sounds(0.0).available
     spans = frame_times_s(pygame.Surface(size), 330, 40.0)[30:]

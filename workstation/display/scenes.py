@@ -145,6 +145,8 @@ class Opened:
     """The screen's report that its window is open."""
 
     has_sound: bool
+    monitors: int = 1
+    """0 if there is no display, and the window is drawn unseen."""
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ _FRAME_S = 1 / 60
 _CARD_FRAME_S = 0.1
 _PREVIEW_S = 0.1
 _PREVIEW_WIDTH = 512
+_UNSEEN_DRIVERS = ("offscreen", "dummy")
 
 
 class Painter:
@@ -71,6 +72,12 @@ class Painter:
             surface.blit(image, image.get_rect(center=plate.center))
 
 
+def monitor_sizes() -> list[tuple[int, int]]:
+    """The size of each monitor; none where pygame, for want of a display, draws unseen."""
+    is_unseen = pygame.display.get_driver() in _UNSEEN_DRIVERS
+    return [] if is_unseen else pygame.display.get_desktop_sizes()
+
+
 def _open_window(settings: ScreenSettings) -> None:
     os.environ.setdefault("SDL_VIDEO_MINIMIZE_ON_FOCUS_LOSS", "0")
     os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")
@@ -103,7 +110,7 @@ def run_window(engine: Connection, settings: ScreenSettings) -> None:
     _open_window(settings)
     sounds = Sounds(settings.volume)
     try:
-        engine.send(scenes.Opened(sounds.available))
+        engine.send(scenes.Opened(sounds.available, len(monitor_sizes())))
         _show_until_closed(engine, Painter(settings, sounds), sounds)
     except (EOFError, ConnectionError):
         pass

@@ -17,7 +17,7 @@ from workstation.errors import Refusal, UnreadableFile
 from workstation.plain import from_plain, to_plain
 from workstation.store.chain import entry_hash, problems_in, without_secrets
 from workstation.store.migrations import migrations
-from workstation.store.records import AuditEntry, Record
+from workstation.store.records import AuditEntry, Record, Settings
 from workstation.store.tables import TABLES, from_row, to_row
 
 DATABASE = "workstation.sqlite"
@@ -41,6 +41,22 @@ def make_folder(folder: Path) -> None:
             f"The data folder {folder} cannot be written to: {error.strerror}. Nothing in it was "
             "changed. Make it writable, or copy it to a disk that is."
         ) from error
+
+
+def stored_settings(folder: Path) -> Settings | None:
+    """Read a data folder's settings without upgrading or changing it; None if it has none."""
+    database = folder.resolve() / DATABASE
+    try:
+        if not database.is_file():
+            return None
+        # Even a reader leaves side files, unless it promises that nobody writes meanwhile.
+        is_in_use = database.with_name(f"{DATABASE}-wal").exists()
+        address = f"{database.as_uri()}?{'mode=ro' if is_in_use else 'immutable=1'}"
+        with closing(sqlite3.connect(address, uri=True)) as connection:
+            rows = Database(connection, execute_plugins=False).table(TABLES[Settings]).rows
+            return next((from_plain(Settings, from_row(row)) for row in rows), None)
+    except (OSError, ValueError, sqlite3.Error) as error:
+        raise Refusal(f"The database in {folder} cannot be opened: {error}.") from error
 
 
 class Store:

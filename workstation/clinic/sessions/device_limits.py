@@ -21,7 +21,7 @@ def device_warnings(clinic: Clinic, pending: PendingRun, device: DeviceSetup) ->
     if objections and pending.protocol.enforces_safeguards:
         raise Refusal(objections[0])
     cautions = stimulation_cautions(clinic, pending.patient) if device.is_stimulator else []
-    return [*objections, *cautions, *_limit_warnings(pending, device)]
+    return [*objections, *cautions, *limit_warnings(pending, device)]
 
 
 def _objections(clinic: Clinic, pending: PendingRun, device: DeviceSetup) -> list[str]:
@@ -43,7 +43,8 @@ def _objections(clinic: Clinic, pending: PendingRun, device: DeviceSetup) -> lis
     return objections
 
 
-def _limit_warnings(pending: PendingRun, device: DeviceSetup) -> list[str]:
+def limit_warnings(pending: PendingRun, device: DeviceSetup) -> list[str]:
+    """Where a device's limits curtail this run. Refuses a run that they make pointless."""
     step = cast(MotorStep, pending.step)
     used = pending.record.pulses(device) if pending.record else 0
     planned, wanted_s = step.pulses

@@ -232,7 +232,7 @@ class Engine:
         for message in self._screen.link.receive():
             match message:
                 case scenes.Opened():
-                    self._app.send(messages.ScreenState(True, message.has_sound))
+                    self._app.send(messages.ScreenState(True, message.has_sound, message.monitors))
                 case scenes.Preview():
                     self._app.update(message)
                 case scenes.Shown() if self._live:

@@ -128,6 +128,8 @@ class ScreenState:
 
     is_open: bool
     has_sound: bool
+    monitors: int = 1
+    """0 if there is no display, and the window is drawn unseen."""
 
 
 @dataclass(frozen=True)
