@@ -1,0 +1,60 @@
+"""The serial ports that a board's dongle may be on. Listing them opens none."""
+
+import os
+from dataclasses import dataclass
+
+from serial.tools import list_ports
+
+
+@dataclass(frozen=True)
+class Port:
+    """A serial port, and what the operating system knows of the USB adapter behind it."""
+
+    name: str
+    description: str = ""
+    usb_id: tuple[int, int] | None = None
+    """The adapter's vendor and product."""
+    serial_number: str = ""
+
+
+def serial_ports() -> list[Port]:
+    """List this computer's serial ports, by name."""
+    return [
+        Port(
+            found.device,
+            "" if found.description == "n/a" else found.description,
+            None if found.vid is None or found.pid is None else (found.vid, found.pid),
+            found.serial_number or "",
+        )
+        for found in sorted(list_ports.comports())
+    ]
+
+
+def is_same_port(one: str, other: str) -> bool:
+    """Whether two names mean one port, such as a link and its target, or com3 and COM3."""
+    return _plain(one) == _plain(other)
+
+
+def _plain(name: str) -> str:
+    name = name.strip().removeprefix("\\\\.\\")
+    # macOS has two files for each port.
+    path = os.path.realpath(name).replace("/dev/tty.", "/dev/cu.")
+    return path if name.startswith("/") else name.upper()
+
+
+def port_named(name: str, ports: list[Port]) -> Port:
+    """Find a port among `ports`. One that is not listed is known by its name alone."""
+    return next((port for port in ports if is_same_port(port.name, name)), Port(name))
+
+
+def same_adapter(known: Port, ports: list[Port]) -> Port | None:
+    """Find an adapter among `ports` again; None while it is unplugged.
+
+    It may come back under another name, and its old name may have gone to a robot.
+    """
+    identity = known.usb_id, known.serial_number
+    there = port_named(known.name, ports)
+    if (there.usb_id, there.serial_number) == identity:
+        return there
+    alike = [port for port in ports if (port.usb_id, port.serial_number) == identity]
+    return alike[0] if known.serial_number and len(alike) == 1 else None
