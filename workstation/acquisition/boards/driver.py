@@ -163,7 +163,7 @@ def _start(board: Board, port: str, held: int | None) -> Any:
                 raise
             time.sleep(_AT_ONCE_S)
             _prepare(shim, held)
-        if board.setup and "no daisy" in shim.config_board(board.setup).casefold():
+        if board.setup and "no daisy to attach" in shim.config_board(board.setup).casefold():
             raise Refusal(
                 "This Cyton finds no Daisy. Switch it off and press the Daisy onto it, or choose "
                 "the Cyton alone."

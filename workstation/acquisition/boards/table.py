@@ -37,6 +37,8 @@ class Board:
     origin: Origin = Origin.AMPLIFIER
     advice: str = ""
     """What to check if it does not answer."""
+    caution: str = ""
+    """What to know before connecting."""
 
     @property
     def rows(self) -> list[int]:
@@ -104,7 +106,8 @@ BOARDS = {
         counter_cycle=200,
         shares_numbers=True,
         dongle=_BLED112,
-        advice="Check that this is its dongle's port, and that the board is on and its light blinks.",
+        advice="Check that this is its dongle's port, and that the board's light is blinking.",
+        caution="Switch off every other Ganglion nearby: the dongle takes the first that it hears.",
     ),
     "unicorn": Board(
         title="Unicorn Hybrid Black",
@@ -135,6 +138,7 @@ BOARDS = {
         counter_cycle=256,
         cap=(*_UNICORN, "F5", "F7", "F3", "F1", "F2", "F4", "F6", "F8"),
         origin=Origin.SIMULATED,
+        caution="Simulated sine waves, for trying the program without an amplifier.",
     ),
 }
 

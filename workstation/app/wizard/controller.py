@@ -6,13 +6,12 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from workstation.acquisition.channel_map import ChannelMap
-from workstation.acquisition.live.lsl import StreamChoice
 from workstation.acquisition.source import SourceChoice, SourceInfo
 from workstation.app.context import Context
 from workstation.app.wizard.failover import Failover
 from workstation.clinic.bci.motor_runs import start_motor_run
 from workstation.clinic.sessions import conduct
-from workstation.clinic.sessions.amplifiers import save_map, saved_map
+from workstation.clinic.sessions.amplifiers import AmplifierChoice, save_map, saved_map
 from workstation.clinic.sessions.devices import stop_orphaned
 from workstation.clinic.sessions.history import SessionRecord, history, session_record
 from workstation.clinic.sessions.pending_run import PendingRun, PreparedRun
@@ -139,12 +138,12 @@ class SessionController(QObject):
         `source_connected` or `source_refused` follows.
         """
         self._choice, self.source = choice, None
-        saved = saved_map(self.clinic, choice) if isinstance(choice, StreamChoice) else None
+        saved = saved_map(self.clinic, choice) if isinstance(choice, AmplifierChoice) else None
         self.engine.send(messages.Connect(choice, saved))
 
     def remap(self, channel_map: ChannelMap) -> None:
         """Apply a channel map, kept for good for an amplifier and otherwise for this session."""
-        if isinstance(self._choice, StreamChoice):
+        if isinstance(self._choice, AmplifierChoice):
             save_map(self.clinic, self._choice, channel_map)
         self.engine.send(channel_map)
 

@@ -1,0 +1,176 @@
+"""The list of sources to choose from: LSL streams, boards and the virtual patient."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from workstation.acquisition.boards.choice import BoardChoice
+from workstation.acquisition.boards.driver import missing_brainflow
+from workstation.acquisition.boards.table import standard_cap
+from workstation.acquisition.channel_map import ChannelMap
+from workstation.acquisition.live.lsl import StreamChoice
+from workstation.acquisition.source import Origin, SourceChoice
+from workstation.app.widgets.parts import button, column, label
+from workstation.app.widgets.table import RecordTable
+from workstation.app.wizard.board_dialog import BoardDialog
+from workstation.clinic.folder import Clinic
+from workstation.clinic.sessions.amplifiers import boards_at_hand, saved_map, was_used_last
+from workstation.dsp.layout import ChannelKind
+
+_PORTS_MS = 1000
+_LAST_TIME, _SIMULATED = "Used last time", "Simulated EEG"
+_NONE_FOUND = (
+    "Looking for amplifiers…\n\nSwitch the amplifier on, and plug in its dongle or start its LSL "
+    "stream in the maker's software. It appears here by itself. If that software runs on another "
+    "computer, allow the network search under Settings."
+)
+
+
+class SourceList(QWidget):
+    """The table of sources, and under it the cap of a board that is chosen.
+
+    Its owner gives it the streams, and places its button `other_board`. It looks for dongles
+    itself, without opening a port. Enter or a double click passes a source to `on_open`.
+    """
+
+    changed = Signal()
+
+    def __init__(
+        self,
+        clinic: Clinic,
+        on_open: Callable[[SourceChoice], object],
+        virtual: SourceChoice | None = None,
+    ) -> None:
+        super().__init__()
+        self._clinic, self._virtual = clinic, virtual
+        self._streams: list[StreamChoice] = []
+        self._boards: list[BoardChoice] = []
+        self._added: BoardChoice | None = None
+        self._preselected = False
+        self._cap_asked_of: SourceChoice | None = None
+        columns = ["Source", "Channels", "Rate", "Computer or port", "Remark"]
+        self.table: RecordTable[SourceChoice] = RecordTable(columns, 0, on_open)
+        self.table.verticalHeader().setDefaultSectionSize(46)
+        self.table.itemSelectionChanged.connect(self._show_cap)
+        self.table.pressed.connect(lambda: setattr(self, "_preselected", False))
+        self.cap, self._electrodes = QCheckBox(), label(role="muted")
+        self._missing = label(role="small")
+        self.other_board = button("OpenBCI or Unicorn…", self._ask_board)
+        parts = (self.table, 1), self.cap, self._electrodes, self._missing
+        self.setLayout(column(*parts, spacing=6))
+        self._timer = QTimer(self, interval=_PORTS_MS)
+        self._timer.timeout.connect(self._look_for_boards)
+        self._timer.start()
+        self.refresh()
+
+    @property
+    def chosen(self) -> SourceChoice | None:
+        """The source of the selected row, if any."""
+        return self.table.chosen
+
+    @property
+    def accepted_cap(self) -> ChannelMap | None:
+        """The chosen board's standard cap, if the user has just said that it is wired so."""
+        choice = self.chosen
+        is_accepted = self.cap.isVisibleTo(self) and self.cap.isChecked()
+        return (
+            standard_cap(choice.board) if is_accepted and isinstance(choice, BoardChoice) else None
+        )
+
+    def show_streams(self, streams: list[StreamChoice]) -> None:
+        """List these streams, unless the list is disabled."""
+        if streams != self._streams and self.isEnabled():
+            self._streams = streams
+            self._fill()
+
+    def refresh(self) -> None:
+        """Look for boards now, and list everything afresh."""
+        self._boards = boards_at_hand(self._clinic)
+        self._fill()
+
+    def _look_for_boards(self) -> None:
+        if self.isVisible() and self.isEnabled() and boards_at_hand(self._clinic) != self._boards:
+            self.refresh()
+
+    def _ask_board(self) -> None:
+        dialog = BoardDialog(self, self._clinic, self._add)
+        dialog.notice.say(missing_brainflow(), "warning")
+        dialog.open()
+
+    def _add(self, choice: BoardChoice) -> None:
+        self._added = choice
+        self.refresh()
+        self.table.selectRow(self.table.records.index(choice))
+        self._preselected = False
+
+    def _fill(self) -> None:
+        """List the sources, and preselect only last time's, where it has no twin."""
+        chosen = None if self._preselected else self.chosen
+        rows = [*self._stream_rows(), *self._board_rows()]
+        if self._virtual:
+            rows.append((self._virtual, ["Virtual patient (built in)", "", "", "", _SIMULATED]))
+        asked_of, was_ticked = self._cap_asked_of, self.cap.isChecked()
+        self.table.fill(rows, _NONE_FOUND)
+        usual = [choice for choice in self.table.records if was_used_last(self._clinic, choice)]
+        self._preselected = chosen not in self.table.records and len(usual) == 1
+        if (chosen := usual[0] if self._preselected else chosen) in self.table.records:
+            self.table.selectRow(self.table.records.index(chosen))
+        self._show_cap()
+        self.cap.setChecked(was_ticked and self.chosen == asked_of)
+        self._missing.setText(missing_brainflow())
+        self._missing.setVisible(bool(self._missing.text()))
+
+    def _stream_rows(self) -> list[tuple[SourceChoice, list[str]]]:
+        alike = Counter(stream.amplifier for stream in self._streams)
+        source_ids = Counter(stream.source_id for stream in self._streams)
+        rows: list[tuple[SourceChoice, list[str]]] = []
+        for stream in self._streams:
+            remark = _LAST_TIME if was_used_last(self._clinic, stream) else ""
+            if alike[stream.amplifier] > 1:
+                remark = f"⚠ Has a twin; this is {stream.uid[:4]}"
+            elif stream.source_id and source_ids[stream.source_id] > 1:
+                remark = remark or "One of several from its software"
+            size = [str(stream.channel_count), f"{stream.rate_hz:g} Hz"]
+            rows.append((stream, [stream.name, *size, stream.hostname, remark]))
+        return rows
+
+    def _board_rows(self) -> list[tuple[SourceChoice, list[str]]]:
+        boards = self._boards
+        if (added := self._added) and added not in boards:
+            boards = [*(each for each in boards if each.amplifier != added.amplifier), added]
+        rows: list[tuple[SourceChoice, list[str]]] = []
+        for choice in boards:
+            board = choice.kind
+            remark = _LAST_TIME if was_used_last(self._clinic, choice) else ""
+            if board.origin is Origin.SIMULATED:
+                remark = _SIMULATED
+            size = [str(len(board.eeg_rows)), f"{board.rate_hz:g} Hz"]
+            rows.append((choice, [board.title, *size, choice.port, remark]))
+        return rows
+
+    def _show_cap(self) -> None:
+        """Offer a new board's standard cap, or say which electrodes are kept for a known one."""
+        choice, offer, words = self.chosen, "", ""
+        if isinstance(choice, BoardChoice) and choice.kind.origin is Origin.AMPLIFIER:
+            if saved := saved_map(self._clinic, choice):
+                names = [c.name for c in saved.channels if c.kind is ChannelKind.EEG]
+                words = (
+                    f"Its electrodes, as saved: {', '.join(names)}. The next page can change them."
+                )
+            elif choice.kind.cap:
+                offer = "The cap is wired as its maker delivers it"
+                words = f"That is, from channel 1: {', '.join(choice.kind.cap)}. "
+                words += "If not, name the electrodes on the next page."
+            else:
+                words = "Name its electrodes on the next page."
+            words = f"{words} {choice.kind.caution}".strip()
+        if choice != self._cap_asked_of:
+            self._cap_asked_of = choice
+            self.cap.setChecked(False)
+        self.cap.setText(offer)
+        self.cap.setVisible(bool(offer))
+        self._electrodes.setText(words)
+        self._electrodes.setVisible(bool(words))
+        self.changed.emit()
