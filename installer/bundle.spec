@@ -39,7 +39,8 @@ program = Analysis(
     ],
     hiddenimports=[name for each in LAZY for name in collect_submodules(each, is_not_a_test)],
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
-    excludes=["tkinter", "pandas", "pytest", "IPython"],
+    # BrainFlow carries SimpleBLE, whose licence (BUSL-1.1) keeps it out of what we hand on.
+    excludes=["brainflow", "tkinter", "pandas", "pytest", "IPython"],
 )
 code = PYZ(program.pure)
 

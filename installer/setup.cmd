@@ -1,5 +1,5 @@
 @echo off
-rem Called by start.cmd and bundle.cmd, with VENV set. The argument names an extra, such as [bundle].
+rem Called by the other scripts, with VENV set. The argument names an extra, such as [bundle].
 set "ROOT=%~dp0.."
 set "BIN=%VENV%\Scripts"
 if exist "%BIN%\python.exe" goto install
@@ -11,10 +11,10 @@ set "PYTHON=py -3"
 
 :install
 copy /b /y "%ROOT%\pyproject.toml" + "%ROOT%\installer\constraints.txt" "%VENV%\wanted" >nul
-fc /b "%VENV%\wanted" "%VENV%\installed" >nul 2>nul && exit /b 0
+fc /b "%VENV%\wanted" "%VENV%\installed%~1" >nul 2>nul && exit /b 0
 echo Installing the program. The first time, this takes a few minutes.
 "%BIN%\python.exe" -m pip install -q -c "%ROOT%\installer\constraints.txt" -e "%ROOT%\.%~1" || exit /b 1
-copy /b /y "%VENV%\wanted" "%VENV%\installed" >nul
+copy /b /y "%VENV%\wanted" "%VENV%\installed%~1" >nul
 exit /b 0
 
 :no_python

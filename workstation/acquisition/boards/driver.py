@@ -46,8 +46,10 @@ def missing_brainflow() -> str:
     needs = "OpenBCI and Unicorn amplifiers connect directly with the extra “boards” (BrainFlow)."
     if getattr(sys, "frozen", False):
         return f"{needs} This edition cannot hold it: stream from the maker's software instead."
-    script = "installer\\add-boards.cmd" if sys.platform == "win32" else "installer/add-boards.sh"
-    return f'{needs} To get it, run {script}, or: pip install "neurorehab-workstation[boards]"'
+    script = (
+        "installer\\add-boards.cmd" if sys.platform == "win32" else "sh installer/add-boards.sh"
+    )
+    return f"{needs} To get it, run {script} in the program's folder, or pip install brainflow."
 
 
 class Driver:
