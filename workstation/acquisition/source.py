@@ -62,6 +62,8 @@ class SourceInfo:
     layout: Layout
     correction: str = ""
     """What a channel map did to the numbers."""
+    scaling_factor: float = 1.0
+    """The factor that the stream states for its EEG channels, which has been applied."""
 
 
 LATE_S = 0.35

@@ -6,8 +6,8 @@ import pytest
 from tests.support.data import rest_of
 from tests.support.simulated import VIRTUAL
 from workstation.acquisition.formats.time_stamps import gaps_in
+from workstation.acquisition.live.reception import Reception
 from workstation.acquisition.live.repeats import RepeatWatch
-from workstation.acquisition.live.stream_clock import StreamClock
 from workstation.reports.text.stream_wording import stream_faults, stream_remarks
 
 RATE_HZ, CHUNK = 500, 20
@@ -19,27 +19,29 @@ def stamps_for(seconds, rate_hz=RATE_HZ, jitter_s=0.0):
 
 
 def listen(stamps, arrivals=None):
-    """The clock, the gaps by sample, and how late each chunk was."""
-    clock, gaps, late_s = StreamClock(RATE_HZ), {}, []
+    """The reception, the gaps by sample, and how late each chunk was."""
+    reception, gaps, late_s = Reception(RATE_HZ), {}, []
     arrivals = np.maximum.accumulate(stamps if arrivals is None else arrivals)
+    numbers = np.arange(len(stamps), dtype=float)[None]
     for at in range(0, len(stamps), CHUNK):
-        found = clock.take(stamps[at : at + CHUNK], float(arrivals[at : at + CHUNK][-1]) + 0.001)
-        gaps |= {at + place: lost_s for place, lost_s in found.items()}
-        late_s.append(clock.late_s)
-    return clock, gaps, np.array(late_s)
+        part = slice(at, at + CHUNK)
+        for chunk in reception.take(numbers[:, part], stamps[part], arrivals[part][-1] + 0.001):
+            gaps |= {chunk.data[0, 0]: chunk.gap_s} if chunk.after_gap else {}
+            late_s.append(chunk.late_s)
+    return reception, gaps, np.array(late_s)
 
 
 def test_a_drifting_rate_is_measured_and_is_neither_a_gap_nor_a_delay():
-    clock, gaps, late_s = listen(stamps_for(120, rate_hz=499.83))
-    assert (gaps, stream_faults(clock.timing)) == ({}, []) and late_s.max() < 0.01
-    assert stream_remarks(clock.timing, RATE_HZ) == ["It really runs at 499.83 Hz."]
+    reception, gaps, late_s = listen(stamps_for(120, rate_hz=499.83))
+    assert (gaps, stream_faults(reception.timing)) == ({}, []) and late_s.max() < 0.01
+    assert stream_remarks(reception.timing, RATE_HZ) == ["It really runs at 499.83 Hz."]
 
 
 def test_jitter_is_noticed_and_makes_no_gap():
     stamps = stamps_for(30, jitter_s=0.06)
-    clock, gaps, _ = listen(stamps)
+    reception, gaps, _ = listen(stamps)
     assert gaps == {} and gaps_in(stamps, RATE_HZ) == []
-    assert "jitter" in stream_remarks(clock.timing, RATE_HZ)[0]
+    assert "jitter" in stream_remarks(reception.timing, RATE_HZ)[0]
 
 
 @pytest.mark.parametrize(("jitter_s", "lost"), [(0.0, 3), (0.03, 200)])
@@ -72,9 +74,9 @@ def test_stamps_that_skip_nothing_over_a_silence_give_a_gap_and_then_go_on():
 
 def test_counted_stamps_of_a_slow_amplifier_never_go_stale_and_its_rate_is_told():
     stamps = stamps_for(120)
-    clock, gaps, late_s = listen(stamps, stamps / 0.99)
+    reception, gaps, late_s = listen(stamps, stamps / 0.99)
     assert gaps == {} and late_s.max() < 0.05
-    assert stream_remarks(clock.timing, RATE_HZ) == ["It really runs at 495.00 Hz."]
+    assert stream_remarks(reception.timing, RATE_HZ) == ["It really runs at 495.00 Hz."]
 
 
 @pytest.mark.parametrize("buffer", [1, 16, 60])

@@ -3,7 +3,6 @@
 import time
 from collections import deque
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any
 from xml.etree import ElementTree
 
@@ -11,10 +10,12 @@ import numpy as np
 
 from workstation import limits
 from workstation.acquisition.formats.time_stamps import in_seconds
-from workstation.acquisition.live.stream_clock import StreamClock
+from workstation.acquisition.live.counters import FoundCounter
+from workstation.acquisition.live.reception import Reception
 from workstation.acquisition.source import Chunk, Cue, Origin, SourceInfo
-from workstation.acquisition.stream_description import declared_channels
+from workstation.acquisition.stream_description import declared_channels, declared_scales
 from workstation.dsp.arrays import Floats
+from workstation.dsp.electrodes import has_position
 from workstation.dsp.layout import Layout, identify_channels, microvolts_per
 from workstation.errors import Refusal
 from workstation.lsl_library import lsl
@@ -25,6 +26,8 @@ _RECONNECT_S = 0.5
 _LONGEST_PULL = 4096
 _SEARCH_S = 1.2
 """One whole round of liblsl's queries. A shorter search misses streams."""
+_SILENT_S = 2.0
+"""After so long a silence, a new stream like ours is taken for the same amplifier, restarted."""
 
 
 @dataclass(frozen=True)
@@ -83,15 +86,28 @@ class StreamFinder:
         return {_choice(s): s for s in sorted(streams, key=lambda s: (s.name(), s.uid()))}
 
 
+@dataclass(frozen=True)
+class _Connection:
+    """An open inlet, what it carries, and each channel's factor to microvolts, (channels, 1)."""
+
+    uid: str
+    inlet: Any
+    info: SourceInfo
+    scale: Floats
+
+
 class LslSource:
-    """A `Source` that reads one LSL stream, and publishes the cues as a marker stream."""
+    """A `Source` that reads one LSL stream, and publishes the cues as a marker stream.
+
+    If the amplifier's software restarts, it goes on with the new stream.
+    """
 
     def __init__(self, choice: StreamChoice) -> None:
-        self._choice, self._uid = choice, choice.uid
+        self._choice = choice
         self._finder: StreamFinder | None = StreamFinder()
         self._twins: set[str] = set()
-        self._twins_due_s = 0.0
-        self._clock = StreamClock(choice.rate_hz)
+        self._left: list[_Connection] = []
+        """Streams that were left because they stayed silent, though still connected."""
         self._pulled: deque[Chunk] = deque()
         try:
             limits.check_signal(choice.channel_count, choice.rate_hz)
@@ -99,22 +115,31 @@ class LslSource:
             raise Refusal(f"The stream “{choice.name}” cannot be used: {refusal}.") from refusal
         time.sleep(_SEARCH_S)
         deadline_s = time.monotonic() + _CONNECT_S
-        while self._uid not in (alike := self._alike()) and time.monotonic() < deadline_s:
+        while choice.uid not in (alike := self._alike()) and time.monotonic() < deadline_s:
             time.sleep(0.1)
-        if self._uid not in alike or not (opened := _open(alike[self._uid], _CONNECT_S)):
+        if choice.uid not in alike or not (opened := _open(alike[choice.uid], _CONNECT_S)):
             raise Refusal(
                 f"The stream “{choice.name}” does not answer. "
                 "Check that the amplifier's software is still streaming, then choose it again."
             )
-        self._inlet, self.info, self._scale = opened
-        self._cues = _cue_outlet(self._uid)
+        self.info = opened.info
+        self._reception = Reception(choice.rate_hz, _counter(alike[choice.uid], opened.info))
+        self._use(opened)
         self._note_twins()
 
+    def _use(self, connection: _Connection) -> None:
+        self._connection: _Connection | None = connection
+        self._uid, self._scale = connection.uid, connection.scale
+        self._cues = _cue_outlet(connection.uid)
+        self._heard_s, self._twins_due_s, self._retry_s = time.monotonic(), 0.0, 0.0
+
     def _alike(self) -> dict[str, Any]:
-        """Find the visible streams that look like the chosen one, by their `uid`."""
+        """Find the visible streams that look like the chosen one and were not left, by `uid`."""
         found = self._finder.found() if self._finder else {}
-        amplifier = self._choice.amplifier
-        return {c.uid: stream for c, stream in found.items() if c.amplifier == amplifier}
+        amplifier, left = self._choice.amplifier, {each.uid for each in self._left}
+        return {
+            c.uid: s for c, s in found.items() if c.amplifier == amplifier and c.uid not in left
+        }
 
     def _note_twins(self) -> None:
         """Note the look-alikes: a stream that runs beside ours is another amplifier."""
@@ -123,54 +148,70 @@ class LslSource:
             self._twins = set(self._alike()) - {self._uid}
 
     def read(self, timeout_s: float, wanted: int = 1) -> Chunk | None:
-        if not self._pulled and self._inlet is None:
-            self._look_for_return(timeout_s)
-        elif not self._pulled:
-            self._pull(timeout_s, wanted)
+        if not self._pulled:
+            self._go_back()
+            data, stamps = self._pull(timeout_s, wanted)
+            for chunk in self._reception.take(data, stamps, lsl().local_clock()):
+                timing = replace(chunk.timing, twins=len(self._twins))
+                self._pulled.append(replace(chunk, data=chunk.data * self._scale, timing=timing))
+            if self._connection is None or time.monotonic() - self._heard_s > _SILENT_S:
+                self._look_for_return()
         return self._pulled.popleft() if self._pulled else None
 
-    def _pull(self, timeout_s: float, wanted: int) -> None:
+    def _pull(self, timeout_s: float, wanted: int) -> tuple[Floats, Floats]:
+        """Pull the stream's own numbers, (channels, samples), and their stamps; perhaps none."""
+        nothing = np.zeros((self._choice.channel_count, 0)), np.zeros(0)
+        if self._connection is None:
+            time.sleep(timeout_s)
+            return nothing
         try:
-            samples, stamps = self._inlet.pull_chunk(
+            samples, stamps = self._connection.inlet.pull_chunk(
                 timeout_s, _LONGEST_PULL, min_samples=min(wanted, _LONGEST_PULL), as_numpy=True
             )
         except lsl().util.LostError:
-            self._inlet = None
-            return
+            self._connection = None
+            return nothing
         if not len(stamps):
-            return
+            return nothing
+        self._heard_s = time.monotonic()
         self._note_twins()
-        data, stamps = samples.T.astype(float) * self._scale, in_seconds(np.asarray(stamps))
-        gaps = self._clock.take(stamps, lsl().local_clock())
-        timing = replace(self._clock.timing, twins=len(self._twins))
-        for start, stop in pairwise(sorted({0, *gaps, len(stamps)})):
-            late_s = self._clock.late_s + abs(float(stamps[-1] - stamps[stop - 1]))
-            chunk = Chunk(data[:, start:stop], start in gaps, gaps.get(start), late_s, timing)
-            self._pulled.append(chunk)
+        return samples.T.astype(float), in_seconds(np.asarray(stamps))
 
-    def _look_for_return(self, timeout_s: float) -> None:
-        """Reconnect to a lost amplifier, if exactly one stream can be it.
+    def _look_for_return(self) -> None:
+        """Reconnect to a lost or silent amplifier, if exactly one stream can be it.
 
         liblsl's own recovery goes by `source_id`, which amplifiers in two rooms can share.
         """
-        time.sleep(timeout_s)
-        alike = self._alike()
-        new = set(alike) - self._twins
+        if time.monotonic() < self._retry_s:
+            return
+        alike, silent = self._alike(), self._connection
+        new = set(alike) - self._twins - ({silent.uid} if silent else set())
         # If a twin has gone too, a new stream could be either of them.
         if len(new) != 1 or not (new == {self._uid} or self._twins <= set(alike)):
             return
-        uid = new.pop()
-        opened = _open(alike[uid], _RECONNECT_S)
-        if opened and opened[1] == self.info:
-            self._inlet, _, self._scale = opened
-            self._cues, self._uid = _cue_outlet(uid), uid
-            self._clock.restart()
+        opened = _open(alike[new.pop()], _RECONNECT_S)
+        self._retry_s = time.monotonic() + _SEARCH_S
+        if opened and opened.info == self.info:
+            self._left += [silent] if silent else []
+            self._use(opened)
+            self._reception.restart()
+
+    def _go_back(self) -> None:
+        """Return to a stream that was left and sends again: its successor was a twin."""
+        for number, connection in enumerate(self._left):
+            if connection.inlet.samples_available():
+                del self._left[number:]
+                self._twins.add(self._uid)
+                self._use(connection)
+                self._reception.restart()
+                return
 
     def announce(self, cue: Cue) -> None:
         self._cues.push_sample([cue.value])
 
     def close(self) -> None:
-        self._inlet = self._cues = self._finder = None
+        self._connection = self._cues = self._finder = None
+        self._left = []
 
 
 def _cue_outlet(amplifier_uid: str) -> Any:
@@ -178,8 +219,14 @@ def _cue_outlet(amplifier_uid: str) -> Any:
     return lsl().StreamOutlet(stream)
 
 
-def _open(stream: Any, timeout_s: float) -> tuple[Any, SourceInfo, Floats] | None:
-    """An inlet, what it carries, and each channel's factor to microvolts; None if it is silent."""
+def _counter(stream: Any, info: SourceInfo) -> FoundCounter:
+    """Make the search for a sample counter, among the channels that name no electrode."""
+    rows = [row for row, name in enumerate(info.layout.names) if not has_position(name)]
+    return FoundCounter(rows, 2**24 if stream.channel_format() == lsl().cf_float32 else 2**53)
+
+
+def _open(stream: Any, timeout_s: float) -> _Connection | None:
+    """Connect to a stream; None if it does not answer."""
     inlet = lsl().StreamInlet(stream, recover=False)
     try:
         description = ElementTree.fromstring(inlet.info(timeout_s).as_xml())
@@ -190,5 +237,8 @@ def _open(stream: Any, timeout_s: float) -> tuple[Any, SourceInfo, Floats] | Non
     declared = description.findtext("desc/acquisition/origin")
     origin = next((origin for origin in Origin if origin == declared), Origin.AMPLIFIER)
     layout = Layout(stream.nominal_srate(), identify_channels(labels, units, types))
-    scale = np.array([[microvolts_per(unit) or 1.0] for unit in units])
-    return inlet, SourceInfo(stream.name(), origin, layout), scale
+    stated = np.array(declared_scales(description))
+    scale = stated * [microvolts_per(unit) or 1.0 for unit in units]
+    of_eeg = float(np.median(stated[layout.rows(layout.eeg)])) if layout.eeg else 1.0
+    info = SourceInfo(stream.name(), origin, layout, scaling_factor=of_eeg)
+    return _Connection(stream.uid(), inlet, info, scale[:, None])
