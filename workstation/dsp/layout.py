@@ -6,16 +6,19 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from workstation.dsp.electrodes import standard_name
+from workstation.dsp.labels import electrode_names, off_scalp
 from workstation.errors import MissingElectrode, Refusal
 
 MIN_RATE_HZ = 100.0
 """The lowest sampling rate that is taken, because the methods filter up to 45 Hz."""
 
 _EYE = re.compile(r"EOG|^[HV]EO|^[LR]OC\b|^EYE", re.IGNORECASE)
+_EYE_INPUT = re.compile(r"\b([LR]OC|E[12][-:][AM][12])\b", re.IGNORECASE)
 _NOT_BRAIN = re.compile(
     r"E[CK]G|EXG\d|RESP|TEMP|MARK|EVENT|TRIG|STI[M ]|STATUS|ACC|AUX|COUNTER|BATTERY"
     r"|TIMESTAMP|INTERPOLATE|SAMPLE|PULSE|S[AP]O2|GSR|PHOTIC|MISC|RAW_?CQ|^[CE]Q[._ ]|VALIDATION"
-    r"|PACKET|DIGITAL|ANALOG|^ERG[O\d]|^BIP ?\d|PLETH|PPG|IMPEDANCE|SATURATION|^FW(BUF|CLOCK)",
+    r"|PACKET|DIGITAL|ANALOG|^ERG[O\d]|^BIP ?\d|PLETH|PPG|IMPEDANCE|SATURATION|^FW(BUF|CLOCK)"
+    r"|TIME[ _.-]STAMP|^TIME\b|^(TRG|TTL|STI|MKR|MRK|DIN)[ _]?\d*\b",
     re.IGNORECASE,
 )
 _PLUG = re.compile(r"[A-I]\d{1,2}")
@@ -79,11 +82,12 @@ class Layout:
     def narrowed(self, labels: Sequence[str]) -> "Layout":
         """Copy the layout so that only the channels with these labels count as EEG.
 
-        The rows stay. A label may be in any case, or in any form that `standard_name` reads. An
+        The rows stay. A label may be in any case, or in any form that a source may give it. An
         unknown one is refused, as is that of an EMG or gyroscope channel.
         """
         typed = {name.casefold(): name for name in self.names}
-        names = [typed.get(label.casefold()) or standard_name(label) or label for label in labels]
+        plain = electrode_names([standard_name(label) or label for label in labels])
+        names = [typed.get(a.casefold(), b) for a, b in zip(labels, plain, strict=True)]
         chosen = self.rows(names)
         sensors = self.of_kind(ChannelKind.EMG) + self.of_kind(ChannelKind.GYROSCOPE)
         if named := [name for name in names if name in sensors]:
@@ -135,6 +139,26 @@ def identify_channels(
     """Name and classify channels from the labels, units and types that a source declares.
 
     Order is never a clue. Names come out unique: a repeated one is numbered.
+    """
+    alone = _read_singly(labels, units, types)
+    spare = off_scalp([channel.name for channel in alone if channel.kind is ChannelKind.EEG])
+    names = electrode_names([channel.name for channel in alone])
+    return tuple(
+        Channel(name, _spare_kind(channel.name) if channel.name in spare else channel.kind)
+        for name, channel in zip(names, alone, strict=True)
+    )
+
+
+def _spare_kind(name: str) -> ChannelKind:
+    return ChannelKind.EOG if _EYE_INPUT.search(name) else ChannelKind.OTHER
+
+
+def _read_singly(
+    labels: Sequence[str], units: Sequence[str] | None, types: Sequence[str] | None
+) -> tuple[Channel, ...]:
+    """Name and classify each channel by its own label, unit and type.
+
+    Saved channel maps hold these names, so they must stay as they are: see `ChannelMap.fits`.
     """
     blank = [""] * len(labels)
     channels: dict[str, Channel] = {}
