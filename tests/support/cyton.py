@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+from serial.tools.list_ports_common import ListPortInfo
 
 from workstation.acquisition.virtual.patient import CAP, VirtualChoice, VirtualPatient
 
@@ -18,6 +19,14 @@ ULTRACORTEX = ["Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2"]
 ULTRACORTEX += ["F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4"]
 _PACKETS_PER_S = 250
 _NO_BOARD = b"Failure: Communications timeout - Device failed to poll Host$$$"
+
+
+def usb_port(name, serial_number="DM01", usb_id=(0x0403, 0x6015)):
+    """A port as pyserial lists it; by default, that of a Cyton's dongle."""
+    port = ListPortInfo(str(name), skip_link_detection=True)
+    port.vid, port.pid = usb_id
+    port.serial_number, port.description = serial_number, "USB serial adapter"
+    return port
 
 
 class VirtualHead:

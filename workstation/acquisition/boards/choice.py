@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from workstation.acquisition.boards.driver import missing_brainflow
+from workstation.acquisition.boards.source import BoardSource
 from workstation.acquisition.boards.table import BOARDS, Board, board_name
-from workstation.acquisition.source import Source
 from workstation.errors import InvalidField, Refusal
 
 
@@ -40,9 +40,7 @@ class BoardChoice:
                 f"{self.kind.title} needs its dongle's serial port, such as COM3 or /dev/ttyUSB0.",
             )
 
-    def open(self) -> Source:
-        from workstation.acquisition.boards.source import BoardSource
-
+    def open(self) -> BoardSource:
         if missing := missing_brainflow():
             raise Refusal(missing)
         self.require_port()

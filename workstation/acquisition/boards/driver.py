@@ -58,7 +58,9 @@ class Driver:
     def __init__(self, board: Board, port: str) -> None:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_main, args=(theirs, board, port), daemon=True)
+        self._process = context.Process(
+            target=_main, name="board", args=(theirs, board, port), daemon=True
+        )
         self._process.start()
         theirs.close()
 

@@ -126,7 +126,7 @@ BOARDS = {
         cap=_UNICORN,
         advice=(
             "Check that it is on, that it is paired with this computer by Bluetooth, and that no "
-            "other program is using it. Linux needs the package libbluetooth3; macOS cannot read it."
+            "other program has it. Linux needs the package libbluetooth3; macOS cannot read it."
         ),
     ),
     "synthetic": Board(
