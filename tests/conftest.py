@@ -8,6 +8,7 @@ from workstation.clinic.folder import open_or_create
 
 REAL_TIME = (
     "tests/app/",
+    "tests/acquisition/boards/",
     "tests/acquisition/test_sources.py",
     "tests/devices/",
     "tests/engine/process/",
