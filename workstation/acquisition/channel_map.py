@@ -101,6 +101,8 @@ def size_warnings(recording: Recording) -> list[str]:
 
 def size_words(amplitude_uv: float) -> str:
     """Word an amplitude to three significant digits, such as "12.3 µV"."""
+    if amplitude_uv >= 1e12:
+        return f"{amplitude_uv:.3g} µV"
     digits = np.format_float_positional(amplitude_uv, 3, fractional=False, trim="-")
     return f"{digits} µV"
 

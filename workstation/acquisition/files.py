@@ -1,13 +1,15 @@
 """Opens a recording in any supported format."""
 
+import re
 import struct
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from workstation import limits
+from workstation.acquisition.amplitude import amplitude_warnings
 from workstation.acquisition.caps import with_typed_names
-from workstation.acquisition.formats.brainvision import read_brainvision
+from workstation.acquisition.formats.brainvision import is_brainvision_samples, read_brainvision
 from workstation.acquisition.formats.cnt import read_cnt
 from workstation.acquisition.formats.edf import read_edf
 from workstation.acquisition.formats.eeglab import read_eeglab
@@ -30,6 +32,27 @@ READERS: dict[str, Callable[[Path], Recording]] = {
     ".xdf": read_xdf,
     **dict.fromkeys([".txt", ".csv", ".tsv"], read_openbci),
 }
+_SIGNATURES = {
+    ".edf": ("an EDF file", rb"0[ \0]{7}.{160}\d\d\D\d\d\D..\d\d\D\d\d\D\d\d"),
+    ".bdf": ("a BDF file", rb"\xffBIOSEMI"),
+    ".gdf": ("a GDF file", rb"GDF \d\.\d"),
+    ".vhdr": ("a BrainVision header", rb"(\xef\xbb\xbf)?Brain ?Vision[^\n]*Header File"),
+    ".cnt": ("a Neuroscan or ANT Neuro file", rb"Version 3\.0|RIFF.{4}CNT |RF64.{8}CNT "),
+    ".set": ("a MATLAB file", rb"MATLAB \d\.\d MAT-file"),
+    ".fif": ("a FIF file", rb"\0\0\0\x64\0\0\0\x1f\0\0\0\x14"),
+    ".xdf": ("an XDF file", rb"XDF:"),
+}
+"""What a file that begins with these bytes is, by the ending that it should have."""
+_UNREAD_SIGNATURES = {
+    "in Nihon Kohden's own format. Export it as EDF": rb"EEG-[12]\d00[A-C]? +V0|QI-403A|DAE-2100D",
+    "a Micromed file. Export it as EDF": rb"\* MICROMED",
+    "a ZIP archive or an office document. If it holds a recording, unpack it": rb"PK\x03\x04",
+    "a PDF document": rb"%PDF-",
+    "a web page, which a failed download may have left": rb"(?i)\s*<(!doctype html|html)",
+    "only a pointer that Git left in its place. Download the recording itself": (
+        rb"version https://git-lfs|(\.\./)*\.git/annex/|/annex/objects/"
+    ),
+}
 _OF_BAD_DATA = (ValueError, EOFError, OSError, struct.error)
 """What parsing raises on bytes that make no sense. Any other error could as well be our own."""
 
@@ -37,10 +60,10 @@ _OF_BAD_DATA = (ValueError, EOFError, OSError, struct.error)
 def read_recording(
     path: Path, channels: Sequence[str] = (), stream: str = "", names: Sequence[str] = ()
 ) -> Recording:
-    """Read a whole EEG file into memory, choosing the reader by the file's ending.
+    """Read a whole EEG file into memory, choosing the reader by its first bytes or its ending.
 
     Args:
-        path: An EDF, BDF, GDF, BrainVision, EEGLAB, Neuroscan, FIF, XDF or OpenBCI file.
+        path: An EDF, BDF, GDF, BrainVision, EEGLAB, Neuroscan, ANT, FIF or XDF file, or a table.
         channels: If given, only the channels with these names count as EEG. The others keep their
             rows.
         stream: The name of the stream to read from an XDF file that holds several amplifiers'.
@@ -66,19 +89,41 @@ def read_recording(
             recording = replace(recording, layout=recording.layout.narrowed(channels))
     except MissingElectrode as error:
         raise MissingElectrode(f"{path.name}: {error}") from error
-    return replace(recording, warnings=(*recording.warnings, *mark_warnings(recording)))
+    warnings = (*recording.warnings, *mark_warnings(recording), *amplitude_warnings(recording))
+    return replace(recording, warnings=warnings)
+
+
+def _ending_to_read_by(path: Path) -> tuple[str, list[str]]:
+    """The ending of the format that a file is in, with a warning if its name has another."""
+    named = next((ending for ending in READERS if path.name.lower().endswith(ending)), "")
+    if is_brainvision_samples(path):
+        return ".eeg", []
+    with path.open("rb") as file:
+        start = file.read(256)
+    for ending, (what, signature) in _SIGNATURES.items():
+        if ending != named and re.match(signature, start, re.DOTALL):
+            if start.startswith(b"Version") and path.suffix.lower() in (".eeg", ".avg"):
+                raise UnreadableFile("it holds Neuroscan's epochs. Use the continuous .cnt file")
+            if ending in (".set", ".fif"):  # their libraries go by the name
+                raise UnreadableFile(f"it is {what}, which is read only under the ending {ending}")
+            return ending, [f"It is {what} in spite of its ending, and was read as one."]
+    for what, signature in _UNREAD_SIGNATURES.items():
+        if re.match(signature, start):
+            raise UnreadableFile(f"it is {what}")
+    if not named:
+        raise UnreadableFile(f"the formats that can be read are {', '.join(READERS)}")
+    return named, []
 
 
 def _read(path: Path, stream: str) -> Recording:
     if not path.is_file():
         raise UnreadableFile("it is a folder" if path.is_dir() else "there is no such file")
-    read = next((r for ending, r in READERS.items() if path.name.lower().endswith(ending)), None)
-    if read is None:
-        raise UnreadableFile(f"the formats that can be read are {', '.join(READERS)}")
     if path.stat().st_size > limits.RECORDING_GB * 1e9:
         raise UnreadableFile(f"it is larger than {limits.RECORDING_GB} GB")
     try:
-        return read_xdf(path, stream) if read is read_xdf else read(path)
+        ending, notes = _ending_to_read_by(path)
+        recording = read_xdf(path, stream) if ending == ".xdf" else READERS[ending](path)
+        return replace(recording, warnings=(*notes, *recording.warnings))
     except UnreadableFile:
         raise
     except MemoryError as error:
@@ -89,8 +134,10 @@ def _read(path: Path, stream: str) -> Recording:
         log_error(error)
         if not isinstance(error, _OF_BAD_DATA):
             raise UnreadableFile(
-                "the file may be damaged, or this may be a fault of the program. For whoever "
-                f"maintains it, the details are in {log_path()}"
+                "it holds something that was not expected, or this is a fault of the program. For "
+                f"whoever maintains it, the details are in {log_path()}"
             ) from error
         cause = " ".join(str(error).split())[:200] or type(error).__name__
-        raise UnreadableFile(f"it is damaged or cut short ({cause})") from error
+        raise UnreadableFile(
+            f"part of it was not understood ({cause}). Copy or export it again"
+        ) from error

@@ -37,9 +37,24 @@ def _word(value: Any) -> str:
     return f"{float(np.ravel(value)[0]):.12g}" if value is not None and np.size(value) == 1 else ""
 
 
+def _number(value: Any) -> float:
+    """Give a MATLAB number, or text that spells one; anything else, as NaN."""
+    try:
+        return float(_word(value).replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
 def _signals(path: Path, data: Any, channels: int, promised: int, notes: list[str]) -> Floats:
     if not isinstance(data, str):
-        return np.asarray(data, dtype=float).reshape(channels, -1)
+        values = np.atleast_2d(np.asarray(data, dtype=float))
+        if values.shape == (promised, channels) != (channels, promised):
+            values = values.T
+        if len(values) != channels and values.size:
+            raise UnreadableFile(f"it states {channels} channels, but holds {len(values)}")
+        if values.shape[1] != promised:
+            notes.append(f"The file states {promised:,} samples, but holds {values.shape[1]:,}.")
+        return values.reshape(channels, -1)
     if (file := companion(path, data, [".fdt"], notes)) is None:
         raise UnreadableFile(f"its samples, {data}, are not beside it")
     if file.suffix.lower() == ".dat":
@@ -47,7 +62,8 @@ def _signals(path: Path, data: Any, channels: int, promised: int, notes: list[st
     held = file.stat().st_size // (4 * channels)
     if held > promised:
         raise UnreadableFile(
-            f"{file.name} holds {held} samples, not its {promised}: it is another's"
+            f"{file.name} holds {held} samples, not the {promised} that are stated. It may belong "
+            "to another recording"
         )
     notes += cut_short(held, promised)
     return np.fromfile(file, "<f4", held * channels).reshape(held, channels).T
@@ -64,7 +80,7 @@ def read_eeglab(path: Path) -> Recording:
         found = read_mat(path, variable_names=_FIELDS)
     eeg = found.get("EEG", found)
     if "srate" not in eeg or "data" not in eeg:
-        raise UnreadableFile("it holds no EEGLAB dataset, or is cut short")
+        raise UnreadableFile("it is a MATLAB file, but no EEGLAB dataset was found in it")
     if int(eeg.get("trials", 1)) > 1:
         raise UnreadableFile(
             f"it is already epoched, into {int(eeg['trials'])} trials. Use the continuous recording"
@@ -72,6 +88,8 @@ def read_eeglab(path: Path) -> Recording:
     channels, promised, rate_hz = int(eeg["nbchan"]), int(eeg["pnts"]), float(eeg["srate"])
     limits.check_signal(channels, rate_hz, promised)
     places, notes = _records(eeg.get("chanlocs")), list[str]()
+    if places and len(places) != channels:
+        notes.append(f"It names {len(places)} channels but holds {channels}, so no name was used.")
     places = places if len(places) == channels else [{}] * channels
     contents = Contents(
         labels=[_word(place.get("labels")) for place in places],
@@ -80,14 +98,19 @@ def read_eeglab(path: Path) -> Recording:
         types=[_word(place.get("type")) for place in places],
         notes=notes,
     )
+    untimed = []
     for event in _records(eeg.get("event")):
-        name, latency = _word(event.get("type")), float(_word(event.get("latency")) or "nan")
-        if math.isnan(latency):
-            notes.append(f"An event “{name}” has no time, and was left out.")
+        name, latency = _word(event.get("type")), _number(event.get("latency"))
+        length = _number(event.get("duration"))
+        duration_s = length / rate_hz if 0 < length < math.inf else 0.0
+        if not math.isfinite(latency):
+            untimed.append(name)
         elif name in ("boundary", "-99"):  # it stands between two samples
-            removed = float(_word(event.get("duration")) or "nan")
-            lost_s = removed / rate_hz if removed > 0 else None
-            contents.gaps.append(Gap(math.ceil(latency - 1), lost_s))
+            contents.gaps.append(Gap(math.ceil(latency - 1), duration_s or None))
         else:
-            contents.events.append(Event(max(round(latency - 1), 0), name))
+            sample = round(latency - 1)
+            contents.events.append(Event(0 if sample == -1 else sample, name, duration_s))
+    notes += [
+        f"An event “{name}” has no time, and was left out." for name in dict.fromkeys(untimed)
+    ]
     return assemble(contents)
