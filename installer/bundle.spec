@@ -30,10 +30,15 @@ LAZY = ["workstation", "mne", "scipy"]
 program = Analysis(
     [str(ROOT / "installer/launch.py")],
     pathex=[str(ROOT)],
-    binaries=collect_dynamic_libs("pylsl", search_patterns=["*.dll", "*.dylib", "*.so*"]),
+    binaries=[
+        library
+        for package in ("pylsl", "antio")
+        for library in collect_dynamic_libs(package, search_patterns=["*.dll", "*.dylib", "*.so*"])
+    ],
     datas=[
         *((str(ROOT / name), f"workstation/_bundled/{name}") for name in ("assets", "protocols")),
         *collect_data_files("mne", excludes=["**/tests"]),
+        *copy_metadata("antio"),
         *copy_metadata("mne"),
         *copy_metadata("pyxdf"),
     ],

@@ -13,6 +13,8 @@ _UNLIKE = "unlike EEG"
 """The words that every warning of this module has, and no reader's."""
 _FLAT_UV = 1e-12
 """Less than EEG in any unit, even in volts that are taken for µV."""
+_FAINT_UV = PLAUSIBLE_UV[0] / 5
+"""Less than an amplifier's own noise, even in a second of suppressed EEG."""
 _WRONG_SCALE_UV = 10 * PLAUSIBLE_UV[1]
 """More than a poor contact or a movement explains."""
 _MOVEMENT_S, _MOVEMENT_SHARE = 2, 0.02
@@ -56,11 +58,20 @@ class _Seconds:
         return np.where(lower < PLAUSIBLE_UV[0], upper, lower)
 
     @property
-    def typical_uv(self) -> float:
-        """The median over the windows that are not flat; 0 if all are."""
-        medians_uv = self.medians_uv
-        lively = medians_uv[medians_uv > _FLAT_UV]
-        return float(np.median(lively)) if len(lively) else 0.0
+    def lively_uv(self) -> Floats:
+        """The medians of the windows that are not flat."""
+        return self.medians_uv[self.medians_uv > _FLAT_UV]
+
+    @property
+    def has_wrong_scale(self) -> bool:
+        """Whether the windows that are not flat are mostly too large, or mostly too small."""
+        return len(self.lively_uv) > 0 and bool(_is_mostly_odd(self.lively_uv))
+
+
+def _is_mostly_odd(sizes_uv: Floats) -> Mask:
+    """Whether three quarters along the last axis are too large for EEG, or as many too small."""
+    lower, upper = np.percentile(sizes_uv, [25, 75], axis=-1)
+    return (upper < PLAUSIBLE_UV[0]) | (lower > PLAUSIBLE_UV[1])
 
 
 def _seconds_of(recording: Recording) -> _Seconds | None:
@@ -90,7 +101,7 @@ def _detrended_sds(signal: Floats, firsts: Ints, width: int) -> Floats:
 def has_wrong_scale(recording: Recording) -> bool:
     """Whether most of a recording is too large or too small for EEG, as under a wrong unit."""
     seconds = _seconds_of(recording)
-    return seconds is not None and seconds.typical_uv > 0 and not is_plausible(seconds.typical_uv)
+    return seconds is not None and seconds.has_wrong_scale
 
 
 def amplitude_warnings(recording: Recording) -> list[str]:
@@ -101,9 +112,10 @@ def amplitude_warnings(recording: Recording) -> list[str]:
     """
     if (seconds := _seconds_of(recording)) is None:
         return []
-    if not (typical_uv := seconds.typical_uv):
+    if not len(seconds.lively_uv):
         return ["Most or all of the EEG channels are flat throughout, which is unlike EEG."]
-    if not is_plausible(typical_uv):
+    if seconds.has_wrong_scale:
+        typical_uv = float(np.median(seconds.lively_uv))
         return [f"{size_words(typical_uv)} is unlike EEG: check the unit that the file declares."]
     warnings = _odd_seconds(recording, seconds) + _odd_channels(recording.layout.eeg, seconds)
     rough_uv = np.median(np.hypot.reduce(seconds.sizes_uv, axis=1)) / len(seconds.starts) ** 0.5
@@ -133,7 +145,7 @@ def _odd_seconds(recording: Recording, seconds: _Seconds) -> list[str]:
             f"The signal reaches {size_words(medians_uv[large].max())}, which is unlike EEG, "
             f"{_places(recording, seconds, large)}."
         )
-    if (flat := unmarked & (medians_uv < PLAUSIBLE_UV[0])).any():
+    if (flat := unmarked & (medians_uv < _FAINT_UV)).any():
         places = _places(recording, seconds, flat)
         warnings.append(f"The signal is flat or missing, and so unlike EEG, {places}.")
     rate_hz, end = recording.layout.rate_hz, recording.samples
@@ -156,12 +168,12 @@ def _are_movements(large: Mask, medians_uv: Floats) -> bool:
 def _odd_channels(names: Sequence[str], seconds: _Seconds) -> list[str]:
     """Name the channels that are unlike EEG most of the time, beyond a single poor contact."""
     usual_uv = np.median(seconds.sizes_uv, axis=1)
-    odd = (usual_uv < PLAUSIBLE_UV[0]) | (usual_uv > PLAUSIBLE_UV[1])
+    odd = _is_mostly_odd(seconds.sizes_uv)
     if odd.sum() < max(2, len(names) / 4):
-        odd = usual_uv > _WRONG_SCALE_UV
+        odd = (usual_uv > _WRONG_SCALE_UV) & _is_mostly_odd(seconds.sizes_uv)
     listed = [
         f"{names[row]} ({size_words(usual_uv[row]) if usual_uv[row] > _FLAT_UV else 'flat'})"
-        for row in np.flatnonzero(odd)
+        for row in np.flatnonzero(odd).tolist()
     ]
     if not listed:
         return []

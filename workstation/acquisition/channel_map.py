@@ -9,6 +9,7 @@ from workstation.acquisition.recording import Recording
 from workstation.acquisition.source import Chunk, Cue, Source, SourceInfo
 from workstation.dsp.arrays import Floats
 from workstation.dsp.electrodes import standard_name
+from workstation.dsp.labels import electrode_names
 from workstation.dsp.layout import Channel, ChannelKind, Layout
 from workstation.errors import InvalidField
 
@@ -31,7 +32,8 @@ class ChannelMap:
 
     def fits(self, layout: Layout) -> bool:
         """Whether a source with this layout declares the names that the map was made for."""
-        return self.declared == tuple(layout.names)
+        # A map may have been saved when labels such as `C3-Pz` were kept whole.
+        return layout.names in (list(self.declared), electrode_names(self.declared))
 
     @property
     def factors(self) -> Floats:

@@ -140,7 +140,6 @@ def test_a_neuroscan_file_of_32_bits_reads_like_its_twin_of_16(
     [
         ("written/eego.cnt", "ANT Neuro"),
         ("written/epochs.set", "already epoched"),
-        ("cnt/test_CA_208.cnt", "ANT Neuro"),
         ("eeglab/test_epochs_onefile.set", "already epoched"),
     ],
 )

@@ -97,7 +97,10 @@ def assemble(contents: Contents) -> Recording:
     read = Recording(layout, data, tuple(events), in_order, started=contents.started)
     read = with_marks(_with_filling_marked(read, contents.record_samples, notes), contents.bad_rows)
     triggers = events_of_lines([(labels[row], read.data[row]) for row in lines], rate_hz, notes)
-    events = sorted([*read.events, *triggers], key=lambda each: each.sample)
+    noted = set(read.events)  # a cue may be both a note and a code on a line
+    events = sorted(
+        [*read.events, *(e for e in triggers if e not in noted)], key=lambda e: e.sample
+    )
     return replace(read, events=tuple(events), warnings=tuple(notes))
 
 
