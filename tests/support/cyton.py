@@ -5,6 +5,7 @@ import select
 import threading
 import time
 import tty
+from collections import deque
 from contextlib import suppress
 from pathlib import Path
 
@@ -30,14 +31,28 @@ def usb_port(name, serial_number="DM01", usb_id=(0x0403, 0x6015)):
 
 
 class VirtualHead:
-    """A virtual patient's EEG at some electrodes, as a board's counts. `patient` sees cues."""
+    """A virtual patient's EEG at some electrodes, as a board's counts."""
 
     def __init__(self, electrodes, rate_hz=250.0, **person):
-        self.patient = VirtualPatient(VirtualChoice(rate_hz=rate_hz, **person))
+        self._patient = VirtualPatient(VirtualChoice(rate_hz=rate_hz, **person))
+        self._rate_hz, self._cues = rate_hz, deque()
         self._electrodes, self._random = electrodes, np.random.default_rng(0)
 
+    def see(self, cue):
+        """Follow a cue from this moment on, which may lie in the middle of the next burst."""
+        self._cues.append((cue, time.monotonic()))
+
     def __call__(self, samples):
-        eeg = dict(zip(CAP, self.patient.generate(len(samples)), strict=True))
+        parts, left = [], len(samples)
+        while self._cues:
+            cue, seen_s = self._cues.popleft()
+            if (before := left - round((time.monotonic() - seen_s) * self._rate_hz)) > 0:
+                parts.append(self._patient.generate(before))
+                left -= before
+            self._patient.see(cue)
+        if left:
+            parts.append(self._patient.generate(left))
+        eeg = dict(zip(CAP, np.hstack(parts), strict=True))
         # The patient has no Fp1 or Fp2: each is the mean of its neighbours, with noise of its own.
         for name, (one, other) in {"Fp1": ("F7", "F3"), "Fp2": ("F8", "F4")}.items():
             eeg[name] = (eeg[one] + eeg[other]) / 2 + self._random.normal(0, 3, len(samples))
