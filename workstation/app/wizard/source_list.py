@@ -20,6 +20,7 @@ from workstation.clinic.sessions.amplifiers import boards_at_hand, saved_map, wa
 from workstation.dsp.layout import ChannelKind
 
 _PORTS_MS = 1000
+_LATER = "once it is connected, under “Channels and scale…”."
 _LAST_TIME, _SIMULATED = "Used last time", "Simulated EEG"
 _NONE_FOUND = (
     "Looking for amplifiers…\n\nSwitch the amplifier on, and plug in its dongle or start its LSL "
@@ -48,7 +49,7 @@ class SourceList(QWidget):
         self._streams: list[StreamChoice] = []
         self._boards: list[BoardChoice] = []
         self._added: BoardChoice | None = None
-        self._preselected = False
+        self._preselected, self._when_empty = False, _NONE_FOUND
         self._cap_asked_of: SourceChoice | None = None
         columns = ["Source", "Channels", "Rate", "Computer or port", "Remark"]
         self.table: RecordTable[SourceChoice] = RecordTable(columns, 0, on_open)
@@ -85,6 +86,11 @@ class SourceList(QWidget):
             self._streams = streams
             self._fill()
 
+    def show_no_search(self) -> None:
+        """Say, where the list is empty, that streams cannot be looked for."""
+        self._when_empty = "LSL streams cannot be looked for. A board's dongle still appears here."
+        self._fill()
+
     def refresh(self) -> None:
         """Look for boards now, and list everything afresh."""
         self._boards = boards_at_hand(self._clinic)
@@ -112,7 +118,7 @@ class SourceList(QWidget):
         if self._virtual:
             rows.append((self._virtual, ["Virtual patient (built in)", "", "", "", _SIMULATED]))
         asked_of, was_ticked = self._cap_asked_of, self.cap.isChecked()
-        self.table.fill(rows, _NONE_FOUND)
+        self.table.fill(rows, self._when_empty)
         usual = [choice for choice in self.table.records if was_used_last(self._clinic, choice)]
         self._preselected = chosen not in self.table.records and len(usual) == 1
         if (chosen := usual[0] if self._preselected else chosen) in self.table.records:
@@ -156,15 +162,13 @@ class SourceList(QWidget):
         if isinstance(choice, BoardChoice) and choice.kind.origin is Origin.AMPLIFIER:
             if saved := saved_map(self._clinic, choice):
                 names = [c.name for c in saved.channels if c.kind is ChannelKind.EEG]
-                words = (
-                    f"Its electrodes, as saved: {', '.join(names)}. The next page can change them."
-                )
+                words = f"Its electrodes, as saved: {', '.join(names)}. Change them {_LATER}"
             elif choice.kind.cap:
                 offer = "The cap is wired as its maker delivers it"
                 words = f"That is, from channel 1: {', '.join(choice.kind.cap)}. "
-                words += "If not, name the electrodes on the next page."
+                words += f"If not, name them {_LATER}"
             else:
-                words = "Name its electrodes on the next page."
+                words = f"Name its electrodes {_LATER}"
             words = f"{words} {choice.kind.caution}".strip()
         if choice != self._cap_asked_of:
             self._cap_asked_of = choice

@@ -34,7 +34,9 @@ class SourcePage(WizardPage):
         clinic = controller.clinic
         practice = clinic.settings.is_practice
         virtual = virtual_choice(clinic, controller.patient) if practice else None
-        self._connecting: SourceChoice | None = None
+        self._is_connecting = False
+        self._asked: SourceChoice | None = None
+        """The last source asked for. A refusal to look for streams may come before its answer."""
         self.sources = SourceList(clinic, self.connect_to, virtual)
         self.sources.changed.connect(self._update_buttons)
         self.table = self.sources.table
@@ -53,13 +55,13 @@ class SourcePage(WizardPage):
         controller.source_refused.connect(self._refused)
 
     def enter(self) -> None:
-        self._connecting = None
+        self._is_connecting = False
         self.notice.say("")
         self.controller.find_streams()
         self.sources.refresh()
 
     def _update_buttons(self) -> None:
-        idle = self._connecting is None
+        idle = not self._is_connecting
         self.forward.setEnabled(idle and self.table.chosen is not None)
         self._working.setVisible(not idle)
         self.habit.setVisible(isinstance(self.table.chosen, VirtualChoice))
@@ -85,7 +87,7 @@ class SourcePage(WizardPage):
             except Refusal as refusal:
                 self.notice.say(str(refusal))
                 return
-        self._connecting = choice
+        self._is_connecting, self._asked = True, choice
         self._update_buttons()
         self.controller.connect_source(choice)
 
@@ -98,12 +100,14 @@ class SourcePage(WizardPage):
         self.notice.say(f"Connecting to {choice.kind.title}. This takes some seconds.", "busy")
 
     def _connected(self) -> None:
-        choice, self._connecting = self._connecting, None
+        choice, self._is_connecting = self._asked, False
         if choice and not isinstance(choice, ReplayChoice):
             self.controller.clinic.change_settings(last_source=remembered_as(choice))
         self.went_on.emit()
 
     def _refused(self, reason: str) -> None:
-        self._connecting = None
+        if not self._is_connecting:
+            self.sources.show_no_search()
+        self._is_connecting = False
         self.notice.say(reason)
         self._update_buttons()

@@ -4,6 +4,7 @@ import gc
 import signal
 import sys
 import time
+from contextlib import suppress
 from importlib import import_module
 from multiprocessing.connection import Connection
 
@@ -112,8 +113,7 @@ class Engine:
     def _carry_out(self, command: messages.EngineCommand) -> None:
         match command:
             case messages.FindStreams() if not self._live:
-                self._disconnect()
-                self._finder = self._finder or StreamFinder()
+                self._find_streams()
             case messages.Connect() if not self._live:
                 self._connect(command)
             case ChannelMap() if self._source and not self._live:
@@ -147,6 +147,13 @@ class Engine:
         if state != self._device_state:
             self._device_state = state
             self._app.update(state)
+
+    def _find_streams(self) -> None:
+        self._disconnect()
+        try:
+            self._finder = self._finder or StreamFinder()
+        except Refusal as refusal:
+            self._app.send(messages.NotConnected(str(refusal)))
 
     def _connect(self, command: messages.Connect) -> None:
         self._disconnect()
@@ -267,7 +274,8 @@ def _disk_problem(error: OSError) -> str:
 def engine_main(app: Connection, search_network: bool) -> None:
     """The entry point of the engine's process, which serves the app at the pipe's far end."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the app decides when to stop
-    lsl(search_network)
+    with suppress(Refusal):  # reported when streams are looked for
+        lsl(search_network)
     # Loaded now, while the therapist is still fitting the cap, and never in the midst of a run.
     _ = scipy.signal, import_module("workstation.decoding.strategies.table")
     for code in DECODER_CODE.values():
