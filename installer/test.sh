@@ -4,7 +4,10 @@
 set -eu
 . "$(dirname "$0")/setup.sh"
 
-install_system_packages $QT_PACKAGES $FONT_PACKAGES xvfb xdotool
+# The reference sketch is compiled for a board, and for this computer.
+SKETCH_PACKAGES="arduino-core-avr avr-libc gcc-avr g++"
+
+install_system_packages $QT_PACKAGES $FONT_PACKAGES $SKETCH_PACKAGES xvfb xdotool
 # The tests start many processes: compile what they import once, and nothing that they do not.
 unset PYTHONDONTWRITEBYTECODE
 install_project "[dev]" --no-compile

@@ -55,8 +55,13 @@ class Bench:
     def __init__(self, folder):
         self.robot, self.amplifier, self.engine = Robot(), Amplifier(), RemoteEngine()
         self._folders = (folder / str(number) for number in range(99))
+        self.engine.send(messages.OpenDevice(self._device))  # it wakes while the rest starts
         self.engine.send(messages.Connect(find_stream(self.amplifier.name)))
         self.open_screen()
+
+    @property
+    def _device(self):
+        return self.robot.setup(longest_pulse_s=10.0)
 
     def open_screen(self):
         self.engine.send(messages.OpenScreen(ScreenSettings(), PatientTexts()))
@@ -69,7 +74,7 @@ class Bench:
             task=Task.PASSIVE,
             hand=Hand.LEFT,
             channels=("C3", "C4"),
-            device=self.robot.setup(longest_pulse_s=10.0),
+            device=self._device,
         )
         seed = next(n for n in range(99) if trial_order(STEP.counts, n)[0])
         self.folder = next(self._folders)

@@ -4,22 +4,16 @@ from typing import Protocol
 
 
 class Device(Protocol):
-    """The driver of a kind of device, which only `DeviceGuard` calls.
+    """The driver of a kind of device, which only the guard's `Connection` calls.
 
-    Any call but `close` may raise `DeviceError`. No call waits for long.
+    `send` and `receive` may raise `DeviceError`. No call waits for long.
     """
 
-    def start(self, pulse_s: float, target: int) -> None:
-        """Begin a movement or stimulation of `pulse_s` seconds.
+    def send(self, template: str, pulse_s: float, target: int, number: int) -> None:
+        """Send one command. The arguments are those of `command_bytes`."""
 
-        `target` is that of the clock exercise, 1 to 8, or else 0.
-        """
-
-    def stop(self) -> None:
-        """End any movement or stimulation at once."""
-
-    def check(self) -> None:
-        """Raise if a command would not get through now."""
+    def receive(self) -> bytes:
+        """Take what the device has sent; raise if a command would not get through now."""
 
     def close(self) -> None:
         """Release the port or stream."""

@@ -12,14 +12,12 @@ class Knob:
     def __init__(self, setup: DeviceSetup) -> None:
         """Use none of the set-up: there is nothing to open."""
 
-    def start(self, pulse_s: float, target: int) -> None:
-        """Send nothing: the screen is told of the pulse by the engine."""
+    def send(self, template: str, pulse_s: float, target: int, number: int) -> None:
+        """Send nothing: the screen is told of a pulse and its end by the engine."""
 
-    def stop(self) -> None:
-        """Send nothing: the screen is told of the pulse's end by the engine."""
-
-    def check(self) -> None:
+    def receive(self) -> bytes:
         """Never raise: there is no connection to lose."""
+        return b""
 
     def close(self) -> None:
         """Release nothing."""

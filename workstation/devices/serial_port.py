@@ -10,6 +10,8 @@ from workstation.devices.setup import DeviceSetup, command_bytes
 from workstation.errors import DeviceError
 
 _WRITE_S = 0.2
+_MOST_BYTES = 65536
+"""How much is read at a time, so that endless chatter holds nothing up."""
 
 
 def ports_found() -> list[str]:
@@ -37,22 +39,21 @@ class SerialDevice:
                 "and power, and that no other program is using the port."
             ) from error
 
-    def start(self, pulse_s: float, target: int) -> None:
+    def send(self, template: str, pulse_s: float, target: int, number: int) -> None:
         with self._as_device_error("does not take commands"):
             try:
-                self._port.write(command_bytes(self._setup.start, pulse_s, target))
+                self._port.write(command_bytes(template, pulse_s, target, number))
             except serial.SerialTimeoutException:
-                self._port.reset_output_buffer()  # or the pulse could still start, much later
+                self._port.reset_output_buffer()  # or a pulse could still start, much later
                 raise
 
-    def stop(self) -> None:
-        with self._as_device_error("does not take commands"):
-            self._port.write(command_bytes(self._setup.stop))
-
-    def check(self) -> None:
-        # Answers are read and dropped: a device whose answers pile up may stop listening.
+    def receive(self) -> bytes:
+        # Called even where no reply is expected: a device whose words pile up may stop listening.
+        data = b""
         with self._as_device_error("is no longer there"):
-            self._port.read(self._port.in_waiting)
+            while len(data) < _MOST_BYTES and (part := self._port.read(self._port.in_waiting)):
+                data += part
+        return data
 
     def close(self) -> None:
         with suppress(OSError):

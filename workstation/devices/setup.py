@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-_PARTS = re.compile(r"\\x([0-9a-fA-F]{2})|\\([rnt\\])|\{(ms|target)\}|([ -Z\[\]-z|~])")
+_PARTS = re.compile(r"\\x([0-9a-fA-F]{2})|\\([rnt\\])|\{(ms|target|n|expires)\}|([ -Z\[\]-z|~])")
 _ESCAPES = {"r": b"\r", "n": b"\n", "t": b"\t", "\\": b"\\"}
 LIMITS = {
     "longest_pulse_s": (0.05, 10.0),
@@ -33,7 +33,8 @@ class DeviceType(StrEnum):
 class DeviceSetup:
     """A clinic's settings for one device: its address, its commands and its safety limits.
 
-    `start` and `stop` are templates for `command_bytes`.
+    The commands and their replies are templates for `command_bytes`. An empty reply is not awaited,
+    and an empty heartbeat is not sent.
     """
 
     name: str
@@ -49,6 +50,28 @@ class DeviceSetup:
     """The most pulses that one session may give."""
     type: DeviceType | None = None
     """None for the on-screen knob, and for a device of which nobody has stated it."""
+    start_reply: str = ""
+    stop_reply: str = ""
+    heartbeat: str = ""
+    heartbeat_reply: str = ""
+    reply_within_s: float = 0.5
+    reply_stream: str = ""
+    """The LSL stream that carries the replies; empty for the usual name, as `replies_from`."""
+
+    @property
+    def replies(self) -> list[str]:
+        """The replies that are expected of it."""
+        return [each for each in (self.start_reply, self.stop_reply, self.heartbeat_reply) if each]
+
+    @property
+    def answers(self) -> bool:
+        """Whether any reply is expected of it."""
+        return bool(self.replies)
+
+    @property
+    def replies_from(self) -> str:
+        """The name of the stream on which the listener of an LSL device answers."""
+        return self.reply_stream or f"{self.address}-replies"
 
     @property
     def is_physical(self) -> bool:
@@ -83,14 +106,23 @@ PRACTICE_STIMULATOR = replace(KNOB, name="Practice stimulator", type=DeviceType.
 """The knob under a stimulator's rules, with which staff can learn them in a practice folder."""
 
 
-def command_bytes(text: str, pulse_s: float = 0.0, target: int = 0) -> bytes:
+def is_binary(template: str) -> bool:
+    """Whether a template spells any byte by its number, and so is not a line of text."""
+    return any(part[1] for part in _PARTS.finditer(template))
+
+
+def command_bytes(
+    text: str, pulse_s: float = 0.0, target: int = 0, number: int = 0, expires_s: float = 0.0
+) -> bytes:
     """Turn a command's template into the bytes that are sent.
 
-    `{ms}` becomes the pulse's length in milliseconds and `{target}` the clock exercise's target.
-    Backslash escapes stand for other bytes. Raises `ValueError`, quoting the place, where `text`
-    cannot be read.
+    `{ms}` becomes the pulse's length in milliseconds, `{target}` the clock exercise's target, `{n}`
+    the command's `number` and `{expires}` the time `expires_s`. Backslash escapes stand for other
+    bytes. Raises `ValueError`, quoting the place, where `text` cannot be read.
     """
-    values, made, at = {"ms": round(1000 * pulse_s), "target": target}, b"", 0
+    expires = f"{expires_s:.3f}"
+    values = {"ms": round(1000 * pulse_s), "target": target, "n": number, "expires": expires}
+    made, at = b"", 0
     while at < len(text):
         if not (part := _PARTS.match(text, at)):
             raise ValueError(f"“{text[at : at + 8]}”")

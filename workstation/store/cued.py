@@ -82,6 +82,8 @@ class TrialSummary:
     """The trials with muscle activity, where the protocol does not withhold them."""
     other_source: Evidence | None = None
     """What an evaluation run's classes differ by, if its verdict is `not-motor`."""
+    unanswered: int = 0
+    """Pulses that were sent but not acknowledged. They are in neither `movements` nor `refused`."""
 
     @property
     def scored(self) -> list[tuple[int, bool]]:

@@ -52,3 +52,5 @@ class StimulationResult:
     """None without a sensor, with a dead one, and where it is sealed."""
     is_sealed: bool = False
     """The score would give away a concealed arm, and is in the run's sealed row instead."""
+    unanswered: int = 0
+    """Pulses that were sent but not acknowledged. They are in neither `movements` nor `refused`."""

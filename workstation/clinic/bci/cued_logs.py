@@ -53,7 +53,7 @@ def with_precue_rest(run: CuedEeg, label: int, parameters: DecodingParameters) -
 def pulses_given(log: RunLog) -> int:
     """The number of a run's pulses that no limit refused.
 
-    One that failed, or that a crash cut off, counts: it may have been felt.
+    One that failed, went unanswered, or that a crash cut off, counts: it may have been felt.
     """
     limits = (CommandResult.TOO_SOON, CommandResult.SESSION_LIMIT)
     refused = sum(entry.command.outcome in limits for entry in log.all(Commanded))
@@ -105,7 +105,8 @@ def summarise_trials(log: RunLog) -> TrialSummary:
         withheld=sum(trial.verdict is TrialVerdict.WITHHELD for trial in decided),
         repeated=len(log.all(trial_entries.Voided)),
         movements=sum(command.moved for command in commands),
-        refused=sum(not command.moved for command in commands),
+        refused=sum(command.was_refused for command in commands),
+        unanswered=sum(command.is_unanswered for command in commands),
         left_out=list(dict.fromkeys(failed)),
         before_cue=_detected_before_cue(log),
         kappa_course=[] if has_catch_trials else _kappa_course(log),

@@ -20,9 +20,6 @@ from workstation.lsl_library import lsl
 from workstation.store.records import ClinicDevice, DeviceCommand
 
 _TEST_PULSE_S = 1.0
-_ANSWER_S = 4.0
-_WAKE_S = 2.0
-"""Many boards restart when their port is opened, and are deaf meanwhile."""
 
 
 def clinic_devices(clinic: Clinic) -> list[ClinicDevice]:
@@ -73,47 +70,80 @@ def retire_device(clinic: Clinic, device: ClinicDevice) -> None:
     clinic.save(replace(device, retired=True))
 
 
-def _require_working(guard: DeviceGuard) -> None:
-    if guard.problem:
-        raise DeviceError(guard.problem)
-
-
 @contextmanager
-def _connected(clinic: Clinic, setup: DeviceSetup) -> Iterator[DeviceGuard]:
-    """The device, open and answering. Whatever it is told is entered in the database."""
-    if uses_lsl := DEVICES[setup.kind].uses_lsl:
+def _opened(clinic: Clinic, setup: DeviceSetup) -> Iterator[DeviceGuard]:
+    """The device's guard. Whatever the device is told is entered in the database."""
+    if DEVICES[setup.kind].uses_lsl:
         lsl(clinic.settings.search_network)
-    guard, deadline_s = DeviceGuard(setup), time.monotonic() + _ANSWER_S
+    guard = DeviceGuard(setup)
     try:
-        while guard.problem and uses_lsl and time.monotonic() < deadline_s:
-            time.sleep(0.05)
-            guard.poll()
-        _require_working(guard)
         yield guard
-        _require_working(guard)
     finally:
-        guard.close()
-        for command in guard.take_commands():
+        guard.close(lingers=False)
+        for command in guard.take_commands(is_last=True):
             clinic.save(DeviceCommand(setup=setup, command=command))
 
 
-def try_device(clinic: Clinic, setup: DeviceSetup, stopped: threading.Event) -> None:
-    """Test a device with one short pulse, held to its limits; `stopped` ends it at once."""
+def _require_ready(guard: DeviceGuard, stopped: threading.Event | None = None) -> None:
+    if guard.wait_until_ready(stopped) or (stopped and stopped.is_set()):
+        return
+    problem = guard.problem or f"{guard.setup.name} does not answer."
+    heard = guard.last_line if guard.setup.answers else ""
+    raise DeviceError(f"{problem} It last sent “{heard}”." if heard else problem)
+
+
+def check_device(clinic: Clinic, setup: DeviceSetup) -> float | None:
+    """Open a device and have it answer, without a pulse; raise `DeviceError` if it does not.
+
+    Returns the seconds that its slowest reply took, or None if it cannot be asked for one.
+    """
+    clinic.require(Permission.CONDUCT)
+    with _opened(clinic, setup) as guard:
+        _require_ready(guard)
+        return guard.reply_s
+
+
+def try_device(clinic: Clinic, setup: DeviceSetup, stopped: threading.Event) -> float | None:
+    """Test a device with one short pulse, held to its limits; `stopped` ends it at once.
+
+    Returns as `check_device` does. A device that does not answer beforehand gets no pulse.
+    """
     clinic.require(Permission.CONDUCT)
     check_setup(setup)
     commands = clinic.store.find(DeviceCommand)
     tests = [each for each in commands if each.setup.address == setup.address]
     since_s = (datetime.now(UTC) - tests[-1].command.at).total_seconds() if tests else math.inf
-    wait_s = max(setup.shortest_pause_s - max(since_s, 0.0), _WAKE_S)
-    with _connected(clinic, setup) as guard:
-        if not stopped.wait(wait_s) and guard.pulse(_TEST_PULSE_S, "test") is CommandResult.SENT:
-            while guard.pulse_s and not stopped.wait(0.01):
-                pass
-            if guard.pulse_s:
-                guard.stop("test stopped")
+    rested_s = time.monotonic() + setup.shortest_pause_s - max(since_s, 0.0)
+    with _opened(clinic, setup) as guard:
+        _require_ready(guard, stopped)
+        if not stopped.wait(max(rested_s - time.monotonic(), 0.0)):
+            _require_ready(guard, stopped)
+        if not stopped.is_set():
+            _give_test_pulse(guard, stopped)
+        return guard.reply_s
+
+
+def _give_test_pulse(guard: DeviceGuard, stopped: threading.Event) -> None:
+    guard.forget_lapse()
+    outcome = guard.pulse(_TEST_PULSE_S, "test")
+    while guard.pulse_s and not stopped.wait(0.01):
+        guard.poll()
+    if guard.pulse_s:
+        guard.stop("test stopped")
+    if guard.wait_until_ready() and outcome is CommandResult.SENT and not guard.has_lapsed:
+        return
+    problem = guard.problem or f"{guard.setup.name} did not answer."
+    guard.wait_until_stopped()
+    raise DeviceError(
+        f"The test pulse failed. If the device is still on, switch it off by hand. {problem}"
+    )
 
 
 def stop_orphaned(clinic: Clinic, setup: DeviceSetup) -> None:
-    """Stop a device whose engine has died, perhaps in the midst of a pulse."""
-    with _connected(clinic, setup) as guard:
-        guard.stop("the engine died")
+    """Stop a device whose engine has died, perhaps in the midst of a pulse.
+
+    The stop goes out at once, and again until it is answered or a restarted board must have heard.
+    """
+    with _opened(clinic, setup) as guard:
+        guard.insist_on_stop("the engine died")
+        _require_ready(guard)

@@ -6,6 +6,7 @@ from pathlib import Path
 from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.live.lsl import StreamChoice
 from workstation.acquisition.source import SourceChoice, SourceInfo, Timing
+from workstation.devices.guard import DeviceGuard
 from workstation.devices.setup import DeviceSetup
 from workstation.display.scenes import Preview, ScreenSettings
 from workstation.dsp.arrays import Floats
@@ -46,6 +47,8 @@ class StartRun:
 
     spec: RunSpec
     folder: Path
+    enforces_safeguards: bool = True
+    """Whether a dead reference or ground holds the run. Under format 1 it is only reported."""
 
 
 @dataclass(frozen=True)
@@ -120,6 +123,8 @@ class SignalState:
     levels: tuple[Level, ...] = ()
     """The signal level of every channel, EEG or not."""
     is_spectrum: bool = False
+    common_fault: str = ""
+    """A sentence on what spoils most electrodes, as a dead reference or ground does."""
 
 
 @dataclass(frozen=True)
@@ -152,6 +157,16 @@ class DeviceState:
     is_moving: bool = False
     pulses: int = 0
     """The pulses given in this session."""
+    is_waking: bool = False
+    """It was opened moments ago, and may not hear a start yet."""
+    has_lapsed: bool = False
+    """It has failed since the run was started or resumed, even if it is back."""
+
+    @classmethod
+    def of(cls, guard: DeviceGuard) -> "DeviceState":
+        """The present state of a guard's device."""
+        is_moving, is_waking = guard.pulse_s > 0, guard.is_waking
+        return cls(guard.setup, guard.problem, is_moving, guard.pulses, is_waking, guard.has_lapsed)
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ EVENTS = {
     "trial_type": {
         "Description": "A cue, which lasts until the next: " + ", ".join(Cue) + ". Or: decision "
         "(of a trial, as shown), trigger (of the intention detector), pulse (given by the device), "
+        "unanswered_pulse (sent, but not acknowledged by the device), "
         f"onset (of an attempted movement), {_GAP} (samples were lost before this one)."
     },
     "verdict": {"Description": "Of a decision. Detected means the hand, or the right hand."},
@@ -72,9 +73,11 @@ def _events(log: RunLog, run: Run, samples: int) -> list[_Event]:
         for cue, end in zip(cues, ends, strict=False)
     ]
     events += [(each.sample, 0, "decision", each.verdict, None) for each in log.all(Decided)]
+    pulses = [each for each in log.all(Commanded) if each.command.pulse_s]
     points = {
         "trigger": [each.sample for each in log.all(Triggered)],
-        "pulse": [c.sample for c in log.all(Commanded) if c.command.pulse_s and c.command.moved],
+        "pulse": [each.sample for each in pulses if each.command.moved],
+        "unanswered_pulse": [each.sample for each in pulses if each.command.is_unanswered],
         "onset": run.attempts.kept if run.attempts else [],
         _GAP: [each.sample for each in log.all(Gap)],
     }

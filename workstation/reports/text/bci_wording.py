@@ -8,6 +8,7 @@ from workstation.clinic.sessions.history import SessionRecord
 from workstation.decoding.calibration import Calibration
 from workstation.decoding.evidence import MotorVerdict
 from workstation.decoding.validation.scoring import USEFUL_ACCURACY, Performance
+from workstation.devices.setup import DeviceSetup
 from workstation.dsp.electrodes import Region
 from workstation.dsp.ersp import P_VALUE
 from workstation.engine.core.trial_entries import TrialCounts
@@ -213,10 +214,15 @@ def trial_figures(run: Run) -> list[Tile]:
         aim = f"; set for {run.cued.false_rate:.0%}" if run.cued.false_rate else ""
         tiles.append(("False triggers", out_of(summary.false_triggers), f"resting trials{aim}"))
     if device:
-        refused = f"; {summary.refused} refused" if summary.refused else ""
-        given = "Stimulations" if device.is_stimulator else "Movements"
-        tiles.append((given, str(summary.movements), f"{device.title}{refused}"))
+        tiles.append(device_figure(device, summary.movements, summary.refused, summary.unanswered))
     return tiles
+
+
+def device_figure(device: DeviceSetup, given: int, refused: int, unanswered: int) -> Tile:
+    """The pulses that a device gave in a run, with those that it did not, or may not have."""
+    others = {"refused": refused, "unanswered": unanswered}
+    notes = [device.title, *(f"{count} {words}" for words, count in others.items() if count)]
+    return "Stimulations" if device.is_stimulator else "Movements", str(given), "; ".join(notes)
 
 
 def movements_figure(assisted: int, on_screen: int) -> Tile:
@@ -273,6 +279,11 @@ def trial_notes(run: Run) -> list[str]:
         notes.append(
             f"The device's guard refused {counted(summary.refused, 'pulse')}: too soon after the "
             "last, past the session's limit, or during a fault. Its limits are under Settings."
+        )
+    if summary and summary.unanswered:
+        notes.append(
+            f"The device did not acknowledge {counted(summary.unanswered, 'pulse')}, which it may "
+            "have given all the same. Test it under Settings before the next session."
         )
     return notes
 

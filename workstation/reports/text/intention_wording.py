@@ -11,7 +11,7 @@ from workstation.decoding.intention.triggers import TriggerScore, pooled_score
 from workstation.decoding.validation.ranking import FEWEST_SESSIONS
 from workstation.parameters.intention import Paradigm
 from workstation.reports.text import wording
-from workstation.reports.text.bci_wording import Tile
+from workstation.reports.text.bci_wording import Tile, device_figure
 from workstation.reports.text.trigger_wording import (
     calibration_gist,
     false_rate,
@@ -143,9 +143,7 @@ def stimulation_figures(run: Run) -> list[Tile]:
     elif result.score:
         figures = [*score_figures(result.score, "movement"), *figures]
     if device:
-        name = "Stimulations" if device.is_stimulator else "Movements"
-        refused = f"; {result.refused} refused" if result.refused else ""
-        figures.append((name, str(result.movements), f"{device.title}{refused}"))
+        figures.append(device_figure(device, result.movements, result.refused, result.unanswered))
     return [*figures, ("Withheld", f"{result.withheld_share:.0%}", "of the time, for artefacts")]
 
 

@@ -135,10 +135,14 @@ def device_method(device: DeviceSetup) -> str:
     """The device and the limits on its pulses, or that it is on screen only."""
     if not device.is_physical:
         return f"{device.name}: shown on the patient's screen; nothing moves the hand."
+    checks = ["a heartbeat"] if device.heartbeat else []
+    if device.answers:
+        checks.append(f"replies required within {device.reply_within_s:g} s")
+    watched = f", with {' and '.join(checks)}" if checks else ""
     return (
         f"{device.name} ({device.type_name}, {device.kind}): pulses of at most "
         f"{device.longest_pulse_s:g} s, at least {device.shortest_pause_s:g} s apart, at most "
-        f"{device.most_pulses} a session."
+        f"{device.most_pulses} a session{watched}."
     )
 
 

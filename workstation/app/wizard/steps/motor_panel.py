@@ -192,8 +192,11 @@ class MotorPanel(SetupPanel):
         if not self.isVisible() or controller.run or controller.source is None:
             return
         left_s = controller.break_ends_s - time.monotonic()
-        self._break.setText(f"Let the patient rest: {wording.clock(left_s)}" if left_s > 0 else "")
-        self._break.setVisible(left_s > 0)
+        awaited = "Connecting to the device…" if controller.device.is_waking else ""
+        if left_s > 0:
+            awaited = f"Let the patient rest: {wording.clock(left_s)}"
+        self._break.setText(awaited)
+        self._break.setVisible(bool(awaited))
         is_settled = self.prepared is not None or self._problem
         cap_changed = controller.has_signal and controller.bad_electrodes != self._fitted_without
         if is_settled and cap_changed:
@@ -202,7 +205,7 @@ class MotorPanel(SetupPanel):
     @property
     def is_ready(self) -> bool:
         state = self._controller.device
-        has_device = state.setup == self._device and not state.problem
+        has_device = state.setup == self._device and not (state.problem or state.is_waking)
         return self.prepared is not None and has_device and not self._device_problem
 
     def start(self) -> None:
@@ -219,6 +222,11 @@ class MotorPanel(SetupPanel):
         if state.problem and state.setup == self._device:
             paused = " The step is paused; if the device still moves, switch it off by hand."
             return state.problem + paused if is_recording else state.problem
+        if is_recording and state.setup and state.has_lapsed:
+            return (
+                f"The step was paused because {state.setup.name} did not answer. It is back, and "
+                "was told to stop. Check that it has stopped and is well connected, then Resume."
+            )
         if is_recording and state.setup and state.pulses >= state.setup.most_pulses:
             return f"{state.setup.name} has given all {state.pulses} pulses that a session allows."
         return self._problem or self._device_problem
