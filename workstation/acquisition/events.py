@@ -1,10 +1,12 @@
 """Cutting a recording into trials by its events."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from workstation.acquisition.marks import without_bad_spans
 from workstation.acquisition.recording import Recording
 from workstation.acquisition.source import Cue
 from workstation.dsp.arrays import Ints
@@ -14,6 +16,7 @@ from workstation.parameters.decoding import DecodingParameters
 _BROKEN_OFF = (Cue.PAUSE, Cue.WAIT, Cue.PREPARE)
 """In our own recordings, one of these inside a window marks a trial that was given again."""
 _COMPARED_SAMPLES = 2000
+_PADDED = re.compile(r"[+-]?\d+\.(0+|\d{2,}0{4,}|\d+(?=e))(e[+-]\d\d)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,7 @@ class Classes:
     """The names of the events that cue each class of trial in a recording.
 
     Runs of spaces do not matter, and a BrainVision marker such as `Stimulus/S  1` may be named
-    without its type, as `S 1`.
+    without its type, as `S 1`. A space may stand for a comma, and `1` for `1.000`.
 
     Attributes:
         task: The events that cue the task, label 1.
@@ -44,13 +47,18 @@ class Classes:
         return [name for name in names if not any(_same(event, name) for event in events)]
 
 
+def plain_number(text: str) -> str:
+    """Drop the zeros that pad a number, as in `1.000000`. Other text stays as it is."""
+    return f"{float(text):.15g}" if _PADDED.fullmatch(text) else text
+
+
 def _same(event: str, name: str) -> bool:
     """Whether an event has this name.
 
     BrainVision writes `Stimulus/S  1` for what people call `S 1`.
     """
-    spellings = (event, event.rpartition("/")[2])
-    return any(" ".join(each.split()) == " ".join(name.split()) for each in spellings)
+    spellings = (event, event.rpartition("/")[2], event.replace(",", " "))
+    return any(plain_number(each).split() == plain_number(name).split() for each in spellings)
 
 
 def with_onsets(recording: Recording, onsets: Sequence[int] | Ints) -> CuedEeg:
@@ -63,7 +71,15 @@ def with_onsets(recording: Recording, onsets: Sequence[int] | Ints) -> CuedEeg:
 def cued_trials(
     recording: Recording, classes: Classes, parameters: DecodingParameters
 ) -> tuple[CuedEeg, int]:
-    """Find a recording's trials by their events, and count those left out as not whole."""
+    """Find a recording's trials by their events, and count those left out.
+
+    A trial is left out if it is not whole, or reaches into a stretch that is marked bad. Such
+    stretches are cut out of the run, so its samples are those of `without_bad_spans`.
+    """
+    if recording.bad_spans:
+        run, _ = cued_trials(without_bad_spans(recording), classes, parameters)
+        unmarked, broken = cued_trials(replace(recording, bad_spans=()), classes, parameters)
+        return run, broken + len(unmarked.onsets) - len(run.onsets)
     events = sorted(recording.events, key=lambda event: event.sample)
     cues = [(e.sample, label) for e in events if (label := classes.label(e.name)) is not None]
     onsets, labels = np.array(list(dict.fromkeys(cues)), dtype=int).reshape(-1, 2).T

@@ -5,16 +5,22 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from workstation.acquisition.files import read_recording
+from workstation.acquisition.marks import without_bad_spans
 from workstation.acquisition.source import Chunk, Cue, Origin, Pace, SourceInfo
 
 
 @dataclass(frozen=True)
 class ReplayChoice:
-    """A `SourceChoice` that plays a file at `speed` times real time, in a loop if `repeat`."""
+    """A `SourceChoice` that plays a file at `speed` times real time, in a loop if `repeat`.
+
+    `stream` and `names` are as in `read_recording`.
+    """
 
     path: Path
     speed: float = 1.0
     repeat: bool = True
+    stream: str = ""
+    names: tuple[str, ...] = ()
 
     def open(self) -> "ReplaySource":
         return ReplaySource(self)
@@ -23,11 +29,13 @@ class ReplayChoice:
 class ReplaySource:
     """A `Source` that plays a recording.
 
-    It keeps the file's gaps. Where it starts over, the join is a gap too.
+    It keeps the file's gaps. A stretch that is marked bad is a gap too, and so is the join where it
+    starts over.
     """
 
     def __init__(self, choice: ReplayChoice) -> None:
-        self._recording = read_recording(choice.path)
+        read = read_recording(choice.path, stream=choice.stream, names=choice.names)
+        self._recording = without_bad_spans(read)
         self._repeat = choice.repeat
         self._pace = Pace(self._recording.layout.rate_hz, choice.speed)
         self._gaps = {gap.sample: gap.length_s for gap in self._recording.gaps}

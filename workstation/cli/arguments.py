@@ -47,7 +47,22 @@ def _names(text: str) -> list[str]:
     raise argparse.ArgumentTypeError("give at least one name")
 
 
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--names",
+        type=_names,
+        action="extend",
+        default=[],
+        metavar="C3,Cz",
+        help="name a recording's unlabelled channels, in order",
+    )
+    parser.add_argument(
+        "--stream", default="", metavar="NAME", help="the amplifier to read from an XDF file"
+    )
+
+
 def _add_channels(parser: argparse.ArgumentParser) -> None:
+    _add_reading(parser)
     parser.add_argument(
         "--channels",
         type=_names,
@@ -219,6 +234,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     simulate = command("simulate", "simulate", "run a virtual amplifier on this computer")
     simulate.add_argument("--replay", type=Path, metavar="FILE", help="play this, over and over")
+    _add_reading(simulate)
     simulate.add_argument("--name", help="the stream's name")
     simulate.add_argument("--seed", type=_between(0, 2**32, int), default=0, help="which person")
     simulate.add_argument("--aptitude", type=_between(0, 1, float), default=0.6, help="0 to 1")

@@ -70,7 +70,9 @@ def _trigger_values(therapy: TherapyReplay | None) -> dict[str, object]:
 def calibrate(options: Namespace) -> None:
     """Cross-validate a decoder on cued recordings, and print its accuracy and its evidence."""
     parameters, classes = _parameters(options), Classes(options.task, options.rest)
-    files = read_calibration(options.files, classes, options.channels, parameters)
+    files = read_calibration(
+        options.files, classes, options.channels, parameters, options.stream, options.names
+    )
     result = calibrating.calibrate(files.runs, files.sittings, parameters)
     evidence = result.evidence
     assert evidence is not None
@@ -85,7 +87,7 @@ def calibrate(options: Namespace) -> None:
         "leave_one_run_out": result.by_run,
         "decoder": parameters.decoder,
         "withheld": result.withheld,
-        "bad_channels": list(result.left_out),
+        "bad_channels": list(dict.fromkeys([*result.left_out, *files.marked_channels])),
         "bands_hz": list(dict.fromkeys(feature.band_hz for feature in result.features)),
         "motor_share": result.motor_share,
         "warnings": warnings,
@@ -107,11 +109,17 @@ def calibrate(options: Namespace) -> None:
 def evaluate(options: Namespace) -> None:
     """Replay feedback recordings under a strategy, and any therapy runs after them."""
     parameters, classes = _parameters(options), Classes(options.task, options.rest)
-    calibration = read_calibration(options.calibration, classes, options.channels, parameters)
-    feedback = read_cued(options.feedback, classes, options.channels, parameters)
+    calibration = read_calibration(
+        options.calibration, classes, options.channels, parameters, options.stream, options.names
+    )
+    feedback = read_cued(
+        options.feedback, classes, options.channels, parameters, options.stream, options.names
+    )
     therapy, warnings = None, calibration.warnings + feedback.warnings
     if options.therapy:
-        therapy = read_cued(options.therapy, classes, options.channels, parameters)
+        therapy = read_cued(
+            options.therapy, classes, options.channels, parameters, options.stream, options.names
+        )
         warnings += therapy.warnings
         earlier = {path.resolve() for path in calibration.paths + feedback.paths}
         if earlier & {path.resolve() for path in therapy.paths}:
@@ -140,6 +148,7 @@ def evaluate(options: Namespace) -> None:
             "Files that hold one class only are decided, but not learnt from or counted in the "
             f"accuracy. {feedback.found}"
         )
+    marked = [*calibration.marked_channels, *feedback.marked_channels]
     trials = zip(result.labels, result.detected, result.values, strict=True)
     values = {
         "accuracy": scored.accuracy if scored else None,
@@ -152,7 +161,7 @@ def evaluate(options: Namespace) -> None:
             {"label": _NAMES[label], "predicted": _NAMES[int(found)], "withheld": value is None}
             for label, found, value in trials
         ],
-        "bad_channels": [*result.left_out, *result.failed],
+        "bad_channels": list(dict.fromkeys([*result.left_out, *result.failed, *marked])),
         "warnings": warnings,
         **_trigger_values(result.therapy),
         "may_drive_device": may_drive,

@@ -29,7 +29,7 @@ def _parameters(options: Namespace) -> tuple[ScreeningParameters, FeedbackParame
 
 def inspect(options: Namespace) -> None:
     """Print a recording's rate, channels, events, gaps and amplitude."""
-    recording = read_recording(options.file, options.channels)
+    recording = read_recording(options.file, options.channels, options.stream, options.names)
     layout, amplitude = recording.layout, recording.median_amplitude_uv()
     other = [name for name in layout.names if name not in layout.eeg]
     events = dict(sorted(Counter(event.name for event in recording.events).items()))
@@ -43,6 +43,8 @@ def inspect(options: Namespace) -> None:
         "gaps": gaps,
         "median_amplitude_uv": amplitude,
         "warnings": warnings,
+        "marked_bad": list(recording.marked_bad),
+        "streams": list(recording.streams),
     }
     gap_words = [f"at {at:g} s for {wording.number(s, 'g', ' s')}" for at, s in gaps]
     lines = [
@@ -61,7 +63,9 @@ def inspect(options: Namespace) -> None:
 def screen(options: Namespace) -> None:
     """Screen resting recordings, print the predictors and advice, and write a PDF if asked."""
     parameters, _ = _parameters(options)
-    rest, warnings = read_rest(options.eyes_open, options.eyes_closed, options.channels)
+    rest, warnings = read_rest(
+        options.eyes_open, options.eyes_closed, options.channels, options.stream, options.names
+    )
     result = screening.screen(rest, parameters)
     result = replace(result, warnings=warnings + result.warnings)
     keys = (
@@ -70,6 +74,7 @@ def screen(options: Namespace) -> None:
         *("bad_channels", "blinks", "eyes_open_s", "eyes_closed_s", "warnings"),
     )
     values = {key: getattr(result, key) for key in keys}
+    values["bad_channels"] = [*result.bad_channels, *rest.marked_bad]
     assert result.three_band is not None
     values["three_band_predictor"] = result.three_band.value
     values["three_band_floor"] = result.three_band.noise_floor
@@ -96,8 +101,12 @@ def neurofeedback(options: Namespace) -> None:
     score = ScoreKind(options.score or feedback.score)
     target = TargetKind(options.target or feedback.target)
     feedback = feedback.model_copy(update={"score": score, "target": target})
-    rest, warnings = read_rest(options.eyes_open, options.eyes_closed, options.channels)
-    baseline, ticks, replay_warnings = score_recording(rest, options.replay, resting, feedback)
+    rest, warnings = read_rest(
+        options.eyes_open, options.eyes_closed, options.channels, options.stream, options.names
+    )
+    baseline, ticks, replay_warnings = score_recording(
+        rest, options.replay, resting, feedback, options.stream, options.names
+    )
     warnings += replay_warnings
     held_s = held_seconds(ticks, feedback.tick_s)
     played_s, closed_s = len(ticks) * feedback.tick_s, closed_seconds(ticks, baseline)

@@ -30,7 +30,9 @@ def intention(options: Namespace) -> None:
     )
     if options.event and options.onsets:
         raise Refusal("Give either --event or --onsets: each says where the onsets come from.")
-    result = detect_in_files(options.files, options.event, options.channels, parameters)
+    result = detect_in_files(
+        options.files, options.event, options.channels, parameters, options.stream, options.names
+    )
     first, found = result.pooled, sum(result.redrawn, result.pooled)
 
     def rates(detections: Detections) -> dict[str, Any]:

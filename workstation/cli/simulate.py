@@ -11,13 +11,18 @@ from workstation.acquisition.source import SourceChoice
 from workstation.acquisition.virtual.amplifier import VirtualAmplifier
 from workstation.acquisition.virtual.patient import VirtualChoice
 from workstation.cli.output import Output
+from workstation.errors import Refusal
 
 
 def simulate(options: Namespace) -> None:
     """Publish a virtual patient or a recording as an LSL stream, until Ctrl+C or `--seconds`."""
     choice: SourceChoice
     if options.replay:
-        choice = ReplayChoice(options.replay, options.speed)
+        choice = ReplayChoice(
+            options.replay, options.speed, True, options.stream, tuple(options.names)
+        )
+    elif options.stream or options.names:
+        raise Refusal("--names and --stream describe a recording: give one with --replay.")
     else:
         choice = VirtualChoice(
             options.seed,

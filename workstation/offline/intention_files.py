@@ -1,6 +1,5 @@
 """Testing the detector of movement intention on recordings that were made elsewhere."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from workstation.acquisition.events import Classes, with_onsets
+from workstation.acquisition.marks import without_bad_spans
 from workstation.acquisition.recording import Recording
 from workstation.decoding.intention.attempts import (
     Stretch,
@@ -78,24 +78,31 @@ def _unmarked_movements(
 
 
 def detect_in_files(
-    paths: Sequence[Path], events: Sequence[str], channels: Sequence[str], p: IntentionParameters
+    paths: Sequence[Path],
+    events: Sequence[str],
+    channels: Sequence[str],
+    p: IntentionParameters,
+    stream: str = "",
+    names: Sequence[str] = (),
 ) -> FileDetections:
     """Evaluate the intention detector on recordings, under the recalibration scheme in `p`.
 
     Files of one date are one session. `events` names the onsets or cues; if it is empty, self-paced
     onsets are found in the gyroscope or EMG. `channels`, unless empty, narrows which count as EEG.
+    `stream` and `names` are as in `read_recording`. What a file marks as bad is left out.
     """
-    read = cued_files.read_in_time_order(paths, channels)
+    whole = cued_files.read_in_time_order(paths, channels, stream, names)
+    read = [(path, without_bad_spans(recording)) for path, recording in whole]
     runs = [with_onsets(recording, _onsets(recording, events, p)) for _, recording in read]
-    found = Counter(event.name for _, recording in read for event in recording.events)
-    sittings = cued_files.sittings_by_date(read)
-    files = cued_files.CuedFiles([path for path, _ in read], runs, sittings, found, [])
-    if unknown := Classes(events, ()).absent_from(found):
+    files = cued_files.cued_files_of(whole, runs, [])
+    sittings = files.sittings
+    if unknown := Classes(events, ()).absent_from(files.events):
         raise Refusal(f"No event is named {', '.join(unknown)}. {files.found}")
     cued_files.refuse_copies(files)
     cued_files.require_channels(files, detector_channels(runs[0].channels), read[0][0].name)
     days = [[r for r, s in zip(runs, sittings, strict=True) if s == day] for day in set(sittings)]
     left_out = {name: why for day in days for name, why in unsound_electrodes(day, p).items()}
+    left_out |= dict.fromkeys(files.marked_channels, "marked bad")
     used = detector_channels(runs[0].channels, left_out)
     cued_files.require_channels(files, used, read[0][0].name)
 
@@ -125,6 +132,9 @@ def detect_in_files(
             warnings.append(f"{path.name}: some trials' rest overlaps the attempt before.")
     if broken := sum(len(run.onsets) for run in runs) - sum(map(len, sessions)):
         warnings.append(f"Trials left out as too near a gap or a file's start or end: {broken}.")
+    named = sum(len(_onsets(recording, events, p)) for _, recording in whole) if events else 0
+    if (marked := named - sum(len(run.onsets) for run in runs)) > 0:
+        warnings.append(f"Trials left out as marked bad: {marked}.")
     if unmarked := sum(map(len, busy)):
         warnings.append(
             f"Movements in the sensor that no onset marks, not taken as rest: {unmarked}."

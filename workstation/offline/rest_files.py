@@ -1,12 +1,14 @@
 """Screening and scoring recordings that were made elsewhere, with the live engine's methods."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from workstation.acquisition.channel_map import size_warnings
 from workstation.acquisition.files import read_recording
+from workstation.acquisition.marks import left_out_as_marked, without_bad_spans, without_channels
 from workstation.acquisition.recording import Recording
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Layout
@@ -20,7 +22,7 @@ from workstation.screening.summary import mean_score
 
 
 def _matching_stretches(recording: Recording, layout: Layout, path: Path) -> list[Floats]:
-    """A recording's stretches, with the rows of the eyes-open file's `layout`."""
+    """A recording's stretches, but for those marked bad, with the rows of `layout`."""
     if abs(recording.layout.rate_hz - layout.rate_hz) > 1e-3:
         raise Refusal(
             f"{path.name} is sampled at {recording.layout.rate_hz:g} Hz and the eyes-open "
@@ -32,7 +34,7 @@ def _matching_stretches(recording: Recording, layout: Layout, path: Path) -> lis
         raise MissingElectrode(
             f"{path.name} does not match the eyes-open recording. {error}"
         ) from error
-    return [part[rows] for part in recording.stretches()]
+    return [part[rows] for part in without_bad_spans(recording).stretches()]
 
 
 def _warnings(recording: Recording, path: Path) -> list[str]:
@@ -40,14 +42,22 @@ def _warnings(recording: Recording, path: Path) -> list[str]:
 
 
 def read_rest(
-    eyes_open: Path, eyes_closed: Path | None, channels: Sequence[str] = ()
+    eyes_open: Path,
+    eyes_closed: Path | None,
+    channels: Sequence[str] = (),
+    stream: str = "",
+    names: Sequence[str] = (),
 ) -> tuple[Rest, list[str]]:
     """Read resting recordings, for `screen` or `score_recording`.
+
+    Stretches that a file marks as bad are left out, and so is a channel that either file marks.
 
     Args:
         eyes_open: The recording with eyes open.
         eyes_closed: The recording with eyes closed, from the same set-up; None if there is none.
         channels: The channels that count as EEG; empty for all that the files have.
+        stream: The amplifier to read from XDF files that hold several; blank for the likeliest.
+        names: Names for the EEG channels, in order, of files that name no electrodes.
 
     Returns:
         The rest, and the warnings from reading its files. The rest has a `layout`, and `eyes_open`
@@ -57,30 +67,39 @@ def read_rest(
         Refusal: A file cannot be read, has no EEG or lacks one of `channels`, or the second differs
             from the first in rate or lacks one of its channels.
     """
-    first = read_recording(eyes_open, channels)
+    first = read_recording(eyes_open, channels, stream, names)
     first.layout.require_eeg()
-    layout = first.layout.without_other()
+    second = read_recording(eyes_closed, channels, stream, names) if eyes_closed else None
+    marked = left_out_as_marked(filter(None, [first, second]))
+    layout = without_channels(first.layout, marked).without_other()
     warnings = _warnings(first, eyes_open)
     closed: list[Floats] = []
-    if eyes_closed:
-        second = read_recording(eyes_closed, channels)
+    if eyes_closed and second:
         closed = _matching_stretches(second, layout, eyes_closed)
         warnings += _warnings(second, eyes_closed)
-    return Rest(layout, _matching_stretches(first, layout, eyes_open), closed), warnings
+    return Rest(layout, _matching_stretches(first, layout, eyes_open), closed, marked), warnings
 
 
 def score_recording(
-    rest: Rest, replay: Path, screening: ScreeningParameters, feedback: FeedbackParameters
+    rest: Rest,
+    replay: Path,
+    screening: ScreeningParameters,
+    feedback: FeedbackParameters,
+    stream: str = "",
+    names: Sequence[str] = (),
 ) -> tuple[Baseline, list[Tick], list[str]]:
     """Compute the neurofeedback scores that the game would have shown for a recording.
 
-    As in the game, the score's window fills before play begins.
+    As in the game, the score's window fills before play begins. A stretch that the recording marks
+    as bad gets no score, and a channel that it marks is left out of the target.
 
     Args:
         rest: The resting EEG that sets the target and the score's scale, from `read_rest`.
         replay: The recording to score, with the rest's rate and channels.
         screening: The settings by which the rest is cleaned.
         feedback: The settings of the target and the score.
+        stream: The amplifier to read from XDF files that hold several; blank for the likeliest.
+        names: Names for the EEG channels, in order, of files that name no electrodes.
 
     Returns:
         The baseline, with the target's `components`; a tick every `feedback.tick_s` seconds, with
@@ -90,14 +109,16 @@ def score_recording(
         Refusal: The recording cannot be read, does not match the rest, is too short or is held for
             artefacts throughout; or too little of the rest is clean.
     """
-    recording = read_recording(replay)
+    recording = read_recording(replay, stream=stream, names=names)
     stretches = _matching_stretches(recording, rest.layout, replay)
-    clean = clean_rest(rest, screening)
+    clean = clean_rest(rest, screening, leave_out=recording.marked_bad)
     baseline = fit_baseline(clean, feedback)
     scorer, ticks = Scorer(baseline, rest.layout), []
     for part in stretches:
         ticks += scorer.feed(part)
         scorer.gap()
+    in_file = np.flatnonzero(~recording.is_marked_bad()) + 1
+    ticks = [replace(tick, sample=int(in_file[tick.sample - 1])) for tick in ticks]
     ticks = ticks[round(feedback.warm_up_s / feedback.tick_s) - 1 :]
     if not ticks:
         raise TooLittleEeg(

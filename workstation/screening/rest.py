@@ -30,6 +30,8 @@ class Rest:
     layout: Layout
     eyes_open: Sequence[Floats]
     eyes_closed: Sequence[Floats] = ()
+    marked_bad: Sequence[str] = ()
+    """The channels that its files mark as bad, and that `layout` therefore lacks."""
 
 
 @dataclass(frozen=True)

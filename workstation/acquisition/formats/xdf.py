@@ -2,8 +2,11 @@
 
 import io
 import logging
+import re
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -13,16 +16,22 @@ from xml.etree import ElementTree
 import numpy as np
 
 from workstation import limits
+from workstation.acquisition.caps import UNNAMED, unlabelled_sensors
 from workstation.acquisition.formats.assembly import Contents, assemble
 from workstation.acquisition.formats.time_stamps import gaps_in, in_seconds, shortfall_notes
+from workstation.acquisition.formats.triggers import holds_codes
+from workstation.acquisition.marker_streams import marker_events
 from workstation.acquisition.recording import Event, Gap, Recording
 from workstation.acquisition.stream_description import declared_channels, looks_like_spectrum
 from workstation.dsp.arrays import Floats
-from workstation.dsp.electrodes import standard_name
+from workstation.dsp.electrodes import has_position
+from workstation.dsp.labels import is_numbered
+from workstation.dsp.layout import MIN_RATE_HZ, ChannelKind, identify_channels
 from workstation.errors import UnreadableFile
 
 _HEADER, _SAMPLES = 2, 3
 _NEAR_S = 0.1
+_MARKERS = re.compile(r"marker|trigger|event|stimul|\b(stim|cue|trig)s?\b", re.IGNORECASE)
 
 
 def _read_length(file: BinaryIO) -> int | None:
@@ -71,97 +80,193 @@ def _load(path: Path, sound: int) -> tuple[list[dict[str, Any]], dict[str, Any]]
         return pyxdf.load_xdf(io.BytesIO(file.read(sound)), dejitter_timestamps=False)
 
 
-def _field(stream: dict[str, Any], name: str) -> str:
-    return str(stream["info"].get(name, [""])[0] or "")
+@dataclass(frozen=True, eq=False)
+class _Stream:
+    """One of a file's streams, with `rows` of values, (samples, channels), and their `stamps`."""
+
+    header: ElementTree.Element
+    rows: Any
+    stamps: Floats
+    is_closed: bool
+
+    def field(self, name: str) -> str:
+        return (self.header.findtext(name) or "").strip()
+
+    @property
+    def rate_hz(self) -> float:
+        return float(self.field("nominal_srate") or 0)
+
+    @property
+    def electrodes(self) -> list[str]:
+        channels = identify_channels(*declared_channels(self.header))
+        return [channel.name for channel in channels if channel.kind is ChannelKind.EEG]
+
+    @property
+    def is_typed_eeg(self) -> bool:
+        return "EEG" in self.field("type").upper()
+
+    @property
+    def holds_markers(self) -> bool:
+        """Whether it holds markers. Numbers at a regular rate must look like codes for that."""
+        if self.field("channel_format") == "string":
+            return True
+        is_called_so = bool(_MARKERS.search(f"{self.field('type')} {self.field('name')}"))
+        if not self.rate_hz:
+            return is_called_so or self.rows.shape[1] == 1
+        if _MARKERS.search(self.field("type")) and not self.is_typed_eeg:
+            return not any(map(has_position, self.electrodes))
+        return is_called_so and all(map(holds_codes, self.rows.T))
+
+    @property
+    def is_spectrum(self) -> bool:
+        return looks_like_spectrum(self.rows[:2000].T)
+
+    @property
+    def likeness(self) -> tuple[bool, bool, bool, int]:
+        """How much like EEG it is, as a key to sort by."""
+        is_named = any(map(has_position, self.electrodes))
+        return not self.is_spectrum, is_named, self.is_typed_eeg, self.rows.size
+
+    @property
+    def could_be_eeg(self) -> bool:
+        is_fit = self.is_typed_eeg or self.rate_hz >= MIN_RATE_HZ
+        return is_fit and bool(self.electrodes) and not self.is_spectrum
 
 
-def _likeness(stream: dict[str, Any], header: ElementTree.Element) -> tuple[bool, bool, bool, int]:
-    """Rate how much like EEG a stream is, as a key to sort by."""
-    labels, data = declared_channels(header)[0], stream["time_series"]
-    is_named, is_typed = any(map(standard_name, labels)), "EEG" in _field(stream, "type").upper()
-    return not looks_like_spectrum(data[:2000].T), is_named, is_typed, data.size
-
-
-def _with_restarts(
-    eeg: dict[str, Any], signals: list[dict[str, Any]], headers: dict[int, ElementTree.Element]
-) -> list[dict[str, Any]]:
-    """List the EEG stream with those that continue it, in time order.
+def _with_restarts(signals: Sequence[_Stream]) -> list[list[_Stream]]:
+    """Group each stream with those that continue it, in time order.
 
     An amplifier whose software was restarted comes back as a new stream. Streams that overlap are
     of different amplifiers.
     """
+    alike: dict[str, list[_Stream]] = {}
+    for stream in signals:
+        fields = [stream.field(name) for name in ("name", "source_id", "hostname", "nominal_srate")]
+        alike.setdefault(repr((fields, declared_channels(stream.header))), []).append(stream)
+    groups = []
+    for streams in alike.values():
+        timed = sorted(streams, key=lambda stream: stream.stamps[0])
+        follow = all(a.stamps[-1] < b.stamps[0] for a, b in pairwise(timed))
+        groups += [timed] if follow else [[stream] for stream in streams]
+    return groups
 
-    def identity(stream: dict[str, Any]) -> object:
-        fields = [_field(stream, n) for n in ("name", "source_id", "hostname", "nominal_srate")]
-        return fields, declared_channels(headers[stream["info"]["stream_id"]])
 
-    alike = [stream for stream in signals if identity(stream) == identity(eeg)]
-    alike.sort(key=lambda stream: stream["time_stamps"][0])
-    follow = all(a["time_stamps"][-1] < b["time_stamps"][0] for a, b in pairwise(alike))
-    return alike if follow else [eeg]
+def _by_name(groups: Sequence[list[_Stream]]) -> dict[str, list[_Stream]]:
+    """Name each group. Namesakes are told apart by their source, their computer or a number."""
+    named = {}
+    for group in groups:
+        name = group[0].field("name") or "Stream"
+        twins = [each for each in groups if (each[0].field("name") or "Stream") == name]
+        if len(twins) > 1:
+            marks = ([twin[0].field(key) for twin in twins] for key in ("source_id", "hostname"))
+            numbers = [str(number + 1) for number in range(len(twins))]
+            telling = next((m for m in marks if all(m) and len(set(m)) == len(twins)), numbers)
+            name = f"{name} ({telling[twins.index(group)]})"
+        named[name] = group
+    return named
 
 
-def _add_events(contents: Contents, stamps: Floats, markers: list[dict[str, Any]]) -> None:
+def _quoted(names: Sequence[str]) -> str:
+    return ", ".join(f"“{name}”" for name in names)
+
+
+def _choose(signals: dict[str, list[_Stream]], chosen: str) -> str:
+    """The name of the stream to read: that which was asked for, or else the one most like EEG."""
+    if not chosen:
+        return max(signals, key=lambda name: max(part.likeness for part in signals[name]))
+    alike = [name for name in signals if name.casefold() == chosen.strip().casefold()]
+    if chosen not in signals and len(alike) != 1:
+        raise UnreadableFile(f"it has no stream “{chosen}”. Its streams are {_quoted([*signals])}")
+    return chosen if chosen in signals else alike[0]
+
+
+def _add_events(contents: Contents, stamps: Floats, markers: list[_Stream]) -> None:
     """Add each marker as an event at the nearest sample.
 
     A name that several streams use is kept by the one most like markers, and prefixed in the
     others, so that no event counts twice.
     """
-    markers.sort(key=lambda stream: "marker" not in _field(stream, "type").lower())
+    markers.sort(key=lambda stream: "marker" not in stream.field("type").lower())
     taken, lost, stamps = set[str](), 0, np.maximum.accumulate(stamps)
     for stream in markers:
-        names = [
-            ",".join(value if isinstance(value, str) else f"{value:.12g}" for value in row).strip()
-            for row in stream["time_series"]
-        ]
-        for name, at in zip(names, in_seconds(stream["time_stamps"]).tolist(), strict=True):
+        labels, times_s = declared_channels(stream.header)[0], in_seconds(stream.stamps)
+        events = marker_events(stream.rows, labels, stream.rate_hz, contents.notes)
+        for event in events:
+            at = float(times_s[event.sample])
             after = min(int(np.searchsorted(stamps, at)), len(stamps) - 1)
             sample = min(max(after - 1, 0), after, key=lambda n: abs(stamps[n] - at))
             if abs(stamps[sample] - at) > _NEAR_S + 1 / contents.rates_hz[0]:
                 lost += 1
-            elif name:
-                prefix = f"{_field(stream, 'name')}: " if name in taken else ""
-                contents.events.append(Event(sample, prefix + name))
-        taken |= set(names)
+            else:
+                prefix = f"{stream.field('name')}: " if event.name in taken else ""
+                contents.events.append(Event(sample, prefix + event.name))
+        taken |= {event.name for event in events}
     if lost:
         contents.notes.append(f"Markers at times without EEG were left out: {lost}.")
 
 
-def read_xdf(path: Path, chosen: str = "") -> Recording:
-    """Read the stream of an XDF file that is most like EEG, with all markers as its events."""
-    headers, sound = _survey(path)
-    streams, about = _load(path, sound)
-    filled = [stream for stream in streams if len(stream["time_stamps"])]
-    markers, signals = [], []
-    for stream in filled:
-        is_text = _field(stream, "channel_format") == "string"
-        if not is_text and float(_field(stream, "nominal_srate")) != 0:
-            signals.append(stream)
-        elif is_text or len(stream["time_series"][0]) == 1:
-            markers.append(stream)
-    if not signals:
-        raise UnreadableFile("none of its streams holds samples at a regular rate")
-    eeg = max(signals, key=lambda stream: _likeness(stream, headers[stream["info"]["stream_id"]]))
-    labels, units, types = declared_channels(headers[eeg["info"]["stream_id"]])
-    parts, rate_hz = _with_restarts(eeg, signals, headers), float(_field(eeg, "nominal_srate"))
-    stamps = in_seconds(np.concatenate([part["time_stamps"] for part in parts]))
-    joins = accumulate(len(part["time_stamps"]) for part in parts[:-1])
+def _contents(parts: Sequence[_Stream], markers: list[_Stream]) -> Contents:
+    """Join an amplifier's streams, and add their gaps and the markers."""
+    labels, units, types = declared_channels(parts[0].header)
+    rate_hz = parts[0].rate_hz
+    data = np.concatenate([part.rows for part in parts]).T
+    stamps = in_seconds(np.concatenate([part.stamps for part in parts]))
+    joins = accumulate(len(part.stamps) for part in parts[:-1])
     gaps = [*(Gap(join, None) for join in joins), *gaps_in(stamps, rate_hz)]
+    notes = shortfall_notes(stamps, rate_hz, gaps)
+    if (electrodes := parts[0].electrodes) and all(map(is_numbered, electrodes)):
+        notes.append(UNNAMED)
+        if len(electrodes) == len(labels):
+            sensors = unlabelled_sensors(data, rate_hz)
+            types = ["misc" if row in sensors else kind for row, kind in enumerate(types)]
+    rates_hz = [rate_hz] * len(labels)
     contents = Contents(
         labels=labels,
-        signals=np.concatenate([part["time_series"] for part in parts]).T,
-        rates_hz=[rate_hz] * len(labels),
+        signals=data,
+        rates_hz=rates_hz,
         units=units,
         types=types,
         gaps=gaps,
-        notes=shortfall_notes(stamps, rate_hz, gaps),
+        notes=notes,
     )
-    if sound < path.stat().st_size or not eeg.get("footer"):
+    _add_events(contents, stamps, markers)
+    return contents
+
+
+def read_xdf(path: Path, chosen: str = "") -> Recording:
+    """Read one amplifier's stream from an XDF file, with all markers as its events.
+
+    It is the stream with the name `chosen`; if that is blank, the one most like EEG.
+    """
+    headers, sound = _survey(path)
+    loaded, about = _load(path, sound)
+    streams = [
+        _Stream(
+            headers[s["info"]["stream_id"]],
+            s["time_series"],
+            s["time_stamps"],
+            bool(s.get("footer")),
+        )
+        for s in loaded
+        if len(s["time_stamps"])
+    ]
+    markers = [stream for stream in streams if stream.holds_markers]
+    others = [stream for stream in streams if stream not in markers]
+    if not (signals := _by_name(_with_restarts([s for s in others if s.rate_hz]))):
+        raise UnreadableFile("none of its streams holds a signal at a regular rate")
+    name = _choose(signals, chosen)
+    contents = _contents(signals[name], markers)
+    if sound < path.stat().st_size or not signals[name][-1].is_closed:
         contents.notes.append("The file is cut short, or was not closed: it has no proper end.")
-    unread = [stream for stream in signals if id(stream) not in map(id, parts)]
-    if others := ", ".join(f"“{_field(stream, 'name')}”" for stream in unread):
-        contents.notes.append(f"The stream “{_field(eeg, 'name')}” was read, and not {others}.")
+    rivals = [each for each, parts in signals.items() if each != name and parts[0].could_be_eeg]
+    unread = [each for each in signals if each != name]
+    unread += [stream.field("name") for stream in others if not stream.rate_hz]
+    if unread:
+        how = " To read another, choose it when you open the file, or name it with --stream."
+        contents.notes.append(
+            f"The stream “{name}” was read, and not {_quoted(unread)}."
+            + (how if rivals and not chosen else "")
+        )
     with suppress(KeyError, TypeError, ValueError, IndexError):
         contents.started = datetime.fromisoformat(about["info"]["datetime"][0]).replace(tzinfo=None)
-    _add_events(contents, stamps, markers)
-    return assemble(contents)
+    return replace(assemble(contents), streams=(name, *rivals))

@@ -1,7 +1,6 @@
 """Importing recordings: a preview, then what each event means."""
 
 from collections import Counter
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -9,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QFileDialog, QWidget
 
 from workstation.acquisition.channel_map import ChannelMap, as_declared, is_plausible, size_words
 from workstation.acquisition.files import READERS, read_recording
+from workstation.acquisition.marks import without_bad_spans
 from workstation.acquisition.recording import Recording
 from workstation.app.context import Context
 from workstation.app.widgets.channel_dialog import ChannelDialog
@@ -26,7 +26,13 @@ from workstation.app.widgets.parts import (
     scrolling,
 )
 from workstation.app.widgets.progress_dialog import run_with_progress
-from workstation.clinic.data.recording_import import ImportPlan, import_recordings, start_of
+from workstation.app.widgets.stream_dialog import ask_stream
+from workstation.clinic.data.recording_import import (
+    ImportPlan,
+    import_recordings,
+    imported_layout,
+    start_of,
+)
 from workstation.clinic.sessions.pending_run import affected_hand
 from workstation.dsp.electrodes import has_position
 from workstation.dsp.levels import Level, levels_of, typical_amplitude
@@ -45,10 +51,10 @@ _CLASSES = {
 _FEWEST_CUES, _MOST_EVENTS, _LOOK_S = 10, 100, 30
 
 
-def _read(paths: list[Path]) -> tuple[list[Recording], tuple[Level, ...]]:
-    recordings = [read_recording(path) for path in paths]
+def _read(paths: list[Path], stream: str) -> tuple[list[Recording], tuple[Level, ...]]:
+    recordings = [read_recording(path, stream=stream) for path in paths]
     rate_hz = recordings[0].layout.rate_hz
-    longest = max(recordings[0].stretches(), key=lambda s: s.shape[1])
+    longest = max(without_bad_spans(recordings[0]).stretches(), key=lambda s: s.shape[1])
     recordings[0].layout.require_rate()
     if longest.shape[1] < rate_hz:
         raise Refusal(f"{paths[0].name} has no unbroken second of signal.")
@@ -101,9 +107,13 @@ class RecordingDialog(FormDialog):
     def _pick(self) -> None:
         if names := QFileDialog.getOpenFileNames(self, "Import recordings", "", RECORDING_FILES)[0]:
             paths = sorted(map(Path, names))
-            self.notice.say("Reading…", "busy")
-            take = partial(self._take, paths)
-            self._context.background.run(self, partial(_read, paths), take, self.notice.say)
+            then = partial(self._open, paths)
+            ask_stream(self, self._context.background, paths[0], then, self.notice.say)
+
+    def _open(self, paths: list[Path], stream: str) -> None:
+        self.notice.say("Reading…", "busy")
+        take = partial(self._take, paths)
+        self._context.background.run(self, partial(_read, paths, stream), take, self.notice.say)
 
     def _take(self, paths: list[Path], read: tuple[list[Recording], tuple[Level, ...]]) -> None:
         self._paths, (self._recordings, self._levels) = paths, read
@@ -124,7 +134,7 @@ class RecordingDialog(FormDialog):
 
     def _describe(self, channel_map: ChannelMap) -> None:
         self._map = channel_map
-        layout = replace(self._recordings[0].layout, channels=channel_map.channels)
+        layout = imported_layout(self._recordings, channel_map)
         sent = typical_amplitude(self._levels[row] for row in layout.rows(layout.eeg))
         size_uv = (sent or 0.0) * channel_map.scale
         files = enumerate(zip(self._paths, self._recordings, strict=True), start=1)

@@ -12,6 +12,7 @@ import numpy as np
 from workstation import __version__
 from workstation.acquisition.channel_map import ChannelMap, size_warnings
 from workstation.acquisition.events import Classes, cued_trials, is_same_eeg, with_onsets
+from workstation.acquisition.marks import left_out_as_marked, without_bad_spans, without_channels
 from workstation.acquisition.recorder import SAMPLES, Recorder
 from workstation.acquisition.recording import Gap, Recording
 from workstation.acquisition.source import Cue, Origin, SourceInfo
@@ -24,6 +25,7 @@ from workstation.clinic.studies.protocols import keep_protocol
 from workstation.clinic.studies.status import require_treatable
 from workstation.clinic.trial.outcomes import outcome_protocol
 from workstation.decoding.calibration import require_trials
+from workstation.dsp.layout import Layout
 from workstation.engine.core.interface import CuedSpec, RunSpec
 from workstation.engine.core.journal import FORMAT, Cued, Ended, Ending, Entry, Started
 from workstation.engine.core.runner import FolderSink
@@ -61,12 +63,20 @@ def start_of(number: int) -> str:
     return f"(start of file {number + 1})"
 
 
+def imported_layout(recordings: Sequence[Recording], channel_map: ChannelMap) -> Layout:
+    """The layout that a map gives the recordings, less the channels that any marks as bad."""
+    marked = left_out_as_marked(recordings)
+    pairs = zip(recordings[0].layout.names, channel_map.channels, strict=True)
+    layout = replace(recordings[0].layout, channels=channel_map.channels)
+    return without_channels(layout, [channel.name for name, channel in pairs if name in marked])
+
+
 def _mapped(plan: ImportPlan) -> list[Recording]:
     first, mapped = plan.recordings[0].layout, []
     for number, each in enumerate(plan.recordings, start=1):
         if not plan.channel_map.fits(each.layout) or each.layout.rate_hz != first.rate_hz:
             raise Refusal(f"File {number} has other channels, or another rate, than the first.")
-        layout = replace(each.layout, channels=plan.channel_map.channels)
+        layout = imported_layout(plan.recordings, plan.channel_map)
         layout.require_eeg()
         mapped.append(replace(each, layout=layout, data=plan.channel_map.apply(each.data)))
         if size_warnings(mapped[-1]):
@@ -182,15 +192,17 @@ def import_recordings(
     """Store recordings as a session of the patient's, and work out its results.
 
     The session fills no place in the schedule. Its calibration can serve later live sessions.
+    Stretches that a file marks as bad are stored as gaps, and such channels as not used.
     """
     require_treatable(clinic, patient)
     check_day(clinic, patient, plan.day)
     own, setup = outcome_protocol(clinic, patient), plan.setup
-    recordings = _mapped(plan)
+    whole = _mapped(plan)
+    recordings = [without_bad_spans(each, keep_events=setup is None) for each in whole]
     parts = _as_trials(recordings, plan, setup, own) if setup else _as_rest(recordings, plan, own)
     text = _protocol_text(own, setup, len(parts))
     protocol, layout = parse_protocol(text), parts[0][0].layout
-    for recording in recordings:
+    for recording in (*recordings, *(each for each in whole if each.bad_spans)):
         _require_new(clinic, recording)
     require_room(clinic, layout, sum(each.samples for each, _ in parts) / layout.rate_hz)
     on_progress(0, len(parts))  # the last moment at which it can be cancelled
@@ -206,7 +218,9 @@ def import_recordings(
         notes=" ".join(dict.fromkeys(note for each in plan.recordings for note in each.warnings)),
     )
     clinic.save(session, "Imported from a file.")
-    source = plan.channel_map.describe(SourceInfo(NAME, Origin.IMPORTED, layout))
+    source = replace(plan.channel_map, channels=layout.channels).describe(
+        SourceInfo(NAME, Origin.IMPORTED, layout)
+    )
     cued, eeg = None, tuple(layout.eeg)
     if setup:
         cued = CuedSpec(decoding=own.decoding, task=setup.task, hand=setup.hand, channels=eeg)

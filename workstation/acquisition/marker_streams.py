@@ -1,0 +1,81 @@
+"""The events in the markers of an LSL stream, which may be numbers or texts, and several a time."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from workstation.acquisition.events import plain_number
+from workstation.acquisition.formats.triggers import events_of_lines
+from workstation.acquisition.recording import Event
+
+_CODE = re.compile(r"code|cue|class|condition|label|value|type|marker|event|stim|trig", re.I)
+_NO_CODE = re.compile(r"index|count|time|stamp|onset|duration|latency|\brt\b", re.I)
+_COUNT = re.compile(r"(trial|block|run|sample)s?[ _-]?(n|no|nr|num|number|id)?\.?", re.I)
+_NUMBER = re.compile(r"[+-]?\d+(\.\d*)?(e[+-]?\d+)?", re.I)
+
+
+def _text(value: Any) -> str:
+    return plain_number(str(value).strip())
+
+
+def _is_numeric(column: Sequence[str]) -> bool:
+    return all(_NUMBER.fullmatch(value) for value in column if value)
+
+
+def _counts(column: Sequence[str]) -> bool:
+    """Whether a column numbers or times the markers: it never repeats, or only ever rises."""
+    kinds = len(set(column))
+    if kinds == len(column) > 2:
+        return True
+    return (
+        kinds > 1 and all(column) and _is_numeric(column) and [*column] == sorted(column, key=float)
+    )
+
+
+def _is_bookkeeping(label: str) -> bool:
+    return bool(_NO_CODE.search(label) or _COUNT.fullmatch(label))
+
+
+def _naming_columns(columns: Sequence[Sequence[str]], labels: Sequence[str]) -> list[int]:
+    """Choose the values that say what a marker is, from those that say which or when.
+
+    Each test narrows the choice, unless it would leave nothing. Several texts are all kept, but of
+    numbers only the first.
+    """
+    kept = list(range(len(columns)))
+    for passing in (
+        [any(column) for column in columns],
+        [not _is_bookkeeping(label) for label in labels],
+        [len(set(column)) > 1 and not _counts(column) for column in columns],
+        [not _counts(column) for column in columns],
+        [bool(_CODE.search(label)) for label in labels],
+        [not _is_numeric(column) for column in columns],
+    ):
+        kept = [number for number in kept if passing[number]] or kept
+    return kept[:1] if _is_numeric(columns[kept[0]]) or _counts(columns[kept[0]]) else kept
+
+
+def marker_events(
+    rows: Any, labels: Sequence[str], rate_hz: float, notes: list[str]
+) -> list[Event]:
+    """Name the events in a stream's markers, (markers, values). An event's `sample` is its row.
+
+    A stream with a regular `rate_hz` repeats its value between events, as a trigger line does; one
+    without has an event in each row. What cannot be read is added to `notes`.
+    """
+    if rate_hz and isinstance(rows, np.ndarray) and rows.dtype.kind in "iuf":
+        named = zip(labels, rows.T.astype(float), strict=True)
+        lines = [(label or f"Value {n}", line) for n, (label, line) in enumerate(named, start=1)]
+        lines = [each for each in lines if not _is_bookkeeping(each[0])] or lines
+        return events_of_lines(lines, rate_hz, notes)
+    columns = [[_text(value) for value in column] for column in zip(*rows, strict=True)]
+    chosen = [columns[number] for number in _naming_columns(columns, labels)]
+    names = ["/".join(filter(None, values)) for values in zip(*chosen, strict=True)]
+    is_new = [name != before for name, before in zip(names, [None, *names], strict=False)]
+    if rate_hz and sum(is_new) < len(names) / 2:
+        names = [
+            name if new and name != "0" else "" for name, new in zip(names, is_new, strict=True)
+        ]
+    return [Event(row, name) for row, name in enumerate(names) if name]
