@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from workstation.acquisition.recording import Recording
 from workstation.acquisition.source import Chunk, Cue, Source, SourceInfo
 from workstation.dsp.arrays import Floats
 from workstation.dsp.electrodes import standard_name
@@ -89,16 +88,6 @@ def validated_map(given: ChannelMap) -> ChannelMap:
 def is_plausible(amplitude_uv: float) -> bool:
     """Whether EEG could have this amplitude."""
     return PLAUSIBLE_UV[0] <= amplitude_uv <= PLAUSIBLE_UV[1]
-
-
-def size_warnings(recording: Recording) -> list[str]:
-    """Warn if a recording's amplitude is unlike EEG, going by ten seconds from its middle."""
-    middle, reach = recording.samples // 2, round(5 * recording.layout.rate_hz)
-    some = max(recording.stretches(max(middle - reach, 0), middle + reach), key=np.size)
-    size_uv = Recording(recording.layout, some).median_amplitude_uv()
-    if not size_uv or is_plausible(size_uv):
-        return []
-    return [f"{size_words(size_uv)} is unlike EEG: check the unit that the file declares."]
 
 
 def size_words(amplitude_uv: float) -> str:

@@ -4,7 +4,6 @@ from argparse import Namespace
 from collections import Counter
 from dataclasses import replace
 
-from workstation.acquisition.channel_map import size_warnings
 from workstation.acquisition.files import read_recording
 from workstation.cli.output import Output, tile_lines, warning_lines
 from workstation.offline.rest_files import read_rest, score_recording
@@ -33,7 +32,7 @@ def inspect(options: Namespace) -> None:
     layout, amplitude = recording.layout, recording.median_amplitude_uv()
     other = [name for name in layout.names if name not in layout.eeg]
     events = dict(sorted(Counter(event.name for event in recording.events).items()))
-    gaps, warnings = recording.gap_times_s(), [*recording.warnings, *size_warnings(recording)]
+    gaps, warnings = recording.gap_times_s(), list(recording.warnings)
     values = {
         "rate_hz": layout.rate_hz,
         "samples": recording.samples,

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from workstation.acquisition.channel_map import size_warnings
 from workstation.acquisition.events import Classes, cued_trials, is_same_eeg, with_onsets
 from workstation.acquisition.files import read_recording
 from workstation.acquisition.marks import left_out_as_marked
@@ -134,7 +133,7 @@ def read_cued(
             if marked := broken - unmarked:
                 warnings.append(f"{path.name}: trials left out as marked bad: {marked}.")
             broken = unmarked
-        warnings += [f"{path.name}: {w}" for w in (*recording.warnings, *size_warnings(recording))]
+        warnings += [f"{path.name}: {w}" for w in recording.warnings]
         present = {event.name for event in recording.events}
         if absent := classes.absent_from(present):
             found = ", ".join(sorted(present)[:_LISTED]) or "none"

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from workstation.acquisition.channel_map import size_warnings
 from workstation.acquisition.files import read_recording
 from workstation.acquisition.marks import left_out_as_marked, without_bad_spans, without_channels
 from workstation.acquisition.recording import Recording
@@ -38,7 +37,7 @@ def _matching_stretches(recording: Recording, layout: Layout, path: Path) -> lis
 
 
 def _warnings(recording: Recording, path: Path) -> list[str]:
-    return [f"{path.name}: {each}" for each in (*recording.warnings, *size_warnings(recording))]
+    return [f"{path.name}: {each}" for each in recording.warnings]
 
 
 def read_rest(

@@ -10,7 +10,8 @@ from itertools import accumulate, combinations
 import numpy as np
 
 from workstation import __version__
-from workstation.acquisition.channel_map import ChannelMap, size_warnings
+from workstation.acquisition.amplitude import corrected, has_wrong_scale
+from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.events import Classes, cued_trials, is_same_eeg, with_onsets
 from workstation.acquisition.marks import left_out_as_marked, without_bad_spans, without_channels
 from workstation.acquisition.recorder import SAMPLES, Recorder
@@ -78,8 +79,8 @@ def _mapped(plan: ImportPlan) -> list[Recording]:
             raise Refusal(f"File {number} has other channels, or another rate, than the first.")
         layout = imported_layout(plan.recordings, plan.channel_map)
         layout.require_eeg()
-        mapped.append(replace(each, layout=layout, data=plan.channel_map.apply(each.data)))
-        if size_warnings(mapped[-1]):
+        mapped.append(replace(corrected(each, plan.channel_map), layout=layout))
+        if has_wrong_scale(mapped[-1]):
             raise Refusal(
                 f"The signal of file {number} is not of the size of EEG. Set the unit under "
                 "“Channels and scale…”; all files must share it."
@@ -215,7 +216,7 @@ def import_recordings(
         started_at=at,
         ended_at=at,
         operator=clinic.operator,
-        notes=" ".join(dict.fromkeys(note for each in plan.recordings for note in each.warnings)),
+        notes=" ".join(dict.fromkeys(note for each in recordings for note in each.warnings)),
     )
     clinic.save(session, "Imported from a file.")
     source = replace(plan.channel_map, channels=layout.channels).describe(
