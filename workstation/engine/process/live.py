@@ -142,8 +142,7 @@ class Engine:
         if guard := self._guard:
             if self._live is None:
                 guard.poll()
-            is_moving = guard.pulse_s > 0
-            state = messages.DeviceState(guard.setup, guard.problem, is_moving, guard.pulses)
+            state = messages.DeviceState.of(guard)
         if state != self._device_state:
             self._device_state = state
             self._app.update(state)
