@@ -188,6 +188,40 @@ def _openbci(path):
     path.write_text("\n".join([*lines, ""]))
 
 
+def write_bci2000(path, counts, states, parameters, form="int16"):
+    """`counts` is (channels, samples); `states` gives each one's bits and values."""
+    definitions, bits = [], []
+    for name, (width, values) in states.items():
+        definitions.append(f"{name} {width} 0 {len(bits) // 8} {len(bits) % 8}")
+        whole = np.broadcast_to(values, counts.shape[1]).astype(int)
+        bits += [whole >> bit & 1 for bit in range(width)]
+    vectors = np.packbits(np.transpose(bits), axis=1, bitorder="little")
+    lines = [
+        f"HeaderLen= ###### SourceCh= {len(counts)} StatevectorLen= {vectors.shape[1]}",
+        *("[ State Vector Definition ] ", *definitions, "[ Parameter Definition ] "),
+        *(f"Source list {name}= {value} 1 % % // a comment" for name, value in parameters.items()),
+    ]
+    if form:  # version 1.0 has neither field
+        lines[0] = f"BCI2000V= 1.1 {lines[0]} DataFormat= {form}"
+    header = "\r\n".join([*lines, "", ""])
+    signal = np.ascontiguousarray(counts.T, form or "int16").view(np.uint8)
+    header = header.replace("######", f"{len(header):6}")
+    path.write_bytes(header.encode() + np.hstack([signal, vectors]).tobytes())
+
+
+def _bci2000(path):
+    codes = np.zeros(COUNTS.shape[1])
+    for sample, name in EVENTS:
+        codes[sample : sample + 100] = int(name)
+    parameters = {
+        "SamplingRate": f"{RATE_HZ}Hz",
+        "ChannelNames": f"8 {' '.join(NAMES)}",
+        "SourceChOffset": "8" + " 0" * 8,
+        "SourceChGain": "8" + f" {STEP_UV}" * 8,
+    }
+    write_bci2000(path, COUNTS, {"Running": (1, 1), "StimulusCode": (16, codes)}, parameters)
+
+
 WRITERS = {
     "written/edf.edf": _edf,
     "written/bdf.bdf": _bdf,
@@ -197,6 +231,7 @@ WRITERS = {
     "written/neuroscan.cnt": _cnt,
     "written/mne_raw.fif": _fif,
     "written/xdf.xdf": _xdf,
+    "written/bci2000.dat": _bci2000,
     "written/openbci.txt": _openbci,
 }
 """Each of these holds `EEG_UV` and `EVENTS`."""

@@ -9,14 +9,15 @@ from pathlib import Path
 from workstation import limits
 from workstation.acquisition.amplitude import amplitude_warnings
 from workstation.acquisition.caps import with_typed_names
+from workstation.acquisition.formats.bci2000 import read_bci2000
 from workstation.acquisition.formats.brainvision import is_brainvision_samples, read_brainvision
 from workstation.acquisition.formats.cnt import read_cnt
 from workstation.acquisition.formats.edf import read_edf
 from workstation.acquisition.formats.eeglab import read_eeglab
 from workstation.acquisition.formats.fif import read_fif
 from workstation.acquisition.formats.gdf import read_gdf
-from workstation.acquisition.formats.openbci import read_openbci
 from workstation.acquisition.formats.xdf import read_xdf
+from workstation.acquisition.headsets.reader import read_headset_table
 from workstation.acquisition.marks import mark_warnings
 from workstation.acquisition.recording import Recording
 from workstation.error_log import log_error, log_path
@@ -30,7 +31,8 @@ READERS: dict[str, Callable[[Path], Recording]] = {
     ".cnt": read_cnt,
     **dict.fromkeys([".fif", ".fif.gz"], read_fif),
     ".xdf": read_xdf,
-    **dict.fromkeys([".txt", ".csv", ".tsv"], read_openbci),
+    ".dat": read_bci2000,
+    **dict.fromkeys([".txt", ".csv", ".tsv", ".easy", ".info"], read_headset_table),
 }
 _SIGNATURES = {
     ".edf": ("an EDF file", rb"0[ \0]{7}.{160}\d\d\D\d\d\D..\d\d\D\d\d\D\d\d"),
@@ -41,6 +43,7 @@ _SIGNATURES = {
     ".set": ("a MATLAB file", rb"MATLAB \d\.\d MAT-file"),
     ".fif": ("a FIF file", rb"\0\0\0\x64\0\0\0\x1f\0\0\0\x14"),
     ".xdf": ("an XDF file", rb"XDF:"),
+    ".dat": ("a BCI2000 file", rb"(BCI2000V= *[\d.]+ +)?HeaderLen="),
 }
 """What a file that begins with these bytes is, by the ending that it should have."""
 _UNREAD_SIGNATURES = {
@@ -63,7 +66,8 @@ def read_recording(
     """Read a whole EEG file into memory, choosing the reader by its first bytes or its ending.
 
     Args:
-        path: An EDF, BDF, GDF, BrainVision, EEGLAB, Neuroscan, ANT, FIF or XDF file, or a table.
+        path: An EDF, BDF, GDF, BrainVision, EEGLAB, Neuroscan, ANT, FIF, XDF or BCI2000 file, or a
+            headset's table.
         channels: If given, only the channels with these names count as EEG. The others keep their
             rows.
         stream: The name of the stream to read from an XDF file that holds several amplifiers'.

@@ -114,7 +114,7 @@ def _add_timing(contents: Contents, header: str, source_times_ms: Ints | None) -
     with suppress(ValueError):
         contents.started = datetime.fromisoformat(stored).replace(tzinfo=None)
     with suppress(ValueError):
-        contents.started = datetime.strptime(stored, "%a %b %d %H:%M:%S %Y")
+        contents.started = datetime.strptime(stored, "%a %b %d %H:%M:%S %Y")  # noqa: DTZ007
     if source_times_ms is None:
         return
     rate_hz = contents.rates_hz[0]
@@ -163,7 +163,9 @@ def read_bci2000(path: Path) -> Recording:
         labels=[f"Channel {name}" if name.isdecimal() else name for name in names],
         signals=[
             (counts.astype(float) - offset) * gain
-            for counts, (offset, _), (gain, _) in zip(frames["signal"].T, offsets, gains, strict=True)
+            for counts, (offset, _), (gain, _) in zip(
+                frames["signal"].T, offsets, gains, strict=True
+            )
         ],
         rates_hz=[rate_hz] * channels,
         units=[unit for _, unit in gains],

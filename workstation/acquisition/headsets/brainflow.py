@@ -6,8 +6,8 @@ those of BrainFlow 5's board descriptions: the last two columns are the time and
 
 from dataclasses import dataclass
 
-from workstation.acquisition.formats.time_stamps import measured_rate_hz
 from workstation.acquisition.formats.sample_counter import counted_losses
+from workstation.acquisition.formats.time_stamps import measured_rate_hz
 from workstation.acquisition.headsets.description import Headset
 from workstation.acquisition.headsets.text_table import TextTable
 from workstation.acquisition.headsets.timing import NEAR_RATE, is_unix_time

@@ -276,7 +276,7 @@ def _fill(
 
 
 def read_text_table(path: Path) -> TextTable:
-    """Read a table with a row for each sample, in any usual encoding, separator and decimal mark."""
+    """Read a table with a row for each sample, whatever its encoding and separators."""
     with text_of(path) as file:
         lines = _lines(file)
         head = list(islice(lines, _PREAMBLE_LINES))

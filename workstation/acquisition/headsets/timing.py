@@ -10,7 +10,11 @@ from datetime import UTC, datetime
 import numpy as np
 
 from workstation.acquisition.formats.sample_counter import CountedLosses
-from workstation.acquisition.formats.time_stamps import LONGEST_BURST_S, in_seconds, measured_rate_hz
+from workstation.acquisition.formats.time_stamps import (
+    LONGEST_BURST_S,
+    in_seconds,
+    measured_rate_hz,
+)
 from workstation.acquisition.headsets.description import Headset, matching
 from workstation.acquisition.headsets.text_table import TextTable, number_in
 from workstation.dsp.arrays import Floats
@@ -133,14 +137,15 @@ def unstated_rate_hz(
     found_hz = measured_rate_hz(times.stamps, counted.lost if counted else None) if times else None
     if found_hz is None or times is None:
         if len(headset.rates_hz) == 1:
-            return headset.rates_hz[0]
+            return float(headset.rates_hz[0])
         raise UnreadableFile(
             "it states no sample rate, and has no time stamps exact enough to tell one. Use the "
             "file as the recording program wrote it, or add a line “Sample rate = … Hz” at the top"
         )
     if found_hz < _SLOWEST_HZ:
         raise UnreadableFile(
-            f"its time stamps give {found_hz:.3g} rows a second, too few for raw EEG{headset.advice}"
+            f"its time stamps give {found_hz:.3g} rows a second, too few for raw EEG"
+            + headset.advice
         )
     nearest = min(headset.rates_hz or _USUAL_RATES_HZ, key=lambda rate: abs(rate - found_hz))
     off = abs(found_hz / nearest - 1)

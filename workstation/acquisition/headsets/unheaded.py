@@ -19,7 +19,7 @@ _LONGEST_INFO = 100_000
 
 
 def is_signal(column: Floats) -> bool:
-    """Whether a column changes in most rows, as EEG does and a setting or a slow sensor does not."""
+    """Whether a column changes in most rows, as EEG does and a slow sensor does not."""
     steps = np.diff(column)
     return len(steps) > 0 and bool((steps != 0).mean() > 0.6 and (steps < 0).mean() > 0.1)
 
