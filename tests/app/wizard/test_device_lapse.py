@@ -1,0 +1,82 @@
+"""A board with the reference sketch, from its test to a run in which it misses a start."""
+
+import uuid
+from contextlib import closing
+
+import pytest
+
+from tests.support.cued import therapy_patient
+from tests.support.processes import amplifier
+from tests.support.serial_line import Line
+from tests.support.sketch import Sketch, compile_for_host
+from workstation.app.wizard.step_page import StepState
+from workstation.clinic.data.verification import verify
+from workstation.clinic.sessions.devices import save_device
+from workstation.clinic.sessions.history import history
+from workstation.devices.presets import as_reference
+from workstation.engine.core.journal import Commanded, read_run
+from workstation.engine.core.trial_entries import PulseWanted, Voided
+from workstation.store.records import ClinicDevice
+
+PROTOCOL = """
+name = "Passive"
+[steps.passive]
+kind = "calibration"
+title = "Passive"
+task = "passive"
+ready_s = 1
+prepare_s = 1
+[[sessions]]
+key = "calibration"
+title = "Calibration"
+steps = ["passive"]
+"""
+
+
+@pytest.mark.slow
+def test_a_missed_start_pauses_the_run_until_the_therapist_has_read_why(open_app, clinic, tmp_path):
+    stream, sketch = str(uuid.uuid4()), Sketch(compile_for_host(tmp_path))
+    patient, line = therapy_patient(clinic, text=PROTOCOL), Line(sketch).in_real_time()
+    save_device(clinic, ClinicDevice(setup=as_reference(line.setup())))
+
+    def dies_at_a_start(data, now_s):
+        if b"START" in data:
+            line.board = lambda data, now_s: b""
+            return b""
+        return sketch(data, now_s)
+
+    with closing(line), amplifier("--name", stream, "--speed", "2"):
+        therapist = open_app(clinic.store.folder)
+        therapist.go_to("Settings")
+        therapist.click("Edit or test…")
+        therapist.click("Test")
+        therapist.read("Every reply came")
+        assert sketch.pulses == 1 and not sketch.is_on
+        therapist.click("Cancel")
+
+        line.board = dies_at_a_start
+        therapist.go_to("Today")
+        therapist.begin_session(stream)
+        therapist.wizard.page.setup.device.setCurrentText("Robot (robot)")
+        therapist.click("Start")
+        therapist.read("Robot did not answer within 0.5 s")
+        therapist.await_state(StepState.PAUSED)
+        assert not therapist.buttons("Resume")
+        line.board = sketch
+        therapist.read("It is back, and was told to stop")
+        assert therapist.wizard.page.state is StepState.PAUSED and sketch.pulses == 1
+        therapist.click("Resume")
+        therapist.wait(lambda: sketch.pulses == 2 and not sketch.is_on)
+        therapist.read("Resting")
+        assert "did not answer" not in therapist.words()
+        therapist.click("Stop")
+        therapist.click("End step")
+        therapist.await_state(StepState.RESULT)
+
+    (run,) = history(therapist.clinic, patient)[0].runs
+    log = read_run(therapist.clinic.store.run_folder(run.id))
+    starts = [each for each in log.all(Commanded) if each.command.pulse_s]
+    assert [each.command.outcome for each in starts] == ["unanswered", "sent"]
+    assert [each.sample for each in starts] == [each.sample for each in log.all(PulseWanted)]
+    assert (run.pulses, run.trials.movements, run.trials.unanswered) == (2, 1, 1)
+    assert run.trials.refused == 0 and log.all(Voided) and verify(therapist.clinic).problems == []
