@@ -1,17 +1,15 @@
 """BrainFlow's real drivers, against an emulated Cyton and on its own synthetic board."""
 
 import multiprocessing
-import time
 from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
 import serial
-from serial.tools import list_ports
 
-from tests.support.cyton import MICROVOLTS_PER_COUNT, CytonEmulator, usb_port
-from tests.support.serial_robot import Robot
+from tests.support.cyton import MICROVOLTS_PER_COUNT, CytonEmulator
+from tests.support.dongle import take
 from workstation.acquisition.boards.choice import BoardChoice
 from workstation.acquisition.source import Origin
 from workstation.errors import Refusal
@@ -24,16 +22,6 @@ def drivers():
 def ramps(samples):
     """Counts that tell their sample and channel, of both signs and up to nearly full scale."""
     return samples + 1_000_000 * np.arange(-8, 8)[:, None]
-
-
-def take(source, seconds):
-    """Read so much EEG. No read may keep its caller waiting."""
-    chunks, deadline = [], time.monotonic() + 40
-    while sum(c.data.shape[1] for c in chunks) < seconds * source.info.layout.rate_hz:
-        began_s = time.monotonic()
-        chunks += filter(None, [source.read(0.05)])
-        assert time.monotonic() < min(began_s + 0.5, deadline)
-    return chunks
 
 
 def samples_in(chunks, channels):
@@ -83,31 +71,6 @@ def test_a_daisys_sample_is_lost_with_either_of_its_packets(tmp_path):
             chunks = take(source, 3.5)
     reported, true = gaps_in(chunks, 16, 125)
     assert reported == true == [(51, 1), (101, 1), (133, 10), (450, 150)]
-
-
-@pytest.mark.slow
-def test_a_dongle_is_followed_to_another_port_and_a_robot_on_its_old_one_hears_nothing(
-    tmp_path, monkeypatch
-):
-    with CytonEmulator(tmp_path, counts=ramps) as cyton, closing(Robot()) as robot:
-        old, new = cyton.port, str(tmp_path / "other")
-        monkeypatch.setattr(list_ports, "comports", lambda: [usb_port(old)])
-        with closing(BoardChoice("cyton", old).open()) as source:
-            before = take(source, 0.4)
-            cyton.unplug()
-            monkeypatch.setattr(list_ports, "comports", lambda: [usb_port(old, "ROBOT")])
-            Path(old).symlink_to(robot.port)
-            time.sleep(1.5)
-            cyton.port = new
-            cyton.plug_in()
-            listed = [usb_port(old, "ROBOT"), usb_port(new)]
-            monkeypatch.setattr(list_ports, "comports", lambda: listed)
-            after = take(source, 1.5)
-        Path(robot.port).write_bytes(b"\n")  # it notes whole lines
-        time.sleep(0.1)
-        assert robot.lines == [""]
-    assert [chunk.gap_s for chunk in before + after if chunk.after_gap] == [None]
-    samples_in(before + after, 8)
 
 
 @pytest.mark.slow

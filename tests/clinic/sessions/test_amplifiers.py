@@ -1,7 +1,7 @@
 import pytest
 from serial.tools import list_ports
 
-from tests.support.cyton import usb_port
+from tests.support.dongle import usb_port
 from workstation.acquisition.boards.choice import BoardChoice
 from workstation.acquisition.boards.table import standard_cap
 from workstation.clinic.sessions import amplifiers

@@ -34,7 +34,7 @@ class BoardChoice:
 
     def require_port(self) -> None:
         """Raise `InvalidField` if the board needs a port and has none."""
-        if self.kind.dongle and not self.port:
+        if self.kind.dongle and not (self.port and self.port.isprintable()):
             raise InvalidField(
                 "port",
                 f"{self.kind.title} needs its dongle's serial port, such as COM3 or /dev/ttyUSB0.",

@@ -19,6 +19,7 @@ from typing import Any
 
 import numpy as np
 
+from workstation.acquisition.boards.ports import is_open_elsewhere
 from workstation.acquisition.boards.table import COUNTER, Board
 from workstation.dsp.arrays import Floats
 from workstation.error_log import log_error
@@ -27,6 +28,7 @@ from workstation.errors import Refusal
 if sys.platform != "win32":
     import fcntl
     import termios
+    import tty
 
 Samples = tuple[Floats, Floats]
 """A board's channels, (channels, samples), and when each sample came, by `time.perf_counter`."""
@@ -93,9 +95,14 @@ def _main(pipe: Connection, board: Board, port: str) -> None:
     for stream in (1, 2):
         os.dup2(nowhere, stream)
     try:
+        brainflow = load_brainflow()
         held = _hold(port) if board.dongle else None
-        shim = _start(board, port, held)
+        if board.dongle_restarts and held is not None:
+            os.close(held)  # a port that is kept open would come back under another name
+            held = None
+        shim = _start(brainflow, board, port, held)
         try:
+            held = _hold(port) if board.dongle_restarts else held
             _relay(shim, board, pipe, held)
         finally:
             shim.release_session()
@@ -113,6 +120,8 @@ def _hold(port: str) -> int | None:
     """
     if sys.platform == "win32":
         return None
+    if is_open_elsewhere(port):
+        raise Refusal(_IN_USE.format(port=port))
     try:
         held = os.open(port, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
         fcntl.flock(held, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -131,6 +140,7 @@ def _hold(port: str) -> int | None:
         raise Refusal(f"{port} cannot be opened as a serial port: {error.strerror}.") from None
     if not os.isatty(held):
         raise Refusal(f"{port} is not a serial port. Choose the dongle's port.")
+    tty.setraw(held, termios.TCSANOW)  # or a board that is streaming would hear its own samples
     return held
 
 
@@ -148,10 +158,10 @@ def load_brainflow() -> Any:
     return board_shim
 
 
-def _start(board: Board, port: str, held: int | None) -> Any:
+def _start(brainflow: Any, board: Board, port: str, held: int | None) -> Any:
     """Open a board and start its stream; give its `BoardShim`."""
-    brainflow = load_brainflow()
     parameters = brainflow.BrainFlowInputParams()
+    parameters.other_info = board.options
     if board.dongle:
         parameters.serial_port = port
     else:

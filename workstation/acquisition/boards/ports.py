@@ -1,7 +1,9 @@
 """The serial ports that a board's dongle may be on. Listing them opens none."""
 
 import os
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 from serial.tools import list_ports
 
@@ -54,7 +56,23 @@ def same_adapter(known: Port, ports: list[Port]) -> Port | None:
     """
     identity = known.usb_id, known.serial_number
     there = port_named(known.name, ports)
-    if (there.usb_id, there.serial_number) == identity:
+    is_present = there in ports or Path(there.name).exists()
+    if is_present and (there.usb_id, there.serial_number) == identity:
         return there
     alike = [port for port in ports if (port.usb_id, port.serial_number) == identity]
     return alike[0] if known.serial_number and len(alike) == 1 else None
+
+
+def is_open_elsewhere(name: str) -> bool:
+    """Whether Linux shows that another program has a port open, as most do without locking it.
+
+    A pseudo-terminal does not count: the program that made it keeps it open.
+    """
+    port = Path(name).resolve()
+    if port.parent == Path("/dev/pts"):
+        return False
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):  # it has ended, or is another user's
+            if any(link.readlink() == port for link in (process / "fd").iterdir()):
+                return True
+    return False

@@ -32,6 +32,10 @@ class Board:
     """The electrodes of the maker's standard cap, if there is one."""
     dongle: tuple[int, int] | None = None
     """The USB vendor and product of its serial dongle; None if it needs no port."""
+    dongle_restarts: bool = False
+    """Whether opening the board takes its dongle off USB for a moment."""
+    options: str = ""
+    """BrainFlow's `other_info`."""
     setup: str = ""
     """A command that is sent before it streams."""
     origin: Origin = Origin.AMPLIFIER
@@ -106,6 +110,9 @@ BOARDS = {
         counter_cycle=200,
         shares_numbers=True,
         dongle=_BLED112,
+        dongle_restarts=True,
+        # Without this BrainFlow takes the firmware for version 3, and 5.24 does not even search.
+        options="fw:auto",
         advice="Check that this is its dongle's port, and that the board's light is blinking.",
         caution="Switch off every other Ganglion nearby: the dongle takes the first that it hears.",
     ),

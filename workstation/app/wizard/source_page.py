@@ -10,6 +10,7 @@ from workstation.acquisition.virtual.patient import VirtualChoice
 from workstation.app.patient.recording_dialog import RECORDING_FILES
 from workstation.app.widgets.dialogs import ask_open_path
 from workstation.app.widgets.parts import Choice, button, label, progress_bar
+from workstation.app.widgets.stream_dialog import ask_stream
 from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.page import WizardPage
 from workstation.app.wizard.source_list import SourceList
@@ -74,7 +75,11 @@ class SourcePage(WizardPage):
 
     def _pick_file(self) -> None:
         if path := ask_open_path(self, "Replay a recording", RECORDING_FILES):
-            self.connect_to(ReplayChoice(path))
+
+            def replay(stream: str) -> None:
+                self.connect_to(ReplayChoice(path, stream=stream))
+
+            ask_stream(self, self.controller.context.background, path, replay, self.notice.say)
 
     def connect_to(self, choice: SourceChoice) -> None:
         """Connect to a source, and disable the page until the engine answers."""
