@@ -4,6 +4,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from workstation.acquisition.amplitude import corrected
+from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.files import read_recording
 from workstation.acquisition.marks import without_bad_spans
 from workstation.acquisition.source import Chunk, Cue, Origin, Pace, SourceInfo
@@ -35,7 +37,7 @@ class ReplaySource:
 
     def __init__(self, choice: ReplayChoice) -> None:
         read = read_recording(choice.path, stream=choice.stream, names=choice.names)
-        self._recording = without_bad_spans(read)
+        self._as_read, self._recording = read, without_bad_spans(read)
         self._repeat = choice.repeat
         self._pace = Pace(self._recording.layout.rate_hz, choice.speed)
         self._gaps = {gap.sample: gap.length_s for gap in self._recording.gaps}
@@ -43,6 +45,10 @@ class ReplaySource:
         self._owed = 0
         # The file's name stays out: it may be a patient's.
         self.info = SourceInfo("Replayed recording", Origin.REPLAYED, self._recording.layout)
+
+    def warnings(self, channel_map: ChannelMap | None = None) -> tuple[str, ...]:
+        """What is amiss in the file, with its amplitude judged after a map if one is given."""
+        return (corrected(self._as_read, channel_map) if channel_map else self._as_read).warnings
 
     def read(self, timeout_s: float, wanted: int = 1) -> Chunk | None:
         if self._position == self._recording.samples:

@@ -6,11 +6,11 @@ from contextlib import suppress
 
 from threadpoolctl import threadpool_limits
 
-from workstation.acquisition.replay import ReplayChoice
+from workstation.acquisition.replay import ReplayChoice, ReplaySource
 from workstation.acquisition.source import SourceChoice
 from workstation.acquisition.virtual.amplifier import VirtualAmplifier
 from workstation.acquisition.virtual.patient import VirtualChoice
-from workstation.cli.output import Output
+from workstation.cli.output import Output, warning_lines
 from workstation.errors import Refusal
 
 
@@ -34,9 +34,15 @@ def simulate(options: Namespace) -> None:
     source = choice.open()
     name, layout = options.name or source.info.name, source.info.layout
     amplifier = VirtualAmplifier(source, name)
-    values = {"name": name, "rate_hz": layout.rate_hz, "channels": layout.names}
+    warnings = source.warnings() if isinstance(source, ReplaySource) else ()
+    values = {
+        "name": name,
+        "rate_hz": layout.rate_hz,
+        "channels": layout.names,
+        "warnings": warnings,
+    }
     line = f"Streaming “{name}”: {len(layout.names)} channels at {layout.rate_hz:g} Hz."
-    Output(values, [f"{line} Press Ctrl+C to stop."]).print(options.json)
+    Output(values, [f"{line} Press Ctrl+C to stop.", *warning_lines(warnings)]).print(options.json)
     until_s = time.perf_counter() + options.seconds
     with suppress(KeyboardInterrupt), threadpool_limits(1):
         while time.perf_counter() < until_s:

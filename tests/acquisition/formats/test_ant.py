@@ -64,3 +64,11 @@ def test_so_is_one_that_it_takes_too_long_over(tmp_path, monkeypatch):
     monkeypatch.setattr(ant, "_SLOWEST_BYTES_PER_S", 1e9)
     with pytest.raises(UnreadableFile, match="could not read it"):
         read_recording(write(tmp_path / "a.cnt"))
+
+
+@pytest.mark.parametrize("is_rf64", [True, False])
+def test_a_spoilt_order_of_channels_is_refused_and_not_misread(is_rf64, tmp_path):
+    path = write(tmp_path / "a.cnt", is_rf64)
+    path.write_bytes(path.read_bytes().replace(b"\2\0\3\0\4\0", b"\2\0\4\0\4\0", 1))
+    with pytest.raises(UnreadableFile, match="order of its channels"):
+        read_recording(path)

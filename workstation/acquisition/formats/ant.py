@@ -52,9 +52,10 @@ def send_contents(path: Path) -> None:
             pipe.write(cnt.get_samples_as_nparray(at, min(at + _BLOCK, samples)).T.tobytes())
 
 
-def _check_length(path: Path) -> None:
+def _check(path: Path) -> None:
+    """Refuse what is no whole file of this format, or what the library would silently misread."""
     with path.open("rb") as file:
-        start = file.read(16)
+        start = file.read(100 + 2 * limits.CHANNELS)
     end = 12 if start.startswith(b"RF64") else 8
     if start[end : end + 4] != b"CNT ":
         raise UnreadableFile("it is a RIFF file, but not one of ANT Neuro's recordings")
@@ -64,6 +65,12 @@ def _check_length(path: Path) -> None:
             f"it is cut short, at {held:,} of {stated:,} bytes, and ANT Neuro's format has its "
             "header at the end"
         )
+    if (at := start.find(b"raw3chan", 0, 50) + 4) > 3:
+        size = int.from_bytes(start[at + 4 : at + end], "little")
+        listed = start[at + end :][:size]
+        order = np.frombuffer(listed, "<u2", len(listed) // 2)
+        if size == len(listed) and sorted(order) != list(range(len(order))):
+            raise UnreadableFile("the order of its channels is damaged, so they cannot be named")
 
 
 def _received(path: Path) -> tuple[dict[str, Any], memoryview]:
@@ -125,7 +132,7 @@ def _segment_gaps(listing: Path, samples: int) -> list[Gap]:
 
 def read_ant(path: Path) -> Recording:
     """Read an ANT Neuro file, with the events and segments that eego saves beside it."""
-    _check_length(path)
+    _check(path)
     description, values = _received(path)
     channels = [[text.encode("latin-1") for text in each] for each in description["channels"]]
     rate_hz, samples = float(description["rate_hz"]), description["samples"]

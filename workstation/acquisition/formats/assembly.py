@@ -12,13 +12,12 @@ import numpy as np
 from workstation import limits
 from workstation.acquisition.amplitude import filled_end
 from workstation.acquisition.formats.triggers import events_of_lines, is_trigger
-from workstation.acquisition.marks import with_marks
+from workstation.acquisition.marks import FILLED, with_marks
 from workstation.acquisition.recording import Event, Gap, Recording
 from workstation.dsp.arrays import Floats
 from workstation.dsp.layout import Channel, ChannelKind, Layout, identify_channels, microvolts_per
 from workstation.errors import UnreadableFile
 
-_FILLED = "BAD_ACQ_SKIP"
 _MOST_NAMES = 8
 _LIKE_THE_SIGNAL = 4.0
 """Samples continue a signal if their steps are within this factor of its own."""
@@ -162,13 +161,13 @@ def _is_span(event: Event) -> bool:
 def _with_filling_marked(recording: Recording, record_samples: int, notes: list[str]) -> Recording:
     """Mark the unannounced filling in the last record before each gap, and before the end."""
     rate_hz, rows = recording.layout.rate_hz, recording.layout.rows(recording.layout.eeg)
-    if not (record_samples and rows) or any(e.name == _FILLED for e in recording.events):
+    if not (record_samples and rows) or any(e.name == FILLED for e in recording.events):
         return recording
     marks = []
     for start, stop in pairwise([0, *(gap.sample for gap in recording.gaps), recording.samples]):
         first = max(start, stop - record_samples - round(2 * rate_hz))
         if 0 < (filled := filled_end(recording.data[rows, first:stop], rate_hz)) <= record_samples:
-            marks.append(Event(stop - filled, _FILLED, filled / rate_hz))
+            marks.append(Event(stop - filled, FILLED, filled / rate_hz))
     if marks:
         seconds = sum(mark.duration_s for mark in marks)
         notes.append(f"Flat filling at the end of a record was left out: {seconds:.3g} s.")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QWidget
 
+from workstation.acquisition.amplitude import corrected
 from workstation.acquisition.channel_map import ChannelMap, as_declared, is_plausible, size_words
 from workstation.acquisition.files import READERS, read_recording
 from workstation.acquisition.marks import without_bad_spans
@@ -61,9 +62,16 @@ def _read(paths: list[Path], stream: str) -> tuple[list[Recording], tuple[Level,
     return recordings, levels_of(longest[:, : round(_LOOK_S * rate_hz)], rate_hz)
 
 
-def _outline(recording: Recording) -> str:
+def _warnings_after(recordings: list[Recording], channel_map: ChannelMap) -> list[tuple[str, ...]]:
+    return [
+        (corrected(each, channel_map) if channel_map.fits(each.layout) else each).warnings
+        for each in recordings
+    ]
+
+
+def _outline(recording: Recording, warned: tuple[str, ...]) -> str:
     rate_hz, gaps = recording.layout.rate_hz, wording.counted(len(recording.gaps), "gap")
-    warnings = "".join(f"\n⚠ {warning}" for warning in recording.warnings)
+    warnings = "".join(f"\n⚠ {warning}" for warning in warned)
     return f"{wording.clock(recording.samples / rate_hz)} at {rate_hz:g} Hz, {gaps}{warnings}"
 
 
@@ -117,6 +125,7 @@ class RecordingDialog(FormDialog):
 
     def _take(self, paths: list[Path], read: tuple[list[Recording], tuple[Level, ...]]) -> None:
         self._paths, (self._recordings, self._levels) = paths, read
+        self._warnings = [each.warnings for each in self._recordings]
         started = self._recordings[0].started
         clear(self._when)
         self.day = DateField("day", started.date() if started else None)
@@ -130,15 +139,31 @@ class RecordingDialog(FormDialog):
 
     def _edit_channels(self) -> None:
         declared = self._recordings[0].layout
-        ChannelDialog(self, declared, self._map, self._levels, self._describe).open()
+        ChannelDialog(self, declared, self._map, self._levels, self._remap).open()
+
+    def _remap(self, channel_map: ChannelMap) -> None:
+        """Take a corrected map, and judge the files' amplitudes anew in the background."""
+        recordings = self._recordings
+
+        def show(warnings: list[tuple[str, ...]]) -> None:
+            if recordings is self._recordings:
+                self._warnings = warnings
+                self._describe(self._map)
+
+        self._describe(channel_map)
+        work = partial(_warnings_after, recordings, channel_map)
+        self._context.background.run(self, work, show, self.notice.say)
 
     def _describe(self, channel_map: ChannelMap) -> None:
         self._map = channel_map
         layout = imported_layout(self._recordings, channel_map)
         sent = typical_amplitude(self._levels[row] for row in layout.rows(layout.eeg))
         size_uv = (sent or 0.0) * channel_map.scale
-        files = enumerate(zip(self._paths, self._recordings, strict=True), start=1)
-        lines = [f"{number}.  {path.name}: {_outline(each)}" for number, (path, each) in files]
+        files = zip(self._paths, self._recordings, self._warnings, strict=True)
+        lines = [
+            f"{number}.  {path.name}: {_outline(each, warned)}"
+            for number, (path, each, warned) in enumerate(files, start=1)
+        ]
         others = ", ".join(name for name in layout.names if name not in layout.eeg) or "none"
         lines += [
             "",

@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from workstation.acquisition.channel_map import ChannelMap, MappedSource, as_declared
 from workstation.acquisition.live.lsl import StreamFinder
+from workstation.acquisition.replay import ReplaySource
 from workstation.acquisition.source import Cue, Source
 from workstation.decoding.decoders.table import DECODER_CODE
 from workstation.devices.guard import DeviceGuard
@@ -179,7 +180,8 @@ class Engine:
         placed = [name for name in info.layout.eeg if has_position(name)]
         places = dict(zip(placed, [(x, y) for x, y in map_positions(placed).tolist()], strict=True))
         self._app.discard(messages.SignalState)  # an unsent one is of the channels as they were
-        self._app.send(messages.Connected(info, places, declared, channel_map))
+        warnings = source.warnings(channel_map) if isinstance(source, ReplaySource) else ()
+        self._app.send(messages.Connected(info, places, declared, channel_map, warnings))
         self._monitor = SignalMonitor(info.layout, self._app.update)
 
     def _disconnect(self) -> None:

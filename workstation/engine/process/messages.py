@@ -98,6 +98,8 @@ class Connected:
     declared: Layout
     channel_map: ChannelMap | None
     """None while the source is taken at its word."""
+    warnings: tuple[str, ...] = ()
+    """What is amiss in a replayed file. They may name it, so they are shown and never stored."""
 
 
 @dataclass(frozen=True)
