@@ -100,17 +100,19 @@ def read_recording(
 def _ending_to_read_by(path: Path) -> tuple[str, list[str]]:
     """The ending of the format that a file is in, with a warning if its name has another."""
     named = next((ending for ending in READERS if path.name.lower().endswith(ending)), "")
-    if is_brainvision_samples(path):
-        return ".eeg", []
     with path.open("rb") as file:
         start = file.read(256)
     for ending, (what, signature) in _SIGNATURES.items():
-        if ending != named and re.match(signature, start, re.DOTALL):
+        if re.match(signature, start, re.DOTALL):
+            if ending == named:
+                return named, []
             if start.startswith(b"Version") and path.suffix.lower() in (".eeg", ".avg"):
                 raise UnreadableFile("it holds Neuroscan's epochs. Use the continuous .cnt file")
             if ending in (".set", ".fif"):  # their libraries go by the name
                 raise UnreadableFile(f"it is {what}, which is read only under the ending {ending}")
             return ending, [f"It is {what} in spite of its ending, and was read as one."]
+    if is_brainvision_samples(path):
+        return ".eeg", []
     for what, signature in _UNREAD_SIGNATURES.items():
         if re.match(signature, start):
             raise UnreadableFile(f"it is {what}")
