@@ -16,7 +16,7 @@ class BoardChoice:
     port: str = ""
     """Its dongle's serial port. For a Unicorn, which has none, its serial number or nothing."""
     dongle: str = ""
-    """The dongle's serial number, where it is known. It tells two boards of one kind apart."""
+    """The dongle's `Port.adapter`, where it is known. It tells two boards of one kind apart."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "board", board_name(self.board))

@@ -18,6 +18,13 @@ class Port:
     """The adapter's vendor and product."""
     serial_number: str = ""
 
+    @property
+    def adapter(self) -> str:
+        """A key for the adapter, whatever its port's name; blank if it has no serial number."""
+        if not (self.usb_id and self.serial_number):
+            return ""
+        return f"{self.usb_id[0]:04x}:{self.usb_id[1]:04x}:{self.serial_number}"
+
 
 def serial_ports() -> list[Port]:
     """List this computer's serial ports, by name."""
@@ -49,18 +56,19 @@ def port_named(name: str, ports: list[Port]) -> Port:
     return next((port for port in ports if is_same_port(port.name, name)), Port(name))
 
 
-def same_adapter(known: Port, ports: list[Port]) -> Port | None:
-    """Find an adapter among `ports` again; None while it is unplugged.
+def same_adapter(known: Port, before: list[Port], ports: list[Port]) -> Port | None:
+    """Find one of the adapters of `before` again among `ports`; None while it is unplugged.
 
-    It may come back under another name, and its old name may have gone to a robot.
+    It may come back under another name, and its old name may have gone to a robot. Cheap adapters
+    share a serial number, so one that has had a twin is looked for under its old name alone.
     """
-    identity = known.usb_id, known.serial_number
     there = port_named(known.name, ports)
     is_present = there in ports or Path(there.name).exists()
-    if is_present and (there.usb_id, there.serial_number) == identity:
+    if is_present and (there.usb_id, there.adapter) == (known.usb_id, known.adapter):
         return there
-    alike = [port for port in ports if (port.usb_id, port.serial_number) == identity]
-    return alike[0] if known.serial_number and len(alike) == 1 else None
+    alike = [port for port in ports if port.adapter == known.adapter]
+    had_twin = any(port.adapter == known.adapter and port != known for port in before)
+    return alike[0] if known.adapter and len(alike) == 1 and not had_twin else None
 
 
 def is_open_elsewhere(name: str) -> bool:

@@ -32,7 +32,8 @@ class BoardSource:
 
     def __init__(self, board: Board, port: str) -> None:
         self._board = board
-        self._port = ports.port_named(port, ports.serial_ports() if board.dongle else [])
+        self._ports_at_first = ports.serial_ports() if board.dongle else []
+        self._port = ports.port_named(port, self._ports_at_first)
         self.info = SourceInfo(board.title, board.origin, board.layout)
         self._reception = Reception(board.rate_hz, counter_of(board))
         self._arrivals: queue.SimpleQueue[Samples | None] = queue.SimpleQueue()
@@ -77,9 +78,11 @@ class BoardSource:
         """Try the same dongle until the board answers; None if we close first."""
         while not self._closing.wait(_RETRY_S):
             with suppress(Refusal, OSError):
-                port = self._port
+                port: ports.Port | None = self._port
                 if self._board.dongle:
-                    port = ports.same_adapter(self._port, ports.serial_ports())
+                    port = ports.same_adapter(
+                        self._port, self._ports_at_first, ports.serial_ports()
+                    )
                 if port:
                     driver, first = self._connect(port.name)
                     self._arrivals.put(None)

@@ -84,13 +84,13 @@ def require_free_port(clinic: Clinic, choice: BoardChoice) -> None:
 
 
 def board_on(clinic: Clinic, board: str, port: str) -> BoardChoice:
-    """Check a typed board and port, and give them with the serial number of the dongle there."""
+    """Check a typed board and port, and give them with the identity of the dongle there."""
     choice = BoardChoice(board, port)
     require_free_port(clinic, choice)
     if not choice.kind.dongle:
         return choice
     found = ports.port_named(choice.port, ports.serial_ports())
-    return replace(choice, port=found.name, dongle=found.serial_number)
+    return replace(choice, port=found.name, dongle=found.adapter)
 
 
 def boards_at_hand(clinic: Clinic) -> list[BoardChoice]:
@@ -100,7 +100,7 @@ def boards_at_hand(clinic: Clinic) -> list[BoardChoice]:
     """
     free = free_ports(clinic)
     found = [
-        BoardChoice(name, port.name, port.serial_number)
+        BoardChoice(name, port.name, port.adapter)
         for port in free
         for name, board in BOARDS.items()
         if board.dongle and board.dongle == port.usb_id
@@ -109,5 +109,5 @@ def boards_at_hand(clinic: Clinic) -> list[BoardChoice]:
     if last is None or any(choice.amplifier == last.amplifier for choice in found):
         return found
     if last.dongle:
-        return found + [replace(last, port=p.name) for p in free if p.serial_number == last.dongle]
+        return found + [replace(last, port=p.name) for p in free if p.adapter == last.dongle]
     return found if last.kind.dongle and _device_on(clinic, last.port) else [*found, last]
