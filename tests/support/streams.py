@@ -40,7 +40,11 @@ def described(labels=(), unit="", nested=True, types=None):
 
 
 class Streaming:
-    """Sends `data` in a loop, in real time. `change` may alter each chunk, or withhold it."""
+    """Sends `data` in a loop, in real time. `change` may alter each chunk, or withhold it.
+
+    `chunk_s` is the time between chunks. `stamped` is "sampled" for the amplifier's own clock,
+    "dated back" for chunks stamped as they are sent, or "on arrival" for samples that are.
+    """
 
     def __init__(self, data, rate_hz, describe, kind="EEG", form="float32", **options):
         self.name, self.change = options.get("name", str(uuid.uuid4())), lambda chunk: chunk
@@ -48,9 +52,10 @@ class Streaming:
         stream = lsl().StreamInfo(self.name, kind, len(data), rate_hz, form, source_id)
         describe(stream.desc())
         self._outlet, self._is_on, self.sent = lsl().StreamOutlet(stream), True, 0
-        self._data = data.astype(np.float32 if form == "float32" else float)
+        self._data = data.astype(float if form == "double64" else form)
         self._rate_hz, self._clock = rate_hz, options.get("clock", lsl().local_clock)
         self.speed, self._chunk_s = options.get("speed", 1), options.get("chunk_s", 0.02)
+        self._stamped = options.get("stamped", "sampled")
         self._thread = threading.Thread(target=self._send, daemon=True)
         self._thread.start()
 
@@ -68,7 +73,11 @@ class Streaming:
             owed, last_s = owed + (now_s - last_s) * self._rate_hz * self.speed, now_s
             chunk = self.change(self._data.take(range(self.sent, int(owed)), axis=1, mode="wrap"))
             if chunk is not None and chunk.size:
-                at = began_s + int(owed) / self._rate_hz
+                at = {
+                    "sampled": began_s + int(owed) / self._rate_hz,
+                    "dated back": self._clock(),
+                    "on arrival": [self._clock() for _ in chunk.T],
+                }[self._stamped]
                 self._outlet.push_chunk(np.ascontiguousarray(chunk.T), at)
             self.sent = int(owed)
 

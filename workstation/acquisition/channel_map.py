@@ -28,11 +28,19 @@ class ChannelMap:
     scale: float = 1.0
     reference: str = ""
     """The channel that is subtracted from every EEG channel, and is itself kept; blank for none."""
+    follows_scaling_factor: bool = False
+    """Whether `scale` comes after a stream's own `scaling_factor`. In 0.1.0 it stood in for it."""
 
     def fits(self, layout: Layout) -> bool:
         """Whether a source with this layout declares the names that the map was made for."""
         # A map may have been saved when labels such as `C3-Pz` were kept whole.
         return layout.names in (list(self.declared), electrode_names(self.declared))
+
+    def for_source(self, source: SourceInfo) -> "ChannelMap":
+        """Give a saved map as it applies to a source, so that no factor is applied twice."""
+        if self.follows_scaling_factor or self.scale == 1:
+            return self
+        return replace(self, scale=self.scale / source.scaling_factor, follows_scaling_factor=True)
 
     @property
     def factors(self) -> Floats:
@@ -82,7 +90,9 @@ def validated_map(given: ChannelMap) -> ChannelMap:
         raise InvalidField("channels", "At least one channel must be EEG.")
     if not (math.isfinite(given.scale) and 1e-9 <= given.scale <= 1e9):
         raise InvalidField("scale", "The factor is a number above zero, such as 0.1.")
-    return replace(given, channels=tuple(channels), reference=reference)
+    return replace(
+        given, channels=tuple(channels), reference=reference, follows_scaling_factor=True
+    )
 
 
 def is_plausible(amplitude_uv: float) -> bool:

@@ -23,6 +23,16 @@ class Latencies:
     """The 99th percentile of that delay."""
     device_delay_s: float | None
     """The longest delay to a pulse's command."""
+    burst_s: float | None = None
+    """The usual time between the amplifier's deliveries, for which EEG may have waited before."""
+
+
+def _quantile_s(counts_ms: Counter[int], share: float) -> float | None:
+    left = share * counts_ms.total()
+    for delay_ms in sorted(counts_ms):
+        if (left := left - counts_ms[delay_ms]) <= 0:
+            return delay_ms / 1000
+    return None
 
 
 class LatencyMeter:
@@ -32,6 +42,7 @@ class LatencyMeter:
         self._frames = self._dropped = 0
         self._delays_ms: Counter[int] = Counter()
         self._device_s: float | None = None
+        self._bursts_ms: Counter[int] = Counter()
 
     def add(self, drawn: Drawn) -> None:
         """Count the frames and delays of one report from the screen."""
@@ -39,16 +50,14 @@ class LatencyMeter:
         self._dropped += drawn.dropped
         self._delays_ms.update(math.ceil(1000 * delay_s) for delay_s in drawn.delays_s)
 
+    def add_delivery(self, burst_s: float) -> None:
+        """Note the time between deliveries as it stands at one of them; 0 if it is not known."""
+        if burst_s:
+            self._bursts_ms[round(1000 * burst_s)] += 1
+
     def add_pulse(self, delay_s: float) -> None:
         """Note the delay from EEG to a pulse's command; only the longest is kept."""
         self._device_s = round(max(delay_s, self._device_s or 0.0), 4)
-
-    def _delay_s(self, share: float) -> float | None:
-        left = share * self._delays_ms.total()
-        for delay_ms in sorted(self._delays_ms):
-            if (left := left - self._delays_ms[delay_ms]) <= 0:
-                return delay_ms / 1000
-        return None
 
     def reading(self) -> Latencies | None:
         """The latencies so far; None for a run that only showed cards and gave no pulse."""
@@ -57,7 +66,8 @@ class LatencyMeter:
         return Latencies(
             frames=self._frames,
             dropped_frames=self._dropped,
-            usual_delay_s=self._delay_s(0.5),
-            long_delay_s=self._delay_s(0.99),
+            usual_delay_s=_quantile_s(self._delays_ms, 0.5),
+            long_delay_s=_quantile_s(self._delays_ms, 0.99),
             device_delay_s=self._device_s,
+            burst_s=_quantile_s(self._bursts_ms, 0.5),
         )

@@ -73,8 +73,8 @@ class LossFinder:
 
     def add(self, data: Floats, stamps: Floats, now_s: float, timing: Timing) -> None:
         """Take the samples, (channels, samples), that arrived at `now_s`."""
-        is_new = self._stamp is None or self._is_returning
-        before = stamps[0] - self._period_s if is_new else self._stamp
+        last = None if self._is_returning else self._stamp
+        before = stamps[0] - self._period_s if last is None else last
         jumps_s = np.nan_to_num(np.diff(stamps, prepend=before)) - self._period_s
         missing = self._counter.missing(data) if self._counter else None
         self._is_counted = missing is not None

@@ -105,19 +105,6 @@ class SessionController(QObject):
         """The names of the electrodes that the latest signal report grades as bad."""
         return [q.name for q in self.signal.quality if q.grade is Grade.BAD] if self.signal else []
 
-    @property
-    def reference_fault(self) -> str:
-        """A message if the channel chosen as reference is flat, or else an empty text.
-
-        No grade shows it, since the reference is no EEG channel.
-        """
-        chosen = self.connection.channel_map if self.connection else None
-        if not (chosen and chosen.reference and self.source and self.signal and self.signal.levels):
-            return ""
-        level = self.signal.levels[self.source.layout.names.index(chosen.reference)]
-        fault = f"The reference, {chosen.reference}, has no signal. Reseat it."
-        return fault if level.is_constant else ""
-
     def begun_session(self) -> Session:
         """The stored session, which is begun now if need be.
 

@@ -11,6 +11,7 @@ from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.head_map import SIGNS, HeadMap, quality_summary
 from workstation.app.wizard.page import WizardPage
 from workstation.app.wizard.traces import SPACING_UV, Traces
+from workstation.clinic.sessions.delays import delay_note, delay_warning
 from workstation.dsp.levels import typical_amplitude
 from workstation.dsp.quality import ElectrodeQuality, Grade
 from workstation.engine.process.messages import SignalState
@@ -115,12 +116,15 @@ class SignalPage(WizardPage):
         remarks = stream_remarks(timing, source.layout.rate_hz)
         self._scale.setText(" ".join([f"{', '.join(facts)}.", *remarks, _HINT]))
         warnings = [*doubts, "Check “Channels and scale…”."] if doubts else []
-        warnings += stream_faults(timing)
-        if controller.reference_fault:
-            warnings.append(controller.reference_fault)
+        warnings += [*stream_faults(timing), *(connection.warnings if connection else ())]
+        if signal and signal.common_fault and not doubts:
+            warnings.append(signal.common_fault)
         if is_live and controller.clinic.settings.is_practice:
             warnings.append("This is the practice folder: do not record a real patient here.")
         if signal and (signal.lost or (signal.is_spectrum and must_map)):
             self.notice.say(SIGNAL_LOST if signal.lost else _SPECTRUM)
-        else:
-            self.notice.say(" ".join(warnings), "warning")
+            return
+        steps = [controller.protocol.steps[key] for key in controller.planned.plan.steps]
+        too_long = next(filter(None, (delay_warning(step, timing) for step in steps)), "")
+        words = " ".join(filter(None, [*warnings, too_long or delay_note(timing)]))
+        self.notice.say(words, "warning" if warnings or too_long else "info")

@@ -32,6 +32,7 @@ from workstation.app.wizard.traces import Traces
 from workstation.clinic.bci.calibrations import runs_to_come
 from workstation.clinic.bci.motor_runs import end_calibration_early
 from workstation.clinic.sessions.conduct import skip_step
+from workstation.clinic.sessions.delays import delay_warning
 from workstation.engine.core.journal import Action, Ending
 from workstation.engine.process import messages
 from workstation.engine.process.messages import RunProgress
@@ -47,6 +48,8 @@ _STALE = (
     "The EEG is lost, late or standing still, so the step waits and any device is stopped. If this "
     "lasts, stop the step, go back to Source and connect the amplifier again."
 )
+_HELD = " The step waits, and any device is stopped."
+_DEVICE_WAKES = "Connecting to the device…"
 _DEVICE_RESTS = (
     "The device needs its pause between two movements. The trial is then given again by itself."
 )
@@ -285,27 +288,35 @@ class StepPage(WizardPage):
         controller, screen, signal = self.controller, self.controller.screen, self.controller.signal
         if self.state in (StepState.ANALYSING, StepState.RESULT):
             return self._outcome, "warning"
+        if self._is_recording and controller.device.problem:  # it may still be on
+            return self.setup.trouble(True), "error"
         if signal and signal.lost:
             goes_on = " The step goes on when it returns." if self._is_recording else ""
             return SIGNAL_LOST + goes_on, "error"
         if signal and signal.timing.is_starved:
             return stream_faults(signal.timing)[0], "error"
+        too_long = delay_warning(self._step, signal.timing) if signal else ""
+        if signal and signal.timing.burst_s > signal.timing.late_after_s:
+            return too_long, "error"
+        if signal and signal.common_fault and not signal.stale:
+            is_held = self._is_waiting and self._is_recording
+            return signal.common_fault + (_HELD if is_held else ""), "error"
         if (signal and signal.stale) or (self._is_waiting and self._is_recording):
             return _STALE, "error"
         if signal and signal.quality and not controller.has_signal:
             return "No electrode has a usable signal. Check the ground and the reference.", "error"
         if screen and not screen.is_open:
             return "The patient's screen was closed. Open it again to go on.", "error"
-        if trouble := self.setup.trouble(self._is_recording) or controller.reference_fault:
+        if trouble := self.setup.trouble(self._is_recording):
             return trouble, "error"
         if self._is_recording and (failover := controller.failover) and failover.words:
             return failover.words, "warning" if failover.run_goes_on else "error"
         if self._is_recording and self._awaits_device:
-            return _DEVICE_RESTS, "busy"
+            return _DEVICE_WAKES if controller.device.is_waking else _DEVICE_RESTS, "busy"
         if self._is_recording and self._run_warning:
             return self._run_warning, "warning"
-        if self._outcome:
-            return self._outcome, "warning"
+        if words := self._outcome or (too_long if self.state is StepState.READY else ""):
+            return words, "warning"
         if screen is None:
             return "The patient's screen is opening…", "busy"
         if not screen.has_sound and Trait.REST in self._step.traits:

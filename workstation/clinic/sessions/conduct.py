@@ -228,7 +228,8 @@ def enter_run(
         clinic.save(run, reason)
         if sealed:
             clinic.save(sealed)
-    return run, StartRun(replace(spec, yoke=yoke), clinic.store.run_folder(run.id))
+    folder, is_enforced = clinic.store.run_folder(run.id), record.protocol.enforces_safeguards
+    return run, StartRun(replace(spec, yoke=yoke), folder, is_enforced)
 
 
 def skip_step(

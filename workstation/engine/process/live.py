@@ -169,7 +169,8 @@ class Engine:
             self._app.send(messages.NotConnected(str(refusal)))
             return
         saved, self._finder = command.channel_map, None
-        self._use_source(source, saved if saved and saved.fits(source.info.layout) else None)
+        fits = saved is not None and saved.fits(source.info.layout)
+        self._use_source(source, saved.for_source(source.info) if saved and fits else None)
 
     def _use_source(self, source: Source, channel_map: ChannelMap | None) -> None:
         declared = source.info.layout
@@ -182,7 +183,7 @@ class Engine:
         self._app.discard(messages.SignalState)  # an unsent one is of the channels as they were
         warnings = source.warnings(channel_map) if isinstance(source, ReplaySource) else ()
         self._app.send(messages.Connected(info, places, declared, channel_map, warnings))
-        self._monitor = SignalMonitor(info.layout, self._app.update)
+        self._monitor = SignalMonitor(info.layout, self._app.update, self._source.map.reference)
 
     def _disconnect(self) -> None:
         if self._monitor:

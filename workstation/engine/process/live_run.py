@@ -4,6 +4,7 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 
+from workstation.acquisition.live.common_faults import CommonFaultWatch
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.source import Chunk, Cue, Source
 from workstation.devices.guard import DeviceGuard
@@ -28,7 +29,8 @@ class LiveRun:
     """
 
     def __init__(self, start: StartRun, source: Source, guard: DeviceGuard | None) -> None:
-        self._source = source
+        self._source, self._holds_for_faults = source, start.enforces_safeguards
+        self._faults: CommonFaultWatch | None = None
         self._recorder = Recorder(start.folder, source.info.layout)
         self._output = DeviceOutput(FolderSink(self._recorder, self._on_cue), start.spec, guard)
         self._unshown: dict[int, tuple[int, float]] = {}
@@ -62,15 +64,21 @@ class LiveRun:
     def advance(self, chunk: Chunk | None, monitor: SignalMonitor) -> None:
         """Feed the run a chunk, if one came, and supervise the signal and the device.
 
-        Stale samples are recorded, but the run stands still through them.
+        Stale samples are recorded, but the run stands still through them. So it does while the
+        reference or the ground is dead.
         """
+        self._faults = monitor.common_faults
+        self._faults.is_in_run = True
         if chunk:
             self.arrived_s = time.perf_counter()
+            self.latency_meter.add_delivery(chunk.timing.burst_s)
         # What arrives just after a silence must not move anything either.
         was_stale = monitor.is_stale and self.run.logic.acts_on_patient
         if chunk and monitor.add(chunk):
             chunk = replace(chunk, after_gap=True)
-        self.run.act(Action.SIGNAL_LOST if was_stale or monitor.is_stale else Action.SIGNAL_BACK)
+        is_spoilt = self._holds_for_faults and bool(self._faults.fault)
+        must_wait = was_stale or monitor.is_stale or is_spoilt
+        self.run.act(Action.SIGNAL_LOST if must_wait else Action.SIGNAL_BACK)
         if chunk:
             self.run.feed(chunk)
         self._output.supervise(self.run)
@@ -94,6 +102,8 @@ class LiveRun:
 
     def close(self, ending: Ending) -> None:
         """End the run and close its recording; raise `OSError` if that may not be saved."""
+        if self._faults:
+            self._faults.is_in_run = False
         # If the last entry cannot be written, the run reads as interrupted, which it then was.
         with suppress(OSError):
             self.run.end(ending)

@@ -82,6 +82,7 @@ def timing_section(progress: PatientProgress) -> Iterator[Flowable]:
             rows.append(
                 [
                     record.planned.title,
+                    longest(each.burst_s for each in timed),
                     longest(each.usual_delay_s for each in timed),
                     longest(each.long_delay_s for each in timed),
                     longest(each.device_delay_s for each in timed),
@@ -89,12 +90,14 @@ def timing_section(progress: PatientProgress) -> Iterator[Flowable]:
                 ]
             )
     if rows:
-        header = ["Session", "Screen, median", "Screen, 99%", "Device, longest", "Dropped frames"]
+        header = ["Session", "Delivery", "Screen, median", "Screen, 99%", "Device, longest"]
+        header.append("Dropped frames")
         yield text("Delay of the feedback", HEADING)
-        yield table(header, rows, [28, 18, 18, 18, 18])
+        yield table(header, rows, [23, 11, 17, 15, 17, 17])
         yield text(
-            "From the moment that EEG reached the program, in each session's slowest run. The "
-            "amplifier, the method's window and the monitor add their own delay.",
+            "In each session's slowest run. EEG waits for its delivery for up to the time given; "
+            "the other delays count from its arrival. The amplifier, the method's window and the "
+            "monitor add their own.",
             SMALL,
         )
 
