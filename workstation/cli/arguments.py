@@ -121,6 +121,14 @@ def _add_folder_commands(command: Callable[[str, str, str], argparse.ArgumentPar
     take_in.add_argument("--dry-run", action="store_true", help="show the rows, and save nothing")
     take_in.add_argument("--dates", choices=["day-first", "month-first"], help="as in 01/02/2026")
     take_in.add_argument("--encoding", metavar="cp1251", help="of a file that is not Unicode")
+    take_in.add_argument("--sheet", metavar="NAME", help="of a workbook with several")
+    take_in.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="HEADING=FIELD",
+        help="what a column, by heading or letter, is taken for: code, sex, ..., or nothing",
+    )
 
     protocol = command("protocol", "data_commands", "check a protocol file")
     protocol.add_argument("action", choices=["check"])

@@ -1,11 +1,14 @@
 """The commands export, import, protocol check, verify, backup and restore."""
 
 from argparse import Namespace
+from dataclasses import asdict
 
 from workstation.cli.output import Output, warning_lines
 from workstation.cli.signing_in import signed_in
 from workstation.clinic.data import backups, imports, verification
 from workstation.clinic.data.dates import DateOrder
+from workstation.clinic.data.tables.columns import NOTHING
+from workstation.clinic.data.tables.table import ImportOptions, TableLayout, UnclearTable
 from workstation.clinic.folder import default_folder
 from workstation.clinic.studies.study import study_named
 from workstation.errors import InvalidProtocol, Refusal
@@ -27,13 +30,38 @@ def export(options: Namespace) -> None:
     Output({"path": str(path)}, [f"Exported to {path}"]).print(options.json)
 
 
+def _column_choices(pairs: list[str]) -> dict[str, str]:
+    choices = {}
+    for pair in pairs:
+        heading, _, meaning = pair.rpartition("=")
+        if not heading.strip():
+            raise Refusal(f"--column takes HEADING=FIELD, such as Ref=code, not “{pair}”.")
+        choices[heading] = meaning
+    return choices
+
+
+def _layout_lines(layout: TableLayout) -> list[str]:
+    lines = [f"Sheet: {layout.sheet}"] if layout.sheet else []
+    for each in layout.columns:
+        heading = " ".join(each.heading.split()) or "no heading"
+        samples = ", ".join(each.samples) or "empty"
+        lines.append(f"Column {each.letter}, {heading} ({samples}): {each.taken_for or NOTHING}")
+    return lines
+
+
 def import_table(options: Namespace) -> None:
     """Import patients or outcomes from a table: every row, or none if any has a problem."""
     order = DateOrder(options.dates) if options.dates else None
-    spelling = imports.ImportOptions(order, options.encoding)
+    stated = ImportOptions(order, options.encoding, options.sheet, _column_choices(options.column))
     take_in = imports.import_patients if options.what == "patients" else imports.import_outcomes
-    with signed_in(options) as clinic:
-        result = take_in(clinic, options.file, options.dry_run, spelling)
+    try:
+        with signed_in(options) as clinic:
+            result = take_in(clinic, options.file, options.dry_run, stated)
+    except UnclearTable as unclear:
+        if unclear.layout.columns and not options.json:
+            advice = "To say what a column holds, add --column HEADING=FIELD."
+            Output({}, [*_layout_lines(unclear.layout), advice]).print(as_json=False)
+        raise
     rows, problems = counted(len(result.lines), "row"), result.problems
     read = [f"{line.code}: {line.words}" for line in result.lines if line.is_sound]
     values = {
@@ -42,10 +70,12 @@ def import_table(options: Namespace) -> None:
         "imported": result.is_saved,
         "preview": read,
         "warnings": result.notes,
+        "columns": [asdict(each) for each in result.layout.columns],
+        "sheet": result.layout.sheet or None,
     }
     outcome = f"Imported {rows}." if result.is_saved else f"{rows} can be imported; none was."
     preview = read if options.dry_run else []
-    lines = [*preview, *result.notes, *(problems or [outcome])]
+    lines = [*_layout_lines(result.layout), *preview, *result.notes, *(problems or [outcome])]
     Output(values, lines).print(options.json)
     if problems:
         first = " ".join(problems[0].split())

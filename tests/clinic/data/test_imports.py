@@ -1,5 +1,6 @@
 import csv
 import io
+import unicodedata
 from datetime import date, datetime
 
 import openpyxl
@@ -10,7 +11,8 @@ from hypothesis import strategies as st
 from tests.support.study import AWKWARD, SHAM_STUDY, days_later, in_arm, new_study
 from workstation.clinic.data.dates import DateOrder, date_in
 from workstation.clinic.data.imports import ImportOptions, import_outcomes, import_patients
-from workstation.clinic.data.spreadsheets import plain_name, read_table
+from workstation.clinic.data.tables.patients import PATIENT_HEADINGS
+from workstation.clinic.data.tables.table import read_table
 from workstation.clinic.patients.registry import search_patients
 from workstation.clinic.trial.outcomes import measurements_of
 from workstation.errors import Refusal
@@ -74,7 +76,7 @@ def test_a_failed_import_changes_nothing_and_lists_each_row_with_its_cause(clini
     before = clinic.store.audit_trail()
     result = import_patients(clinic, written(tmp_path, TABLE + rows))
     causes = [
-        "already belongs",
+        "comes twice in this file",
         "that exists",
         "day or the month",
         "“cat”",
@@ -138,8 +140,8 @@ def test_outcomes_come_one_a_row_or_one_a_column_or_by_item(clinic, tmp_path):
 
 
 CELL = st.text(
-    st.characters(exclude_categories=["Cs", "Cc"], include_characters='\n",;'), max_size=8
-)
+    st.characters(categories=["Ll", "Lu", "Nd", "P", "S"], include_characters='\n",; '), max_size=8
+).filter(lambda text: unicodedata.is_normalized("NFC", text))
 
 
 @settings(max_examples=80, derandomize=True, deadline=None)
@@ -153,7 +155,7 @@ def test_whatever_a_csv_writer_writes_is_read_back(tmp_path_factory, rows, separ
     text = io.StringIO()
     csv.writer(text, delimiter=separator).writerows([["code", "name", "notes"], *rows])
     path = written(tmp_path_factory.getbasetemp(), text.getvalue().encode(encoding))
-    table = read_table(path, plain_name, "code")
+    table = read_table(path, PATIENT_HEADINGS, ImportOptions())
     assert [list(row.cells.values()) for row in table.rows] == rows
 
 

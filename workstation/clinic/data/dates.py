@@ -1,8 +1,9 @@
 """Dates as people spell them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 from enum import StrEnum
 
 from workstation.errors import Refusal
@@ -13,6 +14,8 @@ _MONTHS = (
 )
 SHORT_MONTHS = tuple(month[:3].capitalize() for month in _MONTHS)
 _TIME = re.compile(r"(?<=\d)[T ,]+\d{1,2}:\d\d.*$")
+_SERIAL = re.compile(r"(\d{5}|(?!(\d)\2\2)[7-9]\d{3})(?:[.,]\d+)?")
+"""Days from 1919 on. A smaller number is more likely a year or an age, and 9999 “not known”."""
 
 
 class DateOrder(StrEnum):
@@ -23,6 +26,7 @@ class DateOrder(StrEnum):
 
 
 def _parts(text: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", text).replace("–", "-")
     bare = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _TIME.sub("", text.strip()).lower())
     if re.fullmatch(r"(19|20)\d{6}", bare):
         return [bare[:4], bare[4:6], bare[6:]]
@@ -46,6 +50,22 @@ def order_shown_by(texts: Iterable[str]) -> DateOrder | None:
         if 12 < int(parts[place]) <= 31 and int(parts[1 - place]) <= 12
     }
     return orders.pop() if len(orders) == 1 else None
+
+
+def order_named_in(heading: str) -> DateOrder | None:
+    """The order that a heading such as “Born (dd/mm/yyyy)” states; None if it states none."""
+    pattern = re.search(r"\b([dm])\1?[-/. ][dm]{1,2}[-/. ]yy", heading.lower())
+    if pattern is None:
+        return None
+    return DateOrder.DAY_FIRST if pattern[1] == "d" else DateOrder.MONTH_FIRST
+
+
+def serial_date_in(text: str, counts_from_1904: bool = False) -> date | None:
+    """The date that a spreadsheet means by a count of days, such as 21989; None for other text."""
+    if (serial := _SERIAL.fullmatch(text)) is None:
+        return None
+    origin = date(1904, 1, 1) if counts_from_1904 else date(1899, 12, 30)
+    return origin + timedelta(int(serial[1]))
 
 
 def _numbers(text: str, order: DateOrder | None) -> tuple[str, str, str] | None:
