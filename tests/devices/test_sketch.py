@@ -11,7 +11,7 @@ import pytest
 from tests.support.serial_line import Line
 from tests.support.sketch import Sketch, compile_for_host, require
 from workstation.devices.guard import CommandResult
-from workstation.devices.presets import SKETCH, as_reference
+from workstation.devices.presets import SKETCH, SKETCH_LONGEST_S, as_reference
 
 ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
 
@@ -115,7 +115,7 @@ def test_the_real_driver_gives_whole_pulses_and_notices_a_restart(library):
         guard = line.open(as_reference(line.setup()))
         line.run(0.2)
         for _ in range(3):
-            assert guard.pulse(4.0, "trial") is CommandResult.SENT
+            assert guard.pulse(SKETCH_LONGEST_S, "trial") is CommandResult.SENT
             line.run(3.95)
             assert line.board.is_on
             line.run(0.6)

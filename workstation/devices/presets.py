@@ -7,6 +7,8 @@ from workstation.devices.setup import DeviceKind, DeviceSetup
 from workstation.devices.table import DEVICES
 
 SKETCH = ASSETS / "reference_device" / "reference_device.ino"
+SKETCH_LONGEST_S = 4.0
+"""The longest pulse that the sketch takes, as it is shipped."""
 
 
 def usual_setup(kind: DeviceKind) -> DeviceSetup:

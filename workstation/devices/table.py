@@ -36,7 +36,7 @@ class DeviceEntry:
     listener could find it."""
     uses_lsl: bool = False
     """It needs liblsl, and a moment for its listener to connect."""
-    if_silent: str = "Check its power and its cable. If it stays silent, switch it off and on."
+    if_silent: str = "Check its cable and power, or restart it."
     """What to do when a reply is missed. `{stream}` is the name of the stream of replies."""
 
 

@@ -38,6 +38,9 @@ def test_a_new_lsl_device_has_the_expiry_and_a_saved_one_keeps_its_commands(
     therapist.click("Save")
     therapist.read("Enter a reply or a heartbeat")
     form.replies.setCurrentText("Reference sketch")
+    therapist.type(form.lines["longest_pulse_s"], "6")
+    therapist.read("refuses pulses of more than 4 s")
+    therapist.type(form.lines["longest_pulse_s"], "4")
     chosen_path(tmp_path / "mine.ino")
     therapist.click("Save the sketch…")
     assert (tmp_path / "mine.ino").read_bytes() == SKETCH.read_bytes() and form.height() <= 720

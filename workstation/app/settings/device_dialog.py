@@ -1,6 +1,7 @@
 """Setting up a robot or stimulator, and trying it."""
 
 import threading
+from contextlib import suppress
 from dataclasses import replace
 from enum import StrEnum
 from typing import Any
@@ -11,7 +12,7 @@ from workstation.app.context import Context
 from workstation.app.widgets.dialogs import FormDialog, ask_save_path, confirm
 from workstation.app.widgets.parts import Choice, as_widget, button, column, field, label, row
 from workstation.clinic.sessions.devices import retire_device, save_device, try_device
-from workstation.devices.presets import SKETCH, as_reference, usual_setup
+from workstation.devices.presets import SKETCH, SKETCH_LONGEST_S, as_reference, usual_setup
 from workstation.devices.serial_port import ports_found
 from workstation.devices.setup import DeviceKind, DeviceSetup, DeviceType
 from workstation.devices.table import DEVICES
@@ -39,9 +40,11 @@ _TYPES: list[tuple[str, DeviceType | None]] = [
 ]
 _SYNTAX = (
     r"Commands are text. \r and \n end a line, \x01 is one byte, {ms} becomes the pulse's length "
-    r"in milliseconds and {target} the clock exercise's target. The device's manual gives the "
-    r"commands."
+    r"in milliseconds and {target} the clock exercise's target."
 )
+_MANUAL = "The device's manual gives the commands."
+_EXPIRY = "{expires} is the time from which a start must be ignored."
+_TOO_LONG = f"The sketch refuses pulses of more than {SKETCH_LONGEST_S:g} s, unless it is changed."
 _UNTIMED = (
     "The start command has no {ms}, so only the stop command ends a pulse. Should this computer or "
     "the cable fail during one, the device must end it by itself."
@@ -104,7 +107,7 @@ class DeviceDialog(FormDialog):
         remove = button("Remove…", self._remove)
         for action in (self.test, self.stop, remove):
             action.setAutoDefault(False)
-        self._warning = label(role="small")
+        self._syntax, self._warning = label(role="small"), label(role="small")
         *limits, baud, within = (
             (field(words, self.lines[name]), 1) for name, words in _NUMBERS.items()
         )
@@ -130,7 +133,7 @@ class DeviceDialog(FormDialog):
                 (field("Replies and heartbeat", self.replies), 1),
             ),
             row(*(field(words, self.lines[name]) for name, words in _COMMANDS.items())),
-            label(_SYNTAX, "small"),
+            self._syntax,
             self._warning,
             self._answering,
             row(*limits),
@@ -146,7 +149,8 @@ class DeviceDialog(FormDialog):
         for name in (*_COMMANDS, *_ANSWERING):
             self.lines[name].textEdited.connect(self._leave_reference)
         self.type.currentIndexChanged.connect(self._update_fields)
-        self.lines["start"].textChanged.connect(self._update_fields)
+        for name in ("start", "longest_pulse_s"):
+            self.lines[name].textChanged.connect(self._update_fields)
         self.finished.connect(self._stop)
         self._update_fields()
 
@@ -184,6 +188,11 @@ class DeviceDialog(FormDialog):
         warnings = [_UNTIMED] if "{ms}" not in start else []
         if entry.uses_lsl and "{expires}" not in start:
             warnings.append(_NO_EXPIRY)
+        is_sketch = entry.is_port and self.replies.value is _Replies.REFERENCE
+        with suppress(InvalidField):
+            if is_sketch and self._number("longest_pulse_s") > SKETCH_LONGEST_S:
+                warnings.append(_TOO_LONG)
+        self._syntax.setText(f"{_SYNTAX} {_EXPIRY if entry.uses_lsl else _MANUAL}")
         self._warning.setText("\n".join(f"⚠ {warning}" for warning in warnings))
         self._warning.setVisible(bool(warnings))
         reference = "Reference listener" if entry.uses_lsl else _Replies.REFERENCE
@@ -192,7 +201,7 @@ class DeviceDialog(FormDialog):
         self._stream.setVisible(entry.uses_lsl)
         unnamed = replace(usual_setup(self.kind.value), address=self.address.currentText().strip())
         self.lines["reply_stream"].setPlaceholderText(unnamed.replies_from)
-        self._sketch.setVisible(entry.is_port and self.replies.value is _Replies.REFERENCE)
+        self._sketch.setVisible(is_sketch)
         is_robot = self.type.value is DeviceType.ROBOT
         advice = "Try it first with nobody attached" if is_robot else "Try it with nobody attached"
         self._hint.setText(f"Gives one pulse of at most 1 s. {advice}.")

@@ -220,8 +220,8 @@ class MotorPanel(SetupPanel):
     def trouble(self, is_recording: bool) -> str:
         state = self._controller.device
         if state.problem and state.setup == self._device:
-            paused = " The step is paused; if the device still moves, switch it off by hand."
-            return state.problem + paused if is_recording else state.problem
+            paused = "The step is paused. If the device is still on, switch it off by hand. "
+            return paused + state.problem if is_recording else state.problem
         if is_recording and state.setup and state.has_lapsed:
             return (
                 f"The step was paused because {state.setup.name} did not answer. It is back, and "
