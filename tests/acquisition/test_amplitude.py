@@ -98,3 +98,10 @@ def test_ordinary_eeg_is_not_warned_of(person):
 def test_nor_are_blinks_a_clenched_jaw_or_movements_on_a_consumer_amplifier():
     assert amplitude_warnings(sample(OPENBCI)) == []
     assert read_recording(real_file("grasp/sub-04_run-4.edf")).warnings == ()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["motor", "grasp", "self_paced"])
+def test_nor_is_any_public_recording(name):
+    paths = sorted(real_file(name).rglob("*.[eb]df"))
+    assert paths and [path.name for path in paths if amplitude_warnings(read_recording(path))] == []

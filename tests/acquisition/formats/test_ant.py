@@ -1,10 +1,16 @@
 """ANT Neuro's files, written here by the maker's own library."""
 
+import json
+import subprocess
+import sys
+from pathlib import Path
+
 import mne
 import numpy as np
 import pytest
 from antio.libeep import pyeep
 
+import workstation
 from tests.support.formats import EEG_UV, NAMES, RATE_HZ, sample, sample_file
 from workstation.acquisition.files import read_recording
 from workstation.acquisition.formats import ant
@@ -72,3 +78,10 @@ def test_a_spoilt_order_of_channels_is_refused_and_not_misread(is_rf64, tmp_path
     path.write_bytes(path.read_bytes().replace(b"\2\0\3\0\4\0", b"\2\0\4\0\4\0", 1))
     with pytest.raises(UnreadableFile, match="order of its channels"):
         read_recording(path)
+
+
+def test_the_bundle_s_entry_point_can_be_the_process_that_reads(tmp_path):
+    launch = Path(workstation.__file__).parents[1] / "installer/launch.py"
+    command = [sys.executable, launch, ant.CHILD_OPTION, write(tmp_path / "a.cnt")]
+    description = subprocess.check_output(command).partition(b"\n")[0]
+    assert json.loads(description)["samples"] == EEG_UV.shape[1]
