@@ -13,7 +13,7 @@ from workstation.errors import Refusal
 
 _FRAME_S, _DECISION_S = 1 / 60, 0.02
 _ROOMY_GB, _LEAST_GB = 10.0, 1.0
-_SPEED_UP = "Close other programs, plug the computer in, and choose its fastest power plan."
+SPEED_UP = "Close other programs, plug the computer in, and choose its fastest power plan."
 
 
 class Fitness(StrEnum):
@@ -44,7 +44,7 @@ def _streams(findings: SystemFindings) -> Check:
     if findings.lsl_delay_s is not None:
         found = f"A sample crosses in {1000 * findings.lsl_delay_s:.1f} ms."
         return _graded(
-            "Streams (liblsl)", found, findings.lsl_delay_s < _DECISION_S, True, _SPEED_UP
+            "Streams (liblsl)", found, findings.lsl_delay_s < _DECISION_S, True, SPEED_UP
         )
     return Check(
         "Streams (liblsl)",
@@ -55,19 +55,24 @@ def _streams(findings: SystemFindings) -> Check:
     )
 
 
-def _screen(findings: SystemFindings) -> Iterator[Check]:
-    monitors = findings.monitors or 0
-    found = ("None was found.", "One monitor.", f"{monitors} monitors.")[min(monitors, 2)]
+def screen_checks(monitors: int, has_sound: bool) -> Iterator[Check]:
+    """The checks of the display and the sound, which a rehearsal makes too."""
+    counts = ("None was found.", "There is one monitor.", f"There are {monitors} monitors.")
+    found = counts[min(monitors, 2)]
     remedy = "Plug in a second one for the patient, and extend the desktop to it."
     remedy = remedy if monitors else "Run the program on a desktop, with its graphics driver."
     yield _graded("Display", found, monitors > 1, monitors > 0, remedy)
-    found = "It works." if findings.has_sound else "No loudspeaker was found."
+    found = "It works." if has_sound else "No loudspeaker was found."
     remedy = "Plug one in. Without it, tell the patient when to open their eyes."
-    yield _graded("Sound", found, findings.has_sound, True, remedy)
+    yield _graded("Sound", found, has_sound, True, remedy)
+
+
+def _screen(findings: SystemFindings) -> Iterator[Check]:
+    yield from screen_checks(findings.monitors or 0, findings.has_sound)
     if (frame_s := findings.frame_s) is not None:
         width, height = findings.size
         found = f"99% of frames take under {1000 * frame_s:.1f} ms at {width}×{height}."
-        remedy = f"{_SPEED_UP} Or lower the resolution of the patient's monitor."
+        remedy = f"{SPEED_UP} Or lower the resolution of the patient's monitor."
         yield _graded("The game", found, frame_s < _FRAME_S, frame_s < 3 * _FRAME_S, remedy)
 
 
@@ -76,7 +81,7 @@ def _decisions(findings: SystemFindings) -> Check:
         remedy = "Install the program again."
         return Check("Decisions", Fitness.UNFIT, "The test broke off.", remedy)
     found = f"99% take under {1000 * span_s:.1f} ms at 32 channels."
-    return _graded("Decisions", found, span_s < _DECISION_S, span_s < 3 * _DECISION_S, _SPEED_UP)
+    return _graded("Decisions", found, span_s < _DECISION_S, span_s < 3 * _DECISION_S, SPEED_UP)
 
 
 def _storage(folder: Path) -> Iterator[Check]:

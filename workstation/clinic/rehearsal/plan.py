@@ -1,0 +1,68 @@
+"""What is to be rehearsed, and on which equipment."""
+
+import math
+import threading
+import time
+from dataclasses import dataclass
+
+from workstation.acquisition.channel_map import ChannelMap
+from workstation.acquisition.live.lsl import StreamChoice, StreamFinder
+from workstation.acquisition.source import SourceChoice
+from workstation.devices.setup import KNOB, DeviceSetup
+from workstation.errors import Refusal
+from workstation.protocol.schema import Protocol, SessionPlan
+from workstation.store.records import Settings
+
+_SEARCH_S = 6.0
+_ROUND_S = 1.5
+"""More than one round of liblsl's queries, in which every twin of a stream answers."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RehearsalPlan:
+    """A protocol's text, a source and a device, and the settings of the folder that they are for.
+
+    `channel_map` is the source's confirmed one, and `names` names its EEG channels in order.
+    `seconds` bounds the time in runs. A real `device` is given one test pulse, and only if
+    `nobody_is_attached`; the runs themselves drive nothing but the on-screen knob.
+    """
+
+    protocol_text: str
+    source: SourceChoice
+    settings: Settings
+    channel_map: ChannelMap | None = None
+    names: tuple[str, ...] = ()
+    seconds: float = math.inf
+    device: DeviceSetup = KNOB
+    nobody_is_attached: bool = False
+
+
+def first_session(protocol: Protocol) -> SessionPlan:
+    """The protocol's first session with EEG. Refuses a protocol that has none."""
+    for plan in protocol.sessions:
+        if plan.steps:
+            return plan
+    raise Refusal(f"No session of “{protocol.name}” has EEG, so there is nothing to rehearse.")
+
+
+def stream_named(name: str, stopped: threading.Event) -> StreamChoice:
+    """Find the one stream of this name. Refuses if there is none, or more than one."""
+    finder, ends_s = StreamFinder(), time.monotonic() + _SEARCH_S
+    while time.monotonic() < ends_s and not stopped.wait(0.05):
+        if any(stream.name == name for stream in finder.found()):
+            stopped.wait(_ROUND_S)
+            break
+    streams = list(finder.found())
+    named = [stream for stream in streams if stream.name == name]
+    if len(named) > 1:
+        raise Refusal(
+            f"{len(named)} streams are named “{name}”, and one may be another patient's. Stop the "
+            "others, or give this one a name of its own in the amplifier's software."
+        )
+    if not named:
+        others = ", ".join(f"“{stream.name}”" for stream in streams[:10]) or "none"
+        raise Refusal(
+            f"No stream of EEG is named “{name}”. Start it in the amplifier's software. "
+            f"The streams found are: {others}."
+        )
+    return named[0]

@@ -1,0 +1,189 @@
+"""The verdict of a rehearsal: what its findings mean for a session, and what to do about them."""
+
+from collections.abc import Iterator
+
+from workstation.acquisition.channel_map import is_plausible, likely_unit, size_words
+from workstation.acquisition.source import Origin, Timing
+from workstation.clinic.doctor import SPEED_UP, Check, Fitness, screen_checks
+from workstation.clinic.rehearsal.findings import RehearsalFindings
+from workstation.clinic.sessions.delays import delay_note, delay_warning
+from workstation.clinic.sessions.pending_run import cap_warnings
+from workstation.dsp.levels import typical_amplitude
+from workstation.dsp.quality import Fault
+from workstation.protocol.steps.base import Trait
+
+_BRIEF_S = 1.0
+"""So much waiting, or so much lost in rare gaps, spoils no session."""
+_RARE_S = 300.0
+_LEAST_SHARE, _RATE_ERROR = 0.98, 0.05
+_SOME_FRAMES, _MOST_FRAMES = 0.05, 2 / 3
+_BROKEN = (Fault.MISSING, Fault.FLAT, Fault.CLIPPING, Fault.BRIDGED)
+"""Noise belongs to one fitting of the cap, and these may well be the equipment's."""
+_LINK = "Check the amplifier's battery, cable and software, and bring its receiver nearer."
+_MAP = "“Channels and scale…” in the app"
+
+
+def checks_of(findings: RehearsalFindings) -> list[Check]:
+    """Judge a rehearsal. An UNFIT check is a problem, and a USABLE one is worth a note."""
+    checks = [*_delivery(findings), *_channels(findings), *_electrodes(findings)]
+    checks += [*_screen(findings), *findings.incidents]
+    if findings.was_stopped:
+        remedy = "What had been recorded is kept."
+        checks.append(Check("Steps", Fitness.USABLE, "The rehearsal was stopped early.", remedy))
+    return checks
+
+
+def sentences(checks: list[Check], fitness: Fitness) -> list[str]:
+    """What the checks of one grade found, each with its remedy."""
+    return [f"{c.found} {c.remedy}".strip() for c in checks if c.fitness is fitness]
+
+
+def headline(findings: RehearsalFindings, checks: list[Check]) -> str:
+    """The verdict in a sentence. It calls nothing ready that was not tried."""
+    if count := len(sentences(checks, Fitness.UNFIT)):
+        problems = "1 problem" if count == 1 else f"{count} problems"
+        return f"Not ready for a patient: mend {problems}, then rehearse again."
+    if findings.was_stopped:
+        return "Stopped early, with no problem so far."
+    if findings.connection.source.origin is not Origin.AMPLIFIER:
+        return "No problem was found, but the EEG came from no amplifier."
+    if not (findings.screen and findings.screen.monitors):
+        return "The amplifier is ready. The patient's screen was not checked."
+    return "Ready for a patient."
+
+
+def _delivery(findings: RehearsalFindings) -> Iterator[Check]:
+    if not findings.recorded_s:
+        if not findings.was_stopped:
+            yield Check("Amplifier", Fitness.UNFIT, "No EEG was recorded.", _LINK)
+        return
+    timing = findings.signal.timing or Timing()
+    faults = [*_losses(findings, timing), *_rate(findings, timing)]
+    if not faults:
+        source, recorded_s = findings.connection.source, findings.recorded_s
+        found = f"{recorded_s:.0f} s of EEG from {source.name} were recorded without a gap."
+        yield Check("Amplifier", Fitness.GOOD, found)
+    yield from faults
+    if timing.twins:
+        found = "Another stream looks just like this one, and could be mistaken for it."
+        yield Check("Amplifier", Fitness.UNFIT, found, "Give each a name of its own.")
+    if note := delay_note(timing):
+        yield Check("Delay", Fitness.USABLE, note)
+    protocol = findings.protocol
+    steps = (protocol.steps[key] for plan in protocol.sessions for key in plan.steps)
+    warned = {delay_warning(step, timing): step.title for step in reversed(list(steps))}
+    for warning, title in warned.items():
+        if warning:
+            yield Check("Delay", Fitness.UNFIT, f"For “{title}”: {warning}")
+
+
+def _losses(findings: RehearsalFindings, timing: Timing) -> Iterator[Check]:
+    faults, gaps, is_grave = [], findings.gaps, False
+    if (share := min(timing.delivered, timing.arriving)) < _LEAST_SHARE:
+        faults.append(f"Only {share:.0%} of the samples arrive.")
+        is_grave = True
+    if gaps:
+        is_known = all(length_s is not None for _, length_s in gaps)
+        count = "a gap" if len(gaps) == 1 else f"{len(gaps)} gaps"
+        lost = f", in which {findings.lost_s:.2g} s were lost" if is_known else ""
+        faults.append(f"The recording has {count}{lost if findings.lost_s < 100 else ''}.")
+        is_often = len(gaps) > findings.recorded_s / _RARE_S
+        is_grave = is_grave or is_often or findings.lost_s > _BRIEF_S or not is_known
+    # A dead reference holds the steps too, and has a remedy of its own.
+    if findings.waited_s >= 0.1 and not findings.signal.common_fault:
+        faults.append(
+            f"The steps waited {findings.waited_s:.1f} s for EEG that was missing, late or "
+            "standing still."
+        )
+        is_grave = is_grave or findings.waited_s > _BRIEF_S
+    if faults:
+        fitness = Fitness.UNFIT if is_grave else Fitness.USABLE
+        yield Check("Amplifier", fitness, " ".join(faults), _LINK)
+
+
+def _rate(findings: RehearsalFindings, timing: Timing) -> Iterator[Check]:
+    """A stream that is faster than it says. A slower one shows as samples that do not arrive."""
+    source = findings.connection.source
+    longest_s = (1 + _RATE_ERROR) * findings.elapsed_s + findings.runs * (_BRIEF_S + timing.burst_s)
+    if source.origin is Origin.AMPLIFIER and findings.recorded_s > longest_s:
+        stated_hz = source.layout.rate_hz
+        real_hz = stated_hz * findings.recorded_s / findings.elapsed_s
+        found = f"The stream states {stated_hz:g} Hz, but sends about {real_hz:.0f} Hz."
+        yield Check("Amplifier", Fitness.UNFIT, found, "Set the right rate in its software.")
+
+
+def needs_channel_map(checks: list[Check]) -> bool:
+    """Whether a problem is one that naming or scaling the channels may mend."""
+    return any(c.fitness is Fitness.UNFIT and c.name == "Channels" for c in checks)
+
+
+def _channels(findings: RehearsalFindings) -> Iterator[Check]:
+    connection, signal = findings.connection, findings.signal
+    layout = connection.source.layout
+    if signal.is_spectrum:
+        found = "The stream looks like a spectrum, not like EEG."
+        yield Check("Amplifier", Fitness.UNFIT, found, "Choose the stream of raw time series.")
+        return
+    unplaced = [name for name in layout.eeg if name not in connection.positions]
+    if not connection.positions:
+        found = "No channel is labelled with an electrode's name, and no position is guessed."
+        remedy = f"Name the channels under {_MAP}, or with --names on the command line."
+        yield Check("Channels", Fitness.UNFIT, found, remedy)
+    elif unplaced and connection.channel_map is None:
+        listed = ", ".join(unplaced[:4]) + (" and more" if len(unplaced) > 4 else "")
+        found = f"These channels are taken for EEG, but name no electrode: {listed}."
+        yield Check("Channels", Fitness.UNFIT, found, f"Say what they are under {_MAP}.")
+    if any(Trait.MOTOR in step.traits for step in findings.protocol.steps.values()):
+        for warning in cap_warnings(layout.eeg):
+            yield Check("Channels", Fitness.UNFIT, warning, "Move an electrode there, and name it.")
+    rows = layout.rows(layout.eeg) if signal.levels else []
+    size_uv = typical_amplitude(signal.levels[row] for row in rows)
+    if size_uv is not None and not is_plausible(size_uv) and not signal.common_fault:
+        found = f"The signal's amplitude, {size_words(size_uv)}, is unlike EEG."
+        guess = f", which may be {unit}," if (unit := likely_unit(size_uv)) else ""
+        remedy = f"If somebody wears the cap, set the unit{guess} under {_MAP}."
+        yield Check("Channels", Fitness.UNFIT, found, remedy)
+
+
+def _electrodes(findings: RehearsalFindings) -> Iterator[Check]:
+    source, signal = findings.connection.source, findings.signal
+    if not (signal.levels and source.layout.eeg):
+        return
+    if signal.common_fault:
+        yield Check("Electrodes", Fitness.UNFIT, signal.common_fault)
+        return
+    chosen = findings.connection.channel_map
+    reference = chosen.reference if chosen else ""
+    if reference and signal.levels[source.layout.names.index(reference)].is_constant:
+        found = f"The reference, {reference}, has no signal."
+        yield Check("Electrodes", Fitness.UNFIT, found, "Reseat it.")
+    elif not signal.poor_electrodes:
+        yield Check("Electrodes", Fitness.GOOD, f"All {len(source.layout.eeg)} are good.")
+    for fault in Fault:
+        if poor := [each for each in signal.poor_electrodes if each.fault is fault]:
+            others = ", ".join(each.name for each in poor[1:])
+            found = f"{poor[0].reason}; likewise {others}." if others else f"{poor[0].reason}."
+            remedy = poor[0].remedy
+            if len(poor) > len(source.layout.eeg) / 2:
+                remedy = "Check the ground and the reference first, and that somebody wears the cap."
+            fitness = Fitness.UNFIT if fault in _BROKEN else Fitness.USABLE
+            yield Check("Electrodes", fitness, found, remedy)
+
+
+def _screen(findings: RehearsalFindings) -> Iterator[Check]:
+    name, screen = "Patient's screen", findings.screen
+    if screen is None and findings.was_stopped:
+        return
+    if screen is None or not screen.is_open:
+        found = "The patient's screen did not open, or was closed."
+        remedy = "Leave its window open. If it closes by itself, check the graphics driver."
+        yield Check(name, Fitness.UNFIT, found, remedy)
+    elif not screen.monitors:
+        found = "The patient's screen was not checked, since this computer has no display."
+        yield Check(name, Fitness.USABLE, found, "Rehearse once more on the desktop.")
+    else:
+        yield from screen_checks(screen.monitors, screen.has_sound)
+        share = findings.dropped_frames / max(findings.frames + findings.dropped_frames, 1)
+        if share > _SOME_FRAMES:
+            fitness = Fitness.UNFIT if share > _MOST_FRAMES else Fitness.USABLE
+            yield Check(name, fitness, f"The patient's screen dropped {share:.0%} of its frames.", SPEED_UP)
