@@ -11,9 +11,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from workstation.acquisition.boards.choice import BoardChoice
-from workstation.acquisition.boards.table import standard_cap
 from workstation.acquisition.channel_map import ChannelMap
-from workstation.acquisition.live.lsl import StreamChoice
 from workstation.cli.output import Output, print_line
 from workstation.clinic.doctor import Fitness
 from workstation.clinic.folder import default_folder, is_data_folder, open_or_create
@@ -21,7 +19,7 @@ from workstation.clinic.rehearsal import dry_run, verdict
 from workstation.clinic.rehearsal.findings import RehearsalFindings
 from workstation.clinic.rehearsal.plan import RehearsalPlan, first_session, stream_named
 from workstation.clinic.rehearsal.practice_records import practice_settings
-from workstation.clinic.sessions.amplifiers import require_free_port, saved_map
+from workstation.clinic.sessions.amplifiers import AmplifierChoice, require_free_port, saved_map
 from workstation.engine.process.remote import RemoteEngine
 from workstation.errors import Refusal
 from workstation.lsl_library import lsl
@@ -54,7 +52,7 @@ def rehearse(options: Namespace) -> int:
                 protocol_text=text,
                 source=source,
                 settings=settings,
-                channel_map=_channel_map(folder, source),
+                channel_map=_saved_map(folder, source),
                 names=tuple(options.names),
                 seconds=options.seconds,
             )
@@ -78,15 +76,14 @@ def _board(options: Namespace) -> BoardChoice | None:
     return board
 
 
-def _channel_map(folder: Path, source: StreamChoice | BoardChoice) -> ChannelMap | None:
-    """The map that was confirmed in the practice folder, or else a board's standard cap."""
-    if is_data_folder(folder):
-        with closing(open_or_create(folder, practice=True)) as practice:
-            if isinstance(source, BoardChoice):
-                require_free_port(practice, source)
-            if saved := saved_map(practice, source):
-                return saved
-    return standard_cap(source.board) if isinstance(source, BoardChoice) else None
+def _saved_map(folder: Path, source: AmplifierChoice) -> ChannelMap | None:
+    """The map that was confirmed in the practice folder. Refuses the port of one of its devices."""
+    if not is_data_folder(folder):
+        return None
+    with closing(open_or_create(folder, practice=True)) as practice:
+        if isinstance(source, BoardChoice):
+            require_free_port(practice, source)
+        return saved_map(practice, source)
 
 
 @contextmanager

@@ -35,7 +35,7 @@ _VOLUMES = [("Off", 0.0), ("Quiet", 0.3), ("Medium", 0.6), ("Loud", 1.0)]
 
 
 class SettingsPage(QWidget):
-    """The General, Accounts and Data tabs that the user may see, and the system check."""
+    """The tabs of settings that the user may see, the system check and the rehearsal."""
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -58,6 +58,7 @@ class SettingsPage(QWidget):
         other = "Go to the clinic's data" if settings.is_practice else "Go to practice"
         self.switch = button(other, context.switch_folder.emit)
         self.check = button("Check this computer", self._check)
+        self.rehearse = button("Rehearse a session…", self._rehearse)
         monitor = field("Monitor, if there are several", self.monitor)
         screen = row(monitor, field("Sound", self.volume))
         network_note = "Leave this off unless the amplifier's software runs on another computer."
@@ -79,6 +80,8 @@ class SettingsPage(QWidget):
         )
         about = f"Version {__version__}. Research software, not a certified medical device."
         heading = row((label("Settings", "title"), 1), self.check, self.switch)
+        if context.clinic.may(Permission.CONDUCT):
+            heading.insertWidget(2, self.rehearse)
         self.setLayout(column(heading, self.notice, (self.tabs, 1), label(about, "small")))
 
     def refresh(self) -> None:
@@ -114,6 +117,11 @@ class SettingsPage(QWidget):
         self.notice.say("Timing this computer. It takes about ten seconds…", "busy")
         work = partial(run_checks, self._context.clinic.store.folder)
         self._context.background.run(self, work, checked, ended)
+
+    def _rehearse(self) -> None:
+        from workstation.app.settings.rehearsal_dialog import RehearsalDialog
+
+        RehearsalDialog(self, self._context).open()
 
     def _edit(self, device: ClinicDevice | None) -> None:
         show_form(DeviceDialog(self, self._context, device), self.refresh)

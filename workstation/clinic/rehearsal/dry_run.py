@@ -15,7 +15,7 @@ from workstation.clinic.doctor import Check, Fitness
 from workstation.clinic.folder import Clinic, open_or_create
 from workstation.clinic.practice.virtual import start_as_usual
 from workstation.clinic.rehearsal.findings import RehearsalFindings
-from workstation.clinic.rehearsal.plan import RehearsalPlan, first_session
+from workstation.clinic.rehearsal.plan import RehearsalPlan, first_session, require_unattached
 from workstation.clinic.rehearsal.practice_records import (
     PLAIN_RECORDING,
     add_rehearsal_patient,
@@ -34,7 +34,7 @@ from workstation.display.scenes import ScreenSettings
 from workstation.engine.core.journal import read_run
 from workstation.engine.process import messages
 from workstation.engine.process.remote import RemoteEngine
-from workstation.errors import InvalidField, MissingElectrode, Refusal, UnreadableFile
+from workstation.errors import MissingElectrode, Refusal, UnreadableFile
 from workstation.protocol.loader import parse_protocol
 from workstation.store.records import Session
 
@@ -61,9 +61,7 @@ def rehearse(
     anything is written, a clinic's folder, a source that does not open, names that do not fit it,
     and a real device to which somebody may be attached.
     """
-    if plan.device.is_physical and not plan.nobody_is_attached:
-        words = f"{plan.device.name} is given a real pulse. Confirm that nobody is attached to it."
-        raise InvalidField("nobody_is_attached", words)
+    require_unattached(plan)
     protocol = parse_protocol(plan.protocol_text)
     first_session(protocol)
     practice_settings(folder)
@@ -94,7 +92,7 @@ def _connect(
             raise Refusal("The rehearsal was stopped before it began.")
         raise Refusal(f"The recording engine did not start. {_CHECK_COMPUTER}")
 
-    connection = ask(messages.Connect(plan.source, plan.channel_map))
+    connection = ask(messages.Connect(plan.source, plan.channel_map or plan.assumed_cap))
     if not plan.names:
         return connection
     present = connection.channel_map or as_declared(connection.declared)
@@ -125,6 +123,11 @@ class _DryRun:
 
     def conduct(self) -> None:
         """Check the signal, try the device, and run the steps until they or the time are over."""
+        if self._plan.assumed_cap and self._source.origin is Origin.AMPLIFIER:
+            found = (
+                f"The cap is taken to be the standard one: {', '.join(self._source.layout.eeg)}."
+            )
+            self._note("Cap", Fitness.USABLE, found, "If it is wired otherwise, name the channels.")
         self._check_signal()
         if self._plan.device.is_physical:
             self._try_device()

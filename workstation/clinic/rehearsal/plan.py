@@ -5,11 +5,13 @@ import threading
 import time
 from dataclasses import dataclass
 
+from workstation.acquisition.boards.choice import BoardChoice
+from workstation.acquisition.boards.table import standard_cap
 from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.live.lsl import StreamChoice, StreamFinder
 from workstation.acquisition.source import SourceChoice
 from workstation.devices.setup import KNOB, DeviceSetup
-from workstation.errors import Refusal
+from workstation.errors import InvalidField, Refusal
 from workstation.protocol.schema import Protocol, SessionPlan
 from workstation.store.records import Settings
 
@@ -22,9 +24,10 @@ _ROUND_S = 1.5
 class RehearsalPlan:
     """A protocol's text, a source and a device, and the settings of the folder that they are for.
 
-    `channel_map` is the source's confirmed one, and `names` names its EEG channels in order.
-    `seconds` bounds the time in runs. A real `device` is given one test pulse, and only if
-    `nobody_is_attached`; the runs themselves drive nothing but the on-screen knob.
+    `channel_map` is the source's confirmed one; a board without one gets its standard cap.
+    `names` names the EEG channels in order, and `seconds` bounds the time in runs. A real `device`
+    is given one test pulse, and only if `nobody_is_attached`. The runs themselves drive nothing
+    but the on-screen knob.
     """
 
     protocol_text: str
@@ -35,6 +38,20 @@ class RehearsalPlan:
     seconds: float = math.inf
     device: DeviceSetup = KNOB
     nobody_is_attached: bool = False
+
+    @property
+    def assumed_cap(self) -> ChannelMap | None:
+        """The standard cap of a board whose electrodes nobody has named."""
+        if self.channel_map or self.names or not isinstance(self.source, BoardChoice):
+            return None
+        return standard_cap(self.source.board)
+
+
+def require_unattached(plan: RehearsalPlan) -> None:
+    """Refuse a plan with a real device to which somebody may be attached."""
+    if plan.device.is_physical and not plan.nobody_is_attached:
+        words = f"{plan.device.name} is given a real pulse. Confirm that nobody is attached to it."
+        raise InvalidField("nobody_is_attached", words)
 
 
 def first_session(protocol: Protocol) -> SessionPlan:

@@ -165,7 +165,9 @@ def _electrodes(findings: RehearsalFindings) -> Iterator[Check]:
             found = f"{poor[0].reason}; likewise {others}." if others else f"{poor[0].reason}."
             remedy = poor[0].remedy
             if len(poor) > len(source.layout.eeg) / 2:
-                remedy = "Check the ground and the reference first, and that somebody wears the cap."
+                remedy = (
+                    "Check the ground and the reference first, and that somebody wears the cap."
+                )
             fitness = Fitness.UNFIT if fault in _BROKEN else Fitness.USABLE
             yield Check("Electrodes", fitness, found, remedy)
 
@@ -186,4 +188,6 @@ def _screen(findings: RehearsalFindings) -> Iterator[Check]:
         share = findings.dropped_frames / max(findings.frames + findings.dropped_frames, 1)
         if share > _SOME_FRAMES:
             fitness = Fitness.UNFIT if share > _MOST_FRAMES else Fitness.USABLE
-            yield Check(name, fitness, f"The patient's screen dropped {share:.0%} of its frames.", SPEED_UP)
+            yield Check(
+                name, fitness, f"The patient's screen dropped {share:.0%} of its frames.", SPEED_UP
+            )
