@@ -132,6 +132,9 @@ class _DryRun:
         if self._plan.device.is_physical:
             self._try_device()
             self._check_limits()
+        elif any(step.may_drive_device for step in self._protocol.steps.values()):
+            remedy = "To try one, choose it under Settings, “Rehearse a session…”."
+            self._note("Device", Fitness.USABLE, "No robot or stimulator was tried.", remedy)
         text = protocol_texts(self._practice)[self._patient.protocol]
         session = begin_rehearsal_session(self._practice, self._patient, text, self._first)
         for key in self._first.steps:
