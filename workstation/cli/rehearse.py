@@ -1,5 +1,6 @@
 """The `rehearse` command: a dry run of the equipment, ending in a verdict."""
 
+import os
 import signal
 import sys
 import threading
@@ -37,6 +38,8 @@ def rehearse(options: Namespace) -> int:
     folder = (options.data_dir or default_folder(practice=True)).resolve()
     settings = practice_settings(folder)
     lsl(settings.search_network)
+    if sys.platform == "linux" and not (os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")):
+        os.environ["SDL_VIDEODRIVER"] = "dummy"  # or its search for a display prints errors
     last_told = ""
 
     def tell(doing: str, share: float) -> None:
