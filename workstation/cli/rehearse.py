@@ -48,19 +48,28 @@ def rehearse(options: Namespace) -> int:
             last_told = doing
             print_line(f"Rehearsing: {doing}", sys.stderr)
 
+    def rehearse_on(source: AmplifierChoice, may_retry: bool) -> RehearsalFindings:
+        plan = RehearsalPlan(
+            protocol_text=text,
+            source=source,
+            settings=settings,
+            channel_map=_saved_map(folder, source),
+            names=tuple(options.names),
+            seconds=options.seconds,
+        )
+        try:
+            with threadpool_limits(1):
+                return dry_run.rehearse(engine, plan, folder, stopped, tell)
+        except dry_run.SourceRefused:
+            # A stream that was restarted while the engine loaded is there under its name again.
+            if not may_retry or (again := stream_named(options.stream, stopped)) == source:
+                raise
+        return rehearse_on(again, may_retry=False)
+
     with _stopped_by_signals() as stopped, closing(RemoteEngine(settings.search_network)) as engine:
         try:
             source = board or stream_named(options.stream, stopped)
-            plan = RehearsalPlan(
-                protocol_text=text,
-                source=source,
-                settings=settings,
-                channel_map=_saved_map(folder, source),
-                names=tuple(options.names),
-                seconds=options.seconds,
-            )
-            with threadpool_limits(1):
-                findings = dry_run.rehearse(engine, plan, folder, stopped, tell)
+            findings = rehearse_on(source, may_retry=board is None)
         except Refusal:
             if stopped.is_set():
                 return _INTERRUPTED

@@ -34,7 +34,7 @@ def test_the_robot_gets_one_pulse_once_nobody_is_attached_and_the_clinic_keeps_n
         user.wait(lambda: samples.stat().st_size > 8000)
         user.click("Stop")
         user.read("Stopped early, with no problem so far")
-        assert "Robot took a pulse and a stop" in user.words()
+        assert "Robot was sent a pulse and a stop" in user.words()
         assert robot.starts == ["START 1000"] and not robot.is_moving
         user.click("Close")
     assert user.clinic.store.last_change == last_change

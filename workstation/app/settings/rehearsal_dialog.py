@@ -138,6 +138,8 @@ class RehearsalDialog(FormDialog):
         for report in self._engine.reports() if self._engine else ():
             if isinstance(report, messages.Streams):
                 self.sources.show_streams(report.choices)
+            elif isinstance(report, messages.NotConnected):
+                self.notice.say(report.reason)
             elif isinstance(report, messages.EngineGone):
                 self.notice.say("The recording engine stopped. Choose “Check this computer”.")
 

@@ -48,6 +48,10 @@ OnProgress = Callable[[str, float], None]
 """Is told what the rehearsal is doing, and how far it has come, from 0 to 1."""
 
 
+class SourceRefused(Refusal):
+    """The source did not open. The engine can be given another."""
+
+
 def rehearse(
     engine: RemoteEngine,
     plan: RehearsalPlan,
@@ -87,7 +91,7 @@ def _connect(
             case messages.Connected() as connected:
                 return connected
             case messages.NotConnected(reason):
-                raise Refusal(reason)
+                raise SourceRefused(reason)
         if stopped.is_set():
             raise Refusal("The rehearsal was stopped before it began.")
         raise Refusal(f"The recording engine did not start. {_CHECK_COMPUTER}")
@@ -177,14 +181,20 @@ class _DryRun:
         if self._stopped.is_set():
             return
         try:
-            try_device(self._practice, device, self._stopped)
+            reply_s = try_device(self._practice, device, self._stopped)
         except Refusal as refusal:
             self._note("Device", Fitness.UNFIT, str(refusal))
             return
-        if not self._stopped.is_set():
-            acted = "show its output" if device.is_stimulator else "move"
-            found = f"{device.name} took a pulse and a stop."
-            remedy = f"If it did not {acted} and then stop, check its commands under Settings."
+        if self._stopped.is_set():
+            return
+        acted = "show its output" if device.is_stimulator else "move"
+        remedy = f"If it did not {acted} and then stop, check its commands under Settings."
+        found = f"{device.name} was sent a pulse and a stop"
+        if reply_s is None:
+            found = f"{found}. It is set up without replies, so only you can tell that it obeyed."
+            self._note("Device", Fitness.USABLE, found, remedy)
+        else:
+            found = f"{found}, and answered within {1000 * reply_s:.0f} ms."
             self._note("Device", Fitness.GOOD, found, remedy)
 
     def _check_limits(self) -> None:
@@ -213,7 +223,7 @@ class _DryRun:
             refused = self._record(step.title, self._start(session, key), left_s)
         except Refusal as refusal:
             refused = str(refusal)
-            if isinstance(refusal, MissingElectrode):
+            if isinstance(refusal, MissingElectrode) and self._findings.connection.positions:
                 self._note("Channels", Fitness.UNFIT, f"“{step.title}” cannot begin. {refused}")
             skip_step(self._practice, session, key, refused)
         if refused:

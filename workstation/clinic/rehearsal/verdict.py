@@ -67,14 +67,12 @@ def _delivery(findings: RehearsalFindings) -> Iterator[Check]:
     if timing.twins:
         found = "Another stream looks just like this one, and could be mistaken for it."
         yield Check("Amplifier", Fitness.UNFIT, found, "Give each a name of its own.")
-    if note := delay_note(timing):
-        yield Check("Delay", Fitness.USABLE, note)
     protocol = findings.protocol
     steps = (protocol.steps[key] for plan in protocol.sessions for key in plan.steps)
-    warned = {delay_warning(step, timing): step.title for step in reversed(list(steps))}
-    for warning, title in warned.items():
-        if warning:
-            yield Check("Delay", Fitness.UNFIT, f"For “{title}”: {warning}")
+    if too_long := next(filter(None, (delay_warning(step, timing) for step in steps)), ""):
+        yield Check("Delay", Fitness.UNFIT, too_long)
+    elif note := delay_note(timing):
+        yield Check("Delay", Fitness.USABLE, note)
 
 
 def _losses(findings: RehearsalFindings, timing: Timing) -> Iterator[Check]:
@@ -152,12 +150,7 @@ def _electrodes(findings: RehearsalFindings) -> Iterator[Check]:
     if signal.common_fault:
         yield Check("Electrodes", Fitness.UNFIT, signal.common_fault)
         return
-    chosen = findings.connection.channel_map
-    reference = chosen.reference if chosen else ""
-    if reference and signal.levels[source.layout.names.index(reference)].is_constant:
-        found = f"The reference, {reference}, has no signal."
-        yield Check("Electrodes", Fitness.UNFIT, found, "Reseat it.")
-    elif not signal.poor_electrodes:
+    if not signal.poor_electrodes:
         yield Check("Electrodes", Fitness.GOOD, f"All {len(source.layout.eeg)} are good.")
     for fault in Fault:
         if poor := [each for each in signal.poor_electrodes if each.fault is fault]:
