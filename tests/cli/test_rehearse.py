@@ -82,7 +82,7 @@ def test_neither_of_two_twins_is_taken_and_a_missing_stream_is_named(
 def test_half_second_bursts_are_a_note_and_a_step_without_its_model_is_no_fault(answer, tmp_path):
     (protocol := tmp_path / "short.toml").write_text(SHORT)
     folder = tmp_path / "practice"
-    with streaming((), chunk_s=0.5) as stream:
+    with streaming((), chunk_s=0.5, stamped="on arrival") as stream:
         said = answer(
             *("rehearse", "--protocol", protocol, "--stream", stream.name, "--seconds", 5),
             *("--names", ",".join(ELECTRODES).lower(), "--data-dir", folder),

@@ -8,14 +8,18 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from workstation.acquisition.caps import with_names
-from workstation.acquisition.channel_map import as_declared, validated_map
+from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.source import Cue, Origin
 from workstation.clinic.doctor import Check, Fitness
 from workstation.clinic.folder import Clinic, open_or_create
 from workstation.clinic.practice.virtual import start_as_usual
 from workstation.clinic.rehearsal.findings import RehearsalFindings
-from workstation.clinic.rehearsal.plan import RehearsalPlan, first_session, require_unattached
+from workstation.clinic.rehearsal.plan import (
+    RehearsalPlan,
+    first_session,
+    require_unattached,
+    typed_map,
+)
 from workstation.clinic.rehearsal.practice_records import (
     PLAIN_RECORDING,
     add_rehearsal_patient,
@@ -71,7 +75,13 @@ def rehearse(
     practice_settings(folder)
     on_progress("Connecting to the amplifier", 0.0)
     watch = EngineWatch(engine)
-    findings = RehearsalFindings(protocol, _connect(watch, plan, stopped), signal=watch.tally)
+    opening = messages.Connect(plan.source, plan.channel_map or plan.assumed_cap)
+    connection = _connect(watch, opening, stopped)
+    named, remarks = typed_map(connection, plan.names)
+    if named:
+        connection = _connect(watch, named, stopped)
+    findings = RehearsalFindings(protocol, connection, signal=watch.tally)
+    findings.incidents += [Check("Names", Fitness.USABLE, remark) for remark in remarks]
     screen = ScreenSettings(plan.settings.monitor, volume=plan.settings.volume)
     engine.send(messages.OpenScreen(screen, protocol.texts))
     with closing(open_or_create(folder, practice=True)) as practice:
@@ -81,26 +91,20 @@ def rehearse(
 
 
 def _connect(
-    watch: EngineWatch, plan: RehearsalPlan, stopped: threading.Event
+    watch: EngineWatch, command: messages.Connect | ChannelMap, stopped: threading.Event
 ) -> messages.Connected:
-    def ask(command: messages.EngineCommand) -> messages.Connected:
-        watch.connection = None
-        watch.engine.send(command)
-        watch.until(lambda: watch.connection or stopped.is_set(), _START_S)
-        match watch.connection:
-            case messages.Connected() as connected:
-                return connected
-            case messages.NotConnected(reason):
-                raise SourceRefused(reason)
-        if stopped.is_set():
-            raise Refusal("The rehearsal was stopped before it began.")
-        raise Refusal(f"The recording engine did not start. {_CHECK_COMPUTER}")
-
-    connection = ask(messages.Connect(plan.source, plan.channel_map or plan.assumed_cap))
-    if not plan.names:
-        return connection
-    present = connection.channel_map or as_declared(connection.declared)
-    return ask(validated_map(replace(present, channels=with_names(present.channels, plan.names))))
+    """Have the engine open a source, or map its channels, and wait for the outcome."""
+    watch.connection = None
+    watch.engine.send(command)
+    watch.until(lambda: watch.connection or stopped.is_set(), _START_S)
+    match watch.connection:
+        case messages.Connected() as connected:
+            return connected
+        case messages.NotConnected(reason):
+            raise SourceRefused(reason)
+    if stopped.is_set():
+        raise Refusal("The rehearsal was stopped before it began.")
+    raise Refusal(f"The recording engine did not start. {_CHECK_COMPUTER}")
 
 
 class _DryRun:

@@ -3,15 +3,21 @@
 import math
 import threading
 import time
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from workstation.acquisition.boards.choice import BoardChoice
 from workstation.acquisition.boards.table import standard_cap
-from workstation.acquisition.channel_map import ChannelMap
+from workstation.acquisition.caps import with_typed_names
+from workstation.acquisition.channel_map import ChannelMap, as_declared, validated_map
 from workstation.acquisition.live.lsl import StreamChoice, StreamFinder
+from workstation.acquisition.recording import Recording
 from workstation.acquisition.source import SourceChoice
 from workstation.devices.setup import KNOB, DeviceSetup
-from workstation.errors import InvalidField, Refusal
+from workstation.engine.process.messages import Connected
+from workstation.errors import InvalidField, MissingElectrode, Refusal
 from workstation.protocol.schema import Protocol, SessionPlan
 from workstation.store.records import Settings
 
@@ -60,6 +66,26 @@ def first_session(protocol: Protocol) -> SessionPlan:
         if plan.steps:
             return plan
     raise Refusal(f"No session of “{protocol.name}” has EEG, so there is nothing to rehearse.")
+
+
+def typed_map(connection: Connected, names: Sequence[str]) -> tuple[ChannelMap | None, list[str]]:
+    """Name a source's unlabelled channels as a file's would be; give the map and any remarks.
+
+    The map is None if the names change nothing. A saved map's scale is kept.
+    """
+    declared = connection.declared
+    if not names:
+        return None, []
+    try:
+        named = with_typed_names(Recording(declared, np.zeros((len(declared.names), 0))), names)
+    except MissingElectrode as refusal:
+        raise MissingElectrode(str(refusal).replace("The file", "The amplifier")) from refusal
+    remarks = [warning.replace("The file", "The amplifier") for warning in named.warnings]
+    if named.layout == declared:
+        return None, remarks
+    scale = connection.channel_map.scale if connection.channel_map else 1.0
+    typed = replace(as_declared(declared), channels=named.layout.channels, scale=scale)
+    return validated_map(typed), remarks
 
 
 def stream_named(name: str, stopped: threading.Event) -> StreamChoice:
