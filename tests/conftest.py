@@ -10,6 +10,7 @@ REAL_TIME = (
     "tests/app/",
     "tests/acquisition/boards/",
     "tests/acquisition/test_sources.py",
+    "tests/cli/test_rehearse.py",
     "tests/devices/",
     "tests/engine/process/",
 )

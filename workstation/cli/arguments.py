@@ -149,6 +149,30 @@ def _add_folder_commands(command: Callable[[str, str, str], argparse.ArgumentPar
         _add_sign_in(each)
 
 
+def _add_rehearsal(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--protocol", type=Path, required=True, metavar="FILE")
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("--stream", metavar="NAME", help="an LSL stream")
+    source.add_argument("--board", metavar="NAME", help="such as cyton, or synthetic")
+    parser.add_argument("--port", default="", metavar="P", help="the board's serial port")
+    parser.add_argument(
+        "--names",
+        type=_names,
+        action="extend",
+        default=[],
+        metavar="C3,Cz",
+        help="name unlabelled channels, in order",
+    )
+    parser.add_argument(
+        "--seconds",
+        type=_between(1, math.inf, float),
+        default=math.inf,
+        metavar="N",
+        help="stop after this long in runs, and not at the session's end",
+    )
+    _add_data_dir(parser)
+
+
 def build_parser() -> argparse.ArgumentParser:
     """The parser of all commands; it sets `run` to the chosen one's `module:function`."""
     parser = argparse.ArgumentParser(
@@ -239,6 +263,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
 
     _add_folder_commands(command)
+    _add_rehearsal(command("rehearse", "rehearse", "try the equipment in a dry run of a session"))
 
     simulate = command("simulate", "simulate", "run a virtual amplifier on this computer")
     simulate.add_argument("--replay", type=Path, metavar="FILE", help="play this, over and over")

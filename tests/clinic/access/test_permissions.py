@@ -32,6 +32,7 @@ from workstation.clinic.data import backups, imports, recording_import, verifica
 from workstation.clinic.fes import checklists, doses, safeguards
 from workstation.clinic.folder import open_or_create
 from workstation.clinic.patients import agenda, registry
+from workstation.clinic.rehearsal import practice_records
 from workstation.clinic.sessions import amplifiers, conduct, devices, history, results
 from workstation.clinic.sessions.pending_run import PendingRun
 from workstation.clinic.studies import enrolment, protocols, status, study
@@ -86,6 +87,12 @@ ACTIONS = {
     ),
     "compare": (CT, lambda c, w: comparison.compare(c, w.patient)),
     "begin_session": (CT, lambda c, w: conduct.begin_session(c, w.patient, w.planned)),
+    "begin_rehearsal_session": (
+        CT,
+        lambda c, w: practice_records.begin_rehearsal_session(
+            c, w.outsider, practice_records.PLAIN_RECORDING, w.planned.plan
+        ),
+    ),
     "log_session": (CT, lambda c, w: conduct.log_session(c, w.usual, w.plain, c.today, 45, NOTES)),
     "start_run": (CT, lambda c, w: conduct.start_run(c, w.session, "before", w.source)),
     "enter_run": (
