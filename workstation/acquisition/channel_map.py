@@ -34,7 +34,9 @@ class ChannelMap:
     def fits(self, layout: Layout) -> bool:
         """Whether a source with this layout declares the names that the map was made for."""
         # A map may have been saved when labels such as `C3-Pz` were kept whole.
-        return layout.names in (list(self.declared), electrode_names(self.declared))
+        spellings = zip(layout.names, self.declared, electrode_names(self.declared), strict=False)
+        is_same = all(name in (whole, short) for name, whole, short in spellings)
+        return is_same and len(layout.names) == len(self.declared)
 
     def for_source(self, source: SourceInfo) -> "ChannelMap":
         """Give a saved map as it applies to a source, so that no factor is applied twice."""

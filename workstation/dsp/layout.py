@@ -143,14 +143,16 @@ def identify_channels(
     alone = _read_singly(labels, units, types)
     spare = off_scalp([channel.name for channel in alone if channel.kind is ChannelKind.EEG])
     names = electrode_names([channel.name for channel in alone])
-    return tuple(
-        Channel(name, _spare_kind(channel.name) if channel.name in spare else channel.kind)
-        for name, channel in zip(names, alone, strict=True)
-    )
-
-
-def _spare_kind(name: str) -> ChannelKind:
-    return ChannelKind.EOG if _EYE_INPUT.search(name) else ChannelKind.OTHER
+    channels = []
+    for name, channel in zip(names, alone, strict=True):
+        if channel.name in spare:
+            kind = ChannelKind.EOG if _EYE_INPUT.search(name) else ChannelKind.OTHER
+            channels.append(Channel(name, kind))
+        elif channel.kind is ChannelKind.EEG:
+            channels.append(Channel(name, channel.kind))
+        else:
+            channels.append(channel)
+    return tuple(channels)
 
 
 def _read_singly(

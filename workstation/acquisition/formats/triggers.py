@@ -98,12 +98,13 @@ def _separate_ports(codes: Ints) -> list[Ints]:
 
 def _onsets(codes: Ints, resting: int, rate_hz: float) -> list[Event]:
     """Make an event of each step to an active code, but for the end of a press on top of it."""
-    holds, events = _holds(codes), []
+    holds, events, cue = _holds(codes), [], int(codes[0])
     for number, hold in enumerate(holds[1:], start=1):
         press, earlier = holds[number - 1], holds[max(number - 2, 0)]
+        cue = hold.code if press.code == resting else cue
         is_release = (
             resting == 0
-            and earlier.code == hold.code == press.code & hold.code
+            and cue == earlier.code == hold.code == press.code & hold.code
             and press.length < min(_LONGEST_PRESS_S * rate_hz, earlier.length + hold.length)
         )
         if hold.code != resting and not is_release:

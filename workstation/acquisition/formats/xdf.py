@@ -8,29 +8,41 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, BinaryIO
 from xml.etree import ElementTree
 
 import numpy as np
+import scipy
 
 from workstation import limits
 from workstation.acquisition.caps import UNNAMED, unlabelled_sensors
 from workstation.acquisition.formats.assembly import Contents, assemble
-from workstation.acquisition.formats.time_stamps import gaps_in, in_seconds, shortfall_notes
+from workstation.acquisition.formats.sample_counter import counted_gaps, counted_losses
+from workstation.acquisition.formats.time_stamps import (
+    LONGEST_BURST_S,
+    gaps_in,
+    in_seconds,
+    shortfall_notes,
+)
 from workstation.acquisition.formats.triggers import holds_codes
 from workstation.acquisition.marker_streams import marker_events
 from workstation.acquisition.recording import Event, Gap, Recording
-from workstation.acquisition.stream_description import declared_channels, looks_like_spectrum
+from workstation.acquisition.stream_description import (
+    declared_channels,
+    declared_scales,
+    looks_like_spectrum,
+)
 from workstation.dsp.arrays import Floats
 from workstation.dsp.electrodes import has_position
 from workstation.dsp.labels import is_numbered
-from workstation.dsp.layout import MIN_RATE_HZ, ChannelKind, identify_channels
+from workstation.dsp.layout import MIN_RATE_HZ, Channel, ChannelKind, identify_channels
 from workstation.errors import UnreadableFile
 
 _HEADER, _SAMPLES = 2, 3
 _NEAR_S = 0.1
+_UNBROKEN = 0.8
 _MARKERS = re.compile(r"marker|trigger|event|stimul|\b(stim|cue|trig)s?\b", re.IGNORECASE)
 
 
@@ -97,9 +109,12 @@ class _Stream:
         return float(self.field("nominal_srate") or 0)
 
     @property
+    def channels(self) -> tuple[Channel, ...]:
+        return identify_channels(*declared_channels(self.header))
+
+    @property
     def electrodes(self) -> list[str]:
-        channels = identify_channels(*declared_channels(self.header))
-        return [channel.name for channel in channels if channel.kind is ChannelKind.EEG]
+        return [channel.name for channel in self.channels if channel.kind is ChannelKind.EEG]
 
     @property
     def is_typed_eeg(self) -> bool:
@@ -180,6 +195,18 @@ def _choose(signals: dict[str, list[_Stream]], chosen: str) -> str:
     return chosen if chosen in signals else alike[0]
 
 
+def _sampling_times_s(stamps: Floats, rate_hz: float) -> Floats:
+    """Estimate when each sample was taken, from its stamp.
+
+    Where a whole burst is stamped as it arrives, its samples are dated back from the last one.
+    """
+    if len(stamps) > 1 and np.median(np.abs(np.diff(stamps))) < 0.5 / rate_hz:
+        even_s, width = np.arange(len(stamps)) / rate_hz, round(LONGEST_BURST_S * rate_hz) | 1
+        ahead = {"size": width, "mode": "nearest", "origin": -(width // 2)}
+        stamps = even_s + scipy.ndimage.minimum_filter1d(stamps - even_s, **ahead)
+    return np.maximum.accumulate(stamps)
+
+
 def _add_events(contents: Contents, stamps: Floats, markers: list[_Stream]) -> None:
     """Add each marker as an event at the nearest sample.
 
@@ -187,7 +214,7 @@ def _add_events(contents: Contents, stamps: Floats, markers: list[_Stream]) -> N
     others, so that no event counts twice.
     """
     markers.sort(key=lambda stream: "marker" not in stream.field("type").lower())
-    taken, lost, stamps = set[str](), 0, np.maximum.accumulate(stamps)
+    taken, lost, stamps = set[str](), 0, _sampling_times_s(stamps, contents.rates_hz[0])
     for stream in markers:
         labels, times_s = declared_channels(stream.header)[0], in_seconds(stream.stamps)
         events = marker_events(stream.rows, labels, stream.rate_hz, contents.notes)
@@ -205,14 +232,45 @@ def _add_events(contents: Contents, stamps: Floats, markers: list[_Stream]) -> N
         contents.notes.append(f"Markers at times without EEG were left out: {lost}.")
 
 
+def _counter(stream: _Stream) -> Floats | None:
+    """Find the channel that numbers the samples, by its rising in steps of one; None if none does.
+
+    A clock in milliseconds may do so too, and a number format may be too narrow for the counts.
+    """
+    exact_below = 2**24 if stream.rows.dtype == np.float32 else 2**53
+    for channel, column in zip(stream.channels, stream.rows.T, strict=True):
+        if has_position(channel.name) or "time" in channel.name.lower() or len(column) < 2:
+            continue
+        counts = column.astype(float)
+        if (np.diff(counts) == 1).mean() > _UNBROKEN and np.abs(counts).max() < exact_below:
+            return counts
+    return None
+
+
+def _gaps(parts: Sequence[_Stream]) -> list[Gap]:
+    """Find the losses in each part, by its counter if it has one, and the restarts between them."""
+    gaps, start, ended_s = list[Gap](), 0, 0.0
+    for part in parts:
+        stamps, counter = in_seconds(part.stamps), _counter(part)
+        if counter is not None and (counted := counted_losses(counter)):
+            found = counted_gaps(counted, stamps, part.rate_hz)
+        else:
+            found = gaps_in(stamps, part.rate_hz)
+        if start:
+            missing_s = float(stamps[0] - ended_s) - 1 / part.rate_hz
+            gaps.append(Gap(start, missing_s if missing_s > 0 else None))
+        gaps += [replace(gap, sample=start + gap.sample) for gap in found]
+        start, ended_s = start + len(stamps), stamps[-1]
+    return gaps
+
+
 def _contents(parts: Sequence[_Stream], markers: list[_Stream]) -> Contents:
     """Join an amplifier's streams, and add their gaps and the markers."""
     labels, units, types = declared_channels(parts[0].header)
     rate_hz = parts[0].rate_hz
-    data = np.concatenate([part.rows for part in parts]).T
+    data = np.concatenate([part.rows * declared_scales(part.header) for part in parts]).T
     stamps = in_seconds(np.concatenate([part.stamps for part in parts]))
-    joins = accumulate(len(part.stamps) for part in parts[:-1])
-    gaps = [*(Gap(join, None) for join in joins), *gaps_in(stamps, rate_hz)]
+    gaps = _gaps(parts)
     notes = shortfall_notes(stamps, rate_hz, gaps)
     if (electrodes := parts[0].electrodes) and all(map(is_numbered, electrodes)):
         notes.append(UNNAMED)
