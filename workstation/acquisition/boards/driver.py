@@ -10,6 +10,7 @@ import os
 import select
 import signal
 import sys
+import threading
 import time
 from contextlib import suppress
 from importlib import resources
@@ -45,13 +46,13 @@ def missing_brainflow() -> str:
     """Say how to get BrainFlow; blank if it is installed."""
     if find_spec("brainflow"):
         return ""
-    needs = "OpenBCI and Unicorn amplifiers connect directly with the extra “boards” (BrainFlow)."
+    needs = "OpenBCI and Unicorn connect directly with the extra “boards”."
     if getattr(sys, "frozen", False):
         return f"{needs} This edition cannot hold it: stream from the maker's software instead."
     script = (
         "installer\\add-boards.cmd" if sys.platform == "win32" else "sh installer/add-boards.sh"
     )
-    return f"{needs} To get it, run {script} in the program's folder, or pip install brainflow."
+    return f'{needs} To get it, run {script} or pip install ".[boards]" in the program\'s folder.'
 
 
 class Driver:
@@ -105,7 +106,7 @@ def _main(pipe: Connection, board: Board, port: str) -> None:
             held = _hold(port) if board.dongle_restarts else held
             _relay(shim, board, pipe, held)
         finally:
-            shim.release_session()
+            _release(shim)
     except Refusal as refusal:
         with suppress(OSError):
             pipe.send(str(refusal))
@@ -201,6 +202,14 @@ def _prepare(shim: Any, held: int | None) -> None:
         with suppress(termios.error):  # if the port has gone, BrainFlow says so
             termios.tcflush(held, termios.TCIFLUSH)
     shim.prepare_session()
+
+
+def _release(shim: Any) -> None:
+    """Stop the board. If that hangs, end this process, as no engine may be left to kill it."""
+    deadline = threading.Timer(_RELEASE_S, os._exit, [1])
+    deadline.daemon = True
+    deadline.start()
+    shim.release_session()
 
 
 def no_answer(board: Board, port: str) -> str:

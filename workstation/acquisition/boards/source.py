@@ -14,6 +14,7 @@ from workstation.acquisition.boards.driver import Driver, Samples, no_answer
 from workstation.acquisition.boards.table import Board
 from workstation.acquisition.live.reception import Reception
 from workstation.acquisition.source import Chunk, Cue, SourceInfo
+from workstation.dsp.arrays import Floats
 from workstation.errors import Refusal
 
 _OPEN_S = 45.0
@@ -98,7 +99,8 @@ class BoardSource:
     def _pull(self, timeout_s: float, wanted: int) -> None:
         """Wait for `wanted` samples, and take with them all the others that have come."""
         deadline_s = time.perf_counter() + timeout_s
-        data, stamps = [np.zeros((len(self._board.rows), 0))], [np.zeros(0)]
+        data: list[Floats] = [np.zeros((len(self._board.rows), 0))]
+        stamps: list[Floats] = [np.zeros(0)]
         is_reconnected = False
         with suppress(queue.Empty):
             while not is_reconnected:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from workstation.acquisition.boards.choice import BoardChoice
+from workstation.acquisition.boards.driver import missing_brainflow
 from workstation.acquisition.boards.table import BOARDS
 from workstation.acquisition.source import Origin
 from workstation.app.widgets.dialogs import FormDialog
@@ -38,10 +39,12 @@ class BoardDialog(FormDialog):
         self._number_field = as_widget(
             self.labelled("number", "Its serial number, if several are paired", self.serial_number)
         )
-        self._remark = label(role="muted")
+        self._remark = label(_HINT, "muted")
         self.board.currentIndexChanged.connect(self._show_fields)
         kind = self.labelled("board", "Amplifier", self.board)
         parts = kind, self._port_field, self._number_field, self._remark, STRETCH
+        self.notice.say(missing_brainflow(), "warning")
+        self.setMinimumWidth(560)
         self.lay_out(*parts, submit=self._submit_board, yes="Add to the list")
         self._show_fields()
 

@@ -101,9 +101,7 @@ class SourceList(QWidget):
             self.refresh()
 
     def _ask_board(self) -> None:
-        dialog = BoardDialog(self, self._clinic, self._add)
-        dialog.notice.say(missing_brainflow(), "warning")
-        dialog.open()
+        BoardDialog(self, self._clinic, self._add).open()
 
     def _add(self, choice: BoardChoice) -> None:
         self._added = choice

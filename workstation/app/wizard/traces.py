@@ -50,7 +50,8 @@ class Traces(pyqtgraph.PlotWidget):
         every = math.ceil(len(names) * _NAME_HEIGHT / max(self.height() - 25, _NAME_HEIGHT))
         if (names, every) != self._labelled:
             self._labelled = (names, every)
-            self.getAxis("left").setTicks([[(-row, n[:7]) for row, n in enumerate(names)][::every]])
+            ticks = [(-row, name.removeprefix("Channel ")[:7]) for row, name in enumerate(names)]
+            self.getAxis("left").setTicks([ticks[::every]])
             self.setRange(xRange=(-_SHOWN_S, 0), yRange=(-len(names), 1), padding=0)
 
     def _refresh(self) -> None:
