@@ -17,8 +17,8 @@ from workstation.dsp.levels import levels_of
 from workstation.errors import InvalidField, MissingElectrode
 
 UNNAMED = (
-    "The file names no electrodes. Give their names in order, under “Channels and scale…” or with "
-    "--names."
+    "The file names no electrodes. Give their names in order: under “Channels and scale…” in the "
+    "app, or with --names on the command line."
 )
 _UNSAID = (ChannelKind.EEG, ChannelKind.OTHER)
 _LOOK_S, _SMALLER = 30, 20

@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QWidget
 
 from workstation.acquisition.amplitude import corrected
+from workstation.acquisition.caps import UNNAMED
 from workstation.acquisition.channel_map import ChannelMap, as_declared, is_plausible, size_words
 from workstation.acquisition.files import READERS, read_recording
 from workstation.acquisition.marks import without_bad_spans
@@ -54,6 +55,10 @@ _FEWEST_CUES, _MOST_EVENTS, _LOOK_S = 10, 100, 30
 
 def _read(paths: list[Path], stream: str) -> tuple[list[Recording], tuple[Level, ...]]:
     recordings = [read_recording(path, stream=stream) for path in paths]
+    for number, each in enumerate(recordings):
+        # A second amplifier may appear only in a later file, where nobody was asked about it.
+        if same := [name for name in recordings[0].streams[:1] if name in each.streams[1:]]:
+            recordings[number] = read_recording(paths[number], stream=same[0])
     rate_hz = recordings[0].layout.rate_hz
     longest = max(without_bad_spans(recordings[0]).stretches(), key=lambda s: s.shape[1])
     recordings[0].layout.require_rate()
@@ -71,7 +76,7 @@ def _warnings_after(recordings: list[Recording], channel_map: ChannelMap) -> lis
 
 def _outline(recording: Recording, warned: tuple[str, ...]) -> str:
     rate_hz, gaps = recording.layout.rate_hz, wording.counted(len(recording.gaps), "gap")
-    warnings = "".join(f"\n⚠ {warning}" for warning in warned)
+    warnings = "".join(f"\n⚠ {warning}" for warning in warned if warning != UNNAMED)
     return f"{wording.clock(recording.samples / rate_hz)} at {rate_hz:g} Hz, {gaps}{warnings}"
 
 

@@ -9,6 +9,7 @@ from workstation.acquisition.files import read_recording
 from workstation.app.background import Background
 from workstation.app.widgets.dialogs import FormDialog
 from workstation.app.widgets.parts import Choice, label
+from workstation.dsp.labels import is_numbered
 from workstation.errors import InvalidField
 
 _LISTED = 4
@@ -25,7 +26,7 @@ class StreamDialog(FormDialog):
         self.stream = Choice([("Choose…", ""), *((text, name) for name, text in streams.items())])
         why = label("The file holds several amplifiers. One may have been on another person.")
         choice = self.labelled("stream", "Amplifier to read", self.stream)
-        self.setMinimumWidth(640)
+        self.setMinimumWidth(760)
         self.lay_out(why, choice, submit=self._check, yes="Open")
         self.accepted.connect(lambda: then(self.stream.value))
 
@@ -42,6 +43,7 @@ def _described_streams(path: Path) -> dict[str, str]:
             first.layout if name == first.streams[0] else read_recording(path, stream=name).layout
         )
         listed = ", ".join(layout.eeg[:_LISTED]) + (", …" if len(layout.eeg) > _LISTED else "")
+        listed = "unlabelled" if all(map(is_numbered, layout.eeg)) else listed
         described[name] = f"{name}: {len(layout.eeg)} channels at {layout.rate_hz:g} Hz ({listed})"
     return described
 

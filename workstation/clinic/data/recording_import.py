@@ -11,6 +11,7 @@ import numpy as np
 
 from workstation import __version__
 from workstation.acquisition.amplitude import corrected, has_wrong_scale
+from workstation.acquisition.caps import UNNAMED
 from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.events import Classes, cued_trials, is_same_eeg, with_onsets
 from workstation.acquisition.marks import left_out_as_marked, without_bad_spans, without_channels
@@ -216,7 +217,9 @@ def import_recordings(
         started_at=at,
         ended_at=at,
         operator=clinic.operator,
-        notes=" ".join(dict.fromkeys(note for each in recordings for note in each.warnings)),
+        notes=" ".join(
+            dict.fromkeys(note for each in recordings for note in each.warnings if note != UNNAMED)
+        ),
     )
     clinic.save(session, "Imported from a file.")
     source = replace(plan.channel_map, channels=layout.channels).describe(
