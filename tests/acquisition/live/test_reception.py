@@ -1,10 +1,12 @@
 """Amplifiers that deliver in bursts, on a clock that the test sets."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
+from tests.support.data import real_file
 from workstation.acquisition.live.counters import CyclicCounter, FoundCounter
 from workstation.acquisition.live.reception import Reception
 from workstation.reports.text.stream_wording import stream_faults
@@ -133,3 +135,16 @@ def test_bursts_of_two_seconds_are_measured_but_not_allowed_for():
 def test_one_late_chunk_from_a_punctual_computer_is_no_gap():
     assert hear(0.02, "dated back", jitter_s=0.0002, stall=(10, 10.05)).gaps == {}
     assert hear(0.5, "dated back", jitter_s=0.00005, stall=(10, 10.6)).gaps == {}
+
+
+@pytest.mark.parametrize("counter", [None, FoundCounter([0], 2**24)])
+def test_the_stamps_that_a_computer_gave_a_real_cyton_make_no_gap(counter):
+    path = real_file("formats/openbci/OpenBCI_GUI-v6-blinks-jawClench-alpha.txt")
+    counts, stamps_ms = np.loadtxt(path, delimiter=",", skiprows=5, usecols=(0, 22)).T
+    reception, stamps = Reception(RATE_HZ, counter), stamps_ms / 1000
+    chunks = []
+    for before_s, now_s in pairwise(np.arange(stamps[0] - TURN_S, stamps[-1] + 1, TURN_S)):
+        come = (stamps > before_s) & (stamps <= now_s)
+        chunks += reception.take(counts[None, come], stamps[come], now_s)
+    assert sum(chunk.data.size for chunk in chunks) == len(counts)
+    assert not any(chunk.after_gap or stream_faults(chunk.timing) for chunk in chunks)

@@ -64,6 +64,7 @@ class LossFinder:
         """The jumps of the last samples that were passed on."""
         self._is_counted = self._is_returning = False
         self._is_exact, self._exact_s, self._regular_s = True, 0.0, 0.0
+        """Stamps count as exact until one is not, and again once they have been for a while."""
 
     def restart(self) -> None:
         """Note that the next samples come from a new connection, and so after a gap."""
@@ -96,7 +97,8 @@ class LossFinder:
     def _lost_by_stamps(self, jumps_s: Floats) -> Floats:
         """Read the losses off stamps that come from the amplifier's own clock, if these do."""
         off_s, span_s = off_grid_s(jumps_s, self._period_s), len(jumps_s) * self._period_s
-        is_exact = off_s < _EXACT_S + _DRIFT * np.clip(jumps_s, 0, LONG_JUMP_S)
+        drift = _DRIFT if self._exact_s > _REGULAR_AFTER_S else 0.0
+        is_exact = off_s < _EXACT_S + drift * np.clip(jumps_s, 0, LONG_JUMP_S)
         is_jump = jumps_s > FEWEST_LOST * self._period_s
         self._exact_s = self._exact_s + span_s if is_exact[~is_jump].all() else 0.0
         self._is_exact = self._exact_s > (0 if self._is_exact else _REGULAR_AFTER_S)

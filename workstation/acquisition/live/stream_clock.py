@@ -33,6 +33,8 @@ class _Delivery:
     stamped_s: float = 0.0
     waited_s: float = 0.0
     jitter_s: float = 0.0
+    jump_s: float = 0.0
+    """The longest jump in their stamps that was not taken for a loss."""
 
 
 class StreamClock:
@@ -102,6 +104,7 @@ class StreamClock:
         lost_s, held_s = float(samples.lost_s[is_short].sum()), len(samples) / self._rate_hz
         latest.samples += len(samples)
         latest.lost_s += lost_s
+        latest.jump_s = max(latest.jump_s, float(samples.jumps_s.max()))
         latest.stamped_s += held_s + lost_s + float(samples.jumps_s.sum())
         latest.waited_s += min(silence_s, held_s) if silence_s > timing.late_after_s else silence_s
         latest.jitter_s = max(
@@ -116,9 +119,9 @@ class StreamClock:
         held_s = sum(each.samples for each in recent) / self._rate_hz
         while held_s > _RECENT_S and len(recent) > 1:
             held_s -= recent.popleft().samples / self._rate_hz
-        # A computer's stamps move with each burst, by up to what is not yet taken for a loss.
-        by_stamps_s = sum(each.stamped_s for each in recent)
-        by_stamps_s -= LONG_JUMP_S if timing.is_bursty else 0.0
+        # The latest jump in a computer's stamps may yet be made up for.
+        unsure_s = min(max((each.jump_s for each in recent), default=0.0), LONG_JUMP_S)
+        by_stamps_s = sum(each.stamped_s for each in recent) - unsure_s
         due_s = max(by_stamps_s, held_s + sum(each.lost_s for each in recent))
         by_wall_s = sum(each.waited_s for each in recent)
         is_counted = abs(whole.waited_s - whole.stamped_s) > _COUNTED * whole.waited_s + _LAG_S
