@@ -18,7 +18,9 @@ _FAINT_UV = PLAUSIBLE_UV[0] / 5
 _WRONG_SCALE_UV = 10 * PLAUSIBLE_UV[1]
 """More than a poor contact or a movement explains."""
 _MOVEMENT_S, _MOVEMENT_SHARE = 2, 0.02
-_JUMP_SDS, _FEWEST_FILLED = 6.0, 3
+_JUMP_SDS, _LEAP_SDS = 6.0, 30.0
+"""The step into filling that does harm: in half of the channels, or in any one."""
+_FEWEST_FILLED = 3
 _MOST_PLACES, _MOST_NAMES = 3, 8
 
 
@@ -37,7 +39,8 @@ def filled_end(eeg: Floats, rate_hz: float) -> int:
     start = int(moving[-1]) + 1
     before, filled = eeg[:, max(start - reach, 0) : start], eeg.shape[1] - start
     steps = np.abs(eeg[:, -1] - np.median(before, axis=1))
-    jumps = (steps > _JUMP_SDS * robust_sd(before)).mean() >= 0.5
+    spreads = robust_sd(before)
+    jumps = (steps > _JUMP_SDS * spreads).mean() >= 0.5 or (steps > _LEAP_SDS * spreads).any()
     return filled if jumps or filled >= rate_hz else 0
 
 

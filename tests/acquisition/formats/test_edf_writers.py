@@ -233,6 +233,13 @@ def test_a_length_that_the_header_misstates_is_warned_of(given, warning, ending,
     assert re.search(warning, said)
 
 
+def test_filling_far_from_one_channel_alone_is_cut(tmp_path):
+    counts = COUNTS.copy()
+    counts[2] += 20_000
+    counts[:, -150:] = 0
+    assert write(tmp_path / "a.edf", counts).samples == 4850
+
+
 def test_three_bytes_a_sample_under_the_version_of_an_edf(tmp_path):
     recording = write(tmp_path / "a.bdf", version="0", form="24BIT")
     np.testing.assert_allclose(recording.data, EEG_UV, atol=1e-9)

@@ -81,6 +81,7 @@ def test_brainvision_exported_as_text(order, decimal, has_labels, tmp_path):
     text = "".join("\t ".join(row) + " \r\n" for row in rows)
     path.with_suffix(".dat").write_bytes(text.replace(".", decimal).encode())
     assert_is_the_planted_eeg(read_recording(path))
+    changed(path, b"DecimalSymbol", b"; DecimalSymbol")
     assert_is_the_planted_eeg(read_recording(path.with_suffix(".dat")))
 
 

@@ -28,6 +28,7 @@ from workstation.errors import UnreadableFile
 from workstation.text_files import unicode_encoding
 
 _TYPES = {"INT_16": "<i2", "UINT_16": "<u2", "INT_32": "<i4", "IEEE_FLOAT_32": "<f4"}
+_DECIMAL_COMMAS = rb"\d,\d+[ \t;]+-?\d+,\d"
 _LARGEST_HEADER = 5_000_000
 
 
@@ -125,7 +126,8 @@ def _text_samples(header: _Header, data: Path, count: int, notes: list[str]) -> 
     """Read samples that were exported as text, a line for each sample or for each channel."""
     first, skipped = (int(header.number(name, "0")) for name in ("SkipLines", "SkipColumns"))
     lines, rows = _bytes(data).splitlines(), []
-    has_commas = header.word("DecimalSymbol", ".") == ","
+    start = b"|".join(lines[first : first + 10])
+    has_commas = header.word("DecimalSymbol") == "," or re.search(_DECIMAL_COMMAS, start)
     for number, line in enumerate(lines[first:], start=first + 1):
         cells = line.replace(b",", b"." if has_commas else b" ").replace(b";", b" ").split()
         while skipped == 1 and len(cells) > 1 and re.match(rb"(?i)(?!nan|inf)[a-z]", cells[1]):
