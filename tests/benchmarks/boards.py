@@ -1,7 +1,7 @@
 """The quick tour, live in the real app, on the emulated Cyton: python -m tests.benchmarks.boards
 
-It takes as long as the tour. For each run it prints the gaps, the time for which the step waited,
-and whether the recording is exactly what the emulator sent.
+It takes as long as the tour. For each run it prints the gaps, and how far the recording is from
+an unbroken stretch of what the emulator sent.
 """
 
 import argparse
@@ -90,7 +90,7 @@ def describe(run, folder, sent_uv):
     error_uv = np.abs(sent_uv[:, first : first + recording.samples] - kept_uv).max()
     return (
         f"{run.step_key}: {run.status}, {recording.samples / recording.layout.rate_hz:.1f} s, "
-        f"{len(recording.gaps)} gaps, within {error_uv:.4f} µV of an unbroken stretch of what was sent"
+        f"{len(recording.gaps)} gaps, within {error_uv:.4f} µV of a stretch of what was sent"
     )
 
 
