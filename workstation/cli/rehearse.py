@@ -20,7 +20,7 @@ from workstation.clinic.rehearsal import dry_run, verdict
 from workstation.clinic.rehearsal.findings import RehearsalFindings
 from workstation.clinic.rehearsal.plan import RehearsalPlan, first_session, stream_named
 from workstation.clinic.rehearsal.practice_records import practice_settings
-from workstation.clinic.sessions.amplifiers import AmplifierChoice, require_free_port, saved_map
+from workstation.clinic.sessions.amplifiers import AmplifierChoice, board_on, saved_map
 from workstation.engine.process.remote import RemoteEngine
 from workstation.errors import Refusal
 from workstation.lsl_library import lsl
@@ -94,7 +94,7 @@ def _saved_map(folder: Path, source: AmplifierChoice) -> ChannelMap | None:
         return None
     with closing(open_or_create(folder, practice=True)) as practice:
         if isinstance(source, BoardChoice):
-            require_free_port(practice, source)
+            source = board_on(practice, source.board, source.port)
         return saved_map(practice, source)
 
 

@@ -72,6 +72,8 @@ def test_only_a_whole_rehearsal_on_a_seen_screen_is_called_ready():
         ({"recorded_s": 120}, "sends about 500 Hz"),
         ({"recorded_s": 0}, "No EEG"),
         ({"waited_s": 5}, "waited 5.0 s"),
+        ({"waited_s": 0.5, "ended_in_silence": True}, "none was arriving"),
+        ({"waited_s": 20, "signal": {"timing": Timing(burst_s=2.0)}}, "2.0 s apart"),
         ({"gaps": [(10, 0.2)]}, "a gap"),
         ({"frames": 100, "dropped_frames": 900}, "dropped 90%"),
     ],

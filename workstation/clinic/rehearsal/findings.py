@@ -92,6 +92,7 @@ class RehearsalFindings:
     dropped_frames: int = 0
     incidents: list[Check] = field(default_factory=list)
     was_stopped: bool = False
+    ended_in_silence: bool = False
 
     @property
     def lost_s(self) -> float:
@@ -107,7 +108,8 @@ class RehearsalFindings:
     def add_run(self, recording: Recording, latencies: Latencies | None) -> None:
         """Count a finished run's EEG, gaps and frames."""
         before_s = self.recorded_s + self.lost_s
-        self.gaps += [(before_s + at_s, length_s) for at_s, length_s in recording.gap_times_s()]
+        for at_s, length_s in recording.gap_times_s():
+            self.gaps.append((round(before_s + at_s, 6), length_s and round(length_s, 6)))
         self.recorded_s += recording.samples / recording.layout.rate_hz
         self.runs += 1
         if latencies:

@@ -87,13 +87,17 @@ def _losses(findings: RehearsalFindings, timing: Timing) -> Iterator[Check]:
         faults.append(f"The recording has {count}{lost if findings.lost_s < 100 else ''}.")
         is_often = len(gaps) > findings.recorded_s / _RARE_S
         is_grave = is_grave or is_often or findings.lost_s > _BRIEF_S or not is_known
-    # A dead reference holds the steps too, and has a remedy of its own.
-    if findings.waited_s >= 0.1 and not findings.signal.common_fault:
+    # A dead reference and overlong bursts hold the steps too, and have remedies of their own.
+    is_explained = findings.signal.common_fault or timing.burst_s > timing.late_after_s
+    if findings.waited_s >= 0.1 and not is_explained:
         faults.append(
             f"The steps waited {findings.waited_s:.1f} s for EEG that was missing, late or "
             "standing still."
         )
         is_grave = is_grave or findings.waited_s > _BRIEF_S
+        if findings.ended_in_silence:
+            faults.append("At the end, none was arriving.")
+            is_grave = True
     if faults:
         fitness = Fitness.UNFIT if is_grave else Fitness.USABLE
         yield Check("Amplifier", fitness, " ".join(faults), _LINK)
