@@ -54,6 +54,15 @@ def looks_western(content: bytes) -> bool:
     return "\ufffd" not in text and all(len(run) <= 2 for run in foreign)
 
 
+def place_of_damage(content: bytes) -> str:
+    """Words such as “ (see line 3)” for the first byte that is not UTF-8; empty if none is."""
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        return f" (see line {len(content[: error.start + 1].splitlines())})"
+    return ""
+
+
 def encoding_warning(text: str) -> str:
     """The warning that an encoding was guessed, with up to five words to check."""
     accented = [word for word in re.findall(r"[^\s,;\"]+", text) if not word.isascii()]

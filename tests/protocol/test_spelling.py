@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from tests.support.study import SHAM_STUDY
 from workstation.errors import InvalidProtocol
-from workstation.protocol.loader import load_protocol, parse_protocol
+from workstation.protocol.loader import load_protocol, parse_protocol, read_protocol_file
 
 TEXT = SHAM_STUDY.replace('"Verum"', '"Übung, früh"') + "\n[decoding]\nwindow_s = [0.5, 2.5]\n"
 
@@ -24,6 +24,7 @@ FORMS = [
     each_line(r"\[0\.5, 2\.5\]", "[0,5; 2,5]"),
     each_line(r'= "([^"]*)"$', r"= “\1”"),
     each_line(r"\n", "\n\n"),
+    lambda text: f"```toml\n{text}```\n",
     lambda text: text.replace("\n", "\r\n"),
 ]
 
@@ -59,7 +60,7 @@ def test_any_wrong_value_gives_a_protocol_or_a_refusal_that_names_the_file(line,
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (TEXT.replace("Übung, früh", "Упражнение").encode("cp1251"), "character set"),
+        (TEXT.replace("Übung, früh", "Упражнение").encode("cp1251"), "character set .* line"),
         ((TEXT + "#" * 200_000).encode(), "200 kB"),
         (TEXT.replace("[0.5, 2.5]", "[0,5, 2,5]").encode(), "window_s"),
     ],
@@ -69,3 +70,15 @@ def test_what_could_be_misread_is_refused_by_its_cause(tmp_path, content, cause)
     (tmp_path / "protocol.toml").write_bytes(content)
     with pytest.raises(InvalidProtocol, match=cause):
         load_protocol(tmp_path / "protocol.toml")
+
+
+@pytest.mark.parametrize(
+    ("number", "is_doubtful"), [("50,000", True), ("0,125", False), ("12,5", False)]
+)
+def test_a_comma_that_may_stand_for_thousands_earns_a_warning(tmp_path, number, is_doubtful):
+    scale = f'[[outcomes]]\nkey = "steps"\ntitle = "1,000 steps"\nminimum = 0\nmaximum = {number}\n'
+    (tmp_path / "protocol.toml").write_text(SHAM_STUDY + scale)
+    text, warnings = read_protocol_file(tmp_path / "protocol.toml")
+    line = text.count("\n")
+    warning = f"Line {line}: 50,000 is read as 50. If you mean 50000, leave out the comma."
+    assert warnings == ([warning] if is_doubtful else [])

@@ -17,19 +17,24 @@ from workstation.protocol.checks import check_protocol
 from workstation.protocol.editing import draft_of
 from workstation.protocol.places import SettingConflict, field_name, line_of
 from workstation.protocol.schema import Protocol
-from workstation.protocol.spelling import mend_syntax
-from workstation.text_files import encoding_warning, looks_western, unicode_encoding
+from workstation.protocol.spelling import comma_warnings, mend_syntax
+from workstation.text_files import (
+    encoding_warning,
+    looks_western,
+    place_of_damage,
+    unicode_encoding,
+)
 
 _SHOWN_FAULTS, _MOST_FAULTS = 5, 50
 
 
 def read_protocol_text(path: Path) -> str:
-    """Read a protocol file's text, without any warning about its encoding."""
+    """Read a protocol file's text, without any warnings."""
     return read_protocol_file(path)[0]
 
 
 def read_protocol_file(path: Path) -> tuple[str, list[str]]:
-    """Read a protocol file's text, with a warning if its encoding had to be guessed."""
+    """Read a protocol file's text, with warnings where an encoding or a comma was guessed."""
     try:
         with path.open("rb") as file:
             content = file.read(1000 * PROTOCOL_KB + 1)
@@ -42,8 +47,9 @@ def read_protocol_file(path: Path) -> tuple[str, list[str]]:
     with suppress(UnicodeDecodeError):
         if encoding or looks_western(content):
             text = content.decode(encoding or "cp1252")
-            return text, [] if encoding else [encoding_warning(text)]
-    words = f"Cannot read {path}: its character set is unknown. Save it as UTF-8 text."
+            return text, ([] if encoding else [encoding_warning(text)]) + comma_warnings(text)
+    place = place_of_damage(content)
+    words = f"Cannot read {path}: its character set is unknown{place}. Save it as UTF-8 text."
     raise InvalidProtocol(words)
 
 

@@ -11,6 +11,9 @@ from workstation.protocol.scales import SCALES
 _METHODS = ("screening", "feedback", "decoding", "intention")
 _FREE_TEXT = ("title", "script", "power_electrode")
 _SETTING = re.compile(r"(\s*[\w.-]+\s*=\s*)(.*?)(\s*(?:#[^\"'”]*)?)")
+_FENCE = re.compile(r"^\s*```\w*[ \t]*(?=\r?$)")
+"""The line around a text that was copied from a manual or a message."""
+_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?![\d.,])")
 _NUMBER = r"-?\d+(?:[.,]\d+)?"
 
 
@@ -39,12 +42,24 @@ def mend_syntax(text: str) -> str:
     for line in text.split("\n"):
         marks = line.count('"""') + line.count("'''")
         if not is_quoted and not marks:
-            line = line.replace("\N{NO-BREAK SPACE}", " ")
+            line = _FENCE.sub("", line.replace("\N{NO-BREAK SPACE}", " "))
             if setting := _SETTING.fullmatch(line):
                 line = setting[1] + _repaired(setting[2]) + setting[3]
         lines.append(line)
         is_quoted ^= bool(marks % 2)
     return "\n".join(lines)
+
+
+def comma_warnings(text: str) -> list[str]:
+    """A warning for each number such as 50,000, whose comma `mend_syntax` takes for a point."""
+    pairs = zip(re.split(r"\r\n?|\n", text), mend_syntax(text).split("\n"), strict=False)
+    return [
+        f"Line {number}: {typed} is read as {float(typed.replace(',', '.')):g}. If you mean "
+        f"{typed.replace(',', '')}, leave out the comma."
+        for number, (line, mended) in enumerate(pairs, start=1)
+        for typed in _THOUSANDS.findall(line)
+        if mended.count(typed) < line.count(typed)
+    ]
 
 
 def plain_key(key: object) -> object:

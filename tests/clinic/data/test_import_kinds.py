@@ -103,6 +103,11 @@ def test_a_code_unlike_the_others_is_pointed_out(csv_of):
     assert "Another table" in read(csv_of(LIST + "Code,Ward\nV-101,3")).rows[3].problem
 
 
+def test_a_row_with_a_separator_too_many_is_pointed_out(csv_of):
+    (note,) = read(csv_of("Code,Name,Notes\nV-1,Li Wei,\nV-2,Ruiz, Ana,")).notes
+    assert "may have slipped: row 3" in note
+
+
 def test_section_titles_and_subtotals_are_no_patients(csv_of):
     table = read(csv_of("ID,Sex\nWard A,\n101,f\n102,m\nSubtotal,2\nWard 3,\n103,\nTotal,3"))
     assert column(table) == ["101", "102", "103"] and "4 rows" in table.notes[0]
@@ -146,6 +151,12 @@ def test_hidden_filtered_and_struck_out_rows_are_left_out_and_counted(saved):
         "2 rows are hidden or filtered out, and not imported: rows 3, 5.",
         "1 row is struck out, and not imported: row 7.",
     ]
+
+
+def test_a_hidden_header_gives_way_to_the_visible_one(saved):
+    book = book_of(Patients="Name,Code,Sex,Notes\n" + LIST)
+    book["Patients"].row_dimensions[1].hidden = True
+    assert column(read(saved(book))) == CODES
 
 
 def test_hidden_columns_are_left_out_unless_chosen(saved):
@@ -196,6 +207,8 @@ def test_one_name_or_spoilt_cell_among_codes_is_a_problem(csv_of, cell):
         ("Study no,Patient\n1,LEE\n2,KIM", ["1", "2"]),
         ("Code,Subject ID\nAna Ruiz,V-101\nLi Wei,V-102", CODES[:2]),
         ("Code,Sex\n101.0,f\n110.0,m", ["101", "110"]),
+        ("Subject,Sex\nsub-pilot,f\nsub-ab,m", ["sub-pilot", "sub-ab"]),
+        ("Notes,Code\nTotal knee replacement,AX\n* deaf,BX", ["AX", "BX"]),
         ("Record ID,Patient\n11,V-101\n12,V-102", CODES[:2]),
         ("Subject ID,Code\nS-1,V-101\nS-2,V-102", CODES[:2]),
         ("Study ID,Patient ID\nBCI-2,V-101\nBCI-2,V-102", CODES[:2]),
@@ -393,6 +406,12 @@ def test_outcomes_from_redcap(clinic, csv_of):
     notes = " ".join(import_outcomes(clinic, csv_of(text + "Mean,,,,33,12,20")).notes)
     assert results(clinic) == [("V-101", "end", "fma-ue", 33), ("V-101", "end", "arat", 12)]
     assert all(words in notes for words in ("fma_le", "row 2", "again: row 5", "“Mean 33 12 20”"))
+
+
+def test_columns_headed_event_and_test_may_be_something_else(clinic, csv_of):
+    save_patient(clinic, Patient(code="V-101", protocol=usual_protocol(clinic)))
+    import_outcomes(clinic, csv_of(f"code,date,event,test,arat\nV-101,{clinic.today},fall,pre,9"))
+    assert results(clinic) == [("V-101", "", "arat", 9)]
 
 
 def test_outcomes_from_a_workbook(clinic, saved):

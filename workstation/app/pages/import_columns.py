@@ -9,7 +9,7 @@ from workstation.app.widgets.parts import STRETCH, Choice, as_widget, clear, col
 from workstation.clinic.data.tables.headings import Content
 from workstation.clinic.data.tables.table import TableColumn, TableLayout
 
-_TEXT_WIDTH, _CHOICE_WIDTH = 230, 210
+_TEXT_WIDTH, _CHOICE_WIDTH = 205, 255
 
 
 def _set_line(line: QLabel, text: str) -> None:
@@ -83,7 +83,7 @@ class ColumnList(QScrollArea):
         fields = [(each.caption, each.name) for each in self._layout.fields]
         choice = Choice([("— Not imported", ""), *fields])
         choice.setFixedWidth(_CHOICE_WIDTH)
-        choice.view().setMinimumWidth(_CHOICE_WIDTH + 90)
+        choice.view().setMinimumWidth(_CHOICE_WIDTH + 60)
         choice.setAccessibleName(f"{name} is taken for")
         choice.currentIndexChanged.connect(partial(self._choose, shown.letter))
         self.choices[shown.letter], self._samples[shown.letter] = choice, samples

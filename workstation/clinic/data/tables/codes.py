@@ -20,7 +20,7 @@ CODE_FIELD = TableField(
             )
             for what in ("id", "code", "number", "no")
         ),
-        *spellings("usubjid, pid, pseudonym, id number, id code, code number, unique id, record"),
+        *spellings("usubjid, pid, pseudonym, id number, id code, code number, unique id"),
     ],
     title="Study code",
 )
@@ -52,8 +52,8 @@ def is_mangled(code: str) -> bool:
 
 def as_whole(codes: Sequence[str]) -> list[str]:
     """The codes without their decimals, if a program has written every one like 101.0."""
-    are_whole = all(re.fullmatch(r"(\d+[.,]0+)?", code) for code in codes)
-    return [re.sub(r"[.,]0+$", "", code) if are_whole else code for code in codes]
+    are_whole = all(re.fullmatch(r"(\d+[.,]0)?", code) for code in codes)
+    return [re.sub(r"[.,]0$", "", code) if are_whole else code for code in codes]
 
 
 def shape_of(code: str) -> str:
@@ -77,6 +77,8 @@ def is_wordy(text: str) -> bool:
 
     Initials are no such word, nor are letters joined to a number, nor the “Pilot” of “Pilot 3”.
     """
+    if text.startswith("sub-"):  # as in BIDS
+        return False
     pieces = re.split(r"[\s,()]+", text)
     letters = [re.sub(r"[\W_]", "", piece) for piece in pieces if not re.search(r"\d", piece)]
     words = [word for word in letters if len(word) > 1 and word.casefold() not in _WORDS_OF_CODES]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from workstation.clinic.data.dates import serial_date_in
 from workstation.clinic.data.tables import codes
 from workstation.clinic.data.tables.clinical_words import is_coded, says_unknown
-from workstation.clinic.data.tables.footers import begins_a_summary
+from workstation.clinic.data.tables.footers import is_a_summary
 from workstation.clinic.data.tables.headings import (
     CODE,
     Content,
@@ -49,7 +49,8 @@ class SheetColumn:
         """Its cells in these lines, with any numbers that its heading explains put into words."""
         field = self.taken_for or (self.match.field if self.match else None)
         legend = legend_in(self.heading) if field and field.content is Content.CHOICE else {}
-        return [legend.get(line.cell(self.place), line.cell(self.place)) for line in lines]
+        cells = [line.cell(self.place) for line in lines]
+        return [legend.get(cell, cell) for cell in cells] if legend else cells
 
 
 def _column_named(name: str, columns: Sequence[SheetColumn]) -> SheetColumn:
@@ -111,7 +112,8 @@ def choose_code(
 
     The column with most of the `known` codes wins. A column of names is taken for the name.
     """
-    body = [line for line in lines if not begins_a_summary(line.filled[0])]
+    places = [each.place for each in _candidates(columns, CODE)]
+    body = [line for line in lines if not any(is_a_summary(line, place) for place in places)]
     body = [line for line in body if len(line.filled) > 1] or body
     has_names = names_elsewhere(columns)
 
@@ -160,8 +162,8 @@ def _unfitness(column: SheetColumn, match: HeadingMatch, lines: Sequence[SheetLi
         return "it is hidden"
     if not cells:
         return ""
-    if field.content is Content.CHOICE and field.read:
-        if all(map(is_coded, cells)):
+    if field.read:
+        if field.content is Content.CHOICE and all(map(is_coded, cells)):
             return (
                 f"it is coded ({listed(dict.fromkeys(cells), 3)}), and each project codes in its "
                 "own way. Export the table with labels, or write the words"

@@ -17,7 +17,7 @@ _SUMMARY = re.compile(
     | (?:{_TOTAL}|number\sof|no\.\sof|end\sof|page|as\sof|e\.g\.|example:?|last\s\w+|data\s\w+
         |(?:export|print|generat|creat|download|extract|updat|prepar|check|sign)ed)\s
     | \(?\d+\s(?:\w+\s)?(?:patients?|participants?|subjects?|rows?|records?|entries)\b
-    | .*\stotal$ | \(n\s?= | [*†©] | \#\s | ``` | [-=_]{{3}}""",
+    | .*\stotal$ | \(n\s?= | [*†©] | \#\s\D | ``` | [-=_]{{3}}""",
     re.VERBOSE | re.IGNORECASE,
 )
 _DATE_OR_TIME = re.compile(
@@ -25,9 +25,15 @@ _DATE_OR_TIME = re.compile(
 )
 
 
-def begins_a_summary(text: str) -> bool:
+def _begins_a_summary(text: str) -> bool:
     """Whether a cell begins as totals and footers do: “Total: 3”, “n = 3”, “Printed on…”."""
     return bool(_SUMMARY.match(text))
+
+
+def is_a_summary(line: SheetLine, place: int) -> bool:
+    """Whether a line begins as a total or footer does, given the column of the codes."""
+    code, first = line.cell(place), line.filled[0]
+    return _begins_a_summary(code or first) or bool(_TOTAL_ALONE.fullmatch(first))
 
 
 def _is_remark(text: str) -> bool:
@@ -46,9 +52,7 @@ class _Records:
 
     def __init__(self, lines: Sequence[SheetLine], place: int) -> None:
         self._place = place
-        coded = [
-            each for each in lines if each.cell(place) and not begins_a_summary(each.filled[0])
-        ]
+        coded = [line for line in lines if line.cell(place) and not is_a_summary(line, place)]
         first = next((line for line in coded if len(line.filled) > 1), coded[0] if coded else None)
         self._code = first.cell(place) if first else ""
         self._shape = shape_of(self._code)
@@ -63,20 +67,20 @@ class _Records:
         if not code or shape_of(code) != self._shape:
             return False
         is_initials = len(code) <= 3 and "9" not in self._shape
-        return is_initials or not begins_a_summary(code) or _letters(code) == _letters(self._code)
+        return is_initials or not _begins_a_summary(code) or _letters(code) == _letters(self._code)
 
     def excludes(self, line: SheetLine) -> bool:
         """Whether a line is no record."""
         code, is_alone = line.cell(self._place), len(set(line.filled)) == 1
         is_after, is_apart = line.number > self._last, line.number >= self._apart_from
         if self.is_alike(code):  # such as the 3 of “Total, 3” among codes that are numbers
-            return code.isdecimal() and bool(re.fullmatch(_TOTAL_ALONE, line.filled[0]))
-        if re.fullmatch(_TOTAL_ALONE, code):
+            return code.isdecimal() and bool(_TOTAL_ALONE.fullmatch(line.filled[0]))
+        if _TOTAL_ALONE.fullmatch(code):
             return True
         others = [cell for cell in line.filled if cell != code]
         if any(sex_in(cell) or affected_side_in(cell) or condition_in(cell) for cell in others):
             return is_apart and len(line.filled) == 2 and len(code) == 1  # a key: “F, female”
-        if begins_a_summary(line.filled[0]) or begins_a_summary(code):
+        if is_a_summary(line, self._place):
             return True
         if not code or "9" not in self._shape:
             return is_alone and is_apart

@@ -96,7 +96,9 @@ def _best_header(
         count = len(names[place]) + (CODE in names[place])
         return is_wide or count > 2, count, widths[place] if not count else 0, -place
 
-    place = max(range(len(first)), key=score)
+    visible = [place for place, line in enumerate(first) if not line.is_hidden]
+    is_in_sight = any(CODE in names[place] for place in visible)
+    place = max(visible if is_in_sight else range(len(first)), key=score)
     if not names[place]:  # the first of the usual width, as a header may well have gaps
         place = next(n for n, width in enumerate(widths) if 2 * width > max(widths))
     line, below = first[place], sheet.lines[place + 1 :]

@@ -1,5 +1,6 @@
 """What a column's heading means."""
 
+import dataclasses
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -46,8 +47,8 @@ class TableField:
     looser: Sequence[str] = ()
     """Headings that mean it if no surer one is there, and if the cells agree."""
     content: Content = Content.TEXT
-    read: Callable[[str], object] | None = None
-    """For a choice: what a cell means, or None if its words are unknown."""
+    read: Callable[[str], object] | None = dataclasses.field(default=None, compare=False)
+    """What a cell means, or None if its words are unknown."""
     title: str = ""
     """What the user sees, if not its name."""
 

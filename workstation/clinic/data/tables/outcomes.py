@@ -84,6 +84,11 @@ def _scale_field(scale: Scale) -> TableField:
     return TableField(_SCALE + scale.key, sure, looser, title=scale.title)
 
 
+def _one_of(names: Iterable[str]) -> Callable[[str], bool]:
+    plain = set(map(plain_name, names))
+    return lambda text: plain_name(_EVENT_TRIMMINGS.sub("", text)) in plain
+
+
 def outcome_headings(clinic: Clinic) -> Vocabulary:
     """The headings of a table of outcomes, with the scales of all the clinic's protocols."""
     protocols = [protocol_named(clinic, name) for name in protocol_texts(clinic)]
@@ -97,7 +102,13 @@ def outcome_headings(clinic: Clinic) -> Vocabulary:
         TableField(item, (), (f"fma {item}", f"fma-ue {item}"), title=f"Fugl-Meyer {item}")
         for item in _ITEMS
     ]
-    return Vocabulary([*_FIELDS, *scales.values(), *items])
+    visits = [name for p in protocols for a in p.assessments for name in (a.key, a.title)]
+    titles = [name for each in scales.values() for name in (*each.headings, *each.looser)]
+    readers = {"assessment": _one_of([*visits, "unscheduled"]), "outcome": _one_of(titles)}
+    fields = [
+        replace(each, read=readers[each.name]) if each.name in readers else each for each in _FIELDS
+    ]
+    return Vocabulary([*fields, *scales.values(), *items])
 
 
 def _scale_named(text: str, scales: Iterable[Scale]) -> str:

@@ -8,7 +8,12 @@ from workstation.clinic.data.tables.sheets import Sheet, SheetLine, tidied
 from workstation.clinic.data.tables.workbooks import workbook_sheets
 from workstation.errors import UnreadableFile
 from workstation.limits import TABLE_MB, TABLE_ROWS
-from workstation.text_files import encoding_warning, looks_western, unicode_encoding
+from workstation.text_files import (
+    encoding_warning,
+    looks_western,
+    place_of_damage,
+    unicode_encoding,
+)
 
 _SEPARATORS = ",;\t|"
 
@@ -18,8 +23,9 @@ def _decoded(path: Path, content: bytes, code_page: str | None, notes: list[str]
     if encoding is None:
         if not looks_western(content):
             raise UnreadableFile(
-                f"{path.name} is damaged, or in a Windows code page that it does not name. Choose "
-                "its character set, or save it as “CSV UTF-8” or .xlsx."
+                f"{path.name} is damaged, or in a Windows code page that it does not name"
+                f"{place_of_damage(content)}. Choose its character set, or save it as “CSV UTF-8” "
+                "or .xlsx."
             )
         encoding = "cp1252"
         notes.append(encoding_warning(content.decode(encoding)))

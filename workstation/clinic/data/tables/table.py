@@ -173,6 +173,14 @@ def _other_sheets(layout: TableLayout) -> str:
     )
 
 
+def _overlong(lines: Sequence[SheetLine], header: HeaderRow) -> list[int]:
+    """The rows of a text with a separator too many, as a decimal comma without quotes gives."""
+    usual = len(header.headings)
+    if header.sheet.name or all(len(line.cells) != usual for line in lines):
+        return []
+    return [line.number for line in lines if len(line.cells) > usual]
+
+
 def _cited(lines: Sequence[SheetLine]) -> list[str]:
     return [f"{line.number} ({quoted(' '.join(line.filled))})" for line in lines]
 
@@ -232,6 +240,7 @@ def read_table(
             " ".join([f"{path.name} has no rows below its header.", *left_out]), layout
         )
     notes += [*left_out, *rows_note(_cited(doubtful), "taken with a code unlike the others")]
+    notes += rows_note(_overlong(lines, header), "longer than the others, and may have slipped")
     notes += notes_on(columns, lines)
     if others_named := _other_sheets(layout):
         notes.append(f"Only the sheet “{layout.sheet}” is imported, not {others_named}.")
