@@ -21,13 +21,13 @@ class CountedLosses:
         lost: How many samples are missing before each row, (rows,).
         restarts: The rows at which a counter that has no cycle begins again.
         cycle: The number of samples after which the counter repeats; infinite if it never does.
-        repeats: How many rows have the number of the row before, where each should have its own.
+        repeats: The rows that have the number of the row before, where each should have its own.
     """
 
     lost: Floats
     restarts: list[int]
     cycle: float
-    repeats: int
+    repeats: list[int]
 
 
 def _cycle(counts: Floats, step: float) -> float:
@@ -35,11 +35,13 @@ def _cycle(counts: Floats, step: float) -> float:
     low, high = counts.min(), counts.max()
     span = float(high - low + step)
     clean_wraps = int(((counts[:-1] == high) & (counts[1:] == low)).sum())
-    if clean_wraps > 1 or (clean_wraps and span <= _LONGEST_SHORT_CYCLE):
+    if clean_wraps > 1:
         return span
     if span > _LONGEST_SHORT_CYCLE and not 0.9 * 2**16 < high < 2**16:
         return math.inf
-    return next((cycle for cycle in _USUAL_CYCLES if cycle >= span), span)
+    # The highest values may have been lost, the only time that they were due.
+    usual = next((cycle for cycle in _USUAL_CYCLES if cycle >= span), span)
+    return span if clean_wraps and span < 0.8 * usual <= _LONGEST_SHORT_CYCLE else usual
 
 
 def counted_losses(column: Floats, wraps: bool = True) -> CountedLosses | None:
@@ -66,7 +68,7 @@ def counted_losses(column: Floats, wraps: bool = True) -> CountedLosses | None:
         steps[garbled] = steps[garbled + 1] = step
     lost = np.zeros(len(column))
     lost[starts[1:]] = np.floor(np.maximum(steps / step - 1, 0) * per_count)
-    repeats = int((runs - 1).sum()) if per_count == 1 else 0
+    repeats = (np.flatnonzero(np.diff(column) == 0) + 1).tolist() if per_count == 1 else []
     return CountedLosses(lost, starts[1:][steps < 0].tolist(), cycle / step * per_count, repeats)
 
 
@@ -78,7 +80,7 @@ def counted_gaps(counted: CountedLosses, stamps: Floats | None, rate_hz: float) 
     lost_s = counted.lost / rate_hz
     gaps: dict[int, float | None] = {int(at): float(lost_s[at]) for at in np.flatnonzero(lost_s)}
     gaps |= dict.fromkeys(counted.restarts)
-    cycle_s, breaks = counted.cycle / rate_hz, np.array(sorted(gaps), int)
+    cycle_s, breaks = counted.cycle / rate_hz, np.array([*gaps, *counted.repeats], int)
     for unseen in [] if stamps is None else gaps_in(stamps - np.cumsum(lost_s), rate_hz):
         # The clock tells only in which burst samples were lost.
         near = breaks[np.abs(breaks - unseen.sample) < LONGEST_BURST_S * rate_hz]
@@ -90,5 +92,7 @@ def counted_gaps(counted: CountedLosses, stamps: Floats | None, rate_hz: float) 
         elif unseen.length_s > min(cycle_s / 2, 1.0):
             cycles_s = round(unseen.length_s / cycle_s) * cycle_s if cycle_s < math.inf else 0.0
             is_cycles = abs(cycles_s - unseen.length_s) < min(cycle_s, 1.0) / 4
-            gaps[at] = (gaps.get(at) or 0.0) + (cycles_s if is_cycles else unseen.length_s)
+            # A number comes twice where one sample less than a whole cycle was lost.
+            counted_s = gaps.get(at, -1 / rate_hz if at in breaks else 0.0) or 0.0
+            gaps[at] = float(counted_s + (cycles_s if is_cycles else unseen.length_s))
     return [Gap(at, gaps[at]) for at in sorted(gaps)]

@@ -44,20 +44,30 @@ def in_seconds(stamps: Floats) -> Floats:
 def _burst_ends(stamps: Floats) -> Ints:
     """Find the last sample of each burst. Among even stamps, every sample is one."""
     steps_s = np.diff(stamps)
-    median_s, mean_s = np.median(steps_s), np.clip(steps_s, 0, LONGEST_BURST_S).mean()
-    return np.flatnonzero(steps_s > (median_s if median_s > 0.2 * mean_s else mean_s) / 2)
+    usual_s, in_order_s = np.median(steps_s), np.sort(np.clip(steps_s, 0, LONGEST_BURST_S))
+    if usual_s <= in_order_s.mean() / 3:
+        # Half of the time passes in steps longer than this: those between bursts.
+        usual_s = in_order_s[np.searchsorted(np.cumsum(in_order_s), in_order_s.sum() / 2)]
+    return np.flatnonzero(steps_s > usual_s / 2)
 
 
-def _rough_rate_hz(stamps: Floats, places: Floats) -> float | None:
-    """Estimate the rate over short stretches, most of which hold no gap."""
+def _rough_period_s(stamps: Floats, places: Floats) -> tuple[float, float] | None:
+    """Estimate the period and its standard error over short stretches, most of them without a gap.
+
+    `places` is each sample's number, counting those that are known to be lost.
+    """
     ends = _burst_ends(stamps)
     if len(ends) < 2:
         return None
     in_half_a_second = int(0.5 / max(float(np.median(np.diff(stamps[ends]))), 1e-6))
-    lag = max(min(len(ends) // 8, in_half_a_second), 1)
-    first, last = ends[:-lag], ends[lag:]
-    period_s = float(np.median((stamps[last] - stamps[first]) / (places[last] - places[first])))
-    return 1 / period_s if period_s > 0 else None
+    ends = ends[:: max(min(len(ends) // _FEWEST_BURSTS, in_half_a_second), 1)]
+    periods_s = np.diff(stamps[ends]) / np.diff(places[ends])
+    deviations_s = np.abs(periods_s - np.median(periods_s))
+    usual_s = periods_s[deviations_s <= 4 * np.median(deviations_s)]
+    # Along a run of stretches, the jitter of all but the first and last stamp cancels.
+    runs = 1 + len(periods_s) - len(usual_s)
+    error_s = 2 * float(np.median(deviations_s)) * runs**0.5 / len(usual_s)
+    return (float(usual_s.mean()), error_s) if usual_s.mean() > 0 else None
 
 
 def _period_s(stamps: Floats, rate_hz: float) -> float:
@@ -67,9 +77,13 @@ def _period_s(stamps: Floats, rate_hz: float) -> float:
     is_usual = np.abs(steps_s - median_s) <= max(median_s / 2, _ROUNDING_S)
     if median_s > 0.5 / rate_hz and is_usual.mean() > 0.8:
         return float(steps_s[is_usual].mean())
-    rough_hz = _rough_rate_hz(stamps, np.arange(len(stamps), dtype=float)) or rate_hz
-    is_known = len(_burst_ends(stamps)) >= _FEWEST_BURSTS and abs(rough_hz / rate_hz - 1) > 0.1
-    return 1 / (rough_hz if is_known else rate_hz)
+    rough = _rough_period_s(stamps, np.arange(len(stamps), dtype=float))
+    if rough is None or len(_burst_ends(stamps)) < _FEWEST_BURSTS:
+        return 1 / rate_hz
+    period_s, error_s = rough
+    return (
+        period_s if abs(period_s - 1 / rate_hz) > max(3 * error_s, 0.01 / rate_hz) else 1 / rate_hz
+    )
 
 
 def _clock_resets(jumps_s: Floats, period_s: float, width: int) -> list[int]:
@@ -105,13 +119,16 @@ def gaps_in(stamps: Floats, rate_hz: float, fewest_lost: float = FEWEST_LOST) ->
     if is_steady:
         least_s = fewest_lost / rate_hz + burst_s
         is_whole = off_grid_s(jumps_s, period_s) < GRID * period_s + burst_s
-        is_jump = (jumps_s > least_s) & (is_whole | (jumps_s > _SHORTEST_S))
+        is_long, is_short_loss = jumps_s > _SHORTEST_S, is_whole & (jumps_s > least_s)
+        # Among jumps of any size, some are whole periods by chance.
+        is_chance = (~is_whole & ~is_long).sum() > is_short_loss.sum() / 2
+        is_jump = is_long if is_chance else is_long | is_short_loss
     else:
-        ends = np.flatnonzero((jumps_s[1:] > period_s / 2) | (jumps_s[1:] < -period_s))
+        ends = np.flatnonzero((jumps_s[1:] > period_s / 2) | (jumps_s[1:] < -1.5 * period_s))
         jitter_s = float(np.percentile(made_up_s[ends], 75)) if len(ends) else 0.0
         least_s = max(_SHORTEST_S, FEWEST_LOST * period_s, min(3 * jitter_s, 2 * LONG_JUMP_S))
         is_jump = jumps_s > least_s
-    gaps, since = [Gap(at, None) for at in resets], 0
+    lost_s, since = dict[int, float](), 0
     for at in np.flatnonzero(is_jump).tolist():
         # A backlog takes as many samples to catch up as it is long.
         ahead = slice(at, at + width + round(jumps_s[at] / period_s))
@@ -120,8 +137,13 @@ def gaps_in(stamps: Floats, rate_hz: float, fewest_lost: float = FEWEST_LOST) ->
         is_last = not is_steady and (len(stamps) - at) * period_s < LONGEST_BURST_S
         if stays_s > (max(least_s + burst_s, LONG_JUMP_S) if is_last else least_s):
             is_exact = is_steady and stays_s > jumps_s[at] - period_s
-            gaps.append(Gap(at, float(jumps_s[at]) if is_exact else stays_s))
+            lost_s[at] = float(jumps_s[at]) if is_exact else stays_s
+            # A loss that cuts a burst short shows in part before that burst, and in part after.
+            if since in lost_s and (at - since) * period_s < burst_s:
+                kept, part = (at, since) if jumps_s[at] >= jumps_s[since] else (since, at)
+                lost_s[kept] += lost_s.pop(part)
             since = at
+    gaps = [*(Gap(at, None) for at in resets), *map(Gap, lost_s, lost_s.values())]
     return sorted(gaps, key=lambda gap: gap.sample)
 
 
@@ -138,7 +160,8 @@ def _fitted_rate_hz(stamps: Floats, gaps: Sequence[Gap], rate_hz: float) -> tupl
         return rate_hz, np.inf
     line = np.polyfit(ends, times_s, 1)
     scatter_s = float(np.std(times_s - np.polyval(line, ends)))
-    return float(1 / line[0]), 3 * scatter_s / float(times_s[-1] - times_s[0])
+    doubt_s = 3 * scatter_s if scatter_s < _ROUNDING_S else max(3 * scatter_s, _SHORTEST_S)
+    return float(1 / line[0]), doubt_s / float(times_s[-1] - times_s[0])
 
 
 def measured_rate_hz(stamps: Floats, lost: Floats | None = None) -> float | None:
@@ -147,9 +170,10 @@ def measured_rate_hz(stamps: Floats, lost: Floats | None = None) -> float | None
     `lost`, (samples,), is how many samples a counter shows to be missing before each.
     """
     missing = np.zeros(len(stamps)) if lost is None else np.cumsum(lost)
-    rough_hz = _rough_rate_hz(stamps, np.arange(len(stamps)) + missing) if len(stamps) > 2 else None
-    if rough_hz is None:
+    rough = _rough_period_s(stamps, np.arange(len(stamps)) + missing) if len(stamps) > 2 else None
+    if rough is None:
         return None
+    rough_hz = 1 / rough[0]
     closed = stamps - missing / rough_hz
     return _fitted_rate_hz(closed, gaps_in(closed, rough_hz, 0.5), rough_hz)[0]
 

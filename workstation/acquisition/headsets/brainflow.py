@@ -2,9 +2,12 @@
 
 The board is told by the number of columns and by the rate of the time stamps. The layouts are
 those of BrainFlow 5's board descriptions: the last two columns are the time and the marker.
+Early versions wrote no marker.
 """
 
 from dataclasses import dataclass
+
+import numpy as np
 
 from workstation.acquisition.formats.sample_counter import counted_losses
 from workstation.acquisition.formats.time_stamps import measured_rate_hz
@@ -12,6 +15,7 @@ from workstation.acquisition.headsets.description import Headset
 from workstation.acquisition.headsets.text_table import TextTable
 from workstation.acquisition.headsets.timing import NEAR_RATE, is_unix_time
 from workstation.acquisition.headsets.unheaded import is_signal
+from workstation.dsp.arrays import Floats
 from workstation.errors import UnreadableFile
 
 _CYTON = (*(f"Accel Channel {n}" for n in range(3)), *(f"Other {n}" for n in range(7)))
@@ -82,10 +86,12 @@ BOARD_COLUMNS = (
 """The synthetic board's table has the Daisy's columns of EEG, at 250 Hz."""
 
 
-def _at_its_rate(table: TextTable, boards: list[BoardColumns]) -> dict[BoardColumns, float]:
+def _at_its_rate(
+    table: TextTable, stamps: Floats, boards: list[BoardColumns]
+) -> dict[BoardColumns, float]:
     """Keep the boards whose rate is nearest that of the time stamps, each with that rate."""
     counted = counted_losses(table.numbers[boards[0].names().index("Sample Index")])
-    found_hz = measured_rate_hz(table.numbers[-2], counted.lost if counted else None)
+    found_hz = measured_rate_hz(stamps, counted.lost if counted else None)
     if found_hz is None:
         return {board: board.rates_hz[0] for board in boards}
     nearest = min(
@@ -105,19 +111,24 @@ def brainflow_board(table: TextTable) -> Headset | None:
     Where more than one board has so many columns, a warning says which was taken. If they cannot
     be told apart, the file is refused.
     """
-    width = len(table.numbers)
-    if table.heading or width < 4 or not is_unix_time(table.numbers[-2]):
+    if table.heading or len(table.numbers) < 4:
+        return None
+    has_markers = is_unix_time(table.numbers[-2])
+    width, stamps = len(table.numbers) + (not has_markers), table.numbers[-2 if has_markers else -1]
+    if (
+        np.isnan(stamps).any() or not is_unix_time(stamps) or stamps.max() > 1e10
+    ):  # it stamps in seconds
         return None
     boards = [board for board in BOARD_COLUMNS if board.width == width]
     if not boards:
         raise UnreadableFile(
-            f"it looks like a table of BrainFlow's, but no known board has {width} columns. Add a "
-            "heading that names the electrodes and the “Timestamp” column"
+            f"it looks like a table of BrainFlow's, but no known board has {len(table.numbers)} "
+            "columns. Add a heading that names the electrodes and the “Timestamp” column"
         )
-    rates = _at_its_rate(table, boards)
+    rates = _at_its_rate(table, stamps, boards)
     fitting = list(rates)
     if len(fitting) > 1:
-        signals = sum(is_signal(column) for column in table.numbers[1:-2])
+        signals = sum(is_signal(column) for column in table.numbers[1 : width - 2])
         fitting = [board for board in fitting if board.channels == signals]
     if len(fitting) != 1:
         raise UnreadableFile(
@@ -126,18 +137,18 @@ def brainflow_board(table: TextTable) -> Headset | None:
             "electrodes and the “Timestamp” column"
         )
     board, caveat = fitting[0], ""
-    has_clock = measured_rate_hz(table.numbers[-2]) is not None
-    if len(boards) > 1 or not has_clock:
+    has_clock = measured_rate_hz(stamps) is not None
+    if len(boards) > 1 or not has_clock or not has_markers:
         caveat = (
             f"BrainFlow's table does not name its board. It was read as that of a {board.name}: "
             f"{board.channels} EEG channels at {rates[board]:g} Hz. Check that."
         )
     return Headset(
         name=board.name,
-        headings=lambda _: board.names(),
+        headings=lambda _: board.names()[: len(table.numbers)],
         eeg=r"EXG Channel \d+",
         rates_hz=(rates[board],),
-        passes_units_on=True,
+        passes_units_on=board.rates_hz == _ANT_HZ,
         counter="Sample Index",
         counter_wraps=board.first != 0,
         markers="Marker Channel",

@@ -8,6 +8,8 @@ from workstation.acquisition.headsets.text_table import TextTable
 
 NUMBER = r"(\d+(?:[.,]\d+)?)"
 """A pattern for a stated number, with a decimal point or comma."""
+ANY_MARKER = r"(marker|event|label|class|annotation)s?[ _]?(\d*|id|code)"
+"""The columns that people add to a table of any kind, for its events."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,9 +40,8 @@ class Headset:
         counts_time: Whether the program reckons the stamps by counting, so that they never fall.
         counter: The column that numbers the samples.
         counter_wraps: Whether that number starts again after a cycle.
-        markers: Columns in which every cell other than zero is an event.
-        held_markers: Columns in which a value is held for as long as its event lasts. Trigger
-            lines need no mention: they are known by their labels, as in every format.
+        markers: Columns in which every cell other than zero is an event. Trigger lines and
+            `ANY_MARKER` need no mention: there, a value that is held is one event.
         marker_times: A column with the markers' exact times. Then a cell may list several.
         has_pins: Whether it may hold the digital pins of an OpenBCI board.
         is_worn: Whether any gyroscope is on the head, and so no sensor of the limb's movement.
@@ -69,7 +70,6 @@ class Headset:
     counter: str = ""
     counter_wraps: bool = True
     markers: str = ""
-    held_markers: str = ""
     marker_times: str = ""
     has_pins: bool = False
     is_worn: bool = True
@@ -89,6 +89,7 @@ class Headset:
 
 
 def matching(pattern: str, names: Sequence[str]) -> list[int]:
-    """Find the columns whose whole name a pattern matches, in any case."""
+    """Find the columns whose whole name a pattern matches, in any case and spacing."""
     whole = re.compile(pattern, re.IGNORECASE)
-    return [n for n, name in enumerate(names) if pattern and whole.fullmatch(name)]
+    spellings = ((name, name.replace(" ", ""), name.replace(" ", "_")) for name in names)
+    return [n for n, each in enumerate(spellings) if pattern and any(map(whole.fullmatch, each))]

@@ -11,7 +11,7 @@ from workstation.acquisition.headsets.text_table import TextTable, number_in
 from workstation.acquisition.headsets.timing import RowTimes
 from workstation.acquisition.recording import Event
 
-_NOTHING = ("nan", "na", "n/a", "#n/a", "null", "none", "-", "false")
+_NOTHING = ("", "0", "nan", "na", "n/a", "#n/a", "null", "none", "-", "false")
 _PIN_BYTES = ("D11", "D12", "D13", "D17", "", "D18")
 """What a Cyton that reads its pins sends in the six bytes that otherwise hold its acceleration."""
 _BOUNCE_S, _MOST_PRESSES_HZ = 0.02, 10
@@ -22,7 +22,9 @@ def _cells(table: TextTable, column: int) -> dict[int, str]:
     values = np.nan_to_num(table.numbers[column])
     cells = {int(row): f"{values[row]:.12g}" for row in np.flatnonzero(values)}
     texts = table.texts[column].items()
-    cells |= {row: text for row, text in texts if text.lower() not in _NOTHING}
+    # muse-lsl writes a marker as Python's list of one.
+    names = ((row, re.sub(r"^\['?(.*?)'?\]$", r"\1", text)) for row, text in texts)
+    cells |= {row: name for row, name in names if name.lower() not in _NOTHING}
     return dict(sorted(cells.items()))
 
 

@@ -18,7 +18,7 @@ from workstation.acquisition.formats.sample_counter import (
 from workstation.acquisition.formats.time_stamps import gaps_in, shortfall_notes
 from workstation.acquisition.formats.triggers import is_trigger
 from workstation.acquisition.headsets.brainflow import brainflow_board
-from workstation.acquisition.headsets.description import Headset, matching
+from workstation.acquisition.headsets.description import ANY_MARKER, Headset, matching
 from workstation.acquisition.headsets.markers import dated_events, marker_events, pin_events
 from workstation.acquisition.headsets.table import HEADSETS
 from workstation.acquisition.headsets.text_table import TextTable, read_text_table
@@ -35,6 +35,8 @@ from workstation.errors import UnreadableFile
 
 _WITH_UNIT = re.compile(r"(.+?)[\s_]*[\s_(\[/]([nuµμm]?V|(?:nano|micro|milli)?volts?)[)\]]?", re.I)
 _UNIT_NAMES = {"V": "volts", "mV": "millivolts", "uV": "microvolts", "nV": "nanovolts"}
+_APART = 23
+"""Between samples so far apart, EEG differs by 2 to 200 µV, whatever its offset."""
 _USUAL_SHARE = 0.05
 """Rows of a length that so many have are meant to be so."""
 
@@ -61,6 +63,8 @@ def _names_electrode(label: str) -> bool:
 def _eeg_columns(table: TextTable, labels: Sequence[str], headset: Headset) -> list[int]:
     eeg = {n for n, label in enumerate(labels) if _names_electrode(label)}
     eeg = eeg.union(matching(headset.eeg, labels)).difference(matching(headset.not_eeg, labels))
+    eeg -= {n for n in eeg if table.texts[n] and np.isnan(table.numbers[n]).all()}  # remarks
+    eeg -= set(_marker_columns(table, labels, headset))
     if stated := int(table.stated(headset.stated_channels) or 0):
         limits.check_signal(stated)
         if not matching(headset.eeg, labels) and len(eeg) != stated < len(labels):
@@ -82,26 +86,33 @@ def _check_rows(table: TextTable, names: list[str], eeg: list[int], headset: Hea
     allowed = {len(table.numbers), *matching(headset.optional, names), len(names)}
     allowed |= {size for size, n in sizes.items() if n > _USUAL_SHARE * rows and size <= len(names)}
     is_broken = ~np.isin(table.widths, [size for size in allowed if size > eeg[-1]])
-    words = Counter(row for column in eeg for row, c in table.texts[column].items() if c != "NaN")
-    is_broken[[row for row, count in words.items() if count > len(eeg) / 2 and count > 1]] = True
     is_wider = np.isfinite(table.numbers[len(names) :]).any(axis=0).mean() > 0.5
+    usual = sizes.most_common(1)[0][0]
     if is_wider or is_broken.mean() > 0.5:
+        advice = ". If commas also mark its decimals, export it again with decimal points"
         raise UnreadableFile(
-            f"its rows hold {sizes.most_common(1)[0][0]} values under {len(names)} headings, or "
-            "words in place of numbers. If commas both part the columns and mark the decimals, "
-            "export it again with decimal points"
+            f"its rows hold {usual} values under {len(names)} headings{advice if is_wider else ''}"
         )
     if is_broken.any():
+        line = table.lines[is_broken.argmax()]
+        raise UnreadableFile(f"line {line} is not a row of {usual} values like the others")
+    words = {
+        row: cell for n in eeg for row, cell in table.texts[n].items() if cell.lower() != "nan"
+    }
+    counts = Counter(
+        row for n in eeg for row, cell in table.texts[n].items() if cell.lower() != "nan"
+    )
+    if worded := [row for row, count in counts.items() if count > max(len(eeg) / 2, 1)]:
         raise UnreadableFile(
-            f"line {table.lines[is_broken.argmax()]} is not a row of "
-            f"{sizes.most_common(1)[0][0]} values like the others"
+            f"line {table.lines[min(worded)]} holds “{words[min(worded)][:40]}” and other text in "
+            "place of numbers"
         )
 
 
-def _marker_columns(table: TextTable, names: list[str], headset: Headset) -> dict[int, bool]:
+def _marker_columns(table: TextTable, names: Sequence[str], headset: Headset) -> dict[int, bool]:
     """Find the columns of markers, each with whether its values are held."""
     worded = [n for n, name in enumerate(names) if is_trigger(name) and table.texts[n]]
-    held = dict.fromkeys([*worded, *matching(headset.held_markers, names)], True)
+    held = dict.fromkeys([*worded, *matching(ANY_MARKER, names)], True)
     return held | dict.fromkeys(matching(headset.markers, names), False)
 
 
@@ -129,10 +140,10 @@ def _unit(table: TextTable, eeg: list[int], headset: Headset) -> str:
         return stated
     if headset.unit and not headset.passes_units_on:
         return headset.unit
-    steps = np.abs(np.diff(table.numbers[eeg, :20_000]))
+    start = table.numbers[eeg, :20_000]
+    steps = np.abs(start[:, _APART:] - start[:, :-_APART])
     step = float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
-    # From one sample to the next, EEG changes by 0.1 to 100 µV, and mains hum by more.
-    unit = "V" if step < 1e-4 else "mV" if step < 0.05 else "uV"
+    unit = "V" if step < 5e-4 else "mV" if step < 0.5 else "uV"
     if unit != headset.unit:
         table.notes.append(
             f"The file states no unit. By their size, its values were taken for "
@@ -148,8 +159,6 @@ def _counted(table: TextTable, names: list[str], headset: Headset) -> CountedLos
             line = table.lines[np.isnan(counts).argmax()]
             raise UnreadableFile(f"line {line} has no number under “{names[column]}”")
         if counted := counted_losses(counts, headset.counter_wraps):
-            if counted.repeats:
-                table.notes.append(f"Rows that repeat the last sample's number: {counted.repeats}.")
             return counted
     return None
 
@@ -194,10 +203,10 @@ def _contents(table: TextTable, headset: Headset, names: list[str]) -> Contents:
     named_units = [_WITH_UNIT.fullmatch(name) for name in names]
     labels = [found[1] if found else name for found, name in zip(named_units, names, strict=True)]
     eeg, markers = _eeg_columns(table, labels, headset), _marker_columns(table, names, headset)
-    eeg = [column for column in eeg if column not in markers]
     _check_rows(table, names, eeg, headset)
     dates = matching(headset.marker_times, names)
-    events = [e for n, held in markers.items() if not dates for e in marker_events(table, n, held)]
+    dated = matching(headset.markers, names) if dates else []
+    events = [e for n in markers if n not in dated for e in marker_events(table, n, markers[n])]
     _drop_rows_without_samples(table, eeg, events)
     if not np.isfinite(table.numbers[eeg]).any():
         raise UnreadableFile(f"its columns of EEG are empty{headset.advice}")
@@ -209,7 +218,9 @@ def _contents(table: TextTable, headset: Headset, names: list[str]) -> Contents:
         rate_hz = unstated_rate_hz(table, headset, times, counted)
     limits.check_signal(len(names), rate_hz)
     gaps = _gaps(table, headset, times, counted, rate_hz)
-    for column in markers if dates else ():
+    if counted and (repeats := set(counted.repeats) - {gap.sample for gap in gaps}):
+        table.notes.append(f"Rows that repeat the number of the sample before: {len(repeats)}.")
+    for column in dated:
         events += dated_events(table, column, dates[0], times, rate_hz)
     if headset.has_pins:
         events += pin_events(table, names, rate_hz)

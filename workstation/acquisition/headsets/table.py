@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 from workstation.acquisition.headsets import unheaded
-from workstation.acquisition.headsets.description import NUMBER, Headset
+from workstation.acquisition.headsets.description import ANY_MARKER, NUMBER, Headset
 
 _ANY_RATE = r"(?:sampl(?:e|ing)[ _]?(?:rate|freq[a-z]*)|\b(?:s?rate|s?freq|fs)\b)"
 _ANY_RATE += rf"(?:[^\d\na-z]|hz){{0,12}}{NUMBER}(?![\d.,]*\s*k)"
 _ANY_UNIT = r"\bunits?\b\W{0,6}([nuµμm]?V|(?:nano|micro|milli)?volts?)\b"
 _ANY_TIME = r"(unix|lsl|elapsed)?[ _]?(time[ _]?(stamp)?s?|t|seconds|secs?|date[ _]?time)([\W_].*)?"
-_ANY_MARKER = r"(marker|event|label|class|annotation)s?[ _]?(\d*|id|code)"
 
 OPENBCI = Headset(
     name="OpenBCI's board",
@@ -18,7 +17,8 @@ OPENBCI = Headset(
     stated_rate=rf"Sample Rate\W*{NUMBER}",
     rates_hz=(250, 125, 200, 500, 1000, 1600),
     stated_channels=unheaded.OPENBCI_CHANNELS,
-    counter="Sample[ _]?Index",
+    time=_ANY_TIME,
+    counter="Sample_?Index",
     markers="Marker( Channel)?",
     has_pins=True,
     optional="Aux 0|Accel Channel 0",
@@ -63,7 +63,7 @@ DSI_STREAMER = Headset(
 )
 EMOTIV = Headset(
     name="the Emotiv headset",
-    has=(r"(EEG\.)?Counter", r"(EEG\.)?Interpolated"),
+    has=(r"EEG\.[a-z]\w+|Interpolated",),
     headings=unheaded.emotiv,
     prefix=r"EEG\.",
     stated_rate=rf"sampling(?: rate)?:\s*(?:eeg_)?{NUMBER}",
@@ -120,7 +120,6 @@ NEUROELECTRICS = Headset(
     rates_hz=(500,),
     stated_unit=r"EEG units:\s*(\w+)",
     unit="nV",
-    held_markers="Marker",
 )
 PLAIN = Headset(
     name="the amplifier",
@@ -131,9 +130,8 @@ PLAIN = Headset(
     unit=None,
     time=_ANY_TIME,
     counter=r"counter|(sample|packet)[ _]?(index|counter|number)?",
-    held_markers=_ANY_MARKER,
     is_worn=False,
-    optional=_ANY_MARKER,
+    optional=ANY_MARKER,
 )
 """Any other table whose heading names electrodes or numbers channels."""
 

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -21,11 +22,16 @@ from workstation.text_files import unicode_encoding
 _HEAD_LINES, _PREAMBLE_LINES, _TRIAL_LINES, _FOOTER_LINES = 3000, 200, 200, 10
 _BLOCK_CELLS, _LONGEST_LINE = 200_000, 1_000_000
 _BLANK = ' ,;\t|"\x1a\0\xa0'
-_COMMENT = ("%", "#", '"%', '"#')
+_COMMENT = re.compile(r'\s*"?(%|#(?![A-Z/0]+[!?]|N/?[AVD]\b|#+"?[,;\t]))')
+"""A line of comment. A spreadsheet's errors, such as #N/A, also begin with #."""
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _PLAIN = str.maketrans({"−": "-", **dict.fromkeys("'’\xa0\u202f\u2009")})
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d(e[-+]?\d+)?", re.IGNORECASE)
 _THOUSANDS = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
+_TOO_WIDE = (
+    f"its rows hold more values than the limit of {limits.CHANNELS:,} channels. A table needs a "
+    "row for each sample and a column for each channel"
+)
 _CLOCK_TIME = re.compile(r"\d:\d\d(:\d\d|[.,]\d)")
 
 
@@ -153,11 +159,15 @@ def _filled(cells: Sequence[str]) -> int:
     return max((n for n, cell in enumerate(cells, 1) if cell.strip()), default=0)
 
 
+def _is_timed(cells: Sequence[str]) -> bool:
+    return any(_CLOCK_TIME.search(cell) and cell.strip()[0].isdecimal() for cell in cells)
+
+
 def _first_sample(lines: Sequence[str], separator: str) -> int:
     """Find the first line of the table's body."""
     rows = [_cells(line, separator) for line in lines[:_PREAMBLE_LINES]]
     is_sample = [
-        not line.lstrip().startswith(_COMMENT) and _is_sample(row)
+        not _COMMENT.match(line) and not row[0].strip().endswith(("=", ":")) and _is_sample(row)
         for line, row in zip(lines, rows, strict=False)
     ]
     if not any(is_sample):
@@ -166,7 +176,7 @@ def _first_sample(lines: Sequence[str], separator: str) -> int:
     usual = widths.most_common(1)[0][0]
     first = next(n for n, row in enumerate(rows) if is_sample[n] and len(row) > usual / 2)
     # A row may hold only a time and a marker.
-    while first and _CLOCK_TIME.search(rows[first - 1][0]) and _filled(rows[first - 1]) >= usual:
+    while first and len(rows[first - 1]) >= usual and _is_timed(rows[first - 1]):
         first -= 1
     numbered = [cell.strip() for cell in rows[first] if cell.strip()]
     is_numbering = len(numbered) > 3 and numbered == [str(n) for n in range(len(numbered))]
@@ -177,12 +187,13 @@ def _heading(above: list[str], separator: str, width: int) -> tuple[list[str], l
     """Take the heading out of the lines above the samples; give it and any row of units."""
     units: list[str] = []
     for line in reversed(above):
-        cells = [cell.strip() for cell in _cells(line.lstrip("#% "), separator.strip(" ") or " ")]
-        named = [cell.strip("()[]") for cell in cells if cell]
+        plain = unicodedata.normalize("NFKC", line).lstrip("#% ")
+        cells = [cell.strip() for cell in _cells(plain, separator.strip(" ") or " ")]
+        named = [cell.strip("()[]") for cell in cells if cell.strip("-=")]
         if named and sum(microvolts_per(cell) is not None for cell in named) >= len(named) / 3:
             units = [cell.strip("()[]") for cell in cells]
             continue
-        is_comment = line.lstrip().startswith(_COMMENT)
+        is_comment = _COMMENT.match(line)
         is_prose = sum(bool(re.search(r"=|:.", cell)) for cell in named) > len(named) / 2
         if is_prose or (is_comment and (len(named) != width or _values(named))):
             continue
@@ -213,7 +224,7 @@ def _is_cut(last: str, before: Sequence[str], separator: str) -> bool:
     row, others = _cells(last, separator), [_cells(line, separator) for line in before]
     above = [other[-1].strip() for other in others if len(other) == len(row)]
     if not above:
-        return bool(others) and len(row) < min(map(len, others))
+        return len(row) < max(map(len, others), default=0)
 
     def decimals(cell: str) -> int:
         return len(cell.replace(",", ".").partition(".")[2])
@@ -227,7 +238,7 @@ def _without_end(
     lines: Iterator[tuple[int, str]], separator: str, notes: list[str]
 ) -> Iterator[tuple[int, str]]:
     """Pass on the rows without comments, a footer or an incomplete last line."""
-    rows = (each for each in lines if not each[1].startswith(_COMMENT))
+    rows = (each for each in lines if not _COMMENT.match(each[1]))
     last: list[tuple[int, str]] = []
     while block := list(islice(rows, _HEAD_LINES)):
         last += block
@@ -284,14 +295,11 @@ def read_text_table(path: Path) -> TextTable:
         if any(line.count("\0") > 3 for line in texts[:3]):
             raise UnreadableFile("it is not text, though its ending says so")
         if any(max(map(line.count, _SEPARATORS[:-1])) > 2 * limits.CHANNELS for line in texts):
-            raise UnreadableFile(
-                f"its rows hold more values than the limit of {limits.CHANNELS:,} channels. A "
-                "table needs a row for each sample and a column for each channel"
-            )
-        separator = _separator([each for each in texts if not each.startswith(_COMMENT)][-30:])
+            raise UnreadableFile(_TOO_WIDE)
+        separator = _separator([each for each in texts if not _COMMENT.match(each)][-30:])
         first = _first_sample(texts, separator)
         body = head[first:] + list(islice(lines, _HEAD_LINES))
-        rows = [_cells(line, separator) for _, line in body if not line.startswith(_COMMENT)]
+        rows = [_cells(line, separator) for _, line in body if not _COMMENT.match(line)]
         if not rows:
             raise UnreadableFile("it holds a header but no samples")
         filled = Counter(map(_filled, rows))
@@ -300,7 +308,8 @@ def read_text_table(path: Path) -> TextTable:
         # A row or two that are longer than the rest are broken, and will be named.
         width = max(usual, *(size for size, count in filled.items() if count > 2), 0)
         width = width if separator == ", " else max(width, len(heading))
-        limits.check_signal(width)
+        if width > limits.CHANNELS:
+            raise UnreadableFile(_TOO_WIDE)
         nothing = np.zeros(0, int)
         table = TextTable(
             path=path,

@@ -88,7 +88,8 @@ def _elapsed_s(table: TextTable, column: int, name: str, stated_hz: float | None
     if step < 0.1:
         return _mended(stamps)
     if stated_hz:
-        return _mended(stamps / (stated_hz if step == 1 else 1000))
+        per_second = (1, stated_hz, 1000, 1e6)
+        return _mended(stamps / min(per_second, key=lambda n: abs(math.log(step * stated_hz / n))))
     if step == 1 or 1000 / step < _SLOWEST_HZ:
         raise UnreadableFile(
             f"its rate cannot be known: “{name}” goes up by {step:g} a row, and names no unit. If "

@@ -27,11 +27,14 @@ def is_signal(column: Floats) -> bool:
 def openbci(table: TextTable) -> list[str] | None:
     """Name the columns of OpenBCI's GUI: a counter, the EEG, and whatever else the board sent."""
     width = len(table.numbers)
-    if not table.stated("(openbci)") and not table.stated(r"(EXG Channel \d)"):
+    if not table.stated(r"(%\s*OpenBCI|OpenBCI Raw|EXG Channel \d)") and not (
+        table.stated("(OpenBCI)") and table.stated(r"(Sample Rate\s*=)")
+    ):
         return None
     if len(table.heading) == width:
         return [re.sub(r"(?i)^exg channel", "EXG Channel", name) for name in table.heading]
-    numeric = int((np.abs(table.numbers[:, 0]) < 1.2e9).cumprod().sum()) - 1  # up to the time
+    largest = np.fmax.reduce(np.abs(table.numbers[:, :1000]), axis=1)
+    numeric = int((largest < 1.2e9).cumprod().sum()) - 1  # up to the time
     fitting = (size for size in _OPENBCI_SIZES if size <= numeric <= size + 4)
     count = int(table.stated(OPENBCI_CHANNELS) or next(fitting, 0))
     if not 0 < count <= numeric:
@@ -101,12 +104,11 @@ def _neuroelectrics_count(table: TextTable) -> int:
 
 def neuroelectrics(table: TextTable) -> list[str] | None:
     """Name the columns of an `.easy` file. Its `.info` file becomes the table's preamble."""
-    info = companion(table.path, "", [".info"], table.notes)
     is_whole_numbers = bool((table.numbers[:-1, :1000] % 1 == 0).all())
     is_alike = is_whole_numbers and is_unix_time(table.numbers[-1]) and is_signal(table.numbers[0])
     if table.heading or not (table.path.suffix.lower() == ".easy" or is_alike):
         return None
-    if info:
+    if info := companion(table.path, "", [".info"], table.notes):
         with text_of(info) as file:
             table.preamble = file.read(_LONGEST_INFO)
     count = _neuroelectrics_count(table)
