@@ -119,7 +119,7 @@ def _marker_columns(table: TextTable, names: Sequence[str], headset: Headset) ->
 def _drop_rows_without_samples(table: TextTable, eeg: list[int], marked: list[Event]) -> None:
     """Remove the rows that hold only a marker, whose events move to the next sample."""
     rows = np.array([event.sample for event in marked], int)
-    dropped = np.unique(rows[np.isnan(table.numbers[np.ix_(eeg, rows)]).all(axis=0)])
+    dropped = np.unique(rows[np.isnan(table.numbers[:, rows][eeg]).all(axis=0)])
     if not len(dropped):
         return
     kept = np.delete(np.arange(len(table.lines)), dropped)

@@ -251,7 +251,7 @@ def _without_end(
     if re.match(r'\s*"?[-+.]?(\d|$)', ending[0]) and (is_short or is_unended):
         notes.append("The file is cut short: its last line is incomplete, and was left out.")
         last.pop()
-    footer = []
+    footer: list[int] = []
     while len(last) > 1 and len(footer) < _FOOTER_LINES:
         cells = _cells(last[-1][1], separator)
         is_new_text = not _values(cells[:1]) and _values(_cells(last[0][1], separator)[:1])

@@ -21,8 +21,10 @@ from workstation.dsp.arrays import Floats
 from workstation.errors import UnreadableFile
 
 _UNIX_S = (1.2e9, 4e9)
-_USUAL_RATES_HZ = (100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 400, 500, 512, 600, 1000)
-_USUAL_RATES_HZ += (1024, 1200, 1600, 2000, 2048, 2400, 4000, 4096, 4800, 5000, 8000, 16_000)
+_USUAL_RATES_HZ = (
+    *(100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 400, 500, 512, 600),
+    *(1000, 1024, 1200, 1600, 2000, 2048, 2400, 4000, 4096, 4800, 5000, 8000, 16_000),
+)
 _SLOWEST_HZ = 32
 NEAR_RATE = 0.1
 """Time stamps within this share of one of a device's rates mean that rate."""
