@@ -14,7 +14,7 @@ from workstation.protocol.steps.base import Trait
 
 _BRIEF_S = 1.0
 """So much waiting, or so much lost in rare gaps, spoils no session."""
-_RARE_S = 300.0
+_MOMENT_S, _RARE_S = 0.25, 300.0
 _LEAST_SHARE, _RATE_ERROR = 0.98, 0.05
 _SOME_FRAMES, _MOST_FRAMES = 0.05, 2 / 3
 _BROKEN = (Fault.MISSING, Fault.FLAT, Fault.CLIPPING, Fault.BRIDGED)
@@ -89,12 +89,12 @@ def _losses(findings: RehearsalFindings, timing: Timing) -> Iterator[Check]:
         is_grave = is_grave or is_often or findings.lost_s > _BRIEF_S or not is_known
     # A dead reference and overlong bursts hold the steps too, and have remedies of their own.
     is_explained = findings.signal.common_fault or timing.burst_s > timing.late_after_s
-    if findings.waited_s >= 0.1 and not is_explained:
+    if findings.waited_s >= _MOMENT_S and not is_explained:
         faults.append(
             f"The steps waited {findings.waited_s:.1f} s for EEG that was missing, late or "
             "standing still."
         )
-        is_grave = is_grave or findings.waited_s > _BRIEF_S
+        is_grave = is_grave or findings.waited_s > _BRIEF_S + timing.burst_s
         if findings.ended_in_silence:
             faults.append("At the end, none was arriving.")
             is_grave = True
