@@ -253,7 +253,7 @@ class _DryRun:
         watch.progress = watch.run_over = None
         watch.engine.send(command)
         clock = self._follow(title, longest_s)
-        findings.ended_in_silence = bool(watch.signal and watch.signal.lost)
+        findings.ended_in_silence = clock.is_waiting and bool(watch.signal and watch.signal.lost)
         problem = watch.run_over.problem if watch.run_over else _ENGINE_GONE
         run = finish_run(self._practice, run, problem)
         if watch.run_over and problem and watch.progress is None:

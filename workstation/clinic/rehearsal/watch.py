@@ -10,7 +10,7 @@ from workstation.engine.process import messages
 from workstation.engine.process.remote import RemoteEngine
 
 _POLL_S = 0.05
-PATIENCE_S = 30.0
+_PATIENCE_S = 30.0
 """A run that stands still for this long is given up."""
 
 
@@ -71,10 +71,11 @@ class RunClock:
     def tick(self, progress: messages.RunProgress | None) -> None:
         """Count the time since the last tick, and take the run's latest report."""
         now_s, last = time.monotonic(), self._last
-        passed_s, self._ticked_s, self._last = now_s - self._ticked_s, now_s, progress
+        passed_s = now_s - self._ticked_s
         self.elapsed_s += passed_s
-        if last and last.position.cue is Cue.WAIT and not last.awaits_device:
+        if self.is_waiting:
             self.waited_s += passed_s
+        self._ticked_s, self._last = now_s, progress
         self._still_s += passed_s
         if progress:
             left_s = progress.position.left_s
@@ -84,6 +85,12 @@ class RunClock:
                 self._still_s = 0.0
 
     @property
+    def is_waiting(self) -> bool:
+        """Whether the run, at its last report, was waiting for the signal."""
+        last = self._last
+        return last is not None and last.position.cue is Cue.WAIT and not last.awaits_device
+
+    @property
     def spent_s(self) -> float:
         """What the run counts against a bound: its time, or its EEG if that comes faster."""
         return max(self.elapsed_s, self.done_s)
@@ -91,4 +98,4 @@ class RunClock:
     @property
     def is_stuck(self) -> bool:
         """Whether the run stands still, or loses more time than it gets through."""
-        return self._still_s > PATIENCE_S or self.elapsed_s > 2 * self.done_s + PATIENCE_S
+        return self._still_s > _PATIENCE_S or self.elapsed_s > 2 * self.done_s + _PATIENCE_S
