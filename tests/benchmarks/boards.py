@@ -5,8 +5,10 @@ an unbroken stretch of what the emulator sent.
 """
 
 import argparse
+import multiprocessing
 import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -24,63 +26,70 @@ from workstation.engine.core.journal import read_run
 STEPS = ("screening", "game", "rest", "calibration", "feedback")
 
 
-def tour(folder, daisy, pictures):
-    electrodes = ULTRACORTEX if daisy else ULTRACORTEX[:8]
-    head = VirtualHead(electrodes, 125.0 if daisy else 250.0, aptitude=0.9)
-    sent, cues = [], []
+def emulate(app, folder, daisy):
+    """The emulator's process, which a busy window cannot hold up. It hears cues until None."""
+    head = VirtualHead(ULTRACORTEX[: 16 if daisy else 8], 125.0 if daisy else 250.0, aptitude=0.9)
+    sent, sent_at_s = [], []
 
     def counts(samples):
         sent.append(head(samples))
+        sent_at_s.append(time.monotonic())
         return sent[-1]
 
+    with CytonEmulator(folder, daisy, counts=counts) as cyton:
+        app.send(cyton.port)
+        while cue := app.recv():
+            head.see(cue)
+        app.send((np.hstack(sent[:]) * MICROVOLTS_PER_COUNT, np.diff(sent_at_s[:]).max()))
+
+
+def tour(therapist, emulator, daisy, pictures):
+    cues = [None]
+
     def see(progress):
-        if not cues or progress.position.cue is not cues[-1][0]:
-            cues.append((progress.position.cue, time.monotonic()))
-            head.see(progress.position.cue)
+        if progress.position.cue is not cues[-1]:
+            cues.append(progress.position.cue)
+            emulator.send(cues[-1])
 
     def photograph(name):
         if pictures:
             therapist.await_figures()
             therapist.window.grab().save(str(pictures / f"{name}.png"))
 
-    with CytonEmulator(folder, daisy, counts=counts) as cyton:
-        therapist = Therapist(folder / "clinic")
-        try:
-            for words in ("Practise with a virtual patient", "Start session", "Continue"):
-                therapist.click(words)
-            controller = therapist.wizard.controller
-            controller.progressed.connect(see)
-            therapist.click("OpenBCI or Unicorn…")
-            therapist.front.board.choose("cyton-daisy" if daisy else "cyton")
-            therapist.type(therapist.front.port.lineEdit(), cyton.port)
-            therapist.click("Add to the list")
-            therapist.wizard.source_page.sources.cap.click()
-            photograph("source")
-            therapist.click("Connect")
-            therapist.read(f"{len(electrodes)} good")
-            photograph("signal")
-            for step in STEPS:
-                therapist.click("Continue")
-                therapist.wait(lambda: therapist.buttons("Start"))
-                photograph(f"{step}-before")
-                therapist.click("Start")
-                therapist.await_state(StepState.RUNNING)
-                halfway_s = time.monotonic() + 20
-                therapist.wait(lambda at_s=halfway_s: time.monotonic() > at_s)
-                photograph(f"{step}-during")
-                therapist.await_state(StepState.RESULT, 400)
-                photograph(f"{step}-result")
-            therapist.click("Continue")
-            photograph("summary")
-            therapist.click("Save")
-            (record,) = history(therapist.clinic, controller.patient)[:1]
-            all_sent_uv = np.hstack(sent) * MICROVOLTS_PER_COUNT
-            for run in record.runs:
-                print(describe(run, therapist.clinic.store.run_folder(run.id), all_sent_uv))
-            waits = sum(cue is Cue.WAIT for cue, _ in cues)
-            print(f"The session is {record.status}. The patient was asked to wait {waits} times.")
-        finally:
-            therapist.close()
+    for words in ("Practise with a virtual patient", "Start session", "Continue"):
+        therapist.click(words)
+    controller = therapist.wizard.controller
+    controller.progressed.connect(see)
+    therapist.click("OpenBCI or Unicorn…")
+    therapist.front.board.choose("cyton-daisy" if daisy else "cyton")
+    therapist.type(therapist.front.port.lineEdit(), emulator.recv())
+    therapist.click("Add to the list")
+    therapist.wizard.source_page.sources.cap.click()
+    photograph("source")
+    therapist.click("Connect")
+    therapist.wait(lambda: " good" in therapist.words(), 200)
+    photograph("signal")
+    for step in STEPS:
+        therapist.click("Continue")
+        therapist.wait(lambda: therapist.buttons("Start"))
+        photograph(f"{step}-before")
+        therapist.click("Start")
+        therapist.await_state(StepState.RUNNING)
+        soon_s = time.monotonic() + 20
+        therapist.wait(lambda at_s=soon_s: time.monotonic() > at_s)
+        photograph(f"{step}-during")
+        therapist.await_state(StepState.RESULT, 400)
+        photograph(f"{step}-result")
+    therapist.click("Continue")
+    photograph("summary")
+    emulator.send(None)
+    sent_uv, longest_wait_s = emulator.recv()
+    therapist.click("Save")
+    record = history(therapist.clinic, controller.patient)[-1]
+    for run in record.runs:
+        print(describe(run, therapist.clinic.store.run_folder(run.id), sent_uv))
+    print(f"The session is {record.status}. It waited for EEG {cues.count(Cue.WAIT)} times.")
+    print(f"The emulator's bursts were at most {longest_wait_s:.2f} s apart.")
 
 
 def describe(run, folder, sent_uv):
@@ -102,5 +111,9 @@ if __name__ == "__main__":
     with virtual_display(), tempfile.TemporaryDirectory() as temporary:
         application = QApplication([])
         apply_theme(application)
-        tour(Path(temporary), arguments.daisy, arguments.pictures)
+        context, folder = multiprocessing.get_context("spawn"), Path(temporary)
+        ours, theirs = context.Pipe()
+        context.Process(target=emulate, args=(theirs, folder, arguments.daisy), daemon=True).start()
+        with closing(Therapist(folder / "clinic")) as therapist:
+            tour(therapist, ours, arguments.daisy, arguments.pictures)
         application.shutdown()
