@@ -76,7 +76,9 @@ def read_rest(
     if eyes_closed and second:
         closed = _matching_stretches(second, layout, eyes_closed)
         warnings += _warnings(second, eyes_closed)
-    return Rest(layout, _matching_stretches(first, layout, eyes_open), closed, marked), warnings
+    return Rest(
+        layout, _matching_stretches(first, layout, eyes_open), closed, marked_bad=marked
+    ), warnings
 
 
 def score_recording(

@@ -1,7 +1,7 @@
 """From raw resting EEG to the clean stretches that every resting measure is taken on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Rest:
     layout: Layout
     eyes_open: Sequence[Floats]
     eyes_closed: Sequence[Floats] = ()
-    marked_bad: Sequence[str] = ()
+    marked_bad: Sequence[str] = field(default=(), kw_only=True)
     """The channels that its files mark as bad, and that `layout` therefore lacks."""
 
 
