@@ -100,7 +100,8 @@ class LossFinder:
         drift = _DRIFT if self._exact_s > _REGULAR_AFTER_S else 0.0
         is_exact = off_s < _EXACT_S + drift * np.clip(jumps_s, 0, LONG_JUMP_S)
         is_jump = jumps_s > FEWEST_LOST * self._period_s
-        self._exact_s = self._exact_s + span_s if is_exact[~is_jump].all() else 0.0
+        is_all_exact = is_exact[jumps_s < LONG_JUMP_S].all()
+        self._exact_s = self._exact_s + span_s if is_all_exact else 0.0
         self._is_exact = self._exact_s > (0 if self._is_exact else _REGULAR_AFTER_S)
         is_regular = (off_s[~is_jump] < GRID * self._period_s).all()
         self._regular_s = self._regular_s + span_s if is_regular else 0.0
