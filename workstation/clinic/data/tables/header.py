@@ -47,7 +47,7 @@ class HeaderRow:
     def columns(self, vocabulary: Vocabulary) -> list[SheetColumn]:
         """The columns that hold anything, each with what its heading means."""
         columns = []
-        is_bids = self.headings[:1] == ["participant_id"]
+        is_bids = any(cell.startswith("sub-") for line in self.below[:3] for cell in line.cells)
         for place, heading in enumerate(self.headings):
             group, match = self._group_of(place), vocabulary.match(heading)
             is_side = plain_name(heading) == "side"
@@ -56,7 +56,7 @@ class HeaderRow:
                 if together or is_side:
                     heading, match = f"{group} {heading}", together
             # Elsewhere than in BIDS, “hand” may as well be the hand that is treated.
-            if is_bids and heading == "hand" and "handedness" in vocabulary.fields:
+            if is_bids and plain_name(heading) == "hand" and "handedness" in vocabulary.fields:
                 match = HeadingMatch(vocabulary.fields["handedness"], is_sure=False)
             if heading or any(line.cell(place) for line in self.below):
                 columns.append(

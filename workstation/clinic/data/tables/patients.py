@@ -124,7 +124,7 @@ PATIENT_HEADINGS = Vocabulary(
         TableField(
             "notes",
             ("note", "comments"),
-            spellings("comment, remark, remarks"),
+            ("comment",),
             Content.FREE_TEXT,
         ),
     ]
