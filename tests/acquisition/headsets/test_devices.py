@@ -81,6 +81,7 @@ UNTIMED = ("Unicorn, no sensors", "Unicorn, neither")
 STAMPED_ON_ARRIVAL = ("BlueMuse", "Mind Monitor")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in TABLES if name not in UNTIMED])
 def test_lost_rows_are_one_gap_of_their_length(name, tmp_path):
     table, lost = table_of(name), 60
@@ -126,6 +127,13 @@ def test_a_button_on_a_pin_gives_one_event_a_press(resting, names_its_pins, tmp_
     assert presses == [(250, "D17"), (625, "D17")]
 
 
+def test_an_older_openbci_file_has_its_pins_unnamed_and_a_cards_footer_is_no_row(tmp_path):
+    samples = headsets.rows(ROWS % 256, *EEG[:8], 0, 1 * (headsets.marks(30) > 0), 0)
+    lines = [*headsets.openbci_card()[:3], *samples, "%Total time mS:", "00001770"]
+    recording = read(lines, tmp_path)
+    assert (events_of(recording), recording.warnings) == ([(300, "Aux 1"), (1234, "Aux 1")], ())
+
+
 def test_the_bytes_of_an_accelerometer_are_no_pins(tmp_path):
     lines = headsets.openbci(pins=(ROWS // 400 % 2, ROWS % 200, 0, 16, 31, 200))
     assert events_of(read(lines, tmp_path)) == headsets.EVENTS
@@ -152,12 +160,12 @@ def test_a_plain_table_says_what_it_had_to_guess(options, rate_hz, warning, tmp_
 
 def test_a_rate_above_the_table_and_units_under_its_heading_are_taken(tmp_path):
     lines = [
-        "Sampling rate (Hz): 200",
+        "Sampling rate (Hz): 1,000",
         ",".join(FOUR),
         "mV,mV,mV,mV",
         *headsets.rows(*EEG[:4] / 1e3),
     ]
-    assert_holds(read(lines, tmp_path), headsets.Table(lines, 200, FOUR, []))
+    assert_holds(read(lines, tmp_path), headsets.Table(lines, 1000, FOUR, []))
 
 
 @pytest.mark.parametrize(

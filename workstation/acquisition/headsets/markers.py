@@ -61,7 +61,7 @@ def dated_events(
     return events
 
 
-def _pin_columns(names: Sequence[str]) -> dict[int, str]:
+def _pin_columns(table: TextTable, names: Sequence[str]) -> dict[int, str]:
     """Find the columns that may hold pins, each with its pin's name."""
     if named := matching(r"digital.*", names):
         pins = (re.search(r"(?i)\bD\d+", names[column]) for column in named)
@@ -69,12 +69,13 @@ def _pin_columns(names: Sequence[str]) -> dict[int, str]:
     others = matching(r"other.*", names)
     if len(others) >= 7:  # the first is the packet's last byte
         return dict(zip(others[1:], _PIN_BYTES, strict=False))
-    return {}
+    # Older versions put the pins, unnamed, in the place of the acceleration.
+    return {n: names[n] for n in matching(r"Aux [0-4]", names) if (table.numbers[n] < 1e9).all()}
 
 
 def pin_events(table: TextTable, names: Sequence[str], rate_hz: float) -> list[Event]:
     """Make an event, named after its pin, each time that a pin leaves its resting level."""
-    columns, events = _pin_columns(names), []
+    columns, events = _pin_columns(table, names), []
     levels = np.nan_to_num(table.numbers[list(columns)])
     if not np.isin(levels, (0, 0.5, 1)).all():  # the Daisy averages two readings
         return []  # the board was sending its acceleration or its analogue inputs

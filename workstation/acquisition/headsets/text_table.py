@@ -194,7 +194,7 @@ def _heading(above: list[str], separator: str, width: int) -> tuple[list[str], l
             units = [cell.strip("()[]") for cell in cells]
             continue
         is_comment = _COMMENT.match(line)
-        is_prose = sum(bool(re.search(r"=|:.", cell)) for cell in named) > len(named) / 2
+        is_prose = sum(bool(re.search(r"(?i)=|[a-z]:.", cell)) for cell in named) > len(named) / 2
         if is_prose or (is_comment and (len(named) != width or _values(named))):
             continue
         if len(named) >= max(2, width / 2):
@@ -234,11 +234,22 @@ def _is_cut(last: str, before: Sequence[str], separator: str) -> bool:
     return is_shorter or decimals(cell) < min(map(decimals, above))
 
 
-def _without_end(
-    lines: Iterator[tuple[int, str]], separator: str, notes: list[str]
+def _without_comments(
+    lines: Iterator[tuple[int, str]], separator: str
 ) -> Iterator[tuple[int, str]]:
-    """Pass on the rows without comments, a footer or an incomplete last line."""
-    rows = (each for each in lines if not _COMMENT.match(each[1]))
+    """Leave out comments, and the lone values that OpenBCI's card puts on the line after one."""
+    follows_comment = False
+    for number, line in lines:
+        is_comment = bool(_COMMENT.match(line))
+        if not (is_comment or (follows_comment and _filled(_cells(line, separator)) == 1)):
+            yield number, line
+        follows_comment = is_comment
+
+
+def _without_end(
+    rows: Iterator[tuple[int, str]], separator: str, notes: list[str]
+) -> Iterator[tuple[int, str]]:
+    """Pass on the rows without a footer or an incomplete last line."""
     last: list[tuple[int, str]] = []
     while block := list(islice(rows, _HEAD_LINES)):
         last += block
@@ -321,7 +332,8 @@ def read_text_table(path: Path) -> TextTable:
             widths=nothing,
             lines=nothing,
         )
-        samples = _without_end(chain(body, lines), separator, table.notes)
+        samples = _without_comments(chain(body, lines), separator)
+        samples = _without_end(samples, separator, table.notes)
         _fill(table, samples, separator, _thousands_mark(rows[:_TRIAL_LINES]))
     return _without_numbering(table)
 

@@ -129,7 +129,9 @@ def _per_second(unix_times: Floats) -> float:
 def stated_rate_hz(table: TextTable, names: Sequence[str], headset: Headset) -> float | None:
     """Find the rate that the file states, above the samples or in a column."""
     in_columns = (table.numbers[column, 0] for column in matching(headset.rate_column, names))
-    rates = (number_in(table.stated(headset.stated_rate) or ""), *in_columns)
+    stated = table.stated(headset.stated_rate) or ""
+    thousands = re.fullmatch(r"\d\d?([.,])\d{3}", stated)  # 1,000 Hz, whereas 250.000 is 250
+    rates = (number_in(stated, thousands[1] if thousands else ""), *in_columns)
     return next((float(rate) for rate in rates if math.isfinite(rate)), None)
 
 
