@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from tests.support.rehearsal import ELECTRODES, SHORT, eeg
+from workstation.acquisition.boards.choice import BoardChoice
 from workstation.acquisition.recording import Gap, Recording
 from workstation.acquisition.source import Cue, Origin, SourceInfo, Timing
 from workstation.bundled import PROTOCOLS
@@ -140,3 +141,11 @@ def test_a_real_device_is_refused_unless_nobody_is_attached(clinic, tmp_path):
     plan = RehearsalPlan(protocol_text=SHORT, source=None, settings=clinic.settings, device=robot)
     with pytest.raises(Refusal, match="nobody is attached"):
         rehearse(None, plan, tmp_path / "practice", threading.Event())
+
+
+def test_a_board_gets_its_standard_cap_only_while_nobody_has_named_its_electrodes(clinic):
+    cyton = BoardChoice("cyton", "COM3")
+    plan = RehearsalPlan(protocol_text=SHORT, source=cyton, settings=clinic.settings)
+    assert [each.name for each in plan.assumed_cap.channels[:4]] == ["Fp1", "Fp2", "C3", "C4"]
+    assert replace(plan, names=("C3", "C4")).assumed_cap is None
+    assert replace(plan, source=BoardChoice("ganglion", "COM3")).assumed_cap is None
