@@ -8,7 +8,9 @@ import pytest
 from tests.support.cued import therapy_patient
 from tests.support.processes import amplifier
 from tests.support.serial_line import Line
+from tests.support.sessions import pdf_pages
 from tests.support.sketch import Sketch, compile_for_host
+from workstation import api
 from workstation.app.wizard.step_page import StepState
 from workstation.clinic.data.verification import verify
 from workstation.clinic.sessions.devices import save_device
@@ -61,7 +63,8 @@ def test_a_missed_start_pauses_the_run_until_the_therapist_has_read_why(open_app
         therapist.click("Start")
         therapist.read("Robot did not answer within 0.5 s")
         therapist.await_state(StepState.PAUSED)
-        assert not therapist.buttons("Resume") and "not known whether it is on" in therapist.words()
+        therapist.read("not known whether it is on")
+        assert not therapist.buttons("Resume")
         line.board = sketch
         therapist.read("It is back, and was told to stop")
         assert therapist.wizard.page.state is StepState.PAUSED and sketch.pulses == 1
@@ -81,3 +84,8 @@ def test_a_missed_start_pauses_the_run_until_the_therapist_has_read_why(open_app
     felt = sketch.pulses - 1  # less the test's
     assert (run.pulses, run.trials.movements, run.trials.unanswered) == (felt + 1, felt, 1)
     assert log.all(Voided) and verify(therapist.clinic).problems == []
+    (events,) = api.export_bids(therapist.clinic, tmp_path / "bids").rglob("*_events.tsv")
+    assert events.read_text().count("\tunanswered_pulse") == 1
+    report = api.write_progress_report(therapist.clinic, patient, tmp_path / "report.pdf")
+    words = " ".join(" ".join(pdf_pages(report)).split())
+    assert "with a heartbeat and replies required within 0.5 s" in words
