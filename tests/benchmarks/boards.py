@@ -24,6 +24,7 @@ from workstation.clinic.sessions.history import history
 from workstation.engine.core.journal import read_run
 
 STEPS = ("screening", "game", "rest", "calibration", "feedback")
+_OVERRIDE = "Override and start"
 
 
 def emulate(app, folder, daisy):
@@ -74,6 +75,11 @@ def tour(therapist, emulator, daisy, pictures):
         therapist.wait(lambda: therapist.buttons("Start"))
         photograph(f"{step}-before")
         therapist.click("Start")
+        therapist.wait(lambda: controller.run or therapist.buttons(_OVERRIDE))
+        if not controller.run:
+            print("The calibration's model may drive the knob only by override.")
+            therapist.type(therapist.front.fields["reason"], "For practice")
+            therapist.click(_OVERRIDE)
         therapist.await_state(StepState.RUNNING)
         soon_s = time.monotonic() + 20
         therapist.wait(lambda at_s=soon_s: time.monotonic() > at_s)
