@@ -117,7 +117,6 @@ ACTIONS = {
         lambda c, w: deviations.switch_method(c, w.patient, StrategyKind.FIXED, "Why"),
     ),
     "move_to_present_format": (CT, lambda c, w: deviations.move_to_present_format(c, w.old, "Why")),
-    "check_device": (CT, lambda c, w: devices.check_device(c, w.device.setup)),
     "try_device": (CT, lambda c, w: devices.try_device(c, w.device.setup, w.stopped)),
     "checklists_of": (CT, lambda c, w: checklists.checklists_of(c, w.patient)),
     "stimulation_cautions": (CT, lambda c, w: safeguards.stimulation_cautions(c, w.patient)),

@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from tests.support.serial_line import Answerer, Line
-from workstation.clinic.sessions.devices import check_device, stop_orphaned, try_device
+from workstation.clinic.sessions.devices import stop_orphaned, try_device
 from workstation.devices.presets import as_reference
 from workstation.errors import DeviceError
 from workstation.store.records import DeviceCommand
@@ -38,11 +38,9 @@ def test_a_silent_device_is_not_said_to_have_stopped_and_gets_no_test_pulse(clin
         assert line.board.starts == [] and entered(clinic) == [("the engine died", "unanswered")]
 
 
-def test_a_check_moves_nothing_and_a_test_tells_of_a_start_that_was_not_answered(clinic):
+def test_a_test_pulse_tells_of_a_start_that_was_not_answered(clinic):
     with closing(Line(Answerer(like_the_sketch)).in_real_time()) as line:
         setup = as_reference(line.setup())
-        line.board.lag_s = 0.05
-        assert check_device(clinic, setup) >= 0.05 and line.board.starts == []
         line.board.answer = lambda heard: b"" if b"START" in heard else like_the_sketch(heard)
         with pytest.raises(DeviceError, match=r"switch it off by hand\. Robot did not answer"):
             try_device(clinic, setup, threading.Event())

@@ -92,21 +92,11 @@ def _require_ready(guard: DeviceGuard, stopped: threading.Event | None = None) -
     raise DeviceError(f"{problem} It last sent “{heard}”." if heard else problem)
 
 
-def check_device(clinic: Clinic, setup: DeviceSetup) -> float | None:
-    """Open a device and have it answer, without a pulse; raise `DeviceError` if it does not.
-
-    Returns the seconds that its slowest reply took, or None if it cannot be asked for one.
-    """
-    clinic.require(Permission.CONDUCT)
-    with _opened(clinic, setup) as guard:
-        _require_ready(guard)
-        return guard.reply_s
-
-
 def try_device(clinic: Clinic, setup: DeviceSetup, stopped: threading.Event) -> float | None:
     """Test a device with one short pulse, held to its limits; `stopped` ends it at once.
 
-    Returns as `check_device` does. A device that does not answer beforehand gets no pulse.
+    Returns the seconds that its slowest reply took, or None if it gave none. Raises `DeviceError`
+    if it cannot be reached or misses a reply. One that does not answer beforehand gets no pulse.
     """
     clinic.require(Permission.CONDUCT)
     check_setup(setup)
