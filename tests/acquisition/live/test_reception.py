@@ -127,6 +127,13 @@ def test_dropouts_are_not_taken_for_a_rhythm():
     assert not any(timing.is_bursty for timing in heard.timings) and len(heard.gaps) == SECONDS - 1
 
 
+def test_a_steady_stream_that_a_busy_computer_seldom_reads_is_not_bursty():
+    reception, stamps = Reception(RATE_HZ), np.arange(2500) / RATE_HZ
+    for part in np.split(stamps, 50):
+        reception.take(part[None], part, part[-1])
+    assert not reception.timing.is_bursty
+
+
 def test_bursts_of_two_seconds_are_measured_but_not_allowed_for():
     heard = hear(2.0, "amplifier")
     assert heard.timings[-1].burst_s == pytest.approx(2, abs=0.1) and heard.stale_s > 7

@@ -28,10 +28,10 @@ class Reception:
         """Take what arrived at `now_s`, and give the chunks that are ready.
 
         `data` is (channels, samples), and `stamps` are in seconds on any clock. Call it also when
-        nothing has arrived, since samples after a doubtful jump are held back for a moment.
+        nothing has arrived, which is how bursts are told, and how held samples get released.
         """
+        self._rhythm.note(len(stamps), now_s)
         if len(stamps):
-            self._rhythm.note(len(stamps), now_s)
             if self._rhythm.burst_s != self.timing.burst_s:
                 self.timing = replace(self.timing, burst_s=self._rhythm.burst_s)
             self._losses.add(data, stamps, now_s, self.timing)

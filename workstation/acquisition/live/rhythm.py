@@ -20,14 +20,21 @@ class DeliveryRhythm:
 
     def __init__(self, rate_hz: float) -> None:
         self._rate_hz = rate_hz
-        self._arrivals: deque[tuple[float, int]] = deque()
+        self._arrivals: deque[tuple[float, int, float]] = deque()
+        """When samples were read, how many, and after what wait."""
+        self._was_empty = False
         self._reckoned_s = self._burst_ends_s = 0.0
         self.burst_s = 0.0
 
     def note(self, samples: int, now_s: float) -> None:
-        """Note that so many samples have arrived."""
+        """Note a read of the stream, which gave so many samples, or none."""
+        was_empty, self._was_empty = self._was_empty, not samples
+        if not samples:
+            return
         wait_s = now_s - self._arrivals[-1][0] if self._arrivals else 0.0
-        self._arrivals.append((now_s, samples))
+        if not was_empty:  # then a long wait was the reader's doing, on a busy computer
+            wait_s = min(wait_s, STEADY_S)
+        self._arrivals.append((now_s, samples, wait_s))
         while now_s - self._arrivals[0][0] > _RECENT_S:
             self._arrivals.popleft()
         if wait_s > STEADY_S:
@@ -37,8 +44,8 @@ class DeliveryRhythm:
             self._reckon()
 
     def _reckon(self) -> None:
-        times_s, samples = np.array(self._arrivals).T
-        waits_s, total = np.diff(times_s), np.cumsum(samples)
+        times_s, samples, waits_s = np.array(self._arrivals).T
+        waits_s, total = waits_s[1:], np.cumsum(samples)
         last = np.searchsorted(times_s, times_s[1:] + _ARRIVING * waits_s, side="right") - 1
         brought_s = (total[last] - total[:-1]) / self._rate_hz
         waits_s = np.sort(waits_s[brought_s > waits_s / 2])
