@@ -2,11 +2,12 @@
 
 import time
 from collections import deque
+from unittest import mock
 
 import numpy as np
 
 from tests.support.dongle import Dongle
-from workstation.acquisition.virtual.patient import CAP, VirtualChoice, VirtualPatient
+from workstation.acquisition.virtual.patient import VirtualChoice, VirtualPatient
 
 MICROVOLTS_PER_COUNT = 4.5e6 / 24 / (2**23 - 1)
 """The ADS1299's reference of 4.5 V, at a gain of 24."""
@@ -19,9 +20,9 @@ class VirtualHead:
     """A virtual patient's EEG at some electrodes, as a board's counts."""
 
     def __init__(self, electrodes, rate_hz=250.0, **person):
-        self._patient = VirtualPatient(VirtualChoice(rate_hz=rate_hz, **person))
+        with mock.patch("workstation.acquisition.virtual.patient.CAP", electrodes):
+            self._patient = VirtualPatient(VirtualChoice(rate_hz=rate_hz, **person))
         self._rate_hz, self._cues = rate_hz, deque()
-        self._electrodes, self._random = electrodes, np.random.default_rng(0)
 
     def see(self, cue):
         """Follow a cue from this moment on, which may lie in the middle of the next burst."""
@@ -37,11 +38,7 @@ class VirtualHead:
             self._patient.see(cue)
         if left:
             parts.append(self._patient.generate(left))
-        eeg = dict(zip(CAP, np.hstack(parts), strict=True))
-        # The patient has no Fp1 or Fp2: each is the mean of its neighbours, with noise of its own.
-        for name, (one, other) in {"Fp1": ("F7", "F3"), "Fp2": ("F8", "F4")}.items():
-            eeg[name] = (eeg[one] + eeg[other]) / 2 + self._random.normal(0, 3, len(samples))
-        return np.round(np.array([eeg[name] for name in self._electrodes]) / MICROVOLTS_PER_COUNT)
+        return np.round(np.hstack(parts) / MICROVOLTS_PER_COUNT)
 
 
 class CytonEmulator(Dongle):
