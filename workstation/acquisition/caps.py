@@ -22,9 +22,10 @@ UNNAMED = (
 )
 _UNSAID = (ChannelKind.EEG, ChannelKind.OTHER)
 _LOOK_S, _SMALLER = 30, 20
-_OPENBCI = ["Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2"]
-_OPENBCI += ["F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4"]
-_UNICORN = ["Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"]
+_CYTON = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2")
+ULTRACORTEX = (*_CYTON, "F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4")
+"""OpenBCI's headset as it is delivered: eight electrodes for a Cyton, and eight for its Daisy."""
+UNICORN = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 _UNICORN_SENSORS = (
     *(Channel(f"Acceleration {axis}", ChannelKind.OTHER) for axis in "XYZ"),
     *(Channel(f"Head rotation {axis}", ChannelKind.OTHER) for axis in "XYZ"),
@@ -103,8 +104,8 @@ def unlabelled_sensors(data: Floats, rate_hz: float) -> set[int]:
         return set()
     levels = levels_of(first, rate_hz)
     counters = {row for row, level in enumerate(levels) if level.is_counter}
-    if len(levels) == len(_UNICORN) + len(_UNICORN_SENSORS) and len(levels) - 2 in counters:
-        return set(range(len(_UNICORN), len(levels)))
+    if len(levels) == len(UNICORN) + len(_UNICORN_SENSORS) and len(levels) - 2 in counters:
+        return set(range(len(UNICORN), len(levels)))
     lively = [
         row for row, level in enumerate(levels) if row not in counters and not level.is_constant
     ]
@@ -125,13 +126,13 @@ def caps_for(layout: Layout) -> dict[str, tuple[Channel, ...]]:
     eeg, caps = layout.eeg, {}
     is_unlabelled = all(map(is_numbered, eeg))
     if is_unlabelled and len(layout.channels) == 17:
-        electrodes = (Channel(name, ChannelKind.EEG) for name in _UNICORN)
+        electrodes = (Channel(name, ChannelKind.EEG) for name in UNICORN)
         caps["Unicorn"] = (*electrodes, *_UNICORN_SENSORS)
     if is_unlabelled and len(eeg) in (8, 16):
-        names = _OPENBCI[: len(eeg)]
-        caps["OpenBCI, Ultracortex as delivered"] = with_names(layout.channels, names)
+        wired = ULTRACORTEX[: len(eeg)]
+        caps["OpenBCI, Ultracortex as delivered"] = with_names(layout.channels, wired)
     if is_unlabelled and len(eeg) == 8:
-        caps["Unicorn"] = with_names(layout.channels, _UNICORN)
+        caps["Unicorn"] = with_names(layout.channels, UNICORN)
     for size in (32, 64):
         if eeg[:size] == [f"{bank}{n}" for bank in "AB" for n in range(1, 33)][:size]:
             names = mne.channels.make_standard_montage(f"biosemi{size}").ch_names

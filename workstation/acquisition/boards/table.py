@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from workstation.acquisition.caps import with_names
+from workstation.acquisition.caps import ULTRACORTEX, UNICORN, with_names
 from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.source import Origin
 from workstation.dsp.layout import Channel, ChannelKind, Layout
@@ -63,9 +63,6 @@ def _axes(name: str, first_row: int) -> dict[str, int]:
     return {f"{name} {axis}": first_row + offset for offset, axis in enumerate("XYZ")}
 
 
-_ULTRACORTEX = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2")
-_ULTRACORTEX_DAISY = (*_ULTRACORTEX, "F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4")
-_UNICORN = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 _FTDI_FT231X, _BLED112 = (0x0403, 0x6015), (0x2458, 0x0001)
 _CYTON_ADVICE = (
     "Check that this is its dongle's port, that the dongle's switch is at GPIO 6, and that the "
@@ -80,7 +77,7 @@ BOARDS = {
         eeg_rows=range(1, 9),
         other_rows={**_axes("Acceleration", 9), COUNTER: 0},
         counter_cycle=256,
-        cap=_ULTRACORTEX,
+        cap=ULTRACORTEX[:8],
         dongle=_FTDI_FT231X,
         # Eight channels. A Daisy that is fitted would otherwise send every other sample.
         setup="c",
@@ -95,7 +92,7 @@ BOARDS = {
         # Two packets make a sample, which gets the even number.
         counter_cycle=128,
         counter_step=2,
-        cap=_ULTRACORTEX_DAISY,
+        cap=ULTRACORTEX,
         dongle=_FTDI_FT231X,
         # Sixteen channels. The answer says whether there is a Daisy.
         setup="C",
@@ -130,7 +127,7 @@ BOARDS = {
         },
         # It counts on from 1, in a 32-bit float, which is exact for 18 hours.
         counter_cycle=2**24,
-        cap=_UNICORN,
+        cap=UNICORN,
         advice=(
             "Check that it is on, that it is paired with this computer by Bluetooth, and that no "
             "other program has it. Linux needs the package libbluetooth3; macOS cannot read it."
@@ -143,7 +140,7 @@ BOARDS = {
         eeg_rows=range(1, 17),
         other_rows={COUNTER: 0},
         counter_cycle=256,
-        cap=(*_UNICORN, "F5", "F7", "F3", "F1", "F2", "F4", "F6", "F8"),
+        cap=(*UNICORN, "F5", "F7", "F3", "F1", "F2", "F4", "F6", "F8"),
         origin=Origin.SIMULATED,
         caution="Simulated sine waves, for trying the program without an amplifier.",
     ),

@@ -1,14 +1,16 @@
-"""The quick tour, live in the real app, on the emulated Cyton: python -m tests.benchmarks.boards
+"""The quick tour, live in the real app, in half-second bursts: python -m tests.benchmarks.tour
 
-It takes as long as the tour. For each run it prints the gaps, and how far the recording is from
-an unbroken stretch of what the emulator sent.
+It runs on an emulated Cyton or an LSL stream. It takes as long as the tour. For each run it prints
+the gaps, and how far the recording is from an unbroken stretch of what the emulator sent.
 """
 
 import argparse
 import multiprocessing
 import tempfile
+import threading
 import time
-from contextlib import closing
+import uuid
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +18,7 @@ from PySide6.QtWidgets import QApplication
 
 from tests.support.cyton import MICROVOLTS_PER_COUNT, ULTRACORTEX, CytonEmulator, VirtualHead
 from tests.support.processes import virtual_display
+from tests.support.streams import outlet
 from tests.support.therapist import Therapist
 from workstation.acquisition.source import Cue
 from workstation.app.theme import apply_theme
@@ -27,9 +30,33 @@ STEPS = ("screening", "game", "rest", "calibration", "feedback")
 _OVERRIDE = "Override and start"
 
 
-def emulate(app, folder, daisy):
+@contextmanager
+def bursting_stream(counts):
+    """Sends half a second at a time over LSL, each sample stamped as it is sent; gives the name."""
+    name, is_over = f"Bursts {uuid.uuid4()}", threading.Event()
+    sender = outlet(name, ULTRACORTEX, 250)
+
+    def send():
+        due_s = time.monotonic()
+        while not is_over.wait((due_s := due_s + 0.5) - time.monotonic()):
+            for sample in (counts(range(125)) * MICROVOLTS_PER_COUNT).T:
+                sender.push_sample(sample)
+
+    threading.Thread(target=send, daemon=True).start()
+    yield name
+    is_over.set()
+
+
+@contextmanager
+def cyton(folder, daisy, counts):
+    with CytonEmulator(folder, daisy, counts=counts) as emulator:
+        yield emulator.port
+
+
+def emulate(app, folder, amplifier):
     """The emulator's process, which a busy window cannot hold up. It hears cues until None."""
-    head = VirtualHead(ULTRACORTEX[: 16 if daisy else 8], 125.0 if daisy else 250.0, aptitude=0.9)
+    daisy, electrodes = amplifier == "cyton-daisy", ULTRACORTEX[: 8 if amplifier == "cyton" else 16]
+    head = VirtualHead(electrodes, 125.0 if daisy else 250.0, aptitude=0.9)
     sent, sent_at_s = [], []
 
     def counts(samples):
@@ -37,14 +64,15 @@ def emulate(app, folder, daisy):
         sent_at_s.append(time.monotonic())
         return sent[-1]
 
-    with CytonEmulator(folder, daisy, counts=counts) as cyton:
-        app.send(cyton.port)
+    source = bursting_stream(counts) if amplifier == "stream" else cyton(folder, daisy, counts)
+    with source as address:
+        app.send(address)
         while cue := app.recv():
             head.see(cue)
         app.send((np.hstack(sent[:]) * MICROVOLTS_PER_COUNT, np.diff(sent_at_s[:]).max()))
 
 
-def tour(therapist, emulator, daisy, pictures):
+def tour(therapist, emulator, amplifier, pictures):
     cues = [None]
 
     def see(progress):
@@ -61,11 +89,14 @@ def tour(therapist, emulator, daisy, pictures):
         therapist.click(words)
     controller = therapist.wizard.controller
     controller.progressed.connect(see)
-    therapist.click("OpenBCI or Unicorn…")
-    therapist.front.board.choose("cyton-daisy" if daisy else "cyton")
-    therapist.type(therapist.front.port.lineEdit(), emulator.recv())
-    therapist.click("Add to the list")
-    therapist.wizard.source_page.sources.cap.click()
+    if amplifier == "stream":
+        therapist.pick(therapist.wizard.source_page.table, emulator.recv())
+    else:
+        therapist.click("OpenBCI or Unicorn…")
+        therapist.front.board.choose(amplifier)
+        therapist.type(therapist.front.port.lineEdit(), emulator.recv())
+        therapist.click("Add to the list")
+        therapist.wizard.source_page.sources.cap.click()
     photograph("source")
     therapist.click("Connect")
     therapist.wait(lambda: " good" in therapist.words(), 200)
@@ -111,7 +142,7 @@ def describe(run, folder, sent_uv):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--daisy", action="store_true", help="a Cyton with a Daisy")
+    parser.add_argument("amplifier", choices=["cyton", "cyton-daisy", "stream"])
     parser.add_argument("--pictures", type=Path, help="a folder for screenshots")
     arguments = parser.parse_args()
     with virtual_display(), tempfile.TemporaryDirectory() as temporary:
@@ -119,7 +150,9 @@ if __name__ == "__main__":
         apply_theme(application)
         context, folder = multiprocessing.get_context("spawn"), Path(temporary)
         ours, theirs = context.Pipe()
-        context.Process(target=emulate, args=(theirs, folder, arguments.daisy), daemon=True).start()
+        context.Process(
+            target=emulate, args=(theirs, folder, arguments.amplifier), daemon=True
+        ).start()
         with closing(Therapist(folder / "clinic")) as therapist:
-            tour(therapist, ours, arguments.daisy, arguments.pictures)
+            tour(therapist, ours, arguments.amplifier, arguments.pictures)
         application.shutdown()
