@@ -15,6 +15,7 @@ from workstation.clinic.data.tables.table import ImportOptions, UnclearTable, re
 from workstation.clinic.patients.registry import save_patient, search_patients
 from workstation.clinic.studies.protocols import usual_protocol
 from workstation.clinic.trial.outcomes import measurements_of
+from workstation.errors import UnreadableFile
 from workstation.store.records import Patient
 
 CODES = ["V-101", "V-102", "V-103"]
@@ -87,6 +88,9 @@ def test_a_footer_is_left_out_and_named(csv_of, footer):
         ("Code,Name\nV 1,Ana\nV 2,Li\nTotal 2\nPage 1", ["V 1", "V 2"]),
         ("Code,Sex\nV-1,f\n\nKey:\nF,female\nMale,0\nSignature,___\nEND", ["V-1"]),
         ("Code,Dx\nStroke\nV-1,stroke\nControls\nV-2,healthy", ["V-1", "V-2"]),
+        ("Code,Name\n101,Ana\n102,Li\n\n2", ["101", "102"]),
+        ("Code,Name\n101,Ana\n102,Li\n2,patients in all", ["101", "102"]),
+        ("Code\n3\n1\n2", ["3", "1", "2"]),
         ("record_id,sex\nRecord ID,Sex\n1,Female", ["1"]),
         ("code,born\n,(yyyy-mm-dd)\ne.g. P-9,1960-01-01\nP-1,", ["P-1"]),
         ("Code,Name\nAB,Ana\nMAX,Max\nSD,Sam\nTotal,3", ["AB", "MAX", "SD"]),
@@ -132,6 +136,15 @@ def test_a_hidden_sheet_is_taken_only_when_chosen(saved, state):
         read(saved(book))
     with pytest.raises(UnclearTable, match="It has: “Old”, “Patients”"):
         read(saved(book), sheet="New")
+
+
+def test_a_workbook_that_cannot_be_unpacked_is_refused(saved):
+    path = saved(book_of(List=LIST))
+    content, part = bytearray(path.read_bytes()), b"xl/worksheets/sheet1.xml"
+    content[content.index(part) + len(part)] = 0xFF  # no kind of compressed block
+    path.write_bytes(content)
+    with pytest.raises(UnreadableFile, match="is damaged"):
+        read(path)
 
 
 def test_an_empty_template_does_not_displace_the_list(saved):

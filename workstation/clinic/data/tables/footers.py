@@ -69,12 +69,20 @@ class _Records:
         is_initials = len(code) <= 3 and "9" not in self._shape
         return is_initials or not _begins_a_summary(code) or _letters(code) == _letters(self._code)
 
+    def _counts_the_rest(self, line: SheetLine) -> bool:
+        """Whether the last line among numeric codes only gives their number, as 3 after 103."""
+        code = line.cell(self._place)
+        is_number = line.number == self._last and code == str(self._count - 1)
+        is_bare = len(line.filled) == 1 or _begins_a_summary(" ".join(line.filled))
+        return is_number and is_bare and len(code) < len(self._code)
+
     def excludes(self, line: SheetLine) -> bool:
         """Whether a line is no record."""
         code, is_alone = line.cell(self._place), len(set(line.filled)) == 1
         is_after, is_apart = line.number > self._last, line.number >= self._apart_from
         if self.is_alike(code):  # such as the 3 of “Total, 3” among codes that are numbers
-            return code.isdecimal() and bool(_TOTAL_ALONE.fullmatch(line.filled[0]))
+            is_total = bool(_TOTAL_ALONE.fullmatch(line.filled[0])) or self._counts_the_rest(line)
+            return code.isdecimal() and is_total
         if _TOTAL_ALONE.fullmatch(code):
             return True
         others = [cell for cell in line.filled if cell != code]

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+import zlib
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
@@ -15,6 +16,10 @@ from workstation.errors import UnreadableFile
 from workstation.limits import TABLE_COLUMNS, TABLE_MB, TABLE_ROWS
 
 _LAST_ROW = 1_048_576
+_OF_BAD_DATA = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError),  # from unpacking
+    *(LookupError, ValueError, TypeError, SyntaxError),  # from parsing
+)
 _PADDED_NUMBER = re.compile(r'((?:"[^"]*"|\\.)*)([-]?)(0+)')
 """A number format such as `000` or `"P-"000`, which shows 7 as 007 or P-007."""
 
@@ -123,5 +128,5 @@ def workbook_sheets(path: Path, content: bytes) -> list[Sheet]:
             )
             pairs = zip(results.worksheets, formulas.worksheets, strict=True)
             return [_sheet(archive, *pair) for pair in pairs]
-    except (zipfile.BadZipFile, LookupError, ValueError, TypeError, OSError, SyntaxError) as error:
+    except _OF_BAD_DATA as error:
         raise UnreadableFile(f"{path.name} is damaged, or is no .xlsx workbook.") from error
