@@ -134,6 +134,22 @@ def test_an_older_openbci_file_has_its_pins_unnamed_and_a_cards_footer_is_no_row
     assert (events_of(recording), recording.warnings) == ([(300, "Aux 1"), (1234, "Aux 1")], ())
 
 
+def test_openbcis_markers_are_found_in_versions_that_give_them_no_heading(tmp_path):
+    fifth = headsets.openbci()
+    fifth[3] = fifth[3].replace("Marker Channel", "Other")
+    samples = headsets.rows(ROWS % 256, *EEG[:8], headsets.marks(), 0, 0)
+    for lines in (fifth, [*headsets.openbci_card()[:3], *samples]):
+        assert events_of(read(lines, tmp_path)) == headsets.EVENTS
+
+
+def test_a_cytons_first_row_of_zeros_is_no_step_of_its_whole_offset(tmp_path):
+    sent = (EEG[:8] - 40_000) * (ROWS > 0)
+    lines = [*headsets.openbci_card()[:3], *headsets.rows(ROWS % 256, *sent, 0, 0, 0)]
+    recording = read(lines, tmp_path)
+    eeg = recording.data[recording.layout.rows(recording.layout.eeg)]
+    np.testing.assert_allclose(eeg, sent[:, np.maximum(ROWS, 1)])
+
+
 def test_the_bytes_of_an_accelerometer_are_no_pins(tmp_path):
     lines = headsets.openbci(pins=(ROWS // 400 % 2, ROWS % 200, 0, 16, 31, 200))
     assert events_of(read(lines, tmp_path)) == headsets.EVENTS

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from workstation.acquisition.formats.triggers import holds_codes
 from workstation.acquisition.headsets.description import matching
 from workstation.acquisition.headsets.text_table import TextTable, number_in
 from workstation.acquisition.headsets.timing import RowTimes
@@ -71,6 +72,24 @@ def _pin_columns(table: TextTable, names: Sequence[str]) -> dict[int, str]:
         return dict(zip(others[1:], _PIN_BYTES, strict=False))
     # Older versions put the pins, unnamed, in the place of the acceleration.
     return {n: names[n] for n in matching(r"Aux [0-4]", names) if (table.numbers[n] < 1e9).all()}
+
+
+def unnamed_marker_columns(table: TextTable, names: Sequence[str]) -> list[int]:
+    """Find the markers of those versions of OpenBCI's GUI that give them no heading.
+
+    Version 5 heads them `Other`, after the time stamp. Older ones put them in the place of the
+    acceleration, and leave its other two columns at zero.
+    """
+    after_time = [column + 1 for column in matching("Timestamp", names)]
+    found = [column for column in matching(r"other.*", names) if column in after_time]
+    aux = matching(r"Aux [0-2]", names)
+    if len(aux) == 3 and not np.nan_to_num(table.numbers[aux[1:]]).any():
+        found += aux[:1] if (table.numbers[aux[0]] > 1).any() else []  # a pin is 0 or 1
+    return [
+        column
+        for column in found
+        if holds_codes(table.numbers[column]) and (table.numbers[column] == 0).mean() > 0.5
+    ]
 
 
 def pin_events(table: TextTable, names: Sequence[str], rate_hz: float) -> list[Event]:

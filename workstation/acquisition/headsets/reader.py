@@ -19,7 +19,12 @@ from workstation.acquisition.formats.time_stamps import gaps_in, shortfall_notes
 from workstation.acquisition.formats.triggers import is_trigger
 from workstation.acquisition.headsets.brainflow import brainflow_board
 from workstation.acquisition.headsets.description import ANY_MARKER, Headset, matching
-from workstation.acquisition.headsets.markers import dated_events, marker_events, pin_events
+from workstation.acquisition.headsets.markers import (
+    dated_events,
+    marker_events,
+    pin_events,
+    unnamed_marker_columns,
+)
 from workstation.acquisition.headsets.table import HEADSETS
 from workstation.acquisition.headsets.text_table import TextTable, read_text_table
 from workstation.acquisition.headsets.timing import (
@@ -37,6 +42,7 @@ _WITH_UNIT = re.compile(r"(.+?)[\s_]*[\s_(\[/]([nuµμm]?V|(?:nano|micro|milli)?
 _UNIT_NAMES = {"V": "volts", "mV": "millivolts", "uV": "microvolts", "nV": "nanovolts"}
 _APART = 23
 """Between samples so far apart, EEG differs by 2 to 200 µV, whatever its offset."""
+_OFFSET_UV = 500
 _USUAL_SHARE = 0.05
 """Rows of a length that so many have are meant to be so."""
 
@@ -113,7 +119,8 @@ def _marker_columns(table: TextTable, names: Sequence[str], headset: Headset) ->
     """Find the columns of markers, each with whether its values are held."""
     worded = [n for n, name in enumerate(names) if is_trigger(name) and table.texts[n]]
     held = dict.fromkeys([*worded, *matching(ANY_MARKER, names)], True)
-    return held | dict.fromkeys(matching(headset.markers, names), False)
+    unnamed = unnamed_marker_columns(table, names) if headset.has_pins else []
+    return held | dict.fromkeys([*matching(headset.markers, names), *unnamed], False)
 
 
 def _drop_rows_without_samples(table: TextTable, eeg: list[int], marked: list[Event]) -> None:
@@ -130,6 +137,17 @@ def _drop_rows_without_samples(table: TextTable, eeg: list[int], marked: list[Ev
         {new: cells[old] for new, old in enumerate(rows_kept) if old in cells} if cells else {}
         for cells in table.texts
     ]
+
+
+def _hold_first_sample(table: TextTable, eeg: list[int]) -> None:
+    """Give a first row of zeros the values of the next.
+
+    A Cyton sends one before it has measured anything. Against offsets of many millivolts, it would
+    make every filter ring.
+    """
+    start = table.numbers[eeg, :2]
+    if start.shape[1] == 2 and not start[:, 0].any() and np.abs(start[:, 1]).max() > _OFFSET_UV:
+        table.numbers[eeg, 0] = start[:, 1]
 
 
 def _unit(table: TextTable, eeg: list[int], headset: Headset) -> str:
@@ -224,6 +242,7 @@ def _contents(table: TextTable, headset: Headset, names: list[str]) -> Contents:
         events += dated_events(table, column, dates[0], times, rate_hz)
     if headset.has_pins:
         events += pin_events(table, names, rate_hz)
+        _hold_first_sample(table, eeg)
     _note_missing(table, names, eeg, headset)
 
     in_row = [unit if microvolts_per(unit) else "" for unit in table.units] + [""] * len(names)
