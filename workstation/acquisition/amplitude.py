@@ -20,15 +20,18 @@ _WRONG_SCALE_UV = 10 * PLAUSIBLE_UV[1]
 _MOVEMENT_S, _MOVEMENT_SHARE = 2, 0.02
 _JUMP_SDS, _LEAP_SDS = 6.0, 30.0
 """The step into filling that does harm: in half of the channels, or in any one."""
-_FEWEST_FILLED = 3
+_FEWEST_FILLED, _HELD_S = 3, 0.1
+_ZERO_UV = 1.0
+"""A stored zero is scaled to no more than this."""
 _MOST_PLACES, _MOST_NAMES = 3, 8
 
 
 def filled_end(eeg: Floats, rate_hz: float) -> int:
-    """Count the samples of filling at the end of (channels, samples), if it would do harm.
+    """Count the samples of filling at the end of (channels, samples), if it is to be left out.
 
-    Filling is the same in every sample of each channel. It does harm if it lasts for a second, or
-    if it lies so far from the EEG before it that filters ring at the step. Otherwise this gives 0.
+    Filling is the same in every sample of each channel. It is left out if it lies so far from the
+    EEG before it that filters ring at the step, or if it lasts: zeros for a second, and a value
+    that is held for a tenth of one. Otherwise this gives 0.
     """
     reach = max(round(2 * rate_hz), 2)
     if eeg.shape[1] <= _FEWEST_FILLED or (eeg[:, -_FEWEST_FILLED:] != eeg[:, -1:]).any():
@@ -41,7 +44,11 @@ def filled_end(eeg: Floats, rate_hz: float) -> int:
     steps = np.abs(eeg[:, -1] - np.median(before, axis=1))
     spreads = robust_sd(before)
     jumps = (steps > _JUMP_SDS * spreads).mean() >= 0.5 or (steps > _LEAP_SDS * spreads).any()
-    return filled if jumps or filled >= rate_hz else 0
+    if jumps:
+        return filled
+    if (np.abs(eeg[:, -1]) <= _ZERO_UV).all():
+        return filled if filled >= rate_hz else 0
+    return filled - 1 if filled >= _HELD_S * rate_hz else 0  # the first of them was measured
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import struct
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from xml.etree.ElementTree import ParseError
 
 from workstation import limits
 from workstation.acquisition.amplitude import amplitude_warnings
@@ -56,7 +57,7 @@ _UNREAD_SIGNATURES = {
         rb"version https://git-lfs|(\.\./)*\.git/annex/|/annex/objects/"
     ),
 }
-_OF_BAD_DATA = (ValueError, EOFError, OSError, struct.error)
+_OF_BAD_DATA = (ValueError, EOFError, OSError, struct.error, ParseError)
 """What parsing raises on bytes that make no sense. Any other error could as well be our own."""
 
 

@@ -1,6 +1,7 @@
 """The events in the markers of an LSL stream, which may be numbers or texts, and several a time."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ _CODE = re.compile(r"code|cue|class|condition|label|value|type|marker|event|stim
 _NO_CODE = re.compile(r"index|count|time|stamp|onset|duration|latency|\brt\b", re.I)
 _COUNT = re.compile(r"(trial|block|run|sample)s?[ _-]?(n|no|nr|num|number|id)?\.?", re.I)
 _NUMBER = re.compile(r"[+-]?\d+(\.\d*)?(e[+-]?\d+)?", re.I)
+_BLANK = {"", "0"}
 
 
 def _text(value: Any) -> str:
@@ -46,7 +48,7 @@ def _naming_columns(columns: Sequence[Sequence[str]], labels: Sequence[str]) -> 
     """
     kept = list(range(len(columns)))
     for passing in (
-        [any(column) for column in columns],
+        [not set(column) <= _BLANK for column in columns],
         [not _is_bookkeeping(label) for label in labels],
         [len(set(column)) > 1 and not _counts(column) for column in columns],
         [not _counts(column) for column in columns],
@@ -55,6 +57,31 @@ def _naming_columns(columns: Sequence[Sequence[str]], labels: Sequence[str]) -> 
     ):
         kept = [number for number in kept if passing[number]] or kept
     return kept[:1] if _is_numeric(columns[kept[0]]) or _counts(columns[kept[0]]) else kept
+
+
+def _label(labels: Sequence[str], number: int) -> str:
+    return labels[number] or f"Value {number + 1}"
+
+
+def _names(columns: Sequence[Sequence[str]], labels: Sequence[str]) -> list[str]:
+    """Name each marker.
+
+    If no marker has more than one value that is not blank, the values are inputs of their own, such
+    as a cue and a response. Then none is left out, and a code that two of them use is labelled.
+    """
+    filled = [
+        [(number, value) for number, value in enumerate(row) if value not in _BLANK]
+        for row in zip(*columns, strict=True)
+    ]
+    used = {each for row in filled for each in row}
+    if max(map(len, filled)) > 1 or len({number for number, _ in used}) < 2:
+        chosen = [columns[number] for number in _naming_columns(columns, labels)]
+        return ["/".join(filter(None, values)) for values in zip(*chosen, strict=True)]
+    users = Counter(value for _, value in used)
+    return [
+        "".join(value if users[value] == 1 else f"{_label(labels, n)}: {value}" for n, value in row)
+        for row in filled
+    ]
 
 
 def marker_events(
@@ -66,13 +93,11 @@ def marker_events(
     without has an event in each row. What cannot be read is added to `notes`.
     """
     if rate_hz and isinstance(rows, np.ndarray) and rows.dtype.kind in "iuf":
-        named = zip(labels, rows.T.astype(float), strict=True)
-        lines = [(label or f"Value {n}", line) for n, (label, line) in enumerate(named, start=1)]
+        lines = [(_label(labels, n), line) for n, line in enumerate(rows.T.astype(float))]
         lines = [each for each in lines if not _is_bookkeeping(each[0])] or lines
         return events_of_lines(lines, rate_hz, notes)
     columns = [[_text(value) for value in column] for column in zip(*rows, strict=True)]
-    chosen = [columns[number] for number in _naming_columns(columns, labels)]
-    names = ["/".join(filter(None, values)) for values in zip(*chosen, strict=True)]
+    names = _names(columns, labels)
     is_new = [name != before for name, before in zip(names, [None, *names], strict=False)]
     if rate_hz and sum(is_new) < len(names) / 2:
         names = [

@@ -18,7 +18,7 @@ _NOT_BRAIN = re.compile(
     r"E[CK]G|EXG\d|RESP|TEMP|MARK|EVENT|TRIG|STI[M ]|STATUS|ACC|AUX|COUNTER|BATTERY"
     r"|TIMESTAMP|INTERPOLATE|SAMPLE|PULSE|S[AP]O2|GSR|PHOTIC|MISC|RAW_?CQ|^[CE]Q[._ ]|VALIDATION"
     r"|PACKET|DIGITAL|ANALOG|^ERG[O\d]|^BIP ?\d|PLETH|PPG|IMPEDANCE|SATURATION|^FW(BUF|CLOCK)"
-    r"|TIME[ _.-]STAMP|^TIME\b|^(TRG|TTL|STI|MKR|MRK|DIN)[ _]?\d*\b",
+    r"|TIME[ _.-]STAMP|^TIME\b|^(TRG|TTL|STI|MKR|MRK|DIN)[ _]?\d*\b|QUALITY|RSSI|^PLET$",
     re.IGNORECASE,
 )
 _PLUG = re.compile(r"[A-I]\d{1,2}")
@@ -26,6 +26,7 @@ _MICROVOLTS_PER = {
     **dict.fromkeys(["v", "volt", "volts"], 1e6),
     **dict.fromkeys(["mv", "millivolt", "millivolts"], 1e3),
     **dict.fromkeys(["uv", "µv", "μv", "microv", "microvolt", "microvolts", ""], 1.0),
+    **dict.fromkeys(["mcv", "mkv"], 1.0),
     **dict.fromkeys(["nv", "nanovolt", "nanovolts"], 1e-3),
 }
 

@@ -203,7 +203,14 @@ def test_so_is_filling_before_a_pause_and_filling_that_lasts(tmp_path):
     assert write(tmp_path / "a.edf", counts, per_record=1250).samples == 4100
 
 
-def test_brief_filling_at_the_level_of_the_signal_is_left_as_other_readers_leave_it(tmp_path):
+def test_a_last_sample_that_is_repeated_to_fill_its_record_counts_once(tmp_path):
+    counts = COUNTS + 20_000
+    counts[:, -150:] = counts[:, -151:-150]
+    recording = write(tmp_path / "a.edf", counts)
+    assert recording.samples == 4850 and "0.6 s" in recording.warnings[0]
+
+
+def test_brief_zeros_at_the_level_of_the_signal_are_left_as_other_readers_leave_them(tmp_path):
     counts = COUNTS.copy()
     counts[:, -150:] = 0
     recording = write(tmp_path / "a.edf", counts)

@@ -73,6 +73,9 @@ def test_a_button_on_other_bits_neither_repeats_nor_hides_a_cue(sent, events):
     [
         "0 769 0 770 0 1 0",
         "0 768 769 0 768 770 0",
+        "0 768×500 769 768 0 768 770 0",
+        "0 10 11 10 11 12 0",
+        "0 1 3 1 2 0",
         "0 1×900 3×900 1×900 3×900 0",
         "0 1 2 1 3 2 0",
         "0 32 33 0 32 34 0",
@@ -117,12 +120,20 @@ def test_every_stim_channel_of_a_fif_file_is_read(tmp_path):
 
 @pytest.mark.parametrize(
     "label",
-    ["TRG", "Trigger 1", "TRIGGER", "TTL", "STIM", "MarkerValueInt", "MARKER", "Events", "DIN1"],
+    [
+        *("TRG", "Trigger 1", "TRIGGER", "TTL", "STIM", "MarkerValueInt", "MARKER", "Events"),
+        *("DIN1", "EEG Trigger", "Trigger Event", "DTRIG", "Digital In", "triggerStream"),
+    ],
 )
 def test_a_trigger_line_is_known_by_any_makers_label(tmp_path, label):
     path = write_edf(tmp_path / "a.edf", [*EEG, BOTH], ["1", "2", label], 250)
     recording = read_recording(path)
     assert (recording.layout.eeg, listed(recording.events)) == (["1", "2"], "1@100 2@400")
+
+
+def test_the_quality_of_a_radio_link_is_no_eeg_beside_numbered_channels(tmp_path):
+    path = write_edf(tmp_path / "a.edf", [*EEG, *EEG], ["1", "2", "Link Quality", "RSSI"], 250)
+    assert read_recording(path).layout.eeg == ["1", "2"]
 
 
 def test_a_signal_under_a_triggers_label_gives_no_events(tmp_path):

@@ -8,7 +8,7 @@ from workstation.acquisition.caps import UNNAMED, caps_for
 from workstation.acquisition.events import Classes
 from workstation.acquisition.files import read_recording
 from workstation.acquisition.replay import ReplayChoice
-from workstation.errors import Refusal
+from workstation.errors import Refusal, UnreadableFile
 
 FOUR = ("C3", "Cz", "C4", "Pz")
 CUES = [500, 1000, 1500, 2000]
@@ -41,6 +41,8 @@ def events_of(recording):
         ("int32", (), ["1 1 2 2", "7 9 9 7"], "7 9 9 7"),
         ("int32", ("trial_number", "id"), ["1 2 1 2", "5 6 7 8"], "5 6 7 8"),
         ("int32", (), ["5 5 5 5", "1 2 3 4"], "5 5 5 5"),
+        ("int32", (), ["768 769 781 800", "0 0 0 0"], "768 769 781 800"),
+        ("int32", (), ["1 0 2 0", "0 64 0 64"], "1 64 2 64"),
         ("float32", (), ["1 2 2 1", "0.31 0.52 0.47 0.29", "0 0 0 0"], "1 2 2 1"),
         ("float32", (), ["0.1 0.2 0.1 0.2"], "0.1 0.2 0.1 0.2"),
         (
@@ -63,6 +65,18 @@ def test_a_marker_is_named_by_the_value_that_says_what_it_is(read, form, labels,
     recording = read(amplifier(), Stream("Cues", "Markers", 0, rows, labels, CUE_STAMPS, form))
     assert events_of(recording) == list(zip(CUES, names.split(), strict=True))
     assert recording.warnings == ()
+
+
+def test_markers_with_a_value_for_each_class_are_named_after_it(read):
+    rows, labels = np.eye(3)[[0, 1, 2, 0]], ("left", "right", "rest")
+    recording = read(amplifier(), Stream("Cues", "Markers", 0, rows, labels, CUE_STAMPS, "int32"))
+    names = ["left: 1", "right: 1", "rest: 1", "left: 1"]
+    assert events_of(recording) == list(zip(CUES, names, strict=True))
+
+
+def test_a_spoilt_description_of_a_stream_is_not_blamed_on_the_program(read):
+    with pytest.raises(UnreadableFile, match="Copy or export it again"):
+        read(amplifier(extra="<unit>microvolts</uni>"))
 
 
 def test_events_with_commas_or_padded_numbers_can_be_named():
@@ -88,6 +102,28 @@ def test_a_regular_marker_stream_gives_an_event_for_each_code(read, name, kind, 
     recording = read(Stream(name, kind, rate_hz, rows, form=form), amplifier())
     assert events_of(recording) == list(zip(CUES, "1212", strict=True))
     assert (recording.layout.eeg, recording.warnings) == (list(FOUR), ())
+
+
+@pytest.mark.parametrize(
+    ("kind", "rate_hz", "form"),
+    [("Markers", 1, "string"), ("Markers", 250, "int32"), ("", 100, "int16")],
+)
+def test_markers_that_declare_a_rate_and_do_not_keep_it_are_each_an_event(
+    read, kind, rate_hz, form
+):
+    codes, cues = "111122221111", range(100, 2500, 200)
+    rows = [[code] for code in codes] if form == "string" else np.array([[*codes]], int).T
+    stamps = [100 + 3 * cue / 250 for cue in cues]
+    markers = Stream("Cues", kind, rate_hz, rows, (), stamps, form)
+    recording = read(amplifier(rows=noise(samples=7500)), markers)
+    assert events_of(recording) == [(3 * cue, code) for cue, code in zip(cues, codes, strict=True)]
+
+
+def test_zeros_between_cues_are_a_line_also_without_a_declared_rate(read):
+    line = np.zeros((2500, 1))
+    line[500:510], line[1000:1010] = 1, 2
+    markers = Stream("Cues", "Markers", 0, line, (), 100 + np.arange(2500) / 250, "int32")
+    assert events_of(read(amplifier(), markers)) == [(500, "1"), (1000, "2")]
 
 
 def test_other_streams_are_named_but_neither_events_nor_a_choice(read):

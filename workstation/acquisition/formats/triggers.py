@@ -15,7 +15,10 @@ _TRIGGER = re.compile(
     r"status|(trig(ger)?s?|trg|ttl|stim?|stimulus)([ _-]?(chan(nel)?|line|in(put)?|code))?[ _-]?\d*"
     r"|marker_?(value(int)?|hardware)"
 )
-_PERHAPS_TRIGGER = re.compile(r"(markers?|mark|mkr|mrk|events?|din)([ _-]?(code|id))?[ _-]?\d*\+?")
+_PERHAPS_TRIGGER = re.compile(
+    r"(markers?|mark|mkr|mrk|events?|din|digi(tal)?)([ _-]?(code|id|in(put)?))?[ _-]?\d*\+?"
+    r"|(?!.*(count|index|time)).*trig.*"
+)
 """Recorders also give these labels to channels of other things, so the samples must decide."""
 _COMBINED = ("status", "sti 014", "sti101", "markervalueint")
 _MOST_TRIGGERS_HZ = 50
@@ -97,7 +100,11 @@ def _separate_ports(codes: Ints) -> list[Ints]:
 
 
 def _onsets(codes: Ints, resting: int, rate_hz: float) -> list[Event]:
-    """Make an event of each step to an active code, but for the end of a press on top of it."""
+    """Make an event of each step to an active code, but for the end of a press on top of it.
+
+    A button's bits lie above the cue's, and above the lowest two. So 768, 769, 768 and 1, 3, 1 are
+    three codes each.
+    """
     holds, events, cue = _holds(codes), [], int(codes[0])
     for number, hold in enumerate(holds[1:], start=1):
         press, earlier = holds[number - 1], holds[max(number - 2, 0)]
@@ -105,6 +112,7 @@ def _onsets(codes: Ints, resting: int, rate_hz: float) -> list[Event]:
         is_release = (
             resting == 0
             and cue == earlier.code == hold.code == press.code & hold.code
+            and press.code - cue > max(cue, 3)
             and press.length < min(_LONGEST_PRESS_S * rate_hz, earlier.length + hold.length)
         )
         if hold.code != resting and not is_release:
@@ -168,7 +176,8 @@ def _sending_lines(
     """The lines that hold events of their own, the main one first."""
     found = []
     for label, row in lines:
-        codes, is_doubtful = _codes(row), _PERHAPS_TRIGGER.fullmatch(label.strip().lower())
+        codes, text = _codes(row), label.strip().lower()
+        is_doubtful = _PERHAPS_TRIGGER.fullmatch(text) and not _TRIGGER.fullmatch(text)
         if is_doubtful and not holds_codes(row):
             continue
         if len(_changes(codes)) > 2 * _MOST_TRIGGERS_HZ * len(row) / rate_hz:

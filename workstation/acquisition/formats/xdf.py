@@ -43,6 +43,7 @@ from workstation.errors import UnreadableFile
 _HEADER, _SAMPLES = 2, 3
 _NEAR_S = 0.1
 _UNBROKEN = 0.8
+_FEWEST_REGULAR, _KEPT_SHARE, _SLOWEST_LINE_HZ = 10, 0.5, 20
 _MARKERS = re.compile(r"marker|trigger|event|stimul|\b(stim|cue|trig)s?\b", re.IGNORECASE)
 
 
@@ -121,6 +122,23 @@ class _Stream:
         return "EEG" in self.field("type").upper()
 
     @property
+    def marker_rate_hz(self) -> float:
+        """The regular rate that it keeps as a stream of markers; 0 if each row is an event.
+
+        Many programs declare a rate and send only their cues. Others declare none, and send zeros
+        between their cues.
+        """
+        stamps = in_seconds(self.stamps)
+        if len(stamps) < _FEWEST_REGULAR:
+            return 0.0
+        apart = len(stamps) // 4
+        found_hz = apart / max(float(np.median(stamps[apart:] - stamps[:-apart])), 1e-6)
+        if self.rate_hz:
+            return self.rate_hz if found_hz > _KEPT_SHARE * self.rate_hz else 0.0
+        is_line = found_hz > _SLOWEST_LINE_HZ and np.mean(np.asarray(self.rows) == 0) > 0.5
+        return found_hz if is_line else 0.0
+
+    @property
     def holds_markers(self) -> bool:
         """Whether it holds markers. Numbers at a regular rate must look like codes for that."""
         if self.field("channel_format") == "string":
@@ -130,7 +148,8 @@ class _Stream:
             return is_called_so or self.rows.shape[1] == 1
         if _MARKERS.search(self.field("type")) and not self.is_typed_eeg:
             return not any(map(has_position, self.electrodes))
-        return is_called_so and all(map(holds_codes, self.rows.T))
+        is_sparse = not (self.is_typed_eeg or self.marker_rate_hz)
+        return is_called_so and (is_sparse or all(map(holds_codes, self.rows.T)))
 
     @property
     def is_spectrum(self) -> bool:
@@ -217,7 +236,7 @@ def _add_events(contents: Contents, stamps: Floats, markers: list[_Stream]) -> N
     taken, lost, stamps = set[str](), 0, _sampling_times_s(stamps, contents.rates_hz[0])
     for stream in markers:
         labels, times_s = declared_channels(stream.header)[0], in_seconds(stream.stamps)
-        events = marker_events(stream.rows, labels, stream.rate_hz, contents.notes)
+        events = marker_events(stream.rows, labels, stream.marker_rate_hz, contents.notes)
         for event in events:
             at = float(times_s[event.sample])
             after = min(int(np.searchsorted(stamps, at)), len(stamps) - 1)
