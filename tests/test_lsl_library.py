@@ -51,6 +51,7 @@ def test_a_labs_file_holds_once_the_network_is_allowed(loaded, tmp_path, place, 
         ("[multicast]\nResolvScope = machine", "ResolvScope is no setting"),
         ("[Multicast]\nResolveScope = machine", "Multicast.ResolveScope is no setting"),
         ("[lab]\nSessionID = a\nSessionID = b", "already exists"),
+        ("[multicast]\nMachineAddresses = {localhost}", "'localhost'"),
         ("[ports]\nIPv6 = off", "“off”"),
     ],
 )

@@ -6,6 +6,7 @@ file. So the file is read and checked here, and liblsl is given the result.
 
 import configparser
 import difflib
+import ipaddress
 import os
 from pathlib import Path
 from typing import Any
@@ -34,6 +35,7 @@ _CHOICES = {
     "log.level": tuple(str(level) for level in range(-3, 10)),
 }
 """The settings at which liblsl gives up a file, with the values that it takes."""
+_LISTS_OF_ADDRESSES = ("Addresses", "AddressesOverride", "Interfaces", "ListenAddress")
 _library: Any = None
 _search_network: bool | None = None
 
@@ -107,6 +109,9 @@ def _settings(text: str) -> str:
 def _check_setting(name: str, value: str) -> None:
     if name in _CHOICES and value not in _CHOICES[name]:
         raise ValueError(f"{name} is “{value}”, and must be one of {', '.join(_CHOICES[name])}")
+    if name.startswith("multicast.") and name.endswith(_LISTS_OF_ADDRESSES):
+        for address in value.strip("{}").replace(",", " ").split():
+            ipaddress.ip_address(address)
     scope = "multicast.ResolveScope"
     key = name.rpartition(".")[2].lower()
     if name != scope and difflib.get_close_matches(key, ["resolvescope"], cutoff=0.8):

@@ -14,6 +14,7 @@ from workstation.errors import InvalidField
 
 PLAUSIBLE_UV = (0.5, 500.0)
 SCALES = {"microvolts": 1.0, "volts": 1e6, "millivolts": 1e3, "nanovolts": 1e-3, "picovolts": 1e-6}
+SCALED_BY = "scaled by"
 _TYPICAL_UV = 15.0
 _VOLTAGES = (ChannelKind.EEG, ChannelKind.EOG, ChannelKind.EMG)
 
@@ -42,7 +43,8 @@ class ChannelMap:
         """Give a saved map as it applies to a source, so that no factor is applied twice."""
         if self.follows_scaling_factor or self.scale == 1:
             return self
-        return replace(self, scale=self.scale / source.scaling_factor, follows_scaling_factor=True)
+        stated = source.scaling_factor or 1.0
+        return replace(self, scale=self.scale / stated, follows_scaling_factor=True)
 
     @property
     def factors(self) -> Floats:
@@ -52,10 +54,12 @@ class ChannelMap:
 
     def describe(self, source: SourceInfo) -> SourceInfo:
         """Give the source's description as it is after the map, with the correction in words."""
-        scaled = f"scaled by {self.scale:g}" if self.scale != 1 else ""
+        scaled = f"{SCALED_BY} {self.scale:g}" if self.scale != 1 else ""
         against = f"referred to {self.reference}" if self.reference else ""
         layout = replace(source.layout, channels=self.channels)
-        return replace(source, layout=layout, correction=", ".join(filter(None, [scaled, against])))
+        correction = ", ".join(filter(None, [scaled, against]))
+        factor = source.scaling_factor and source.scaling_factor * self.scale
+        return replace(source, layout=layout, correction=correction, scaling_factor=factor)
 
     def apply(self, data: Floats) -> Floats:
         """Scale and re-reference (channels, samples), without changing the array that is given."""
@@ -71,6 +75,19 @@ class ChannelMap:
 def as_declared(layout: Layout) -> ChannelMap:
     """Make the map that changes nothing."""
     return ChannelMap(declared=tuple(layout.names), channels=layout.channels)
+
+
+def map_in_force(
+    source: SourceInfo, saved: ChannelMap | None, is_kept_unscaled: bool
+) -> ChannelMap | None:
+    """Choose a source's map: the saved one if it fits, and none otherwise.
+
+    If it `is_kept_unscaled`, the map takes back the factor that the stream states.
+    """
+    chosen = saved.for_source(source) if saved and saved.fits(source.layout) else None
+    if is_kept_unscaled and source.scaling_factor and source.scaling_factor != 1:
+        return replace(chosen or as_declared(source.layout), scale=1 / source.scaling_factor)
+    return chosen
 
 
 def validated_map(given: ChannelMap) -> ChannelMap:

@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Protocol
 
@@ -62,8 +62,11 @@ class SourceInfo:
     layout: Layout
     correction: str = ""
     """What a channel map did to the numbers."""
-    scaling_factor: float = 1.0
-    """The factor that the stream states for its EEG channels, which has been applied."""
+    scaling_factor: float | None = field(default=None, compare=False)
+    """What an LSL stream's EEG is multiplied by, for its own `scaling_factor` and a channel map.
+
+    It is None for other sources, and in the runs of release 0.1.0, which read no such factor.
+    """
 
 
 LATE_S = 0.35
@@ -95,7 +98,7 @@ class Timing:
     @property
     def is_bursty(self) -> bool:
         """Whether its samples come in bursts."""
-        return self.burst_s > STEADY_S
+        return round(self.burst_s, 1) > STEADY_S
 
     @property
     def late_after_s(self) -> float:

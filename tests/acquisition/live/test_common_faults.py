@@ -25,11 +25,10 @@ FAULTS = {
 }
 
 
-def watched(eeg, layout=LAYOUT, reference="", run_from_s=5):
+def watched(eeg, layout=LAYOUT, reference=""):
     """The fault after each tenth of a second."""
     watch, faults, size = CommonFaultWatch(layout, reference), [], round(layout.rate_hz / 10)
     for at in range(0, eeg.shape[1], size):
-        watch.is_in_run = at >= run_from_s * layout.rate_hz
         watch.add(eeg[:, at : at + size])
         faults.append(watch.fault)
     return np.array(faults)
@@ -44,7 +43,12 @@ def test_a_fault_is_named_within_half_a_second_and_for_as_long_as_it_lasts(kind)
 
 
 @pytest.mark.parametrize(
-    "spoilt", [FAULTS["floating"][0], FAULTS["one signal"][0], 5000 * HUM + EEG]
+    "spoilt",
+    [
+        FAULTS["floating"][0],
+        FAULTS["one signal"][0] + RANDOM.normal(0, 0.3, EEG.shape),
+        5000 * HUM + EEG,
+    ],
 )
 def test_a_reference_that_was_never_attached_is_found_too(spoilt):
     assert all(watched(spoilt)[20:])
@@ -56,10 +60,23 @@ def test_steady_hum_unused_inputs_and_one_wild_electrode_are_no_fault():
     assert not any(watched(eeg))
 
 
-def test_inputs_that_are_switched_off_before_a_run_soon_count_as_unused():
-    eeg = EEG.copy()
-    eeg[:5, 500:] = 0
-    assert not any(watched(eeg, run_from_s=15)[100:])
+def test_a_fault_in_the_first_half_of_a_burst_is_seen():
+    watch = CommonFaultWatch(LAYOUT)
+    watch.add(EEG[:, :1000])
+    watch.add(np.hstack([FAULTS["railed"][0][:, :150], EEG[:, :100]]))
+    assert watch.fault
+
+
+def test_a_stimulators_artefact_is_excused_but_a_flat_signal_is_not():
+    spikes = EEG[:, :250] + 3000 * (np.arange(250) % 10 == 0) * np.linspace(0.5, 2, 8)[:, None]
+    faults = []
+    for data, excused_s in ((spikes, 0), (spikes, 1), (FAULTS["railed"][0][:, :250], 1)):
+        watch = CommonFaultWatch(LAYOUT)
+        watch.add(EEG[:, :1000])
+        watch.excuse(excused_s)
+        watch.add(data)
+        faults.append(bool(watch.fault))
+    assert faults == [True, False, True]
 
 
 def test_a_chosen_reference_that_goes_flat_is_named():

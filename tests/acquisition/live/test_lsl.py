@@ -8,7 +8,12 @@ import numpy as np
 import pytest
 
 from tests.support.streams import Streaming, described, find_stream, outlet
-from workstation.acquisition.channel_map import ChannelMap, MappedSource, validated_map
+from workstation.acquisition.channel_map import (
+    ChannelMap,
+    MappedSource,
+    map_in_force,
+    validated_map,
+)
 from workstation.lsl_library import lsl
 
 
@@ -32,13 +37,18 @@ def test_a_silent_stream_is_left_for_its_restarted_source_and_taken_back_if_it_s
             senders.append(outlet(name, ["C3"], 250))
             (chunk,) = listen(source, {value: senders[-1]}, until=bool)
             assert chunk.after_gap and (chunk.data == value).all() and not chunk.timing.twins
+        first.push_chunk(np.ones((500, 1), np.float32))  # what a dying program had left
+        last_gasp = listen(source, {3.0: senders[-1]}, lambda chunk: chunk.late_s == np.inf)
+        last_gasp += listen(source, {3.0: senders[-1]}, lambda chunk: chunk.late_s < 1)
+        assert all((chunk.data == 3).all() for chunk in last_gasp) and last_gasp[-1].late_s < 1
         both = {1.0: first, 3.0: senders[-1]}
-        assert listen(source, both, lambda chunk: chunk.data[0, 0] == 1)[-1].after_gap
+        *doubtful, back = listen(source, both, lambda chunk: chunk.data[0, 0] == 1)
+        assert back.after_gap and all(chunk.late_s == np.inf for chunk in doubtful[-10:])
         later = listen(source, both, lambda _: False, seconds=0.5)
         assert later and all((chunk.data == 1).all() for chunk in later)
 
 
-def test_a_stated_scale_is_applied_once_also_under_a_map_that_made_up_for_it():
+def test_a_stated_scale_is_applied_once_and_not_where_the_old_scale_is_kept():
     stream = lsl().StreamInfo(name := str(uuid.uuid4()), "EEG", 2, 250, "int16", name)
     channels = stream.desc().append_child("channels")
     for label, unit, factor in (("C3", "microvolts", "0.100000"), ("ACC_X", "g", "8191")):
@@ -49,12 +59,13 @@ def test_a_stated_scale_is_applied_once_also_under_a_map_that_made_up_for_it():
     with closing(find_stream(name).open()) as source:
         layout = source.info.layout
         old = ChannelMap(declared=tuple(layout.names), channels=layout.channels, scale=0.1)
-        maps = [each.for_source(source.info) for each in (old, validated_map(old))]
+        cases = ((old, False), (validated_map(old), False), (None, True))
+        maps = [map_in_force(source.info, *case) for case in cases]
         heard = []
         for each in (source, *(MappedSource(source, channel_map) for channel_map in maps)):
             sender.push_sample([200, 7])
             heard.append(each.read(10).data[:, 0])
-    np.testing.assert_allclose(heard, [[20, 7], [20, 7], [2, 7]])
+    np.testing.assert_allclose(heard, [[20, 7], [20, 7], [2, 7], [200, 7]])
 
 
 @pytest.mark.slow

@@ -96,8 +96,9 @@ def test_counted_stamps_show_a_loss_between_bursts_once_they_have_stayed_late():
 def test_a_counter_gives_a_losss_place_and_length_also_across_its_wrap(count, stamping, is_known):
     counter = CyclicCounter(1, 256) if is_known else FoundCounter([1], 2**24)
     first = 5000 if count == 256 else 5116  # a whole cycle shows only between two bursts
+    tolerance_s = 0.05 if count == 256 else 1e-9
     heard = hear(0.5, stamping, lost=range(first, first + count), counter=counter)
-    assert heard.gaps == {first + count: pytest.approx(count / RATE_HZ, abs=0.05 * (count == 256))}
+    assert heard.gaps == {first + count: pytest.approx(count / RATE_HZ, abs=tolerance_s)}
 
 
 @pytest.mark.parametrize("cycle", [128, 129, 256, 10**9])
@@ -105,6 +106,17 @@ def test_a_counter_is_found_whatever_its_cycle_and_counted_stamps_then_stay_prom
     counter = FoundCounter([1], 2**24)
     heard = hear(0.02, "counted", range(5000, 5100), counter, cycle, jitter_s=0.01)
     assert heard.gaps == {5100: pytest.approx(0.4)} and heard.stale_s < 0.3
+
+
+@pytest.mark.parametrize(("stamping", "burst_s"), [("amplifier", 0.5), ("dated back", 0.02)])
+def test_a_counter_hides_no_loss_that_the_stamps_show(stamping, burst_s):
+    heard = hear(burst_s, stamping, range(5000, 5128), CyclicCounter(1, 128), 128, jitter_s=0.01)
+    assert heard.gaps == {5128: pytest.approx(0.512, abs=0.02)}
+
+
+@pytest.mark.parametrize("burst_s", [0.08, 0.1, 0.125])
+def test_chunks_of_a_tenth_of_a_second_are_no_bursts(burst_s):
+    assert not any(timing.is_bursty for timing in hear(burst_s, "amplifier", jitter_s=0.01).timings)
 
 
 def test_a_counter_too_large_for_the_streams_numbers_is_given_up():

@@ -45,7 +45,7 @@ def test_a_game_runs_on_bursts_and_waits_for_a_dead_reference_from_format_2_on(
         for words in ("Start session", "Continue"):
             therapist.click(words)
         therapist.connect(stream.name)
-        therapist.read("bursts, 0.5 s apart, so feedback comes up to that much later")
+        therapist.read("bursts, so feedback is up to 0.5 s late")
         therapist.click("Continue")
         therapist.do_step()
         therapist.click("Continue")

@@ -1,12 +1,17 @@
+from types import SimpleNamespace
+
 import pytest
 from serial.tools import list_ports
 
 from tests.support.dongle import usb_port
 from workstation.acquisition.boards.choice import BoardChoice
 from workstation.acquisition.boards.table import standard_cap
+from workstation.acquisition.source import Origin, SourceInfo
 from workstation.clinic.sessions import amplifiers
+from workstation.clinic.sessions.amplifiers import kept_unscaled
 from workstation.clinic.sessions.devices import save_device
 from workstation.devices.setup import DeviceKind, DeviceSetup, DeviceType
+from workstation.dsp.layout import Layout
 from workstation.errors import Refusal
 from workstation.store.records import ClinicDevice
 
@@ -65,3 +70,16 @@ def test_a_typed_port_is_offered_again_until_a_device_has_it(clinic, plugged):
     assert at_hand(clinic) == [("cyton", "COM9")]
     add_robot(clinic, "COM9")
     assert at_hand(clinic) == []
+
+
+def test_a_patient_recorded_without_a_streams_factor_keeps_that_scale():
+    def recorded(name, **how):
+        source = SourceInfo(name, Origin.AMPLIFIER, Layout(250, ()), **how)
+        return SimpleNamespace(runs=[SimpleNamespace(source=source), SimpleNamespace(source=None)])
+
+    records = [
+        recorded("Passed over"),
+        recorded("Made up for", correction="scaled by 0.1, referred to M1"),
+        recorded("Applied", scaling_factor=0.1),
+    ]
+    assert kept_unscaled(records) == {"Passed over"}

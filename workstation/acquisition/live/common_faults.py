@@ -16,11 +16,13 @@ _LARGE_UV, _HUGE_UV = 100.0, 500.0
 _RISE = 8.0
 _HUM, _HUGE_HUM = 5.0, 100.0
 """Mains hum, as a multiple of the EEG's own amplitude. Low-cost amplifiers work with 20 times."""
-_ALIKE_IF_LARGE, _ALIKE, _IDENTICAL = 0.1, 0.02, 0.002
+_ALIKE_IF_LARGE, _ALIKE, _IDENTICAL = 0.1, 0.03, 0.002
 """The share of an electrode's signal that is its own, and not common to all."""
 _ALIKE_S = 1.0
 """An artefact at the reference makes all electrodes alike too, but for less long."""
 _CHECK = "Check the reference and the ground."
+SWAMPED = f"Most electrodes are swamped by noise. {_CHECK}"
+"""The one fault that a wrong unit can cause too."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class CommonFaultWatch:
 
     They go flat, carry one and the same signal, or are swamped by noise or mains hum. A clinic's
     steady hum is no fault, and neither are inputs that were never used, so much goes by the change
-    from the last ten seconds. `fault` says in a sentence what is wrong, until a second after it.
+    from the last ten sound seconds. `fault` says in a sentence what is wrong, until a second after.
     """
 
     def __init__(self, layout: Layout, reference: str = "") -> None:
@@ -67,23 +69,28 @@ class CommonFaultWatch:
         self._parts: list[Floats] = []
         self._new, self._sound_s, self._alike_s = 0, 0.0, 0.0
         self._usual: deque[tuple[_Sizes, float]] = deque()
-        self.is_in_run = False
-        """During a run a fault never comes to be taken for the usual state."""
+        self._excused_s = 0.0
         self.fault = ""
+
+    def excuse(self, seconds: float) -> None:
+        """Expect a device's artefact in the next `seconds` of EEG, when only flatness counts."""
+        self._excused_s = seconds + _WINDOW_S
 
     def add(self, data: Floats) -> None:
         """Take the next samples of all channels, (channels, samples)."""
         if not self._eeg_count:
             return
-        self._parts.append(data[self._rows])
-        self._new += data.shape[1]
-        if self._new < _EVERY_S * self._rate_hz:
-            return
-        width = round(_WINDOW_S * self._rate_hz)
-        window, passed_s = np.hstack(self._parts)[:, -width:], self._new / self._rate_hz
-        self._parts, self._new = [window], 0
-        if window.shape[1] < width:
-            return
+        step, width = round(_EVERY_S * self._rate_hz), round(_WINDOW_S * self._rate_hz)
+        for start in range(0, data.shape[1], step):  # all of a burst is looked at
+            self._parts.append(data[self._rows, start : start + step])
+            self._new += self._parts[-1].shape[1]
+            if self._new >= step:
+                window = np.hstack(self._parts)[:, -width:]
+                if window.shape[1] == width:
+                    self._look_at(window, self._new / self._rate_hz)
+                self._parts, self._new = [window], 0
+
+    def _look_at(self, window: Floats, passed_s: float) -> None:
         sizes = _sizes(window[: self._eeg_count], self._rate_hz)
         most = _ALIKE_IF_LARGE if sizes.eeg_uv > _LARGE_UV else _ALIKE
         self._alike_s = self._alike_s + passed_s if sizes.own_uv < most * sizes.eeg_uv else 0.0
@@ -95,7 +102,8 @@ class CommonFaultWatch:
         )
         self._sound_s = 0.0 if fault else self._sound_s + passed_s
         self.fault = fault or (self.fault if self._sound_s < _SETTLE_S else "")
-        if not (self.is_in_run and self.fault):
+        self._excused_s -= passed_s
+        if not self.fault and self._excused_s < 0:
             self._usual.append((sizes, passed_s))
             if sum(span_s for _, span_s in self._usual) > _USUAL_S:
                 self._usual.popleft()
@@ -107,10 +115,12 @@ class CommonFaultWatch:
         usual_uv, usual_hum_uv = np.median([(s.eeg_uv, s.hum_uv) for s in before], axis=0)
         if (in_use & ~now.moving).sum() > in_use.sum() / 2:
             return f"Most electrodes have gone flat or out of range. {_CHECK}"
+        if self._excused_s > 0:
+            return ""
         if self._alike_s > _ALIKE_S or now.own_uv < _IDENTICAL * now.eeg_uv:
             return f"All electrodes carry the same signal. {_CHECK}"
         if now.eeg_uv > min(max(_RISE * usual_uv, _LARGE_UV), _HUGE_UV):
-            return f"Most electrodes are swamped by noise. {_CHECK}"
+            return SWAMPED
         has_risen = now.hum_uv > max(_RISE * usual_hum_uv, _HUM * now.eeg_uv)
         if now.hum_uv > _LARGE_UV and (has_risen or now.hum_uv > _HUGE_HUM * now.eeg_uv):
             return f"Most electrodes are swamped by mains hum. {_CHECK}"

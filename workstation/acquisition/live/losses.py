@@ -13,7 +13,7 @@ _EXACT_S, _DRIFT = 5e-6, 0.002
 """Stamps from the amplifier's own clock keep this close to whole periods. A computer's do not."""
 _REGULAR_AFTER_S = 2.0
 _UNCOUNTED_S = 0.75
-"""Beside a counter, a lasting jump must be this long: it is a whole cycle, or a pause."""
+"""Between bursts whose counter is unbroken, only so long a jump is a whole cycle or a pause."""
 _ROUNDED_CYCLE_S = 2.5
 _CATCH_UP_S, _PROGRESS_S = 0.15, 0.05
 
@@ -81,7 +81,8 @@ class LossFinder:
         self._is_counted = missing is not None
         lost_s = self._lost_by_stamps(jumps_s)
         if missing is not None:
-            lost_s = np.where(missing == UNKNOWN, np.nan, missing * self._period_s)
+            counted_s = np.where(missing == UNKNOWN, np.nan, missing * self._period_s)
+            lost_s = np.maximum(lost_s, counted_s)
         # A chunk that is dated back from its arrival may begin before the last one ended.
         reach_s = max(min(timing.burst_s, LONGEST_BURST_S), len(stamps) * self._period_s)
         behind_s = 0.0 if self._held is None else max(float(self._held.jumps_s.sum()), 0.0)
@@ -114,6 +115,9 @@ class LossFinder:
         least_s, stop = self._least_s(timing), len(held)
         kept = round(timing.late_after_s / self._period_s)
         for at in np.flatnonzero(held.jumps_s > least_s).tolist():
+            jump_s = held.jumps_s[at : at + 1]
+            if jump_s < LONG_JUMP_S and off_grid_s(jump_s, self._period_s) > GRID * self._period_s:
+                continue  # a sender that was held up: a short loss is of whole samples
             before_s = np.concatenate([self._recent_s, held.jumps_s[:at]])[-kept:]
             # How much later than the promptest of the samples before it each later one is stamped.
             behind_s = np.cumsum(held.jumps_s[at:]) + np.cumsum(before_s[::-1]).max(initial=0)
@@ -130,9 +134,9 @@ class LossFinder:
 
     def _least_s(self, timing: Timing) -> float:
         """The shortest lasting jump that proves a loss."""
-        if self._is_counted:
-            return _UNCOUNTED_S
-        is_regular = self._regular_s > _REGULAR_AFTER_S and not timing.is_bursty
+        if timing.is_bursty:
+            return _UNCOUNTED_S if self._is_counted else LONG_JUMP_S
+        is_regular = self._regular_s > _REGULAR_AFTER_S and not self._is_counted
         return FEWEST_LOST * self._period_s if is_regular else LONG_JUMP_S
 
     def _mark(self, held: Samples, at: int, lasting_s: float) -> None:

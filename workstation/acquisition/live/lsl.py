@@ -1,5 +1,6 @@
 """An amplifier's Lab Streaming Layer stream as a source."""
 
+import math
 import time
 from collections import deque
 from dataclasses import dataclass, replace
@@ -96,6 +97,15 @@ class _Connection:
     scale: Floats
 
 
+@dataclass
+class _LeftStream:
+    """A stream that was left for a successor because it stayed silent, though still connected."""
+
+    connection: _Connection
+    heard_s: float = -math.inf
+    sending_since_s: float = -math.inf
+
+
 class LslSource:
     """A `Source` that reads one LSL stream, and publishes the cues as a marker stream.
 
@@ -106,8 +116,7 @@ class LslSource:
         self._choice = choice
         self._finder: StreamFinder | None = StreamFinder()
         self._twins: set[str] = set()
-        self._left: list[_Connection] = []
-        """Streams that were left because they stayed silent, though still connected."""
+        self._left: list[_LeftStream] = []
         self._pulled: deque[Chunk] = deque()
         try:
             limits.check_signal(choice.channel_count, choice.rate_hz)
@@ -136,7 +145,7 @@ class LslSource:
     def _alike(self) -> dict[str, Any]:
         """Find the visible streams that look like the chosen one and were not left, by `uid`."""
         found = self._finder.found() if self._finder else {}
-        amplifier, left = self._choice.amplifier, {each.uid for each in self._left}
+        amplifier, left = self._choice.amplifier, {each.connection.uid for each in self._left}
         return {
             c.uid: s for c, s in found.items() if c.amplifier == amplifier and c.uid not in left
         }
@@ -149,11 +158,13 @@ class LslSource:
 
     def read(self, timeout_s: float, wanted: int = 1) -> Chunk | None:
         if not self._pulled:
-            self._go_back()
+            is_in_doubt = self._hear_those_left()
             data, stamps = self._pull(timeout_s, wanted)
             for chunk in self._reception.take(data, stamps, lsl().local_clock()):
                 timing = replace(chunk.timing, twins=len(self._twins))
-                self._pulled.append(replace(chunk, data=chunk.data * self._scale, timing=timing))
+                late_s = math.inf if is_in_doubt else chunk.late_s  # so that it decides nothing
+                scaled = chunk.data * self._scale
+                self._pulled.append(replace(chunk, data=scaled, late_s=late_s, timing=timing))
             if self._connection is None or time.monotonic() - self._heard_s > _SILENT_S:
                 self._look_for_return()
         return self._pulled.popleft() if self._pulled else None
@@ -192,19 +203,28 @@ class LslSource:
         opened = _open(alike[new.pop()], _RECONNECT_S)
         self._retry_s = time.monotonic() + _SEARCH_S
         if opened and opened.info == self.info:
-            self._left += [silent] if silent else []
+            self._left += [_LeftStream(silent)] if silent else []
             self._use(opened)
             self._reception.restart()
 
-    def _go_back(self) -> None:
-        """Return to a stream that was left and sends again: its successor was a twin."""
-        for number, connection in enumerate(self._left):
-            if connection.inlet.samples_available():
-                del self._left[number:]
-                self._twins.add(self._uid)
-                self._use(connection)
-                self._reception.restart()
-                return
+    def _hear_those_left(self) -> bool:
+        """Return whether a stream that was left is sending again, and go back to one that lasts.
+
+        Its successor was then another amplifier. What it had queued is old, and is dropped.
+        """
+        now_s = time.monotonic()
+        for number, left in enumerate(self._left):
+            if left.connection.inlet.flush():
+                if now_s - left.heard_s > _SILENT_S:
+                    left.sending_since_s = now_s
+                left.heard_s = now_s
+                if now_s - left.sending_since_s > _SILENT_S:
+                    del self._left[number:]
+                    self._twins.add(self._uid)
+                    self._use(left.connection)
+                    self._reception.restart()
+                    break
+        return any(now_s - left.heard_s < _SILENT_S for left in self._left)
 
     def announce(self, cue: Cue) -> None:
         self._cues.push_sample([cue.value])

@@ -48,7 +48,8 @@ class DeliveryRhythm:
         waits_s, total = waits_s[1:], np.cumsum(samples)
         last = np.searchsorted(times_s, times_s[1:] + _ARRIVING * waits_s, side="right") - 1
         brought_s = (total[last] - total[:-1]) / self._rate_hz
-        waits_s = np.sort(waits_s[brought_s > waits_s / 2])
+        # What came is the better measure where it is less: waits are rounded up to the next read.
+        waits_s = np.sort(np.minimum(waits_s, brought_s)[brought_s > waits_s / 2])
         if waits_s.size:
             weights = np.cumsum(np.minimum(waits_s, LONGEST_BURST_S))
             self.burst_s = float(waits_s[np.searchsorted(weights, weights[-1] / 2)])

@@ -11,7 +11,12 @@ from workstation.app.context import Context
 from workstation.app.wizard.failover import Failover
 from workstation.clinic.bci.motor_runs import start_motor_run
 from workstation.clinic.sessions import conduct
-from workstation.clinic.sessions.amplifiers import AmplifierChoice, save_map, saved_map
+from workstation.clinic.sessions.amplifiers import (
+    AmplifierChoice,
+    kept_unscaled,
+    save_map,
+    saved_map,
+)
 from workstation.clinic.sessions.devices import stop_orphaned
 from workstation.clinic.sessions.history import SessionRecord, history, session_record
 from workstation.clinic.sessions.pending_run import PendingRun, PreparedRun
@@ -126,7 +131,8 @@ class SessionController(QObject):
         """
         self._choice, self.source = choice, None
         saved = saved_map(self.clinic, choice) if isinstance(choice, AmplifierChoice) else None
-        self.engine.send(messages.Connect(choice, saved))
+        unscaled = kept_unscaled(history(self.clinic, self.patient))
+        self.engine.send(messages.Connect(choice, saved, unscaled))
 
     def remap(self, channel_map: ChannelMap) -> None:
         """Apply a channel map, kept for good for an amplifier and otherwise for this session."""

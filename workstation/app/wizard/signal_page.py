@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from workstation.acquisition.channel_map import as_declared, is_plausible, size_words
+from workstation.acquisition.caps import UNNAMED
+from workstation.acquisition.channel_map import as_declared
+from workstation.acquisition.live.common_faults import SWAMPED
 from workstation.acquisition.source import Origin, Timing
 from workstation.app.widgets.channel_dialog import ChannelDialog
 from workstation.app.widgets.parts import button, card, label, row, scrolling, set_role
@@ -11,16 +13,20 @@ from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.head_map import SIGNS, HeadMap, quality_summary
 from workstation.app.wizard.page import WizardPage
 from workstation.app.wizard.traces import SPACING_UV, Traces
-from workstation.clinic.sessions.delays import delay_note, delay_warning
-from workstation.dsp.levels import typical_amplitude
+from workstation.clinic.sessions.delays import delay_warning, short_delay_note
+from workstation.clinic.sessions.signal_check import channel_doubts
 from workstation.dsp.quality import ElectrodeQuality, Grade
 from workstation.engine.process.messages import SignalState
 from workstation.reports.text.stream_wording import stream_faults, stream_remarks
 from workstation.reports.text.wording import counted
 
-SIGNAL_LOST = "No EEG is arriving. Check the amplifier, its battery and its software."
+SIGNAL_LOST = "No EEG is arriving. Check the amplifier, its battery, and its dongle or software."
 _HINT = (
     f"Traces lie {SPACING_UV:g} µV apart. Ask the patient to blink: the front traces should jump."
+)
+_COMMON_FAULT = (
+    "Reseat the reference and the ground first. If they are sound and the traces look like EEG, go "
+    "back and connect the amplifier again."
 )
 _SPECTRUM = (
     "This stream looks like a spectrum, not like EEG. Go back and choose the amplifier's stream "
@@ -69,23 +75,6 @@ class SignalPage(WizardPage):
         levels = [replace(level, amplitude=level.amplitude / factor) for level, factor in pairs]
         ChannelDialog(self, connection.declared, present, levels, self.controller.remap).open()
 
-    def _doubts(self, signal: SignalState | None) -> list[str]:
-        """The signs of a wrong scale or wrong channel names, which a channel map might mend."""
-        source, connection = self.controller.source, self.controller.connection
-        if source is None or connection is None or signal is None or not signal.levels:
-            return []
-        layout, doubts = source.layout, []
-        size_uv = typical_amplitude(signal.levels[row] for row in layout.rows(layout.eeg))
-        if size_uv is not None and not is_plausible(size_uv):
-            doubts.append(f"The signal measures {size_words(size_uv)}, which is unlike EEG.")
-        unplaced = [name for name in layout.eeg if name not in self.controller.positions]
-        if unplaced and connection.channel_map is None:
-            listed = ", ".join(unplaced[:4]) + (" and more" if len(unplaced) > 4 else "")
-            doubts.append(f"These are taken for EEG, but name no electrode: {listed}.")
-        if not layout.eeg:
-            doubts.append("No channel is known to be EEG.")
-        return doubts
-
     def _refresh(self) -> None:
         if self.isVisible():
             self._show(self.controller.signal)
@@ -94,12 +83,15 @@ class SignalPage(WizardPage):
         controller, quality = self.controller, signal.quality if signal else ()
         self.head.show_quality(controller.positions, quality)
         self.summary.setText(quality_summary(quality))
-        self.advice.setText(_advice(quality))
+        fault = signal.common_fault if signal else ""
+        self.advice.setText(_COMMON_FAULT if fault else _advice(quality))
         bad = controller.bad_electrodes
         without = ", ".join(bad) if len(bad) <= 3 else counted(len(bad), "electrode")
         leaves_out = bad and controller.has_signal
         self.forward.setText(f"Continue without {without}" if leaves_out else "Continue")
-        source, connection, doubts = controller.source, controller.connection, self._doubts(signal)
+        source, connection = controller.source, controller.connection
+        levels = signal.levels if signal and source else ()
+        doubts = channel_doubts(connection, levels, fault) if connection else []
         is_live = source is not None and source.origin is Origin.AMPLIFIER
         must_map = bool(doubts and is_live and connection and connection.channel_map is None)
         is_ready = controller.has_signal and not must_map
@@ -116,15 +108,16 @@ class SignalPage(WizardPage):
         remarks = stream_remarks(timing, source.layout.rate_hz)
         self._scale.setText(" ".join([f"{', '.join(facts)}.", *remarks, _HINT]))
         warnings = [*doubts, "Check “Channels and scale…”."] if doubts else []
-        warnings += [*stream_faults(timing), *(connection.warnings if connection else ())]
-        if signal and signal.common_fault and not doubts:
-            warnings.append(signal.common_fault)
-        if is_live and controller.clinic.settings.is_practice:
-            warnings.append("This is the practice folder: do not record a real patient here.")
+        if fault and not (doubts and fault == SWAMPED):
+            warnings.insert(0, fault)
+        warnings += stream_faults(timing)
+        warnings += [each for each in connection.warnings if each != UNNAMED] if connection else []
         if signal and (signal.lost or (signal.is_spectrum and must_map)):
             self.notice.say(SIGNAL_LOST if signal.lost else _SPECTRUM)
             return
         steps = [controller.protocol.steps[key] for key in controller.planned.plan.steps]
-        too_long = next(filter(None, (delay_warning(step, timing) for step in steps)), "")
-        words = " ".join(filter(None, [*warnings, too_long or delay_note(timing)]))
-        self.notice.say(words, "warning" if warnings or too_long else "info")
+        warnings += [*filter(None, (delay_warning(step, timing) for step in steps))][:1]
+        note = "" if warnings else short_delay_note(timing)
+        if is_live and controller.clinic.settings.is_practice:
+            warnings.append("This is the practice folder: do not record a real patient here.")
+        self.notice.say(" ".join([*warnings, note]).strip(), "warning" if warnings else "info")

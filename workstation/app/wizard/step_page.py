@@ -49,6 +49,7 @@ _STALE = (
     "lasts, stop the step, go back to Source and connect the amplifier again."
 )
 _HELD = " The step waits, and any device is stopped."
+_NOT_HELD = " This protocol does not wait for that: press Pause."
 _DEVICE_WAKES = "Connecting to the device…"
 _DEVICE_RESTS = (
     "The device needs its pause between two movements. The trial is then given again by itself."
@@ -299,11 +300,13 @@ class StepPage(WizardPage):
         if signal and signal.timing.burst_s > signal.timing.late_after_s:
             return too_long, "error"
         if signal and signal.common_fault and not signal.stale:
-            is_held = self._is_waiting and self._is_recording
-            return signal.common_fault + (_HELD if is_held else ""), "error"
+            follows = _HELD if controller.protocol.enforces_safeguards else _NOT_HELD
+            return signal.common_fault + (
+                follows if self.state is StepState.RUNNING else ""
+            ), "error"
         if (signal and signal.stale) or (self._is_waiting and self._is_recording):
             return _STALE, "error"
-        if signal and signal.quality and not controller.has_signal:
+        if signal and signal.quality and not (controller.has_signal or self._is_recording):
             return "No electrode has a usable signal. Check the ground and the reference.", "error"
         if screen and not screen.is_open:
             return "The patient's screen was closed. Open it again to go on.", "error"

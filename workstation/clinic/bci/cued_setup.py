@@ -1,5 +1,6 @@
 """Before a cued run: which model on which electrodes, and whether it can be trusted."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -8,7 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from workstation.acquisition.source import Origin
+from workstation.acquisition.source import Origin, SourceInfo
 from workstation.clinic.bci.calibrations import (
     StoredCalibration,
     calibrations,
@@ -184,6 +185,18 @@ def _no_calibration(pending: PendingRun) -> Refusal:
     )
 
 
+def _scale_warnings(source: SourceInfo, calibration_runs: Sequence[Run]) -> list[str]:
+    then = next((run.source for run in calibration_runs if run.source), None)
+    if not (then and then.name == source.name and then.scaling_factor and source.scaling_factor):
+        return []
+    if math.isclose(then.scaling_factor, source.scaling_factor, rel_tol=0.01):
+        return []
+    return [
+        "The amplifier's numbers are scaled otherwise than in the calibration, so the model may "
+        "take rest for an attempt. Check “Channels and scale…”, or calibrate again."
+    ]
+
+
 def prepare_feedback(
     clinic: Clinic,
     pending: PendingRun,
@@ -211,6 +224,7 @@ def prepare_feedback(
     if first or later:
         model, known = model_of(clinic, pending.patient.id, first, later, parameters)
     warnings = pending_run.hand_warnings(pending.patient, hand) if step.decides_one_hand else []
+    warnings += _scale_warnings(pending.source, first)
     sitting = _todays_sitting(clinic, pending, [*first, *later])
     if Trait.THERAPY in step.traits and len(own := known[known.sittings == sitting]):
         # An electrode that was mended since the evaluation has not been set to the day.

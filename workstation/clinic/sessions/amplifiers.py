@@ -1,18 +1,20 @@
 """What the clinic knows of its amplifiers: their channel maps, their ports, and the last used."""
 
 import json
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import astuple, replace
 
 from workstation.acquisition.boards import ports
 from workstation.acquisition.boards.choice import BoardChoice
 from workstation.acquisition.boards.table import BOARDS
-from workstation.acquisition.channel_map import ChannelMap, validated_map
+from workstation.acquisition.channel_map import SCALED_BY, ChannelMap, validated_map
 from workstation.acquisition.live.lsl import StreamChoice
 from workstation.acquisition.source import SourceChoice
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.folder import Clinic
 from workstation.clinic.sessions.devices import clinic_devices
+from workstation.clinic.sessions.history import SessionRecord
 from workstation.devices.setup import DeviceKind
 from workstation.errors import InvalidField
 from workstation.store.records import Amplifier
@@ -36,6 +38,20 @@ def save_map(clinic: Clinic, choice: AmplifierChoice, channel_map: ChannelMap) -
     known = clinic.store.first(Amplifier, identity=choice.amplifier)
     clinic.save(replace(made, id=known.id) if known else made)
     return made.channel_map
+
+
+def kept_unscaled(records: Sequence[SessionRecord]) -> frozenset[str]:
+    """The streams, by name, that release 0.1.0 recorded for a patient with no factor at all.
+
+    It passed over their `scaling_factor`. The patient's models know the numbers as they were, and
+    with a smaller signal one could take rest for an attempt, so that scale is kept.
+    """
+    sources = (run.source for record in records for run in record.runs if run.source)
+    return frozenset(
+        source.name
+        for source in sources
+        if source.scaling_factor is None and SCALED_BY not in source.correction
+    )
 
 
 def remembered_as(choice: SourceChoice) -> str:

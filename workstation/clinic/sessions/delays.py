@@ -23,6 +23,17 @@ def delay_note(timing: Timing) -> str:
     )
 
 
+def short_delay_note(timing: Timing) -> str:
+    """The note as each session's signal check gives it, which leaves the remedy to a rehearsal."""
+    if not timing.is_bursty:
+        return ""
+    return (
+        f"The EEG arrives in bursts, so feedback is up to {timing.burst_s:.1f} s late, and a "
+        f"device stops up to {timing.late_after_s:.1f} s after the EEG fails. "
+        "“Rehearse a session…” under Settings says how to shorten that."
+    )
+
+
 def delay_warning(step: Step, timing: Timing) -> str:
     """Say why a stream's bursts are too far apart for a step; nothing if they are not."""
     if timing.burst_s > timing.late_after_s:
@@ -31,8 +42,11 @@ def delay_warning(step: Step, timing: Timing) -> str:
             f"every step would keep waiting. {_SHORTEN}"
         )
     if timing.is_bursty and Trait.INTENTION in step.traits:
+        harm = "a device would miss the moment of intent"
+        if Trait.CALIBRATION in step.traits:
+            harm = f"onsets marked by key would be up to that much early, and in therapy {harm}"
         return (
-            f"{_bursts(timing)}. That delay is too long for “{step.title}”: a device would miss "
-            f"the moment of intent. It should be {STEADY_S:g} s or less. {_SHORTEN}"
+            f"{_bursts(timing)}. That delay is too long for “{step.title}”: {harm}. It should be "
+            f"{STEADY_S:g} s or less. {_SHORTEN}"
         )
     return ""

@@ -11,7 +11,7 @@ from multiprocessing.connection import Connection
 import scipy
 from threadpoolctl import threadpool_limits
 
-from workstation.acquisition.channel_map import ChannelMap, MappedSource, as_declared
+from workstation.acquisition.channel_map import ChannelMap, MappedSource, as_declared, map_in_force
 from workstation.acquisition.live.lsl import StreamFinder
 from workstation.acquisition.replay import ReplaySource
 from workstation.acquisition.source import Cue, Source
@@ -168,9 +168,8 @@ class Engine:
             source.close()
             self._app.send(messages.NotConnected(str(refusal)))
             return
-        saved, self._finder = command.channel_map, None
-        fits = saved is not None and saved.fits(source.info.layout)
-        self._use_source(source, saved.for_source(source.info) if saved and fits else None)
+        self._finder, is_kept_unscaled = None, source.info.name in command.kept_unscaled
+        self._use_source(source, map_in_force(source.info, command.channel_map, is_kept_unscaled))
 
     def _use_source(self, source: Source, channel_map: ChannelMap | None) -> None:
         declared = source.info.layout

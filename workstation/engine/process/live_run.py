@@ -4,7 +4,6 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 
-from workstation.acquisition.live.common_faults import CommonFaultWatch
 from workstation.acquisition.recorder import Recorder
 from workstation.acquisition.source import Chunk, Cue, Source
 from workstation.devices.guard import DeviceGuard
@@ -30,7 +29,7 @@ class LiveRun:
 
     def __init__(self, start: StartRun, source: Source, guard: DeviceGuard | None) -> None:
         self._source, self._holds_for_faults = source, start.enforces_safeguards
-        self._faults: CommonFaultWatch | None = None
+        self._guard = guard
         self._recorder = Recorder(start.folder, source.info.layout)
         self._output = DeviceOutput(FolderSink(self._recorder, self._on_cue), start.spec, guard)
         self._unshown: dict[int, tuple[int, float]] = {}
@@ -67,8 +66,8 @@ class LiveRun:
         Stale samples are recorded, but the run stands still through them. So it does while the
         reference or the ground is dead.
         """
-        self._faults = monitor.common_faults
-        self._faults.is_in_run = True
+        if self._guard and self._guard.pulse_s:  # or a stimulator would cut its own pulse short
+            monitor.common_faults.excuse(monitor.timing.late_after_s)
         if chunk:
             self.arrived_s = time.perf_counter()
             self.latency_meter.add_delivery(chunk.timing.burst_s)
@@ -76,7 +75,7 @@ class LiveRun:
         was_stale = monitor.is_stale and self.run.logic.acts_on_patient
         if chunk and monitor.add(chunk):
             chunk = replace(chunk, after_gap=True)
-        is_spoilt = self._holds_for_faults and bool(self._faults.fault)
+        is_spoilt = self._holds_for_faults and bool(monitor.common_faults.fault)
         must_wait = was_stale or monitor.is_stale or is_spoilt
         self.run.act(Action.SIGNAL_LOST if must_wait else Action.SIGNAL_BACK)
         if chunk:
@@ -102,8 +101,6 @@ class LiveRun:
 
     def close(self, ending: Ending) -> None:
         """End the run and close its recording; raise `OSError` if that may not be saved."""
-        if self._faults:
-            self._faults.is_in_run = False
         # If the last entry cannot be written, the run reads as interrupted, which it then was.
         with suppress(OSError):
             self.run.end(ending)

@@ -31,6 +31,8 @@ class Connect:
 
     choice: SourceChoice
     channel_map: ChannelMap | None = None
+    kept_unscaled: frozenset[str] = frozenset()
+    """The streams, by name, whose `scaling_factor` is not to be applied for this patient."""
 
 
 @dataclass(frozen=True)

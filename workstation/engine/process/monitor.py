@@ -68,7 +68,12 @@ class SignalMonitor:
     @property
     def is_stale(self) -> bool:
         """Whether samples come late, or stand still, or do not come at all."""
-        return self._is_late or time.perf_counter() - self._changed_s > self.timing.late_after_s
+        is_still = self._still > LATE_S * self._layout.rate_hz
+        return (
+            self._is_late
+            or is_still
+            or time.perf_counter() - self._changed_s > self.timing.late_after_s
+        )
 
     def add(self, chunk: Chunk) -> bool:
         """Take a chunk; return whether new EEG is back after the stream had repeated itself."""

@@ -90,14 +90,14 @@ def timing_section(progress: PatientProgress) -> Iterator[Flowable]:
                 ]
             )
     if rows:
-        header = ["Session", "Delivery", "Screen, median", "Screen, 99%", "Device, longest"]
+        header = ["Session", "Bursts", "Screen, median", "Screen, 99%", "Device, longest"]
         header.append("Dropped frames")
         yield text("Delay of the feedback", HEADING)
         yield table(header, rows, [23, 11, 17, 15, 17, 17])
         yield text(
-            "In each session's slowest run. EEG waits for its delivery for up to the time given; "
-            "the other delays count from its arrival. The amplifier, the method's window and the "
-            "monitor add their own.",
+            "In each session's slowest run. Bursts: the time between the amplifier's deliveries, "
+            "which adds up to that much to the other delays. They count from the EEG's arrival, "
+            "and leave out the method's window and the monitor's lag.",
             SMALL,
         )
 

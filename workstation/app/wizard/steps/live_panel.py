@@ -93,4 +93,4 @@ class LivePanel(QWidget):
         self._head.show_quality(self._controller.positions, quality)
         self._summary.setText("No signal" if signal.lost else quality_summary(quality))
         poor = [f"{SIGNS[q.grade]} {q.reason}. {q.remedy}" for q in quality if q.fault]
-        self._faults.setText("\n".join(poor[:_NAMED_FAULTS]))
+        self._faults.setText("" if signal.common_fault else "\n".join(poor[:_NAMED_FAULTS]))
