@@ -142,6 +142,19 @@ def test_openbcis_markers_are_found_in_versions_that_give_them_no_heading(tmp_pa
         assert events_of(read(lines, tmp_path)) == headsets.EVENTS
 
 
+def test_a_table_from_the_card_converter_is_known_though_it_shortens_the_makers_name(tmp_path):
+    above = ["%OBCI SD Convert - 2026-01-05_10-00-00", "%", "%Sample Rate = 250.0 Hz"]
+    recording = read([*above, *headsets.openbci_card()[3:]], tmp_path)
+    assert (recording.layout.rate_hz, recording.warnings) == (250, ())
+    np.testing.assert_allclose(recording.data[recording.layout.rows(recording.layout.eeg)], EEG[:8])
+
+
+def test_a_column_of_markers_may_say_whose_they_are(tmp_path):
+    above = ["Sample rate = 250 Hz", "C3 (uV),C4 (uV),Software Marker"]
+    recording = read([*above, *headsets.rows(*EEG[:2], headsets.marks())], tmp_path)
+    assert events_of(recording) == headsets.EVENTS
+
+
 def test_a_cytons_first_row_of_zeros_is_no_step_of_its_whole_offset(tmp_path):
     sent = (EEG[:8] - 40_000) * (ROWS > 0)
     lines = [*headsets.openbci_card()[:3], *headsets.rows(ROWS % 256, *sent, 0, 0, 0)]

@@ -8,7 +8,7 @@ from workstation.acquisition.headsets.text_table import TextTable
 
 NUMBER = r"(\d+(?:[.,]\d+)?)"
 """A pattern for a stated number, with a decimal point or comma."""
-ANY_MARKER = r"(marker|event|label|class|annotation)s?[ _]?(\d*|id|code)"
+ANY_MARKER = r"((\w+[ _])?marker|event|label|class|annotation)s?[ _]?(\d*|id|code)"
 """The columns that people add to a table of any kind, for its events."""
 
 

@@ -27,7 +27,7 @@ def is_signal(column: Floats) -> bool:
 def openbci(table: TextTable) -> list[str] | None:
     """Name the columns of OpenBCI's GUI: a counter, the EEG, and whatever else the board sent."""
     width = len(table.numbers)
-    if not table.stated(r"(%\s*OpenBCI|OpenBCI Raw|EXG Channel \d)") and not (
+    if not table.stated(r"(%\s*O(?:pen)?BCI|OpenBCI Raw|EXG Channel \d)") and not (
         table.stated("(OpenBCI)") and table.stated(r"(Sample Rate\s*=)")
     ):
         return None
