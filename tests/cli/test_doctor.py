@@ -19,6 +19,15 @@ def test_the_doctor_times_this_computer_and_gives_a_remedy_for_what_it_lacks(
     assert not (tmp_path / "new").exists()
 
 
+@pytest.mark.slow
+def test_a_missing_lsl_configuration_is_named_and_spoils_no_other_check(tmp_path, monkeypatch):
+    monkeypatch.setenv("LSLAPICFG", str(tmp_path / "absent.cfg"))
+    streams, decisions, *others = doctor.run_checks(tmp_path)
+    assert streams.fitness is doctor.Fitness.UNFIT and "absent.cfg" in streams.found
+    assert "firewall" not in streams.remedy and " ms" in decisions.found
+    assert "The game" in [check.name for check in others]
+
+
 def test_a_slow_computer_and_a_damaged_folder_are_unfit(clinic, tmp_path, monkeypatch):
     findings = SystemFindings(
         2, True, (1920, 1080), frame_s=0.005, lsl_delay_s=0.001, decision_s=0.002

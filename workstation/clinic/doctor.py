@@ -14,6 +14,7 @@ from workstation.errors import Refusal
 _FRAME_S, _DECISION_S = 1 / 60, 0.02
 _ROOMY_GB, _LEAST_GB = 10.0, 1.0
 SPEED_UP = "Close other programs, plug the computer in, and choose its fastest power plan."
+CHECK_COMPUTER = "Choose “Check this computer” under Settings, or run `workstation doctor`."
 
 
 class Fitness(StrEnum):
@@ -46,6 +47,8 @@ def _streams(findings: SystemFindings) -> Check:
         return _graded(
             "Streams (liblsl)", found, findings.lsl_delay_s < _DECISION_S, True, SPEED_UP
         )
+    if findings.lsl_refusal:
+        return Check("Streams (liblsl)", Fitness.UNFIT, findings.lsl_refusal)
     return Check(
         "Streams (liblsl)",
         Fitness.UNFIT,
@@ -62,7 +65,8 @@ def screen_checks(monitors: int, has_sound: bool) -> Iterator[Check]:
     remedy = "Plug in a second one for the patient, and extend the desktop to it."
     remedy = remedy if monitors else "Run the program on a desktop, with its graphics driver."
     yield _graded("Display", found, monitors > 1, monitors > 0, remedy)
-    found = "It works." if has_sound else "No loudspeaker was found."
+    found = "An output was found; only you can tell whether it is heard."
+    found = found if has_sound else "No loudspeaker was found."
     remedy = "Plug one in. Without it, tell the patient when to open their eyes."
     yield _graded("Sound", found, has_sound, True, remedy)
 

@@ -13,6 +13,7 @@ from workstation.decoding.filter_bank import FilterBank
 from workstation.decoding.online import OnlineAdapter
 from workstation.decoding.trials import no_trials
 from workstation.engine.process.link import ChildProcess
+from workstation.errors import Refusal
 from workstation.lsl_library import lsl
 from workstation.parameters.decoding import DecodingParameters
 
@@ -35,6 +36,8 @@ class SystemFindings:
     lsl_delay_s: float | None = None
     decision_s: float | None = None
     lsl_problem: str = ""
+    lsl_refusal: str = ""
+    """Why LSL was not tried at all, with the remedy."""
 
 
 def _lsl_delay_s() -> float:
@@ -82,6 +85,8 @@ def _check_main(asker: Connection) -> None:
         findings.decision_s = _decision_s()
     try:
         findings.lsl_delay_s = _lsl_delay_s()
+    except Refusal as refusal:
+        findings.lsl_refusal = str(refusal)
     except (RuntimeError, OSError, ImportError) as error:
         findings.lsl_problem = str(error).strip().partition("\n")[0]
     asker.send(findings)  # in case the drivers of the screen take this process down
