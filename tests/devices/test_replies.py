@@ -121,7 +121,9 @@ def test_a_start_without_its_reply_is_stopped_noted_so_and_counted(connect, said
     guard.pulse(4.0, "trial")
     line.run(0.54)
     assert b"START 4000\nSTOP\n" in line.sent
-    assert "did not answer within 0.5 s" in guard.problem and not guard.pulse_s
+    assert "did not answer" in guard.problem and not guard.pulse_s
+    assert ("cable and power" in guard.problem) == (not said)
+    assert (f"it sent “{repr(said.strip())[2:-1]}”" in guard.problem) == bool(said)
     line.run(5.0)
     assert outcomes(guard)[:2] == [("trial", "unanswered"), ("no answer", "sent")]
     assert guard.has_lapsed and not guard.problem

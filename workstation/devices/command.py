@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 
+NO_ANSWER, IS_BACK = "no answer", "device is back"
+"""The reasons for the stops that are sent when a device ceases to answer, and when it returns."""
+
 
 class CommandResult(StrEnum):
     """What became of a command: sent, refused by a safety limit, failed, or left unanswered."""

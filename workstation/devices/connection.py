@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 
-from workstation.devices.command import Command, CommandResult
+from workstation.devices.command import IS_BACK, Command, CommandResult
 from workstation.devices.interface import Device
 from workstation.devices.replies import AwaitedReply, ReplyReader
 from workstation.devices.setup import DeviceSetup
@@ -174,17 +174,29 @@ class Connection:
 
     def _miss_reply(self) -> bool:
         setup, was_in_step = self._setup, self.is_in_step
+        heard = self.replies.sent_instead
         self.replies.give_up()
         if was_in_step:
             self.owes_stop = self.has_lapsed = True
             self._awake_s = self._clock() + WAKE_S  # it may be restarting
         if was_in_step or self._clock() >= self._awake_s + setup.reply_within_s:
-            advice = self._entry.if_silent.format(stream=setup.replies_from)
-            self.problem = (
-                f"{setup.name} did not answer within {setup.reply_within_s:g} s. {advice}"
-            )
+            self.problem = self._missed_words(heard)
         self._synchronising = self._synchronise(is_stop_sent=was_in_step)
         return was_in_step
+
+    def _missed_words(self, heard: str) -> str:
+        """Say that a reply was missed, and what to check. `heard` is what came in its place."""
+        setup = self._setup
+        if heard:
+            settings = (
+                "commands, replies and speed" if self._entry.is_port else "commands and replies"
+            )
+            return (
+                f"{setup.name} did not answer as it should: it sent “{heard}”. Check its "
+                f"{settings} under Settings."
+            )
+        advice = self._entry.if_silent.format(stream=setup.replies_from)
+        return f"{setup.name} did not answer within {setup.reply_within_s:g} s. {advice}"
 
     def _synchronise(self, is_stop_sent: bool) -> Iterator[None]:
         """Bring the device into step, and pay any owed stop. Each `yield` waits for the next turn.
@@ -201,14 +213,14 @@ class Connection:
             yield from self._await_silence()
             yield from self._probe()
         if self.owes_stop:
-            self.stop("device is back")
+            self.stop(IS_BACK)
             yield from self._await_replies()
 
     def _repeat_stop(self, is_stop_sent: bool) -> Iterator[None]:
         """Repeat the stop to a device that cannot say that it heard, until it must be awake."""
         may_be_deaf = self._entry.is_port or self._setup.answers
         if not is_stop_sent:
-            self.stop("device is back")
+            self.stop(IS_BACK)
         sent_s = self._clock()
         while may_be_deaf and sent_s < self._awake_s:
             while self._clock() < sent_s + _RETRY_S:

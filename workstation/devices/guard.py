@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from workstation.devices.command import Command, CommandResult
+from workstation.devices.command import NO_ANSWER, Command, CommandResult
 from workstation.devices.connection import WAKE_S, Connection
 from workstation.devices.setup import DeviceSetup
 from workstation.devices.table import DEVICES
@@ -65,11 +65,6 @@ class DeviceGuard:
     def reply_s(self) -> float | None:
         """The longest that a reply has taken; None if none has come."""
         return self._connection.replies.slowest_s
-
-    @property
-    def last_line(self) -> str:
-        """The end of what the device last sent, which may not be its reply."""
-        return self._connection.replies.last_line
 
     def count_from(self, pulses: int) -> None:
         """Take on a session's earlier pulses. The last may have ended just before this guard."""
@@ -139,7 +134,7 @@ class DeviceGuard:
             if self.pulse_s and self._clock() >= self._ends_s:
                 self.stop("end of pulse")
             if self._connection.tend():
-                self.stop("no answer")
+                self.stop(NO_ANSWER)
             elif self.pulse_s and self.problem:
                 self.stop("device error")
 

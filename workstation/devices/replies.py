@@ -53,9 +53,12 @@ class ReplyReader:
         return bool(self._awaited)
 
     @property
-    def last_line(self) -> str:
-        """The end of what the device last sent, with escapes for all but plain letters."""
-        lines = self._buffer.strip().splitlines()
+    def sent_instead(self) -> str:
+        """The last line that came in place of an awaited reply, escaped but for plain letters."""
+        missing = [reply.position for reply in self._awaited if reply.took_s is None]
+        lines = (
+            self._buffer[max(missing[0], self._unread) :].strip().splitlines() if missing else []
+        )
         return repr(lines[-1][-40:])[2:-1] if lines else ""
 
     def expect(

@@ -37,7 +37,7 @@ def test_a_new_lsl_device_has_the_expiry_and_a_saved_one_keeps_its_commands(
     form.replies.setCurrentText("As typed below")
     therapist.click("Save")
     therapist.read("Enter a reply or a heartbeat")
-    form.replies.setCurrentText("Reference sketch")
+    form.replies.setCurrentText("Arduino, with our sketch")
     therapist.type(form.lines["longest_pulse_s"], "6")
     therapist.read("refuses pulses of more than 4 s")
     therapist.type(form.lines["longest_pulse_s"], "4")

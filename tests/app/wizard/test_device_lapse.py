@@ -1,7 +1,9 @@
 """A board with the reference sketch, from its test to a run in which it misses a start."""
 
+import re
 import uuid
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
@@ -15,6 +17,7 @@ from workstation.app.wizard.step_page import StepState
 from workstation.clinic.data.verification import verify
 from workstation.clinic.sessions.devices import save_device
 from workstation.clinic.sessions.history import history
+from workstation.clinic.sessions.results import lapse_remark
 from workstation.devices.presets import as_reference
 from workstation.engine.core.journal import Commanded, read_run
 from workstation.engine.core.trial_entries import PulseWanted, Voided
@@ -63,7 +66,7 @@ def test_a_missed_start_pauses_the_run_until_the_therapist_has_read_why(open_app
         therapist.click("Start")
         therapist.read("Robot did not answer within 0.5 s")
         therapist.await_state(StepState.PAUSED)
-        therapist.read("not known whether it is on")
+        therapist.read("may still be on")
         assert not therapist.buttons("Resume")
         line.board = sketch
         therapist.read("It is back, and was told to stop")
@@ -72,12 +75,19 @@ def test_a_missed_start_pauses_the_run_until_the_therapist_has_read_why(open_app
         therapist.wait(lambda: sketch.pulses > 1)
         therapist.read("Resting")
         assert "did not answer" not in therapist.words()
+        line.board = lambda data, now_s: b""
+        therapist.read("may still be on")
         therapist.click("Stop")
         therapist.click("End step")
         therapist.await_state(StepState.RESULT)
+        therapist.wait(lambda: re.search("check that it is off|switch it off", therapist.words()))
 
     (run,) = history(therapist.clinic, patient)[0].runs
+    assert "Its last stop went unanswered: check that it is off." in run.remark
     log = read_run(therapist.clinic.store.run_folder(run.id))
+    first_back = next(e for e in log.all(Commanded) if e.command.reason == "device is back")
+    until_back = replace(log, entries=log.entries[: log.entries.index(first_back) + 1])
+    assert lapse_remark(until_back) == "The device stopped answering, and the step was paused."
     starts = [each for each in log.all(Commanded) if each.command.pulse_s]
     assert [each.command.outcome for each in starts[:2]] == ["unanswered", "sent"]
     assert [each.sample for each in starts] == [each.sample for each in log.all(PulseWanted)]

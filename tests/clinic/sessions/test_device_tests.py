@@ -33,7 +33,9 @@ def test_a_silent_device_is_not_said_to_have_stopped_and_gets_no_test_pulse(clin
         setup = as_reference(line.setup())
         with pytest.raises(DeviceError, match="did not answer"):
             stop_orphaned(clinic, setup)
-        with pytest.raises(DeviceError, match=r"It last sent “WHAT\?”"):
+        with pytest.raises(
+            DeviceError, match=r"it sent “WHAT\?”\. Check its commands, replies and"
+        ):
             try_device(clinic, setup, threading.Event())
         assert line.board.starts == [] and entered(clinic) == [("the engine died", "unanswered")]
 

@@ -63,7 +63,7 @@ class _Replies(StrEnum):
 
     NONE = "None"
     TYPED = "As typed below"
-    REFERENCE = "Reference sketch"
+    REFERENCE = "Arduino, with our sketch"
 
 
 def _replies_of(setup: DeviceSetup) -> _Replies:

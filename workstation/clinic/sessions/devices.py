@@ -87,9 +87,7 @@ def _opened(clinic: Clinic, setup: DeviceSetup) -> Iterator[DeviceGuard]:
 def _require_ready(guard: DeviceGuard, stopped: threading.Event | None = None) -> None:
     if guard.wait_until_ready(stopped) or (stopped and stopped.is_set()):
         return
-    problem = guard.problem or f"{guard.setup.name} does not answer."
-    heard = guard.last_line if guard.setup.answers else ""
-    raise DeviceError(f"{problem} It last sent “{heard}”." if heard else problem)
+    raise DeviceError(guard.problem or f"{guard.setup.name} does not answer.")
 
 
 def try_device(clinic: Clinic, setup: DeviceSetup, stopped: threading.Event) -> float | None:

@@ -12,9 +12,12 @@ from workstation.clinic.sessions.measures import is_measurable, measure_run
 from workstation.clinic.sessions.step_table import STEP_PROCEDURES, FinishedRun
 from workstation.clinic.sham.assignment import seal_own_result
 from workstation.clinic.trial.concealed_methods import without_method
-from workstation.engine.core.journal import Refitted, Timed, read_run
+from workstation.devices.command import IS_BACK, NO_ANSWER, CommandResult
+from workstation.engine.core.journal import Commanded, Refitted, RunLog, Timed, read_run
 from workstation.errors import Refusal
 from workstation.store.records import Run, RunStatus, Session
+
+_MISSED = (CommandResult.UNANSWERED, CommandResult.FAILED)
 
 
 def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
@@ -42,6 +45,7 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
             failed = ", ".join(refits[-1].refit.left_out)
             remark = f"{problem} It went on without {failed}, which failed."
             run = replace(run, remark=remark.strip())
+        run = replace(run, remark=f"{run.remark} {lapse_remark(log)}".strip())
         if (kind := log.start.spec.step.kind) not in STEP_PROCEDURES:
             raise Refusal(f"The recording is kept, but a step of the kind “{kind}” has no result.")
         for add_result in STEP_PROCEDURES[kind].results:
@@ -58,6 +62,20 @@ def finish_run(clinic: Clinic, run: Run, problem: str = "") -> Run:
             clinic.save(run)
             seal_own_result(clinic, run, log)
     return run
+
+
+def lapse_remark(log: RunLog) -> str:
+    """Say that the run's device failed, and if it was not stopped since; empty if all went well."""
+    has_lapsed = may_be_on = False
+    for command in (entry.command for entry in log.all(Commanded)):
+        if command.reason == NO_ANSWER or command.outcome in _MISSED:
+            has_lapsed = may_be_on = True
+        elif command.moved or command.reason == IS_BACK or command.reply_s is not None:
+            may_be_on = False  # a start is sent only once the owed stop has been heard
+    if not has_lapsed:
+        return ""
+    paused = "The device stopped answering, and the step was paused."
+    return f"{paused} Its last stop went unanswered: check that it is off." if may_be_on else paused
 
 
 def recover_runs(clinic: Clinic) -> list[Run]:

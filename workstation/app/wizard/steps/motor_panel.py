@@ -220,8 +220,12 @@ class MotorPanel(SetupPanel):
     def trouble(self, is_recording: bool) -> str:
         state = self._controller.device
         if state.problem and state.setup == self._device:
-            paused = "The step is paused. If the device is still on, switch it off by hand. "
-            return paused + state.problem if is_recording else state.problem
+            by_hand = f"If the device is still on, switch it off by hand. {state.problem}"
+            if is_recording:
+                return f"The step is paused. {by_hand}"
+            if state.has_lapsed and state.pulses:
+                return f"The last stop may have gone unheard. {by_hand}"
+            return state.problem
         if is_recording and state.setup and state.has_lapsed:
             return (
                 f"The step was paused because {state.setup.name} did not answer. It is back, and "

@@ -62,7 +62,7 @@ def _device_line(device: DeviceState, is_hidden: bool) -> str:
     assert device.setup is not None
     title, most = device.setup.title, device.setup.most_pulses
     if device.problem:
-        return f"{title}: ? not known whether it is on."
+        return f"{title}: ⚠ may still be on."
     if is_hidden:
         return f"{title} may act at any moment."
     on, off = ("▶ stimulating", "■ off") if device.setup.is_stimulator else ("▶ moving", "■ still")
