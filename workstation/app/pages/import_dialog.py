@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSignalBlocker
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QPlainTextEdit, QWidget
 
 from workstation.app.context import Context
@@ -18,6 +18,9 @@ from workstation.clinic.data.tables.table import ImportOptions, TableLayout, Unc
 from workstation.reports.text.wording import counted
 from workstation.text_files import CODE_PAGES
 
+_WORDS = 2
+"""The column that says how a row was read."""
+_PADDING = 32
 _HELP = {
     imports.import_patients: "Choose a CSV or xlsx file with a row for each patient and a column "
     "of study codes. You then see what each column is taken for, and can change it.",
@@ -44,9 +47,10 @@ class ImportDialog(FormDialog):
         self.code_page: Choice[str | None] = Choice([("As the file shows", None), *pages])
         self.sheet: QComboBox = Choice([])
         self.columns, self.notes = ColumnList(), QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.table = RecordTable[ImportedRow](["Row", "Code", "Read as"], 2, str)
+        self.table = RecordTable[ImportedRow](["Row", "Code", "Read as"], _WORDS, str)
         self.table.setWordWrap(True)
         self.table.row_added.connect(self._fit_row)
+        self.table.horizontalHeader().sectionResized.connect(self._fit_rows)
         self._pick_button = button("Choose a file…", self._pick)
         self._arrange()
         self.what.currentIndexChanged.connect(lambda: self._start_over(None))
@@ -147,7 +151,15 @@ class ImportDialog(FormDialog):
         self._columns_field.setVisible(bool(layout.columns))
 
     def _fit_row(self, number: int) -> None:
-        self.table.setRowHeight(number, min(self.table.sizeHintForRow(number), 150) + 12)
+        """Make room for a row's wrapped words. Qt's own hint overlooks the cell's padding."""
+        if item := self.table.item(number, _WORDS):
+            width, wrap = self.table.columnWidth(_WORDS) - _PADDING, Qt.TextFlag.TextWordWrap
+            needed = self.table.fontMetrics().boundingRect(0, 0, width, 0, wrap, item.text())
+            self.table.setRowHeight(number, min(needed.height(), 150) + 14)
+
+    def _fit_rows(self) -> None:
+        for number in range(self.table.rowCount()):
+            self._fit_row(number)
 
     def _show_rows(self, result: imports.ImportResult) -> None:
         def cells(line: ImportedRow) -> list[str]:
@@ -155,8 +167,7 @@ class ImportDialog(FormDialog):
 
         self.table.fill_as_scrolled(sorted(result.lines, key=lambda line: line.is_sound), cells, "")
         self.table.cap_widths(160)
-        for number in range(self.table.rowCount()):
-            self._fit_row(number)
+        self._fit_rows()
         count, name = counted(len(result.lines), "row"), self._path.name
         self.yes.setEnabled(not result.problems and not result.is_saved)
         if result.problems:

@@ -88,7 +88,7 @@ class RecordingDialog(FormDialog):
         self._context, self._patient = context, patient
         self._recordings: list[Recording] = []
         self.meanings: dict[str, Choice[int | None]] = {}
-        self._preview = label("Choose one or more files of one sitting.", "muted")
+        self._preview = label(role="muted")
         self._events = column(spacing=4)
         self.use = Choice([(names[0], contrast) for contrast, names in _CLASSES.items()])
         tasks = (Task.IMAGERY, Task.PASSIVE, Task.TAPPING)
@@ -114,11 +114,21 @@ class RecordingDialog(FormDialog):
             yes="Import",
         )
         self.resize(1100, 620)
+        self._forget_files()
+
+    def _forget_files(self) -> None:
+        """Empty the form, so that a refused file cannot leave an earlier one to be imported."""
+        self._recordings = []
+        self._preview.setText("Choose one or more files of one sitting.")
+        clear(self._when)
+        self._offer_events()
+        self.notice.say("")
         for action in (self.yes, self.channels):
             action.setEnabled(False)
 
     def _pick(self) -> None:
         if names := QFileDialog.getOpenFileNames(self, "Import recordings", "", RECORDING_FILES)[0]:
+            self._forget_files()
             paths = sorted(map(Path, names))
             then = partial(self._open, paths)
             ask_stream(self, self._context.background, paths[0], then, self.notice.say)

@@ -143,7 +143,7 @@ class ChannelDialog(FormDialog):
         else:
             hint = f" It would fit if the numbers are in {u}." if (u := likely_unit(sent)) else ""
             measured = size_words(sent * scale)
-            self.verdict.setText(f"⚠ The EEG measures {measured}; EEG has 5 to 100.{hint}")
+            self.verdict.setText(f"⚠ The EEG measures {measured}; EEG usually has 5 to 100.{hint}")
 
     def _save(self) -> None:
         channels, at = self._channels, self.reference.value
