@@ -42,11 +42,12 @@ def rehearse(options: Namespace) -> int:
         os.environ["SDL_VIDEODRIVER"] = "dummy"  # or its search for a display prints errors
     last_told = ""
 
-    def tell(doing: str, share: float) -> None:
+    def tell(progress: dry_run.Progress) -> None:
         nonlocal last_told
-        if doing != last_told and share and not options.json:
-            last_told = doing
-            print_line(f"Rehearsing: {doing}", sys.stderr)
+        words = ". ".join(filter(None, [progress.doing, progress.fault]))
+        if words != last_told and progress.share and not options.json:
+            last_told = words
+            print_line(f"Rehearsing: {words}", sys.stderr)
 
     def rehearse_on(source: AmplifierChoice, may_retry: bool) -> RehearsalFindings:
         plan = RehearsalPlan(
@@ -116,7 +117,7 @@ def _stopped_by_signals() -> Iterator[threading.Event]:
 
 
 def _output(findings: RehearsalFindings, folder: Path) -> Output:
-    checks, delay_s = verdict.checks_of(findings), findings.delay_s
+    checks, delay_s = verdict.checks_of(findings, is_command=True), findings.delay_s
     headline, layout = verdict.headline(findings, checks), findings.connection.source.layout
     values = {
         "recorded_s": round(findings.recorded_s, 3),

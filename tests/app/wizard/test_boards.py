@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.cyton import ULTRACORTEX, CytonEmulator
+from tests.support.rehearsal import streaming
 from tests.support.sessions import short_patient
 from workstation.acquisition.boards import driver
 
@@ -18,7 +19,10 @@ def test_a_board_on_a_typed_port_is_offered_its_cap_and_both_are_remembered(
         without_extra.setattr(driver, "find_spec", lambda _: None)
         therapist.click("Start session")
         therapist.click("Continue")
-        therapist.read("installer/add-boards.sh")
+        therapist.read("Ask whoever installed this program")
+        assert "pip" not in therapist.words()
+        with streaming():
+            therapist.wait(lambda: "add-on" not in therapist.words())
     sources = therapist.wizard.source_page.sources
     with CytonEmulator(tmp_path) as cyton:
         therapist.click("OpenBCI or Unicorn…")

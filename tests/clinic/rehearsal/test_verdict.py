@@ -57,6 +57,7 @@ def test_only_a_whole_rehearsal_on_a_seen_screen_is_called_ready():
 
     assert headline() == "Ready for a patient."
     assert headline(screen=ScreenState(True, False, 1)) == "Ready for a patient."
+    assert headline(lacked_device=True).endswith("are ready. No robot or stimulator was tried.")
     assert "not checked" in headline(screen=ScreenState(True, False, 0))
     assert "Stopped early" in headline(was_stopped=True)
     assert "Not ready" in headline(screen=ScreenState(False, False))
@@ -70,6 +71,8 @@ def test_only_a_whole_rehearsal_on_a_seen_screen_is_called_ready():
         ({"signal": {"timing": Timing(delivered=0.55)}}, "Only 55% of the samples"),
         ({"signal": {"timing": Timing(twins=1)}}, "Another stream"),
         ({"signal": {"common_fault": "The reference is dead."}, "waited_s": 60}, "reference"),
+        ({"signal": {"common_fault": "The ground is dead."}, "stuck_step": "Rest"}, "ground"),
+        ({"stuck_step": "Rest"}, "“Rest” stood still"),
         ({"recorded_s": 120}, "sends about 500 Hz"),
         ({"recorded_s": 0}, "No EEG"),
         ({"waited_s": 5}, "waited 5.0 s"),
@@ -82,6 +85,14 @@ def test_only_a_whole_rehearsal_on_a_seen_screen_is_called_ready():
 def test_one_planted_fault_is_one_problem(planted, words):
     (problem,) = problems(found(**planted))
     assert words in problem
+
+
+def test_only_the_command_names_its_option():
+    findings = found()
+    findings.connection = replace(findings.connection, positions={})
+    in_app, in_command = (verdict.checks_of(findings, each)[1] for each in (False, True))
+    assert "--names" in in_command.remedy
+    assert "--names" not in in_app.remedy and "in the app" not in in_app.remedy
 
 
 def test_one_lost_packet_in_ten_minutes_and_one_bad_moment_are_no_problem():

@@ -15,6 +15,7 @@ from tests.support.streams import find_stream, outlet
 from workstation.acquisition.replay import ReplayChoice
 from workstation.acquisition.source import Cue
 from workstation.acquisition.virtual.patient import VirtualChoice
+from workstation.clinic.rehearsal.watch import EngineWatch
 from workstation.display.scenes import Preview, ScreenSettings
 from workstation.engine.core.interface import RunSpec
 from workstation.engine.core.journal import Action, CueShown, Ending, read_run
@@ -98,6 +99,19 @@ def test_when_the_app_goes_the_recording_is_closed_and_the_window_too(engine, tm
     log = read_run(tmp_path)
     assert log.entries[-1].ending is Ending.INTERRUPTED and log.recording.samples >= 250
     assert patient_windows() == []
+
+
+@pytest.mark.slow
+def test_a_refused_search_is_not_taken_for_the_answer_of_a_source(tmp_path, monkeypatch):
+    monkeypatch.setenv("LSLAPICFG", str(tmp_path / "absent.cfg"))
+    with closing(RemoteEngine(False)) as engine:
+        engine.send(messages.FindStreams())
+        engine.send(messages.Connect(VirtualChoice()))
+        watch = EngineWatch(engine)
+        watch.until(lambda: watch.connection, 60)
+        assert isinstance(watch.connection, messages.Connected)
+        engine.send(messages.FindStreams())
+        assert "absent.cfg" in expect(engine, messages.NoSearch).reason
 
 
 @pytest.mark.slow

@@ -41,7 +41,7 @@ class BoardChoice:
             )
 
     def open(self) -> BoardSource:
-        if missing := missing_brainflow():
+        if missing := missing_brainflow(names_extra=True):
             raise Refusal(missing)
         self.require_port()
         return BoardSource(self.kind, self.port)

@@ -39,20 +39,27 @@ _BUFFER_S = 60
 _RELEASE_S = 2.0
 _AT_ONCE_S = 0.9
 """Less than the second for which BrainFlow waits on a silent port."""
+_WHERE = "under “OpenBCI or Unicorn…”"
 _IN_USE = "{port} is in use. Close the program that has it, such as the OpenBCI GUI, and try again."
 
 
-def missing_brainflow() -> str:
-    """Say how to get BrainFlow; blank if it is installed."""
+def missing_brainflow(names_extra: bool = False) -> str:
+    """Say how to get BrainFlow, and if it `names_extra` how with pip; blank if it is installed."""
     if find_spec("brainflow"):
         return ""
-    needs = "OpenBCI and Unicorn connect directly with the extra “boards”."
+    needs = "OpenBCI and Unicorn need an add-on"
+    needs += ", the extra “boards”." if names_extra else "."
     if getattr(sys, "frozen", False):
         return f"{needs} This edition cannot hold it: stream from the maker's software instead."
     script = (
         "installer\\add-boards.cmd" if sys.platform == "win32" else "sh installer/add-boards.sh"
     )
-    return f'{needs} To get it, run {script} or pip install ".[boards]" in the program\'s folder.'
+    if names_extra:
+        return f'{needs} Run {script} or pip install ".[boards]" in the program\'s folder.'
+    return (
+        f"{needs} Ask whoever installed this program to run “{script}” in its folder, then start "
+        "it again."
+    )
 
 
 class Driver:
@@ -128,7 +135,7 @@ def _hold(port: str) -> int | None:
         fcntl.flock(held, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except FileNotFoundError:
         raise Refusal(
-            f"There is no port {port}. Plug the dongle in, and choose its port."
+            f"There is no port {port}. Plug the dongle in, and choose its port {_WHERE}."
         ) from None
     except PermissionError:
         raise Refusal(
@@ -140,7 +147,7 @@ def _hold(port: str) -> int | None:
             raise Refusal(_IN_USE.format(port=port)) from None
         raise Refusal(f"{port} cannot be opened as a serial port: {error.strerror}.") from None
     if not os.isatty(held):
-        raise Refusal(f"{port} is not a serial port. Choose the dongle's port.")
+        raise Refusal(f"{port} is not a serial port. Choose the dongle's port {_WHERE}.")
     tty.setraw(held, termios.TCSANOW)  # or a board that is streaming would hear its own samples
     return held
 

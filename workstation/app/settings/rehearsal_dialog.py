@@ -17,6 +17,7 @@ from workstation.app.widgets.dialogs import FormDialog
 from workstation.app.widgets.parts import (
     STRETCH,
     Choice,
+    Notice,
     Stack,
     as_widget,
     button,
@@ -32,7 +33,7 @@ from workstation.app.widgets.parts import (
 from workstation.app.wizard.source_list import SourceList
 from workstation.clinic.access.permissions import Permission
 from workstation.clinic.rehearsal import verdict
-from workstation.clinic.rehearsal.dry_run import rehearse
+from workstation.clinic.rehearsal.dry_run import Progress, rehearse
 from workstation.clinic.rehearsal.findings import RehearsalFindings
 from workstation.clinic.rehearsal.plan import RehearsalPlan, require_unattached
 from workstation.clinic.rehearsal.practice_records import rehearsal_folder
@@ -52,6 +53,8 @@ _PURPOSE = (
     "never a patient: the EEG is kept with the practice data."
 )
 _MEANWHILE = "Look at the patient's screen, and listen for its tones. Nothing needs to be done."
+_MEND = "Mend it now, or choose Stop to see the verdict."
+_CHOOSE = "Choose the amplifier in the list."
 
 
 class RehearsalDialog(FormDialog):
@@ -64,7 +67,7 @@ class RehearsalDialog(FormDialog):
         super().__init__(parent, "Rehearse a session")
         self._context, clinic = context, context.clinic
         self._engine: RemoteEngine | None = None
-        self._stopped, self._progress = threading.Event(), ("", 0.0)
+        self._stopped, self._progress = threading.Event(), Progress("")
         self._source: amplifiers.AmplifierChoice | None = None
         self.findings: RehearsalFindings | None = None
 
@@ -77,6 +80,7 @@ class RehearsalDialog(FormDialog):
         self.unattached = QCheckBox("Nobody is attached to the device. It may give one real pulse.")
         self.fields["nobody_is_attached"] = self.unattached
         self.sources = SourceList(clinic, lambda _: self._try())
+        self.sources.changed.connect(self._source_changed)
         choices = row(
             (field("Protocol", self.protocol), 3),
             (field("Length", self.length), 2),
@@ -92,8 +96,9 @@ class RehearsalDialog(FormDialog):
             )
         )
         self._doing, self._bar = label(role="large"), progress_bar(1000)
-        meanwhile = label(_MEANWHILE, "muted")
-        self._running = as_widget(column(STRETCH, self._doing, self._bar, meanwhile, STRETCH))
+        self._meanwhile, self._fault = label(_MEANWHILE, "muted"), Notice()
+        progress = self._doing, self._bar, self._meanwhile, self._fault
+        self._running = as_widget(column(STRETCH, *progress, STRETCH))
         self.headline, self._lines = label(role="large"), column(spacing=8)
         self.channels = button("Channels and scale…", self._edit_channels)
         lines = scrolling(self._lines), 1
@@ -132,14 +137,21 @@ class RehearsalDialog(FormDialog):
         self.unattached.setChecked(False)
         self.unattached.setVisible(self.device.value.is_physical)
 
+    def _source_changed(self) -> None:
+        if self.sources.chosen and _CHOOSE in self.notice.text():
+            self.notice.say("")
+
     def _poll(self) -> None:
-        self._doing.setText("Stopping…" if self._stopped.is_set() else self._progress[0])
-        self._bar.setValue(round(1000 * self._progress[1]))
+        progress = self._progress
+        self._doing.setText("Stopping…" if self._stopped.is_set() else progress.doing)
+        self._bar.setValue(round(1000 * progress.share))
+        self._fault.say(f"{progress.fault} {_MEND}" if progress.fault else "")
+        self._meanwhile.setVisible(not progress.fault)
         for report in self._engine.reports() if self._engine else ():
             if isinstance(report, messages.Streams):
                 self.sources.show_streams(report.choices)
-            elif isinstance(report, messages.NotConnected):
-                self.notice.say(report.reason)
+            elif isinstance(report, messages.NoSearch):
+                self.sources.show_no_search(report.reason)
             elif isinstance(report, messages.EngineGone):
                 self.notice.say("The recording engine stopped. Choose “Check this computer”.")
 
@@ -157,12 +169,10 @@ class RehearsalDialog(FormDialog):
         clinic, source = self._context.clinic, self.sources.chosen
         clinic.require(Permission.CONDUCT)
         if not isinstance(source, amplifiers.AmplifierChoice):
-            raise Refusal("Choose the amplifier in the list.")
+            raise Refusal(_CHOOSE)
         if isinstance(source, BoardChoice):
-            amplifiers.require_free_port(clinic, source)
+            self.sources.prepare_board(source)
         self._source = source
-        if cap := self.sources.accepted_cap:
-            amplifiers.save_map(clinic, source, cap)
         return RehearsalPlan(
             protocol_text=protocol_texts(clinic)[self.protocol.value],
             source=source,
@@ -178,12 +188,12 @@ class RehearsalDialog(FormDialog):
             self._offer_choices()
             return
         require_unattached(plan := self._plan())
-        self._engine, self._progress = None, ("Starting", 0.0)
+        self._engine, self._progress = None, Progress("Starting")
         self._stopped = stopped = threading.Event()
         folder = rehearsal_folder(self._context.clinic)
 
-        def note_progress(doing: str, share: float) -> None:
-            self._progress = doing, share
+        def note_progress(progress: Progress) -> None:
+            self._progress = progress
 
         def work() -> RehearsalFindings:
             with closing(engine):

@@ -46,6 +46,7 @@ class SessionController(QObject):
     """
 
     streams_found = Signal(list)
+    search_refused = Signal(str)
     source_connected = Signal()
     source_refused = Signal(str)
     signal_changed = Signal()
@@ -211,6 +212,8 @@ class SessionController(QObject):
             match report:
                 case messages.Streams():
                     self.streams_found.emit(report.choices)
+                case messages.NoSearch():
+                    self.search_refused.emit(report.reason)
                 case messages.Connected():
                     is_new, self.connection = self.source is None, report
                     self.source, self.positions, self.signal = report.source, report.positions, None

@@ -9,23 +9,30 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from workstation.acquisition.boards.choice import BoardChoice
 from workstation.acquisition.boards.driver import missing_brainflow
 from workstation.acquisition.boards.table import standard_cap
-from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.live.lsl import StreamChoice
 from workstation.acquisition.source import Origin, SourceChoice
-from workstation.app.widgets.parts import button, column, label
+from workstation.app.widgets.parts import Notice, button, column, label
 from workstation.app.widgets.table import RecordTable
 from workstation.app.wizard.board_dialog import BoardDialog
 from workstation.clinic.folder import Clinic
-from workstation.clinic.sessions.amplifiers import boards_at_hand, saved_map, was_used_last
+from workstation.clinic.sessions.amplifiers import (
+    boards_at_hand,
+    require_free_port,
+    save_map,
+    saved_map,
+    was_used_last,
+)
 from workstation.dsp.layout import ChannelKind
+from workstation.errors import Refusal
 
 _PORTS_MS = 1000
 _LATER = "once it is connected, under “Channels and scale…”."
 _LAST_TIME, _SIMULATED = "Used last time", "Simulated EEG"
 _NONE_FOUND = (
     "Looking for amplifiers…\n\nSwitch the amplifier on, and plug in its dongle or start its LSL "
-    "stream in the maker's software. It appears here by itself. If that software runs on another "
-    "computer, allow the network search under Settings."
+    "stream in the maker's software. It then appears here. A Unicorn does not: click “OpenBCI or "
+    "Unicorn…”. If the maker's software runs on another computer, allow the network search under "
+    "Settings."
 )
 
 
@@ -57,9 +64,9 @@ class SourceList(QWidget):
         self.table.itemSelectionChanged.connect(self._show_cap)
         self.table.pressed.connect(lambda: setattr(self, "_preselected", False))
         self.cap, self._electrodes = QCheckBox(), label(role="muted")
-        self._missing = label(role="small")
+        self._missing, self._no_search = label(role="muted"), Notice()
         self.other_board = button("OpenBCI or Unicorn…", self._ask_board)
-        parts = (self.table, 1), self.cap, self._electrodes, self._missing
+        parts = (self.table, 1), self.cap, self._electrodes, self._missing, self._no_search
         self.setLayout(column(*parts, spacing=6))
         self._timer = QTimer(self, interval=_PORTS_MS)
         self._timer.timeout.connect(self._look_for_boards)
@@ -71,14 +78,15 @@ class SourceList(QWidget):
         """The source of the selected row, if any."""
         return self.table.chosen
 
-    @property
-    def accepted_cap(self) -> ChannelMap | None:
-        """The chosen board's standard cap, if the user has just said that it is wired so."""
-        choice = self.chosen
-        is_accepted = self.cap.isVisibleTo(self) and self.cap.isChecked()
-        return (
-            standard_cap(choice.board) if is_accepted and isinstance(choice, BoardChoice) else None
-        )
+    def prepare_board(self, choice: BoardChoice) -> None:
+        """Refuse a board that cannot be opened; keep its standard cap if that was just accepted."""
+        if missing_brainflow():
+            raise Refusal(f"{choice.kind.title} cannot connect without the add-on.")
+        require_free_port(self._clinic, choice)
+        is_accepted = self.cap.isVisibleTo(self) and self.cap.isChecked() and choice == self.chosen
+        if is_accepted and (cap := standard_cap(choice.board)):
+            save_map(self._clinic, choice, cap)
+            self.refresh()
 
     def show_streams(self, streams: list[StreamChoice]) -> None:
         """List these streams, unless the list is disabled."""
@@ -86,8 +94,9 @@ class SourceList(QWidget):
             self._streams = streams
             self._fill()
 
-    def show_no_search(self) -> None:
-        """Say, where the list is empty, that streams cannot be looked for."""
+    def show_no_search(self, reason: str) -> None:
+        """Say that streams cannot be looked for, and why."""
+        self._no_search.say(reason, "warning")
         self._when_empty = "LSL streams cannot be looked for. A board's dongle still appears here."
         self._fill()
 
@@ -123,8 +132,6 @@ class SourceList(QWidget):
             self.table.selectRow(self.table.records.index(chosen))
         self._show_cap()
         self.cap.setChecked(was_ticked and self.chosen == asked_of)
-        self._missing.setText(missing_brainflow())
-        self._missing.setVisible(bool(self._missing.text()))
 
     def _stream_rows(self) -> list[tuple[SourceChoice, list[str]]]:
         alike = Counter(stream.amplifier for stream in self._streams)
@@ -175,4 +182,7 @@ class SourceList(QWidget):
         self.cap.setVisible(bool(offer))
         self._electrodes.setText(words)
         self._electrodes.setVisible(bool(words))
+        may_want_board = isinstance(choice, BoardChoice) or not self.table.records
+        self._missing.setText(missing_brainflow() if may_want_board else "")
+        self._missing.setVisible(bool(self._missing.text()))
         self.changed.emit()

@@ -15,7 +15,7 @@ from workstation.app.wizard.controller import SessionController
 from workstation.app.wizard.page import WizardPage
 from workstation.app.wizard.source_list import SourceList
 from workstation.clinic.practice.virtual import virtual_choice
-from workstation.clinic.sessions.amplifiers import remembered_as, require_free_port, save_map
+from workstation.clinic.sessions.amplifiers import remembered_as
 from workstation.errors import Refusal
 
 _HABITS: list[tuple[str, dict[str, Any]]] = [
@@ -37,7 +37,6 @@ class SourcePage(WizardPage):
         virtual = virtual_choice(clinic, controller.patient) if practice else None
         self._is_connecting = False
         self._asked: SourceChoice | None = None
-        """The last source asked for. A refusal to look for streams may come before its answer."""
         self.sources = SourceList(clinic, self.connect_to, virtual)
         self.sources.changed.connect(self._update_buttons)
         self.table = self.sources.table
@@ -52,6 +51,7 @@ class SourcePage(WizardPage):
         body = label(hint, "muted"), (self.sources, 1), self._working
         self.lay_out(*body, left=(self.sources.other_board, self.replay), right=(self.habit,))
         controller.streams_found.connect(self.sources.show_streams)
+        controller.search_refused.connect(self.sources.show_no_search)
         controller.source_connected.connect(self._connected)
         controller.source_refused.connect(self._refused)
 
@@ -88,21 +88,14 @@ class SourcePage(WizardPage):
         self.notice.say("")
         if isinstance(choice, BoardChoice):
             try:
-                self._prepare_board(choice)
+                self.sources.prepare_board(choice)
             except Refusal as refusal:
                 self.notice.say(str(refusal))
                 return
+            self.notice.say(f"Connecting to {choice.kind.title}. This takes some seconds.", "busy")
         self._is_connecting, self._asked = True, choice
         self._update_buttons()
         self.controller.connect_source(choice)
-
-    def _prepare_board(self, choice: BoardChoice) -> None:
-        clinic = self.controller.clinic
-        require_free_port(clinic, choice)
-        if cap := self.sources.accepted_cap:
-            save_map(clinic, choice, cap)
-            self.sources.refresh()
-        self.notice.say(f"Connecting to {choice.kind.title}. This takes some seconds.", "busy")
 
     def _connected(self) -> None:
         choice, self._is_connecting = self._asked, False
@@ -111,8 +104,6 @@ class SourcePage(WizardPage):
         self.went_on.emit()
 
     def _refused(self, reason: str) -> None:
-        if not self._is_connecting:
-            self.sources.show_no_search()
         self._is_connecting = False
         self.notice.say(reason)
         self._update_buttons()

@@ -5,12 +5,12 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from workstation.acquisition.channel_map import ChannelMap
 from workstation.acquisition.source import Cue, Origin
-from workstation.clinic.doctor import Check, Fitness
+from workstation.clinic.doctor import CHECK_COMPUTER, Check, Fitness
 from workstation.clinic.folder import Clinic, open_or_create
 from workstation.clinic.practice.virtual import start_as_usual
 from workstation.clinic.rehearsal.findings import RehearsalFindings
@@ -46,10 +46,18 @@ _START_S, _SCREEN_S, _SETTLE_S, _STOP_S = 90.0, 30.0, 6.0, 15.0
 _SHORTEST_RUN_S = 1.0
 _NOTES = SessionNotes(notes="A rehearsal of the equipment.")
 _ENGINE_GONE = "The recording engine stopped."
-_CHECK_COMPUTER = "Choose “Check this computer” under Settings, or run `workstation doctor`."
 
-OnProgress = Callable[[str, float], None]
-"""Is told what the rehearsal is doing, and how far it has come, from 0 to 1."""
+
+@dataclass(frozen=True)
+class Progress:
+    """What a rehearsal is doing, how far it has come from 0 to 1, and what is wrong just now."""
+
+    doing: str
+    share: float = 0.0
+    fault: str = ""
+
+
+OnProgress = Callable[[Progress], None]
 
 
 class SourceRefused(Refusal):
@@ -61,7 +69,7 @@ def rehearse(
     plan: RehearsalPlan,
     folder: Path,
     stopped: threading.Event,
-    on_progress: OnProgress = lambda doing, share: None,
+    on_progress: OnProgress = lambda progress: None,
 ) -> RehearsalFindings:
     """Carry out a plan on this engine, into a practice folder that is made if it is new.
 
@@ -73,7 +81,7 @@ def rehearse(
     protocol = parse_protocol(plan.protocol_text)
     first_session(protocol)
     practice_settings(folder)
-    on_progress("Connecting to the amplifier", 0.0)
+    on_progress(Progress("Connecting to the amplifier"))
     watch = EngineWatch(engine)
     opening = messages.Connect(plan.source, plan.channel_map or plan.assumed_cap)
     connection = _connect(watch, opening, stopped)
@@ -104,7 +112,7 @@ def _connect(
             raise SourceRefused(reason)
     if stopped.is_set():
         raise Refusal("The rehearsal was stopped before it began.")
-    raise Refusal(f"The recording engine did not start. {_CHECK_COMPUTER}")
+    raise Refusal(f"The recording engine did not start. {CHECK_COMPUTER}")
 
 
 class _DryRun:
@@ -141,8 +149,7 @@ class _DryRun:
             self._try_device()
             self._check_limits()
         elif any(step.may_drive_device for step in self._protocol.steps.values()):
-            remedy = "To try one, choose it under Settings, “Rehearse a session…”."
-            self._note("Device", Fitness.USABLE, "No robot or stimulator was tried.", remedy)
+            self._findings.lacked_device = True
         text = protocol_texts(self._practice)[self._patient.protocol]
         session = begin_rehearsal_session(self._practice, self._patient, text, self._first)
         for key in self._first.steps:
@@ -154,7 +161,7 @@ class _DryRun:
         self._findings.screen = self._watch.screen
         self._findings.was_stopped = self._stopped.is_set()
         if self._watch.is_gone:
-            self._fail("Computer", _ENGINE_GONE, _CHECK_COMPUTER)
+            self._fail("Computer", _ENGINE_GONE, CHECK_COMPUTER)
 
     def _note(self, name: str, fitness: Fitness, found: str, remedy: str = "") -> None:
         if (check := Check(name, fitness, found, remedy)) not in self._findings.incidents:
@@ -171,14 +178,14 @@ class _DryRun:
         def is_settled() -> bool:
             return bool(watch.signal and watch.signal.levels and not watch.signal.stale)
 
-        self._on_progress("Checking the signal", 0.0)
+        self._on_progress(Progress("Checking the signal"))
         watch.until(lambda: is_settled() or is_stopped(), _SETTLE_S)
         watch.until(lambda: watch.screen or is_stopped(), _SCREEN_S)
 
     def _try_device(self) -> None:
         """Give the one test pulse, while whoever said that nobody is attached is still there."""
         device = self._plan.device
-        self._on_progress(f"Watch {device.name}: it is given one short pulse", 0.0)
+        self._on_progress(Progress(f"Watch {device.name}: it is given one short pulse"))
         # The practice folder knows nothing of a pulse that the clinic gave just before.
         pause_s = self._began_s + device.shortest_pause_s - time.monotonic()
         self._watch.until(self._stopped.is_set, pause_s)
@@ -272,8 +279,7 @@ class _DryRun:
         watch, clock = self._watch, RunClock()
         while not (watch.run_over or watch.is_gone):
             if clock.is_stuck:
-                found = f"“{title}” did not get on, and the rehearsal was given up."
-                self._fail("Steps", found, "Mend the other problems, and rehearse again.")
+                self._findings.stuck_step, self._has_failed = title, True
             elif watch.screen and not watch.screen.is_open and self._is_paused:
                 self._has_failed = True
             elif self._is_paused:  # by Esc on the patient's screen
@@ -283,7 +289,8 @@ class _DryRun:
                 break
             watch.poll()
             clock.tick(watch.progress)
-            self._on_progress(title, min((self._spent_s + clock.spent_s) / self._planned_s, 1.0))
+            share = min((self._spent_s + clock.spent_s) / self._planned_s, 1.0)
+            self._on_progress(Progress(title, share, watch.fault))
         return clock
 
     @property

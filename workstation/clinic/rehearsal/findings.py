@@ -93,6 +93,10 @@ class RehearsalFindings:
     incidents: list[Check] = field(default_factory=list)
     was_stopped: bool = False
     ended_in_silence: bool = False
+    stuck_step: str = ""
+    """The title of a step that stood still until the rehearsal was given up."""
+    lacked_device: bool = False
+    """The protocol can drive a robot or stimulator, and none was chosen."""
 
     @property
     def lost_s(self) -> float:

@@ -4,7 +4,14 @@ from collections.abc import Iterator
 
 from workstation.acquisition.channel_map import is_plausible, likely_unit, size_words
 from workstation.acquisition.source import Origin, Timing
-from workstation.clinic.doctor import SPEED_UP, Check, Fitness, screen_checks
+from workstation.clinic.doctor import (
+    CHECK_COMPUTER,
+    SPEED_UP,
+    Check,
+    Fitness,
+    is_fit,
+    screen_checks,
+)
 from workstation.clinic.rehearsal.findings import RehearsalFindings
 from workstation.clinic.sessions.delays import delay_note, delay_warning
 from workstation.clinic.sessions.pending_run import cap_warnings
@@ -20,13 +27,26 @@ _SOME_FRAMES, _MOST_FRAMES = 0.05, 2 / 3
 _BROKEN = (Fault.MISSING, Fault.FLAT, Fault.CLIPPING, Fault.BRIDGED)
 """Noise belongs to one fitting of the cap, and these may well be the equipment's."""
 _LINK = "Check the amplifier's battery, cable and software, and bring its receiver nearer."
-_MAP = "“Channels and scale…” in the app"
+_NO_DEVICE = "No robot or stimulator was tried."
 
 
-def checks_of(findings: RehearsalFindings) -> list[Check]:
-    """Judge a rehearsal. An UNFIT check is a problem, and a USABLE one is worth a note."""
-    checks = [*_delivery(findings), *_channels(findings), *_electrodes(findings)]
+def checks_of(findings: RehearsalFindings, is_command: bool = False) -> list[Check]:
+    """Judge a rehearsal. An UNFIT check is a problem, and a USABLE one is worth a note.
+
+    The remedies are for someone in the app's dialog, or if it `is_command` at the command line.
+    """
+    checks = [*_delivery(findings), *_channels(findings, is_command), *_electrodes(findings)]
+    if findings.stuck_step:
+        found = f"“{findings.stuck_step}” stood still, and the rehearsal was given up."
+        if is_fit(checks):
+            checks.append(Check("Steps", Fitness.UNFIT, found, CHECK_COMPUTER))
+        else:  # the signal's problem explains it
+            checks.append(Check("Steps", Fitness.USABLE, found))
     checks += [*_screen(findings), *findings.incidents]
+    if findings.lacked_device:
+        when = "in the app's “Rehearse a session…”" if is_command else "when you rehearse again"
+        remedy = f"To try one that is set up, choose it under “Device” {when}."
+        checks.append(Check("Device", Fitness.USABLE, _NO_DEVICE, remedy))
     if findings.was_stopped:
         remedy = "What had been recorded is kept."
         checks.append(Check("Steps", Fitness.USABLE, "The rehearsal was stopped early.", remedy))
@@ -49,6 +69,8 @@ def headline(findings: RehearsalFindings, checks: list[Check]) -> str:
         return "No problem was found, but the EEG came from no amplifier."
     if not (findings.screen and findings.screen.monitors):
         return "The amplifier is ready. The patient's screen was not checked."
+    if findings.lacked_device:
+        return f"The amplifier and the screen are ready. {_NO_DEVICE}"
     return "Ready for a patient."
 
 
@@ -119,7 +141,8 @@ def needs_channel_map(checks: list[Check]) -> bool:
     return any(c.fitness is Fitness.UNFIT and c.name == "Channels" for c in checks)
 
 
-def _channels(findings: RehearsalFindings) -> Iterator[Check]:
+def _channels(findings: RehearsalFindings, is_command: bool) -> Iterator[Check]:
+    where = "under “Channels and scale…”" + (" in the app" if is_command else "")
     connection, signal = findings.connection, findings.signal
     layout = connection.source.layout
     if signal.is_spectrum:
@@ -129,12 +152,12 @@ def _channels(findings: RehearsalFindings) -> Iterator[Check]:
     unplaced = [name for name in layout.eeg if name not in connection.positions]
     if not connection.positions:
         found = "No channel is labelled with an electrode's name, and no position is guessed."
-        remedy = f"Name the channels under {_MAP}, or with --names on the command line."
+        remedy = f"Name the channels {'with --names, or ' if is_command else ''}{where}."
         yield Check("Channels", Fitness.UNFIT, found, remedy)
     elif unplaced and connection.channel_map is None:
         listed = ", ".join(unplaced[:4]) + (" and more" if len(unplaced) > 4 else "")
         found = f"These channels are taken for EEG, but name no electrode: {listed}."
-        yield Check("Channels", Fitness.UNFIT, found, f"Say what they are under {_MAP}.")
+        yield Check("Channels", Fitness.UNFIT, found, f"Say what they are {where}.")
     if any(Trait.MOTOR in step.traits for step in findings.protocol.steps.values()):
         for warning in cap_warnings(layout.eeg):
             yield Check("Channels", Fitness.UNFIT, warning, "Move an electrode there, and name it.")
@@ -143,7 +166,7 @@ def _channels(findings: RehearsalFindings) -> Iterator[Check]:
     if size_uv is not None and not is_plausible(size_uv) and not signal.common_fault:
         found = f"The signal's amplitude, {size_words(size_uv)}, is unlike EEG."
         guess = f", which may be {unit}," if (unit := likely_unit(size_uv)) else ""
-        remedy = f"If somebody wears the cap, set the unit{guess} under {_MAP}."
+        remedy = f"If somebody wears the cap, set the unit{guess} {where}."
         yield Check("Channels", Fitness.UNFIT, found, remedy)
 
 

@@ -27,6 +27,17 @@ class EngineWatch:
         self.tally = SignalTally()
         self.is_gone = False
 
+    @property
+    def fault(self) -> str:
+        """What is wrong with the signal as a whole, by the latest report; else empty."""
+        if self.signal is None:
+            return ""
+        if self.signal.lost:
+            return "No EEG is arriving. Check the amplifier."
+        if self.signal.stale:
+            return "The EEG is late, or only repeats itself. Check the amplifier."
+        return self.signal.common_fault
+
     def poll(self) -> None:
         """Take the reports that have come, waiting a moment for the first."""
         for report in self.engine.reports(_POLL_S):

@@ -153,7 +153,7 @@ class Engine:
         try:
             self._finder = self._finder or StreamFinder()
         except Refusal as refusal:
-            self._app.send(messages.NotConnected(str(refusal)))
+            self._app.send(messages.NoSearch(str(refusal)))
 
     def _connect(self, command: messages.Connect) -> None:
         self._disconnect()

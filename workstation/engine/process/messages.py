@@ -91,6 +91,13 @@ class Streams:
 
 
 @dataclass(frozen=True)
+class NoSearch:
+    """A report that LSL streams cannot be looked for, and why. Other sources still connect."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
 class Connected:
     """A report that a source is open, with its channels as mapped and as it `declared` them."""
 
@@ -190,6 +197,7 @@ class EngineGone:
 
 EngineReport = (
     Streams
+    | NoSearch
     | Connected
     | NotConnected
     | SignalState
