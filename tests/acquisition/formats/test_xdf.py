@@ -141,6 +141,7 @@ def test_of_two_amplifiers_the_larger_is_read_unless_the_other_is_chosen(read, t
     assert (usual.streams, usual.layout.eeg) == (("Therapist", "Patient"), list(FOUR))
     assert "not “Patient”" in usual.warnings[0] and "--stream" in usual.warnings[0]
     assert (chosen.streams[0], events_of(chosen)) == ("Patient", [(500, "1")])
+    assert chosen.warnings == ()
     np.testing.assert_allclose(chosen.data, small.rows.T, rtol=1e-6)
     assert ReplayChoice(tmp_path / "a.xdf", stream="Patient").open().info.layout.eeg == ["F3", "F4"]
     with pytest.raises(Refusal, match=r"no stream “Cues”.*“Patient”, “Therapist”"):

@@ -270,7 +270,7 @@ def test_a_side_under_the_heading_lesion_is_the_lesions(csv_of):
 
 def test_bids_participants(clinic, csv_of):
     text = "participant_id\tage\tsex\thand\nsub-V01\t60\tF\tR\nsub-V02\t55\tM\tn/a\n"
-    assert import_patients(clinic, csv_of(text)).notes == ["Columns that are not imported: age."]
+    assert import_patients(clinic, csv_of(text)).notes == ["Columns that are not imported: “age”."]
     people = stored(clinic, "sex", "handedness")
     assert people == [("sub-V01", "female", "right"), ("sub-V02", "male", "")]
 

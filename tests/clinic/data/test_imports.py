@@ -67,7 +67,7 @@ def test_a_workbook_is_read_and_its_text_stays_text(clinic, tmp_path):
     assert people(clinic) == [
         (str(n + 1), name, date(1960, 1, 2), None) for n, name in enumerate(AWKWARD)
     ]
-    assert "not imported: Ward" in result.notes[0] and "“People”" in result.notes[1]
+    assert "not imported: “Ward”" in result.notes[0] and "“People”" in result.notes[1]
 
 
 def test_a_failed_import_changes_nothing_and_lists_each_row_with_its_cause(clinic, tmp_path):

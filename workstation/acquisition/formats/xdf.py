@@ -336,7 +336,7 @@ def read_xdf(path: Path, chosen: str = "") -> Recording:
     if sound < path.stat().st_size or not signals[name][-1].is_closed:
         contents.notes.append("The file is cut short, or was not closed: it has no proper end.")
     rivals = [each for each, parts in signals.items() if each != name and parts[0].could_be_eeg]
-    unread = [each for each in signals if each != name]
+    unread = [each for each in signals if each != name and not (chosen and each in rivals)]
     unread += [stream.field("name") for stream in others if not stream.rate_hz]
     if unread:
         how = " To read another, choose it when you open the file, or name it with --stream."

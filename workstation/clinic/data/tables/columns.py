@@ -216,5 +216,5 @@ def notes_on(columns: Sequence[SheetColumn], lines: Sequence[SheetLine]) -> list
         else:
             unknown.append(column.label)
     if unknown:
-        notes.insert(0, f"Columns that are not imported: {', '.join(unknown)}.")
+        notes.insert(0, f"Columns that are not imported: {', '.join(map(quoted, unknown))}.")
     return notes
