@@ -193,7 +193,7 @@ class Connection:
             )
             return (
                 f"{setup.name} did not answer as it should: it sent “{heard}”. Check its "
-                f"{settings} under Settings."
+                f"{settings}."
             )
         advice = self._entry.if_silent.format(stream=setup.replies_from)
         return f"{setup.name} did not answer within {setup.reply_within_s:g} s. {advice}"

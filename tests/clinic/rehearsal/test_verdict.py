@@ -9,6 +9,7 @@ import pytest
 
 from tests.support.rehearsal import ELECTRODES, SHORT, eeg
 from workstation.acquisition.boards.choice import BoardChoice
+from workstation.acquisition.live.common_faults import SWAMPED
 from workstation.acquisition.recording import Gap, Recording
 from workstation.acquisition.source import Cue, Origin, SourceInfo, Timing
 from workstation.bundled import PROTOCOLS
@@ -67,6 +68,8 @@ def test_only_a_whole_rehearsal_on_a_seen_screen_is_called_ready():
     ("planted", "words"),
     [
         ({"data": EEG * 1e-6}, "may be volts"),
+        ({"data": EEG * 1e3, "signal": {"common_fault": SWAMPED}}, "may be nanovolts"),
+        ({"data": EEG * 1e3, "signal": {"common_fault": SWAMPED}}, "Check the reference"),
         ({"data": EEG * (np.arange(8) != 2)[:, None]}, "C3 is flat"),
         ({"signal": {"timing": Timing(delivered=0.55)}}, "Only 55% of the samples"),
         ({"signal": {"timing": Timing(twins=1)}}, "Another stream"),

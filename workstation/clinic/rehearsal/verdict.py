@@ -1,8 +1,9 @@
 """The verdict of a rehearsal: what its findings mean for a session, and what to do about them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from workstation.acquisition.channel_map import is_plausible, likely_unit, size_words
+from workstation.acquisition.channel_map import as_declared, likely_unit
 from workstation.acquisition.source import Origin, Timing
 from workstation.clinic.doctor import (
     CHECK_COMPUTER,
@@ -15,6 +16,7 @@ from workstation.clinic.doctor import (
 from workstation.clinic.rehearsal.findings import RehearsalFindings
 from workstation.clinic.sessions.delays import delay_note, delay_warning
 from workstation.clinic.sessions.pending_run import cap_warnings
+from workstation.clinic.sessions.signal_check import channel_doubts
 from workstation.dsp.levels import typical_amplitude
 from workstation.dsp.quality import Fault
 from workstation.protocol.steps.base import Trait
@@ -35,7 +37,8 @@ def checks_of(findings: RehearsalFindings, is_command: bool = False) -> list[Che
 
     The remedies are for someone in the app's dialog, or if it `is_command` at the command line.
     """
-    checks = [*_delivery(findings), *_channels(findings, is_command), *_electrodes(findings)]
+    checks = [*_delivery(findings), *_channels(findings, is_command)]
+    checks += _electrodes(findings, is_command)
     if findings.stuck_step:
         found = f"“{findings.stuck_step}” stood still, and the rehearsal was given up."
         if is_fit(checks):
@@ -141,41 +144,57 @@ def needs_channel_map(checks: list[Check]) -> bool:
     return any(c.fitness is Fitness.UNFIT and c.name == "Channels" for c in checks)
 
 
+def _where(is_command: bool) -> str:
+    return "under “Channels and scale…”" + (" in the app" if is_command else "")
+
+
+def _size_doubts(findings: RehearsalFindings) -> list[str]:
+    """The signal check's doubt of the size: what it would still say if the names were confirmed."""
+    connection, signal = findings.connection, findings.signal
+    confirmed = replace(connection, channel_map=as_declared(connection.declared))
+    has_eeg = bool(connection.source.layout.eeg)
+    return channel_doubts(confirmed, signal.levels, signal.common_fault) if has_eeg else []
+
+
+def _unit_remedy(findings: RehearsalFindings, is_command: bool) -> str:
+    layout, levels = findings.connection.source.layout, findings.signal.levels
+    size_uv = typical_amplitude(levels[row] for row in layout.rows(layout.eeg))
+    guess = f", which may be {unit}," if size_uv and (unit := likely_unit(size_uv)) else ""
+    return f"set the unit{guess} {_where(is_command)}."
+
+
 def _channels(findings: RehearsalFindings, is_command: bool) -> Iterator[Check]:
-    where = "under “Channels and scale…”" + (" in the app" if is_command else "")
+    where, of_size = _where(is_command), _size_doubts(findings)
     connection, signal = findings.connection, findings.signal
     layout = connection.source.layout
     if signal.is_spectrum:
         found = "The stream looks like a spectrum, not like EEG."
         yield Check("Amplifier", Fitness.UNFIT, found, "Choose the stream of raw time series.")
         return
-    unplaced = [name for name in layout.eeg if name not in connection.positions]
     if not connection.positions:
         found = "No channel is labelled with an electrode's name, and no position is guessed."
         remedy = f"Name the channels {'with --names, or ' if is_command else ''}{where}."
         yield Check("Channels", Fitness.UNFIT, found, remedy)
-    elif unplaced and connection.channel_map is None:
-        listed = ", ".join(unplaced[:4]) + (" and more" if len(unplaced) > 4 else "")
-        found = f"These channels are taken for EEG, but name no electrode: {listed}."
-        yield Check("Channels", Fitness.UNFIT, found, f"Say what they are {where}.")
+    else:
+        for doubt in channel_doubts(connection, signal.levels, signal.common_fault):
+            if doubt not in of_size:
+                yield Check("Channels", Fitness.UNFIT, doubt, f"Say what they are {where}.")
     if any(Trait.MOTOR in step.traits for step in findings.protocol.steps.values()):
         for warning in cap_warnings(layout.eeg):
             yield Check("Channels", Fitness.UNFIT, warning, "Move an electrode there, and name it.")
-    rows = layout.rows(layout.eeg) if signal.levels else []
-    size_uv = typical_amplitude(signal.levels[row] for row in rows)
-    if size_uv is not None and not is_plausible(size_uv) and not signal.common_fault:
-        found = f"The signal's amplitude, {size_words(size_uv)}, is unlike EEG."
-        guess = f", which may be {unit}," if (unit := likely_unit(size_uv)) else ""
-        remedy = f"If somebody wears the cap, set the unit{guess} {where}."
-        yield Check("Channels", Fitness.UNFIT, found, remedy)
+    if of_size and not signal.common_fault:
+        remedy = f"If somebody wears the cap, {_unit_remedy(findings, is_command)}"
+        yield Check("Channels", Fitness.UNFIT, " ".join(of_size), remedy)
 
 
-def _electrodes(findings: RehearsalFindings) -> Iterator[Check]:
+def _electrodes(findings: RehearsalFindings, is_command: bool) -> Iterator[Check]:
     source, signal = findings.connection.source, findings.signal
     if not (signal.levels and source.layout.eeg):
         return
     if signal.common_fault:
-        yield Check("Electrodes", Fitness.UNFIT, signal.common_fault)
+        doubt = " ".join(_size_doubts(findings))  # a wrong unit looks just like a dead reference
+        remedy = f"In that case, {_unit_remedy(findings, is_command)}" if doubt else ""
+        yield Check("Electrodes", Fitness.UNFIT, doubt or signal.common_fault, remedy)
         return
     if not signal.poor_electrodes:
         yield Check("Electrodes", Fitness.GOOD, f"All {len(source.layout.eeg)} are good.")
