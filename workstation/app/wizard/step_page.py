@@ -288,6 +288,8 @@ class StepPage(WizardPage):
         """The one thing that the therapist most needs to know, as a notice's text and role."""
         controller, screen, signal = self.controller, self.controller.screen, self.controller.signal
         if self.state in (StepState.ANALYSING, StepState.RESULT):
+            if controller.device.problem and (trouble := self.setup.trouble(False)):
+                return trouble, "error"  # its last stop may have gone unheard
             return self._outcome, "warning"
         if self._is_recording and controller.device.problem:  # it may still be on
             return self.setup.trouble(True), "error"
