@@ -117,8 +117,9 @@ def test_so_is_a_patient_whose_real_eeg_is_replayed(open_app, opened_files, tmp_
     # The file plays over and over, so the recording must be an unbroken piece of that loop.
     sent = rest_of("S001").eyes_open[0]
     recorded = mne.io.read_raw_brainvision(folder / "eeg.vhdr", verbose="error").get_data() * 1e6
-    assert recorded.shape == (27, 65 * 160)
+    # The game waits through the zeros with which the file ends, and for a second more.
+    assert len(recorded) == 27 and 65 * 160 <= recorded.shape[1] <= 72 * 160
     probe = int(np.abs(recorded[0]).argmax())
     start = int(np.abs(sent - recorded[:, [probe]]).sum(axis=0).argmin()) - probe
-    expected = sent.take(np.arange(start, start + 65 * 160), axis=1, mode="wrap")
+    expected = sent.take(np.arange(start, start + recorded.shape[1]), axis=1, mode="wrap")
     np.testing.assert_allclose(recorded, expected, atol=1e-3)

@@ -99,7 +99,7 @@ def tour(therapist, emulator, amplifier, pictures):
         therapist.wizard.source_page.sources.cap.click()
     photograph("source")
     therapist.click("Connect")
-    therapist.wait(lambda: " good" in therapist.words(), 200)
+    therapist.wait(lambda: "in bursts" in therapist.words() and therapist.buttons("Continue"), 200)
     photograph("signal")
     for step in STEPS:
         therapist.click("Continue")

@@ -203,7 +203,7 @@ def test_a_fault_in_refitting_is_logged_and_a_refusal_is_not():
 def test_a_fault_in_a_reader_is_logged_and_not_blamed_on_the_file(monkeypatch, tmp_path, error):
     (path := tmp_path / "sound.edf").touch()
     monkeypatch.setitem(READERS, ".edf", Mock(side_effect=error))
-    with pytest.raises(UnreadableFile, match="may be a fault of the program") as refusal:
+    with pytest.raises(UnreadableFile, match="or this is a fault of the program") as refusal:
         read_recording(path)
     assert "cut short" not in str(refusal.value)
     assert type(error).__name__ in log_path().read_text()

@@ -74,7 +74,7 @@ def test_a_silent_stream_is_reported_and_its_gap_recorded(engine, tmp_path):
     sender.push_chunk(second, 101.0)
     expect(engine, messages.RunProgress, lambda report: report.position.left_s == 59)
     expect(engine, messages.SignalState, lambda report: report.lost)
-    sender.push_chunk(second, 105.0)
+    sender.push_chunk(-second, 105.0)
     expect(engine, messages.RunProgress, lambda report: report.position.left_s == 58)
     assert read_run(tmp_path).recording.gap_times_s() == [(1.0, pytest.approx(3.0))]
 
