@@ -70,11 +70,11 @@ def test_a_silent_stream_is_reported_and_its_gap_recorded(engine, tmp_path):
     name = str(uuid.uuid4())
     sender = outlet(name, ["C3", "C4"], 250)
     begin(engine, find_stream(name), tmp_path)
-    second = np.random.default_rng(0).normal(size=(250, 2)).astype(np.float32)
-    sender.push_chunk(second, 101.0)
+    first, second = np.random.default_rng(0).normal(size=(2, 250, 2)).astype(np.float32)
+    sender.push_chunk(first, 101.0)
     expect(engine, messages.RunProgress, lambda report: report.position.left_s == 59)
     expect(engine, messages.SignalState, lambda report: report.lost)
-    sender.push_chunk(-second, 105.0)
+    sender.push_chunk(second, 105.0)
     expect(engine, messages.RunProgress, lambda report: report.position.left_s == 58)
     assert read_run(tmp_path).recording.gap_times_s() == [(1.0, pytest.approx(3.0))]
 
