@@ -75,7 +75,9 @@ def _bare_s(rig, name):
     with closing(find_stream(name).open()) as source:
         pulls = []
         while len(pulls) < 1100:
-            samples, _ = source._inlet.pull_chunk(1.0, 4096, min_samples=1, as_numpy=True)
+            samples, _ = source._connection.inlet.pull_chunk(
+                1.0, 4096, min_samples=1, as_numpy=True
+            )
             pulls.append((samples[-1, -1], time.monotonic()))
     numbers, pulled = np.transpose(pulls[100:])
     return np.percentile(pulled - _pushed(rig, numbers)[0], 99)

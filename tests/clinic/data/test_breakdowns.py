@@ -56,7 +56,15 @@ def test_a_run_is_refused_without_room_and_one_that_fills_the_disk_is_kept(clini
     assert clinic.store.find(Run) == []
     leave_free(1e9)
     run, command = conduct.start_run(clinic, session, "before", source.info)
-    leave_free(1e6)
+    read, chunks = source.read, []
+
+    def filling(*arguments):
+        chunks.extend(filter(None, [chunk := read(*arguments)]))
+        if sum(each.data.shape[1] for each in chunks[:-1]) > 2 * 160:
+            leave_free(1e6)
+        return chunk
+
+    source.read = filling
     with pytest.raises(OSError, match="disk is full"):
         record_run(command.spec, source, command.folder)
     run = finish_run(clinic, run)
