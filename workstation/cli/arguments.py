@@ -47,15 +47,19 @@ def _names(text: str) -> list[str]:
     raise argparse.ArgumentTypeError("give at least one name")
 
 
-def _add_reading(parser: argparse.ArgumentParser) -> None:
+def _add_names(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--names",
         type=_names,
         action="extend",
         default=[],
         metavar="C3,Cz",
-        help="name a recording's unlabelled channels, in order",
+        help="name unlabelled channels, in order",
     )
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    _add_names(parser)
     parser.add_argument(
         "--stream", default="", metavar="NAME", help="the amplifier to read from an XDF file"
     )
@@ -155,14 +159,7 @@ def _add_rehearsal(parser: argparse.ArgumentParser) -> None:
     source.add_argument("--stream", metavar="NAME", help="an LSL stream")
     source.add_argument("--board", metavar="NAME", help="such as cyton, or synthetic")
     parser.add_argument("--port", default="", metavar="P", help="the board's serial port")
-    parser.add_argument(
-        "--names",
-        type=_names,
-        action="extend",
-        default=[],
-        metavar="C3,Cz",
-        help="name unlabelled channels, in order",
-    )
+    _add_names(parser)
     parser.add_argument(
         "--seconds",
         type=_between(1, math.inf, float),
